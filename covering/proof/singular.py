@@ -20,7 +20,7 @@ from covering.algebra.polynomial import Exponent, Polynomial
 from covering.algebra.sampling import interpolation_points
 from covering.arrays import Floats, Ints
 from covering.budget import Budget
-from covering.kernels.barrier import UNFINISHED
+from covering.kernels.conic.barrier import UNFINISHED
 from covering.proof.identity import Product, expanded, is_free
 from covering.proof.rational import simplest_span, solve_exactly, squares_of
 from covering.solvers.path_barrier import Barrier

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from covering.arrays import Bools, Floats, Ints
-from covering.kernels.ascent import climb
-from covering.kernels.constraints import Constraints
+from covering.kernels.geometry.ascent import climb
+from covering.kernels.geometry.constraints import Constraints
 from covering.regions.frame import Frame
 from covering.regions.piece import Piece
 

@@ -9,7 +9,7 @@ import shapely
 
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Bools, Floats
-from covering.kernels.plane import ENDING, IS_FIRST, LENGTH, LOOSE, SHARP, SMOOTH
+from covering.kernels.geometry.plane import ENDING, IS_FIRST, LENGTH, LOOSE, SHARP, SMOOTH
 from covering.regions.chains import cut, subdivide
 from covering.regions.extent import Extent
 from covering.regions.frame import Frame

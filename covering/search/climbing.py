@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from covering.arrays import Floats, Ints
-from covering.kernels.relaxation import nearest_centers
+from covering.kernels.geometry.relaxation import nearest_centers
 from covering.regions.locator import ASCENT_STEPS, Locator
 from covering.regions.sampling import Sample
 from covering.search.witnesses import Witnesses

@@ -9,8 +9,8 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.kernels import relaxation
-from covering.kernels.relaxation import lbfgs_step, soft_maximum
+from covering.kernels.geometry import relaxation
+from covering.kernels.geometry.relaxation import lbfgs_step, soft_maximum
 from covering.search.fence import Fence
 from covering.search.witnesses import Gauge
 

@@ -10,7 +10,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from covering.arrays import Bools, Floats, Ints
-from covering.kernels.constraints import linearize
+from covering.kernels.geometry.constraints import linearize
 from covering.regions.locator import Locator
 from covering.regions.sampling import Sample
 from covering.search.boundary import outline_chains

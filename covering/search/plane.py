@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from covering.arrays import Floats, Ints
-from covering.kernels import delaunay
-from covering.kernels.constraints import Constraints
-from covering.kernels.plane import boundary_points, voronoi_vertices
+from covering.kernels.geometry import delaunay
+from covering.kernels.geometry.constraints import Constraints
+from covering.kernels.geometry.plane import boundary_points, voronoi_vertices
 from covering.regions.extent import Extent
 from covering.search.boundary import distances_from, outline_arcs, spots, traced_arcs
 from covering.search.witnesses import Witnesses

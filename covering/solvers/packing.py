@@ -1,4 +1,4 @@
-"""Symmetric matrices as vectors, in the layout of `covering.kernels.psd`."""
+"""Symmetric matrices as vectors, in the layout of `covering.kernels.conic.psd`."""
 
 import functools
 import math

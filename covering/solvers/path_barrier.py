@@ -9,8 +9,8 @@ from scipy.linalg.lapack import dpotrs
 
 from covering.arrays import Floats, Ints
 from covering.budget import Budget
-from covering.kernels import barrier
-from covering.kernels.barrier_state import Blocks, Center, workspace
+from covering.kernels.conic import barrier
+from covering.kernels.conic.barrier_state import Blocks, Center, workspace
 
 _FLOPS_PER_BURST = 2e9
 _LONG_STEP = 1e3

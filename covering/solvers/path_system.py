@@ -13,7 +13,7 @@ import numpy as np
 
 from covering.arrays import Floats, Ints
 from covering.budget import Budget
-from covering.kernels.products import Products, differentiate
+from covering.kernels.conic.products import Products, differentiate
 from covering.solvers.path_barrier import Barrier, Centering
 
 _NO_WEIGHTS = np.zeros((0, 0))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.kernels import spg
+from covering.kernels.conic import spg
 from covering.solvers.descent import Descent
 from covering.status import Status
 

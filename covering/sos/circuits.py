@@ -1,4 +1,4 @@
-"""Assembles the arrays of `covering.kernels.circuit`, and their Jacobian as a sparse matrix."""
+"""Assembles the arrays of `covering.kernels.conic.circuit`, and their Jacobian as a sparse matrix."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from scipy import sparse
 
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats, Ints
-from covering.kernels.circuit import Circuit
+from covering.kernels.conic.circuit import Circuit
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from scipy import sparse
 from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Exponent, Polynomial
 from covering.arrays import Floats, Ints
-from covering.kernels.circuit import Circuit, forward
+from covering.kernels.conic.circuit import Circuit, forward
 from covering.solvers.packing import unpack
 from covering.sos.bases import BallBasis, Map, MonomialBasis, merge
 from covering.sos.circuits import CircuitBuilder, Entries, jacobian

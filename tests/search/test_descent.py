@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize, minimize_scalar
 
-from covering.kernels.relaxation import soft_maximum
+from covering.kernels.geometry.relaxation import soft_maximum
 from covering.search.minimax import LinearModel, Rows
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from covering.arrays import Floats
-from covering.kernels.psd import project_blocks, workspace
+from covering.kernels.conic.psd import project_blocks, workspace
 from covering.solvers.cones.base import Jacobian
 from covering.solvers.cones.matrices import MatrixCone
 from covering.solvers.packing import pack, triangle, unpack

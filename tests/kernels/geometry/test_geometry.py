@@ -3,8 +3,8 @@ import pytest
 from scipy.optimize import linprog, nnls
 from scipy.spatial import Delaunay
 
-from covering.kernels import delaunay
-from covering.kernels.polyhedron import project
+from covering.kernels.geometry import delaunay
+from covering.kernels.geometry.polyhedron import project
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 5])

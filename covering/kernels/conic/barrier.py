@@ -13,10 +13,9 @@ equations as q_k ∘ B_kᵀ t_k, and F as ½ |B_k (q_k ∘ λ)|².
 import numpy as np
 
 from covering.arrays import Floats
-from covering.kernels.barrier_state import Blocks, Center, Workspace, block_changes
-from covering.kernels.barrier_step import newton_step
-from covering.kernels.jit import inner, kernel
-from covering.kernels.lapack import (
+from covering.kernels.conic.barrier_state import Blocks, Center, Workspace, block_changes
+from covering.kernels.conic.barrier_step import newton_step
+from covering.kernels.conic.lapack import (
     LEFT,
     LOWER,
     PLAIN,
@@ -31,6 +30,7 @@ from covering.kernels.lapack import (
     ptr,
     ref,
 )
+from covering.kernels.jit import inner, kernel
 
 CENTERED, INFEASIBLE, UNFINISHED, SINGULAR = range(4)
 

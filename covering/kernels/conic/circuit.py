@@ -8,10 +8,10 @@ import math
 from typing import NamedTuple
 
 from covering.arrays import Floats, Ints
+from covering.kernels.conic.lapack import PLAIN, dgemm, ptr, ref
+from covering.kernels.conic.psd import Workspace, project_blocks, unpack_block
+from covering.kernels.conic.spg import GRADIENT, PROJECT, VALUE, SpgState, advance
 from covering.kernels.jit import kernel
-from covering.kernels.lapack import PLAIN, dgemm, ptr, ref
-from covering.kernels.psd import Workspace, project_blocks, unpack_block
-from covering.kernels.spg import GRADIENT, PROJECT, VALUE, SpgState, advance
 
 
 class Circuit(NamedTuple):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from covering.kernels.psd import project_blocks, workspace
+from covering.kernels.conic.psd import project_blocks, workspace
 from covering.solvers.packing import pack, unpack
 
 

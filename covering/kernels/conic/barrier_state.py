@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from covering.arrays import Bools, Floats, Ints
-from covering.kernels.jit import inner
-from covering.kernels.lapack import (
+from covering.kernels.conic.lapack import (
     PLAIN,
     TRANSPOSED,
     dgemm,
     ptr,
     ref,
 )
+from covering.kernels.jit import inner
 
 
 class Blocks(NamedTuple):

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from covering.arrays import Floats, Ints
-from covering.kernels.constraints import Constraints, linearize
+from covering.kernels.geometry.constraints import Constraints, linearize
+from covering.kernels.geometry.polyhedron import project
 from covering.kernels.jit import kernel
-from covering.kernels.polyhedron import project
 
 
 @kernel

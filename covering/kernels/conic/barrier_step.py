@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from covering.kernels.barrier_state import Blocks, Center, Workspace, block_changes
-from covering.kernels.jit import inner
-from covering.kernels.lapack import (
+from covering.kernels.conic.barrier_state import Blocks, Center, Workspace, block_changes
+from covering.kernels.conic.lapack import (
     LEFT,
     PLAIN,
     UPPER,
@@ -15,6 +14,7 @@ from covering.kernels.lapack import (
     ptr,
     ref,
 )
+from covering.kernels.jit import inner
 
 _SMALL_PIVOT = 1e-10
 

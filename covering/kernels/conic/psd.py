@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from covering.arrays import Floats, Ints
-from covering.kernels.eigen import at, diagonalize, tridiagonalize
+from covering.kernels.conic.eigen import at, diagonalize, tridiagonalize
+from covering.kernels.conic.lapack import LOWER, PLAIN, VECTORS, dsyevd, dsyrk, ptr, ref
 from covering.kernels.jit import kernel
-from covering.kernels.lapack import LOWER, PLAIN, VECTORS, dsyevd, dsyrk, ptr, ref
 
 _ROOT_TWO = math.sqrt(2.0)
 _LARGEST_SMALL_ORDER = 60  # Above it, LAPACK's divide and conquer is faster.

@@ -7,8 +7,8 @@ Each becomes a row of `found` (x, y, distance, three weights) and of `owners` (t
 import math
 
 from covering.arrays import Floats, Ints
-from covering.kernels.constraints import Constraints
-from covering.kernels.delaunay import FOLLOWING
+from covering.kernels.geometry.constraints import Constraints
+from covering.kernels.geometry.delaunay import FOLLOWING
 from covering.kernels.jit import kernel
 
 # A row of `arcs` is the parabola p + t a + t² b for 0 <= t <= 1, then these columns.

@@ -1,0 +1,1 @@
+"""Kernels of the conic solvers: eigenvalues, projections, barriers and SPG."""

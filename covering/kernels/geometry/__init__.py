@@ -1,0 +1,1 @@
+"""Kernels of the geometric search: triangulations, farthest points and descent."""
