@@ -25,7 +25,7 @@ from scipy import sparse
 
 from covering.kernels.jit import one_blas_thread
 from covering.solvers import read_sdpa, solve_sdp
-from covering.solvers.sdp_solver import sdp_errors
+from covering.solvers.sdp.solve import sdp_errors
 
 ACCURACY = 1e-5
 LARGEST_WHOLE_BLOCK = 60

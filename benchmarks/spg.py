@@ -22,7 +22,7 @@ from covering.kernels.jit import one_blas_thread
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
 from covering.solvers.packing import pack, unpack
-from covering.solvers.spg import callable_runner, minimize_spg
+from covering.solvers.smooth.spg import callable_runner, minimize_spg
 from covering.sos.covering_model import covering_program
 from covering.sos.lowering import Lowered, lower
 from covering.sos.subproblem import CircuitProblem

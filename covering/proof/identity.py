@@ -18,7 +18,7 @@ from covering.algebra.polynomial import Polynomial, monomial_values
 from covering.algebra.sampling import interpolation_points, orthonormal_basis
 from covering.arrays import Floats, Ints
 from covering.budget import Budget
-from covering.solvers.path_barrier import Barrier
+from covering.solvers.barrier.centering import Barrier
 from covering.sos.pruning import Basis, Use, prune
 
 Product = tuple[str, ...]

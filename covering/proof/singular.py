@@ -23,7 +23,7 @@ from covering.budget import Budget
 from covering.kernels.conic.barrier import UNFINISHED
 from covering.proof.identity import Product, expanded, is_free
 from covering.proof.rational import simplest_span, solve_exactly, squares_of
-from covering.solvers.path_barrier import Barrier
+from covering.solvers.barrier.centering import Barrier
 
 MAX_EQUATIONS = 350
 _MAX_SOLVES = 12

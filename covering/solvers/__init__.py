@@ -13,15 +13,15 @@ if TYPE_CHECKING:
     from covering.solvers.cones.second_order import SecondOrder
     from covering.solvers.cones.semidefinite import Semidefinite
     from covering.solvers.cones.zero import Zero
-    from covering.solvers.exact import ExactLagrangian
-    from covering.solvers.instances import random_copositive_constraint
-    from covering.solvers.nonlinear import Result, solve
-    from covering.solvers.optimality import Residuals, residuals
-    from covering.solvers.problem import Constraint, Problem
-    from covering.solvers.sdp import SemidefiniteProgram
-    from covering.solvers.sdp_solver import SdpResult, solve_sdp
-    from covering.solvers.sdpa import read_sdpa, write_sdpa
-    from covering.solvers.settings import Settings
+    from covering.solvers.nonlinear.exact import ExactLagrangian
+    from covering.solvers.nonlinear.instances import random_copositive_constraint
+    from covering.solvers.nonlinear.optimality import Residuals, residuals
+    from covering.solvers.nonlinear.problem import Constraint, Problem
+    from covering.solvers.nonlinear.settings import Settings
+    from covering.solvers.nonlinear.solve import Result, solve
+    from covering.solvers.sdp.program import SemidefiniteProgram
+    from covering.solvers.sdp.sdpa import read_sdpa, write_sdpa
+    from covering.solvers.sdp.solve import SdpResult, solve_sdp
 
 __all__ = [
     "Box",
@@ -51,24 +51,24 @@ __getattr__ = lazy_names(
     __name__,
     Box="cones.box",
     Cone="cones.base",
-    Constraint="problem",
+    Constraint="nonlinear.problem",
     Copositive="cones.copositive",
-    ExactLagrangian="exact",
+    ExactLagrangian="nonlinear.exact",
     Nonnegative="cones.nonnegative",
-    Problem="problem",
+    Problem="nonlinear.problem",
     Product="cones.product",
-    Residuals="optimality",
-    Result="nonlinear",
-    SdpResult="sdp_solver",
+    Residuals="nonlinear.optimality",
+    Result="nonlinear.solve",
+    SdpResult="sdp.solve",
     SecondOrder="cones.second_order",
     Semidefinite="cones.semidefinite",
-    SemidefiniteProgram="sdp",
-    Settings="settings",
+    SemidefiniteProgram="sdp.program",
+    Settings="nonlinear.settings",
     Zero="cones.zero",
-    random_copositive_constraint="instances",
-    read_sdpa="sdpa",
-    residuals="optimality",
-    solve="nonlinear",
-    solve_sdp="sdp_solver",
-    write_sdpa="sdpa",
+    random_copositive_constraint="nonlinear.instances",
+    read_sdpa="sdp.sdpa",
+    residuals="nonlinear.optimality",
+    solve="nonlinear.solve",
+    solve_sdp="sdp.solve",
+    write_sdpa="sdp.sdpa",
 )

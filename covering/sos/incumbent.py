@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from covering.arrays import Floats
-from covering.solvers.lagrangian import largest
+from covering.solvers.lagrangian.loop import largest
 from covering.sos.lowering import Lowered
 from covering.sos.program import Iteration, Solution
 from covering.status import Status

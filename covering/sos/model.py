@@ -19,8 +19,8 @@ from covering.regions.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
 from covering.solvers.packing import triangle
-from covering.solvers.sdp import SemidefiniteProgram
-from covering.solvers.sdpa import write_sdpa
+from covering.solvers.sdp.program import SemidefiniteProgram
+from covering.solvers.sdp.sdpa import write_sdpa
 from covering.sos.certificates import Certificate
 from covering.sos.covering_model import Form, covering_plan
 from covering.sos.lowering import Lowered, lower

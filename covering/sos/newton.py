@@ -9,7 +9,7 @@ from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.jit import one_blas_thread
-from covering.solvers import path
+from covering.solvers.barrier import path
 from covering.sos.program import Iteration, Program, Solution
 from covering.sos.sampled import SampledIdentities, coupled_identities, objective_table
 from covering.status import Status

@@ -8,7 +8,7 @@ import numpy as np
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.jit import one_blas_thread
-from covering.solvers.lagrangian import Schedule, State, objective_settled, run, step
+from covering.solvers.lagrangian.loop import Schedule, State, objective_settled, run, step
 from covering.sos.incumbent import FEASIBLE, Incumbent, Repair
 from covering.sos.lowering import lower
 from covering.sos.program import Program, Solution

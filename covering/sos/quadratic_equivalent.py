@@ -17,7 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from covering.algebra.expansion import Local, Monomial
-from covering.solvers.quadrics import Quadrics
+from covering.solvers.barrier.quadrics import Quadrics
 
 MAX_LIFTED_VARIABLES = 150
 MAX_CONSTRAINTS = 2500

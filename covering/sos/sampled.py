@@ -9,8 +9,8 @@ from covering.algebra.monomials import monomials, sumset
 from covering.algebra.polynomial import Exponent, Polynomial, monomial_values
 from covering.algebra.sampling import interpolation_points, orthonormal_basis
 from covering.arrays import Floats
-from covering.solvers.path_barrier import Centering
-from covering.solvers.path_system import Coefficient, Generators, System
+from covering.solvers.barrier.centering import Centering
+from covering.solvers.barrier.system import Coefficient, Generators, System
 from covering.sos.program import Factor, Program, Term
 from covering.sos.sizes import ModelTooLarge
 

@@ -15,7 +15,7 @@ import numpy as np
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.jit import one_blas_thread
-from covering.solvers.lagrangian import Record, Schedule, State, largest, run, step
+from covering.solvers.lagrangian.loop import Record, Schedule, State, largest, run, step
 from covering.sos.incumbent import FEASIBLE, Incumbent, Iterate, Repair
 from covering.sos.lowering import Lowered, lower
 from covering.sos.metric import generator_scales, metric_at

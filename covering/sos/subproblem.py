@@ -8,8 +8,8 @@ from covering.arrays import Bools, Floats
 from covering.budget import Budget
 from covering.kernels.conic.circuit import Lagrangian, descend, transform_blocks
 from covering.kernels.conic.psd import Workspace, workspace
-from covering.solvers.descent import Descent
-from covering.solvers.spg import minimize_spg
+from covering.solvers.smooth.descent import Descent
+from covering.solvers.smooth.spg import minimize_spg
 from covering.sos.lowering import Lowered
 
 

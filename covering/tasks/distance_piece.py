@@ -10,7 +10,7 @@ from covering.budget import Budget
 from covering.regions.outline_distance import Bracket
 from covering.regions.piece import Piece, Point
 from covering.search.nearest import ACCURACY, descend, multipliers_at, offset, point_near
-from covering.solvers.dual_barrier import DualBound, bound_at, dual_bound
+from covering.solvers.barrier.dual_bound import DualBound, bound_at, dual_bound
 from covering.sos.quadratic_equivalent import quadratic_equivalent
 
 TIGHT = 1e-6

@@ -19,7 +19,7 @@ from covering.kernels.jit import one_blas_thread
 from covering.regions.piece import Piece
 from covering.regions.region import Region, pieces_of, projection_of
 from covering.search.nearest import point_near
-from covering.solvers.dual_barrier import dual_bound
+from covering.solvers.barrier.dual_bound import dual_bound
 from covering.sos.generators import basic_pieces
 from covering.sos.quadratic_equivalent import quadratic_equivalent
 from covering.status import Status

@@ -9,7 +9,7 @@ from covering.algebra.polynomial import Polynomial, monomial_values
 from covering.budget import Budget
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
-from covering.solvers import path
+from covering.solvers.barrier import path
 from covering.sos import newton
 from covering.sos.covering_model import covering_program
 from covering.sos.program import Factor, Multiplier, Program, Term

@@ -1,0 +1,1 @@
+"""Barrier methods: Newton path following, and the dual bound on a distance."""

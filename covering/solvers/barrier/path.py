@@ -1,0 +1,243 @@
+"""Newton path following: minimise f(θ) over the θ at which some systems are strictly feasible.
+
+The path is that of the minimisers of f(θ)/μ − ψ(θ) as μ falls. Every iterate is feasible.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from covering.arrays import Floats
+from covering.budget import Budget
+from covering.solvers.barrier.centering import Centering
+from covering.solvers.barrier.system import Expansion, Generators, System
+from covering.status import Status
+
+_CENTERED = 0.01
+"""The squared decrement at which μ falls. A looser one leaves long, curved valleys for small μ."""
+_PATIENCE = 15
+"""Steps at one μ, after which it rises again: in a curved valley they are about √μ long."""
+_REACH = 4.0
+"""The longest step that is tried, in the barrier's local norm."""
+_WARM_STEPS = 12
+"""A trial point that needs more inner steps was too far: a shorter step is cheaper."""
+
+
+@dataclass(frozen=True)
+class PathProblem:
+    systems: Sequence[System]
+    objective: Generators
+    nonnegative: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class PathSettings:
+    gap: float
+    """Stop when the objective is estimated to be this close to a local minimum, relative to 1."""
+    target: float = -math.inf
+    """Stop as soon as the objective is below this."""
+    damping: float = 1.0
+    """The first damping: see `_Model.inverse`."""
+    max_iterations: int = 1500
+
+
+@dataclass(frozen=True)
+class PathPoint:
+    theta: Floats
+    objective: float
+    barrier: float
+    """−ψ(θ) + Σ log(1 + 1/θ_i) over the nonnegative parameters."""
+    centerings: tuple[Centering, ...]
+
+    @property
+    def steps(self) -> int:
+        return sum(centering.steps for centering in self.centerings)
+
+
+@dataclass(frozen=True)
+class PathEnd:
+    status: Status
+    point: PathPoint
+    gap: float
+    """The estimated distance of the objective from the end of the path."""
+    mu: float
+
+
+def evaluate(
+    problem: PathProblem,
+    theta: Floats,
+    budget: Budget,
+    duals: Sequence[Floats] | None = None,
+    ceiling: Callable[[float], float] = lambda objective: math.inf,
+) -> PathPoint | None:
+    """None if θ is infeasible, or if its barrier is above `ceiling(objective)`."""
+    positive = theta[list(problem.nonnegative)]
+    if not (positive > 0).all() or not np.isfinite(theta).all():
+        return None
+    objective = float(problem.objective.at(theta)[0][0, 0])
+    barrier, centerings = float(np.log1p(1 / positive).sum()), []
+    for k, system in enumerate(problem.systems):
+        # Every ψ is <= 0, so the systems still to come cannot lower the barrier.
+        limits = {"floor": barrier - ceiling(objective), "max_steps": _WARM_STEPS} if duals else {}
+        centering = system.center(
+            theta, duals[k] if duals else None, budget, tolerance=0.02, **limits
+        )
+        if not centering.feasible:
+            return None
+        barrier -= centering.value - centering.decrement**2 / 2
+        centerings.append(centering)
+    return PathPoint(theta, objective, barrier, tuple(centerings))
+
+
+class _Model:
+    """The quadratic model of f/μ − ψ at a point, with its eigenvalues made positive."""
+
+    def __init__(self, problem: PathProblem, point: PathPoint) -> None:
+        theta, signs = point.theta, list(problem.nonnegative)
+        self.point = point
+        self.expansions: list[Expansion] = [
+            system.expand(theta, centering)
+            for system, centering in zip(problem.systems, point.centerings)
+        ]
+        _, slopes, self._curvature = problem.objective.at(theta, np.ones((1, 1)))
+        self.slope = np.zeros(len(theta))
+        self.slope[problem.objective.parameters] = slopes[:, 0]
+        self.gradient = -np.sum([e.gradient for e in self.expansions], axis=0)
+        self._hessian = -np.sum([e.hessian for e in self.expansions], axis=0)
+        self.gradient[signs] += 1 / (1 + theta[signs]) - 1 / theta[signs]
+        self._hessian[signs, signs] += theta[signs] ** -2.0 - (1 + theta[signs]) ** -2.0
+
+    def inverse(self, mu: float, damping: float) -> Floats:
+        """`damping` is in the objective's units of curvature; it tames flat directions."""
+        values, vectors = np.linalg.eigh(self._hessian + self._curvature / mu)
+        return (vectors / (np.abs(values) + damping / mu)) @ vectors.T
+
+    def duals(self, move: Floats) -> list[Floats]:
+        return [e.dual + e.dual_slope @ move for e in self.expansions]
+
+    def fitting_mu(self) -> float:
+        """The μ at which this point is about central in the direction of the objective."""
+        weight = -(self.gradient @ self.slope) / max(self.slope @ self.slope, 1e-300)
+        return 1 / max(weight, 1 / max(1.0, abs(self.point.objective)))
+
+
+def follow(
+    problem: PathProblem,
+    start: PathPoint,
+    settings: PathSettings,
+    budget: Budget,
+    observe: Callable[[PathPoint], None] = lambda point: None,
+) -> PathEnd:
+    model = _Model(problem, start)
+    mu, damping, shrink, gap = model.fitting_mu(), settings.damping, 0.2, math.inf
+    status, centered = Status.ITERATION_LIMIT, _CENTERED
+    lowest, corrections, patience = start, 0, _PATIENCE
+    for _ in range(settings.max_iterations):
+        point, size = model.point, max(1.0, abs(model.point.objective))
+        if point.objective < settings.target or size > 1e10 * max(1.0, abs(start.objective)):
+            status = Status.SOLVED if point.objective < settings.target else Status.UNBOUNDED
+            break
+        inverse = model.inverse(mu, damping)
+        gradient = model.slope / mu + model.gradient
+        newton, tangent = -inverse @ gradient, -inverse @ model.slope / mu
+        decrement = -gradient @ newton
+        if decrement < centered:
+            # Heavy damping must not pass for convergence.
+            reach = model.slope @ (inverse if damping <= 1 else model.inverse(mu, 1.0))
+            gap = abs(reach @ model.slope) / mu + abs(reach @ gradient)
+            if gap < settings.gap * size:
+                status = Status.SOLVED
+                break
+            shrink = max(shrink, min(0.5, 0.5 * settings.gap * size / gap))
+            trial, shrink = _predict(problem, model, newton, tangent, mu, shrink, budget)
+            mu, centered, corrections = mu * shrink, _CENTERED, 0
+            if trial is None:
+                shrink, damping = 0.25, damping * 4
+            elif trial.steps <= 5 * len(problem.systems):
+                shrink = max(0.01, shrink**1.5)
+        else:
+            trial, backtracked = _correct(problem, model, newton, decrement, mu, budget)
+            if trial is None:  # Perhaps as central as rounding errors allow.
+                centered, damping = 1.0, damping * (4 if decrement < 1 else 100)
+            elif backtracked:
+                damping *= 4
+            elif damping / mu * (newton @ newton) > 0.7 * decrement:
+                damping /= 4
+            if (corrections := corrections + 1) > patience and mu < 1e-4 * size:
+                mu, corrections, patience = 30 * mu, 0, patience + 3
+        if trial is not None:
+            observe(trial)
+            model = _Model(problem, trial)
+            lowest = trial if trial.objective < lowest.objective else lowest
+        if budget.spent or not damping < 1e8 or mu < 1e-20:
+            status = Status.NEARLY_SOLVED if gap < 1e-6 * size else Status.NUMERICAL_ERROR
+            break
+    return PathEnd(budget.spent or status, lowest, gap, mu)
+
+
+def _correct(
+    problem: PathProblem, model: _Model, newton: Floats, decrement: float, mu: float, budget: Budget
+) -> tuple[PathPoint | None, bool]:
+    """A damped Newton step at this μ, and whether it had to be shortened."""
+    point = model.point
+    length = longest = min(1.0, _REACH / math.sqrt(decrement))
+    while length * math.sqrt(decrement) > 0.01 and not budget.spent:
+        allowed = point.barrier - 0.05 * length * decrement
+        move = length * newton
+        trial = evaluate(
+            problem,
+            point.theta + move,
+            budget,
+            model.duals(move),
+            lambda objective: allowed + (point.objective - objective) / mu,  # noqa: B023
+        )
+        if trial is not None:
+            return trial, length < longest
+        length /= 2.5
+    return None, True
+
+
+def _predict(
+    problem: PathProblem,
+    model: _Model,
+    newton: Floats,
+    tangent: Floats,
+    mu: float,
+    shrink: float,
+    budget: Budget,
+) -> tuple[PathPoint | None, float]:
+    """Extrapolate to μ times `shrink`, or to a milder one. Along the path, θ and μλ are nearly
+    linear in μ. The tangent is with respect to −log μ."""
+    point = model.point
+    while shrink < 0.7:
+        trial = evaluate(
+            problem,
+            point.theta + newton + (1 - shrink) * tangent,
+            budget,
+            model.duals(newton / shrink + (1 - shrink) / shrink * tangent),
+            lambda objective: point.barrier + (point.objective - objective) / (mu * shrink),  # noqa: B023
+        )
+        if trial is not None:
+            return trial, shrink
+        shrink = math.sqrt(shrink)
+    return None, 0.5
+
+
+def find_feasible(
+    problem: PathProblem, theta: Floats, relaxed_objective: Generators, budget: Budget
+) -> PathEnd | None:
+    """Minimise the shift s of `System.relaxed`. The point is feasible once s < 0."""
+    systems = [system.relaxed() for system in problem.systems]
+    relaxed = replace(problem, systems=systems, objective=relaxed_objective)
+    if (start := evaluate(relaxed, np.append(theta, 1.0), budget)) is None:
+        return None
+    # Undamped, θ can run far off. Damped, it jams at the boundary if the shift falls slowly.
+    for damping in (1.0, 1e-7, 1e-14):
+        end = follow(relaxed, start, PathSettings(1e-9, target=0.0, damping=damping), budget)
+        if end.point.objective < 0 or budget.spent:
+            break
+    return end

@@ -1,0 +1,134 @@
+"""Sampled semidefinite equations whose generators q_k(θ) are polynomials in some parameters.
+
+ψ(θ) = min_λ F(θ, λ) is finite exactly where the equations have a strictly feasible solution, so
+−ψ is a barrier for the feasible θ. Its derivatives follow by implicit differentiation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from covering.arrays import Floats, Ints
+from covering.budget import Budget
+from covering.kernels.conic.products import Products, differentiate
+from covering.solvers.barrier.centering import Barrier, Centering
+
+_NO_WEIGHTS = np.zeros((0, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficient:
+    """The vector Σ_t vectors[t] θ[parameters]^exponents[t]."""
+
+    parameters: tuple[int, ...]
+    exponents: Ints
+    vectors: Floats
+
+    @staticmethod
+    def fixed(vector: Floats) -> Coefficient:
+        return Coefficient((), np.zeros((1, 0), dtype=np.int64), vector[None])
+
+
+Generator = Sequence[Sequence[Coefficient]]
+"""A sum of products."""
+
+
+class Generators:
+    """Several generators in one table."""
+
+    def __init__(self, generators: Sequence[Generator], parameters: int, size: int) -> None:
+        terms = [(k, term) for k, generator in enumerate(generators) for term in generator]
+        used = [factor for _, term in terms for factor in term]
+        factors = list(dict.fromkeys([Coefficient.fixed(np.ones(size)), *used]))
+        numbers = {factor: number for number, factor in enumerate(factors)}
+        starts = np.cumsum([0, *(len(factor.vectors) for factor in factors)])
+        width = max(1, *(len(factor.parameters) for factor in factors))
+        exponents = np.zeros((starts[-1], width), dtype=np.int64)
+        names = np.full((len(factors), width), -1, dtype=np.int64)
+        for f, factor in enumerate(factors):
+            exponents[starts[f] : starts[f + 1], : len(factor.parameters)] = factor.exponents
+            names[f, : len(factor.parameters)] = factor.parameters
+        depends = np.zeros((len(generators), parameters), dtype=bool)
+        for k, term in terms:
+            depends[k, [a for factor in term for a in factor.parameters]] = True
+        self.owners, self.parameters = np.nonzero(depends)
+        """The generator and the parameter of each row of slopes."""
+        self.shape = (len(generators), size)
+        self._table = Products(
+            exponents,
+            np.ascontiguousarray(np.concatenate([factor.vectors for factor in factors])),
+            starts,
+            names,
+            np.cumsum([0, *(len(term) for _, term in terms)]),
+            np.array([numbers[factor] for factor in used], dtype=np.int64),
+            np.array([k for k, _ in terms], dtype=np.int64),
+            np.cumsum(depends).reshape(depends.shape) - 1,
+        )
+
+    def at(self, theta: Floats, weights: Floats = _NO_WEIGHTS) -> tuple[Floats, Floats, Floats]:
+        """Values, slopes, and the Hessian of ⟨weights, values⟩."""
+        values, slopes = np.zeros(self.shape), np.zeros((len(self.owners), self.shape[1]))
+        curvature = np.zeros((len(theta), len(theta)))
+        differentiate(self._table, theta, weights, values, slopes, curvature)
+        return values, slopes, curvature
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """ψ to second order, and the minimiser λ to first order."""
+
+    gradient: Floats
+    hessian: Floats
+    dual: Floats
+    dual_slope: Floats
+
+
+class System:
+    """One set of coupled equations. Its last block is the 1×1 multiplier of the constant terms."""
+
+    def __init__(
+        self,
+        bases: Sequence[Floats],
+        free: Sequence[bool],
+        generators: Sequence[Generator],
+        parameters: int,
+    ) -> None:
+        self._description = (bases, free, generators, parameters)
+        self.generators = Generators(generators, parameters, bases[0].shape[1])
+        owners = self.generators.owners
+        self.barrier = Barrier(bases, free, np.bincount(owners, minlength=len(bases)))
+        self._same_block = owners[:, None] == owners
+        self._to_parameters = np.eye(parameters)[self.generators.parameters]
+
+    def center(
+        self, theta: Floats, dual: Floats | None, budget: Budget, **limits: float
+    ) -> Centering:
+        values, slopes, _ = self.generators.at(theta)
+        return self.barrier.center(values, budget, dual=dual, probes=slopes, **limits)  # type: ignore[arg-type]
+
+    def expand(self, theta: Floats, centering: Centering) -> Expansion:
+        state, owners, gather = centering.state, self.generators.owners, self._to_parameters
+        direct = state.samples[owners] * state.probes
+        mixed = gather.T @ (state.generators[owners] * state.responses - direct)
+        own = self._same_block * ((state.probes * state.dual) @ state.responses.T)
+        curvature = self.generators.at(theta, state.samples * state.dual)[2]
+        slope = -centering.solve(mixed.T)
+        return Expansion(
+            gradient=mixed @ state.step - (direct @ state.dual) @ gather,
+            hessian=gather.T @ own @ gather - curvature + mixed @ slope,
+            dual=state.dual + state.step,
+            dual_slope=slope,
+        )
+
+    def relaxed(self) -> System:
+        """The equations for X − s I, with s as one more parameter: X = I solves them at s = 1."""
+        bases, free, generators, parameters = self._description
+        power = np.ones((1, 1), dtype=np.int64)
+        constant = list(generators[-1])
+        for basis, is_free, generator in zip(bases, free, generators):
+            shift = Coefficient((parameters,), power, -(basis**2).sum(0)[None] / bases[-1] ** 2)
+            constant += [] if is_free else [(*term, shift) for term in generator]
+        return System(bases, free, [*generators[:-1], constant], parameters + 1)

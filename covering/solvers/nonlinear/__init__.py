@@ -1,0 +1,1 @@
+"""Nonlinear conic programs, as users state and solve them."""

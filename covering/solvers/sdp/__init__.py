@@ -1,0 +1,1 @@
+"""Linear semidefinite programs and their files."""

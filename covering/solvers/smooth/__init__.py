@@ -1,0 +1,1 @@
+"""Minimisation of a smooth function over a set with an easy projection."""
