@@ -15,7 +15,7 @@ from scipy.spatial import Voronoi
 
 import covering
 from covering.budget import Budget
-from covering.regions.extent import extent_of
+from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of
 from covering.search.descent import Layout, relax
 from covering.search.plane import Plane, PlaneGauge

@@ -41,7 +41,7 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
 
 def region_of(arguments: Namespace) -> "Region":
     """The region, once it is sure that everything asked for can be written afterwards."""
-    from covering.tasks.export import require_format
+    from covering.regions.formats.export import require_format
     from covering.tasks.load import holds_result
     from covering.tasks.settings import coverable
 

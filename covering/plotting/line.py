@@ -8,7 +8,7 @@ import numpy as np
 from covering.arrays import Floats
 from covering.plotting import style
 from covering.plotting.scene import Scene
-from covering.regions.extent import extent_of
+from covering.regions.numeric.extent import extent_of
 from covering.regions.piece import Piece
 
 

@@ -63,7 +63,7 @@ class Scene:
 
     def points_of(self, shape: Piece, count: int) -> Floats:
         """Boundary points of a shape. One that is empty or unbounded is shown near the region."""
-        from covering.regions.extent import extent_of
+        from covering.regions.numeric.extent import extent_of
 
         try:
             extent = extent_of((shape,), len(self.labels))
@@ -76,7 +76,7 @@ class Scene:
 
 def _farthest(pieces: tuple[Piece, ...], centers: Floats) -> tuple[Floats, Floats]:
     """The points that set the radius, and the farthest point of each cell that has none of them."""
-    from covering.regions.extent import extent_of
+    from covering.regions.numeric.extent import extent_of
     from covering.search.radius import covering_radius
 
     extent = extent_of(pieces, centers.shape[1])

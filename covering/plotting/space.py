@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from covering.arrays import Floats
 from covering.plotting import style
 from covering.plotting.scene import Scene
-from covering.regions.extent import Extent, extent_of
+from covering.regions.numeric.extent import Extent, extent_of
 
 ELEVATION, AZIMUTH = 22, -58
 

@@ -14,7 +14,7 @@ from numpy.polynomial.polynomial import polygrid2d, polyval2d
 
 from covering.algebra.polynomial import Polynomial, exact
 from covering.arrays import Bools, Floats
-from covering.regions.frame import Frame
+from covering.regions.numeric.frame import Frame
 from covering.regions.outlines import Geometry, geometry_of
 from covering.regions.piece import Piece
 
@@ -34,7 +34,7 @@ def trace(pieces: Sequence[Piece]) -> Tracing:
         areas = shapely.union_all([geometry_of(piece.rings) for piece in pieces])
         return Tracing(areas, shapely.MultiLineString(), np.empty((0, 2)))
 
-    from covering.regions.extent import extent_of  # Plain outlines need no compiled code.
+    from covering.regions.numeric.extent import extent_of  # Plain outlines need no compiled code.
 
     extent = extent_of(tuple(pieces), 2)
     traced = [

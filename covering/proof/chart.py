@@ -16,7 +16,7 @@ from scipy.linalg import solve_triangular
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.proof.polytope import linear_of
-from covering.regions.frame import Frame
+from covering.regions.numeric.frame import Frame
 from covering.regions.piece import Point
 
 _ACCURACY = 1e-3

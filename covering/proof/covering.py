@@ -17,7 +17,7 @@ from covering.proof.chart import power_of_ten_below
 from covering.proof.subdivision import Failure
 from covering.proof.trees import Foundation, Layout
 from covering.proof.voronoi import Balls
-from covering.regions.extent import Extent
+from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Point
 from covering.regions.shape import Shape
 

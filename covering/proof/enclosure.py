@@ -14,7 +14,7 @@ from covering.proof.cell import Cell, Node, split_node
 from covering.proof.chart import Chart, power_of_ten_below, rounded
 from covering.proof.polytope import Polytope, plane_of
 from covering.proof.single_leaf import SingleLeaf, lowest_degree
-from covering.regions.frame import Frame
+from covering.regions.numeric.frame import Frame
 
 _MARGINS = (0.25, 2.0, 20.0, 1e3)
 """Relative to the samples' box. A wider one is easier to prove, and holds what they missed."""

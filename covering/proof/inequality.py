@@ -14,7 +14,7 @@ from covering.proof.polytope import linear_of
 from covering.proof.single_leaf import SingleLeaf, lowest_degree
 from covering.proof.subdivision import Failure, refute
 from covering.proof.trees import Foundation, Layout
-from covering.regions.extent import Extent
+from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Piece
 from covering.sos.sampled import require_within_limits
 

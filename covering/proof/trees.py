@@ -19,7 +19,7 @@ from covering.proof.polytope import Polytope, homogeneous
 from covering.proof.subdivision import Failure, refute
 from covering.proof.triangulation import triangulate
 from covering.proof.voronoi import Balls
-from covering.regions.extent import Extent
+from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Piece
 
 _SECONDS_ALONE = 2.0

@@ -7,12 +7,12 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from covering.regions import stored
+from covering.regions.formats import stored
+from covering.regions.formats.sources import Source, read_all, variable_names
 from covering.regions.geography import Projection
 from covering.regions.outlines import geometry_of
 from covering.regions.piece import Piece
 from covering.regions.sets import Operation, combine
-from covering.regions.sources import Source, read_all, variable_names
 
 _MOST_PIECES_SHOWN = 8
 

@@ -15,7 +15,7 @@ from covering.algebra.formulas import read_polynomial
 from covering.algebra.polynomial import Polynomial, Rational, monomial_values
 from covering.arrays import Floats
 from covering.errors import InputError
-from covering.regions.frame import Frame
+from covering.regions.numeric.frame import Frame
 
 
 @dataclass(frozen=True)

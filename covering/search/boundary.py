@@ -10,10 +10,10 @@ import shapely
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Bools, Floats
 from covering.kernels.geometry.plane import ENDING, IS_FIRST, LENGTH, LOOSE, SHARP, SMOOTH
-from covering.regions.chains import cut, subdivide
-from covering.regions.extent import Extent
-from covering.regions.frame import Frame
-from covering.regions.locator import Locator
+from covering.regions.numeric.chains import cut, subdivide
+from covering.regions.numeric.extent import Extent
+from covering.regions.numeric.frame import Frame
+from covering.regions.numeric.locator import Locator
 from covering.regions.piece import Piece
 
 GRID = 300

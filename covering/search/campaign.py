@@ -11,7 +11,7 @@ import numpy as np
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.parallel import Workers
-from covering.regions.extent import Extent
+from covering.regions.numeric.extent import Extent
 from covering.search import patterns
 from covering.search.descent import NOTHING, Layout
 from covering.search.dispatch import Dispatcher

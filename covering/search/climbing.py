@@ -7,8 +7,8 @@ from scipy.spatial import KDTree
 
 from covering.arrays import Floats, Ints
 from covering.kernels.geometry.relaxation import nearest_centers
-from covering.regions.locator import ASCENT_STEPS, Locator
-from covering.regions.sampling import Sample
+from covering.regions.numeric.locator import ASCENT_STEPS, Locator
+from covering.regions.numeric.sampling import Sample
 from covering.search.witnesses import Witnesses
 
 

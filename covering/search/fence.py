@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 
 from covering.arrays import Bools, Floats, Ints
 from covering.kernels.geometry.constraints import linearize
-from covering.regions.locator import Locator
-from covering.regions.sampling import Sample
+from covering.regions.numeric.locator import Locator
+from covering.regions.numeric.sampling import Sample
 from covering.search.boundary import outline_chains
 from covering.search.minimax import Rows
 

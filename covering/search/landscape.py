@@ -9,9 +9,9 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.regions.extent import Extent
-from covering.regions.locator import Locator
-from covering.regions.sampling import Sample
+from covering.regions.numeric.extent import Extent
+from covering.regions.numeric.locator import Locator
+from covering.regions.numeric.sampling import Sample
 from covering.search.climbing import ClimbingGauge, SampleGauge
 from covering.search.descent import NOTHING, Layout, relax
 from covering.search.fence import Fence

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from scipy.spatial import KDTree
 
 from covering.arrays import Floats, Ints
-from covering.regions.sampling import Sample, spread
+from covering.regions.numeric.sampling import Sample, spread
 
 
 def resized(centers: Floats, balls: int, kept: int, points: Floats, random: Generator) -> Floats:

@@ -10,7 +10,7 @@ from covering.arrays import Floats, Ints
 from covering.kernels.geometry import delaunay
 from covering.kernels.geometry.constraints import Constraints
 from covering.kernels.geometry.plane import boundary_points, voronoi_vertices
-from covering.regions.extent import Extent
+from covering.regions.numeric.extent import Extent
 from covering.search.boundary import distances_from, outline_arcs, spots, traced_arcs
 from covering.search.witnesses import Witnesses
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.spatial import KDTree, QhullError, Voronoi
 
 from covering.arrays import Floats, Ints
-from covering.regions.extent import Extent
-from covering.regions.sampling import Sample
+from covering.regions.numeric.extent import Extent
+from covering.regions.numeric.sampling import Sample
 from covering.search.climbing import ClimbingGauge, climb_from, leading_samples
 from covering.search.plane import Plane, PlaneGauge
 from covering.search.witnesses import Gauge, Witnesses

@@ -3,8 +3,8 @@
 import numpy as np
 
 from covering.arrays import Floats
-from covering.regions.extent import Extent
-from covering.regions.sampling import spread
+from covering.regions.numeric.extent import Extent
+from covering.regions.numeric.sampling import spread
 from covering.regions.shape import Shape
 
 _GENERATIONS, _TRIALS, _KEPT = 45, 24, 5

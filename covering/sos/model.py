@@ -15,7 +15,7 @@ from covering.algebra.polynomial import Exponent
 from covering.arrays import Floats
 from covering.errors import InputError
 from covering.files import FilePath
-from covering.regions.extent import extent_of
+from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
 from covering.solvers.packing import triangle

@@ -10,9 +10,9 @@ from covering.arrays import Floats
 from covering.budget import Budget, Progress
 from covering.parallel import Workers
 from covering.proof.checker import InvalidProof
-from covering.regions.centers import exact_points, read_centers
-from covering.regions.extent import extent_of
+from covering.regions.formats.centers import exact_points, read_centers
 from covering.regions.geography import Projection
+from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of, projection_of
 from covering.search.radius import covering_radius
 from covering.status import Status

@@ -10,11 +10,11 @@ from fractions import Fraction
 from typing import Any
 
 from covering.proof import checker
-from covering.regions.numbers import read_number
+from covering.regions.formats.numbers import read_number
+from covering.regions.formats.stored import read_stored_polynomial
 from covering.regions.piece import Point
 from covering.regions.region import Region, region_data, stored_region
 from covering.regions.shape import Shape
-from covering.regions.stored import read_stored_polynomial
 
 DIGITS = 10
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from covering.budget import Progress
 from covering.files import FilePath
+from covering.regions.formats.export import require_format
 from covering.tasks.cover_run import CoverRun
-from covering.tasks.export import require_format
 from covering.tasks.result import Result
 from covering.tasks.settings import Settings, coverable
 

@@ -9,7 +9,7 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.parallel import Workers
 from covering.proof.covering import Attempt, Prover
-from covering.regions.extent import extent_of
+from covering.regions.numeric.extent import extent_of
 from covering.regions.piece import Point
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape

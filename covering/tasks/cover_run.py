@@ -15,7 +15,7 @@ from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.files import FilePath
 from covering.parallel import Workers
-from covering.regions.centers import exact_points, read_centers
+from covering.regions.formats.centers import exact_points, read_centers
 from covering.regions.region import Region, projection_of
 from covering.status import Status
 from covering.tasks.check import attempt_proof

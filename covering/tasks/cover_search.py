@@ -13,8 +13,8 @@ from covering.budget import Budget
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
 from covering.parallel import Workers
-from covering.regions.centers import MAX_BALLS
-from covering.regions.extent import Extent, extent_of
+from covering.regions.formats.centers import MAX_BALLS
+from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.region import Region, pieces_of
 from covering.search.campaign import Campaign, Job
 from covering.search.descent import Layout

@@ -13,8 +13,8 @@ from covering.arrays import Floats
 from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
+from covering.regions.formats.numbers import read_number
 from covering.regions.geography import require_degrees
-from covering.regions.numbers import read_number
 from covering.regions.outline_distance import Bracket, ground_distance, plane_distance
 from covering.regions.piece import Point
 from covering.regions.region import Region, pieces_of, projection_of

@@ -15,7 +15,7 @@ from covering.proof.chart import Chart, power_of_ten_below, rounded
 from covering.proof.identity import Miss
 from covering.proof.inequality import Means, PieceProver
 from covering.proof.witness import Witness, satisfies, witness_near
-from covering.regions.extent import Extent, extent_of
+from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.piece import Piece, Point
 from covering.search.local_minima import LocalSearch
 from covering.sos.generators import basic_pieces

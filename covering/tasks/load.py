@@ -9,7 +9,7 @@ from covering.files import FilePath, read_text
 from covering.proof import checker
 from covering.proof.cell import named_constraints
 from covering.proof.witness import satisfies
-from covering.regions.numbers import is_number, read_number
+from covering.regions.formats.numbers import is_number, read_number
 from covering.regions.region import pieces_of, projection_of
 from covering.sos.program import Iteration
 from covering.status import Status

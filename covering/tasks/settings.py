@@ -10,8 +10,8 @@ from fractions import Fraction
 from typing import Any
 
 from covering.errors import InputError
-from covering.regions.centers import MAX_BALLS
-from covering.regions.numbers import read_number
+from covering.regions.formats.centers import MAX_BALLS
+from covering.regions.formats.numbers import read_number
 from covering.regions.region import Region, pieces_of, projection_of, settings_of
 from covering.regions.shape import Shape
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from covering.arrays import Floats
-from covering.regions.extent import extent_of
+from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
 from covering.search.radius import covering_radius

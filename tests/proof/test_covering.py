@@ -14,7 +14,7 @@ from covering.parallel import Workers
 from covering.proof import checker, trees
 from covering.proof.checker import InvalidProof
 from covering.proof.covering import Prover
-from covering.regions.extent import extent_of
+from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of
 from covering.regions.shape import Shape
 

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from covering import InputError, Region
-from covering.regions.centers import read_centers
+from covering.regions.formats.centers import read_centers
 from covering.regions.outlines import geometry_of
 from covering.regions.region import pieces_of, projection_of, region_data, stored_region
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from covering.regions.extent import extent_of
+from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.search.plane import Plane, PlaneGauge
 from covering.search.radius import covering_radius, exact_gauge

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from covering.arrays import Bools, Floats, Ints
-from covering.regions.chains import cut, subdivide
-from covering.regions.locator import Locator
+from covering.regions.numeric.chains import cut, subdivide
+from covering.regions.numeric.locator import Locator
 
 
 @dataclass(frozen=True)

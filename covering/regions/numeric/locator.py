@@ -11,7 +11,7 @@ import numpy as np
 from covering.arrays import Bools, Floats, Ints
 from covering.kernels.geometry.ascent import climb
 from covering.kernels.geometry.constraints import Constraints
-from covering.regions.frame import Frame
+from covering.regions.numeric.frame import Frame
 from covering.regions.piece import Piece
 
 ASCENT_STEPS = 200

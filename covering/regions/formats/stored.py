@@ -13,8 +13,8 @@ from covering.algebra.conditions import MAX_CLAUSES
 from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
 from covering.regions import outlines
+from covering.regions.formats.numbers import read_number
 from covering.regions.geography import Projection, outline_in_degrees
-from covering.regions.numbers import read_number
 from covering.regions.piece import Piece
 from covering.regions.sets import PointSet
 

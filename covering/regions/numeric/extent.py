@@ -11,10 +11,10 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.errors import InputError
-from covering.regions.frame import Frame
-from covering.regions.locator import Locator
+from covering.regions.numeric.frame import Frame
+from covering.regions.numeric.locator import Locator
+from covering.regions.numeric.sampling import Sample, outline_points, sample, spread
 from covering.regions.piece import Piece
-from covering.regions.sampling import Sample, outline_points, sample, spread
 
 ZOOMS = 12
 FAR = 1e10

@@ -4,7 +4,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from covering.errors import InputError
-from covering.regions.extent import extent_of
+from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 
 

@@ -17,11 +17,12 @@ import numpy as np
 from covering.algebra.formulas import names_in, read_condition
 from covering.errors import InputError
 from covering.files import read_text
-from covering.regions import geojson, outlines, stored
+from covering.regions import outlines
+from covering.regions.formats import geojson, stored
+from covering.regions.formats.tables import Table, read_table
 from covering.regions.geography import outline_in_degrees, require_geographic_crs
 from covering.regions.named import NAMED_REGIONS
 from covering.regions.sets import PLANE, PointSet, combine
-from covering.regions.tables import Table, read_table
 
 _WKT = re.compile(
     r"\s*(?:SRID=(?P<srid>\d+);)?\s*(?P<body>(?:(?:MULTI)?(?:POLYGON|POINT|LINESTRING)"

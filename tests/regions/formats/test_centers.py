@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from covering import InputError, Region
-from covering.regions.centers import read_centers
+from covering.regions.formats.centers import read_centers
 
 DISK = Region("disk")
 EXPECTED = ((Fraction(1, 10), Fraction(-1, 4)), (Fraction(3, 2), Fraction(0)))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from covering.errors import InputError
-from covering.regions.numbers import decimal_mark, is_number, read_number
+from covering.regions.formats.numbers import decimal_mark, is_number, read_number
 from covering.regions.piece import Point
 
 _SEPARATORS = (";", "\t", "|", " ", ",")

@@ -12,13 +12,13 @@ import shapely
 from covering.algebra.polynomial import exact
 from covering.errors import InputError
 from covering.files import read_text
-from covering.regions import geojson, stored
+from covering.regions.formats import geojson, stored
+from covering.regions.formats.numbers import read_number
+from covering.regions.formats.sources import naming
+from covering.regions.formats.tables import named_columns, read_table
 from covering.regions.geography import Projection, require_degrees, require_geographic_crs
-from covering.regions.numbers import read_number
 from covering.regions.piece import Point
 from covering.regions.region import Region, projection_of
-from covering.regions.sources import naming
-from covering.regions.tables import named_columns, read_table
 
 MAX_BALLS = 10_000
 

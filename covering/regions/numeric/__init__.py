@@ -1,0 +1,1 @@
+"""Floating-point questions about regions: extent, membership and samples."""
