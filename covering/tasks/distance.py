@@ -10,18 +10,18 @@ import numpy as np
 
 from covering.algebra.polynomial import Polynomial, exact
 from covering.arrays import Floats
+from covering.bounds.distance.nearest import offset
+from covering.bounds.distance.outline import Bracket, ground_distance, plane_distance
+from covering.bounds.distance.piece import TIGHT, PieceDistance
 from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
 from covering.regions.formats.numbers import read_number
 from covering.regions.geography import require_degrees
-from covering.regions.outline_distance import Bracket, ground_distance, plane_distance
 from covering.regions.piece import Point
 from covering.regions.region import Region, pieces_of, projection_of
-from covering.search.nearest import offset
 from covering.sos.generators import basic_pieces
 from covering.status import Status
-from covering.tasks.distance_piece import TIGHT, PieceDistance
 from covering.tasks.statement import read_means
 
 

@@ -13,15 +13,15 @@ from scipy.spatial import KDTree
 
 from covering.algebra.expansion import Expansion
 from covering.arrays import Floats
+from covering.bounds.distance.lifting import quadratic_equivalent
+from covering.bounds.distance.nearest import point_near
 from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
 from covering.regions.piece import Piece
 from covering.regions.region import Region, pieces_of, projection_of
-from covering.search.nearest import point_near
 from covering.solvers.barrier.dual_bound import dual_bound
 from covering.sos.generators import basic_pieces
-from covering.sos.quadratic_equivalent import quadratic_equivalent
 from covering.status import Status
 from covering.tasks.distance import read_point
 

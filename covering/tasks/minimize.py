@@ -10,12 +10,12 @@ import numpy as np
 from covering.algebra.formulas import read_polynomial
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
+from covering.bounds.minimum.bracket import TIGHT, Bracket
 from covering.budget import Budget, Progress
 from covering.kernels.jit import one_blas_thread
 from covering.proof.cell import Node
 from covering.regions.region import Region, pieces_of
 from covering.status import Status
-from covering.tasks.bracket import TIGHT, Bracket
 from covering.tasks.statement import Inequality, Provable, checked_file, read_means, region_for
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from covering.algebra.formulas import read_condition
 from covering.algebra.polynomial import Polynomial
+from covering.bounds.minimum.landscape import Landscape
 from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
@@ -16,7 +17,6 @@ from covering.proof.witness import Witness, satisfies
 from covering.regions.piece import Piece
 from covering.regions.region import pieces_of
 from covering.status import Status
-from covering.tasks.landscape import Landscape
 from covering.tasks.statement import Inequality, Provable, checked_file, read_means, region_for
 
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from covering.algebra.expansion import Expansion, Local
 from covering.arrays import Floats
+from covering.bounds.distance.lifting import quadratic_equivalent
+from covering.bounds.distance.nearest import ACCURACY, descend, multipliers_at, offset, point_near
+from covering.bounds.distance.outline import Bracket
 from covering.budget import Budget
-from covering.regions.outline_distance import Bracket
 from covering.regions.piece import Piece, Point
-from covering.search.nearest import ACCURACY, descend, multipliers_at, offset, point_near
 from covering.solvers.barrier.dual_bound import DualBound, bound_at, dual_bound
-from covering.sos.quadratic_equivalent import quadratic_equivalent
 
 TIGHT = 1e-6
 """The bounds meet when they are within this share of each other."""

@@ -7,13 +7,13 @@ from fractions import Fraction
 import numpy as np
 
 from covering.algebra.polynomial import Polynomial
+from covering.bounds.minimum.landscape import Landscape
 from covering.budget import Budget
 from covering.proof.cell import Node
 from covering.proof.chart import power_of_ten_below
 from covering.proof.inequality import Means
 from covering.proof.subdivision import Failure
 from covering.regions.piece import Piece, Point
-from covering.tasks.landscape import Landscape
 
 TIGHT = Fraction(1, 10**7)
 """The gap that is aimed at, relative to the size of the polynomial's coefficients."""

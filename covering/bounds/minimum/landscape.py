@@ -8,6 +8,7 @@ import numpy as np
 
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
+from covering.bounds.local_minima import LocalSearch
 from covering.budget import Budget
 from covering.errors import InputError
 from covering.proof.cell import named_constraints
@@ -17,7 +18,6 @@ from covering.proof.inequality import Means, PieceProver
 from covering.proof.witness import Witness, satisfies, witness_near
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.piece import Piece, Point
-from covering.search.local_minima import LocalSearch
 from covering.sos.generators import basic_pieces
 
 _STARTS = 6

@@ -1,0 +1,1 @@
+"""Bounds from both sides: on a minimum, on a distance and on the covering radius."""

@@ -1,0 +1,1 @@
+"""The distance to a region, between a dual bound and a point."""

@@ -1,0 +1,1 @@
+"""The minimum of a polynomial, between a certificate and a point."""
