@@ -23,9 +23,9 @@ from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
 from covering.solvers.packing import pack, unpack
 from covering.solvers.smooth.spg import callable_runner, minimize_spg
-from covering.sos.covering_model import covering_program
-from covering.sos.lowering import Lowered, lower
-from covering.sos.subproblem import CircuitProblem
+from covering.sos.ball_model.plan import covering_program
+from covering.sos.first_order.lowering import Lowered, lower
+from covering.sos.first_order.subproblem import CircuitProblem
 
 PENALTY = 2.0
 ANGLES = 2 * np.pi * np.arange(3) / 3

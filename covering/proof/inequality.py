@@ -16,7 +16,7 @@ from covering.proof.subdivision import Failure, refute
 from covering.proof.trees import Foundation, Layout
 from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Piece
-from covering.sos.sampled import require_within_limits
+from covering.sos.newton.sampled import require_within_limits
 
 _MAX_RAISED_EQUATIONS = 1000
 """The degree is raised only while the identity has at most this many monomials."""

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING
 from covering.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from covering.sos.certificates import Putinar as Putinar
-    from covering.sos.certificates import Stengle as Stengle
-    from covering.sos.model import CoveringModel as CoveringModel
-    from covering.sos.modelling import SOSProgram as SOSProgram
+    from covering.sos.ball_model.covering_model import CoveringModel as CoveringModel
+    from covering.sos.builder import SOSProgram as SOSProgram
+    from covering.sos.certificates.positivstellensatz import Putinar as Putinar
+    from covering.sos.certificates.positivstellensatz import Stengle as Stengle
 
 __all__ = ["CoveringModel", "Putinar", "SOSProgram", "Stengle"]
 __getattr__ = lazy_names(
     __name__,
-    CoveringModel="model",
-    Putinar="certificates",
-    SOSProgram="modelling",
-    Stengle="certificates",
+    CoveringModel="ball_model.covering_model",
+    Putinar="certificates.positivstellensatz",
+    SOSProgram="builder",
+    Stengle="certificates.positivstellensatz",
 )

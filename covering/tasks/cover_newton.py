@@ -12,11 +12,11 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.regions.region import Region
 from covering.regions.shape import Shape
-from covering.sos.certificates import Certificate
-from covering.sos.covering_model import Plan
-from covering.sos.newton import GAP, NewtonSolver, no_certificate
+from covering.sos.ball_model.plan import Plan
+from covering.sos.certificates.positivstellensatz import Certificate
+from covering.sos.newton.sampled import require_within_limits
+from covering.sos.newton.solver import GAP, NewtonSolver, no_certificate
 from covering.sos.program import Solution
-from covering.sos.sampled import require_within_limits
 from covering.sos.sizes import ModelTooLarge
 from covering.status import Status
 from covering.tasks.guess import guess_centers

@@ -12,10 +12,10 @@ from covering.budget import Budget
 from covering.regions.region import Region
 from covering.regions.shape import Shape
 from covering.search.shape_radius import covering_size
-from covering.sos import published, spg
-from covering.sos.certificates import Certificate
-from covering.sos.covering_model import Plan
-from covering.sos.incumbent import describe
+from covering.sos.ball_model.plan import Plan
+from covering.sos.certificates.positivstellensatz import Certificate
+from covering.sos.first_order import published, spg
+from covering.sos.first_order.incumbent import describe
 from covering.sos.program import Solution
 from covering.sos.sizes import ModelTooLarge
 from covering.tasks.guess import guess_centers

@@ -20,7 +20,7 @@ from covering.regions.formats.numbers import read_number
 from covering.regions.geography import require_degrees
 from covering.regions.piece import Point
 from covering.regions.region import Region, pieces_of, projection_of
-from covering.sos.generators import basic_pieces
+from covering.sos.certificates.generators import basic_pieces
 from covering.status import Status
 from covering.tasks.statement import read_means
 

@@ -21,7 +21,7 @@ from covering.kernels.jit import one_blas_thread
 from covering.regions.piece import Piece
 from covering.regions.region import Region, pieces_of, projection_of
 from covering.solvers.barrier.dual_bound import dual_bound
-from covering.sos.generators import basic_pieces
+from covering.sos.certificates.generators import basic_pieces
 from covering.status import Status
 from covering.tasks.distance import read_point
 

@@ -18,7 +18,7 @@ from covering.proof.inequality import Means, PieceProver
 from covering.proof.witness import Witness, satisfies, witness_near
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.piece import Piece, Point
-from covering.sos.generators import basic_pieces
+from covering.sos.certificates.generators import basic_pieces
 
 _STARTS = 6
 _MAX_MEASURED_DIMENSION = 8

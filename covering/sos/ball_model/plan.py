@@ -24,8 +24,13 @@ from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
 from covering.regions.piece import Piece
 from covering.regions.shape import Shape
-from covering.sos.certificates import Certificate, Putinar, certificate_from
-from covering.sos.generators import basic_pieces, bounding_ball, is_archimedean, opposed_products
+from covering.sos.certificates.generators import (
+    basic_pieces,
+    bounding_ball,
+    is_archimedean,
+    opposed_products,
+)
+from covering.sos.certificates.positivstellensatz import Certificate, Putinar, certificate_from
 from covering.sos.program import Factor, Multiplier, Program, Term
 from covering.sos.sizes import MAX_GRAM_MATRICES, ModelTooLarge, Sizes
 

@@ -6,7 +6,7 @@ import pytest
 from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Polynomial
 from covering.budget import Budget
-from covering.sos import spg
+from covering.sos.first_order import spg
 from covering.sos.program import Factor, Multiplier, Program, Term
 
 x, a = Polynomial.variables(2)

@@ -10,10 +10,10 @@ from covering.budget import Budget
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
 from covering.solvers.barrier import path
-from covering.sos import newton
-from covering.sos.covering_model import covering_program
+from covering.sos.ball_model.plan import covering_program
+from covering.sos.newton import solver as newton
+from covering.sos.newton.sampled import SampledIdentities
 from covering.sos.program import Factor, Multiplier, Program, Term
-from covering.sos.sampled import SampledIdentities
 
 
 def model(region, balls, certificate, degree):

@@ -9,10 +9,10 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.jit import one_blas_thread
 from covering.solvers.lagrangian.loop import Schedule, State, objective_settled, run, step
-from covering.sos.incumbent import FEASIBLE, Incumbent, Repair
-from covering.sos.lowering import lower
+from covering.sos.first_order.incumbent import FEASIBLE, Incumbent, Repair
+from covering.sos.first_order.lowering import lower
+from covering.sos.first_order.subproblem import CircuitProblem
 from covering.sos.program import Program, Solution
-from covering.sos.subproblem import CircuitProblem
 from covering.status import Status
 
 _SCHEDULE = Schedule(

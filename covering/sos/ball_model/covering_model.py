@@ -21,13 +21,13 @@ from covering.regions.shape import Shape
 from covering.solvers.packing import triangle
 from covering.solvers.sdp.program import SemidefiniteProgram
 from covering.solvers.sdp.sdpa import write_sdpa
-from covering.sos.certificates import Certificate
-from covering.sos.covering_model import Form, covering_plan
-from covering.sos.lowering import Lowered, lower
+from covering.sos.ball_model.plan import Form, covering_plan
+from covering.sos.certificates.positivstellensatz import Certificate
+from covering.sos.first_order.lowering import Lowered, lower
 from covering.sos.sizes import Sizes
 
 if TYPE_CHECKING:
-    from covering.sos.expressions import Expressions
+    from covering.sos.ball_model.expressions import Expressions
 
 MAX_SYMBOLIC_VARIABLES = 20_000
 
@@ -154,7 +154,7 @@ class CoveringModel:
 
     @cached_property
     def _expressions(self) -> Expressions:
-        from covering.sos.expressions import Expressions
+        from covering.sos.ball_model.expressions import Expressions
 
         return Expressions(self._program, self._names)
 

@@ -12,7 +12,7 @@ import sympy as sp
 from covering.algebra import limits
 from covering.algebra.polynomial import Exponent, Polynomial
 from covering.algebra.symbolic import to_sympy
-from covering.sos.lowering import coefficients_in_x
+from covering.sos.first_order.lowering import coefficients_in_x
 from covering.sos.program import Factor, Multiplier, Program, Term
 
 Equation = tuple[int, Exponent]

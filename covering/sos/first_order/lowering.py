@@ -20,8 +20,8 @@ from covering.algebra.polynomial import Exponent, Polynomial
 from covering.arrays import Floats, Ints
 from covering.kernels.conic.circuit import Circuit, forward
 from covering.solvers.packing import unpack
-from covering.sos.bases import BallBasis, Map, MonomialBasis, merge
-from covering.sos.circuits import CircuitBuilder, Entries, jacobian
+from covering.sos.first_order.bases import BallBasis, Map, MonomialBasis, merge
+from covering.sos.first_order.circuits import CircuitBuilder, Entries, jacobian
 from covering.sos.program import Factor, Multiplier, Program, Term
 
 # Past these, the change to the orthonormal basis loses too many digits or fills too much memory.

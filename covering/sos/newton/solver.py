@@ -10,8 +10,8 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.jit import one_blas_thread
 from covering.solvers.barrier import path
+from covering.sos.newton.sampled import SampledIdentities, coupled_identities, objective_table
 from covering.sos.program import Iteration, Program, Solution
-from covering.sos.sampled import SampledIdentities, coupled_identities, objective_table
 from covering.status import Status
 
 GAP = 5e-9

@@ -8,7 +8,7 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.solvers.lagrangian.loop import largest
-from covering.sos.lowering import Lowered
+from covering.sos.first_order.lowering import Lowered
 from covering.sos.program import Iteration, Solution
 from covering.status import Status
 

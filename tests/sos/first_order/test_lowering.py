@@ -9,9 +9,9 @@ from numpy.polynomial.legendre import leggauss
 from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Polynomial, monomial_values
 from covering.budget import Budget
-from covering.sos.bases import BallBasis
-from covering.sos.lowering import lower
-from covering.sos.metric import generator_scales, metric_at
+from covering.sos.first_order.bases import BallBasis
+from covering.sos.first_order.lowering import lower
+from covering.sos.first_order.metric import generator_scales, metric_at
 from covering.sos.program import Factor, Multiplier, Program, Term
 
 

@@ -10,7 +10,7 @@ from covering.kernels.conic.circuit import Lagrangian, descend, transform_blocks
 from covering.kernels.conic.psd import Workspace, workspace
 from covering.solvers.smooth.descent import Descent
 from covering.solvers.smooth.spg import minimize_spg
-from covering.sos.lowering import Lowered
+from covering.sos.first_order.lowering import Lowered
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,11 @@ from covering.algebra.symbolic import to_sympy
 from covering.arrays import Floats
 from covering.budget import Budget, Progress
 from covering.errors import InputError
-from covering.sos import newton, spg
+from covering.sos.first_order import spg
+from covering.sos.newton import solver as newton
+from covering.sos.newton.sampled import require_within_limits
 from covering.sos.program import Factor, Multiplier, Program, Solution, Term
 from covering.sos.pruning import Use, prune
-from covering.sos.sampled import require_within_limits
 from covering.status import Status
 
 

@@ -12,9 +12,9 @@ from scipy.sparse.linalg import spsolve_triangular
 
 from covering.arrays import Floats
 from covering.solvers.packing import pack, unpack
-from covering.sos.circuits import followed_by
-from covering.sos.lowering import Lowered
-from covering.sos.subproblem import CircuitProblem
+from covering.sos.first_order.circuits import followed_by
+from covering.sos.first_order.lowering import Lowered
+from covering.sos.first_order.subproblem import CircuitProblem
 
 _MAX_WHITENED_EQUATIONS = 1500
 _MAX_DENSE_ENTRIES = 10**7

@@ -16,9 +16,9 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.jit import one_blas_thread
 from covering.solvers.lagrangian.loop import Record, Schedule, State, largest, run, step
-from covering.sos.incumbent import FEASIBLE, Incumbent, Iterate, Repair
-from covering.sos.lowering import Lowered, lower
-from covering.sos.metric import generator_scales, metric_at
+from covering.sos.first_order.incumbent import FEASIBLE, Incumbent, Iterate, Repair
+from covering.sos.first_order.lowering import Lowered, lower
+from covering.sos.first_order.metric import generator_scales, metric_at
 from covering.sos.program import Program, Solution
 from covering.status import Status
 

@@ -6,7 +6,7 @@ import shapely
 
 from covering.regions.piece import Piece
 from covering.regions.region import Region, pieces_of
-from covering.sos.generators import basic_pieces, is_archimedean
+from covering.sos.certificates.generators import basic_pieces, is_archimedean
 
 
 def test_convex_parts_tile_an_outline_with_a_hole():

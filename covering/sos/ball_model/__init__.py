@@ -1,0 +1,1 @@
+"""The covering problem as a sum-of-squares program."""

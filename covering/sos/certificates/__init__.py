@@ -1,0 +1,1 @@
+"""Certificates of positivity, for the covering models and for the prover."""

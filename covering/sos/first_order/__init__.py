@@ -1,0 +1,1 @@
+"""Sum-of-squares programs by the augmented Lagrangian with SPG subproblems."""
