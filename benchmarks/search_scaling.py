@@ -17,10 +17,10 @@ import covering
 from covering.budget import Budget
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of
-from covering.search.descent import Layout, relax
-from covering.search.plane import Plane, PlaneGauge
-from covering.search.polishing import polish
-from covering.search.witnesses import Witnesses
+from covering.search.local.descent import Layout, relax
+from covering.search.local.polishing import polish
+from covering.search.radius.plane import Plane, PlaneGauge
+from covering.search.radius.witnesses import Witnesses
 
 
 class CountingGauge(PlaneGauge):

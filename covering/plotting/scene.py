@@ -77,7 +77,7 @@ class Scene:
 def _farthest(pieces: tuple[Piece, ...], centers: Floats) -> tuple[Floats, Floats]:
     """The points that set the radius, and the farthest point of each cell that has none of them."""
     from covering.regions.numeric.extent import extent_of
-    from covering.search.radius import covering_radius
+    from covering.search.radius.covering_radius import covering_radius
 
     extent = extent_of(pieces, centers.shape[1])
     centers = extent.frame.to_unit(centers)

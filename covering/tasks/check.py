@@ -14,7 +14,7 @@ from covering.regions.formats.centers import exact_points, read_centers
 from covering.regions.geography import Projection
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of, projection_of
-from covering.search.radius import covering_radius
+from covering.search.radius.covering_radius import covering_radius
 from covering.status import Status
 from covering.tasks.claim import Claim
 from covering.tasks.cover_proof import prove_covering

@@ -13,8 +13,8 @@ from covering.regions.numeric.extent import extent_of
 from covering.regions.piece import Point
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
-from covering.search.radius import covering_radius
-from covering.search.shape_radius import covering_size
+from covering.search.radius.covering_radius import covering_radius
+from covering.search.radius.shape_radius import covering_size
 
 
 def prove_covering(

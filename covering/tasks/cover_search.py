@@ -16,10 +16,10 @@ from covering.parallel import Workers
 from covering.regions.formats.centers import MAX_BALLS
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.region import Region, pieces_of
-from covering.search.campaign import Campaign, Job
-from covering.search.descent import Layout
-from covering.search.fewest import fewest_balls
-from covering.search.landscape import Landscape
+from covering.search.local.descent import Layout
+from covering.search.multistart.campaign import Campaign, Job
+from covering.search.multistart.fewest import fewest_balls
+from covering.search.multistart.landscape import Landscape
 from covering.status import Status
 from covering.tasks.placement import Placement
 

@@ -11,7 +11,7 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.regions.region import Region
 from covering.regions.shape import Shape
-from covering.search.shape_radius import covering_size
+from covering.search.radius.shape_radius import covering_size
 from covering.sos.ball_model.plan import Plan
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.sos.first_order import published, spg

@@ -8,7 +8,7 @@ from covering.arrays import Floats
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
-from covering.search.radius import covering_radius
+from covering.search.radius.covering_radius import covering_radius
 from covering.sos.ball_model.plan import Form, Plan, covering_plan
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.sos.program import Solution

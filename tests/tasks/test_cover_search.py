@@ -10,7 +10,7 @@ from covering.budget import Budget
 from covering.errors import InputError
 from covering.parallel import Workers
 from covering.regions.region import Region
-from covering.search import dispatch
+from covering.search.multistart import dispatch
 from covering.status import Status
 from covering.tasks.cover_search import place
 

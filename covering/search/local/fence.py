@@ -13,8 +13,8 @@ from covering.arrays import Bools, Floats, Ints
 from covering.kernels.geometry.constraints import linearize
 from covering.regions.numeric.locator import Locator
 from covering.regions.numeric.sampling import Sample
-from covering.search.boundary import outline_chains
-from covering.search.minimax import Rows
+from covering.search.local.minimax import Rows
+from covering.search.radius.boundary import outline_chains
 
 MARGIN = 1e-9
 """How far inside a final centre stands, so that rounding and projection leave it there."""

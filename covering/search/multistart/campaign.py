@@ -12,14 +12,14 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.parallel import Workers
 from covering.regions.numeric.extent import Extent
-from covering.search import patterns
-from covering.search.descent import NOTHING, Layout
-from covering.search.dispatch import Dispatcher
-from covering.search.hopping import Start
-from covering.search.landscape import Landscape
-from covering.search.polishing import polish
-from covering.search.pool import Pool
-from covering.search.radius import covering_radius, exact_gauge
+from covering.search.local.descent import NOTHING, Layout
+from covering.search.local.polishing import polish
+from covering.search.multistart import patterns
+from covering.search.multistart.dispatch import Dispatcher
+from covering.search.multistart.hopping import Start
+from covering.search.multistart.landscape import Landscape
+from covering.search.multistart.pool import Pool
+from covering.search.radius.covering_radius import covering_radius, exact_gauge
 
 GENERATION = 16
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.search.descent import NOTHING, Layout
-from covering.search.fence import Fence
-from covering.search.minimax import LinearModel, Rows
-from covering.search.witnesses import Gauge, Witnesses
+from covering.search.local.descent import NOTHING, Layout
+from covering.search.local.fence import Fence
+from covering.search.local.minimax import LinearModel, Rows
+from covering.search.radius.witnesses import Gauge, Witnesses
 
 MOST_PRODUCTS = 10**7
 """Of pairs of slopes in a linear model. It bounds the memory in high dimensions."""

@@ -11,9 +11,9 @@ from scipy.spatial import KDTree, QhullError, Voronoi
 from covering.arrays import Floats, Ints
 from covering.regions.numeric.extent import Extent
 from covering.regions.numeric.sampling import Sample
-from covering.search.climbing import ClimbingGauge, climb_from, leading_samples
-from covering.search.plane import Plane, PlaneGauge
-from covering.search.witnesses import Gauge, Witnesses
+from covering.search.radius.climbing import ClimbingGauge, climb_from, leading_samples
+from covering.search.radius.plane import Plane, PlaneGauge
+from covering.search.radius.witnesses import Gauge, Witnesses
 
 MOST_PEAKS = 1000
 

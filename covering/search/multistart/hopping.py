@@ -10,9 +10,9 @@ from numpy.random import Generator
 
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.search import patterns
-from covering.search.descent import NOTHING, Layout
-from covering.search.landscape import Landscape
+from covering.search.local.descent import NOTHING, Layout
+from covering.search.multistart import patterns
+from covering.search.multistart.landscape import Landscape
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import minimize, minimize_scalar
 
 from covering.kernels.geometry.relaxation import soft_maximum
-from covering.search.minimax import LinearModel, Rows
+from covering.search.local.minimax import LinearModel, Rows
 
 
 def test_the_smoothed_radius_and_its_gradient():

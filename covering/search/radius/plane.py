@@ -11,8 +11,8 @@ from covering.kernels.geometry import delaunay
 from covering.kernels.geometry.constraints import Constraints
 from covering.kernels.geometry.plane import boundary_points, voronoi_vertices
 from covering.regions.numeric.extent import Extent
-from covering.search.boundary import distances_from, outline_arcs, spots, traced_arcs
-from covering.search.witnesses import Witnesses
+from covering.search.radius.boundary import distances_from, outline_arcs, spots, traced_arcs
+from covering.search.radius.witnesses import Witnesses
 
 _ENCLOSURE = 4 * np.array([[np.cos(angle), np.sin(angle)] for angle in (0.3, 2.4, 4.5)])
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from covering.budget import Budget
 from covering.parallel import Workers
-from covering.search.descent import Layout
-from covering.search.hopping import Start, run_start
-from covering.search.landscape import Landscape
+from covering.search.local.descent import Layout
+from covering.search.multistart.hopping import Start, run_start
+from covering.search.multistart.landscape import Landscape
 
 BATCH_SECONDS = 1.0
 """Workers report about this often, for progress, saving and Ctrl-C."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.errors import InputError
-from covering.search.campaign import Campaign, Job
-from covering.search.descent import Layout
+from covering.search.local.descent import Layout
+from covering.search.multistart.campaign import Campaign, Job
 
 TIE = 1e-9
 """A radius this much above the target counts as reaching it: 7 disks of radius 1/2 do cover."""

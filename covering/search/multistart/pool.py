@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from covering.arrays import Floats
-from covering.search.descent import Layout
+from covering.search.local.descent import Layout
 
 SIZE = 12
 SAME_BASIN = 2e-5

@@ -9,7 +9,7 @@ from covering.arrays import Floats, Ints
 from covering.kernels.geometry.relaxation import nearest_centers
 from covering.regions.numeric.locator import ASCENT_STEPS, Locator
 from covering.regions.numeric.sampling import Sample
-from covering.search.witnesses import Witnesses
+from covering.search.radius.witnesses import Witnesses
 
 
 def neighbor_lists(centers: Floats) -> Ints:

@@ -6,8 +6,8 @@ import shapely
 
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
-from covering.search.plane import Plane, PlaneGauge
-from covering.search.radius import covering_radius, exact_gauge
+from covering.search.radius.covering_radius import covering_radius, exact_gauge
+from covering.search.radius.plane import Plane, PlaneGauge
 
 COMB = shapely.from_wkt(
     "MULTIPOLYGON (((0 0, 5 0, 5 3, 4 3, 4 1, 3 1, 3 3, 0 3, 0 0), (1 1, 2 1, 2 2, 1 2, 1 1)),"

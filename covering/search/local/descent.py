@@ -11,8 +11,8 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.geometry import relaxation
 from covering.kernels.geometry.relaxation import lbfgs_step, soft_maximum
-from covering.search.fence import Fence
-from covering.search.witnesses import Gauge
+from covering.search.local.fence import Fence
+from covering.search.radius.witnesses import Gauge
 
 NOTHING = 1e-13
 """A radius this small is zero: the region is a few points, each with its own ball."""

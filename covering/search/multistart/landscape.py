@@ -12,14 +12,14 @@ from covering.budget import Budget
 from covering.regions.numeric.extent import Extent
 from covering.regions.numeric.locator import Locator
 from covering.regions.numeric.sampling import Sample
-from covering.search.climbing import ClimbingGauge, SampleGauge
-from covering.search.descent import NOTHING, Layout, relax
-from covering.search.fence import Fence
-from covering.search.patterns import symmetries
-from covering.search.plane import Plane, PlaneGauge
-from covering.search.polishing import polish
-from covering.search.radius import extended, sample_size
-from covering.search.witnesses import Gauge
+from covering.search.local.descent import NOTHING, Layout, relax
+from covering.search.local.fence import Fence
+from covering.search.local.polishing import polish
+from covering.search.multistart.patterns import symmetries
+from covering.search.radius.climbing import ClimbingGauge, SampleGauge
+from covering.search.radius.covering_radius import extended, sample_size
+from covering.search.radius.plane import Plane, PlaneGauge
+from covering.search.radius.witnesses import Gauge
 
 LEAST_SOFTNESS = 2e-4
 

@@ -1,0 +1,1 @@
+"""Local descent on the covering radius."""

@@ -1,0 +1,1 @@
+"""The covering radius of given centres, and the points that decide it."""
