@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 import covering
 from covering.algebra.monomials import monomials
 from covering.algebra.sampling import interpolation_points
-from covering.proof import identity
+from covering.proof.leaf import identity
 
 VARIABLES = sp.symbols("x1:7")
 

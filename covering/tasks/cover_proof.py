@@ -8,7 +8,7 @@ import numpy as np
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.parallel import Workers
-from covering.proof.covering import Attempt, Prover
+from covering.proof.tree.covering import Attempt, Prover
 from covering.regions.numeric.extent import extent_of
 from covering.regions.piece import Point
 from covering.regions.region import Region, pieces_of

@@ -15,11 +15,11 @@ from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.files import FilePath
 from covering.parallel import Workers
+from covering.proof.claim import Claim
 from covering.regions.formats.centers import exact_points, read_centers
 from covering.regions.region import Region, projection_of
 from covering.status import Status
 from covering.tasks.check import attempt_proof
-from covering.tasks.claim import Claim
 from covering.tasks.placement import Placement
 from covering.tasks.result import Result, claim_of
 from covering.tasks.settings import Settings, read_radius, read_shape

@@ -8,12 +8,12 @@ from covering.errors import InputError
 from covering.files import FilePath, read_text
 from covering.proof import checker
 from covering.proof.cell import named_constraints
+from covering.proof.claim import Claim
 from covering.proof.witness import satisfies
 from covering.regions.formats.numbers import is_number, read_number
 from covering.regions.region import pieces_of, projection_of
 from covering.sos.program import Iteration
 from covering.status import Status
-from covering.tasks.claim import Claim
 from covering.tasks.result import Result
 from covering.tasks.verify import read_document
 

@@ -11,8 +11,8 @@ from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
 from covering.proof.cell import Node
-from covering.proof.inequality import Means
-from covering.proof.subdivision import Failure
+from covering.proof.tree.inequality import Means
+from covering.proof.tree.subdivision import Failure
 from covering.proof.witness import Witness, satisfies
 from covering.regions.piece import Piece
 from covering.regions.region import pieces_of

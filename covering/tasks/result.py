@@ -15,12 +15,12 @@ from covering.arrays import Floats
 from covering.errors import InputError
 from covering.files import FilePath, write_atomically
 from covering.proof import checker
+from covering.proof.claim import Claim, root_rounded_up, rounded_up
 from covering.regions.formats import export
 from covering.regions.piece import Point
 from covering.regions.region import Region, projection_of
 from covering.sos.program import Iteration
 from covering.status import Status
-from covering.tasks.claim import Claim, root_rounded_up, rounded_up
 
 if TYPE_CHECKING:
     from covering.proof.leaves import Leaves

@@ -14,7 +14,7 @@ from covering.errors import InputError
 from covering.files import FilePath, write_atomically
 from covering.proof import checker
 from covering.proof.cell import Node
-from covering.proof.inequality import Means
+from covering.proof.tree.inequality import Means
 from covering.regions.region import Region, projection_of, region_data
 
 if TYPE_CHECKING:

@@ -11,8 +11,8 @@ from covering.bounds.minimum.landscape import Landscape
 from covering.budget import Budget
 from covering.proof.cell import Node
 from covering.proof.chart import power_of_ten_below
-from covering.proof.inequality import Means
-from covering.proof.subdivision import Failure
+from covering.proof.tree.inequality import Means
+from covering.proof.tree.subdivision import Failure
 from covering.regions.piece import Piece, Point
 
 TIGHT = Fraction(1, 10**7)

@@ -13,8 +13,8 @@ from covering.budget import Budget
 from covering.errors import InputError
 from covering.proof.cell import named_constraints
 from covering.proof.chart import Chart, power_of_ten_below, rounded
-from covering.proof.identity import Miss
-from covering.proof.inequality import Means, PieceProver
+from covering.proof.leaf.identity import Miss
+from covering.proof.tree.inequality import Means, PieceProver
 from covering.proof.witness import Witness, satisfies, witness_near
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.piece import Piece, Point

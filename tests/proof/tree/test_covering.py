@@ -11,9 +11,10 @@ import pytest
 import covering
 from covering.budget import Budget
 from covering.parallel import Workers
-from covering.proof import checker, trees
+from covering.proof import checker
 from covering.proof.checker import InvalidProof
-from covering.proof.covering import Prover
+from covering.proof.tree import trees
+from covering.proof.tree.covering import Prover
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of
 from covering.regions.shape import Shape

@@ -10,7 +10,7 @@ from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.proof.cell import Cell, Node, split_node
-from covering.proof.identity import Miss, find_identity, full_bases
+from covering.proof.leaf.identity import Miss, find_identity, full_bases
 from covering.proof.polytope import linear_of
 from covering.proof.witness import Witness, find_witness
 from covering.regions.piece import Point

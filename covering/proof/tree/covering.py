@@ -14,9 +14,9 @@ from covering.kernels.jit import one_blas_thread
 from covering.parallel import Workers
 from covering.proof.cell import Node
 from covering.proof.chart import power_of_ten_below
-from covering.proof.subdivision import Failure
-from covering.proof.trees import Foundation, Layout
-from covering.proof.voronoi import Balls
+from covering.proof.tree.subdivision import Failure
+from covering.proof.tree.trees import Foundation, Layout
+from covering.proof.tree.voronoi import Balls
 from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Point
 from covering.regions.shape import Shape

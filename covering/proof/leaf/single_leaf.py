@@ -9,7 +9,7 @@ from covering.algebra.polynomial import Polynomial
 from covering.budget import Budget, clock
 from covering.proof.cell import Node
 from covering.proof.chart import Chart
-from covering.proof.identity import (
+from covering.proof.leaf.identity import (
     Miss,
     Product,
     expanded,
@@ -18,7 +18,7 @@ from covering.proof.identity import (
     is_free,
     usable_bases,
 )
-from covering.proof.singular import MAX_EQUATIONS, Spans, find_exact_identity
+from covering.proof.leaf.singular import MAX_EQUATIONS, Spans, find_exact_identity
 from covering.sos.pruning import Basis, Use, prune
 
 _MAX_PRODUCTS = 120

@@ -9,11 +9,11 @@ from covering.algebra.polynomial import Polynomial
 from covering.budget import Budget
 from covering.proof.cell import Node, named_constraints
 from covering.proof.chart import Chart
-from covering.proof.identity import Miss
+from covering.proof.leaf.identity import Miss
+from covering.proof.leaf.single_leaf import SingleLeaf, lowest_degree
 from covering.proof.polytope import linear_of
-from covering.proof.single_leaf import SingleLeaf, lowest_degree
-from covering.proof.subdivision import Failure, refute
-from covering.proof.trees import Foundation, Layout
+from covering.proof.tree.subdivision import Failure, refute
+from covering.proof.tree.trees import Foundation, Layout
 from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Piece
 from covering.sos.newton.sampled import require_within_limits

@@ -14,11 +14,11 @@ from covering.budget import Budget
 from covering.parallel import Workers
 from covering.proof.cell import Cell, Node, named_constraints
 from covering.proof.chart import Chart
-from covering.proof.enclosure import Enclosure, enclose
 from covering.proof.polytope import Polytope, homogeneous
-from covering.proof.subdivision import Failure, refute
-from covering.proof.triangulation import triangulate
-from covering.proof.voronoi import Balls
+from covering.proof.tree.enclosure import Enclosure, enclose
+from covering.proof.tree.subdivision import Failure, refute
+from covering.proof.tree.triangulation import triangulate
+from covering.proof.tree.voronoi import Balls
 from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Piece
 

@@ -21,8 +21,8 @@ from covering.algebra.sampling import interpolation_points
 from covering.arrays import Floats, Ints
 from covering.budget import Budget
 from covering.kernels.conic.barrier import UNFINISHED
-from covering.proof.identity import Product, expanded, is_free
-from covering.proof.rational import simplest_span, solve_exactly, squares_of
+from covering.proof.leaf.identity import Product, expanded, is_free
+from covering.proof.leaf.rational import simplest_span, solve_exactly, squares_of
 from covering.solvers.barrier.centering import Barrier
 
 MAX_EQUATIONS = 350

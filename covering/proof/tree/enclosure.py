@@ -12,8 +12,8 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.proof.cell import Cell, Node, split_node
 from covering.proof.chart import Chart, power_of_ten_below, rounded
+from covering.proof.leaf.single_leaf import SingleLeaf, lowest_degree
 from covering.proof.polytope import Polytope, plane_of
-from covering.proof.single_leaf import SingleLeaf, lowest_degree
 from covering.regions.numeric.frame import Frame
 
 _MARGINS = (0.25, 2.0, 20.0, 1e3)

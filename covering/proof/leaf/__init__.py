@@ -1,0 +1,1 @@
+"""Leaves: single identities that show a case to be empty."""

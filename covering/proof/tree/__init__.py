@@ -1,0 +1,1 @@
+"""Trees: the splitting of a claim into cases that leaves can close."""
