@@ -17,10 +17,10 @@ from typing import Any
 
 from covering.budget import Budget
 from covering.files import write_atomically
+from covering.placement import spg as cover_spg
 from covering.regions.region import Region
 from covering.regions.shape import Shape
 from covering.status import Status
-from covering.tasks import cover_spg
 
 PAPER = {
     4: 0.78433,
@@ -52,7 +52,7 @@ def run(method: str, degree: int, full: bool) -> dict[str, Any]:
                 Region("disk"), 3, paper=True, effort=effort, budget=budget, **common
             )
         else:
-            from covering.tasks import cover_newton
+            from covering.placement import newton as cover_newton
 
             found = cover_newton.place(Region("disk"), 3, starts=1, budget=budget, **common)
     if found.status is Status.INTERRUPTED:

@@ -15,6 +15,7 @@ LAYERS = [
     {"cli"},
     {"plotting"},
     {"tasks"},
+    {"placement", "bounds"},
     {"proof", "search"},
     {"sos"},
     {"regions", "solvers", "parallel"},

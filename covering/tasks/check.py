@@ -9,6 +9,7 @@ import numpy as np
 from covering.arrays import Floats
 from covering.budget import Budget, Progress
 from covering.parallel import Workers
+from covering.placement.proving import prove_covering
 from covering.proof.checker import InvalidProof
 from covering.proof.claim import Claim
 from covering.regions.formats.centers import exact_points, read_centers
@@ -17,7 +18,6 @@ from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of, projection_of
 from covering.search.radius.covering_radius import covering_radius
 from covering.status import Status
-from covering.tasks.cover_proof import prove_covering
 from covering.tasks.result import Result
 from covering.tasks.settings import coverable, read_radius, read_shape
 

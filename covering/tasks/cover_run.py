@@ -15,12 +15,12 @@ from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.files import FilePath
 from covering.parallel import Workers
+from covering.placement.method import Placement
 from covering.proof.claim import Claim
 from covering.regions.formats.centers import exact_points, read_centers
 from covering.regions.region import Region, projection_of
 from covering.status import Status
 from covering.tasks.check import attempt_proof
-from covering.tasks.placement import Placement
 from covering.tasks.result import Result, claim_of
 from covering.tasks.settings import Settings, read_radius, read_shape
 
@@ -49,7 +49,8 @@ class CoverRun:
                 f"the number of balls includes the {len(self.kept)} that are kept, "
                 f"so it cannot be {self.balls}"
             )
-        self.place = importlib.import_module(f"covering.tasks.cover_{self.method}").place
+        module = "geometric" if self.method == "search" else self.method
+        self.place = importlib.import_module(f"covering.placement.{module}").place
         self.workers = Workers(settings.jobs, settings.scheduler)
         self.budget = Budget(settings.time_limit, self._report)
         self.best: Result | None = None

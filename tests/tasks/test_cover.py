@@ -13,8 +13,10 @@ import shapely
 
 import covering
 from covering import InputError, Region
-from covering.tasks import check, cover_run, cover_search, cover_spg
-from covering.tasks.placement import Placement
+from covering.placement import geometric as cover_search
+from covering.placement import spg as cover_spg
+from covering.placement.method import Placement
+from covering.tasks import check, cover_run
 
 MODELS = Path(__file__).parents[2] / "models"
 INTERVAL = "0 <= x <= 1"

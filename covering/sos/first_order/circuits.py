@@ -1,4 +1,4 @@
-"""Assembles the arrays of `covering.kernels.conic.circuit`, and their Jacobian as a sparse matrix."""
+"""Assembles the arrays of the circuit kernels, and their Jacobian as a sparse matrix."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

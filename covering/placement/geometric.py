@@ -13,6 +13,7 @@ from covering.budget import Budget
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
 from covering.parallel import Workers
+from covering.placement.method import Placement
 from covering.regions.formats.centers import MAX_BALLS
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.region import Region, pieces_of
@@ -21,7 +22,6 @@ from covering.search.multistart.campaign import Campaign, Job
 from covering.search.multistart.fewest import fewest_balls
 from covering.search.multistart.landscape import Landscape
 from covering.status import Status
-from covering.tasks.placement import Placement
 
 MAX_BALLS_IN_SPACE = 2_000
 """In three or more dimensions."""

@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.tasks.unit_covering import UnitCovering
+from covering.placement.unit_covering import UnitCovering
 
 _STARTS, _FINALISTS = 40, 8
 _FINE_SAMPLE = 4000

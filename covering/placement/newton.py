@@ -10,6 +10,9 @@ from scipy.spatial.distance import cdist
 
 from covering.arrays import Floats
 from covering.budget import Budget
+from covering.placement.kmeans import guess_centers
+from covering.placement.method import Placement
+from covering.placement.unit_covering import UnitCovering
 from covering.regions.region import Region
 from covering.regions.shape import Shape
 from covering.sos.ball_model.plan import Plan
@@ -19,9 +22,6 @@ from covering.sos.newton.solver import GAP, NewtonSolver, no_certificate
 from covering.sos.program import Solution
 from covering.sos.sizes import ModelTooLarge
 from covering.status import Status
-from covering.tasks.guess import guess_centers
-from covering.tasks.placement import Placement
-from covering.tasks.unit_covering import UnitCovering
 
 _ROUGH_GAP = 1e-4
 _FINALISTS = 3

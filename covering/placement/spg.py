@@ -9,6 +9,9 @@ import numpy as np
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import Budget
+from covering.placement.kmeans import guess_centers
+from covering.placement.method import Placement
+from covering.placement.unit_covering import UnitCovering
 from covering.regions.region import Region
 from covering.regions.shape import Shape
 from covering.search.radius.shape_radius import covering_size
@@ -18,9 +21,6 @@ from covering.sos.first_order import published, spg
 from covering.sos.first_order.incumbent import describe
 from covering.sos.program import Solution
 from covering.sos.sizes import ModelTooLarge
-from covering.tasks.guess import guess_centers
-from covering.tasks.placement import Placement
-from covering.tasks.unit_covering import UnitCovering
 
 _PAPER_DEGREE = 4
 _LEAST_DEGREE, _LAST_DEGREE = 4, 16

@@ -9,10 +9,10 @@ import shapely
 from covering.budget import Budget
 from covering.errors import InputError
 from covering.parallel import Workers
+from covering.placement.geometric import place
 from covering.regions.region import Region
 from covering.search.multistart import dispatch
 from covering.status import Status
-from covering.tasks.cover_search import place
 
 HORSESHOE = shapely.box(0, 0, 3, 3) - shapely.box(0.2, 0.2, 2.8, 4)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from covering.arrays import Floats
+from covering.placement.method import Placement
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
@@ -12,7 +13,6 @@ from covering.search.radius.covering_radius import covering_radius
 from covering.sos.ball_model.plan import Form, Plan, covering_plan
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.sos.program import Solution
-from covering.tasks.placement import Placement
 
 _SHAPE_SAMPLES = 4000
 

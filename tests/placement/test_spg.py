@@ -5,9 +5,9 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from covering.budget import Budget
+from covering.placement.spg import place
 from covering.regions.region import Region
 from covering.regions.shape import Shape
-from covering.tasks.cover_spg import place
 
 
 def cover(description, balls, *, shape=None, budget=None, **options):
