@@ -12,12 +12,14 @@ import argparse
 import json
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from covering.budget import Budget
 from covering.files import write_atomically
-from covering.placement import spg as cover_spg
+from covering.placement import newton, spg
+from covering.placement.method import Request
 from covering.regions.region import Region
 from covering.regions.shape import Shape
 from covering.status import Status
@@ -37,24 +39,13 @@ QUICK_EFFORT = 0.1
 
 
 def run(method: str, degree: int, full: bool) -> dict[str, Any]:
-    common: dict[str, Any] = {
-        "shape": Shape.ball(2),
-        "certificate": "putinar",
-        "sos_degree": degree,
-        "seed": 0,
-        "start": None,
-    }
     started = time.process_time()
     with Budget() as budget:
+        request = Request(Region("disk"), Shape.ball(2), 3, sos_degree=degree, budget=budget)
         if method == "spg":
-            effort = 1.0 if full else QUICK_EFFORT
-            found = cover_spg.place(
-                Region("disk"), 3, paper=True, effort=effort, budget=budget, **common
-            )
+            found = spg.place(replace(request, paper=True), 1.0 if full else QUICK_EFFORT)
         else:
-            from covering.placement import newton as cover_newton
-
-            found = cover_newton.place(Region("disk"), 3, starts=1, budget=budget, **common)
+            found = newton.place(replace(request, starts=1))
     if found.status is Status.INTERRUPTED:
         sys.exit("interrupted; the finished rows are kept")
     assert found.solution is not None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from covering.budget import Budget
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
 from covering.parallel import Workers
-from covering.placement.method import Placement
+from covering.placement.method import Placement, Request
 from covering.regions.formats.centers import MAX_BALLS
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.region import Region, pieces_of
@@ -29,27 +28,15 @@ FARTHEST_CENTER = 1e6
 """Of a given centre from the region, in multiples of the region's size."""
 
 
-def place(
-    region: Region,
-    balls: int | None,
-    *,
-    radius: float | None = None,
-    keep: Floats | None = None,
-    start: Floats | None = None,
-    centers_inside: bool = False,
-    starts: int | None = None,
-    seed: int = 0,
-    extra_points: Floats | None = None,
-    on_improvement: Callable[[Floats, float], None] | None = None,
-    workers: Workers,
-    budget: Budget,
-) -> Placement:
-    """The least radius found for `balls` balls or, given `radius`, the fewest from `balls` on.
+def place(request: Request) -> Placement:
+    """The least radius found for the number of balls or, given a radius, the fewest balls.
 
-    All points are in the region's plane coordinates. The centres in `keep` count among the balls
-    and come first. `start` may have any number of centres. With `starts=0` it is only polished,
-    whatever time is left; `extra_points` are then what a prover found uncovered.
+    The kept centres count among the balls and come first. A start may have any number of centres.
     """
+    region, balls, radius, keep = request.region, request.balls, request.radius, request.keep
+    centers_inside, extra_points, seed = request.centers_inside, request.extra_points, request.seed
+    start, starts, on_improvement = request.start, request.starts, request.on_improvement
+    workers, budget = request.workers, request.budget
     n = region.dimension
     keep = np.empty((0, n)) if keep is None else np.array(keep, dtype=float)
     counts = _ball_counts(n, balls or max(1, len(keep)))

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.placement.kmeans import guess_centers
-from covering.placement.method import Placement
+from covering.placement.method import Placement, Request
 from covering.placement.unit_covering import UnitCovering
 from covering.regions.region import Region
 from covering.regions.shape import Shape
@@ -59,18 +59,10 @@ class _Hierarchy(UnitCovering):
         return no_certificate(unknowns, self.budget)
 
 
-def place(
-    region: Region,
-    balls: int,
-    *,
-    shape: Shape,
-    certificate: str | Certificate,
-    sos_degree: int | None,
-    seed: int,
-    start: Floats | None,
-    starts: int | None,
-    budget: Budget,
-) -> Placement:
+def place(request: Request) -> Placement:
+    region, shape, balls, budget = request.region, request.shape, request.balls or 1, request.budget
+    certificate, sos_degree = request.certificate, request.sos_degree
+    seed, start, starts = request.seed, request.start, request.starts
     hierarchy = _Hierarchy(region, shape, balls, budget)
     extent = hierarchy.extent
     # Below this degree the best centres for the model are often not the best for the region.

@@ -10,9 +10,8 @@ from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.placement.kmeans import guess_centers
-from covering.placement.method import Placement
+from covering.placement.method import Placement, Request
 from covering.placement.unit_covering import UnitCovering
-from covering.regions.region import Region
 from covering.regions.shape import Shape
 from covering.search.radius.shape_radius import covering_size
 from covering.sos.ball_model.plan import Plan
@@ -34,20 +33,11 @@ _ASTRAY = 0.01
 """It goes on if those centres are worse than earlier ones by more than this share."""
 
 
-def place(
-    region: Region,
-    balls: int,
-    *,
-    shape: Shape,
-    certificate: str | Certificate,
-    sos_degree: int | None,
-    seed: int,
-    start: Floats | None,
-    budget: Budget,
-    paper: bool,
-    effort: float = 1.0,
-) -> Placement:
+def place(request: Request, effort: float = 1.0) -> Placement:
     """`effort` scales the steps that the published method's subproblems get."""
+    region, shape, balls, budget = request.region, request.shape, request.balls or 1, request.budget
+    certificate, sos_degree = request.certificate, request.sos_degree
+    seed, start, paper = request.seed, request.start, request.paper
     problem = UnitCovering(region, shape, balls)
     first_degree = _PAPER_DEGREE if paper else _first_degree(problem)
     degree = first_degree if sos_degree is None else sos_degree

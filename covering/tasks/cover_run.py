@@ -1,6 +1,5 @@
 """One run of `cover`: the method and the prover in turn, always holding the best result so far."""
 
-import importlib
 import math
 import time
 from dataclasses import replace
@@ -15,7 +14,7 @@ from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.files import FilePath
 from covering.parallel import Workers
-from covering.placement.method import Placement
+from covering.placement.method import Method, Placement, Request
 from covering.proof.claim import Claim
 from covering.regions.formats.centers import exact_points, read_centers
 from covering.regions.region import Region, projection_of
@@ -27,6 +26,21 @@ from covering.tasks.settings import Settings, read_radius, read_shape
 ROUNDS = 6
 """How often the prover may send the search back to work."""
 SAVE_SECONDS = 2.0
+
+
+def _method_named(name: str) -> Method:
+    """Each method is imported only when it is used, because their kernels are slow to load."""
+    if name == "search":
+        from covering.placement import geometric
+
+        return geometric.place
+    if name == "newton":
+        from covering.placement import newton
+
+        return newton.place
+    from covering.placement import spg
+
+    return spg.place
 
 
 class CoverRun:
@@ -49,8 +63,7 @@ class CoverRun:
                 f"the number of balls includes the {len(self.kept)} that are kept, "
                 f"so it cannot be {self.balls}"
             )
-        module = "geometric" if self.method == "search" else self.method
-        self.place = importlib.import_module(f"covering.placement.{module}").place
+        self.place = _method_named(self.method)
         self.workers = Workers(settings.jobs, settings.scheduler)
         self.budget = Budget(settings.time_limit, self._report)
         self.best: Result | None = None
@@ -77,26 +90,26 @@ class CoverRun:
         self, balls: int | None, start: Floats | None, starts: int | None, missed: Any = None
     ) -> Result:
         settings = self.settings
-        options: dict[str, Any] = {"seed": settings.seed, "start": start, "budget": self.budget}
-        options |= {"paper": settings.paper} if self.method == "spg" else {"starts": starts}
-        if self.method == "search":
-            options |= {
-                "radius": self.target and float(self.target),
-                "keep": np.array(self.kept, dtype=float) if self.kept else None,
-                "centers_inside": settings.centers_inside,
-                "extra_points": missed,
-                "on_improvement": self._improved,
-                "workers": self.workers,
-            }
-        else:
-            certificate = settings.certificate or "putinar"
-            options |= {
-                "shape": self.shape,
-                "certificate": certificate,
-                "sos_degree": settings.sos_degree,
-            }
+        request = Request(
+            self.region,
+            self.shape,
+            balls,
+            radius=None if self.target is None else float(self.target),
+            keep=np.array(self.kept, dtype=float) if self.kept else None,
+            start=start,
+            centers_inside=settings.centers_inside,
+            starts=starts,
+            seed=settings.seed,
+            certificate=settings.certificate or "putinar",
+            sos_degree=settings.sos_degree,
+            paper=settings.paper,
+            extra_points=missed,
+            on_improvement=self._improved,
+            workers=self.workers,
+            budget=self.budget,
+        )
         with self.budget:
-            return self._unproved(self.place(self.region, balls, **options))
+            return self._unproved(self.place(request))
 
     def _prove(self, found: Result) -> None:
         """Points that only the prover saw go back into the search, as does a radius just missed."""

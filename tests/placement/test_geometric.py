@@ -10,7 +10,9 @@ from covering.budget import Budget
 from covering.errors import InputError
 from covering.parallel import Workers
 from covering.placement.geometric import place
+from covering.placement.method import Request
 from covering.regions.region import Region
+from covering.regions.shape import Shape
 from covering.search.multistart import dispatch
 from covering.status import Status
 
@@ -19,7 +21,8 @@ HORSESHOE = shapely.box(0, 0, 3, 3) - shapely.box(0.2, 0.2, 2.8, 4)
 
 def search(region, balls, workers=None, budget=None, starts=2, **options):
     workers, budget = workers or Workers(1), budget or Budget()
-    return place(Region(region), balls, starts=starts, workers=workers, budget=budget, **options)
+    region, options = Region(region), dict(options, workers=workers, budget=budget)
+    return place(Request(region, Shape.ball(region.dimension), balls, starts=starts, **options))
 
 
 def radius_of(placement):

@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from covering.budget import Budget
+from covering.placement.method import Request
 from covering.placement.spg import place
 from covering.regions.region import Region
 from covering.regions.shape import Shape
@@ -15,7 +16,8 @@ def cover(description, balls, *, shape=None, budget=None, **options):
     shape = Shape.read(shape, region.variables) if shape else Shape.ball(region.dimension)
     defaults = {"certificate": "putinar", "sos_degree": None, "seed": 0, "start": None}
     options = defaults | {"paper": False} | options
-    return place(region, balls, shape=shape, budget=budget or Budget(), **options)
+    effort = options.pop("effort", 1.0)
+    return place(Request(region, shape, balls, budget=budget or Budget(), **options), effort)
 
 
 def stop_after(iterations):

@@ -111,11 +111,11 @@ def test_a_proof_that_the_checker_refuses_does_not_count(monkeypatch):
 
 
 def test_points_that_the_prover_finds_go_back_into_the_search(monkeypatch):
-    def blind(region, balls, search=cover_search.place, **options):
-        if options["extra_points"] is None:
+    def blind(request, search=cover_search.place):
+        if request.extra_points is None:
             return Placement(covering.Status.SOLVED, "half of it", np.array([[0.25]]), 0.25**2)
-        assert options["extra_points"].tolist() == [[1.0]]
-        return search(region, balls, **options)
+        assert request.extra_points.tolist() == [[1.0]]
+        return search(request)
 
     def alert(*arguments, prove=check.prove_covering, **options):
         return replace(prove(*arguments, **options), missed=np.array([[1.0]]))
