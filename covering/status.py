@@ -21,3 +21,7 @@ class Status(StrEnum):
     PROVED = "proved"
     REFUTED = "refuted"
     UNDECIDED = "undecided"
+
+
+NEARLY = 100.0
+"""A point is nearly solved if it passes the test for solved at this many times the tolerance."""

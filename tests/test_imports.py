@@ -24,7 +24,8 @@ LAYERS = [
     {"arrays", "errors", "lazy", "status"},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
-PEERS = {"clarabel", "cvxpy", "qics", "scs", "SumOfSquares"}
+PEERS = {"cvxpy", "scs", "SumOfSquares"}
+LIBRARIES, THEIR_HOME = {"clarabel", "qics"}, PACKAGE / "solvers/sdp/libraries.py"
 
 
 def imports_of(path):
@@ -43,7 +44,8 @@ def test_imports_point_down():
         for top, *rest in imports_of(path):
             target = (rest or ["__init__"])[0] if top == "covering" else home
             points_up = target != home and DEPTH.get(target, 0) <= DEPTH[home]
-            if points_up or top in PEERS or (home == "solvers" and "polynomial" in rest):
+            foreign = top in PEERS or (top in LIBRARIES and path != THEIR_HOME)
+            if points_up or foreign or (home == "solvers" and "polynomial" in rest):
                 wrong.append(f"{path.relative_to(PACKAGE)} imports {'.'.join([top, *rest])}")
     assert wrong == []
 

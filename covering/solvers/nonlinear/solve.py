@@ -18,10 +18,7 @@ from covering.solvers.nonlinear.problem import Problem
 from covering.solvers.nonlinear.settings import Settings
 from covering.solvers.nonlinear.termination import Referee
 from covering.solvers.nonlinear.two_level import TwoLevel
-from covering.status import Status
-
-NEARLY = 100.0
-"""A run that gives up within this factor of the tolerance is nearly solved."""
+from covering.status import NEARLY, Status
 
 GAVE_UP = (Status.STALLED, Status.ITERATION_LIMIT, Status.NUMERICAL_ERROR)
 

@@ -16,13 +16,13 @@ from covering.solvers.lagrangian import loop as lagrangian
 from covering.solvers.lagrangian.loop import Record, Schedule, State, largest
 from covering.solvers.lagrangian.penalized import PenalizedSubproblem
 from covering.solvers.nonlinear.settings import check_between
-from covering.solvers.nonlinear.solve import GAVE_UP, NEARLY
+from covering.solvers.nonlinear.solve import GAVE_UP
 from covering.solvers.sdp.program import SemidefiniteProgram
 from covering.solvers.sdp.scaling import Scaled, equilibrate
 from covering.solvers.smooth.functions import Map, Scalar, Stack
 from covering.solvers.smooth.minimizers import STEPS_PER_SUBPROBLEM, DirectMinimizer
 from covering.solvers.smooth.simple_set import SimpleSet
-from covering.status import Status
+from covering.status import NEARLY, Status
 
 _NEWTON_VARIABLES = 4000
 _PROXIMAL_WEIGHT = 1e-8

@@ -1,0 +1,88 @@
+"""Linear conic programs in standard form, as arrays."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from covering.arrays import Floats, Ints
+from covering.solvers.packing import pack, triangle, unpack
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """The cone K of vectors with `free` entries, `nonnegative` ones, then packed PSD matrices."""
+
+    free: int = 0
+    nonnegative: int = 0
+    orders: tuple[int, ...] = ()
+
+    @property
+    def scalars(self) -> int:
+        return self.free + self.nonnegative
+
+    @functools.cached_property
+    def starts(self) -> Ints:
+        """Where each matrix begins, and where the last one ends."""
+        return np.cumsum([self.scalars, *(n * (n + 1) // 2 for n in self.orders)])
+
+    @property
+    def size(self) -> int:
+        return int(self.starts[-1])
+
+    @functools.cached_property
+    def lines(self) -> tuple[Ints, Ints]:
+        """Each entry's row and column, when all blocks stand on the diagonal of one matrix."""
+        rows, columns, first = [np.arange(self.scalars)], [np.arange(self.scalars)], self.scalars
+        for order in self.orders:
+            rows.append(first + triangle(order)[0])
+            columns.append(first + triangle(order)[1])
+            first += order
+        return np.concatenate(rows), np.concatenate(columns)
+
+    @property
+    def line_count(self) -> int:
+        return self.scalars + sum(self.orders)
+
+    def matrices(self, point: Floats) -> list[Floats]:
+        return [unpack(point[a:b]) for a, b in zip(self.starts, self.starts[1:])]
+
+    def project(self, point: Floats) -> Floats:
+        """The nearest point of K. Matrices that are semidefinite already keep every bit."""
+        nearest = point.copy()
+        nearest[self.free : self.scalars] = np.maximum(point[self.free : self.scalars], 0.0)
+        for places in self._places_by_order():
+            values, vectors = np.linalg.eigh(unpack(point[places]))
+            negative = vectors * np.minimum(values, 0.0)[:, None, :]
+            nearest[places] -= pack(negative @ vectors.swapaxes(1, 2))
+        return nearest
+
+    def project_dual(self, point: Floats) -> Floats:
+        """The nearest point of the dual cone, which is zero in the free entries."""
+        nearest = self.project(point)
+        nearest[: self.free] = 0.0
+        return nearest
+
+    def _places_by_order(self) -> Iterator[Ints]:
+        orders = np.array(self.orders)
+        for n in set(self.orders):
+            yield self.starts[:-1][orders == n, None] + np.arange(math.comb(n + 1, 2))
+
+
+@dataclass(frozen=True, eq=False)
+class ConicProgram:
+    """Primal: min cᵀy + offset with A y = b, y ∈ K. Dual: max bᵀλ + offset with c − Aᵀλ ∈ K*."""
+
+    costs: Floats
+    """c."""
+    matrix: Any
+    """A, a sparse array."""
+    right_side: Floats
+    """b."""
+    blocks: Blocks
+    offset: float = 0.0
