@@ -14,7 +14,7 @@ import numpy as np
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.solvers.barrier.centering import Centering
-from covering.solvers.barrier.system import Expansion, Generators, System
+from covering.solvers.barrier.system import Sensitivity, Generators, System
 from covering.status import Status
 
 _CENTERED = 0.01
@@ -99,15 +99,15 @@ class _Model:
     def __init__(self, problem: PathProblem, point: PathPoint) -> None:
         theta, signs = point.theta, list(problem.nonnegative)
         self.point = point
-        self.expansions: list[Expansion] = [
-            system.expand(theta, centering)
+        self.sensitivities: list[Sensitivity] = [
+            system.sensitivity(theta, centering)
             for system, centering in zip(problem.systems, point.centerings)
         ]
         _, slopes, self._curvature = problem.objective.at(theta, np.ones((1, 1)))
         self.slope = np.zeros(len(theta))
         self.slope[problem.objective.parameters] = slopes[:, 0]
-        self.gradient = -np.sum([e.gradient for e in self.expansions], axis=0)
-        self._hessian = -np.sum([e.hessian for e in self.expansions], axis=0)
+        self.gradient = -np.sum([e.gradient for e in self.sensitivities], axis=0)
+        self._hessian = -np.sum([e.hessian for e in self.sensitivities], axis=0)
         self.gradient[signs] += 1 / (1 + theta[signs]) - 1 / theta[signs]
         self._hessian[signs, signs] += theta[signs] ** -2.0 - (1 + theta[signs]) ** -2.0
 
@@ -117,7 +117,7 @@ class _Model:
         return (vectors / (np.abs(values) + damping / mu)) @ vectors.T
 
     def duals(self, move: Floats) -> list[Floats]:
-        return [e.dual + e.dual_slope @ move for e in self.expansions]
+        return [e.dual + e.dual_slope @ move for e in self.sensitivities]
 
     def fitting_mu(self) -> float:
         """The μ at which this point is about central in the direction of the objective."""

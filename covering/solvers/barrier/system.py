@@ -77,7 +77,7 @@ class Generators:
 
 
 @dataclass(frozen=True)
-class Expansion:
+class Sensitivity:
     """ψ to second order, and the minimiser λ to first order."""
 
     gradient: Floats
@@ -109,14 +109,14 @@ class System:
         values, slopes, _ = self.generators.at(theta)
         return self.barrier.center(values, budget, dual=dual, probes=slopes, **limits)  # type: ignore[arg-type]
 
-    def expand(self, theta: Floats, centering: Centering) -> Expansion:
+    def sensitivity(self, theta: Floats, centering: Centering) -> Sensitivity:
         state, owners, gather = centering.state, self.generators.owners, self._to_parameters
         direct = state.samples[owners] * state.probes
         mixed = gather.T @ (state.generators[owners] * state.responses - direct)
         own = self._same_block * ((state.probes * state.dual) @ state.responses.T)
         curvature = self.generators.at(theta, state.samples * state.dual)[2]
         slope = -centering.solve(mixed.T)
-        return Expansion(
+        return Sensitivity(
             gradient=mixed @ state.step - (direct @ state.dual) @ gather,
             hessian=gather.T @ own @ gather - curvature + mixed @ slope,
             dual=state.dual + state.step,

@@ -88,14 +88,14 @@ def test_the_barrier_has_its_stated_derivatives(region, certificate):
 
     step = 1e-4
     below, here, above = map(centered, (-step, 0.0, step))
-    expansion = system.expand(theta, here)
-    slope, curvature = expansion.gradient @ direction, direction @ expansion.hessian @ direction
+    sensitivity = system.sensitivity(theta, here)
+    slope, curvature = sensitivity.gradient @ direction, direction @ sensitivity.hessian @ direction
     assert (above.value - below.value) / (2 * step) == pytest.approx(slope, rel=1e-5)
     assert (above.value - 2 * here.value + below.value) / step**2 == pytest.approx(
         curvature, rel=1e-3
     )
     change = (above.state.dual - below.state.dual) / (2 * step)
-    assert change == pytest.approx(expansion.dual_slope @ direction, rel=1e-3, abs=1e-3)
+    assert change == pytest.approx(sensitivity.dual_slope @ direction, rel=1e-3, abs=1e-3)
 
 
 @pytest.mark.parametrize("degree", [2, 4])
