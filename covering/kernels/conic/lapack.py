@@ -5,6 +5,7 @@ cache off. They take Fortran's arguments: `ref(scalar)` for numbers and letters,
 arrays. A C-ordered array is the transpose of what Fortran sees.
 """
 
+import ctypes
 from typing import Any
 
 from llvmlite import binding, ir
@@ -16,12 +17,28 @@ LOWER, UPPER, LEFT, RIGHT = ord("L"), ord("U"), ord("L"), ord("R")
 PLAIN, TRANSPOSED, VECTORS = ord("N"), ord("T"), ord("V")
 
 
+def require_32_bit_integers(ilaver: int) -> None:
+    """Refuse a LAPACK with 64-bit integers, which would read and write past those of the kernels.
+
+    `ilaver` is the address of the routine that writes LAPACK's version into three integers. Each
+    gets eight bytes, and the last four must stay as they were.
+    """
+    cells = [(ctypes.c_int32 * 2)(-1, -1) for _ in range(3)]
+    ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3)(ilaver)(*cells)
+    if any(cell[1] != -1 for cell in cells):
+        raise ImportError(
+            "this SciPy's LAPACK has 64-bit integers (ILP64), and covering needs 32-bit ones: "
+            "install a standard build of SciPy"
+        )
+
+
 def _bind(library: str, name: str, arguments: int) -> Any:
     symbol = f"covering_{name}"
     binding.add_symbol(symbol, get_cython_function_address(f"scipy.linalg.cython_{library}", name))
     return types.ExternalFunction(symbol, types.void(*[types.voidptr] * arguments))
 
 
+require_32_bit_integers(get_cython_function_address("scipy.linalg.cython_lapack", "ilaver"))
 dgemm = _bind("blas", "dgemm", 13)
 dsyrk = _bind("blas", "dsyrk", 10)
 dsymm = _bind("blas", "dsymm", 12)
