@@ -14,7 +14,7 @@ import numpy as np
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.solvers.barrier.centering import Centering
-from covering.solvers.barrier.system import Sensitivity, Generators, System
+from covering.solvers.barrier.system import Generators, Sensitivity, System
 from covering.status import Status
 
 _CENTERED = 0.01
