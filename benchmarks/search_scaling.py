@@ -19,11 +19,11 @@ from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of
 from covering.search.local.descent import Layout, relax
 from covering.search.local.polishing import polish
-from covering.search.radius.plane import Plane, PlaneGauge
+from covering.search.radius.plane import Plane, PlaneOracle
 from covering.search.radius.witnesses import Witnesses
 
 
-class CountingGauge(PlaneGauge):
+class CountingOracle(PlaneOracle):
     calls = 0
 
     def __call__(self, centers: np.ndarray, floor: float) -> Witnesses:
@@ -35,12 +35,12 @@ def step_seconds(plane: Plane, start: Layout, is_polish: bool) -> tuple[float, L
     """For each evaluation of the witnesses, with the linear algebra that goes with it."""
 
     def work() -> tuple[int, Layout]:
-        gauge = CountingGauge(plane, start.centers)
+        oracle = CountingOracle(plane, start.centers)
         if is_polish:
-            layout = polish(gauge, start.centers, 0, None, 0.0, Budget(), steps=3)
+            layout = polish(oracle, start.centers, 0, None, 0.0, Budget(), steps=3)
         else:
-            layout = relax(gauge, start, 0, None, 0.02, 4e-5, Budget())
-        return gauge.calls, layout
+            layout = relax(oracle, start, 0, None, 0.02, 4e-5, Budget())
+        return oracle.calls, layout
 
     seconds, (calls, layout) = best_time(work)
     return seconds / calls, layout

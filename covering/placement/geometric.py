@@ -17,9 +17,9 @@ from covering.regions.formats.centers import MAX_BALLS
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.region import Region, pieces_of
 from covering.search.local.descent import Layout
-from covering.search.multistart.campaign import Campaign, Job
 from covering.search.multistart.fewest import fewest_balls
-from covering.search.multistart.landscape import Landscape
+from covering.search.multistart.global_search import GlobalSearch, Job
+from covering.search.multistart.problem import SearchProblem
 from covering.status import Status
 
 MAX_BALLS_IN_SPACE = 2_000
@@ -45,14 +45,14 @@ def place(request: Request) -> Placement:
 
     with one_blas_thread():
         job = _job(region, keep, centers_inside, seed, extra_points, workers, budget)
-        frame, kept = job.extent.frame, job.landscape.kept
+        frame, kept = job.extent.frame, job.problem.kept
         if start is not None:
             start = _unit_centers(job.extent, start)
             start = np.vstack([kept, start[KDTree(kept).query(start)[0] > 1e-7]])
 
         def restored(layout: Layout) -> tuple[Floats, float]:
-            free, fence = layout.centers[len(kept) :], job.landscape.fence
-            free = free if fence is None else fence.well_inside(free)
+            free, feasible = layout.centers[len(kept) :], job.problem.feasible
+            free = free if feasible is None else feasible.well_inside(free)
             moved = np.abs(free - layout.centers[len(kept) :]).sum(axis=1).max(initial=0)
             size = (layout.radius + moved) * float(frame.scale)
             return np.vstack([keep, frame.from_unit(free)]), float(size)
@@ -62,11 +62,11 @@ def place(request: Request) -> Placement:
                 on_improvement(*restored(layout))
 
         if radius is None:
-            campaign = Campaign(job, counts.start, improved)
+            search = GlobalSearch(job, counts.start, improved)
             if start is not None:
-                campaign.adopt(start)
-            campaign.run(campaign.effort(starts))
-            layout = campaign.finish()
+                search.adopt(start)
+            search.run(search.effort(starts))
+            layout = search.finish()
         else:
             layout = fewest_balls(job, radius / float(frame.scale), counts, start, starts, improved)
     centers, size = restored(layout)
@@ -94,12 +94,12 @@ def _job(
     budget: Budget,
 ) -> Job:
     extent = extent_of(pieces_of(region), region.dimension)
-    landscape = Landscape.of(extent, _unit_centers(extent, keep), centers_inside)
-    job = Job(extent, landscape, seed, None, workers, budget)
+    problem = SearchProblem.of(extent, _unit_centers(extent, keep), centers_inside)
+    job = Job(extent, problem, seed, None, workers, budget)
     if extra_points is None or not len(extra_points):
         return job
     points = extent.frame.to_unit(np.asarray(extra_points, dtype=float))
-    return replace(job, landscape=landscape.with_points(extent, points), extra_points=points)
+    return replace(job, problem=problem.with_points(extent, points), extra_points=points)
 
 
 def _unit_centers(extent: Extent, centers: Floats) -> Floats:

@@ -15,7 +15,7 @@ from covering.parallel import Workers
 from covering.proof.cell import Node
 from covering.proof.chart import power_of_ten_below
 from covering.proof.tree.subdivision import Failure
-from covering.proof.tree.trees import Foundation, Layout
+from covering.proof.tree.trees import Foundation, PendingCells
 from covering.proof.tree.voronoi import Balls
 from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Point
@@ -108,15 +108,15 @@ class Prover:
     def _trees(self, radius_squared: Fraction) -> list[Node] | Failure:
         if not all(foundation.is_bounded for foundation in self.foundations):
             return Failure(())
-        layout = Layout()
+        pending = PendingCells()
         if self.shape.is_ball:
             balls = Balls(self.centers, radius_squared)
-            trees = [foundation.tree_of_balls(layout, balls) for foundation in self.foundations]
+            trees = [foundation.tree_of_balls(pending, balls) for foundation in self.foundations]
         else:
             shapes = {f"p{i}": self.shape.at(c, radius_squared) for i, c in enumerate(self.centers)}
-            trees = [foundation.tree(layout, shapes) for foundation in self.foundations]
+            trees = [foundation.tree(pending, shapes) for foundation in self.foundations]
         with one_blas_thread():
-            return layout.finish(self.workers, self.budget) or trees
+            return pending.finish(self.workers, self.budget) or trees
 
     def _why_not(self, failure: Failure) -> str:
         if self.budget.spent:

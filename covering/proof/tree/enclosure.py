@@ -22,7 +22,7 @@ _MAX_EQUATIONS = 500
 
 
 @dataclass(frozen=True)
-class Enclosure:
+class BoundingBox:
     cell: Cell
     cuts: list[Polynomial]
     outside: list[Node]
@@ -33,7 +33,7 @@ class Enclosure:
 
 def enclose(
     constraints: dict[str, Polynomial], frame: Frame, box: tuple[Floats, Floats], budget: Budget
-) -> Enclosure | None:
+) -> BoundingBox | None:
     """`box` holds the known points, in the coordinates of `frame`."""
     for margin in _MARGINS:
         enclosure = _enclose(constraints, frame, box, margin, budget)
@@ -48,7 +48,7 @@ def _enclose(
     box: tuple[Floats, Floats],
     margin: float,
     budget: Budget,
-) -> Enclosure | None:
+) -> BoundingBox | None:
     sizes = box[1] - box[0]
     sizes = np.where(sizes > 1e-10 * sizes.max(), sizes, 0.05 * (sizes.max() or 0.1))
     middle = (box[0] + box[1]) / 2
@@ -79,7 +79,7 @@ def _enclose(
             return None
     names = tuple(name for pair in bounds for name in pair)
     cell = Cell(Polytope.box(bounds), constraints, chart, names, len(cuts))
-    return Enclosure(cell.with_linear_constraints_as_faces(), cuts, outside)
+    return BoundingBox(cell.with_linear_constraints_as_faces(), cuts, outside)
 
 
 def _stated_bounds(constraints: Mapping[str, Polynomial], axis: int) -> list[str | None]:

@@ -15,7 +15,7 @@ from covering.parallel import Workers
 from covering.proof.cell import Cell, Node, named_constraints
 from covering.proof.chart import Chart
 from covering.proof.polytope import Polytope, homogeneous
-from covering.proof.tree.enclosure import Enclosure, enclose
+from covering.proof.tree.enclosure import BoundingBox, enclose
 from covering.proof.tree.subdivision import Failure, refute
 from covering.proof.tree.triangulation import triangulate
 from covering.proof.tree.voronoi import Balls
@@ -26,40 +26,44 @@ _SECONDS_ALONE = 2.0
 """Starting the workers takes about this long, so less work than this is not shared out."""
 
 
-class Layout:
+class PendingCells:
     """Trees under construction. Each pending cell has an empty node waiting for its proof."""
 
     def __init__(self) -> None:
-        self.pending: list[tuple[Cell, Node]] = []
+        self.cells: list[tuple[Cell, Node]] = []
+        self.pending = self.cells
 
     def node(self, cell: Cell) -> Node:
         if leaf := cell.convex_leaf() or _opposites_leaf(cell):
             return leaf
-        self.pending.append((cell, {}))
-        return self.pending[-1][1]
+        self.cells.append((cell, {}))
+        return self.cells[-1][1]
 
     def finish(self, workers: Workers, budget: Budget) -> Failure | None:
         """Fill in the pending nodes. The first failure counts, however many workers there are."""
         started, done = budget.elapsed, 0
-        while done < len(self.pending):
+        while done < len(self.cells):
             spent = budget.elapsed - started
-            to_come = spent / max(done, 1) * (len(self.pending) - done)
+            to_come = spent / max(done, 1) * (len(self.cells) - done)
             if workers.scheduler or (done > 2 and to_come > _SECONDS_ALONE and workers.count > 1):
-                share = max(1, min(math.ceil(done / (spent + 1e-9)), len(self.pending) // 8))
-                batch = self.pending[done : done + 2 * share * workers.count]
+                share = max(1, min(math.ceil(done / (spent + 1e-9)), len(self.cells) // 8))
+                batch = self.cells[done : done + 2 * share * workers.count]
                 cells = [cell for cell, _ in batch]
                 chunks = [cells[k : k + share] for k in range(0, len(cells), share)]
                 outcomes = [o for chunk in workers.map(_refute_all, chunks) for o in chunk]
             else:
-                batch = self.pending[done : done + 1]
+                batch = self.cells[done : done + 1]
                 outcomes = [refute(batch[0][0], budget)]
             for (cell, node), outcome in zip(batch, outcomes):
                 if isinstance(outcome, Failure) or budget.spent:
                     return outcome if isinstance(outcome, Failure) else Failure(cell.chart.origin)
                 node.update(outcome)
             done += len(batch)
-            budget.report("proof", cells=done, of=len(self.pending))
+            budget.report("proof", cells=done, of=len(self.cells))
         return None
+
+
+Layout = PendingCells
 
 
 def _refute_all(cells: Sequence[Cell]) -> list[Node | Failure]:
@@ -86,7 +90,7 @@ class Foundation:
         self.corners = [homogeneous([1, *point]) for point in points]
         self.floats = np.array(points, dtype=float)
         box = extent.boxes[number] or (extent.lower, extent.upper)
-        self.enclosure: Enclosure | None = (
+        self.enclosure: BoundingBox | None = (
             None if piece.rings else enclose(self.constraints, extent.frame, box, budget)
         )
 
@@ -94,20 +98,20 @@ class Foundation:
     def is_bounded(self) -> bool:
         return bool(self.triangles or self.enclosure)
 
-    def tree(self, layout: Layout, failing: dict[str, Polynomial]) -> Node:
+    def tree(self, pending: PendingCells, failing: dict[str, Polynomial]) -> Node:
         """For any constraints p > 0 on a point that refutes the claim."""
 
         def node(cell: Cell) -> Node:
-            return layout.node(replace(cell, constraints=cell.constraints | failing))
+            return pending.node(replace(cell, constraints=cell.constraints | failing))
 
         if self.enclosure:
             return self.enclosure.tree(node(self.enclosure.cell))
         children = [node(self._triangle(triangle)) for triangle in self.triangles]
         return {"triangles": self.triangles, "children": children}
 
-    def tree_of_balls(self, layout: Layout, balls: Balls) -> Node:
+    def tree_of_balls(self, pending: PendingCells, balls: Balls) -> Node:
         def nearest(cell: Cell, listed: list[int]) -> Node:
-            children = [layout.node(part) for part in balls.split(cell, listed)]
+            children = [pending.node(part) for part in balls.split(cell, listed)]
             return {"nearest": listed, "children": children}
 
         if self.enclosure:

@@ -11,8 +11,8 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.geometry import relaxation
 from covering.kernels.geometry.relaxation import lbfgs_step, soft_maximum
-from covering.search.local.fence import Fence
-from covering.search.radius.witnesses import Gauge
+from covering.search.local.feasible_set import FeasibleSet
+from covering.search.radius.witnesses import Oracle
 
 NOTHING = 1e-13
 """A radius this small is zero: the region is a few points, each with its own ball."""
@@ -27,10 +27,10 @@ class Layout:
 
 
 def relax(
-    gauge: Gauge,
+    oracle: Oracle,
     start: Layout,
     kept: int,
-    fence: Fence | None,
+    feasible: FeasibleSet | None,
     softness: float,
     tolerance: float,
     budget: Budget,
@@ -51,10 +51,10 @@ def relax(
     state[relaxation.PACE] = 30 * tolerance
     floor, estimate = 0.0, start.radius
     for step in range(2000):
-        rows, owners = gauge(centers, floor)
+        rows, owners = oracle(centers, floor)
         value, level = soft_maximum(rows, owners, centers, mass, floor, gradient)
-        if fence is not None:
-            outside = (centers[kept:] - fence.nearest(centers[kept:])[0]).reshape(-1)
+        if feasible is not None:
+            outside = (centers[kept:] - feasible.nearest(centers[kept:])[0]).reshape(-1)
             value += float(outside @ outside) / mass
             slopes += 2 / mass * outside
         outcome = lbfgs_step(x, value, slopes, vectors, state, longest, tolerance)

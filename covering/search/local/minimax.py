@@ -1,4 +1,4 @@
-"""One step on a linear model of the largest distance, by a primal-dual interior-point method."""
+"""One step on a linear model of the largest distance, by Mehrotra's predictor-corrector method."""
 
 from __future__ import annotations
 

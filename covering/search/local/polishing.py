@@ -9,19 +9,19 @@ import numpy as np
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.search.local.descent import NOTHING, Layout
-from covering.search.local.fence import Fence
+from covering.search.local.feasible_set import FeasibleSet
 from covering.search.local.minimax import LinearModel, Rows
-from covering.search.radius.witnesses import Gauge, Witnesses
+from covering.search.radius.witnesses import Oracle, Witnesses
 
 MOST_PRODUCTS = 10**7
 """Of pairs of slopes in a linear model. It bounds the memory in high dimensions."""
 
 
 def polish(
-    gauge: Gauge,
+    oracle: Oracle,
     centers: Floats,
     kept: int,
-    fence: Fence | None,
+    feasible: FeasibleSet | None,
     tolerance: float,
     budget: Budget,
     bar: float = math.inf,
@@ -32,14 +32,14 @@ def polish(
     balls = len(centers)
 
     def visit(trial: Floats, floor: float) -> tuple[Layout, Rows]:
-        if fence is not None:
-            trial = np.vstack([trial[:kept], fence.nearest(trial[kept:])[0]])
-        found = gauge(trial, floor := max(floor, 0.0))
-        found = found if found.radius > floor else gauge(trial, 0.0)
+        if feasible is not None:
+            trial = np.vstack([trial[:kept], feasible.nearest(trial[kept:])[0]])
+        found = oracle(trial, floor := max(floor, 0.0))
+        found = found if found.radius > floor else oracle(trial, 0.0)
         return Layout(trial, found.radius), _linearized(found, trial)
 
     def model_at(layout: Layout, rows: Rows) -> LinearModel:
-        limits = fence.limits(layout.centers, kept, 0.2 * layout.radius) if fence else None
+        limits = feasible.limits(layout.centers, kept, 0.2 * layout.radius) if feasible else None
         return LinearModel(rows, limits, balls, kept)
 
     def corrected(trial: Floats, expected: float, allowed: float) -> tuple[Layout, Rows]:

@@ -10,7 +10,7 @@ from covering.budget import Budget
 from covering.parallel import Workers
 from covering.search.local.descent import Layout
 from covering.search.multistart.hopping import Start, run_start
-from covering.search.multistart.landscape import Landscape
+from covering.search.multistart.problem import SearchProblem
 
 BATCH_SECONDS = 1.0
 """Workers report about this often, for progress, saving and Ctrl-C."""
@@ -22,7 +22,7 @@ WORTH_WORKERS = 3.0
 class Batch:
     """Starts for one worker. Hopping ends after `pause` seconds, and all work after `limit`."""
 
-    landscape: Landscape
+    problem: SearchProblem
     starts: Sequence[Start]
     pause: float
     limit: float
@@ -32,7 +32,7 @@ def run_batch(batch: Batch) -> list[Layout]:
     """The results of the first starts, as many as there was time for."""
     budget, results = Budget(batch.limit), []
     for start in batch.starts:
-        results.append(run_start(batch.landscape, start, budget, batch.pause))
+        results.append(run_start(batch.problem, start, budget, batch.pause))
         if budget.spent or budget.elapsed > batch.pause:
             break
     return results
@@ -43,26 +43,26 @@ class Dispatcher:
         self._workers, self._budget = workers, budget
         self.done, self._seconds_each = 0, 0.0
 
-    def capacity(self, landscape: Landscape, starts_left: float, seconds_left: float) -> int:
+    def capacity(self, problem: SearchProblem, starts_left: float, seconds_left: float) -> int:
         """How many starts to run before looking up. Wakes the workers if the job is long."""
         if min(starts_left * self._seconds_each, seconds_left) > WORTH_WORKERS:
-            trifle = Start(len(landscape.kept) + 1, 0, 1, None, math.inf)
-            self._workers.prepare(run_batch, Batch(landscape, [trifle], math.inf, 1e-3))
+            trifle = Start(len(problem.kept) + 1, 0, 1, None, math.inf)
+            self._workers.prepare(run_batch, Batch(problem, [trifle], math.inf, 1e-3))
         if not (self._workers.is_ready and self.done):
             return 1
         return self._workers.count * math.ceil(BATCH_SECONDS / max(self._seconds_each, 0.02))
 
     def run(
-        self, landscape: Landscape, starts: Sequence[Start], seconds_left: float, may_skip: bool
+        self, problem: SearchProblem, starts: Sequence[Start], seconds_left: float, may_skip: bool
     ) -> dict[int, Layout]:
         """The results by index. With `may_skip`, all workers stop at about the same time."""
         began, left = self._budget.elapsed, max(seconds_left, 1e-3)
         if len(starts) == 1:
-            lanes, results = 1, [[run_start(landscape, starts[0], self._budget, began + left)]]
+            lanes, results = 1, [[run_start(problem, starts[0], self._budget, began + left)]]
         else:
             lanes = min(self._workers.count, len(starts))
             pause = max(BATCH_SECONDS, self._seconds_each) if may_skip else math.inf
-            batches = [Batch(landscape, starts[k::lanes], pause, left) for k in range(lanes)]
+            batches = [Batch(problem, starts[k::lanes], pause, left) for k in range(lanes)]
             results = self._workers.map(run_batch, batches)
         count = sum(map(len, results))
         self.done += count

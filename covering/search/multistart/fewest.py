@@ -10,7 +10,7 @@ import numpy as np
 from covering.arrays import Floats
 from covering.errors import InputError
 from covering.search.local.descent import Layout
-from covering.search.multistart.campaign import Campaign, Job
+from covering.search.multistart.global_search import GlobalSearch, Job
 
 TIE = 1e-9
 """A radius this much above the target counts as reaching it: 7 disks of radius 1/2 do cover."""
@@ -30,20 +30,20 @@ def fewest_balls(
     The first covering is sought whatever the budget says, since there is no answer without it.
     """
     target, budget = radius * (1 + TIE), job.budget
-    tried: dict[int, Campaign] = {}
+    tried: dict[int, GlobalSearch] = {}
 
     def attempt(balls: int, effort: int | None, near: Floats | None = None) -> float:
         if balls not in tried:
-            tried[balls] = Campaign(job, balls, lambda layout: None)
-        campaign = tried[balls]
+            tried[balls] = GlobalSearch(job, balls, lambda layout: None)
+        search = tried[balls]
         if near is not None:
-            campaign.adopt(near)
-        campaign.run(effort, target)
-        if target < campaign.best.radius < target * (1 + 1e-4):
-            campaign.finish()
-        if campaign.best.radius <= target:
-            on_improvement(campaign.best)
-        return campaign.best.radius
+            search.adopt(near)
+        search.run(effort, target)
+        if target < search.best.radius < target * (1 + 1e-4):
+            search.finish()
+        if search.best.radius <= target:
+            on_improvement(search.best)
+        return search.best.radius
 
     low, high = counts.start - 1, counts.stop  # The most that failed, and the fewest that did not.
     balls = counts.start if start is None else min(max(len(start), counts.start), counts[-1])

@@ -12,7 +12,7 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.search.local.descent import NOTHING, Layout
 from covering.search.multistart import patterns
-from covering.search.multistart.landscape import Landscape
+from covering.search.multistart.problem import SearchProblem
 
 
 @dataclass(frozen=True)
@@ -28,11 +28,11 @@ class Start:
 
 
 def run_start(
-    landscape: Landscape, start: Start, budget: Budget, pause: float = math.inf
+    problem: SearchProblem, start: Start, budget: Budget, pause: float = math.inf
 ) -> Layout:
     """The best layout met. Its radius is an estimate only if it is above `start.best`."""
     random = np.random.default_rng(start.seed)
-    best = current = start.parent or Layout(landscape.kept, math.inf)
+    best = current = start.parent or Layout(problem.kept, math.inf)
     fresh = 0 if start.parent else max(3, start.descents // 3)
     # A small rise is accepted now and then, to cross from one funnel to the next.
     leeway = random.choice([0.0, 0.02, 0.1]) / start.balls
@@ -42,11 +42,11 @@ def run_start(
     for count in range(start.descents):
         if count < fresh:
             is_lattice = not is_scattered or (count == 0 and start.balls > 60)
-            centers, bar = _first_layout(landscape, start.balls, is_lattice, random), current.radius
+            centers, bar = _first_layout(problem, start.balls, is_lattice, random), current.radius
         else:
-            centers = _hop(landscape, current, random)
+            centers = _hop(problem, current, random)
             bar = current.radius * (1 + leeway * random.exponential())
-        layout = landscape.descend(centers, 10 ** random.uniform(-2.3, -0.7), bar, budget)
+        layout = problem.descend(centers, 10 ** random.uniform(-2.3, -0.7), bar, budget)
         current = layout if layout.radius < bar else current
         best = current if current.radius < best.radius * (1 - 1e-6) else best
         if budget.spent or budget.elapsed > pause or best.radius < NOTHING:
@@ -54,15 +54,17 @@ def run_start(
     if best is start.parent or best.radius > start.best * (1 + 3e-4):
         return best
     steps = 20 if start.balls < 200 else 4
-    return landscape.polish(best.centers, 1e-7, budget, start.best, steps)
+    return problem.polish(best.centers, 1e-7, budget, start.best, steps)
 
 
-def _first_layout(landscape: Landscape, balls: int, is_lattice: bool, random: Generator) -> Floats:
-    points, kept = patterns.bulk_of(landscape.sample), landscape.kept
+def _first_layout(
+    problem: SearchProblem, balls: int, is_lattice: bool, random: Generator
+) -> Floats:
+    points, kept = patterns.bulk_of(problem.sample), problem.kept
     centers = (patterns.lattice if is_lattice else patterns.scattered)(points, balls, random)
-    if landscape.groups and 3 < balls <= 300 and random.random() < min(0.5, 50 / balls):
+    if problem.groups and 3 < balls <= 300 and random.random() < min(0.5, 50 / balls):
         centers = patterns.symmetric_layout(
-            centers, points, landscape.single.centers[0], landscape.groups, balls, random
+            centers, points, problem.single.centers[0], problem.groups, balls, random
         )
     centers = patterns.without_nearest(centers, kept)
     centers = patterns.resized(np.vstack([kept, centers]), balls, len(kept), points, random)
@@ -70,11 +72,11 @@ def _first_layout(landscape: Landscape, balls: int, is_lattice: bool, random: Ge
     return centers
 
 
-def _hop(landscape: Landscape, layout: Layout, random: Generator) -> Floats:
+def _hop(problem: SearchProblem, layout: Layout, random: Generator) -> Floats:
     """Move a centre to a hole, shake some or all of them, or slide or turn a patch."""
     centers, radius = layout.centers.copy(), layout.radius
-    free, choice = centers[len(landscape.kept) :], random.random()
-    found = landscape.rough_gauge(centers)(centers, 0.0)
+    free, choice = centers[len(problem.kept) :], random.random()
+    found = problem.rough_oracle(centers)(centers, 0.0)
     distances = found.distances * random.uniform(0.9, 1, len(found.rows))
     hole = found.points[distances.argmax()]
     gaps = np.linalg.norm(free - hole, axis=1)

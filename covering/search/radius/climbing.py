@@ -59,7 +59,7 @@ def leading_samples(sample: Sample, centers: Floats, floor: float) -> tuple[Ints
     return order[firsts], owner[firsts]
 
 
-class SampleGauge:
+class SampleOracle:
     """Every sample is a witness: rough, but continuous in the centres."""
 
     def __init__(self, points: Floats, centers: Floats) -> None:
@@ -71,7 +71,7 @@ class SampleGauge:
         return self._witnesses
 
 
-class ClimbingGauge:
+class ClimbingOracle:
     """Exact local maxima, climbed to from the last ones and from the leading samples."""
 
     def __init__(self, locator: Locator, sample: Sample) -> None:

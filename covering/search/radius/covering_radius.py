@@ -11,9 +11,9 @@ from scipy.spatial import KDTree, QhullError, Voronoi
 from covering.arrays import Floats, Ints
 from covering.regions.numeric.extent import Extent
 from covering.regions.numeric.sampling import Sample
-from covering.search.radius.climbing import ClimbingGauge, climb_from, leading_samples
-from covering.search.radius.plane import Plane, PlaneGauge
-from covering.search.radius.witnesses import Gauge, Witnesses
+from covering.search.radius.climbing import ClimbingOracle, climb_from, leading_samples
+from covering.search.radius.plane import Plane, PlaneOracle
+from covering.search.radius.witnesses import Oracle, Witnesses
 
 MOST_PEAKS = 1000
 
@@ -39,7 +39,7 @@ def covering_radius(
     tree, locator = KDTree(centers), extent.locator
     found = []
     if any(locator.rings):
-        found.append(_outline_gauge(extent, centers)(centers, 0.0).points)
+        found.append(_outline_oracle(extent, centers)(centers, 0.0).points)
     if len((sample := _polynomial_sample(extent, len(centers), extra_points)).points):
         distances = tree.query(sample.points)[0]
         floor = 0.5 * distances.max()
@@ -59,20 +59,20 @@ def covering_radius(
     return Farthest(points[order], distances[order], owners[order])
 
 
-def exact_gauge(extent: Extent, centers: Floats, extra_points: Floats | None) -> Gauge:
-    """A gauge on the true region, whatever it is made of."""
+def exact_oracle(extent: Extent, centers: Floats, extra_points: Floats | None) -> Oracle:
+    """An oracle on the true region, whatever it is made of."""
     if not any(extent.locator.degrees):
-        return _outline_gauge(extent, centers)
+        return _outline_oracle(extent, centers)
     farthest = covering_radius(extent, centers, extra_points)
     known = farthest.points[farthest.distances > 0.9 * farthest.radius][: 30 * len(centers)]
     known = known if extra_points is None else np.vstack([known, extra_points])
     sample = _polynomial_sample(extent, len(centers), known)
     if not len(sample.points):
-        return _outline_gauge(extent, centers)
-    climbing = ClimbingGauge(extent.locator, sample)
+        return _outline_oracle(extent, centers)
+    climbing = ClimbingOracle(extent.locator, sample)
     if not any(extent.locator.rings):
         return climbing
-    outlines = _outline_gauge(extent, centers)
+    outlines = _outline_oracle(extent, centers)
 
     def both(centers: Floats, floor: float) -> Witnesses:
         return outlines(centers, floor).joined(climbing(centers, floor))
@@ -143,8 +143,8 @@ def _voronoi_vertices(centers: Floats, reach: float) -> Floats:
     return vertices[KDTree(centers).query(vertices)[0] < reach]
 
 
-def _outline_gauge(extent: Extent, centers: Floats) -> Gauge:
-    return PlaneGauge(_outlines(extent), centers)
+def _outline_oracle(extent: Extent, centers: Floats) -> Oracle:
+    return PlaneOracle(_outlines(extent), centers)
 
 
 _outlines = lru_cache(maxsize=4)(Plane.of_outlines)

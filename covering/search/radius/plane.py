@@ -82,7 +82,7 @@ def _slabs(edges: Floats, most: int) -> tuple[Floats, Ints, Floats]:
     return np.array([*lower, *upper, density]), firsts, edges[listed[order]]
 
 
-class PlaneGauge:
+class PlaneOracle:
     """Keeps the triangulation from call to call."""
 
     def __init__(self, plane: Plane, centers: Floats) -> None:

@@ -42,8 +42,9 @@ class Witnesses(NamedTuple):
         return Witnesses(np.vstack([self.rows, other.rows]), np.vstack([self.owners, other.owners]))
 
 
-class Gauge(Protocol):
-    """Finds witnesses for one set of centres after another, and may build on its last answer."""
+class Oracle(Protocol):
+    """A farthest-point oracle. It is asked about one set of centres after another, and may build
+    on its last answer."""
 
     def __call__(self, centers: Floats, floor: float) -> Witnesses:
         """At least those farther than `floor`. The next call may overwrite them."""

@@ -6,8 +6,8 @@ import shapely
 
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
-from covering.search.radius.covering_radius import covering_radius, exact_gauge
-from covering.search.radius.plane import Plane, PlaneGauge
+from covering.search.radius.covering_radius import covering_radius, exact_oracle
+from covering.search.radius.plane import Plane, PlaneOracle
 
 COMB = shapely.from_wkt(
     "MULTIPOLYGON (((0 0, 5 0, 5 3, 4 3, 4 1, 3 1, 3 3, 0 3, 0 0), (1 1, 2 1, 2 2, 1 2, 1 1)),"
@@ -79,7 +79,7 @@ def test_the_traced_boundary_agrees_with_the_climb(description):
     plane = Plane.of(found)
     for balls in (1, 3, 10, 60):
         centers = random.uniform(-0.8, 0.8, (balls, 2))
-        traced = PlaneGauge(plane, centers)(centers, 0.0).radius
+        traced = PlaneOracle(plane, centers)(centers, 0.0).radius
         assert traced == pytest.approx(covering_radius(found, centers).radius, abs=1e-7)
 
 
@@ -89,9 +89,9 @@ def test_the_weights_give_the_derivative(description):
     random = np.random.default_rng(1)
     for _ in range(4):
         centers = random.uniform(-0.7, 0.7, (9, len(found.lower)))
-        gauge, move = exact_gauge(found, centers, None), 1e-6 * random.normal(size=centers.shape)
-        ahead, behind = gauge(centers + move, 0.0).radius, gauge(centers - move, 0.0).radius
-        witnesses = gauge(centers, 0.0)
+        oracle, move = exact_oracle(found, centers, None), 1e-6 * random.normal(size=centers.shape)
+        ahead, behind = oracle(centers + move, 0.0).radius, oracle(centers - move, 0.0).radius
+        witnesses = oracle(centers, 0.0)
         for k in np.flatnonzero(witnesses.distances > witnesses.radius - 1e-12):
             owners = witnesses.owners[k]
             slopes = ((centers[owners] - witnesses.points[k]) * move[owners]).sum(axis=1)

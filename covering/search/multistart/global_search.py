@@ -17,9 +17,9 @@ from covering.search.local.polishing import polish
 from covering.search.multistart import patterns
 from covering.search.multistart.dispatch import Dispatcher
 from covering.search.multistart.hopping import Start
-from covering.search.multistart.landscape import Landscape
 from covering.search.multistart.pool import Pool
-from covering.search.radius.covering_radius import covering_radius, exact_gauge
+from covering.search.multistart.problem import SearchProblem
+from covering.search.radius.covering_radius import covering_radius, exact_oracle
 
 GENERATION = 16
 
@@ -29,20 +29,20 @@ class Job:
     """What stays the same whatever the number of balls."""
 
     extent: Extent
-    landscape: Landscape
+    problem: SearchProblem
     seed: int
     extra_points: Floats | None
     workers: Workers
     budget: Budget
 
 
-class Campaign:
+class GlobalSearch:
     """A generation's starts depend only on earlier generations, so workers cannot change them."""
 
     def __init__(self, job: Job, balls: int, on_improvement: Callable[[Layout], None]) -> None:
         self.job, self.balls, self._on_improvement = job, balls, on_improvement
-        self.landscape = job.landscape.for_balls(job.extent, balls)
-        self.best = Layout(self.landscape.kept, math.inf)
+        self.problem = job.problem.for_balls(job.extent, balls)
+        self.best = Layout(self.problem.kept, math.inf)
         """Measured on the true region."""
         self._pool, self._dispatcher = Pool(), Dispatcher(job.workers, job.budget)
         self._random = np.random.default_rng((job.seed, balls))
@@ -52,18 +52,18 @@ class Campaign:
         """The starts asked for, or None under a time limit, or else a number to suit the size."""
         if starts is not None or self.job.budget.seconds is not None:
             return starts
-        if self.landscape.plane is None:
+        if self.problem.plane is None:
             return int(np.clip(400 // self.balls, 2, 12))
         return int(np.clip(16_000 // self.balls, 4, min(48, 4 + 3 * self.balls)))
 
     @property
     def _descents(self) -> int:
         """For each start: fewer where they are slow, so that a start takes well under a second."""
-        if self.landscape.plane is None:
+        if self.problem.plane is None:
             return 3 if self.balls < 50 else 1
-        size = self.balls + len(self.landscape.plane.arcs) // 30
+        size = self.balls + len(self.problem.plane.arcs) // 30
         count = int(np.clip(2400 // size, 1, min(30, 2 + 2 * self.balls)))
-        return count if self.landscape.fence is None else 1 + count // 5
+        return count if self.problem.feasible is None else 1 + count // 5
 
     @property
     def _seconds_left(self) -> float:
@@ -75,31 +75,31 @@ class Campaign:
 
     def adopt(self, centers: Floats) -> None:
         """Enter a layout with any number of centres, both as it is and after a descent."""
-        landscape, budget = self.landscape, self.job.budget
-        points, kept = landscape.sample.points, len(landscape.kept)
+        problem, budget = self.problem, self.job.budget
+        points, kept = problem.sample.points, len(problem.kept)
         fitted = patterns.resized(centers, self.balls, kept, points, self._random)
-        self._pool.enter(landscape.measure(fitted))
+        self._pool.enter(problem.measure(fitted))
         self._judge()
         softness = 0.003 if len(centers) == self.balls else 0.05
-        lower = landscape.descend(fitted, softness, math.inf, budget)
-        self._pool.enter(landscape.polish(lower.centers, 1e-7, budget, steps=4))
+        lower = problem.descend(fitted, softness, math.inf, budget)
+        self._pool.enter(problem.polish(lower.centers, 1e-7, budget, steps=4))
         self._judge()
 
     def run(self, starts: int | None, target: float = 0.0) -> None:
         """So many more starts (None: until the time is up), or until the radius is `target`."""
-        dispatcher, kept = self._dispatcher, len(self.landscape.kept)
+        dispatcher, kept = self._dispatcher, len(self.problem.kept)
         goal = math.inf if starts is None else dispatcher.done + starts
         if kept == self.balls:
-            self.adopt(self.landscape.kept)
+            self.adopt(self.problem.kept)
             return
-        if self.balls == 1 and self.landscape.fence is None:
+        if self.balls == 1 and self.problem.feasible is None:
             goal = min(goal, 1)  # One free ball is a convex problem.
         size = max(GENERATION, (starts or 0) // 16)
         while not self._pool or (dispatcher.done < goal and self._seconds_left > 0):
             if self.best.radius <= max(target, NOTHING):
                 break
             if starts is None:
-                count = dispatcher.capacity(self.landscape, goal, self._seconds_left)
+                count = dispatcher.capacity(self.problem, goal, self._seconds_left)
                 count = 2 * count if count > 1 else 1
             else:
                 count = int(min(size, goal - dispatcher.done, max(1, 3 * dispatcher.done)))
@@ -122,9 +122,9 @@ class Campaign:
             size = (
                 count
                 if is_timed
-                else dispatcher.capacity(self.landscape, goal - dispatcher.done, left)
+                else dispatcher.capacity(self.problem, goal - dispatcher.done, left)
             )
-            results = dispatcher.run(self.landscape, starts[first : first + size], left, is_timed)
+            results = dispatcher.run(self.problem, starts[first : first + size], left, is_timed)
             for index in sorted(results):
                 pool.enter(results[index], parents[first + index])
             first += size
@@ -135,7 +135,7 @@ class Campaign:
         self._judge()
 
     def _judge(self) -> None:
-        """Measure a new leader on the true region, and teach the landscape what it had missed."""
+        """Measure a new leader on the true region, and teach the problem what it had missed."""
         for _ in range(3):
             leader = self._pool.leader
             if leader.radius == self._judged:
@@ -144,8 +144,8 @@ class Campaign:
             missed = self._offer(leader.centers, leader.radius * (1 + 1e-6) + 1e-7)
             if not len(missed) or self.job.budget.spent:
                 return
-            self.landscape = self.landscape.with_points(self.job.extent, missed[:50])
-            self._pool.remeasure(lambda centers: self.landscape.measure(centers).radius)
+            self.problem = self.problem.with_points(self.job.extent, missed[:50])
+            self._pool.remeasure(lambda centers: self.problem.measure(centers).radius)
 
     def _offer(self, centers: Floats, expected: float = math.inf) -> Floats:
         """Keep the centres if they are the best. Returns the points farther than `expected`."""
@@ -159,18 +159,20 @@ class Campaign:
 
     def finish(self) -> Layout:
         """The best layout, polished on the true region for as long as the budget allows."""
-        job, kept, fence = self.job, len(self.landscape.kept), self.landscape.fence
+        job, kept, feasible = self.job, len(self.problem.kept), self.problem.feasible
         centers, steps = self.best.centers, int(np.clip(10_000 // self.balls, 3, 100))
-        if self.landscape.plane is not None and not job.budget.spent:
-            centers = self.landscape.polish(centers, 1e-10, job.budget, steps=steps).centers
+        if self.problem.plane is not None and not job.budget.spent:
+            centers = self.problem.polish(centers, 1e-10, job.budget, steps=steps).centers
         if any(job.extent.locator.degrees) and not job.budget.spent:
-            gauge = exact_gauge(job.extent, centers, job.extra_points)
-            steps = steps // 2 if self.landscape.plane is None else steps // 10
-            centers = polish(gauge, centers, kept, fence, 1e-10, job.budget, steps=steps).centers
+            oracle = exact_oracle(job.extent, centers, job.extra_points)
+            steps = steps // 2 if self.problem.plane is None else steps // 10
+            centers = polish(
+                oracle, centers, kept, feasible, 1e-10, job.budget, steps=steps
+            ).centers
         if not np.array_equal(centers, self.best.centers):
             self._offer(centers)
-        if fence is None and kept < self.balls and self.best.radius > self.landscape.single.radius:
+        if feasible is None and kept < self.balls and self.best.radius > self.problem.single.radius:
             # In high dimensions a short search can end worse than one ball alone.
-            stacked = self.landscape.single.centers.repeat(self.balls - kept, axis=0)
-            self._offer(np.vstack([self.landscape.kept, stacked]))
+            stacked = self.problem.single.centers.repeat(self.balls - kept, axis=0)
+            self._offer(np.vstack([self.problem.kept, stacked]))
         return self.best

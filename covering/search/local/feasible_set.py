@@ -1,4 +1,4 @@
-"""Keeps centres inside the region."""
+"""The feasible set of centres that must stand in the region: projection and linearisation."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ MARGIN = 1e-9
 """How far inside a final centre stands, so that rounding and projection leave it there."""
 
 
-class Fence:
+class FeasibleSet:
     def __init__(self, locator: Locator, sample: Sample) -> None:
         self._locator, self._sample, self._samples = locator, sample, KDTree(sample.points)
         self._pieces = np.unique(sample.pieces)
