@@ -17,7 +17,7 @@ from covering.budget import Budget
 from covering.parallel import Workers
 from covering.placement.proving import prove_covering
 from covering.proof import checker
-from covering.proof.claim import Claim
+from covering.proof.document import Claim
 from covering.proof.leaf import identity
 from covering.proof.tree import subdivision
 from covering.tasks.result import claim_of

@@ -6,7 +6,8 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from covering.errors import InputError
@@ -34,6 +35,21 @@ class _Clock(threading.local):
 
 
 clock = _Clock()
+
+
+class Stopwatch:
+    """The seconds that each stage of a task has taken."""
+
+    def __init__(self) -> None:
+        self.seconds: dict[str, float] = {}
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        started = clock()
+        try:
+            yield
+        finally:
+            self.seconds[name] = self.seconds.get(name, 0.0) + clock() - started
 
 
 class Budget:

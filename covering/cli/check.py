@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+from covering.budget import Stopwatch
 from covering.cli import output, results
 
 
@@ -16,11 +17,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--radius", metavar="R", help="prove this radius, or name an uncovered point"
     )
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for the proof")
     results.add_shared_arguments(parser)
 
 
 def run(arguments: Namespace) -> int:
-    region = results.region_of(arguments)
+    stopwatch = Stopwatch()
+    region = results.region_of(arguments, stopwatch)
 
     from covering.tasks.check import check
 
@@ -30,8 +33,10 @@ def run(arguments: Namespace) -> int:
             arguments.centers,
             arguments.radius,
             shape=arguments.shape,
+            time_limit=arguments.time_limit,
             jobs=arguments.jobs,
             scheduler=arguments.scheduler,
             progress=progress,
         )
+    result = results.with_reading(result, stopwatch)
     return results.finish(result, arguments, arguments.output) or int(not result.proved)

@@ -2,9 +2,12 @@
 
 import os
 import sys
+import tempfile
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from covering.budget import Stopwatch
 from covering.cli import output
 from covering.cli.arguments import REGION_HELP, add_coordinates, add_json
 from covering.errors import InputError
@@ -15,6 +18,8 @@ if TYPE_CHECKING:
     from covering.tasks.result import Result
 
 MOST_CENTERS_SHOWN = 30
+MOST_UNSAVED_CENTERS_SHOWN = 200
+"""A few screens. A longer list would push the answer out of the terminal's memory."""
 
 
 def add_shared_arguments(parser: ArgumentParser) -> None:
@@ -39,13 +44,14 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
     add_json(parser)
 
 
-def region_of(arguments: Namespace) -> "Region":
+def region_of(arguments: Namespace, stopwatch: Stopwatch) -> "Region":
     """The region, once it is sure that everything asked for can be written afterwards."""
     from covering.regions.formats.export import require_format
     from covering.tasks.load import holds_result
     from covering.tasks.settings import coverable
 
-    region = coverable(arguments.region, arguments.planar)
+    with stopwatch.stage("reading"):
+        region = coverable(arguments.region, arguments.planar)
     given = (vars(arguments).get(name) for name in ("region", "centers", "keep"))
     inputs = [os.path.realpath(name) for name in given if name]
     for path in arguments.output:
@@ -73,9 +79,30 @@ def finish(result: "Result", arguments: Namespace, unsaved: list[str]) -> int:
             plot(result, arguments.plot)
     except InputError as problem:
         failure = problem
-    shown = MOST_CENTERS_SHOWN if sys.stdout.isatty() and arguments.output else sys.maxsize
+    # Centres that are saved nowhere else are shown, unless they would flood the terminal.
+    is_long = len(result.centers) > MOST_UNSAVED_CENTERS_SHOWN
+    shown = sys.maxsize
+    if sys.stdout.isatty() and (arguments.output or is_long):
+        shown = MOST_CENTERS_SHOWN
     lines = [f"{label:<18}{text}" for label, text in rows_of(result, shown)]
     output.answer(fields_of(result), lines, arguments.json)
+    if shown < len(result.centers) and not (arguments.output or arguments.json):
+        output.note(f"note: all the centres are in {_rescued(result)}; -o chooses another file")
     if failure:
         return output.fail("bad_input", str(failure), as_json=False)
     return int(result.radius is None or result.status in (Status.UNDECIDED, Status.REFUTED))
+
+
+def _rescued(result: "Result") -> str:
+    """Save a result that is too long to show to a new temporary file, so that it is not lost."""
+    handle, path = tempfile.mkstemp(prefix="covering-", suffix=".json")
+    os.close(handle)
+    result.save(path)
+    return path
+
+
+def with_reading(result: "Result", stopwatch: Stopwatch) -> "Result":
+    """The result with the time that `region_of` took added to its reading."""
+    seconds = stopwatch.seconds["reading"]
+    times = {**result.times, "reading": result.times["reading"] + seconds}
+    return replace(result, seconds=result.seconds + seconds, times=times)

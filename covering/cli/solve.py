@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 
+from covering.budget import Stopwatch
 from covering.cli import output, results
 
 
@@ -27,7 +28,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from covering.tasks.settings import Settings
 
-    region = results.region_of(arguments)
+    stopwatch = Stopwatch()
+    region = results.region_of(arguments, stopwatch)
     settings = {field.name: getattr(arguments, field.name) for field in fields(Settings)}
     Settings.of(region, settings)  # Refuse bad settings before the slow imports.
 
@@ -36,4 +38,5 @@ def run(arguments: Namespace) -> int:
     running_copy, *others = arguments.output or [None]
     with output.progress() as progress:
         result = cover(region, **settings, save=running_copy, progress=progress)
+    result = results.with_reading(result, stopwatch)
     return results.finish(result, arguments, others)

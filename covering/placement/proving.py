@@ -1,6 +1,8 @@
-"""Give the prover the search's estimate of the radius."""
+"""Prove that centres cover a region, from the search's estimate of the radius that they need."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -8,13 +10,22 @@ import numpy as np
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.parallel import Workers
+from covering.placement.outcome import Outcome
+from covering.proof.checker import InvalidProof
+from covering.proof.document import Claim
 from covering.proof.tree.covering import Attempt, Prover
+from covering.regions.formats.centers import exact_points
+from covering.regions.geography import Projection
 from covering.regions.numeric.extent import extent_of
 from covering.regions.piece import Point
-from covering.regions.region import Region, pieces_of
+from covering.regions.region import Region, pieces_of, projection_of
 from covering.regions.shape import Shape
 from covering.search.radius.covering_radius import covering_radius
 from covering.search.radius.shape_radius import covering_size
+from covering.status import Status
+
+_MOST_SUSPECTS = 50
+"""The farthest points on the map whose distances are measured again on the ground."""
 
 
 def prove_covering(
@@ -42,3 +53,46 @@ def prove_covering(
     if radius_squared is None:
         return prover.least_radius(estimate)
     return prover.at_radius(radius_squared, estimate(unit_centers[:0]))
+
+
+def attempt_proof(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outcome, Floats]:
+    """Prove a claim, at the least radius if it has none. Also give points that samples missed."""
+    attempt = prove_covering(
+        claim.region,
+        claim.shape,
+        claim.centers,
+        radius_squared=claim.radius_squared,
+        workers=workers,
+        budget=budget,
+    )
+    estimate = math.sqrt(max(attempt.estimate, 0)) if math.isfinite(attempt.estimate) else None
+    status = budget.spent or Status.UNDECIDED
+    outcome = Outcome(claim, status, attempt.message, unproved_radius=estimate)
+    if attempt.proof is not None:
+        budget.report("checking the proof")
+        try:
+            proved = replace(claim, radius_squared=attempt.radius_squared).proved_by(attempt.proof)
+            message = "the checker accepted the proof"
+            outcome = replace(outcome, claim=proved, status=Status.PROVED, message=message)
+        except InvalidProof as problem:
+            outcome = replace(outcome, message=f"the checker refused the proof: {problem}")
+    elif attempt.witness is not None and claim.radius_squared is not None:
+        if projection := projection_of(claim.region):
+            return _refuted_on_the_ground(outcome, claim, projection), attempt.missed
+        near, exact = tuple(attempt.missed[-1].tolist()), attempt.witness
+        outcome = replace(outcome, status=Status.REFUTED, witness=near, exact_witness=exact)
+    return outcome, attempt.missed
+
+
+def _refuted_on_the_ground(outcome: Outcome, claim: Claim, projection: Projection) -> Outcome:
+    """The map lengthens distances, so a point that is missed there may yet be covered."""
+    extent, centers = extent_of(pieces_of(claim.region), 2), np.array(claim.centers, dtype=float)
+    farthest = covering_radius(extent, extent.frame.to_unit(centers)).points[:_MOST_SUSPECTS]
+    suspects = projection.nearest_inside(extent.frame.from_unit(farthest))
+    gaps = np.array([projection.ground_distances(point, centers).min() for point in suspects])
+    if gaps.max() ** 2 <= (claim.radius_squared or 0):
+        message = "the balls miss a point on the map, but by less than the map's distortion"
+        return replace(outcome, message=message)
+    (point,) = exact_points(projection.to_degrees(suspects[[gaps.argmax()]]))
+    rounded = tuple(map(float, point))
+    return replace(outcome, status=Status.REFUTED, witness=rounded, exact_witness=point)

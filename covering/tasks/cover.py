@@ -1,13 +1,22 @@
 """Cover a region: place the centres by one of the methods, then prove their radius."""
 
+from dataclasses import replace
 from typing import Any
 
-from covering.budget import Progress
+import numpy as np
+
+from covering.budget import Budget, Progress, Stopwatch
+from covering.errors import InputError
 from covering.files import FilePath
+from covering.parallel import Workers
+from covering.placement.method import Request
+from covering.placement.outcome import Outcome
+from covering.placement.run import Goal, Run
+from covering.regions.formats.centers import read_centers
 from covering.regions.formats.export import require_format
-from covering.tasks.cover_run import CoverRun
-from covering.tasks.result import Result
-from covering.tasks.settings import Settings, coverable
+from covering.regions.region import Region
+from covering.tasks.result import Result, result_of
+from covering.tasks.settings import Settings, coverable, read_radius, read_shape
 
 
 def cover(
@@ -55,12 +64,72 @@ def cover(
 
     Ctrl-C ends the search, and its best centres are proved. A second Ctrl-C skips the proof.
     """
-    given = {name: value for name, value in locals().items() if name in Settings.__annotations__}
-    region = coverable(region, planar)
-    settings = Settings.of(region, given)
+    given = {
+        "balls": balls,
+        "radius": radius,
+        "method": method,
+        "certificate": certificate,
+        "sos_degree": sos_degree,
+        "paper": paper,
+        "shape": shape,
+        "keep": keep,
+        "start": start,
+        "centers_inside": centers_inside,
+        "starts": starts,
+        "seed": seed,
+        "time_limit": time_limit,
+        "jobs": jobs,
+        "scheduler": scheduler,
+        "proof": proof,
+    }
+    stopwatch = Stopwatch()
+    with stopwatch.stage("reading"):
+        region = coverable(region, planar)
+        request, goal = _read(region, Settings.of(region, given), progress)
+
+    def result(outcome: Outcome) -> Result:
+        return result_of(outcome, goal.method, stopwatch, kept=len(goal.kept))
+
     if save is not None:
         require_format(save, region)
-    result = CoverRun(region, settings, save, progress).result()
+        goal = replace(goal, save=lambda outcome: result(outcome).save(save))
+    with request.workers:
+        answer = result(Run(request, goal, stopwatch).finish())
     if save is not None:
-        result.save(save)
-    return result
+        answer.save(save)
+    return answer
+
+
+def _read(region: Region, settings: Settings, progress: Progress | None) -> tuple[Request, Goal]:
+    """Read the files and numbers that the settings name, and see that they fit together."""
+    shape = read_shape(settings.shape, region)
+    method = settings.chosen_method(shape)
+    radius = None if settings.radius is None else read_radius(settings.radius)
+    kept = () if settings.keep is None else read_centers(settings.keep, region)
+    start, balls = None, settings.balls
+    if settings.start is not None:
+        start = np.array(read_centers(settings.start, region), dtype=float)
+        balls = balls or (None if radius else len(start))
+        if method != "search" and len(start) != balls:
+            raise InputError(f"--start holds {len(start)} centres, not {balls}")
+    if balls is not None and balls < len(kept):
+        raise InputError(
+            f"the number of balls includes the {len(kept)} that are kept, so it cannot be {balls}"
+        )
+    request = Request(
+        region,
+        shape,
+        balls,
+        radius=None if radius is None else float(radius),
+        keep=np.array(kept, dtype=float) if kept else None,
+        start=start,
+        centers_inside=settings.centers_inside,
+        starts=settings.starts,
+        seed=settings.seed,
+        certificate=settings.certificate or "putinar",
+        sos_degree=settings.sos_degree,
+        paper=settings.paper,
+        workers=Workers(settings.jobs, settings.scheduler),
+        budget=Budget(settings.time_limit, progress),
+    )
+    return request, Goal(method, kept, radius, settings.proof)

@@ -8,7 +8,7 @@ from covering.errors import InputError
 from covering.files import FilePath, read_text
 from covering.proof import checker
 from covering.proof.cell import named_constraints
-from covering.proof.claim import Claim
+from covering.proof.document import Claim
 from covering.proof.witness import satisfies
 from covering.regions.formats.numbers import is_number, read_number
 from covering.regions.region import pieces_of, projection_of
@@ -80,4 +80,5 @@ def _result(document: dict[str, Any]) -> Result:
         infeasibility=number("infeasibility"),
         stationarity=number("stationarity"),
         history=tuple(history),
+        times={str(stage): float(spent) for stage, spent in document.get("times", {}).items()},
     )

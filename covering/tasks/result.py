@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import html
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,10 +13,12 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.arrays import Floats
+from covering.budget import Stopwatch
 from covering.errors import InputError
 from covering.files import FilePath, write_atomically
+from covering.placement.outcome import Outcome
 from covering.proof import checker
-from covering.proof.claim import Claim, root_rounded_up, rounded_up
+from covering.proof.document import Claim, rounded_up
 from covering.regions.formats import export
 from covering.regions.piece import Point
 from covering.regions.region import Region, projection_of
@@ -51,6 +54,8 @@ class Result:
     """For each iteration of an SOS method, the squared radius and the infeasibility."""
     grams: tuple[Floats, ...] = ()
     multipliers: Floats | None = None
+    times: Mapping[str, float] = field(default_factory=dict)
+    """The part of `seconds` that each stage took: reading, search, proof and bound."""
 
     @property
     def region(self) -> Region:
@@ -64,8 +69,7 @@ class Result:
     @property
     def radius(self) -> float | None:
         """Rounded up. None after a run that ended infeasible and was not proved."""
-        square = self._claim.radius_squared
-        return None if square is None else root_rounded_up(square)
+        return self._claim.radius
 
     @property
     def radius_squared(self) -> float | None:
@@ -117,6 +121,32 @@ class Result:
         return f"<table class='tex2jax_ignore mathjax_ignore'>{rows}</table>"
 
 
+def result_of(outcome: Outcome, method: str, stopwatch: Stopwatch, kept: int = 0) -> Result:
+    result = Result(
+        outcome.claim,
+        outcome.status,
+        outcome.message,
+        method,
+        seconds=sum(stopwatch.seconds.values()),
+        unproved_radius=outcome.unproved_radius,
+        witness=outcome.witness,
+        exact_witness=outcome.exact_witness,
+        kept=kept,
+        sos_degree=outcome.sos_degree,
+        times=dict(stopwatch.seconds),
+    )
+    if (solution := outcome.solution) is None:
+        return result
+    return replace(
+        result,
+        infeasibility=solution.infeasibility,
+        stationarity=solution.stationarity,
+        history=solution.history,
+        grams=solution.grams,
+        multipliers=solution.multipliers,
+    )
+
+
 def claim_of(result: Result) -> Claim:
     return result._claim
 
@@ -126,6 +156,7 @@ def fields_of(result: Result) -> dict[str, Any]:
     names = "status message radius radius_squared proved unproved_radius method seconds"
     fields = {name: getattr(result, name) for name in names.split()}
     fields |= {"balls": len(result.centers), "centers": result.centers.tolist()}
+    fields["times"] = dict(result.times)
     if result.witness:
         fields["witness"] = list(result.witness)
         fields["exact_witness"] = list(map(str, result.exact_witness or ()))
@@ -169,6 +200,9 @@ def rows_of(result: Result, most_centers: int) -> list[tuple[str, str]]:
     degree = "" if result.sos_degree is None else f" at degree {result.sos_degree}"
     rows.append(("status", f"{result.status}: {result.message}"))
     rows.append(("method", f"{result.method}{degree}, {result.seconds:.2f} s"))
+    if result.times:
+        stages = (f"{stage} {seconds:.2f} s" for stage, seconds in result.times.items())
+        rows.append(("time", ", ".join(stages)))
     names = ("longitude", "latitude") if projection_of(region) else region.variables
     rows.append(("centres", ", ".join(names)))
     for number, center in enumerate(result.centers[:most_centers].tolist()):

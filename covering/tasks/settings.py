@@ -27,7 +27,6 @@ _ONLY_FOR = {
     "radius": ("search",),
     "keep": ("search",),
     "centers_inside": ("search",),
-    "starts": ("search", "newton"),
 }
 
 
@@ -84,6 +83,8 @@ class Settings:
             raise InputError(f"--sos-degree must be even, not {self.sos_degree}")
         if (self.balls or 0) > MAX_BALLS:
             raise InputError(f"{self.balls:,} balls are more than the limit of {MAX_BALLS:,}")
+        if self.paper and self.starts is not None:
+            raise InputError("--paper has the one published start, and so not --starts")
         if self.balls is not None and self.radius is not None:
             raise InputError("give the number of balls (-m) or a radius (--radius), not both")
         if self.balls is None and self.radius is None and self.start is None:

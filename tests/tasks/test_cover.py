@@ -14,9 +14,10 @@ import shapely
 import covering
 from covering import InputError, Region
 from covering.placement import geometric as cover_search
+from covering.placement import proving
+from covering.placement import run as cover_run
 from covering.placement import spg as cover_spg
 from covering.placement.method import Placement
-from covering.tasks import check, cover_run
 
 MODELS = Path(__file__).parents[2] / "models"
 INTERVAL = "0 <= x <= 1"
@@ -100,11 +101,11 @@ def test_an_infeasible_run_gives_no_radius_but_a_proved_one(monkeypatch):
 
 
 def test_a_proof_that_the_checker_refuses_does_not_count(monkeypatch):
-    def boastful(*arguments, honest=check.prove_covering, **options):
+    def boastful(*arguments, honest=proving.prove_covering, **options):
         attempt = honest(*arguments, **options)
         return replace(attempt, radius_squared=attempt.radius_squared * Fraction(999, 1000))
 
-    monkeypatch.setattr(check, "prove_covering", boastful)
+    monkeypatch.setattr(proving, "prove_covering", boastful)
     result = cover(INTERVAL, 2)
     assert (result.proved, result.status) == (False, "undecided")
     assert "checker refused" in result.message and result.radius >= 0.25
@@ -117,11 +118,11 @@ def test_points_that_the_prover_finds_go_back_into_the_search(monkeypatch):
         assert request.extra_points.tolist() == [[1.0]]
         return search(request)
 
-    def alert(*arguments, prove=check.prove_covering, **options):
+    def alert(*arguments, prove=proving.prove_covering, **options):
         return replace(prove(*arguments, **options), missed=np.array([[1.0]]))
 
     monkeypatch.setattr(cover_search, "place", blind)
-    monkeypatch.setattr(check, "prove_covering", alert)
+    monkeypatch.setattr(proving, "prove_covering", alert)
     assert cover(INTERVAL, 1).radius == pytest.approx(0.5)
 
 

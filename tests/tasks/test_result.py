@@ -10,7 +10,7 @@ import shapely
 import sympy as sp
 
 import covering
-from covering.proof.claim import root_rounded_up, rounded_up
+from covering.proof.document import root_rounded_up, rounded_up
 
 
 @pytest.fixture(scope="module")

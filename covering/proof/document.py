@@ -1,4 +1,4 @@
-"""The exact statement that some balls cover a region, and the gate that a proof of it must pass."""
+"""Proof files, and the one gate to the checker: only text that passes it counts as proved."""
 
 from __future__ import annotations
 
@@ -17,11 +17,17 @@ from covering.regions.region import Region, region_data, stored_region
 from covering.regions.shape import Shape
 
 DIGITS = 10
+"""Significant digits of a radius that is shown."""
+
+
+def require_accepted(text: str) -> None:
+    """Raises InvalidProof unless the checker accepts `text`, the very text that would be saved."""
+    checker.check(checker.parse(text.encode()))
 
 
 @dataclass(frozen=True)
 class Claim:
-    """In the region's plane coordinates. Only `proved_by` sets `proof`."""
+    """That some balls cover a region, in its plane coordinates. Only `proved_by` sets `proof`."""
 
     region: Region
     shape: Shape
@@ -30,10 +36,15 @@ class Claim:
     proof: str | None = None
     """The JSON text that the checker accepted. As text, nothing can change it afterwards."""
 
+    @property
+    def radius(self) -> float | None:
+        """Rounded up."""
+        return None if self.radius_squared is None else root_rounded_up(self.radius_squared)
+
     def proved_by(self, proof: Any) -> Claim:
         """Raises InvalidProof unless the checker accepts the very text that would be saved."""
         claim = replace(self, proof=json.dumps(proof, separators=(",", ":")))
-        checker.check(checker.parse(claim.text({}).encode()))
+        require_accepted(claim.text({}))
         return claim
 
     def text(self, remarks: dict[str, Any]) -> str:
