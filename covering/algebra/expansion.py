@@ -13,12 +13,10 @@ from itertools import compress, count
 import numpy as np
 from numpy.typing import NDArray
 
+from covering.algebra.monomials import Monomial
 from covering.algebra.polynomial import Exponent, Polynomial
 from covering.arrays import Bools, Floats, Ints
 from covering.errors import InputError
-
-Monomial = tuple[int, ...]
-"""The axes of its factors in order: x₀² x₂ is (0, 0, 2). Short even among hundreds of variables."""
 
 _MAX_TERMS = 1_000_000
 _MAX_COEFFICIENTS = 10_000_000

@@ -1,11 +1,30 @@
-"""Sets of monomials, as tuples of exponents."""
+"""Sets of monomials, as tuples of exponents or as lists of factors."""
 
 import functools
 from collections.abc import Iterable
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, compress
 from operator import add
 
 from covering.algebra.polynomial import Exponent
+
+Monomial = tuple[int, ...]
+"""The axes of its factors in order: x₀² x₂ is (0, 0, 2). Short even among hundreds of variables."""
+
+
+def factors_of(exponent: Exponent) -> Monomial:
+    axes = compress(range(len(exponent)), exponent)
+    return tuple(axis for axis in axes for _ in range(exponent[axis]))
+
+
+def exponent_of(monomial: Monomial, dimension: int) -> Exponent:
+    exponent = [0] * dimension
+    for axis in monomial:
+        exponent[axis] += 1
+    return tuple(exponent)
+
+
+def times(left: Monomial, right: Monomial) -> Monomial:
+    return tuple(sorted(left + right))
 
 
 @functools.cache

@@ -98,7 +98,7 @@ def _decide(claim: Inequality, piece: Piece, means: Means, budget: Budget) -> No
         return witness
     prover = landscape.prover(means)
     for step in prover.steps(claim.polynomial):
-        budget.report(f"trying {step[0]}", degree=step[1])
+        budget.report(f"trying {step[0].name}", degree=step[1])
         if leaf := prover.leaf(failing, step, suspect=landscape.follow):
             return leaf
         if (witness := landscape.point_where(refuting)) or budget.spent:

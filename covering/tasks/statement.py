@@ -16,6 +16,7 @@ from covering.proof import checker
 from covering.proof.cell import Node
 from covering.proof.tree.inequality import Means
 from covering.regions.region import Region, projection_of, region_data
+from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
 
 if TYPE_CHECKING:
     from covering.proof.leaves import Leaves
@@ -41,14 +42,12 @@ def region_for(formula: Any, on: Any) -> Region:
     return Region(region, variables=natural_order([*region.variables, *more])) if more else region
 
 
-def read_means(certificate: str | None, sos_degree: int | None) -> Means:
-    if certificate not in (None, "putinar", "stengle"):
-        raise InputError(f"the certificate must be putinar or stengle, not {certificate!r}")
+def read_means(certificate: str | Certificate | None, sos_degree: int | None) -> Means:
     if sos_degree is not None and (
         not isinstance(sos_degree, Integral) or sos_degree < 0 or sos_degree % 2
     ):
         raise InputError(f"the SOS degree must be an even number >= 0, not {sos_degree!r}")
-    return Means(certificate, sos_degree)
+    return Means(None if certificate is None else certificate_from(certificate), sos_degree)
 
 
 def checked_file(

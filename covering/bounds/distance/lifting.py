@@ -16,7 +16,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy import sparse
 
-from covering.algebra.expansion import Local, Monomial
+from covering.algebra.expansion import Local
+from covering.algebra.monomials import Monomial, times
 from covering.solvers.barrier.quadrics import Quadrics
 
 MAX_LIFTED_VARIABLES = 150
@@ -47,22 +48,22 @@ def _lifted(local: Local) -> Quadrics | None:
         return None
     splittings: dict[Monomial, list[_Pair]] = defaultdict(list)
     for (a, left), (b, right) in combinations_with_replacement(enumerate(basis), 2):
-        splittings[_times(left, right)].append((a, b))
+        splittings[times(left, right)].append((a, b))
 
     rows = _Rows()
     multiples: list[tuple[int, dict[_Pair, float], bool]] = []
     for coefficients, is_equality in zip(local.coefficients, local.is_equality):
         terms = [(local.monomials[k], coefficients[k]) for k in np.flatnonzero(coefficients)[::-1]]
-        for factor in splittings if is_equality else (_times(m, m) for m in basis):
-            if all(_times(factor, monomial) in splittings for monomial, _ in terms):
-                row = {splittings[_times(factor, monomial)][-1]: value for monomial, value in terms}
+        for factor in splittings if is_equality else (times(m, m) for m in basis):
+            if all(times(factor, monomial) in splittings for monomial, _ in terms):
+                row = {splittings[times(factor, monomial)][-1]: value for monomial, value in terms}
                 multiples.append((len(factor), row, not is_equality))
     multiples.sort(key=lambda multiple: multiple[0])
     for _, row, is_inequality in multiples[: len(local.coefficients) + _MAX_MULTIPLES]:
         rows.add(row, is_inequality)
 
     for a, monomial in enumerate(basis):
-        children = (_times(monomial, (axis,)) for axis in range(local.dimension))
+        children = (times(monomial, (axis,)) for axis in range(local.dimension))
         squares = {(b, b): -1.0 for b in (basis.index(m) for m in children if m in basis)}
         if monomial and squares:
             rows.add({(a, a): 1.0} | squares, is_inequality=True, start=0.7 ** len(monomial))
@@ -108,10 +109,6 @@ def _basis(monomials: Sequence[Monomial], dimension: int) -> list[Monomial] | No
         if len(basis) > limit:
             return None
     return sorted(basis, key=lambda monomial: (len(monomial), monomial))
-
-
-def _times(left: Monomial, right: Monomial) -> Monomial:
-    return tuple(sorted(left + right))
 
 
 def _quotient(monomial: Monomial, divisor: Monomial) -> Monomial | None:

@@ -19,12 +19,14 @@ from covering.algebra.sampling import interpolation_points, orthonormal_basis
 from covering.arrays import Floats, Ints
 from covering.budget import Budget
 from covering.solvers.barrier.centering import Barrier
+from covering.sos.certificates.positivstellensatz import Certificate, Putinar
 from covering.sos.pruning import Basis, Use, prune
 
 Product = tuple[str, ...]
 """Names of constraints. With an equality among them, the multiplier is free."""
 
 _MAX_BITS = 52
+_PUTINAR = Putinar()
 _cache = functools.lru_cache(maxsize=128)
 
 
@@ -69,13 +71,16 @@ def is_free(product: Product) -> bool:
 
 
 def full_bases(
-    constraints: Mapping[str, Polynomial], products: Sequence[Product], degree: int
+    constraints: Mapping[str, Polynomial],
+    products: Sequence[Product],
+    degree: int,
+    certificate: Certificate = _PUTINAR,
 ) -> dict[Product, Basis]:
     """For s_0 and each product that fits, the largest basis within the total degree."""
     n, bases = next(iter(constraints.values())).dimension, {}
     for product in [(), *products]:
         if (room := degree - sum(constraints[name].degree for name in product)) >= 0:
-            bases[product] = monomials(n, room if is_free(product) else room // 2)
+            bases[product] = (monomials if is_free(product) else certificate.basis)(n, room)
     return bases
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from itertools import combinations, islice
+from itertools import groupby, islice
 
 from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Polynomial
@@ -19,9 +19,11 @@ from covering.proof.leaf.identity import (
     usable_bases,
 )
 from covering.proof.leaf.singular import MAX_EQUATIONS, Spans, find_exact_identity
+from covering.sos.certificates.positivstellensatz import Certificate
 from covering.sos.pruning import Basis, Use, prune
 
 _MAX_PRODUCTS = 120
+"""Of two or more constraints. Each is one more block, and Stengle's are exponentially many."""
 
 
 def lowest_degree(constraints: Mapping[str, Polynomial]) -> int:
@@ -37,7 +39,9 @@ class SingleLeaf:
         self.chart, self.goal, self.dimension = chart, goal, len(chart.origin)
         self.local = {name: chart.polynomial(q) for name, q in constraints.items()}
 
-    def with_margin(self, certificate: str, degree: int, budget: Budget) -> Node | Miss | None:
+    def with_margin(
+        self, certificate: Certificate, degree: int, budget: Budget
+    ) -> Node | Miss | None:
         """None if no identity of this degree could have a margin."""
         bases = usable_bases(self.local, self._bases(certificate, degree))
         if len(bases) < 2 or (0,) * self.dimension not in bases.get((), ()):
@@ -45,7 +49,7 @@ class SingleLeaf:
         found = find_identity(self.local, bases, budget)
         return found if isinstance(found, Miss) else {**self.chart.to_data(), **found}
 
-    def exactly(self, certificate: str, degree: int, budget: Budget) -> Node | None:
+    def exactly(self, certificate: Certificate, degree: int, budget: Budget) -> Node | None:
         if math.comb(self.dimension + degree, degree) > 10 * MAX_EQUATIONS:
             return None
         for spans in self._spans(certificate, degree):
@@ -53,23 +57,24 @@ class SingleLeaf:
                 return {**self.chart.to_data(), **found}
         return None
 
-    def _bases(self, certificate: str, degree: int) -> dict[Product, Basis]:
-        """Putinar: f = s_0 + Σ s_j g_j. Stengle: all products, and −f has a multiplier too."""
-        products: list[Product] = [(name,) for name in self.local]
-        if certificate == "stengle":
-            products += islice(self._products(degree), _MAX_PRODUCTS)
-        bases = full_bases(self.local, products, degree)
-        constant = monomials(self.dimension, 0)
-        if self.goal and certificate == "putinar" and (self.goal,) in bases:
-            bases[self.goal,] = constant
-        if self.goal == "p0" and certificate == "stengle" and self.local["p0"].degree:
-            for power in range(2, degree // self.local["p0"].degree + 1, 2):
-                bases[("p0",) * power] = constant
-        return bases
+    def _bases(self, certificate: Certificate, degree: int) -> dict[Product, Basis]:
+        """With b = 0 the goal has a constant multiplier. Otherwise it is one of the generators."""
+        fixed = [self.goal] if self.goal and not certificate.b else []
+        names = [name for name in self.local if name[0] != "h" and name not in fixed]
+        products = list(
+            islice(self._products(certificate, names, degree), len(names) + _MAX_PRODUCTS)
+        )
+        products += [(name,) for name in self.local if name not in names]
+        bases = full_bases(self.local, products, degree, certificate)
+        constants = [(name,) for name in fixed if (name,) in bases]
+        if self.goal == "p0" and certificate.b and (own := self.local["p0"].degree):
+            constants += [("p0",) * power for power in range(2, degree // own + 1, 2)]
+        return bases | dict.fromkeys(constants, monomials(self.dimension, 0))
 
-    def _products(self, degree: int) -> Iterator[Product]:
-        """Of two or more inequalities, the short ones first, and those that face each other."""
-        names = [name for name in self.local if name[0] != "h"]
+    def _products(
+        self, certificate: Certificate, names: list[str], degree: int
+    ) -> Iterator[Product]:
+        """Those that fit, the short ones first, and among pairs those that face each other."""
         axes = monomials(self.dimension, 1)[1:]
         normals = {k: [float(self.local[k].terms.get(e, 0)) for e in axes] for k in names}
 
@@ -77,12 +82,14 @@ class SingleLeaf:
             a, b = (normals[name] for name in pair)
             return sum(x * y for x, y in zip(a, b)) / (math.hypot(*a) * math.hypot(*b) or 1.0)
 
-        for count in range(2, min(len(names), degree) + 1):
-            chosen = islice(combinations(names, count), 100 * _MAX_PRODUCTS)
+        listed = islice(certificate.products(len(names)), 1, 200 * _MAX_PRODUCTS)
+        for count, chosen in groupby((tuple(names[k] for k in p) for p in listed), len):
+            if count > max(degree, 1):
+                return
             fitting = [p for p in chosen if sum(self.local[name].degree for name in p) <= degree]
             yield from sorted(fitting, key=alignment) if count == 2 else fitting
 
-    def _spans(self, certificate: str, degree: int) -> Iterator[Spans]:
+    def _spans(self, certificate: Certificate, degree: int) -> Iterator[Spans]:
         """Pruned monomials; and, if the goal has a square factor, multiples of its root."""
         bases = self._bases(certificate, degree)
         uses = [Use(k, expanded(self.local, product).terms) for k, product in enumerate(bases)]

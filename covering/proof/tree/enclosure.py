@@ -15,6 +15,7 @@ from covering.proof.chart import Chart, power_of_ten_below, rounded
 from covering.proof.leaf.single_leaf import SingleLeaf, lowest_degree
 from covering.proof.polytope import Polytope, plane_of
 from covering.regions.numeric.frame import Frame
+from covering.sos.certificates.positivstellensatz import Putinar, Stengle
 
 _MARGINS = (0.25, 2.0, 20.0, 1e3)
 """Relative to the samples' box. A wider one is easier to prove, and holds what they missed."""
@@ -101,10 +102,10 @@ def _outside_leaf(constraints: dict[str, Polynomial], chart: Chart, budget: Budg
     for degree in range(lowest, max(lowest + 4, 2 * lowest) + 1, 2):
         if budget.spent or (degree > lowest and math.comb(n + degree, n) > _MAX_EQUATIONS):
             break
-        for certificate in ("putinar", "stengle"):
+        for certificate in (Putinar(), Stengle()):
             if isinstance(found := leaf.with_margin(certificate, degree, budget), dict):
                 return found
-    for certificate, degree in (("putinar", lowest), ("stengle", lowest), ("stengle", lowest + 2)):
+    for certificate, degree in ((Putinar(), lowest), (Stengle(), lowest), (Stengle(), lowest + 2)):
         if found := leaf.exactly(certificate, degree, budget):
             return found
     return None

@@ -13,9 +13,10 @@ from covering.proof.leaf.identity import Miss
 from covering.proof.leaf.single_leaf import SingleLeaf, lowest_degree
 from covering.proof.polytope import linear_of
 from covering.proof.tree.subdivision import Failure, refute
-from covering.proof.tree.trees import Foundation, Layout
+from covering.proof.tree.trees import Foundation, PendingCells
 from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Piece
+from covering.sos.certificates.positivstellensatz import Certificate, Putinar, Stengle
 from covering.sos.newton.sampled import require_within_limits
 
 _MAX_RAISED_EQUATIONS = 1000
@@ -26,10 +27,10 @@ _MAX_RAISED_EQUATIONS = 1000
 class Means:
     """What a proof may use. With no certificate named: both, and splits of a bounded piece."""
 
-    certificate: str | None = None
+    certificate: Certificate | None = None
     degree: int | None = None
 
-    def steps(self, constraints: dict[str, Polynomial]) -> Iterator[tuple[str, int]]:
+    def steps(self, constraints: dict[str, Polynomial]) -> Iterator[tuple[Certificate, int]]:
         """Certificates and total degrees, the cheapest first."""
         n, lowest = next(iter(constraints.values())).dimension, lowest_degree(constraints)
         degrees = range(lowest, max(lowest + 6, 2 * lowest) + 1, 2)
@@ -37,7 +38,7 @@ class Means:
             if number and math.comb(n + degree, n) > _MAX_RAISED_EQUATIONS:
                 return
             require_within_limits(math.comb(n + degree, n), 0)
-            for certificate in [self.certificate] if self.certificate else ["putinar", "stengle"]:
+            for certificate in [self.certificate] if self.certificate else [Putinar(), Stengle()]:
                 yield certificate, degree
 
 
@@ -51,7 +52,7 @@ class PieceProver:
     means: Means
     budget: Budget
 
-    def steps(self, failing: Polynomial) -> Iterator[tuple[str, int]]:
+    def steps(self, failing: Polynomial) -> Iterator[tuple[Certificate, int]]:
         """The certificates and degrees for `leaf`. An outline has none."""
         constraints = named_constraints(self.piece) | {"p0": failing}
         return iter(()) if self.piece.rings else self.means.steps(constraints)
@@ -59,7 +60,7 @@ class PieceProver:
     def leaf(
         self,
         failing: dict[str, Polynomial],
-        step: tuple[str, int],
+        step: tuple[Certificate, int],
         *,
         margin: bool = True,
         exact: bool = True,
@@ -92,9 +93,9 @@ class PieceProver:
         """A tree of splits; None where the piece or the means allow none."""
         if self._foundation is None:
             return None
-        layout = Layout()
-        tree = self._foundation.tree(layout, failing)
-        for cell, node in layout.pending:
+        pending = PendingCells()
+        tree = self._foundation.tree(pending, failing)
+        for cell, node in pending.cells:
             outcome: Node | Failure | None = refute(cell, self.budget)
             if isinstance(outcome, Failure) and self.piece.rings and not outcome.witness:
                 # The claim may be tight on this triangle.
