@@ -97,7 +97,7 @@ def test_fewest_balls_beside_a_kept_one(radius, fewest):
 
 def test_limits():
     for region, balls, radius in [
-        ("disk", 10_001, None),
+        ("disk", 200_001, None),
         ("ball", 2001, None),
         ("disk", None, 1e-5),
     ]:

@@ -1,11 +1,26 @@
 """A Delaunay triangulation of the plane that follows its points as they move."""
 
+import numpy as np
+
 from covering.arrays import Floats, Ints
 from covering.kernels.jit import kernel
 
 # The columns of `mesh`, one row a triangle. ACROSS + k is the triangle opposite corner k.
 CORNER, ACROSS, STACK, STACKED, COLUMNS = 0, 3, 6, 7, 8
 FOLLOWING = (1, 2, 0, 1)
+
+
+def insertion_order(points: Floats) -> Ints:
+    """A biased randomised insertion order: ever larger random subsets, each along a snake.
+
+    The randomness keeps the flips few, and the snake keeps the walks between points short.
+    """
+    if len(points) < 200:
+        return np.arange(len(points))
+    levels = np.random.default_rng(0).geometric(0.85, len(points))
+    ranks = np.argsort(np.argsort(points[:, 1])) / len(points)
+    rows = (ranks * np.sqrt(len(points) * 0.15**levels * 3)).astype(np.int64)
+    return np.lexsort((np.where(rows % 2, points[:, 0], -points[:, 0]), rows, -levels))
 
 
 @kernel
@@ -33,11 +48,11 @@ def _link(mesh: Ints, outer: int, head: int, t: int) -> None:
 
 
 @kernel
-def triangulate(xy: Floats, mesh: Ints, count: int) -> int:
+def triangulate(xy: Floats, order: Ints, mesh: Ints, count: int) -> int:
     """Triangulate the points, of which the last three enclose the rest. Returns the new `count`.
 
-    The `count` triangles of the last call are mended by flips if none has turned over. A point
-    that coincides with an earlier one is left out.
+    The `count` triangles of the last call are mended by flips if none has turned over. Otherwise
+    the points are inserted in `order`, and one that coincides with an earlier one is left out.
     """
     points = len(xy) - 3
     is_valid = count == 2 * points + 1
@@ -84,7 +99,7 @@ def triangulate(xy: Floats, mesh: Ints, count: int) -> int:
         if inserted == points:
             return count
 
-        p, inserted = inserted, inserted + 1
+        p, inserted = order[inserted], inserted + 1
         for _ in range(count):
             before = t
             for k in range(3):

@@ -46,6 +46,31 @@ def soft_maximum(
 
 
 @kernel
+def excess_energy(
+    found: Floats, owners: Ints, centers: Floats, level: float, disk: Floats, gradient: Floats
+) -> tuple[float, float, float]:
+    """Σ e² / 2 and Σ e for e = max(0, distance - level), and the largest distance.
+
+    Only the witnesses in the disk (x, y, radius) count. The gradient of the first is overwritten.
+    """
+    gradient.fill(0.0)
+    energy = total = largest = 0.0
+    for k in range(len(found)):
+        excess = found[k, 2] - level
+        if (
+            excess > 0
+            and (found[k, 0] - disk[0]) ** 2 + (found[k, 1] - disk[1]) ** 2 < disk[2] ** 2
+        ):
+            energy, total = energy + excess * excess / 2, total + excess
+            largest = max(largest, found[k, 2])
+            for slot in range(3):
+                i, pull = owners[k, slot], found[k, 3 + slot] * excess / found[k, 2]
+                for axis in range(2):
+                    gradient[i, axis] += pull * (centers[i, axis] - found[k, axis])
+    return energy, total, largest
+
+
+@kernel
 def lbfgs_step(
     x: Floats,
     value: float,

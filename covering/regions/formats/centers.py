@@ -20,7 +20,7 @@ from covering.regions.geography import Projection, require_degrees, require_geog
 from covering.regions.piece import Point
 from covering.regions.region import Region, projection_of
 
-MAX_BALLS = 10_000
+MAX_BALLS = 200_000
 
 
 def read_centers(source: Any, region: Region) -> tuple[Point, ...]:

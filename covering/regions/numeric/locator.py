@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -83,6 +84,13 @@ class Locator:
         moved = self.pull_in(points, piece, patience=1 if slack <= 1e-14 else 4)
         return np.abs(moved - points).max(axis=1) <= slack
 
+    def contains(self, points: Floats) -> Bools:
+        """Whether some piece holds each point, with no slack."""
+        inside = np.zeros(len(points), bool)
+        for piece in range(len(self.rings)):
+            inside |= self.satisfies(points, piece, 0.0) & self.in_outline(points, piece)
+        return inside
+
     def in_outline(self, points: Floats, pieces: Ints | int) -> Bools:
         """True where the point is a number and its piece has no outline, or one that holds it."""
         inside = ~np.isnan(points[:, 0])
@@ -93,6 +101,20 @@ class Locator:
                 shapely.prepare(outline := self.outline(piece))
                 inside[chosen] = shapely.intersects_xy(outline, points[chosen])
         return inside
+
+    def drawn_in(self, inset: float) -> Locator:
+        """With each outline's edges moved inwards. A part that would vanish stays as it is."""
+        import shapely
+
+        inner = copy.copy(self)
+        inner.rings, inner._outlines = [], {}
+        for piece, rings in enumerate(self.rings):
+            parts = shapely.get_parts(self.outline(piece)) if rings else np.empty(0, object)
+            shrunk = shapely.buffer(parts, -inset, join_style="mitre")
+            parts = shapely.get_parts(np.where(shapely.is_empty(shrunk), parts, shrunk))
+            loops = shapely.get_rings(shapely.orient_polygons(parts))
+            inner.rings.append([shapely.get_coordinates(loop) for loop in loops])
+        return inner
 
     def outline(self, piece: int) -> Any:
         """The rings of a piece as a shapely geometry."""

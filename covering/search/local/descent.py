@@ -16,6 +16,9 @@ from covering.search.radius.witnesses import Oracle
 
 NOTHING = 1e-13
 """A radius this small is zero: the region is a few points, each with its own ball."""
+MOST_STEPS = 2000
+GUARANTEED_WORK = 20_000
+"""Steps times coordinates that even a spent budget allows, for a first layout worth having."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,32 @@ class Layout:
 
     centers: Floats
     radius: float
+
+
+class Lbfgs:
+    """L-BFGS that moves `centers` in place. The caller evaluates them before each step."""
+
+    def __init__(self, centers: Floats, scale: float, longest: float) -> None:
+        """The first step is `scale` times the gradient. None moves a coordinate past `longest`."""
+        self._x, self._longest = centers.reshape(-1), longest
+        self._vectors = np.zeros((relaxation.VECTORS, centers.size))
+        self._state = np.zeros(relaxation.STATE + 2 * relaxation.MEMORY)
+        self._state[relaxation.VALUE], self._state[relaxation.SCALE] = math.inf, scale
+        self.value, self.has_settled = math.inf, False
+
+    def step(self, value: float, gradient: Floats, tolerance: float) -> bool:
+        """Go to the next point to try. Returns whether the one just evaluated is the best yet."""
+        state = self._state
+        if self.value == math.inf:
+            state[relaxation.PACE] = 30 * tolerance
+        outcome = lbfgs_step(
+            self._x, value, gradient.reshape(-1), self._vectors, state, self._longest, tolerance
+        )
+        self.value, self.has_settled = state[relaxation.VALUE], outcome == relaxation.SETTLED
+        return outcome != relaxation.REJECTED and value == self.value
+
+    def return_to_best(self) -> None:
+        self._x[:] = self._vectors[relaxation.POINT]
 
 
 def relax(
@@ -42,27 +71,20 @@ def relax(
     """
     centers = start.centers.copy()
     gradient = np.empty_like(centers)
-    x, slopes = centers[kept:].reshape(-1), gradient[kept:].reshape(-1)
-    mass = softness * start.radius * len(centers)
-    longest, tolerance = 0.5 * start.radius, tolerance * start.radius
-    vectors = np.zeros((relaxation.VECTORS, len(x)))
-    state = np.zeros(relaxation.STATE + 2 * relaxation.MEMORY)
-    state[relaxation.VALUE], state[relaxation.SCALE] = math.inf, mass / 2
-    state[relaxation.PACE] = 30 * tolerance
+    free, slopes = centers[kept:], gradient[kept:]
+    mass, tolerance = softness * start.radius * len(centers), tolerance * start.radius
+    descent = Lbfgs(free, scale=mass / 2, longest=0.5 * start.radius)
     floor, estimate = 0.0, start.radius
-    for step in range(2000):
+    for step in range(MOST_STEPS):
         rows, owners = oracle(centers, floor)
         value, level = soft_maximum(rows, owners, centers, mass, floor, gradient)
         if feasible is not None:
-            outside = (centers[kept:] - feasible.nearest(centers[kept:])[0]).reshape(-1)
-            value += float(outside @ outside) / mass
+            outside = free - feasible.nearest(free)[0]
+            value += float(np.square(outside).sum()) / mass
             slopes += 2 / mass * outside
-        outcome = lbfgs_step(x, value, slopes, vectors, state, longest, tolerance)
-        if outcome != relaxation.REJECTED:
-            if value == state[relaxation.VALUE]:
-                floor, estimate = 0.8 * level, 2 * value - level
-            # Even a spent budget allows a few cheap steps, for a first layout worth having.
-            if outcome == relaxation.SETTLED or (step * len(x) > 20_000 and budget.spent):
-                break
-    x[:] = vectors[relaxation.POINT]
+        if descent.step(value, slopes, tolerance):
+            floor, estimate = 0.8 * level, 2 * value - level
+        if descent.has_settled or (step * free.size > GUARANTEED_WORK and budget.spent):
+            break
+    descent.return_to_best()
     return Layout(centers, estimate)

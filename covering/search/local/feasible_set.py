@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from covering.arrays import Bools, Floats, Ints
+from covering.arrays import Floats, Ints
 from covering.kernels.geometry.constraints import linearize
 from covering.regions.numeric.locator import Locator
 from covering.regions.numeric.sampling import Sample
@@ -21,7 +21,9 @@ MARGIN = 1e-9
 
 
 class FeasibleSet:
-    def __init__(self, locator: Locator, sample: Sample) -> None:
+    def __init__(self, locator: Locator, sample: Sample, inset: float = 0.0) -> None:
+        """The outlines are drawn in by `inset`."""
+        locator = locator.drawn_in(inset) if inset else locator
         self._locator, self._sample, self._samples = locator, sample, KDTree(sample.points)
         self._pieces = np.unique(sample.pieces)
         outlined = [piece for piece in self._pieces if locator.rings[piece]]
@@ -55,10 +57,14 @@ class FeasibleSet:
         if len(self._edges) and len(chosen := np.flatnonzero(gaps)):
             edges = self._tree.query_nearest(shapely.points(centers[chosen]), all_matches=False)[1]
             offer(chosen, self._feet(centers[chosen], edges), self._edge_pieces[edges])
-        if len(chosen := np.flatnonzero(gaps > 1e-2)):
+        # A far point may have been pulled to the wrong side of a curved piece, or to none.
+        if any(self._locator.degrees) and len(chosen := np.flatnonzero(gaps > 1e-2)):
             samples = self._samples.query(centers[chosen])[1]
             offer(chosen, self._sample.points[samples], self._sample.pieces[samples])
         return best, pieces
+
+    def excludes(self, centers: Floats) -> bool:
+        return bool((self.nearest(centers)[0] != centers).any())
 
     def _feet(self, points: Floats, edges: Ints) -> Floats:
         first, along = self._edges[edges, 0], self._edges[edges, 1] - self._edges[edges, 0]
@@ -98,15 +104,12 @@ class FeasibleSet:
         """Centres on the boundary, moved in by about MARGIN where the region has room."""
         offsets = np.random.default_rng(0).normal(size=(200, centers.shape[1]))
         offsets *= 2 * MARGIN / np.linalg.norm(offsets, axis=1, keepdims=True)
-        moved = centers.copy()
-        for center in moved:
-            if 0 < np.count_nonzero(inside := self._contains(center + offsets)) < len(offsets):
+        moved, contains = centers.copy(), self._locator.contains
+        probes = np.vstack([offsets[:5], -offsets[:5]])
+        is_deep = np.all([contains(centers + probe) for probe in probes], axis=0)
+        for index in np.flatnonzero(~is_deep):
+            center = moved[index]
+            if 0 < np.count_nonzero(inside := contains(center + offsets)) < len(offsets):
                 trial = center + offsets[inside].mean(axis=0)
-                center[:] = trial if self._contains(trial[None])[0] else center + offsets[inside][0]
+                center[:] = trial if contains(trial[None])[0] else center + offsets[inside][0]
         return moved
-
-    def _contains(self, points: Floats) -> Bools:
-        inside, locator = np.zeros(len(points), bool), self._locator
-        for piece in self._pieces:
-            inside |= locator.satisfies(points, piece, 0.0) & locator.in_outline(points, piece)
-        return inside

@@ -3,33 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from covering.arrays import Floats
 from covering.errors import InputError
+from covering.search.job import Job, Outcome
 from covering.search.local.descent import Layout
-from covering.search.multistart.global_search import GlobalSearch, Job
+from covering.search.multistart.global_search import GlobalSearch
 
 TIE = 1e-9
 """A radius this much above the target counts as reaching it: 7 disks of radius 1/2 do cover."""
 
 
-def fewest_balls(
-    job: Job,
-    radius: float,
-    counts: range,
-    start: Floats | None,
-    starts: int | None,
-    on_improvement: Callable[[Layout], None],
-) -> Layout:
-    """A layout within `radius`, with a number of balls from `counts`.
+def fewest_balls(job: Job, radius: float, counts: range, known: Layout | None = None) -> Outcome:
+    """A layout within `radius`, with a number of balls from `counts`. `known` is one already.
 
-    Quick searches bracket the number. Then each smaller one gets `starts` starts until one fails.
+    Quick searches bracket the number. Then each smaller one gets the full effort until one fails.
     The first covering is sought whatever the budget says, since there is no answer without it.
     """
-    target, budget = radius * (1 + TIE), job.budget
+    target, budget, start = radius * (1 + TIE), job.budget, job.start
     tried: dict[int, GlobalSearch] = {}
 
     def attempt(balls: int, effort: int | None, near: Floats | None = None) -> float:
@@ -42,11 +35,16 @@ def fewest_balls(
         if target < search.best.radius < target * (1 + 1e-4):
             search.finish()
         if search.best.radius <= target:
-            on_improvement(search.best)
+            job.on_improvement(search.best)
         return search.best.radius
 
     low, high = counts.start - 1, counts.stop  # The most that failed, and the fewest that did not.
-    balls = counts.start if start is None else min(max(len(start), counts.start), counts[-1])
+    balls = counts.start
+    if known is not None:
+        high, balls = len(known.centers), len(known.centers) - 1
+        attempt(high, 0, known.centers)
+    if start is not None:
+        balls = min(max(len(start), counts.start), high - 1)
     power, last = float(job.extent.locator.dimension), None
     while high - low > 1 and not (budget.spent and high in counts):
         reached = attempt(balls, 1, start if last is None else None)
@@ -62,9 +60,11 @@ def fewest_balls(
             guess = min(guess * (1.05 if budget.spent else 1.0), 6 * balls)
         last, balls = (balls, reached), min(max(math.ceil(guess), low + 1), high - 1)
 
+    is_complete = False
     while high > counts.start and not budget.spent:
         attempt(high - 1, 0, tried[high].best.centers)
-        if attempt(high - 1, tried[high - 1].effort(starts)) > target:
+        if attempt(high - 1, tried[high - 1].effort) > target:
+            is_complete = tried[high - 1].is_complete
             break
         high -= 1
-    return tried[high].finish()
+    return Outcome(tried[high].finish(), is_complete or high == counts.start)

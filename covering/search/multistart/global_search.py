@@ -4,36 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from covering.arrays import Floats
-from covering.budget import Budget
-from covering.parallel import Workers
-from covering.regions.numeric.extent import Extent
+from covering.search.job import Job
 from covering.search.local.descent import NOTHING, Layout
 from covering.search.local.polishing import polish
 from covering.search.multistart import patterns
 from covering.search.multistart.dispatch import Dispatcher
 from covering.search.multistart.hopping import Start
 from covering.search.multistart.pool import Pool
-from covering.search.multistart.problem import SearchProblem
 from covering.search.radius.covering_radius import covering_radius, exact_oracle
 
 GENERATION = 16
-
-
-@dataclass(frozen=True)
-class Job:
-    """What stays the same whatever the number of balls."""
-
-    extent: Extent
-    problem: SearchProblem
-    seed: int
-    extra_points: Floats | None
-    workers: Workers
-    budget: Budget
 
 
 class GlobalSearch:
@@ -48,10 +32,27 @@ class GlobalSearch:
         self._random = np.random.default_rng((job.seed, balls))
         self._judged, self._measuring_seconds = math.inf, 0.0
 
-    def effort(self, starts: int | None) -> int | None:
+    @property
+    def effort(self) -> int | None:
         """The starts asked for, or None under a time limit, or else a number to suit the size."""
-        if starts is not None or self.job.budget.seconds is not None:
-            return starts
+        if self.job.starts is not None or self.job.budget.seconds is not None:
+            return self.job.starts
+        return self._default_starts
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether it has done the starts asked for, or else as many as it does by default."""
+        wanted = self._default_starts if self.job.starts is None else self.job.starts
+        return self._needs_no_more or self._dispatcher.done >= wanted
+
+    @property
+    def _needs_no_more(self) -> bool:
+        """Whether further starts cannot help. One free ball alone is a convex problem."""
+        is_convex = self.balls == 1 and self.problem.feasible is None and self._dispatcher.done > 0
+        return is_convex or len(self.problem.kept) == self.balls or self.best.radius <= NOTHING
+
+    @property
+    def _default_starts(self) -> int:
         if self.problem.plane is None:
             return int(np.clip(400 // self.balls, 2, 12))
         return int(np.clip(16_000 // self.balls, 4, min(48, 4 + 3 * self.balls)))
@@ -78,6 +79,8 @@ class GlobalSearch:
         problem, budget = self.problem, self.job.budget
         points, kept = problem.sample.points, len(problem.kept)
         fitted = patterns.resized(centers, self.balls, kept, points, self._random)
+        if len(centers) > self.balls:
+            fitted = patterns.reaching_outliers(fitted, kept, points)
         self._pool.enter(problem.measure(fitted))
         self._judge()
         softness = 0.003 if len(centers) == self.balls else 0.05
@@ -92,11 +95,9 @@ class GlobalSearch:
         if kept == self.balls:
             self.adopt(self.problem.kept)
             return
-        if self.balls == 1 and self.problem.feasible is None:
-            goal = min(goal, 1)  # One free ball is a convex problem.
         size = max(GENERATION, (starts or 0) // 16)
         while not self._pool or (dispatcher.done < goal and self._seconds_left > 0):
-            if self.best.radius <= max(target, NOTHING):
+            if self.best.radius <= target or self._needs_no_more:
                 break
             if starts is None:
                 count = dispatcher.capacity(self.problem, goal, self._seconds_left)

@@ -68,6 +68,7 @@ def _first_layout(
         )
     centers = patterns.without_nearest(centers, kept)
     centers = patterns.resized(np.vstack([kept, centers]), balls, len(kept), points, random)
+    centers = patterns.reaching_outliers(centers, len(kept), problem.sample.points)
     centers[len(kept) :] += 1e-7 * random.normal(size=centers[len(kept) :].shape)
     return centers
 

@@ -11,6 +11,10 @@ from scipy.spatial import KDTree
 from covering.arrays import Floats, Ints
 from covering.regions.numeric.sampling import Sample, spread
 
+OUTLIER_RATIO = 1.05
+"""A centre moves only to a point that is this much farther than any that it leaves behind."""
+OUTLIER_ROUNDS = 6
+
 
 def resized(centers: Floats, balls: int, kept: int, points: Floats, random: Generator) -> Floats:
     """Exactly `balls` centres: less those that serve few of the points, or more in the holes."""
@@ -30,6 +34,33 @@ def resized(centers: Floats, balls: int, kept: int, points: Floats, random: Gene
         # A centre on the boundary wastes half its ball, so it stands back.
         added = points[holes] + 0.2 * (centers[owners[holes]] - points[holes])
         centers = np.vstack([centers, added])
+    return centers
+
+
+def reaching_outliers(centers: Floats, kept: int, points: Floats) -> Floats:
+    """Move the centres that are missed least to the points that are much too far from any.
+
+    A descent cannot do this: it drags a centre towards a far island only as far as the points
+    that it leaves behind allow.
+    """
+    centers = centers.copy()
+    for _ in range(OUTLIER_ROUNDS if len(centers) > max(kept, 1) else 0):
+        distances, owners = KDTree(centers).query(points, 2)
+        losses = np.zeros(len(centers))  # How far a centre's points would be from the others.
+        np.maximum.at(losses, owners[:, 0], distances[:, 1])
+        losses[:kept] = np.inf
+        is_far = distances[:, 0] > OUTLIER_RATIO * losses.min()
+        far, gaps = points[is_far], distances[is_far, 0]
+        if not len(far):
+            break
+        is_needed = np.zeros(len(centers), bool)
+        for moved in np.argsort(losses):
+            if gaps.max() <= OUTLIER_RATIO * losses[moved]:
+                break
+            if not is_needed[moved]:
+                is_needed[owners[owners[:, 0] == moved, 1]] = True
+                centers[moved] = far[gaps.argmax()]
+                gaps = np.minimum(gaps, np.linalg.norm(far - centers[moved], axis=1))
     return centers
 
 

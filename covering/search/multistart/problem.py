@@ -39,8 +39,11 @@ class SearchProblem:
     """Symmetries of the region about that ball's centre."""
 
     @staticmethod
-    def of(extent: Extent, kept: Floats, centers_inside: bool) -> SearchProblem:
-        """Sampled for a few balls. `for_balls` adapts it to more."""
+    def of(extent: Extent, kept: Floats, inset: float | None) -> SearchProblem:
+        """Sampled for a few balls. `for_balls` adapts it to more.
+
+        With an `inset`, new centres must stand in the region, and that far inside an outline.
+        """
         n = extent.locator.dimension
         sample, plane = extent.sample(sample_size(1, n)), Plane.of(extent) if n == 2 else None
         guess = Layout((extent.lower + extent.upper)[None] / 2, math.inf)
@@ -49,7 +52,7 @@ class SearchProblem:
         # The best single ball is centred on every symmetry. Finding it also loads the kernels.
         one = free.descend(guess.centers, 0.1, math.inf, Budget())
         single = free.polish(one.centers, 1e-10, Budget())
-        feasible = FeasibleSet(extent.locator, sample) if centers_inside else None
+        feasible = None if inset is None else FeasibleSet(extent.locator, sample, inset)
         groups = [] if len(kept) else symmetries(sample, single.centers[0])
         return replace(free, kept=kept, feasible=feasible, single=single, groups=groups)
 
@@ -103,8 +106,7 @@ class SearchProblem:
         return self.polish(centers, 0.0, Budget(), steps=0)
 
     def _strays(self, centers: Floats) -> bool:
-        free = centers[len(self.kept) :]
-        return self.feasible is not None and bool((self.feasible.nearest(free)[0] != free).any())
+        return self.feasible is not None and self.feasible.excludes(centers[len(self.kept) :])
 
     def polish(
         self,

@@ -9,7 +9,15 @@ import numpy as np
 from covering.arrays import Floats, Ints
 from covering.kernels.geometry import delaunay
 from covering.kernels.geometry.constraints import Constraints
-from covering.kernels.geometry.plane import boundary_points, voronoi_vertices
+from covering.kernels.geometry.plane import (
+    ENDING,
+    IS_FIRST,
+    LENGTH,
+    LOOSE,
+    SMOOTH,
+    boundary_points,
+    voronoi_vertices,
+)
 from covering.regions.numeric.extent import Extent
 from covering.search.radius.boundary import distances_from, outline_arcs, spots, traced_arcs
 from covering.search.radius.witnesses import Witnesses
@@ -64,6 +72,18 @@ class Plane:
         arcs = outline_arcs(extent.locator, tolerance)
         return replace(self, arcs=np.vstack([arcs, self.arcs[self.straight :]]), straight=len(arcs))
 
+    def near(self, middle: Floats, reach: float) -> Plane:
+        """With only the arcs that may meet a disk. Its witnesses in that disk are the same."""
+        arcs = self.arcs
+        chosen = np.flatnonzero(np.abs(arcs[:, 0] - middle[0]) < reach + arcs[:, LENGTH])
+        gaps = np.linalg.norm(arcs[chosen, :2] - middle, axis=1)
+        chosen = chosen[gaps < reach + arcs[chosen, LENGTH]]
+        arcs = arcs[chosen]
+        arcs[np.diff(chosen, prepend=-2) > 1, IS_FIRST] = 1
+        is_last = np.diff(chosen, append=len(self.arcs) + 1) > 1
+        arcs[is_last & (arcs[:, ENDING] == SMOOTH), ENDING] = LOOSE
+        return replace(self, arcs=arcs, straight=int(np.searchsorted(chosen, self.straight)))
+
     def with_points(self, points: Floats) -> Plane:
         return replace(self, arcs=np.vstack([self.arcs, spots(points)]))
 
@@ -92,7 +112,7 @@ class PlaneOracle:
         self._xy = np.vstack([centers, _ENCLOSURE * (4 + 2 * np.abs(centers).max())])
         self._mesh = np.zeros((2 * balls + 3, delaunay.COLUMNS), np.int64)
         self._links = np.empty((7 * balls + 6, 2), np.int64)
-        self._triangles = 0
+        self._order, self._triangles = delaunay.insertion_order(centers), 0
         self._make_room(4 * balls + len(plane.arcs) + 16)
 
     def _make_room(self, rows: int) -> None:
@@ -101,7 +121,7 @@ class PlaneOracle:
     def __call__(self, centers: Floats, floor: float) -> Witnesses:
         xy, mesh, found, owners = self._xy, self._mesh, self._found, self._owners
         xy[:-3] = centers
-        triangles = self._triangles = delaunay.triangulate(xy, mesh, self._triangles)
+        triangles = self._triangles = delaunay.triangulate(xy, self._order, mesh, self._triangles)
         count = voronoi_vertices(xy, mesh, triangles, floor, *self._region, found, owners)
         count = boundary_points(
             xy, mesh, triangles, floor, self._arcs, self._links, found, owners, count

@@ -32,5 +32,5 @@ def test_the_triangulation_follows_moving_points():
     mesh, count = np.zeros((2 * len(xy), delaunay.COLUMNS), np.int64), 0
     for shake in [0.0, *[1e-3] * 20, 0.2, 1e-2]:
         xy[:-3] += shake * random.normal(size=(60, 2))
-        count = delaunay.triangulate(xy, mesh, count)
+        count = delaunay.triangulate(xy, random.permutation(60), mesh, count)
         assert set(map(frozenset, mesh[:count, :3])) == set(map(frozenset, Delaunay(xy).simplices))

@@ -67,7 +67,7 @@ def test_one_dimension(tmp_path):
         ("[[1, 1e999999999]]", "not a number"),
         ("1/0 2\n1 1", "line 1"),
         ("1 0.5 0\n2 0.7 0", "add a header"),
-        ("0 1\n" * 10_001, "limit of 10,000"),
+        ("0 1\n" * 201_000, "limit of 200,000"),
     ],
     ids=lambda value: value[:20],
 )

@@ -1,0 +1,1 @@
+"""Many circles in the plane: a hexagonal grid, thinned out along the boundary."""

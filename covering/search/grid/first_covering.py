@@ -1,0 +1,81 @@
+"""The covering that is there at once: the best of some hexagonal grids."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.random import Generator
+from scipy.spatial import KDTree
+
+from covering.arrays import Floats
+from covering.search.grid.hexagons import Grid, Raster
+from covering.search.multistart.problem import SearchProblem
+from covering.search.radius.plane import PlaneOracle
+
+MOST_GRIDS = 100
+MOST_GRID_POINTS = 2_000_000
+"""Of the boundary, over all the grids that are counted. That takes a tenth of a second."""
+GRID_SHARE = 1 - 1e-8
+"""The grid's radius, as a share of the one to reach, so that rounding leaves no holes."""
+
+
+def grids(raster: Raster, radius: float, random: Generator) -> Iterator[Grid]:
+    """Grids without end. The first ones fit the corner of the region's box, as a rectangle
+    wants; a third of the others have their rows along some stretch of the boundary."""
+    corner = raster.boundary.min(axis=0)
+    for across, offset in itertools.product((False, True), (0.0, math.sqrt(0.75))):
+        shift = radius * np.array([offset, 0.499])
+        yield Grid(radius, corner + (shift[::-1] if across else shift), across * math.pi / 2)
+    while True:
+        first = random.integers(len(raster.boundary))
+        origin, ahead = raster.boundary.take([first, first + 20], axis=0, mode="clip")
+        angle = float(np.angle((ahead - origin) @ [1, 1j]))
+        angle = angle if random.random() < 1 / 3 else random.uniform(0, math.pi / 3)
+        yield Grid(radius, origin + radius * random.normal(size=2), angle)
+
+
+def best_grid(raster: Raster, random: Generator) -> Grid:
+    count = int(np.clip(MOST_GRID_POINTS // len(raster.boundary), 1, MOST_GRIDS))
+    candidates = grids(raster, raster.radius * GRID_SHARE, random)
+    return min(itertools.islice(candidates, count), key=raster.count)
+
+
+def completed(problem: SearchProblem, raster: Raster, grid: Grid, given: Floats) -> Floats:
+    """The given centres, and then nodes of the grid wherever they leave something uncovered."""
+    assert problem.plane is not None
+    radius, added = raster.radius, raster.nodes(grid)
+    if len(given):
+        tree, boundary = KDTree(given), raster.boundary
+        inner = added[raster.locator.contains(added) & (tree.query(added)[0] > radius)]
+        added = np.vstack([inner, boundary[tree.query(boundary)[0] > radius]])
+        added = grid.nodes(grid.cells_of(added))
+    used, added, centers = added @ [1, 1j], _feasible(problem, added), given
+    while True:
+        centers = np.vstack([centers, added])
+        found = PlaneOracle(problem.plane, centers)(centers, radius)
+        holes = found.points[found.distances > radius]
+        if not len(holes):
+            return centers
+        nodes = grid.nodes(grid.cells_of(holes))
+        nodes = nodes[~np.isin(nodes @ [1, 1j], used)]
+        used, added = np.append(used, nodes @ [1, 1j]), _feasible(problem, nodes)
+        if not len(nodes):  # They have been moved into the feasible set, away from the holes.
+            holes = _apart(holes, radius)
+            added = holes if problem.feasible is None else problem.feasible.nearest(holes)[0]
+            # A spike that is thinner than the set's inset gets centres on its own edge.
+            is_far = np.linalg.norm(added - holes, axis=1, keepdims=True) > radius / 2
+            added = np.where(is_far, holes, added)
+
+
+def _feasible(problem: SearchProblem, points: Floats) -> Floats:
+    if problem.feasible is None or not len(points):
+        return points
+    return np.unique(problem.feasible.nearest(points)[0], axis=0)
+
+
+def _apart(points: Floats, gap: float) -> Floats:
+    """Some of the points, at least one, of which no two are within `gap` of each other."""
+    return np.delete(points, KDTree(points).query_pairs(gap, output_type="ndarray")[:, 1], axis=0)

@@ -1,0 +1,200 @@
+"""The two searches for many circles in the plane. Each holds a true covering at every moment."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from covering.arrays import Floats
+from covering.errors import InputError
+from covering.search.grid.effort import Effort
+from covering.search.grid.exchange import Exchange
+from covering.search.grid.first_covering import best_grid, completed, grids
+from covering.search.grid.hexagons import Grid, Raster, least_radius
+from covering.search.grid.thinning import Thinning
+from covering.search.job import Job, Outcome
+from covering.search.local.descent import Layout
+from covering.search.multistart import patterns
+from covering.search.radius.plane import PlaneOracle
+
+MARGIN = 2e-7
+"""The share of the radius that is left for the proof, which enlarges it by 4e-8."""
+CURVE_ERROR = 5e-8
+"""In unit coordinates: what traced curves may be off by, and final centres move inwards."""
+LARGEST_RADIUS = 2.5
+"""In unit coordinates, one circle of this radius covers the region from any of its points."""
+SURPLUS = 0.17
+"""The share of a grid's cells on the boundary that thinning is expected to save."""
+
+
+class ManyCircles:
+    """`best` is the best covering so far. Its radius may be a little above the true one."""
+
+    def __init__(self, job: Job) -> None:
+        assert job.problem.plane is not None
+        self._job, self._problem, self._plane = job, job.problem, job.problem.plane
+        self._random, self._effort = np.random.default_rng(job.seed), Effort(job.budget, job.starts)
+        self.best = Layout(job.problem.kept, math.inf)
+
+    def cover(self, radius: float, counts: range) -> None:
+        """Lay the best grid of this radius, or complete the start, and thin that out."""
+        job, problem = self._job, self._problem
+        is_exact = problem.feasible is None and not any(problem.locator.degrees)
+        radius = min(radius, LARGEST_RADIUS) * (1 - MARGIN)
+        radius -= 0.0 if is_exact else min(CURVE_ERROR, radius / 100)
+        self._raster = raster = self._raster_for(max(radius, least_radius(self._plane.arcs)))
+        grid = best_grid(raster, self._random)
+        _require_few(raster, grid, raster.radius / radius, counts[-1])
+        given = [problem.kept] if job.start is None else [self._feasible(job.start), problem.kept]
+        centers = min((completed(problem, raster, grid, some) for some in given), key=len)
+        centers = self._thinned(centers, counts.start, is_reported=True)
+        if len(centers) > counts[-1]:
+            raise InputError(_too_many(len(centers), counts[-1]))
+        self._keep(self._padded(centers, counts.start), radius)
+
+    def fewest(self, least: int) -> Outcome:
+        """Go on from `cover` with all the centres at once."""
+        radius = bar = self._raster.radius
+        exchange = self._exchange()
+        exchange.go_on_with_fewer(1)
+        while len(self.best.centers) > least and not self._effort.is_over:
+            exchange.step()
+            balls, reached = len(exchange.layout.centers), exchange.layout.radius
+            if reached >= bar:
+                continue
+            bar = reached * (1 - 0.05 / balls)  # After a failure, wait for a tenth of a circle.
+            if (centers := exchange.covering(radius)) is not None:
+                self._keep(centers, radius)
+                spare, bar = int(0.7 * balls * (1 - (reached / radius) ** 2)), radius
+                exchange.go_on_with_fewer(max(1, min(spare, balls - least)))
+        return Outcome(
+            self._measured(), self._effort.is_complete or len(self.best.centers) <= least
+        )
+
+    def least_radius(self, balls: int) -> Outcome:
+        job, problem = self._job, self._problem
+        radius = self._lay_grid(balls)
+        if job.start is not None:
+            start = self._padded(self._feasible(job.start), balls)
+            start = patterns.resized(start, balls, len(problem.kept), start, self._random)
+            reached = PlaneOracle(self._plane, start)(start, 0.0).radius
+            if reached < self.best.radius:
+                self._keep(start, reached)
+        self._thin_a_finer_grid(balls, radius)
+        self._raster = self._raster_for(self.best.radius)
+        exchange, margin = self._exchange(), 1e-4
+        while len(problem.kept) < balls and not self._effort.is_over:
+            exchange.step()
+            if (aim := exchange.layout.radius * (1 + margin)) < self.best.radius * (1 - margin):
+                if (centers := exchange.covering(aim)) is None:
+                    margin *= 2
+                else:
+                    self._keep(centers, aim)
+        if not job.budget.spent:
+            self.best = problem.polish(self.best.centers, 1e-7, job.budget, steps=3)
+        return Outcome(self._measured(), self._effort.is_complete or len(problem.kept) == balls)
+
+    def _lay_grid(self, balls: int) -> float:
+        """Keep about the finest grid that has at most so many circles, and return its radius."""
+        problem, allowed = self._problem, balls - len(self._problem.kept)
+        radius = self._radius_with(max(allowed, 1), 1 / math.sqrt(balls))
+        while allowed:
+            self._raster = raster = self._raster_for(radius)
+            centers = completed(problem, raster, best_grid(raster, self._random), problem.kept)
+            if len(centers) <= balls:
+                break
+            radius *= (len(centers) / balls) ** 0.7 * (1 + 1 / balls)
+        centers = self._padded(centers if allowed else problem.kept, balls)
+        self._keep(centers, PlaneOracle(self._plane, centers)(centers, 0.0).radius)
+        return radius
+
+    def _radius_with(self, cells: float, radius: float) -> float:
+        """The radius at which a grid has about so many cells, sought from a first guess."""
+        smallest = max(least_radius(self._plane.arcs), 1e-9)
+        for _ in range(12):
+            raster = self._raster_for(radius := min(max(radius, smallest), LARGEST_RADIUS))
+            ratio = raster.count(next(grids(raster, radius, self._random))) / cells
+            radius *= ratio**0.6
+            if abs(ratio - 1) < 1e-3:
+                break
+        return min(max(radius, smallest), LARGEST_RADIUS)
+
+    def _thin_a_finer_grid(self, balls: int, radius: float) -> None:
+        """Bisect on the radius at which thinning just gets a grid down to so many circles."""
+        problem, raster = self._problem, self._raster_for(radius)
+        surplus = SURPLUS * raster.count_on_boundary(next(grids(raster, radius, self._random)))
+        reached, failed = 0.0, math.inf
+        for _ in range(3):
+            if self._job.budget.spent or len(problem.kept) == balls:
+                return
+            finer = self._radius_with(balls + surplus, radius)
+            self._raster = raster = self._raster_for(finer)
+            centers = completed(problem, raster, best_grid(raster, self._random), problem.kept)
+            centers = self._thinned(centers, balls, is_reported=False)
+            if len(centers) <= balls and finer < self.best.radius:
+                self._keep(self._padded(centers, balls), finer)
+            reached, failed = (surplus, failed) if len(centers) <= balls else (reached, surplus)
+            surplus = min(1.5 * reached or math.inf, (reached + failed) / 2)
+
+    def _thinned(self, centers: Floats, least: int, is_reported: bool) -> Floats:
+        thinning = Thinning(self._problem, self._raster, centers, self._effort)
+        for _ in thinning.removals(least):
+            if is_reported and thinning.count % (1 + len(centers) // 2000) == 0:
+                self._keep(thinning.centers, self._raster.radius)
+        return thinning.centers
+
+    def _exchange(self) -> Exchange:
+        centers, problem = self.best.centers, self._problem
+        cost = 1 + len(self._plane.arcs) / (30 * len(centers)) + 3 * (problem.feasible is not None)
+        self._effort.allow_descents(len(centers), cost)
+        return Exchange(
+            problem, self._raster, centers, self._effort, self._job.budget, self._random
+        )
+
+    def _raster_for(self, radius: float) -> Raster:
+        return Raster(self._problem.locator, self._plane.arcs, radius)
+
+    def _feasible(self, centers: Floats) -> Floats:
+        kept, feasible = self._problem.kept, self._problem.feasible
+        if feasible is None:
+            return centers
+        return np.vstack([kept, feasible.nearest(centers[len(kept) :])[0]])
+
+    def _padded(self, centers: Floats, balls: int) -> Floats:
+        """With further centres in the largest holes, if there are fewer than `balls`."""
+        if len(centers) >= balls:
+            return centers
+        points = PlaneOracle(self._plane, centers)(centers, 0.0).points
+        padded = patterns.resized(centers, balls, len(self._problem.kept), points, self._random)
+        return np.vstack([centers, self._feasible(padded)[len(centers) :]])
+
+    def _keep(self, centers: Floats, radius: float) -> None:
+        self.best, job = Layout(centers, radius), self._job
+        job.on_improvement(self.best)
+        job.budget.report(
+            "search", balls=len(centers), radius=radius * float(job.extent.frame.scale)
+        )
+
+    def _measured(self) -> Layout:
+        centers = self.best.centers
+        return replace(self.best, radius=PlaneOracle(self._plane, centers)(centers, 0.0).radius)
+
+
+def _require_few(raster: Raster, grid: Grid, coarseness: float, most: int) -> None:
+    """Refuse at once if the grid, made `coarseness` times finer, is far past the limit."""
+    edge = raster.count_on_boundary(grid)
+    inner = raster.count(grid) - edge
+    # Half of a cell on the boundary is inside. Thinning saves up to a third of such cells.
+    estimate = (inner + edge / 2) * coarseness**2 if inner > edge else (inner + edge) * coarseness
+    estimate += edge * coarseness * (1 / 2 if inner > edge else 0) - edge * coarseness / 3
+    if estimate > most or coarseness > 1:
+        raise InputError(_too_many(estimate, most))
+
+
+def _too_many(estimate: float, most: int) -> str:
+    digits = 2 - math.floor(math.log10(estimate))
+    about = round(estimate, digits) if round(estimate, digits) > most else estimate
+    count = f"{about:,.0f}" if about < 1e12 else f"{about:.1e}"
+    return f"this radius needs about {count} circles, more than the limit of {most:,}"
