@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import reduce
 from typing import Literal
@@ -62,6 +62,11 @@ class Condition:
         )
         return reduce(Condition.__and__, failures, ALWAYS)
 
+    def map_polynomials(self, change: Callable[[Polynomial], Polynomial]) -> Condition:
+        return Condition(
+            tuple(tuple(Sign(change(s.polynomial), s.relation) for s in c) for c in self.clauses)
+        )
+
     @property
     def is_strict(self) -> bool:
         return any(sign.relation == ">" for clause in self.clauses for sign in clause)
@@ -80,12 +85,30 @@ def _union(clauses: Iterable[tuple[Sign, ...]]) -> Condition:
 
 
 def _contradicts_itself(clause: tuple[Sign, ...]) -> bool:
-    """Spot g > 0 beside g <= 0, which would survive as a stray edge once > is relaxed to >=."""
+    """Spot a g > 0 that cannot hold, which would leave stray points once > is relaxed to >=."""
     positive = {sign.polynomial.normalized() for sign in clause if sign.relation == ">"}
-    return bool(positive) and any(
+    if not positive:
+        return False
+    linear = [s.polynomial for s in clause if s.polynomial.degree == len(s.polynomial.terms) == 1]
+    nonnegative = {axis for g in linear if min(g.terms.values()) > 0 for axis in g.axes}
+    return any(_is_plainly_nonnegative(-g, nonnegative) for g in positive) or any(
         (-sign.polynomial).normalized() in positive
         or (sign.relation == "==" and sign.polynomial.normalized() in positive)
         for sign in clause
+    )
+
+
+def _is_plainly_nonnegative(polynomial: Polynomial, nonnegative: set[int]) -> bool:
+    """Whether each term is so, with these variables >= 0, once the squares are completed."""
+    while polynomial.degree == 2 and not polynomial.axes <= nonnegative:
+        axis = min(polynomial.axes - nonnegative)
+        power, lead = polynomial.leading(axis)
+        if power < 2 or min(lead.constant_term, polynomial.constant_term) < 0:
+            return False
+        polynomial -= polynomial.derivative(axis) ** 2 * (1 / (4 * lead.constant_term))
+    return all(
+        value > 0 and all(power % 2 == 0 or k in nonnegative for k, power in enumerate(exponent))
+        for exponent, value in polynomial.terms.items()
     )
 
 

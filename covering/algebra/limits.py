@@ -23,24 +23,12 @@ def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
     return checked(left * right)
 
 
-def divide(left: Polynomial, right: Polynomial) -> Polynomial:
-    if right.degree > 0:
-        raise InputError("not a polynomial: only a number can be a divisor")
-    if not right:
-        raise InputError("division by zero")
-    return checked(left * (1 / right.constant_term))
-
-
-def power(base: Polynomial, exponent: Polynomial) -> Polynomial:
-    if exponent.degree > 0 or exponent.constant_term.denominator != 1:
-        raise InputError("not a polynomial: an exponent must be a whole number")
-    count = int(exponent.constant_term)
-    if abs(count) * base.degree > MAX_DEGREE:
+def power(base: Polynomial, count: int) -> Polynomial:
+    if count * base.degree > MAX_DEGREE:
         raise InputError(f"the degree is above the limit of {MAX_DEGREE}")
-    if abs(count) > MAX_BITS:
+    if count > MAX_BITS:
         raise InputError(f"an exponent is above the limit of {MAX_BITS}")
-    one = Polynomial.constant(base.dimension, 1)
-    result = base if count else one
-    for _ in range(abs(count) - 1):
+    result = base if count else Polynomial.constant(base.dimension, 1)
+    for _ in range(count - 1):
         result = multiply(result, base)
-    return result if count >= 0 else divide(one, result)
+    return result

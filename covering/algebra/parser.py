@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
+from functools import partial
+from itertools import product
 from typing import TypeVar
 
 from covering.algebra import limits
 from covering.algebra.conditions import ALWAYS, Condition
+from covering.algebra.definitions import Lifter
 from covering.algebra.polynomial import Polynomial
-from covering.algebra.tokens import Token, error_at, tokenize
+from covering.algebra.tokens import FULL_WIDTH, Token, error_at, tokenize
 from covering.errors import InputError
 
 MAX_NESTING = 50
@@ -21,19 +24,19 @@ def variable_names(formula: str, known: Collection[str] = ()) -> set[str]:
     return {token.text for token in tokenize(formula, known) if token.kind == "name"}
 
 
-def parse(formula: str, variables: Sequence[str]) -> Polynomial | Condition:
-    return _Parser(formula, variables).whole()
+def parse(formula: str, variables: Sequence[str], lifter: Lifter) -> Polynomial | Condition:
+    return _Parser(formula, variables, lifter).whole()
 
 
 class _Parser:
     """Recursive descent, from the loosest operator (or) to the tightest (^)."""
 
-    def __init__(self, formula: str, variables: Sequence[str]) -> None:
-        self.formula = formula
+    def __init__(self, formula: str, variables: Sequence[str], lifter: Lifter) -> None:
+        self.formula, self.lifter = formula.translate(FULL_WIDTH), lifter
         self.tokens = tokenize(formula, set(variables))[::-1]
-        self.dimension = len(variables)
+        self.dimension = lifter.dimension
         self.variables = dict(zip(variables, Polynomial.variables(self.dimension)))
-        self.nesting = 0
+        self.nesting = self.open_bars = 0
 
     @property
     def next(self) -> Token:
@@ -42,6 +45,10 @@ class _Parser:
     def take(self, *operators: str) -> Token | None:
         matches = self.next.kind == "operator" and self.next.text in operators
         return self.tokens.pop() if matches else None
+
+    def is_typed(self, token: Token, characters: str) -> bool:
+        """Some spellings of `and` and `or` have a second use."""
+        return token.kind == "operator" and self.formula[token.position] in characters
 
     def error(self, token: Token, problem: str) -> InputError:
         return error_at(self.formula, token.position, problem)
@@ -82,6 +89,8 @@ class _Parser:
     def union(self) -> _Value:
         value = self.intersection()
         while token := self.take("or"):
+            if self.next.position == token.position + 1:  # Written as ||.
+                self.take("or")
             value = self.condition(value, token) | self.condition(self.intersection(), token)
         return value
 
@@ -97,12 +106,35 @@ class _Parser:
         return self.chain()
 
     def chain(self) -> _Value:
-        left, result = self.sum(), None
+        """Such as 0 <= x <= 1, or a, b, c > 0."""
+        left, result = self.listed(None), None
         while token := self.take(*_COMPARISONS):
-            right = self.polynomial(self.sum(), token)
-            link = Condition.compare(self.polynomial(left, token), token.text, right)
-            left, result = right, (result or ALWAYS) & link
-        return result or left
+            is_bound = all(isinstance(value, Polynomial) and not value.degree for value in left)
+            right = self.listed(token) if is_bound else [self.sum()]
+            for sides in product(left, right):
+                a, b = (self.polynomial(side, token) for side in sides)
+                result = (result or ALWAYS) & Condition.compare(a, token.text, b)
+            left = right
+        if result is None and len(left) > 1:
+            raise self.error(self.next, "expected a comparison after this list of variables")
+        return result or left[0]
+
+    def listed(self, before: Token | None) -> list[_Value]:
+        """One expression, or variables with commas between them that share their comparisons."""
+        end = len(self.tokens) - 1
+        while self.tokens[end].kind == "name" and self.is_typed(self.tokens[end - 1], ","):
+            end -= 2
+        count, after = (len(self.tokens) + 1 - end) // 2, self.tokens[max(0, end - 1)]
+        is_list = count > 1 and self.tokens[end].kind == "name"
+        if before and after.text in _COMPARISONS:
+            # In 0 <= x, y >= 1 the comma parts two comparisons; in 0 < a, b, c < 1 it does not.
+            is_list &= count > 2 and after.text[0] == before.text[0]
+        elif after.text not in (*_COMPARISONS, "and", "or", ")", ""):
+            is_list = False
+        if not is_list:
+            return [self.sum()]
+        names, self.tokens = self.tokens[end::2], self.tokens[:end]
+        return list(map(self.variable, reversed(names)))
 
     def sum(self) -> _Value:
         first, parts = self.product(), []
@@ -119,15 +151,27 @@ class _Parser:
     def product(self) -> _Value:
         value = self.signed()
         while True:
-            if token := self.take("*", "/"):
-                operation = limits.multiply if token.text == "*" else limits.divide
-                value = self.apply(operation, token, value, self.signed())
-            elif self.next.kind == "name" or self.next.text == "(":
+            if token := self.take("*"):
+                value = self.apply(limits.multiply, token, value, self.signed())
+            elif token := self.take("/"):
+                divisor = self.polynomial(self.signed(), token)
+                value = self.apply(self.lifter.divide, token, value, divisor)
+                if divisor.degree and self.starts_factor():
+                    raise self.error(token, "put the whole divisor in brackets, or write a *")
+            elif self.starts_factor():
                 value = self.apply(limits.multiply, self.next, value, self.signed())
             elif self.next.kind == "number":
                 raise self.error(self.next, "an operator is missing before this number")
             else:
                 return value
+
+    def starts_factor(self) -> bool:
+        """A bar opens |x| if its partner comes before any comparison. Otherwise it means `or`."""
+        if not self.is_typed(self.next, "|") or self.open_bars:
+            return self.next.kind in ("name", "function") or self.next.text == "("
+        ahead = self.tokens[-2::-1]
+        stop = next(t for t in ahead if t.text in (*_COMPARISONS, "or", ""))
+        return stop is not ahead[0] and self.is_typed(stop, "|")
 
     def signed(self) -> _Value:
         if token := self.take("+", "-"):
@@ -135,7 +179,7 @@ class _Parser:
             return value if token.text == "+" else -value
         base = self.atom()
         if token := self.take("^"):
-            return self.apply(limits.power, token, base, self.nested(self.signed))
+            return self.apply(self.lifter.power, token, base, self.nested(self.signed))
         return base
 
     def atom(self) -> _Value:
@@ -149,9 +193,29 @@ class _Parser:
             return self.number(token)
         if token.kind == "name":
             return self.variable(token)
-        if token.text == "or":
-            raise self.error(token, "expected a number or a variable (|x| is not a polynomial)")
-        raise self.error(token, "expected a number, a variable or a bracket")
+        if token.kind == "function":
+            return self.apply(partial(self.lifter.call, token.text), token, *self.arguments(token))
+        if not self.is_typed(token, "|"):
+            raise self.error(token, "expected a number, a variable or a bracket")
+        self.open_bars += 1
+        inside = self.nested(self.sum)
+        self.open_bars -= 1
+        if not self.is_typed(self.tokens.pop(), "|"):
+            raise self.error(token, "this | is never closed")
+        return self.apply(partial(self.lifter.call, "abs"), token, inside)
+
+    def arguments(self, function: Token) -> list[_Value]:
+        if not (opening := self.take("(")):
+            is_number, argument = self.next.kind == "number", self.nested(self.atom)
+            if self.next.text == "^" or (not is_number and self.starts_factor()):
+                raise self.error(function, f"put the argument of {function.text} in brackets")
+            return [argument]
+        arguments = [self.nested(self.sum)]
+        while self.is_typed(self.next, ",;") and self.take("and"):
+            arguments.append(self.nested(self.sum))
+        if not self.take(")"):
+            raise self.error(opening, "this bracket is never closed")
+        return arguments
 
     def number(self, token: Token) -> Polynomial:
         digits, _, exponent = token.text.lower().partition("e")
@@ -164,7 +228,7 @@ class _Parser:
     def variable(self, token: Token) -> Polynomial:
         name = token.text
         called = self.next.text == "(" and self.next.position == token.position + len(name)
-        if name in ("sin", "cos", "tan", "exp", "log", "ln", "sqrt", "abs") or (
+        if name in ("sin", "cos", "tan", "exp", "log", "ln") or (
             called and len(name.rstrip("_0123456789")) > 1
         ):
             raise self.error(token, f"not a polynomial: {name} is a function")

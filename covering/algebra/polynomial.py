@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property
+from itertools import compress
 from operator import add
 from typing import Any
 
@@ -69,6 +70,17 @@ class Polynomial:
         """The total degree in some of the variables."""
         axes = list(axes)
         return max((sum(exponent[i] for i in axes) for exponent in self.terms), default=0)
+
+    @cached_property
+    def axes(self) -> frozenset[int]:
+        """The variables that occur."""
+        return frozenset().union(*(compress(range(self.dimension), e) for e in self.terms))
+
+    def leading(self, axis: int) -> tuple[int, Polynomial]:
+        """The degree in one variable, and the coefficient of that power."""
+        top = self.degree_in([axis])
+        terms = {(*e[:axis], 0, *e[axis + 1 :]): v for e, v in self.terms.items() if e[axis] == top}
+        return top, Polynomial(self.dimension, terms)
 
     def _lift(self, other: Polynomial | Rational) -> Polynomial:
         return other if isinstance(other, Polynomial) else self.constant(self.dimension, other)
@@ -136,7 +148,9 @@ class Polynomial:
         whole = [x.numerator * (scale // x.denominator) for x in point]
         terms, below = self.integers
         total = sum(
-            value * math.prod(map(pow, whole, e)) * scale ** (self.degree - sum(e))
+            value
+            * math.prod(map(pow, compress(whole, e), filter(None, e)))
+            * scale ** (self.degree - sum(e))
             for e, value in terms.items()
         )
         return Fraction(total, below * scale**self.degree)
@@ -168,9 +182,15 @@ class Polynomial:
         """The same polynomial in a larger space, where variable i becomes `axes[i]`."""
         terms = {}
         for exponent, value in self.terms.items():
-            powers = dict(zip(axes, exponent))
-            terms[tuple(powers.get(axis, 0) for axis in range(dimension))] = value
+            powers = [0] * dimension
+            for axis, power in compress(zip(axes, exponent), exponent):
+                powers[axis] = power
+            terms[tuple(powers)] = value
         return Polynomial(dimension, terms)
+
+    def restricted(self, axes: Sequence[int]) -> Polynomial:
+        """The inverse of `embed`. No other variable may occur."""
+        return Polynomial(len(axes), {tuple(e[k] for k in axes): v for e, v in self.terms.items()})
 
     def normalized(self) -> Polynomial:
         """The positive multiple whose largest coefficient is 1 or -1."""

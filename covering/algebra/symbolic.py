@@ -1,16 +1,29 @@
 """Exact conversion between sympy and this package's polynomials and conditions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, reduce
 from typing import Any
 
 import sympy as sp
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from covering.algebra import limits
-from covering.algebra.conditions import ALWAYS, NEVER, Condition
+from covering.algebra.conditions import Condition
+from covering.algebra.definitions import Lifter
 from covering.algebra.polynomial import Polynomial, exact
 from covering.errors import InputError
+
+_VARIABLES = (sp.Symbol, sp.Indexed, MatrixElement)
+_FUNCTIONS = {sp.Abs: "abs", sp.Min: "min", sp.Max: "max"}
+_SIGNS = {
+    "positive": ">",
+    "negative": "<",
+    "nonnegative": ">=",
+    "nonpositive": "<=",
+    "nonzero": "!=",
+}
+_NOT_ALL_REALS = ("zero", "integer", "rational", "irrational", "algebraic", "imaginary", "infinite")
 
 
 def to_sympy(polynomial: Polynomial, symbols: Sequence[Any]) -> Any:
@@ -22,6 +35,70 @@ def to_sympy(polynomial: Polynomial, symbols: Sequence[Any]) -> Any:
     )
 
 
+def symbols_in(formulas: Iterable[Any]) -> set[tuple[str, Any]]:
+    """The variables, each with its name. Those of one name are one variable, unless a Dummy is."""
+    found = {(_name(s), s) for formula in formulas for s in _variables(_scalar(formula))}
+    for name, dummy in found:
+        if dummy.is_Dummy and any(name == other and s != dummy for other, s in found):
+            raise InputError(f"two different symbols are named {name}: give each a name of its own")
+    return found
+
+
+def _variables(node: Any) -> Iterator[Any]:
+    if isinstance(node, _VARIABLES):
+        yield node
+    else:
+        for argument in node.args:
+            yield from _variables(argument)
+
+
+def _name(variable: Any) -> str:
+    return str(variable.name if isinstance(variable, sp.Symbol) else variable)
+
+
+def _scalar(formula: Any) -> Any:
+    """A Poly as an expression, and a 1 × 1 matrix as its entry."""
+    if isinstance(formula, sp.MatrixBase | sp.MatrixExpr):
+        if formula.shape != (1, 1):
+            raise InputError("expected one formula, not a matrix: give its entries one by one")
+        return formula[0, 0].doit()
+    return formula.as_expr() if isinstance(formula, sp.Poly) else formula
+
+
+def assumed_signs(formula: Any) -> list[tuple[str, str]]:
+    """For each symbol with a sign assumption, its name and how it compares with 0.
+
+    sympy simplifies with these, so the formula says nothing about other points.
+    """
+    signs = set()
+    for name, symbol in symbols_in([formula]):
+        if kind := next((k for k in _NOT_ALL_REALS if getattr(symbol, f"is_{k}")), None):
+            raise InputError(f"{name} is declared {kind}, but variables here take all real values")
+        if kind := next((k for k in _SIGNS if getattr(symbol, f"is_{k}")), None):
+            signs.add((name, _SIGNS[kind]))
+    return sorted(signs)
+
+
+def require_plain(formula: Any) -> None:
+    """Refuse what sympy may have simplified by assumptions, where those cannot be honoured."""
+    require_unevaluated(formula)
+    for name, operator in assumed_signs(formula) if hasattr(formula, "free_symbols") else ():
+        raise InputError(
+            f"the symbol {name} is declared {operator} 0, and sympy drops what that implies: "
+            "declare it without the assumption, and state the constraint"
+        )
+
+
+def require_unevaluated(formula: Any) -> None:
+    if isinstance(formula, bool):
+        raise InputError(f"got {formula} for a formula: in sympy, write Eq(a, b) for a == b")
+    if formula is sp.true or formula is sp.false:
+        raise InputError(
+            f"got {formula} for a formula: sympy has decided the comparison from its symbols' "
+            "assumptions; declare them without any, or give the formula as text"
+        )
+
+
 def _number(node: Any) -> Fraction:
     """A Float counts as the decimal that it prints as, at its own precision."""
     if node.is_Rational:
@@ -31,32 +108,34 @@ def _number(node: Any) -> Fraction:
     return exact(float(node)) if node._prec <= 53 else Fraction(str(node))
 
 
-def from_sympy(expression: Any, variables: Sequence[str]) -> Polynomial | Condition:
-    """Symbols count by name alone, whatever their assumptions. Floats count as decimals."""
-    dimension = len(variables)
+def from_sympy(expression: Any, variables: Sequence[str], lifter: Lifter) -> Polynomial | Condition:
+    """Symbols count by name. Floats count as decimals."""
+    dimension = lifter.dimension
     known = dict(zip(variables, Polynomial.variables(dimension)))
 
     @cache
     def polynomial(node: Any) -> Polynomial:
-        if node.is_Symbol:
-            if node.name not in known:
-                raise InputError(f"{node.name} is not among {', '.join(variables)}")
-            return known[node.name]
+        node = _scalar(node)
+        if isinstance(node, _VARIABLES):
+            if (name := _name(node)) not in known:
+                raise InputError(f"{name} is not among {', '.join(variables)}")
+            return known[name]
         if node.is_Rational or node.is_Float:
             return limits.checked(Polynomial.constant(dimension, _number(node)))
         if node.is_Add:
             return Polynomial.sum(dimension, map(polynomial, node.args))
         if node.is_Mul:
             return reduce(limits.multiply, map(polynomial, node.args))
-        if node.is_Pow and node.exp.is_Integer:
-            return limits.power(*map(polynomial, node.args))
+        if node.is_Pow and (node.exp.is_Rational or node.exp.is_Float):
+            return lifter.power(*map(polynomial, node.args))
+        if node.func in _FUNCTIONS:
+            return lifter.call(_FUNCTIONS[node.func], *map(polynomial, node.args))
         if getattr(node, "is_number", False):
             raise InputError(f"coefficients must be rational: write {node} as a decimal")
         raise InputError(f"not a polynomial: {node}")
 
     def condition(node: Any) -> Condition:
-        if node is sp.true or node is sp.false:
-            return ALWAYS if node else NEVER
+        require_unevaluated(node)
         if node.is_Relational:
             return Condition.compare(polynomial(node.lhs), node.rel_op, polynomial(node.rhs))
         if isinstance(node, sp.Not):
@@ -66,6 +145,6 @@ def from_sympy(expression: Any, variables: Sequence[str]) -> Polynomial | Condit
             return reduce(join, map(condition, node.args))
         raise InputError(f"expected comparisons joined by &, | and ~, not {node}")
 
-    if isinstance(expression, sp.Poly):
-        expression = expression.as_expr()
+    require_unevaluated(expression)
+    expression = _scalar(expression)
     return polynomial(expression) if isinstance(expression, sp.Expr) else condition(expression)

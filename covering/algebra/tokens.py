@@ -12,6 +12,7 @@ MAX_LENGTH = 200_000
 FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 """From the wide forms of East Asian keyboards to ASCII."""
 
+_RADICALS = {"√": "sqrt", "∛": "cbrt"}
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _SPELLINGS = {
     "^": ["**"],
@@ -25,7 +26,7 @@ _SPELLINGS = {
     "(": ["[", "{"],
     ")": ["]", "}"],
     "and": ["&", "&&", "∧", ",", ";"],
-    "or": ["|", "||", "∨"],
+    "or": ["|", "∨"],
     "not": ["~", "¬"],
     "+": [],
     "<": [],
@@ -35,7 +36,8 @@ _OPERATORS = {typed: name for name, others in _SPELLINGS.items() for typed in [n
 _SYMBOLS = sorted((typed for typed in _OPERATORS if not typed.isalpha()), key=len, reverse=True)
 _TOKEN = re.compile(
     r"(?P<space>[\s\ufeff\u200b]+)"
-    r"|(?P<decimal_comma>(?<=[0-9]),[0-9])"
+    r"|(?P<decimal_comma>(?<=[0-9]),(?=[0-9]))"
+    r"|(?P<function>[√∛]|(?:sqrt|abs)\b|(?:[Ss]qrt|[Aa]bs|cbrt|[Mm]in|[Mm]ax)(?=\s*[(\[{]))"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
     rf"|(?P<superscript>[{_SUPERSCRIPTS}]+)"
     rf"|(?P<name>[^\W\d_{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*)"
@@ -45,7 +47,7 @@ _TOKEN = re.compile(
 
 @dataclass(frozen=True)
 class Token:
-    kind: Literal["number", "name", "operator", "end"]
+    kind: Literal["number", "name", "function", "operator", "end"]
     text: str
     position: int
 
@@ -67,17 +69,17 @@ def tokenize(formula: str, known: Collection[str] = ()) -> list[Token]:
     position = 0
     while position < len(formula):
         match = _TOKEN.match(formula, position)
-        if formula[position] in "√∛":
-            raise error_at(formula, position, "not a polynomial: raise both sides to a power")
         if formula.startswith("=>", position):
             raise error_at(formula, position, "write >= to compare; an implication needs a region")
         text = unicodedata.normalize("NFKC", match[0]).replace("−", "-") if match else ""
         if match is None or (match.lastgroup == "name" and not text.isidentifier()):
             raise error_at(formula, position, f"unexpected character {formula[position]!r}")
-        if match.lastgroup == "decimal_comma":
+        if match.lastgroup == "decimal_comma" and not _is_among_arguments(tokens):
             raise error_at(formula, position, "write decimals with a point, not a comma")
         if match.lastgroup == "superscript":
             tokens += [Token("operator", "^", position), Token("number", text, position)]
+        elif match.lastgroup == "function":
+            tokens.append(Token("function", _RADICALS.get(text, text.lower()), position))
         elif match.lastgroup == "number":
             tokens.append(Token("number", text, position))
         elif match[0].lower() in _OPERATORS:
@@ -88,6 +90,16 @@ def tokenize(formula: str, known: Collection[str] = ()) -> list[Token]:
     tokens = _split_products(tokens, known)
     _refuse_double_meanings(formula, tokens, known)
     return [*tokens, Token("end", "", len(formula))]
+
+
+def _is_among_arguments(before: list[Token]) -> bool:
+    """Whether the innermost open bracket is that of min or max."""
+    depth = 0
+    for function, token in zip(reversed(before[:-1]), reversed(before)):
+        depth += (token.text == ")") - (token.text == "(")
+        if depth < 0:
+            return function.kind == "function" and function.text in ("min", "max")
+    return False
 
 
 def _split_products(tokens: list[Token], known: Collection[str]) -> list[Token]:
@@ -121,7 +133,7 @@ def _refuse_double_meanings(formula: str, tokens: list[Token], known: Collection
             t.text[0] if t.kind == "operator" else t.kind for t in tokens[max(0, k - 3) : k + 3]
         ]
         is_list = around[:5] in (["number", sign, "name", "a", "name"] for sign in "<>")
-        if is_list and around[5:] in (around[1:2], ["a"]):
+        if is_list and around[5:] == around[1:2]:
             raise error_at(
                 formula, token.position, "give each variable its own bounds, or use 'and'"
             )

@@ -24,7 +24,6 @@ x, y = sp.symbols("x y")
         ("(x - y)^2 + 1 > 0", None),
         ("100 (y - x^2)^2 + (1 - x)^2 >= 0", None),
         ("x^4 + y^4 + z^4 + w^4 >= 4 x y z w", None),
-        (sp.Symbol("x", real=True) ** 2 >= 0, None),
         ("11/10 - x^2 >= 0", "-1 <= x <= 1"),
         ("(1 - x^2)(1 - y^2) >= 0", BOX),
         ("x^3 + y^3 + z^3 >= 3xyz", "x >= 0 and y >= 0 and z >= 0"),

@@ -1,0 +1,198 @@
+"""Quotients, roots, abs, min and max, as new variables that polynomials can use."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Literal
+
+from covering.algebra import limits
+from covering.algebra.polynomial import Polynomial
+from covering.errors import InputError
+
+MAX_DEFINITIONS = 40
+_MAX_ROOT = 12
+_ROOT_BITS = 200
+
+Kind = Literal["reciprocal", "root", "abs", "min", "max"]
+
+
+@dataclass(frozen=True)
+class Definition:
+    """The variable `axis` is this function of polynomials in the variables before it."""
+
+    axis: int
+    kind: Kind
+    arguments: tuple[Polynomial, ...]
+    order: int = 1
+    """Of a root. An even root is >= 0, and an odd one has its argument's sign."""
+
+    def branches(self) -> list[tuple[list[Polynomial], Polynomial]]:
+        """Inequalities >= 0 and one equation = 0. At each point, those of some branch hold."""
+        first = self.arguments[0]
+        t = Polynomial.variables(first.dimension)[self.axis]
+        if self.kind == "reciprocal":
+            return [([], t * first - 1)]
+        if self.kind == "root":
+            return [([] if self.order % 2 else [t], t**self.order - first)]
+        sign = -1 if self.kind == "min" else 1
+        return [
+            ([(own - other) * sign for j, other in enumerate(self.choices) if j != k], t - own)
+            for k, own in enumerate(self.choices)
+        ]
+
+    @property
+    def choices(self) -> tuple[Polynomial, ...]:
+        """The values among which abs, min or max chooses."""
+        return (self.arguments[0], -self.arguments[0]) if self.kind == "abs" else self.arguments
+
+    def text(self, names: Sequence[str]) -> str:
+        inside = ", ".join(argument.text(names) for argument in self.arguments)
+        if self.kind == "root":
+            return f"sqrt({inside})" if self.order == 2 else f"(({inside})^(1/{self.order}))"
+        return f"(1/({inside}))" if self.kind == "reciprocal" else f"{self.kind}({inside})"
+
+
+def names_with(variables: Sequence[str], definitions: Sequence[Definition]) -> list[str]:
+    """The variables, and then a formula for each definition."""
+    names = list(variables)
+    for definition in definitions:
+        names.append(definition.text(names))
+    return names
+
+
+class Lifter:
+    """The operations of a formula. Each that leaves the polynomials takes a spare variable."""
+
+    def __init__(self, variables: int, spare: int) -> None:
+        self.variables, self.dimension = variables, variables + spare
+        self.definitions: list[Definition] = []
+        self.ran_out = False
+
+    def divide(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        """Each irreducible factor has one reciprocal, so common denominators stay small."""
+        if not right:
+            raise InputError("division by zero")
+        if not right.degree:
+            return limits.checked(left * (1 / right.constant_term))
+        self._require_spare("only a number can be a divisor")
+        scale, factors = _factored(right)
+        for factor in factors:
+            left = limits.multiply(left, self._define("reciprocal", (factor,)))
+        return limits.checked(left * (1 / scale))
+
+    def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
+        count, order = exponent.constant_term.as_integer_ratio()
+        if exponent.degree or order > _MAX_ROOT:
+            raise InputError(
+                f"an exponent must be a whole number, or a fraction with a denominator up to "
+                f"{_MAX_ROOT}"
+            )
+        result = limits.power(base if order == 1 else self._root(base, order), abs(count))
+        return result if count >= 0 else self.divide(result**0, result)
+
+    def call(self, name: str, *arguments: Polynomial) -> Polynomial:
+        """sqrt, cbrt, abs, min or max."""
+        if name not in ("min", "max") and len(arguments) != 1:
+            raise InputError(f"{name} takes one argument")
+        if name in ("sqrt", "cbrt"):
+            return self._root(arguments[0], 2 if name == "sqrt" else 3)
+        kind: Kind = "abs" if name == "abs" else "min" if name == "min" else "max"
+        if not any(argument.degree for argument in arguments):
+            choices = Definition(0, kind, arguments).choices
+            return (min if kind == "min" else max)(choices, key=lambda c: c.constant_term)
+        self._require_spare(f"{name} is a function")
+        return self._define(kind, tuple(map(_signed, arguments)) if kind == "abs" else arguments)
+
+    def _root(self, base: Polynomial, order: int) -> Polynomial:
+        if not base.degree:
+            if base.constant_term < 0 and order % 2 == 0:
+                raise InputError("the root of a negative number is not real")
+            value, error = _root_of(base.constant_term, order)
+            if not error:
+                return Polynomial.constant(self.dimension, value)
+            self._require_spare("coefficients must be rational: write this root as a decimal")
+        self._require_spare("a root has no whole number for an exponent")
+        return self._define("root", (base,), order)
+
+    def _require_spare(self, problem: str) -> None:
+        if self.dimension == self.variables:
+            self.ran_out = True
+            raise InputError(f"not a polynomial: {problem}")
+
+    def _define(self, kind: Kind, arguments: tuple[Polynomial, ...], order: int = 1) -> Polynomial:
+        new = Definition(self.variables + len(self.definitions), kind, arguments, order)
+        known = next((d for d in self.definitions if replace(d, axis=new.axis) == new), new)
+        if known is new:
+            if new.axis == self.dimension:
+                raise InputError(
+                    f"more than {MAX_DEFINITIONS} different denominators, roots, abs, min and max"
+                )
+            self.definitions.append(new)
+        return Polynomial.variables(self.dimension)[known.axis]
+
+
+def _signed(polynomial: Polynomial) -> Polynomial:
+    """The one of ±polynomial that people would write, such as 1 − x and b + c − a."""
+    terms = polynomial.terms
+    sign = polynomial.constant_term or sum(terms.values()) or terms[max(terms)]
+    return polynomial if sign > 0 else -polynomial
+
+
+def _factored(polynomial: Polynomial) -> tuple[Fraction, list[Polynomial]]:
+    """A number, and irreducible factors with repeats."""
+    import sympy as sp
+
+    n, axes = polynomial.dimension, sorted(polynomial.axes)
+    whole = sp.Poly.from_dict(polynomial.restricted(axes).integers[0], sp.symbols(f"u:{len(axes)}"))
+    factors = []
+    for factor, power in whole.factor_list()[1]:
+        own = Polynomial(len(axes), {e: int(value) for e, value in factor.terms()})
+        factors += [_signed(own.embed(n, axes))] * power
+    scale = polynomial.terms[max(polynomial.terms)]
+    for factor in factors:
+        scale /= factor.terms[max(factor.terms)]
+    return scale, factors
+
+
+def _root_of(value: Fraction, order: int) -> tuple[Fraction, Fraction]:
+    """The real root and a bound on its error, which is 0 if the root is rational."""
+    below = value.denominator << _ROOT_BITS
+    power = abs(value.numerator) * below**order // value.denominator
+    root = 1 << -(-power.bit_length() // order)
+    while root**order > power:
+        root = ((order - 1) * root + power // root ** (order - 1)) // order
+    return Fraction(root if value >= 0 else -root, below), Fraction(root**order != power, below)
+
+
+def range_at(
+    polynomial: Polynomial, definitions: Sequence[Definition], point: Sequence[Fraction]
+) -> tuple[Fraction, Fraction] | None:
+    """Sure bounds on the value at a rational point; None unless it is surely defined there."""
+    middles = [*point, *[Fraction(0)] * len(definitions)]
+    errors = [Fraction(0)] * len(middles)
+
+    def bounds(p: Polynomial) -> tuple[Fraction, Fraction]:
+        value = p(middles)
+        if not any(errors):
+            return value, value
+        size = Polynomial(p.dimension, {e: abs(c) for e, c in p.terms.items()})
+        error = size([abs(m) + e for m, e in zip(middles, errors)]) - size([*map(abs, middles)])
+        return value - error, value + error
+
+    for definition in definitions:
+        lows, highs = zip(*map(bounds, definition.choices))
+        if definition.kind == "reciprocal":
+            if lows[0] <= 0 <= highs[0]:
+                return None
+            low, high = 1 / highs[0], 1 / lows[0]
+        elif definition.kind == "root":
+            if lows[0] < 0 and definition.order % 2 == 0:
+                return None
+            (a, below), (b, above) = (_root_of(end[0], definition.order) for end in (lows, highs))
+            low, high = a - below, b + above
+        else:
+            low, high = map(min if definition.kind == "min" else max, (lows, highs))
+        middles[definition.axis], errors[definition.axis] = (low + high) / 2, (high - low) / 2
+    return bounds(polynomial)
