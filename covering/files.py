@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import stat
+from contextlib import suppress
 from pathlib import Path
 
 from covering.errors import InputError
@@ -24,6 +25,10 @@ _MARKS = {
 
 def read_text(path: FilePath) -> str:
     """The text of a file in any usual encoding, with plain newlines and no byte-order mark."""
+    return as_text(read_bytes(path), path)
+
+
+def read_bytes(path: FilePath) -> bytes:
     try:
         with open(Path(path).expanduser(), "rb") as file:
             too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
@@ -32,6 +37,11 @@ def read_text(path: FilePath) -> str:
         raise InputError(f"cannot read {path}: {_cause(problem)}") from None
     if too_large or len(data) > MAX_BYTES:
         raise InputError(f"{path} is larger than the limit of {MAX_BYTES // 10**6} MB")
+    return data
+
+
+def as_text(data: bytes, path: FilePath) -> str:
+    """What `read_text` gives for a file of this content. `path` names it in messages."""
     text = _decode(data).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path} is not a text file: export it as CSV, GeoJSON or WKT")
@@ -48,6 +58,9 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError:
+        if declared := re.match(rb"""<\?xml[^>]* encoding=["']((?!UTF|utf)[\w-]+)""", data):
+            with suppress(LookupError, UnicodeError):
+                return data.decode(declared[1].decode())
         # Code pages agree on digits, so a wrong guess can spoil a label but never a number.
         return data.decode("cp1252", errors="replace")
 

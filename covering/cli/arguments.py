@@ -4,7 +4,8 @@ from argparse import ArgumentParser
 
 REGION_HELP = (
     "a name (disk, heart, square, triangle, ball, cube), a formula such as "
-    '"x^2 + y^2 <= 1 and y >= 0", or a file (GeoJSON, WKT, CSV, TOML, a result)'
+    '"x^2 + y^2 <= 1 and y >= 0", or a file (GeoJSON, KML, a shapefile, GeoPackage, WKT, a '
+    "table, TOML, a result); FILE:LAYER chooses a layer"
 )
 
 
@@ -26,5 +27,11 @@ def add_coordinates(parser: ArgumentParser) -> None:
         action="store_false",
         dest="planar",
         default=None,
-        help="take the coordinates in WKT or CSV as longitude and latitude",
+        help="work on the ground; coordinates that name no system are longitude and latitude",
+    )
+
+
+def add_crs(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--crs", help="the coordinate system of files that name none, such as EPSG:32632"
     )

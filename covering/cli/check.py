@@ -12,10 +12,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--centres",
         required=True,
         metavar="FILE",
-        help="CSV, JSON, GeoJSON, columns of numbers, or a result",
+        help="a table, a spreadsheet, JSON, points in a GIS format, or a result",
     )
     parser.add_argument(
-        "--radius", metavar="R", help="prove this radius, or name an uncovered point"
+        "--radius",
+        metavar="R",
+        help="prove this radius, or name an uncovered point; may have a unit, as in 2km",
     )
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for the proof")
     results.add_shared_arguments(parser)

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from covering.cli import output
-from covering.cli.arguments import add_coordinates, add_json
+from covering.cli.arguments import add_coordinates, add_crs, add_json
 from covering.errors import InputError
 
 
@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--title", help="in place of the usual title")
     add_coordinates(parser)
+    add_crs(parser)
     add_json(parser)
 
 
@@ -45,7 +46,7 @@ def _subject(arguments: Namespace) -> Any:
     from covering.tasks.load import holds_result, load
 
     if not holds_result(arguments.file):
-        return Region(arguments.file, planar=arguments.planar)
+        return Region(arguments.file, planar=arguments.planar, crs=arguments.crs)
     try:
         return load(arguments.file)
     except InvalidProof as problem:

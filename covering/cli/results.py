@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from covering.budget import Stopwatch
 from covering.cli import output
-from covering.cli.arguments import REGION_HELP, add_coordinates, add_json
+from covering.cli.arguments import REGION_HELP, add_coordinates, add_crs, add_json
 from covering.errors import InputError
 from covering.status import Status
 
@@ -25,6 +25,7 @@ MOST_UNSAVED_CENTERS_SHOWN = 200
 def add_shared_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("region", metavar="REGION", help=REGION_HELP)
     add_coordinates(parser)
+    add_crs(parser)
     parser.add_argument(
         "--shape",
         metavar="POLYNOMIAL",
@@ -38,26 +39,43 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="save the result with its proof, or the centres to .csv or .geojson; may be repeated",
+        help="save the result with its proof, or the centres to .csv, .geojson, .kml, .kmz, .gpkg, "
+        ".shp or .zip; may be repeated",
+    )
+    parser.add_argument(
+        "--circles", action="store_true", help="with the centres, save their circles as polygons"
     )
     parser.add_argument("--plot", metavar="FILE", help="draw the result to .png, .svg or .pdf")
     add_json(parser)
 
 
 def region_of(arguments: Namespace, stopwatch: Stopwatch) -> "Region":
-    """The region, once it is sure that everything asked for can be written afterwards."""
-    from covering.regions.formats.export import require_format
-    from covering.tasks.load import holds_result
-    from covering.tasks.settings import coverable
+    """The region, once it is sure that everything asked for can be written afterwards.
 
+    The sites decide with it whether the work is on the ground, so they are read into `arguments`.
+    """
+    from covering.regions.formats.centers import read_sites
+    from covering.regions.formats.export import require_circles, require_format
+    from covering.regions.formats.reading import File
+    from covering.tasks.load import holds_result
+    from covering.tasks.settings import coverable, on_ground_if_asked
+
+    given = {
+        key: name for key in ("centers", "keep", "start") if (name := vars(arguments).get(key))
+    }
     with stopwatch.stage("reading"):
-        region = coverable(arguments.region, arguments.planar)
-    given = (vars(arguments).get(name) for name in ("region", "centers", "keep"))
-    inputs = [os.path.realpath(name) for name in given if name]
+        region = coverable(arguments.region, arguments.planar, arguments.crs)
+        sites = {key: read_sites(name, region) for key, name in given.items()}
+        region = on_ground_if_asked(region, arguments.radius, *sites.values())
+    vars(arguments).update(sites)
+    given.pop("start", None)  # A run may continue in place.
+    inputs = [os.path.realpath(File.named(n).path) for n in (arguments.region, *given.values())]
     for path in arguments.output:
         require_format(path, region)
         if os.path.realpath(path) in inputs and not holds_result(path):
             raise InputError(f"{path} is an input: choose another name for the result")
+    if arguments.circles:
+        require_circles(arguments.output, region, is_ball=arguments.shape is None)
     if arguments.plot is not None:
         from covering.plotting.plot import require_drawable
 
@@ -67,12 +85,13 @@ def region_of(arguments: Namespace, stopwatch: Stopwatch) -> "Region":
 
 def finish(result: "Result", arguments: Namespace, unsaved: list[str]) -> int:
     """Print the answer even if a file cannot be written, so that the work is not lost."""
+    from covering.regions.formats.export import is_export
     from covering.tasks.result import fields_of, rows_of
 
     failure = None
     try:
         for path in unsaved:
-            result.save(path)
+            result.save(path, circles=arguments.circles and is_export(path))
         if arguments.plot is not None:
             from covering.plotting.plot import plot
 

@@ -10,7 +10,11 @@ from covering.cli import output, results
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("-m", "--balls", type=int, metavar="N", help="the number of balls, kept ones included")
-    add("--radius", metavar="R", help="in place of -m: use the fewest balls of this radius")
+    add(
+        "--radius",
+        metavar="R",
+        help="in place of -m: the fewest balls of this radius, such as 0.3 or 2km",
+    )
     add("--method", choices=("auto", "spg", "newton", "search"), help="default: auto")
     add("--certificate", choices=("putinar", "stengle"), help="for spg and newton")
     add("--sos-degree", type=int, metavar="2d", help="the even degree of the balls' multipliers")
@@ -39,4 +43,4 @@ def run(arguments: Namespace) -> int:
     with output.progress() as progress:
         result = cover(region, **settings, save=running_copy, progress=progress)
     result = results.with_reading(result, stopwatch)
-    return results.finish(result, arguments, others)
+    return results.finish(result, arguments, arguments.output if arguments.circles else others)

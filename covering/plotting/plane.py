@@ -11,10 +11,12 @@ from matplotlib.path import Path
 from scipy.spatial import KDTree
 
 from covering.arrays import Floats
-from covering.plotting import style
+from covering.plotting import graticule, style
 from covering.plotting.scene import Scene
 from covering.plotting.tracing import GRID, trace, trace_piece
+from covering.regions.circles import uncovered_area
 from covering.regions.outlines import Geometry, polygons_in
+from covering.tasks.result import share_text
 
 MOST_NUMBERED = 40
 
@@ -31,7 +33,10 @@ def draw(axes: Any, scene: Scene) -> None:
     _specks(axes, tracing.specks, drawn)
 
     covers: list[Any] = [Circle(tuple(c), scene.radius) for c in scene.centers if scene.radius]
-    covers += [PathPatch(_path(trace_piece(s, scene.points_of(s, 100)))) for s in scene.shapes]
+    shapes = [trace_piece(shape, scene.points_of(shape, 100)) for shape in scene.shapes]
+    covers += [PathPatch(_path(shape)) for shape in shapes]
+    if scene.gaps and not tracing.areas.is_empty:
+        _gaps(axes, scene, tracing.areas, shapes)
     width = 1.0 if len(scene.centers) <= 100 else 0.4
     if covers:
         tint = to_rgba(style.BALL, 0.1)
@@ -55,6 +60,17 @@ def draw(axes: Any, scene: Scene) -> None:
     axes.autoscale_view()
     _widen_slivers(axes)
     axes.set_ylabel(scene.labels[1], **style.PLAIN)
+    if scene.projection:
+        graticule.draw(axes, scene.projection)
+
+
+def _gaps(axes: Any, scene: Scene, area: Geometry, shapes: list[Geometry]) -> None:
+    if scene.radius:
+        gaps = uncovered_area(area, scene.centers, scene.radius, scene.projection)
+    else:
+        gaps = area - shapely.union_all(shapes)
+    label = f"gaps: {share_text(gaps.area / area.area)}"
+    axes.add_patch(PathPatch(_path(gaps), label=label, zorder=2, **style.GAPS))
 
 
 def _path(geometry: Geometry) -> Path:

@@ -1,8 +1,8 @@
 """`covering.plot`: the figure, its title and its file."""
 
-import importlib
 import io
 import textwrap
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from covering.errors import InputError
 from covering.files import FilePath, require_writable, write_atomically
-from covering.plotting import history, style
+from covering.plotting import history, plane, style
 from covering.plotting.scene import Scene
 from covering.regions.region import Region
 from covering.tasks.result import Result, headline
@@ -18,8 +18,6 @@ from covering.tasks.result import Result, headline
 KINDS = ("covering", "cells", "history")
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps", "tif", "tiff", "webp")
 DPI = 150
-
-_DRAWERS = {1: "line", 2: "plane", 3: "space"}
 
 
 def plot(
@@ -67,7 +65,7 @@ def plot(
 
 
 def require_drawable(region: Region, path: FilePath | None) -> None:
-    if region.dimension not in _DRAWERS:
+    if region.dimension not in (1, 2, 3):
         raise InputError(
             f"a picture needs 1, 2 or 3 dimensions, and this region has {region.dimension}"
         )
@@ -88,7 +86,7 @@ def _draw_scene(scene: Scene, axes: Any, path: FilePath | None) -> Any:
         axes = _figure(path, 2.8 if dimension == 1 else 6.0).add_subplot(projection=projection)
     elif dimension == 3 and axes.name != projection:
         raise InputError('a region in 3 dimensions needs axes made with projection="3d"')
-    importlib.import_module(f"covering.plotting.{_DRAWERS[dimension]}").draw(axes, scene)
+    _drawer(dimension)(axes, scene)
     axes.set_xlabel(scene.labels[0], **style.PLAIN)
     if sum(len(points) > 0 for points, *_ in scene.marks) > 1:
         below = {
@@ -98,6 +96,15 @@ def _draw_scene(scene: Scene, axes: Any, path: FilePath | None) -> Any:
         }
         axes.legend(ncols=4, frameon=False, fontsize=9, handletextpad=0.1, columnspacing=1, **below)
     return axes
+
+
+def _drawer(dimension: int) -> Callable[[Any, Scene], None]:
+    """The others are imported only when used: they load compiled code, which outlines need not."""
+    if dimension == 2:
+        return plane.draw
+    from covering.plotting import line, space
+
+    return line.draw if dimension == 1 else space.draw
 
 
 def _figure(path: FilePath | None, height: float) -> Figure:

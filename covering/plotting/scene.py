@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,9 @@ from scipy.spatial import KDTree
 from covering.arrays import Floats
 from covering.errors import InputError
 from covering.plotting import style
+from covering.regions.geography import Projection
 from covering.regions.piece import Piece
-from covering.regions.region import Region, pieces_of, projection_of
+from covering.regions.region import Region, pieces_of, projection_of, unit_of
 from covering.tasks.result import Result, claim_of
 
 
@@ -28,11 +29,20 @@ class Scene:
     cells: bool = False
     marks: tuple[tuple[Floats, dict[str, Any], float], ...] = ()
     """Points, with their style and their size."""
+    projection: Projection | None = None
+    """The map, if the plane is one."""
+    gaps: bool = False
+    """Whether to shade what the balls leave uncovered."""
 
     @staticmethod
     def of_region(region: Region) -> Scene:
-        labels = ("km east", "km north") if projection_of(region) else region.variables
-        return Scene(pieces_of(region), labels, np.empty((0, region.dimension)))
+        projection, labels = projection_of(region), region.variables
+        if projection:
+            labels = ("longitude", "latitude")
+        elif unit := unit_of(region):
+            labels = tuple(f"{name} ({unit})" for name in labels)
+        nowhere = np.empty((0, region.dimension))
+        return Scene(pieces_of(region), labels, nowhere, projection=projection)
 
     @staticmethod
     def of_result(result: Result, cells: bool) -> Scene:
@@ -44,11 +54,9 @@ class Scene:
             (centers[: result.kept], style.KEPT, 7.0),
         ]
         if result.witness:
-            point, projection = (
-                np.array([result.witness], dtype=float),
-                projection_of(result.region),
-            )
-            marks.append((projection.to_km(point) if projection else point, style.WITNESS, 12.0))
+            point = np.array([result.witness], dtype=float)
+            point = bare.projection.to_km(point) if bare.projection else point
+            marks.append((point, style.WITNESS, 12.0))
         radius, shapes = None, []
         if cells and not claim.shape.is_ball:
             raise InputError("cells are drawn for balls only")
@@ -59,7 +67,15 @@ class Scene:
             radius = result.radius
         elif claim.radius_squared is not None:
             shapes = [Piece((-claim.shape.at(c, claim.radius_squared),)) for c in claim.centers]
-        return Scene(bare.pieces, bare.labels, centers, radius, tuple(shapes), cells, tuple(marks))
+        return replace(
+            bare,
+            centers=centers,
+            radius=radius,
+            shapes=tuple(shapes),
+            cells=cells,
+            marks=tuple(marks),
+            gaps=bool(result.witness) and not cells,
+        )
 
     def points_of(self, shape: Piece, count: int) -> Floats:
         """Boundary points of a shape. One that is empty or unbounded is shown near the region."""

@@ -34,6 +34,13 @@ WITNESS: dict[str, Any] = {
     "markeredgecolor": "white",
     "label": "not covered",
 }
+GRATICULE: dict[str, Any] = {"color": INK, "alpha": 0.18, "linewidth": 0.6, "zorder": 1.5}
+GAPS: dict[str, Any] = {
+    "facecolor": "#eda4a4",
+    "edgecolor": ALERT,
+    "hatch": "///",
+    "linewidth": 0,
+}
 
 
 def mark(axes: Any, points: Any, style: dict[str, Any], size: float) -> None:

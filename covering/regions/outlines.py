@@ -1,6 +1,5 @@
 """Polygons with holes and several parts: between shapely's geometry and exact rings."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -35,90 +34,44 @@ def require_few_vertices(count: int) -> None:
 
 
 def polygon_of(rings: Iterable[Any]) -> Geometry:
-    """The polygon with this shell and these holes, open or closed, with any third coordinate."""
+    """The polygon with this shell and these holes, open or closed, with any third coordinate.
+
+    It may be invalid, and a ring may have collapsed to a line or a point.
+    """
     try:
-        shell, *holes = (np.array([p[:2] for p in ring], dtype=float) for ring in rings)
+        loops = [np.array([p[:2] for p in ring], dtype=float) for ring in rings if len(ring)]
+        if not loops or any(ring.shape[1:] != (2,) for ring in loops):
+            raise ValueError
     except (TypeError, ValueError, KeyError, IndexError, OverflowError):
         raise InputError("an outline is a list of rings, and a ring a list of [x, y]") from None
-    for ring in (shell, *holes):
-        require_few_vertices(len(ring))
-        if ring.ndim != 2 or ring.shape[1] != 2 or len(np.unique(ring, axis=0)) < 3:
-            raise InputError("each ring of an outline needs at least 3 different [x, y] vertices")
-        if not (np.abs(ring) <= MAX_COORDINATE).all():
-            raise InputError(f"coordinates must be finite and at most {MAX_COORDINATE:g} in size")
+    require_few_vertices(sum(map(len, loops)))
+    if not all((np.abs(ring) <= MAX_COORDINATE).all() for ring in loops):
+        raise InputError(f"coordinates must be finite and at most {MAX_COORDINATE:g} in size")
+    shell, *holes = (ring if len(ring) > 3 else np.resize(ring, (4, 2)) for ring in loops)
     return shapely.Polygon(shell, holes)
 
 
-def parts_of(geometry: Geometry) -> list[Geometry]:
-    """The polygons in a geometry from outside, flat and within the limits."""
-    require_few_vertices(shapely.get_num_coordinates(geometry))
-    parts = [
-        polygon_of(map(shapely.get_coordinates, shapely.get_rings(part)))
-        for part in polygons_in(geometry)
-    ]
-    if not parts:
-        kind = "an empty geometry" if geometry.is_empty else f"a {geometry.geom_type}"
-        raise InputError(f"an outline must hold a Polygon or a MultiPolygon, not {kind}")
-    return parts
-
-
-def require_valid(polygon: Geometry) -> None:
-    if polygon.is_valid:
-        return
-    if polygon.convex_hull.area == 0:
-        raise InputError("the outline encloses no area: its vertices lie on one line")
-    cause, _, place = shapely.is_valid_reason(polygon).rstrip("]").partition("[")
-    problem = "crosses itself" if "intersection" in cause else "is not valid"
-    raise InputError(
-        f"the outline {problem} at ({', '.join(place.split()[:2])}): {cause.lower()}; "
-        "mend it there, or with shapely.make_valid"
-    )
-
-
 def merged(parts: Sequence[Geometry]) -> Geometry:
-    """The union of some polygons, the same whatever their order, direction and first vertex."""
+    """The union of valid polygons, the same whatever their order, direction and first vertex."""
     require_few_vertices(int(shapely.get_num_coordinates(parts).sum()))
-    for part in parts:
-        require_valid(part)
     whole = shapely.MultiPolygon(parts)
     whole = whole if whole.is_valid else shapely.union_all(parts)
     return shapely.normalize(shapely.remove_repeated_points(whole))
 
 
-def nested(rings: Sequence[Any]) -> list[Geometry]:
-    """The polygons that bare rings bound. A ring inside another is a hole in it."""
-    filled = [polygon_of([ring]) for ring in rings]
+def nested(filled: Sequence[Geometry]) -> list[Geometry]:
+    """The polygons that rings bound, each given as its area. A ring inside another is a hole."""
     if len(filled) == 1:
-        return filled
-    for polygon in filled:
-        require_valid(polygon)
+        return list(filled)
     filled = list(dict.fromkeys(shapely.normalize(filled)))
-    inner, outer = shapely.STRtree(filled).query(filled, predicate="within")
+    areas = shapely.make_valid(filled, method="structure")
+    inner, outer = shapely.STRtree(areas).query(areas, predicate="within")
     depth = np.bincount(inner, minlength=len(filled))  # Each ring lies within itself.
     holes: dict[int, list[Geometry]] = {int(i): [] for i in np.flatnonzero(depth % 2)}
     for hole, shell in zip(inner, outer):
         if shell in holes and depth[hole] == depth[shell] + 1:
             holes[shell].append(filled[hole].exterior)
     return [shapely.Polygon(filled[shell].exterior, inside) for shell, inside in holes.items()]
-
-
-def read_wkt(text: str) -> list[Geometry]:
-    """The polygons of one or more WKT geometries."""
-    if text.count("(") - text.count(")") or text.upper().count("COLLECTION") > 100:
-        raise InputError("the WKT is not valid: its brackets do not match, or nest too deeply")
-    require_few_vertices(text.count(","))
-    listed = re.sub(r"(?<=\))[\s;]*\n\s*(?=[A-Za-z])", ",", text.strip().rstrip(";"))
-    try:
-        with np.errstate(invalid="ignore", over="ignore"):
-            geometry = shapely.from_wkt(f"GEOMETRYCOLLECTION ({listed})", on_invalid="fix")
-            if geometry is None:
-                shapely.from_wkt(text)
-    except (shapely.errors.ShapelyError, NotImplementedError) as problem:
-        cause = str(problem).removeprefix("ParseException: ").strip()
-        raise InputError(f"the WKT is not valid: {cause[:100]}") from None
-    if geometry is None:
-        raise InputError("the WKT is not valid")
-    return parts_of(geometry.geoms[0] if len(geometry.geoms) == 1 else geometry)
 
 
 def rings_of(geometry: Geometry) -> tuple[Ring, ...]:
@@ -133,4 +86,4 @@ def rings_of(geometry: Geometry) -> tuple[Ring, ...]:
 
 def geometry_of(rings: Sequence[Ring]) -> Geometry:
     """The inverse of `rings_of`."""
-    return shapely.MultiPolygon(nested([np.array(ring, dtype=float) for ring in rings]))
+    return shapely.MultiPolygon(nested([polygon_of([ring]) for ring in rings]))

@@ -5,14 +5,17 @@ from __future__ import annotations
 import html
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from covering.regions.formats import stored
-from covering.regions.formats.sources import Source, read_all, variable_names
+from covering.regions.formats.sources import Options, Source, read_all, variable_names
 from covering.regions.geography import Projection
+from covering.regions.named import honest_name
 from covering.regions.outlines import geometry_of
 from covering.regions.piece import Piece
-from covering.regions.sets import Operation, combine
+from covering.regions.sets import Operation, PointSet, combine
+from covering.regions.systems import System
 
 _MOST_PIECES_SHOWN = 8
 
@@ -21,11 +24,13 @@ class Region:
     """A closed set: the points that fit all the descriptions. Combine regions with |, & and -.
 
     A description is a name such as "heart", a formula as text or in sympy, a file, WKT, GeoJSON,
-    a list of vertices, an object with `__geo_interface__`, or another region.
+    a list of vertices, a bounding box, a data frame, an object with `__geo_interface__`, or another
+    region. A file's name may end in :LAYER.
 
     `variables` fixes the coordinates and their order. `planar=True` takes an outline's
-    coordinates as they are, and `planar=False` as longitude and latitude; by default only
-    GeoJSON, and files that say so, are in longitude and latitude.
+    coordinates as they are, and `planar=False` covers it on the ground; by default, that is done
+    for files that have a coordinate system. `crs`, such as "EPSG:32632", is the system of an
+    outline, and of sites, that name none.
     """
 
     def __init__(
@@ -33,10 +38,12 @@ class Region:
         *descriptions: Any,
         variables: Sequence[Any] | None = None,
         planar: bool | None = None,
+        crs: Any = None,
     ) -> None:
         parts = [part._source if isinstance(part, Region) else part for part in descriptions]
         names = None if variables is None else variable_names(variables)
-        self._source: Source = read_all(parts, names, planar)
+        system = None if crs is None else System.named(crs)
+        self._source: Source = read_all(parts, Options(names, planar, system))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -70,7 +77,8 @@ class Region:
         sides = self._source, Region(other)._source
         names = (f"({side.name})" if " " in side.name else side.name for side in sides)
         points = combine(sides[0].points, operation, sides[1].points)
-        return Region(Source(points, f" {word} ".join(names)))
+        planar = any(side.planar for side in sides)
+        return Region(Source(points, f" {word} ".join(names), planar=planar))
 
     def __repr__(self) -> str:
         return f"<Region {self.name}: {self._summary()}>"
@@ -81,7 +89,10 @@ class Region:
             return f"longitude and latitude, mapped in km, distortion {projection.distortion:.3%}"
         vertices = sum(len(ring) for piece in pieces for ring in piece.rings)
         facts = [f"{len(pieces)} piece{'s' * (len(pieces) != 1)} in {', '.join(self.variables)}"]
-        return ", ".join(facts + [f"{vertices:,} vertices"] * bool(vertices))
+        facts += [f"{vertices:,} vertices"] * bool(vertices)
+        if system := system_of(self):
+            facts.append(f"in the plane of {system.name} ({system.unit})")
+        return ", ".join(facts)
 
     def _repr_html_(self) -> str:
         name, summary = html.escape(self.name), html.escape(self._summary())
@@ -105,6 +116,33 @@ def projection_of(region: Region) -> Projection | None:
     return region._source.points.projection
 
 
+def points_of(region: Region) -> PointSet:
+    """The pieces, with their map and their coordinate system."""
+    return region._source.points
+
+
+def system_of(region: Region) -> System | None:
+    """The coordinate system of a region in a plane, or of the file of one on the ground."""
+    return region._source.points.system
+
+
+def unit_of(region: Region) -> str | None:
+    """The unit of lengths, if it is known."""
+    system = system_of(region)
+    return "km" if projection_of(region) else system.unit if system else None
+
+
+def stated_planar(region: Region) -> bool:
+    """Whether the user said to take the coordinates as they are."""
+    return region._source.planar
+
+
+def may_be_degrees(region: Region) -> bool:
+    """Whether the region is an outline that names no system, and could well be in degrees."""
+    points = region._source.points
+    return not (points.system or stated_planar(region)) and points.looks_like_degrees
+
+
 def settings_of(region: Region) -> dict[str, Any]:
     """The settings in the region's TOML file."""
     return dict(region._source.settings)
@@ -112,10 +150,14 @@ def settings_of(region: Region) -> dict[str, Any]:
 
 def region_data(region: Region) -> dict[str, Any]:
     """The `region` member of a result file."""
-    return {"name": region.name[:200], **stored.to_data(region._source.points)}
+    source = region._source
+    return {"name": region.name[:200], **stored.to_data(source.points, source.stored_pieces)}
 
 
 def stored_region(data: Any) -> Region:
-    """The inverse of `region_data`."""
-    points = stored.from_data(data)
-    return Region(Source(points, str(data.get("name", "region"))))
+    """The inverse of `region_data`. A name that the pieces do not bear out is replaced."""
+    points, is_whole = stored.checked(data)
+    name = honest_name(str(data.get("name", "region")) if is_whole else None, points)
+    region = Region(Source(points, name))
+    region._source = replace(region._source, stored_pieces=data["pieces"])
+    return region

@@ -12,9 +12,12 @@ import shapely
 from covering.algebra.conditions import MAX_CLAUSES, Condition, Sign, natural_order
 from covering.algebra.polynomial import Polynomial, exact
 from covering.errors import InputError
-from covering.regions.geography import Projection
-from covering.regions.outlines import Geometry, geometry_of, polygons_in, rings_of
+from covering.regions.geography import Projection, require_degrees
+from covering.regions.globe import as_meant, converted, in_one_range
+from covering.regions.outlines import Geometry, geometry_of, merged, polygons_in, rings_of
 from covering.regions.piece import Piece, Ring
+from covering.regions.repair import valid_parts
+from covering.regions.systems import PLANAR_HINT, WGS84, System, fit_degrees
 
 Operation = Literal["union", "intersection", "difference"]
 PLANE = ("x", "y")
@@ -27,23 +30,75 @@ class PointSet:
     variables: tuple[str, ...]
     pieces: tuple[Piece, ...]
     projection: Projection | None = None
+    system: System | None = None
+    """Without a projection, that of the pieces. With one, that of the file they came from."""
 
     @staticmethod
     def where(condition: Condition, variables: Sequence[str]) -> PointSet:
         return PointSet(tuple(variables), tuple(map(Piece.closure_of, condition.clauses)))
 
     @staticmethod
-    def inside(outline: Geometry, *, degrees: bool) -> PointSet:
-        area = shapely.MultiPolygon(list(polygons_in(outline)))
+    def inside(outline: Geometry, system: System | None = None) -> PointSet:
+        """The set within a valid outline, in the outline's own plane."""
+        rings = rings_of(outline)
+        return PointSet(PLANE, (Piece(rings=rings),) if rings else (), system=system)
+
+    @staticmethod
+    def on_map(degrees: Geometry, system: System | None = None) -> PointSet:
+        """The set within a valid outline in longitude and latitude, on its map."""
+        area = shapely.MultiPolygon(list(polygons_in(degrees)))
         if area.is_empty:
             return PointSet(PLANE, ())
-        projection = Projection.around(area) if degrees else None
-        rings = rings_of(projection.mapped_outline() if projection else area)
-        return PointSet(PLANE, (Piece(rings=rings),), projection)
+        projection = Projection.around(area)
+        pieces = (Piece(rings=rings_of(projection.mapped_outline())),)
+        return PointSet(PLANE, pieces, projection, system or WGS84)
 
     @property
     def has_outline(self) -> bool:
         return any(piece.rings for piece in self.pieces)
+
+    @property
+    def outline(self) -> Geometry | None:
+        """The whole set in its plane, if no formula has a part in it."""
+        if not self.pieces or any(piece.signs or not piece.rings for piece in self.pieces):
+            return None
+        areas = [geometry_of(piece.rings) for piece in self.pieces]
+        return areas[0] if len(areas) == 1 else shapely.union_all(areas)
+
+    @property
+    def looks_like_degrees(self) -> bool:
+        """Whether an outline fits longitude and latitude, and does not lie at the origin as
+        drawings do."""
+        if (outline := self.outline) is None:
+            return False
+        corners = shapely.get_coordinates(box := outline.envelope)
+        size = float((corners.max(axis=0) - corners.min(axis=0)).max())
+        return fit_degrees(corners) and size < min(180, 4 * box.distance(shapely.Point(0, 0)))
+
+    def on_ground(self) -> PointSet:
+        """The same places on a map. An outline with no coordinate system is taken as degrees."""
+        if self.projection or not self.pieces:
+            return self
+        parts, system = self._convertible(), self.system or WGS84
+        if system.unit == "degree":
+            require_degrees(shapely.get_coordinates(parts), PLANAR_HINT)
+            parts = in_one_range([p for part in parts for p in valid_parts(as_meant(part))])
+        return PointSet.on_map(merged(converted(parts, system, WGS84)), system)
+
+    def in_plane(self, system: System) -> PointSet:
+        """The same places in the plane of a coordinate system."""
+        if self.projection:
+            parts = converted(list(polygons_in(self.projection.outline)), WGS84, system)
+        elif self.pieces and self.system and self.system != system:
+            parts = converted(self._convertible(), self.system, system)
+        else:
+            return replace(self, system=system)
+        return PointSet.inside(merged(parts), system)
+
+    def _convertible(self) -> list[Geometry]:
+        if (outline := self.outline) is None:
+            raise InputError("a region with a formula cannot change its coordinate system")
+        return list(polygons_in(outline))
 
     def in_variables(self, variables: tuple[str, ...]) -> PointSet:
         """The same conditions in a space with more variables, or with these in another order."""
@@ -59,15 +114,16 @@ class PointSet:
 
 
 def combine(left: PointSet, operation: Operation, right: PointSet) -> PointSet:
-    """Variables are matched by name. A difference keeps its border, as every region is closed."""
-    if left.projection and right.projection:
-        outline = getattr(shapely, operation)(left.projection.outline, right.projection.outline)
-        return PointSet.inside(outline, degrees=True)
+    """Variables are matched by name. A difference keeps its border, as every region is closed.
+
+    If either side is on the ground, so is the result. Otherwise it is in the first side's
+    coordinate system, and a side that has none is taken to be in the other's.
+    """
     if left.projection or right.projection:
-        raise InputError(
-            "an outline in longitude and latitude combines only with another such outline: "
-            "read it with planar=True, or the other with planar=False"
-        )
+        outline = getattr(shapely, operation)(_in_degrees(left), _in_degrees(right))
+        return PointSet.on_map(outline, left.system if left.system != WGS84 else right.system)
+    if system := left.system or right.system:
+        right = right.in_plane(system)
     names = natural_order(left.variables + right.variables)
     sides = sorted((left, right), key=lambda side: not side.has_outline)
     variables = next((s.variables for s in sides if len(s.variables) == len(names)), names)
@@ -78,7 +134,18 @@ def combine(left: PointSet, operation: Operation, right: PointSet) -> PointSet:
         pieces = _united(p for a in first for b in second for p in _meet(a, _signs(b), b.rings))
     else:
         pieces = reduce(_subtract, second, first)
-    return PointSet(variables, pieces)
+    return PointSet(variables, pieces, system=system if len(variables) == 2 else None)
+
+
+def _in_degrees(points: PointSet) -> Geometry:
+    if points.pieces and not (points.projection or points.system):
+        raise InputError(
+            "an outline in longitude and latitude combines only with another such outline: "
+            "read it with planar=True, or the other with planar=False"
+        )
+    projection = points.on_ground().projection
+    parts = polygons_in(projection.outline) if projection else ()
+    return merged(in_one_range(list(parts)))
 
 
 def _signs(piece: Piece) -> Condition:

@@ -4,11 +4,12 @@ from typing import Any
 
 from covering.budget import Budget, Progress, Stopwatch
 from covering.parallel import Workers
+from covering.placement.ground import note_plane_error
 from covering.placement.proving import attempt_proof
 from covering.proof.document import Claim
-from covering.regions.formats.centers import read_centers
+from covering.regions.formats.centers import read_centers, read_sites
 from covering.tasks.result import Result, result_of
-from covering.tasks.settings import coverable, read_radius, read_shape
+from covering.tasks.settings import coverable, on_ground_if_asked, read_radius, read_shape
 
 
 def check(
@@ -32,9 +33,12 @@ def check(
     stopwatch = Stopwatch()
     with stopwatch.stage("reading"):
         region = coverable(region, planar)
+        sites = read_sites(centers, region)
+        region = on_ground_if_asked(region, radius, sites)
         square = None if radius is None else read_radius(radius) ** 2
-        claim = Claim(region, read_shape(shape, region), read_centers(centers, region), square)
+        claim = Claim(region, read_shape(shape, region), read_centers(sites, region), square)
     budget = Budget(time_limit, progress)
     with Workers(jobs, scheduler) as workers, stopwatch.stage("proof"), budget:
         outcome, _ = attempt_proof(claim, workers, budget)
-    return result_of(outcome, "check", stopwatch)
+    note_plane_error(outcome.claim)
+    return result_of(outcome, "check", stopwatch, names=sites.names)

@@ -9,14 +9,15 @@ from covering.budget import Budget, Progress, Stopwatch
 from covering.errors import InputError
 from covering.files import FilePath
 from covering.parallel import Workers
+from covering.placement.ground import note_plane_error
 from covering.placement.method import Request
 from covering.placement.outcome import Outcome
 from covering.placement.run import Goal, Run
-from covering.regions.formats.centers import read_centers
+from covering.regions.formats.centers import read_centers, read_sites
 from covering.regions.formats.export import require_format
 from covering.regions.region import Region
-from covering.tasks.result import Result, result_of
-from covering.tasks.settings import Settings, coverable, read_radius, read_shape
+from covering.tasks.result import Result, claim_of, result_of
+from covering.tasks.settings import Settings, coverable, on_ground_if_asked, read_radius, read_shape
 
 
 def cover(
@@ -47,6 +48,7 @@ def cover(
     A setting left at None comes from the region's TOML file, or else has its default.
 
     region, planar: whatever `Region` takes.
+    radius: a number, or text with a unit such as "500m", which asks for the ground.
     method: "auto" (the default), "search", "newton" or "spg".
     certificate: "putinar" (the default) or "stengle", for newton and spg.
     sos_degree: the even degree 2d of the balls' multipliers; by default it is raised as needed.
@@ -85,10 +87,17 @@ def cover(
     stopwatch = Stopwatch()
     with stopwatch.stage("reading"):
         region = coverable(region, planar)
-        request, goal = _read(region, Settings.of(region, given), progress)
+        settings = Settings.of(region, given)
+        keep, start = (
+            read_sites(own, region) if own is not None else None
+            for own in (settings.keep, settings.start)
+        )
+        region = on_ground_if_asked(region, settings.radius, keep, start)
+        request, goal = _read(region, replace(settings, keep=keep, start=start), progress)
 
     def result(outcome: Outcome) -> Result:
-        return result_of(outcome, goal.method, stopwatch, kept=len(goal.kept))
+        names = keep.names if keep else ()
+        return result_of(outcome, goal.method, stopwatch, len(goal.kept), names)
 
     if save is not None:
         require_format(save, region)
@@ -97,6 +106,7 @@ def cover(
         answer = result(Run(request, goal, stopwatch).finish())
     if save is not None:
         answer.save(save)
+    note_plane_error(claim_of(answer))
     return answer
 
 

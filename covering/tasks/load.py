@@ -2,20 +2,24 @@
 
 import math
 import os
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from covering.errors import InputError
-from covering.files import FilePath, read_text
+from covering.files import FilePath, read_bytes
 from covering.proof import checker
-from covering.proof.cell import named_constraints
 from covering.proof.document import Claim
-from covering.proof.witness import satisfies
+from covering.proof.refutation import refuting_point
+from covering.regions.formats.centers import clean_names
 from covering.regions.formats.numbers import is_number, read_number
-from covering.regions.region import pieces_of, projection_of
 from covering.sos.program import Iteration
 from covering.status import Status
 from covering.tasks.result import Result
 from covering.tasks.verify import read_document
+
+_MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
 
 
 def load(path: FilePath) -> Result:
@@ -24,61 +28,94 @@ def load(path: FilePath) -> Result:
     if document.get("format") != checker.FORMAT or document.get("claim") != "covering":
         raise InputError(f"{path} does not hold a covering in the format {checker.FORMAT}")
     try:
-        return _result(document)
+        result = _with_verdict(_claim(document), document)
     except (InputError, checker.InvalidProof):
         raise
-    except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError) as problem:
+    except _MALFORMED as problem:
         raise checker.InvalidProof(
             f"the file is malformed ({type(problem).__name__}: {problem})"
         ) from None
+    return _with_remarks(result, document)
 
 
 def holds_result(path: FilePath) -> bool:
     """A quick look, to tell a result file from the other kinds that name a region."""
-    return os.path.isfile(path) and '"radius_squared"' in read_text(path)
+    return os.path.isfile(path) and b'"radius_squared"' in read_bytes(path).replace(b"\0", b"")
 
 
-def _is_covered(claim: Claim, witness: tuple[Any, ...]) -> bool:
-    """Whether a rational point of the plane is plainly in a ball, or off the region's formulas."""
-    if projection_of(claim.region) or any(isinstance(x, str) for x in witness):
-        return False
-    shapes = (claim.shape.at(center, claim.radius_squared or 0) for center in claim.centers)
-    is_inside = any(satisfies(named_constraints(p), witness) for p in pieces_of(claim.region))
-    return not is_inside or any(shape(witness) <= 0 for shape in shapes)
+def _claim(document: dict[str, Any]) -> Claim:
+    """Raises InvalidProof for a file with a proof exactly when `verify` does."""
+    if document.get("proof") is None:
+        return Claim.read(document)
+    try:
+        # `Claim.read` checks the claim as we would write it, and forgives more in its spelling.
+        checker.WORK.set(0)
+        checker.read_claim(document)
+        return Claim.read(document)
+    except _MALFORMED as problem:
+        checker.check(document)
+        raise InputError(
+            f"the proof holds in its plane, but the file is not opened: {problem}"
+        ) from None
 
 
-def _result(document: dict[str, Any]) -> Result:
-    def number(key: str) -> float | None:
-        return None if document.get(key) is None else float(document[key])
-
-    claim = Claim.read(document)
-    status = Status(document.get("status", Status.PROVED))
+def _with_verdict(claim: Claim, document: dict[str, Any]) -> Result:
+    """The status is the file's own, unless the proof or the witness says otherwise."""
+    said = document.get("status", Status.PROVED)
     message = str(document.get("message", "read from a file"))
-    if status == Status.PROVED and claim.proof is None:
-        status, message = Status.UNDECIDED, "the file holds no proof"
-    witness, exact_witness = None, None
-    if claim.proof is None and len(document.get("witness", ())) == claim.region.dimension:
-        witness = tuple(map(float, document["witness"]))
+    result = Result(claim, Status.UNDECIDED, message, str(document.get("method", "unknown")))
+    if claim.proof is None and document.get("witness"):
         texts = map(str, document["exact_witness"])
-        exact_witness = tuple(read_number(x) if is_number(x) else x for x in texts)
-        checker.require(not _is_covered(claim, exact_witness), "the file's witness refutes nothing")
-    history = (
-        Iteration(float(objective or math.nan), float(infeasibility or 0), int(steps))
-        for objective, infeasibility, steps in document.get("history", ())
-    )
-    return Result(
-        claim,
-        status,
-        message,
-        str(document.get("method", "unknown")),
-        seconds=number("seconds") or 0.0,
-        unproved_radius=number("unproved_radius"),
-        witness=witness,
-        exact_witness=exact_witness,
-        kept=int(document.get("kept", 0)),
-        sos_degree=None if document.get("sos_degree") is None else int(document["sos_degree"]),
-        infeasibility=number("infeasibility"),
-        stationarity=number("stationarity"),
-        history=tuple(history),
-        times={str(stage): float(spent) for stage, spent in document.get("times", {}).items()},
-    )
+        exact = tuple(read_number(x) if is_number(x) else x for x in texts)
+        point = refuting_point(claim, exact)
+        checker.require(point, "the file's witness refutes nothing")
+        rounded = tuple(map(float, point or ()))
+        message = message if said == Status.REFUTED else "a point is not covered"
+        return replace(
+            result, status=Status.REFUTED, message=message, witness=rounded, exact_witness=exact
+        )
+    unfounded = [Status.REFUTED] if claim.proof else [Status.REFUTED, Status.PROVED]
+    if said in list(Status) and said not in unfounded:
+        return replace(result, status=Status(said))
+    if claim.proof:
+        return replace(result, status=Status.PROVED, message="the checker accepted the proof")
+    return replace(result, message="the file holds no proof")
+
+
+def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
+    """What the file tells of how it was made. A damaged remark takes nothing from the proof."""
+    count = len(result.centers)
+
+    def kept(value: Any) -> int:
+        return checker.index(value, count + 1)
+
+    def history(lines: Any) -> tuple[Iteration, ...]:
+        return tuple(
+            Iteration(float(objective or math.nan), float(infeasibility or 0), int(steps))
+            for objective, infeasibility, steps in lines
+        )
+
+    readers: dict[str, Callable[[Any], Any]] = {
+        "seconds": _size,
+        "unproved_radius": _size,
+        "kept": kept,
+        "names": lambda names: clean_names(checker.items(names)[:count]),
+        "sos_degree": int,
+        "infeasibility": float,
+        "stationarity": float,
+        "history": history,
+        "times": lambda times: {str(stage): _size(spent) for stage, spent in times.items()},
+    }
+    for key, read in readers.items():
+        try:
+            if document.get(key) is not None:
+                result = replace(result, **{key: read(document[key])})
+        except _MALFORMED:
+            warnings.warn(f"the file's {key} is damaged, and is left out", stacklevel=3)
+    return result
+
+
+def _size(value: Any) -> float:
+    if not 0 <= (size := float(value)) < math.inf:
+        raise ValueError
+    return size

@@ -6,7 +6,7 @@ import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from pathlib import Path
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,9 +19,10 @@ from covering.files import FilePath, write_atomically
 from covering.placement.outcome import Outcome
 from covering.proof import checker
 from covering.proof.document import Claim, rounded_up
+from covering.regions.circles import uncovered_area
 from covering.regions.formats import export
 from covering.regions.piece import Point
-from covering.regions.region import Region, projection_of
+from covering.regions.region import Region, points_of, projection_of, system_of, unit_of
 from covering.sos.program import Iteration
 from covering.status import Status
 
@@ -56,6 +57,8 @@ class Result:
     multipliers: Floats | None = None
     times: Mapping[str, float] = field(default_factory=dict)
     """The part of `seconds` that each stage took: reading, search, proof and bound."""
+    names: tuple[str, ...] = ()
+    """Of the centres that were given, if they had any: the kept ones, or all those checked."""
 
     @property
     def region(self) -> Region:
@@ -88,21 +91,35 @@ class Result:
         """The centres and the squared radius that the proof is about; on a map, in kilometres."""
         return self._claim.centers, self._claim.radius_squared
 
-    def save(self, path: FilePath) -> None:
-        """Write the result with its proof; or its centres alone, to a .csv or .geojson file."""
+    @cached_property
+    def uncovered_share(self) -> float | None:
+        """Of a refuted outline's area, the share that no circle covers, in floating point."""
+        points = points_of(self.region)
+        if not (self.witness and self.radius and self._claim.shape.is_ball):
+            return None
+        if (area := points.outline) is None:
+            return None
+        centers = np.array(self._claim.centers, dtype=float)
+        return uncovered_area(area, centers, self.radius, points.projection).area / area.area
+
+    def save(self, path: FilePath, *, circles: bool = False) -> None:
+        """Write the result with its proof; or, if the name ends in .csv, .geojson, .kml, .kmz,
+        .gpkg, .shp or .zip, its centres. `circles` adds polygons that contain the circles."""
         export.require_format(path, self.region)
-        if writer := export.WRITERS.get(Path(path).suffix.lower()):
-            text = writer(self.region, self.centers, self.radius, self.kept, self.proved)
-        else:
-            history = [
-                [_finite(i.objective), _finite(i.infeasibility), int(i.inner_steps)]
-                for i in self.history
-            ]
-            # The exact members stand for these, and a proof stands for the flag.
-            shown = ("centers", "radius_squared", "proved")
-            remarks = {key: value for key, value in fields_of(self).items() if key not in shown}
-            text = self._claim.text(remarks | {"history": history})
-        write_atomically(path, text)
+        if circles:
+            export.require_circles([path], self.region, is_ball=self._claim.shape.is_ball)
+        if export.is_export(path):
+            facts = self.region, self.centers, self.radius, self.kept, self.proved, self.names
+            export.write(path, export.sheet_of(*facts, circles=circles))
+            return
+        history = [
+            [_finite(i.objective), _finite(i.infeasibility), int(i.inner_steps)]
+            for i in self.history
+        ]
+        # The exact members stand for these, and a proof stands for the flag.
+        shown = ("centers", "radius_squared", "proved")
+        remarks = {key: value for key, value in fields_of(self).items() if key not in shown}
+        write_atomically(path, self._claim.text(remarks | {"history": history}))
 
     def leaves(self) -> Leaves:
         """The leaves of the proof, each with its identity as sympy expressions."""
@@ -121,7 +138,9 @@ class Result:
         return f"<table class='tex2jax_ignore mathjax_ignore'>{rows}</table>"
 
 
-def result_of(outcome: Outcome, method: str, stopwatch: Stopwatch, kept: int = 0) -> Result:
+def result_of(
+    outcome: Outcome, method: str, stopwatch: Stopwatch, kept: int = 0, names: tuple[str, ...] = ()
+) -> Result:
     result = Result(
         outcome.claim,
         outcome.status,
@@ -132,6 +151,7 @@ def result_of(outcome: Outcome, method: str, stopwatch: Stopwatch, kept: int = 0
         witness=outcome.witness,
         exact_witness=outcome.exact_witness,
         kept=kept,
+        names=names,
         sos_degree=outcome.sos_degree,
         times=dict(stopwatch.seconds),
     )
@@ -160,8 +180,14 @@ def fields_of(result: Result) -> dict[str, Any]:
     if result.witness:
         fields["witness"] = list(result.witness)
         fields["exact_witness"] = list(map(str, result.exact_witness or ()))
+    if result.uncovered_share is not None:
+        fields["uncovered_share"] = result.uncovered_share
     if result.region.distortion is not None:
         fields |= {"unit": "km", "distortion": result.region.distortion}
+    elif system := system_of(result.region):
+        fields |= {"unit": system.unit, "crs": system.definition}
+    if result.names:
+        fields["names"] = list(result.names)
     if result.kept:
         fields["kept"] = result.kept
     if result.infeasibility is not None:
@@ -195,8 +221,12 @@ def rows_of(result: Result, most_centers: int) -> list[tuple[str, str]]:
         rows.append(("before the proof" if result.method != "check" else "estimate", size))
     if result.exact_witness:
         rows.append(("uncovered point", f"({', '.join(map(_exact_text, result.exact_witness))})"))
+    if result.uncovered_share is not None:
+        rows.append(("uncovered area", share_text(result.uncovered_share)))
     if region.distortion is not None:
         rows.append(("map distortion", f"at most {region.distortion:.3%}, on the safe side"))
+    elif system := system_of(region):
+        rows.append(("plane", f"{system.name}, in {system.unit}"))
     degree = "" if result.sos_degree is None else f" at degree {result.sos_degree}"
     rows.append(("status", f"{result.status}: {result.message}"))
     rows.append(("method", f"{result.method}{degree}, {result.seconds:.2f} s"))
@@ -206,14 +236,21 @@ def rows_of(result: Result, most_centers: int) -> list[tuple[str, str]]:
     names = ("longitude", "latitude") if projection_of(region) else region.variables
     rows.append(("centres", ", ".join(names)))
     for number, center in enumerate(result.centers[:most_centers].tolist()):
-        rows.append(("kept" if number < result.kept else "", ", ".join(map(repr, center))))
+        cells = [*map(repr, center), *filter(None, result.names[number : number + 1])]
+        rows.append(("kept" if number < result.kept else "", ", ".join(cells)))
     if (hidden := len(result.centers) - most_centers) > 0:
         rows.append(("", f"and {hidden} more"))
     return rows
 
 
+def share_text(share: float) -> str:
+    """Circles are measured as polygons, which tells no smaller share apart from none."""
+    return f"{100 * share:.3g}% of the area" if share >= 1e-5 else "under 0.001% of the area"
+
+
 def _unit(result: Result) -> str:
-    return " km" if projection_of(result.region) else ""
+    unit = unit_of(result.region)
+    return f" {unit}" if unit else ""
 
 
 def _exact_text(value: Fraction | str) -> str:

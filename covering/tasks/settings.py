@@ -4,15 +4,24 @@ from __future__ import annotations
 
 import difflib
 import numbers
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import Any
 
 from covering.errors import InputError
-from covering.regions.formats.centers import MAX_BALLS
-from covering.regions.formats.numbers import read_number
-from covering.regions.region import Region, pieces_of, projection_of, settings_of
+from covering.regions.formats.centers import MAX_BALLS, Sites
+from covering.regions.formats.lengths import has_unit, read_length
+from covering.regions.region import (
+    Region,
+    may_be_degrees,
+    pieces_of,
+    projection_of,
+    settings_of,
+    stated_planar,
+    system_of,
+)
 from covering.regions.shape import Shape
 
 METHODS = ("auto", "spg", "newton", "search")
@@ -113,8 +122,9 @@ def _option(name: str) -> str:
 
 
 def read_radius(radius: Any) -> Fraction:
+    """In the region's unit. A radius with a unit of its own is given in kilometres."""
     try:
-        value = read_number(radius)
+        value = read_length(radius)
     except InputError as problem:
         raise InputError(f"the radius is wrong: {problem}") from None
     if value <= 0:
@@ -130,9 +140,36 @@ def read_shape(formula: Any, region: Region) -> Shape:
     return Shape.read(formula, region.variables)
 
 
-def coverable(description: Any, planar: bool | None) -> Region:
+def on_ground_if_asked(region: Region, radius: Any, *sites: Sites | None) -> Region:
+    """A radius with a unit asks for the ground, as do sites in degrees with a bare outline."""
+    if projection_of(region):
+        return region
+    if has_unit(radius):
+        read_radius(radius)
+        if stated_planar(region):
+            raise InputError("a radius with a unit is on the ground: drop the unit, or --planar")
+        if not (system_of(region) or may_be_degrees(region)):
+            raise InputError(
+                "a radius with a unit is on the ground, but the region has no coordinate system: "
+                "drop the unit, or name the system with --crs or --degrees"
+            )
+        reason = "the radius has a unit"
+    elif may_be_degrees(region) and any(own and own.are_on_earth for own in sites):
+        reason = "the sites are places on the Earth"
+    else:
+        return region
+    if not system_of(region):
+        note = f"the outline is read as longitude and latitude, because {reason}"
+        warnings.warn(f"{note}; the radius is in km", stacklevel=2)
+    ground = Region(region, planar=False)
+    if not projection_of(ground):
+        raise InputError("a region with a formula cannot be covered on the ground: drop the unit")
+    return ground
+
+
+def coverable(description: Any, planar: bool | None, crs: Any = None) -> Region:
     """The region, unless its description alone shows that it cannot be covered."""
-    region = Region(description, planar=planar)
+    region = Region(description, planar=planar, crs=crs)
     if not pieces_of(region):
         raise InputError("the region is empty")
     if not region.dimension:

@@ -85,7 +85,7 @@ def test_a_stored_map_must_match_its_outline():
         ((5e5, 5e6, 6e5, 6e6), {}, "cannot be a longitude and a latitude.*--planar"),
         ((30, 130, 40, 140), {}, "longitude first"),
         ((-180, -90, 180, 90), {}, "too far for one map"),
-        ((0, 0, 50, 50), {"crs": {"properties": {"name": "EPSG:3857"}}}, "EPSG:3857"),
+        ((0, 0, 50, 50), {"crs": {"properties": {"name": "our grid"}}}, "our grid.*not known"),
     ],
 )
 def test_what_cannot_be_degrees_can_be_planar(bounds, more, cause):

@@ -91,11 +91,11 @@ def test_a_stored_region_comes_back_exactly():
     assert pieces_of(stored_region(region_data(region))) == pieces_of(region)
 
 
-def test_a_stored_ring_that_runs_the_wrong_way_is_refused():
+def test_a_stored_ring_that_runs_the_wrong_way_counts_as_for_the_checker():
     data = region_data(SETS["box"][0])
     data["pieces"][0]["rings"].append([["5", "5"], ["5", "6"], ["6", "5"]])
-    with pytest.raises(InputError, match="damaged"):
-        stored_region(data)
+    with pytest.warns(UserWarning, match="redrawn"):
+        assert contains(stored_region(data), (5.2, 5.2))
 
 
 def test_toml_names_files_beside_it(tmp_path):
@@ -118,12 +118,11 @@ def test_the_display_escapes_a_name(tmp_path):
     [
         ("dsk", "one of the names disk"),
         ("nowhere.geojson", "no such file"),
-        ("POLYGON ((0 0, 1 1, 1 0, 0 1, 0 0))", r"crosses itself at \(0.5, 0.5\)"),
         ("POLYGON ((0 0, 1 1, 2 2, 0 0))", "no area"),
         ("POLYGON ((0 0, 1 0, 1 1", "WKT is not valid"),
         ("POLYGON ((0 0, 1 0, 1 one, 0 0))", "WKT is not valid"),
         ("POLYGON ((0 0, 1 0, nan 1, 0 0))", "finite"),
-        ("LINESTRING (0 0, 1 1)", "not a LineString"),
+        ("LINESTRING (0 0, 1 1)", "only a LineString"),
         ({"type": "Point", "coordinates": [0, 0]}, "no Polygon"),
         ({"type": "Polygon", "coordinates": [[0, 0], [1, 0], [0, 1]]}, "list of rings"),
         ({"a": 1}, "not GeoJSON"),

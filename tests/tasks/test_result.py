@@ -45,7 +45,7 @@ def test_a_saved_result_comes_back(result, tmp_path):
 
 @pytest.mark.parametrize(
     "changes",
-    [{"radius_squared": "1"}, {"centers": [["0", "1"], ["0", "2"]]}, {"proof": {}}, {"history": 3}],
+    [{"radius_squared": "1"}, {"centers": [["0", "1"], ["0", "2"]]}, {"proof": {}}],
 )
 def test_a_changed_file_does_not_load(result, tmp_path, changes):
     with pytest.raises(covering.InvalidProof):

@@ -2,40 +2,77 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import shapely
 
 from covering.algebra.polynomial import exact
 from covering.errors import InputError
-from covering.files import read_text
-from covering.regions.formats import geojson, stored
+from covering.regions.formats import json_text, reading, stored
+from covering.regions.formats.features import Degrees, Feature, Label, Wanted, kinds_in
+from covering.regions.formats.gis import geojson
 from covering.regions.formats.numbers import read_number
-from covering.regions.formats.sources import naming
-from covering.regions.formats.tables import named_columns, read_table
-from covering.regions.geography import Projection, require_degrees, require_geographic_crs
+from covering.regions.formats.placing import placed
+from covering.regions.formats.tables import records, text
+from covering.regions.geography import Projection
 from covering.regions.piece import Point
-from covering.regions.region import Region, projection_of
+from covering.regions.region import Region, may_be_degrees, points_of
+from covering.regions.systems import WGS84
 
 MAX_BALLS = 200_000
 
+_LONGEST_NAME = 200
+"""Characters. A shapefile holds little more."""
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Centres as they were given, before they are brought into a region's coordinates."""
+
+    points: tuple[Point, ...]
+    labels: tuple[Label, ...]
+    names: tuple[str, ...] = ()
+    """One for each point, or none at all."""
+    projection: Projection | None = None
+    """The map that the points lie on, if they come from a result."""
+    file: reading.File | None = None
+
+    @property
+    def are_on_earth(self) -> bool:
+        """Whether they say that they are places on the Earth."""
+        return bool(self.projection) or not set(self.labels) <= {None, Degrees.BY_CONVENTION}
+
+
+def read_sites(source: Any, region: Region) -> Sites:
+    """The region tells how many coordinates a point has, and which columns to prefer."""
+    if isinstance(source, Sites):
+        return source
+    degrees = bool(points_of(region).system) or may_be_degrees(region)
+    wanted = Wanted("point", MAX_BALLS, region.variables, degrees)
+    if not isinstance(source, str | os.PathLike):
+        return _from_data(source, wanted, None)
+    file = reading.File.named(source)
+    content = file.content(wanted)
+    with file.naming():
+        if not isinstance(content, str):
+            return _sites(content, wanted, file)
+        bare = json_text.without_comments(content)
+        is_one_list_a_line = re.match(r"\s*\[[^\[\]{]*\]\s*,?\s*\[", bare)
+        if json_text.looks_like_json(bare) and not is_one_list_a_line:
+            return _from_data(json_text.read_json(bare), wanted, file)
+        features = reading.from_markup(bare, file.layer, wanted)
+        return _sites(text.read(content, wanted) if features is None else features, wanted, file)
+
 
 def read_centers(source: Any, region: Region) -> tuple[Point, ...]:
-    """For a region in longitude and latitude, centres are given in degrees and returned in km."""
-    if not isinstance(source, str | os.PathLike):
-        return _from_data(getattr(source, "__geo_interface__", source), region)
-    text = read_text(source)
-    with naming(Path(source)):
-        bare = geojson.without_comments(text)
-        is_one_list_a_line = re.match(r"\s*\[[^\[\]{]*\]\s*,?\s*\[", bare)
-        if geojson.looks_like_json(bare) and not is_one_list_a_line:
-            return _from_data(geojson.read_json(bare), region)
-        if re.match(r"\s*(MULTI)?POINT\s*[ZM]*\s*\(", text, re.IGNORECASE):
-            text = "\n".join(re.findall(r"[-+.\d][-+.\deE ]*", text))
-        return _in_plane(read_table(text, region.variables, MAX_BALLS).points, region)
+    """In the region's plane: for a region on the ground, in kilometres on its map."""
+    sites = read_sites(source, region)
+    if sites.file is None:
+        return _in_plane(sites, region)
+    with sites.file.naming():
+        return _in_plane(sites, region)
 
 
 def exact_points(points: Any) -> tuple[Point, ...]:
@@ -43,86 +80,70 @@ def exact_points(points: Any) -> tuple[Point, ...]:
     return tuple(tuple(map(exact, point)) for point in np.asarray(points, dtype=float).tolist())
 
 
-def _from_data(data: Any, region: Region) -> tuple[Point, ...]:
+def clean_names(names: Any) -> tuple[str, ...]:
+    """Names that every format can hold: short, on one line, and none at all if all are blank."""
+    printable = ("".join(c if c.isprintable() else " " for c in str(name)) for name in names)
+    cleaned = tuple(name.strip()[:_LONGEST_NAME] for name in printable)
+    return cleaned if any(cleaned) else ()
+
+
+def _in_plane(sites: Sites, region: Region) -> tuple[Point, ...]:
+    ours, points, labels = points_of(region).projection, sites.points, sites.labels
+    if theirs := sites.projection:
+        if ours and ours.origin == theirs.origin:
+            return points
+        points = exact_points(theirs.to_degrees(np.array(points, dtype=float)))
+    moved = placed(np.array(points, dtype=float), labels, region)
+    return points if moved is None else exact_points(moved)
+
+
+def _from_data(data: Any, wanted: Wanted, file: reading.File | None) -> Sites:
     if stored.is_result(data):
-        return _from_result(data, region)
-    if geojson.is_geojson(data):
-        if projection_of(region) and (crs := geojson.crs_of(data)):
-            require_geographic_crs(crs)
-        positions, _ = geojson.of_kind(data, "point")
-        rows = [
-            row[: region.dimension] if isinstance(row, list | tuple) else row for row in positions
-        ]
-        return _in_plane(_points(rows, region), region)
-    if isinstance(data, Mapping):
-        data = _listed(data, region)
-    elif hasattr(data, "columns"):  # A data frame.
-        columns, _ = named_columns(list(map(str, data.columns)), region.variables)
-        data = np.asarray(data)[:, columns or slice(None)]
-    return _in_plane(_points(getattr(data, "centers", data), region), region)
+        return _from_result(data, wanted, file)
+    if hasattr(data, "__geo_interface__"):
+        features = geojson.read_object(data, wanted)
+    elif records.is_data_frame(data):
+        features = records.read_frame(data, wanted)
+    elif isinstance(theirs := getattr(data, "region", None), Region):  # A result.
+        points = points_of(theirs)
+        system = WGS84 if points.projection else points.system
+        label, names = system.definition if system else None, [*getattr(data, "names", ())]
+        names += [""] * (len(data.centers) - len(names))
+        features = [Feature("row", c, label, n) for c, n in zip(data.centers.tolist(), names)]
+    else:
+        features = reading.from_json(data, file and file.layer, wanted)  # type: ignore[assignment, arg-type]
+        if features is None:
+            features = records.read_points(getattr(data, "centers", data), wanted)
+    return _sites(features, wanted, file)
 
 
-def _listed(data: Mapping[str, Any], region: Region) -> Any:
-    """The rows in an object: under a key such as "centers", or as one list for each coordinate."""
-    for key, value in data.items():
-        if str(key).lower() in ("centers", "centres", "points"):
-            return value
-    columns, _ = named_columns(list(map(str, data)), region.variables)
-    lists = [list(data.values())[i] for i in columns]
-    if not lists:
-        raise InputError('expected a list of centres, or an object with the key "centers"')
-    if all(isinstance(values, list) and len(values) == len(lists[0]) for values in lists):
-        return list(zip(*lists))
-    return [data]
+def _from_result(data: Mapping[str, Any], wanted: Wanted, file: reading.File | None) -> Sites:
+    points = _sites(records.read_points(data.get("centers"), wanted), wanted, file).points
+    theirs = stored.from_data(data.get("region"))
+    system = WGS84 if theirs.projection else theirs.system
+    labels = (system.definition if system else None,) * len(points)
+    names = data["names"][: len(points)] if isinstance(data.get("names"), list) else []
+    names = clean_names(names + [""] * (len(points) - len(names)))
+    return Sites(points, labels, names, theirs.projection, file)
 
 
-def _from_result(data: Mapping[str, Any], region: Region) -> tuple[Point, ...]:
-    points = _points(data.get("centers"), region)
-    theirs, ours = stored.from_data(data.get("region")).projection, projection_of(region)
-    if theirs is None:
-        return _in_plane(points, region)
-    if ours and ours.origin == theirs.origin:
-        return tuple(points)
-    return _in_plane(exact_points(theirs.to_degrees(np.array(points, dtype=float))), region)
-
-
-def _points(rows: Any, region: Region) -> list[Point]:
-    if not isinstance(rows, Iterable) or isinstance(rows, str | Mapping):
-        raise InputError("expected a list of centres, each a list of coordinates")
-    points = []
-    for number, row in enumerate(rows, 1):
-        if number > MAX_BALLS:
-            raise InputError(f"there are more centres than the limit of {MAX_BALLS:,}")
+def _sites(features: list[Feature], wanted: Wanted, file: reading.File | None) -> Sites:
+    found = [feature for feature in features if feature.kind in ("point", "row")]
+    if not found:
+        raise InputError("there are no centres" + f", only {kinds_in(features)}" * bool(features))
+    if len(found) > MAX_BALLS:
+        raise InputError(f"there are more centres than the limit of {MAX_BALLS:,}")
+    points, dimension = [], len(wanted.variables)
+    for number, (kind, values, _, _) in enumerate(found, 1):
         try:
-            points.append(_point(row, region))
+            values = list(values) if isinstance(values, list | tuple) else [values]
+            values = values[:dimension] if kind == "point" else values  # It may have a height.
+            if len(values) != dimension:
+                raise InputError(
+                    f"it has {len(values)} coordinates, but the region has {dimension}"
+                )
+            points.append(tuple(map(read_number, values)))
         except InputError as problem:
             raise InputError(f"centre {number}: {problem}") from None
-    if not points:
-        raise InputError("there are no centres")
-    return points
-
-
-def _point(row: Any, region: Region) -> Point:
-    if isinstance(row, Mapping):
-        columns, _ = named_columns(list(map(str, row)), region.variables)
-        if not columns:
-            raise InputError(f"expected the keys {', '.join(region.variables)}")
-        row = [list(row.values())[i] for i in columns]
-    elif isinstance(row, shapely.Point):
-        row = row.coords[0][: region.dimension]
-    values = list(row) if isinstance(row, Iterable) and not isinstance(row, str) else [row]
-    if len(values) != region.dimension:
-        raise InputError(f"it has {len(values)} coordinates, but the region has {region.dimension}")
-    return tuple(map(read_number, values))
-
-
-def _in_plane(points: Iterable[Point], region: Region) -> tuple[Point, ...]:
-    points = tuple(points)
-    if len(points) > MAX_BALLS:
-        raise InputError(f"there are more centres than the limit of {MAX_BALLS:,}")
-    projection: Projection | None = projection_of(region)
-    if projection is None:
-        return points
-    degrees = np.array(points, dtype=float)
-    require_degrees(degrees, "give the centres in degrees, as the region is")
-    return exact_points(projection.to_km(degrees))
+    labels, names = tuple(f.label for f in found), clean_names(f.name for f in found)
+    return Sites(tuple(points), labels, names, file=file)

@@ -1,51 +1,110 @@
-"""Centres for other programs: CSV and GeoJSON."""
+"""Write centres for other programs, in the format that a file's name asks for."""
 
-import csv
-import io
-import json
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from covering.arrays import Floats
 from covering.errors import InputError
-from covering.files import FilePath, require_writable
-from covering.regions.region import Region, projection_of
+from covering.files import FilePath, require_writable, write_atomically
+from covering.regions.circles import ground_circles, plane_circles
+from covering.regions.formats.gis import gdal, geojson, geopackage, kml, shapefile
+from covering.regions.formats.gis.archive import zipped
+from covering.regions.formats.sheet import Sheet
+from covering.regions.formats.tables import text
+from covering.regions.region import Region, projection_of, system_of
+from covering.regions.systems import WGS84
+
+_WRITERS: dict[str, Callable[[Sheet], str | bytes]] = {
+    ".csv": text.as_csv,
+    ".geojson": geojson.as_text,
+    ".kml": kml.as_text,
+    ".kmz": lambda sheet: zipped({"doc.kml": kml.as_text(sheet).encode()}),
+    ".gpkg": geopackage.as_bytes,
+}
+_SHAPEFILES = (".shp", ".zip")
+FORMATS = (*_WRITERS, *_SHAPEFILES)
+_NOT_WRITTEN = """
+    .cpg .db .dbf .doc .docx .dwg .dxf .eps .fgb .gdb .geojsonl .geojsons .gml .gpx .gz .htm .html
+    .jpeg .jpg .mat .mif .npy .npz .ods .parquet .pdf .png .prj .shx .sqlite .svg .tab .tif .tiff
+    .toml .topojson .tsv .webp .wkb .wkt .xls .xlsm .xlsx .xml .yaml .yml
+"""
+"""Names that promise a format that we do not write. Any other name gets the result's JSON."""
 
 
-def as_csv(region: Region, centers: Floats, radius: float | None, kept: int, proved: bool) -> str:
-    names = ("longitude", "latitude") if projection_of(region) else region.variables
-    # A spreadsheet would run a cell that starts with one of these as a formula.
-    header = [f"'{name}" if name.lstrip()[:1] in "=+-@" else name for name in names]
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*header, _radius_name(region), "kept", "proved"])
-    for number, center in enumerate(centers.tolist()):
-        writer.writerow([*center, radius, number < kept, proved])
-    return text.getvalue()
-
-
-def as_geojson(
-    region: Region, centers: Floats, radius: float | None, kept: int, proved: bool
-) -> str:
-    features = [
-        {
-            "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": center},
-            "properties": {_radius_name(region): radius, "kept": number < kept, "proved": proved},
-        }
-        for number, center in enumerate(centers.tolist())
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features}, indent=1) + "\n"
-
-
-WRITERS = {".csv": as_csv, ".geojson": as_geojson}
+def is_export(path: FilePath) -> bool:
+    """Whether the name asks for the centres alone, and not for the result with its proof."""
+    return _suffix(path) in FORMATS
 
 
 def require_format(path: FilePath, region: Region) -> None:
     """Refuse a path that a result for this region could not be saved to."""
-    if Path(path).suffix.lower() == ".geojson" and region.dimension not in (2, 3):
-        raise InputError(f"cannot write {path}: GeoJSON needs 2 or 3 coordinates; use .csv")
+    suffix = _suffix(path)
+    if suffix in _NOT_WRITTEN.split():
+        raise InputError(
+            f"cannot write {path}: use .json for the result with its proof, or "
+            f"{', '.join(FORMATS)} for the centres"
+        )
+    if suffix in FORMATS and suffix != ".csv" and region.dimension not in (2, 3):
+        raise InputError(f"cannot write {path}: that format needs 2 or 3 coordinates; use .csv")
+    if suffix in (".kml", ".kmz") and not system_of(region):
+        raise InputError(
+            f"cannot write {path}: KML is in longitude and latitude, and the region has no "
+            "coordinate system; name one with --crs or --degrees"
+        )
+    if suffix in (".gpkg", *_SHAPEFILES):
+        gdal.library(f"writing {path}")
     require_writable(path)
 
 
-def _radius_name(region: Region) -> str:
-    return "radius_km" if projection_of(region) else "radius"
+def require_circles(paths: Sequence[FilePath], region: Region, *, is_ball: bool) -> None:
+    """Refuse to export circles where there are none, or no file could hold them."""
+    if region.dimension != 2 or not is_ball:
+        raise InputError("only circles in two dimensions can be exported as polygons")
+    if not any(map(is_export, paths)):
+        raise InputError(f"circles are saved to a file whose name ends in {', '.join(FORMATS)}")
+
+
+def sheet_of(
+    region: Region,
+    centers: Floats,
+    radius: float | None,
+    kept: int,
+    proved: bool,
+    names: Sequence[str],
+    *,
+    circles: bool,
+) -> Sheet:
+    """`centers` and `radius` are as a result gives them: on a map, degrees and kilometres."""
+    on_ground, polygons = projection_of(region) is not None, None
+    if circles and radius:
+        polygons = (ground_circles if on_ground else plane_circles)(centers, radius)
+    system = WGS84 if on_ground else system_of(region)
+    axes = ("longitude", "latitude") if on_ground else region.variables
+    heading = "radius_km" if on_ground else "radius"
+    unit = system.unit if system and not on_ground else None
+    return Sheet(centers, axes, system, radius, heading, kept, proved, names, unit, polygons)
+
+
+def write(path: FilePath, sheet: Sheet) -> None:
+    suffix, target = _suffix(path), Path(path).expanduser()
+    if suffix in _WRITERS:
+        write_atomically(path, _WRITERS[suffix](sheet))
+        return
+    parts = shapefile.as_parts(sheet)
+    if suffix == ".zip":
+        stem = target.stem.removesuffix(".shp")
+        write_atomically(path, zipped({stem + part: data for part, data in parts.items()}))
+        return
+    beside = {part: target.with_suffix(part) for part in (*shapefile.SUFFIXES, *shapefile.INDEXES)}
+    beside[".shp"] = target
+    for part in parts:
+        require_writable(beside[part])
+    for part, file in beside.items():
+        if part in parts:
+            write_atomically(file, parts[part])
+        else:  # Left from an earlier shapefile, it would describe this one wrongly.
+            file.unlink(missing_ok=True)
+
+
+def _suffix(path: FilePath) -> str:
+    return Path(path).suffix.lower()

@@ -4,6 +4,7 @@ import numbers
 import re
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from covering.algebra.polynomial import exact
@@ -17,6 +18,7 @@ _PLAIN = re.compile(r"[-+]?(\d+/0*[1-9]\d*|(\d+([.,]\d*)?(?<!,)|[.,]\d+)([eEdD][
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,'’\s])\d{3}((?P=mark)\d{3})*([.,]\d+)?")
 
 
+@lru_cache(maxsize=64)  # A table asks about each cell several times in a row.
 def _tidy(text: str) -> str | None:
     """The number without its marks for thousands, or None if it is not one."""
     text = text.translate(FULL_WIDTH).strip().replace("−", "-").replace("–", "-").removesuffix("°")
@@ -40,6 +42,8 @@ def decimal_mark(text: str) -> str:
 
 def read_number(value: Any) -> Fraction:
     """From a number, or from text such as 0.25, 0,25, 1/4 and 2.5e-1."""
+    if isinstance(value, Fraction):
+        return _in_range(value)
     if isinstance(value, Decimal):
         value = str(value)
     if isinstance(value, str) and (text := _tidy(value)):
@@ -52,6 +56,6 @@ def read_number(value: Any) -> Fraction:
 
 
 def _in_range(value: Fraction) -> Fraction:
-    if abs(value) > 10**100:
+    if abs(value.numerator) > 10**100 * value.denominator:
         raise InputError("a number is above the limit of 1e100")
     return value

@@ -1,8 +1,9 @@
 """Regions as they stand in result files."""
 
-import math
 import re
+import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,18 +14,25 @@ from covering.algebra.conditions import MAX_CLAUSES
 from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
 from covering.regions import outlines
+from covering.regions.formats.gis import wkt
 from covering.regions.formats.numbers import read_number
-from covering.regions.geography import Projection, outline_in_degrees
-from covering.regions.piece import Piece
+from covering.regions.geography import Projection
+from covering.regions.piece import Piece, Ring
 from covering.regions.sets import PointSet
+from covering.regions.systems import WGS84, System
+
+_MAP = "azimuthal equidistant, WGS 84, km"
+_MOST_EDGES_REDRAWN = 1000
+"""The work can grow as their cube. Only rings that we did not write need to be redrawn."""
 
 
 def is_result(data: Any) -> bool:
     return isinstance(data, Mapping) and str(data.get("format")).startswith("covering/")
 
 
-def to_data(points: PointSet) -> dict[str, Any]:
-    pieces = [
+def to_data(points: PointSet, pieces: Any = None) -> dict[str, Any]:
+    """`pieces` are those of the file that the set was read from, if it was."""
+    pieces = pieces or [
         {
             "inequalities": [polynomial.to_data() for polynomial in piece.inequalities],
             "equalities": [polynomial.to_data() for polynomial in piece.equalities],
@@ -35,25 +43,47 @@ def to_data(points: PointSet) -> dict[str, Any]:
     data: dict[str, Any] = {"variables": list(points.variables), "pieces": pieces}
     if points.projection:
         data["projection"] = {
-            "kind": "azimuthal equidistant, WGS 84, km",
+            "kind": _MAP,
             "origin": list(map(repr, points.projection.origin)),
             "outline": shapely.to_wkt(points.projection.outline, rounding_precision=-1),
         }
+    if points.system and not (points.projection and points.system == WGS84):
+        data["crs"] = points.system.definition
     return data
 
 
 def from_data(data: Any) -> PointSet:
+    return checked(data)[0]
+
+
+def checked(data: Any) -> tuple[PointSet, bool]:
+    """The set that the checker sees in this data, and whether its rings needed no redrawing."""
     try:
         variables = tuple(data["variables"])
-        if len(data["pieces"]) > MAX_CLAUSES or not all(isinstance(v, str) for v in variables):
+        if not all(isinstance(name, str) for name in variables):
             raise ValueError
-        pieces = tuple(_piece(piece, len(variables)) for piece in data["pieces"])
-        projection = _projection(data["projection"], pieces) if "projection" in data else None
+        if len(data["pieces"]) > MAX_CLAUSES:
+            raise InputError(f"the region has more pieces than the limit of {MAX_CLAUSES}")
+        given = [_piece(piece, len(variables)) for piece in data["pieces"]]
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError):
         raise InputError("the region in this result file is damaged") from None
-    return PointSet(variables, pieces, projection)
+    pieces, is_whole = [], True
+    for piece in given:
+        if piece.rings and not _is_plain(piece.rings):
+            is_whole = False
+            if not (rings := _wound_around(piece.rings)):
+                continue
+            piece = replace(piece, rings=rings)
+        pieces.append(piece)
+    if not is_whole:
+        note = "the rings in this result file cross, overlap or run the wrong way"
+        warnings.warn(f"{note}, and are redrawn as the checker reads them", stacklevel=2)
+    try:
+        return _located(PointSet(variables, tuple(pieces)), data), is_whole
+    except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError):
+        raise InputError("its map does not match its outline or its coordinate system") from None
 
 
 def read_stored_polynomial(data: Any, dimension: int) -> Polynomial:
@@ -63,7 +93,8 @@ def read_stored_polynomial(data: Any, dimension: int) -> Polynomial:
             raise InputError("a polynomial in this result file is damaged")
         if sum(exponent) > limits.MAX_DEGREE:
             raise InputError(f"the degree is above the limit of {limits.MAX_DEGREE}")
-    return limits.checked(Polynomial.from_data(dimension, data))
+    terms = [Polynomial.from_data(dimension, [term]) for term in data]  # Like terms add up.
+    return limits.checked(Polynomial.sum(dimension, terms))
 
 
 def _piece(data: Any, dimension: int) -> Piece:
@@ -74,22 +105,57 @@ def _piece(data: Any, dimension: int) -> Piece:
     rings = tuple(
         tuple((read_number(x), read_number(y)) for x, y in ring) for ring in data.get("rings", ())
     )
-    if rings:
-        # The checker goes by winding numbers, so a ring that runs the wrong way could hide a part.
-        area = outlines.merged(outlines.nested(rings)).area
-        loops = [shapely.Polygon(np.array(ring, dtype=float)) for ring in rings]
-        signed = sum(loop.area if loop.exterior.is_ccw else -loop.area for loop in loops)
-        if dimension != 2 or not math.isclose(signed, area, rel_tol=1e-9):
-            raise ValueError
+    if rings and dimension != 2:
+        raise ValueError
     return Piece(inequalities, equalities, rings)
 
 
-def _projection(data: Any, pieces: tuple[Piece, ...]) -> Projection:
-    """The checker knows only the map, so see here that the map shows this outline."""
-    (piece,), (east, north) = pieces, map(float, data["origin"])
-    if not (abs(east) <= 180 and abs(north) <= 90) or piece.signs:
+def _is_plain(rings: tuple[Ring, ...]) -> bool:
+    """Whether the rings are a valid outline, with shells anticlockwise and holes clockwise."""
+    if min(map(len, rings)) < 3:
+        return False
+    loops = [shapely.LinearRing(np.array(ring, dtype=float)) for ring in rings]
+    if not shapely.is_valid(shapely.polygons(loops)).all():
+        return False
+    area = outlines.geometry_of(rings)
+    proper = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
+
+    def keys(loops: Any) -> list[tuple[bytes, bool]]:
+        return sorted(zip(shapely.to_wkb(shapely.normalize(loops)), shapely.is_ccw(loops)))
+
+    return bool(area.is_valid) and keys(proper) == keys(loops)
+
+
+def _wound_around(rings: tuple[Ring, ...]) -> tuple[Ring, ...]:
+    """A valid outline of the points whose winding number is not zero, as the checker has it."""
+    loops = [np.array([*ring, ring[0]], dtype=float) for ring in rings if len(ring) > 1]
+    if not loops:
+        return ()
+    starts, ends = np.vstack([p[:-1] for p in loops]), np.vstack([p[1:] for p in loops])
+    if len(starts) > _MOST_EDGES_REDRAWN:
+        raise InputError("the rings in this result file are tangled, and too long to redraw")
+    lines = shapely.union_all([shapely.LineString(loop) for loop in loops])
+    faces = shapely.get_parts(shapely.polygonize([lines]))
+    kept = []
+    for face, point in zip(faces, shapely.get_coordinates(shapely.point_on_surface(faces))):
+        turns = np.angle(((ends - point) @ [1, 1j]) * ((starts - point) @ [1, -1j]))
+        kept += [face] if abs(turns.sum()) > np.pi else []
+    return outlines.rings_of(shapely.union_all(kept))
+
+
+def _located(points: PointSet, data: Any) -> PointSet:
+    """The checker knows only the plane, so see here that a map shows the outline that it names."""
+    system = System.named(data["crs"]) if "crs" in data and len(points.variables) == 2 else None
+    if "projection" not in data:
+        return replace(points, system=system)
+    facts, mapped = data["projection"], points.outline
+    east, north = map(float, facts["origin"])
+    parts = [outlines.polygon_of(part.coordinates) for part in wkt.read(facts["outline"])]
+    outline = shapely.MultiPolygon(parts)
+    is_on_earth = (np.abs(shapely.get_coordinates(outline)) <= [540, 90]).all()
+    if not (abs(east) <= 180 and abs(north) <= 90 and is_on_earth and outline.is_valid):
         raise ValueError
-    projection = Projection((east, north), outline_in_degrees(outlines.read_wkt(data["outline"])))
-    if not projection.is_shown_by(outlines.geometry_of(piece.rings)):
-        raise InputError("the map in this result file does not match its outline in degrees")
-    return projection
+    projection = Projection((east, north), outline)
+    if facts.get("kind", _MAP) != _MAP or mapped is None or not projection.is_shown_by(mapped):
+        raise ValueError
+    return replace(points, projection=projection, system=system or WGS84)

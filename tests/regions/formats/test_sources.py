@@ -95,7 +95,8 @@ def test_a_file_may_hold_a_formula(tmp_path):
     ("content", "cause"),
     [
         ("", "is empty"),
-        (b"PK\x03\x04\0\0\0a", "not a text file"),
+        (b"\x89PNG\0\0\0a", "not a text file"),
+        (b"PK\x03\x04\0\0\0a", "zip archive cannot be read"),
         ("x,y\n", "no row"),
         (",0\n" + CSV, "line 1: a coordinate is missing"),
         ("O.5,0\n" + CSV, "line 1: 'O.5' is not a number"),

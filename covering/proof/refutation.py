@@ -1,0 +1,109 @@
+"""Check a stored witness: a point that is said to lie in the region and in no ball."""
+
+import ast
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import shapely
+
+from covering.algebra.limits import MAX_DEGREE
+from covering.algebra.polynomial import Polynomial
+from covering.proof.document import Claim
+from covering.regions.geography import Projection
+from covering.regions.piece import Piece, Point, Ring
+from covering.regions.region import pieces_of, projection_of
+
+_DIGITS = 80
+"""To which an algebraic coordinate is evaluated. An equality must then hold to half as many."""
+_LONGEST_TEXT = 20_000
+_ROUNDING_DEGREES = 1e-9
+"""A witness on the ground is rounded to ten decimals, and so may lie just outside the outline."""
+_OPERATIONS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+}
+
+
+def refuting_point(claim: Claim, witness: Sequence[Fraction | str]) -> Point | None:
+    """The witness in fractions if it refutes the claim. Text such as sqrt(3)/2 is approximated."""
+    if claim.radius_squared is None or len(witness) != claim.region.dimension:
+        return None
+    point = tuple(_value_of(x) if isinstance(x, str) else x for x in witness)
+    if projection := projection_of(claim.region):
+        return point if _refutes_on_the_ground(claim, projection, point) else None
+    error = Fraction(any(isinstance(x, str) for x in witness), 10 ** (_DIGITS // 2))
+    is_inside = any(_holds(piece, point, error) for piece in pieces_of(claim.region))
+    shape, size = claim.shape.polynomial, claim.radius_squared
+    is_missed = all(shape((*point, *center, size)) > 0 for center in claim.centers)
+    return point if is_inside and is_missed else None
+
+
+def _refutes_on_the_ground(claim: Claim, projection: Projection, point: Point) -> bool:
+    degrees = np.array([point], dtype=float)
+    turns = shapely.points(degrees + [[0, 0], [360, 0], [-360, 0]])
+    if not shapely.dwithin(projection.outline, turns, _ROUNDING_DEGREES).any():
+        return False
+    centers = np.array(claim.centers, dtype=float)
+    gap = projection.ground_distances(projection.to_km(degrees)[0], centers).min()
+    return claim.shape.is_ball and gap**2 > (claim.radius_squared or 0) * (1 - 1e-9)
+
+
+def _holds(piece: Piece, point: Point, error: Fraction) -> bool:
+    def slack(polynomial: Polynomial) -> Fraction:
+        size = Polynomial(len(point), {e: abs(c) for e, c in polynomial.terms.items()})
+        return error * size([abs(x) for x in point]) if error else error
+
+    return (
+        all(g(point) >= -slack(g) for g in piece.inequalities)
+        and all(abs(h(point)) <= slack(h) for h in piece.equalities)
+        and (not piece.rings or _is_within(piece.rings, point))
+    )
+
+
+def _is_within(rings: Sequence[Ring], point: Point) -> bool:
+    """Whether the point lies on an edge, or the rings wind around it."""
+    (x, y), winding = point, 0
+    for ring in rings:
+        for (ax, ay), (bx, by) in zip(ring, ring[1:] + ring[:1]):
+            if min(ay, by) <= y <= max(ay, by):
+                side = (bx - ax) * (y - ay) - (by - ay) * (x - ax)
+                if side == 0 and min(ax, bx) <= x <= max(ax, bx):
+                    return True
+                winding += (ay <= y < by and side > 0) - (by <= y < ay and side < 0)
+    return winding != 0
+
+
+def _value_of(text: str) -> Fraction:
+    """An algebraic number as sympy prints it. The text is taken apart, and never run."""
+    import sympy as sp
+
+    def built(node: ast.expr) -> Any:
+        match node:
+            case ast.Constant(int(value)):
+                return sp.Integer(value)
+            case ast.Name():
+                return sp.Symbol("t")
+            case ast.UnaryOp(ast.USub(), inner):
+                return -built(inner)
+            case ast.BinOp(ast.Name() | ast.Constant() as base, ast.Pow(), power):
+                if (exponent := built(power)).is_Rational and abs(exponent) <= MAX_DEGREE:
+                    return built(base) ** exponent
+            case ast.BinOp(left, sign, right) if type(sign) in _OPERATIONS:
+                return _OPERATIONS[type(sign)](built(left), built(right))
+            case ast.Call(ast.Name("sqrt"), [inner]):
+                return sp.sqrt(built(inner).evalf(_DIGITS))
+            case ast.Call(ast.Name("CRootOf"), [inner, ast.Constant(int(index))]):
+                if (polynomial := sp.Poly(built(inner))).degree() <= MAX_DEGREE:
+                    return sp.CRootOf(polynomial, index).evalf(_DIGITS)
+        raise ValueError(f"{text[:40]!r} is not an algebraic number")
+
+    try:
+        value = sp.Rational(built(ast.parse(text[:_LONGEST_TEXT], mode="eval").body).evalf(_DIGITS))
+    except (SyntaxError, RecursionError, IndexError, sp.BasePolynomialError):
+        raise ValueError(f"{text[:40]!r} is not an algebraic number") from None
+    return Fraction(value.p, value.q)

@@ -1,0 +1,80 @@
+"""Circles as polygons: for export, and to find the gaps between them."""
+
+import math
+
+import numpy as np
+import shapely
+
+from covering.arrays import Floats
+from covering.errors import InputError
+from covering.regions.geography import Projection
+from covering.regions.globe import image_in_degrees
+from covering.regions.outlines import Geometry
+from covering.regions.systems import EARTH
+
+SIDES = 64
+SLACK = 1e-3
+"""The share of the radius by which an exported polygon clears its circle, before conversions."""
+_MAX_RADIUS_KM = 9_900
+"""A larger circle can hold both poles, and is then not the inside of its ring."""
+_GAP_VERTICES = 500_000
+"""Shared among the circles when gaps are measured, to keep that to a second or two."""
+
+
+def plane_circles(centers: Floats, radius: float) -> list[Geometry]:
+    """Polygons that contain the circles."""
+    return list(shapely.polygons(centers[:, None] + _around(radius)))
+
+
+def ground_circles(degrees: Floats, kilometres: float) -> list[Geometry]:
+    """Polygons in degrees that contain the geodesic circles, cut at the 180th meridian."""
+    if kilometres > _MAX_RADIUS_KM:
+        raise InputError(f"circles of more than {_MAX_RADIUS_KM:,} km cannot be drawn as polygons")
+    metres = 1000 * kilometres
+    corners = _around(metres)
+    rings = _reached(degrees, corners)
+    # Edges straight in degrees are true enough, except near a pole and across the meridian.
+    edges = np.diff(rings, axis=1)
+    bends = np.radians(np.abs(edges[..., 0]).max(axis=1)) * 2 * math.pi / SIDES
+    circles = shapely.polygons(rings)
+    for i in np.flatnonzero(bends > SLACK):
+
+        def convert(offsets: Floats, center: Floats = degrees[[i]]) -> Floats:
+            return _reached(center, offsets)[0]
+
+        circles[i] = image_in_degrees(corners, convert, SLACK * metres / 2)
+    return list(circles)
+
+
+def uncovered_area(
+    area: Geometry, centers: Floats, radius: float, projection: Projection | None
+) -> Geometry:
+    """The part of an area that no circle covers. On a map the circles are those on the ground."""
+    # With these corners the polygon has the circle's area.
+    sides = int(np.clip(_GAP_VERTICES // len(centers), 16, 1024))
+    angle = 2 * math.pi / sides
+    offsets = _regular_polygon(radius * math.sqrt(angle / math.sin(angle)), sides)
+    centers = centers[shapely.dwithin(area.envelope, shapely.points(centers), 2 * radius)]
+    rings = centers[:, None] + offsets
+    if projection and len(centers):
+        degrees = _reached(projection.to_degrees(centers), 1000 * offsets)
+        rings = projection.to_km(degrees.reshape(-1, 2)).reshape(rings.shape)
+    return area - shapely.union_all(shapely.make_valid(shapely.polygons(rings)))
+
+
+def _around(radius: float) -> Floats:
+    return _regular_polygon(radius * (1 + SLACK) / math.cos(math.pi / SIDES), SIDES)
+
+
+def _regular_polygon(reach: float, sides: int) -> Floats:
+    """Closed and anticlockwise."""
+    angles = 2 * math.pi / sides * (np.arange(sides + 1) % sides)
+    return reach * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _reached(degrees: Floats, offsets: Floats) -> Floats:
+    """For each centre, the ends of the geodesics that set out so many metres east and north."""
+    azimuths, lengths = np.degrees(np.arctan2(*offsets.T)), np.hypot(*offsets.T)
+    starts = degrees.T[:, :, None]
+    east, north, _ = EARTH.fwd(*np.array(np.broadcast_arrays(*starts, azimuths, lengths)))
+    return np.stack([east, north], axis=-1)

@@ -1,0 +1,1 @@
+"""The formats of maps and geometries, one a file."""

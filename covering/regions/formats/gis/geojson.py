@@ -1,0 +1,94 @@
+"""GeoJSON, and the objects of Python that give it as `__geo_interface__`."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import shapely
+
+from covering.errors import InputError
+from covering.regions.formats.features import Degrees, Feature, Label, Wanted
+from covering.regions.formats.sheet import Sheet
+from covering.regions.formats.tables.headings import name_in, note_unused_radii
+
+MAX_NESTING = 20
+
+
+def is_geojson(data: Any) -> bool:
+    first = data[0] if isinstance(data, list) and data else data
+    return isinstance(first, Mapping) and not first.keys().isdisjoint(
+        ("features", "geometry", "geometries", "coordinates")
+    )
+
+
+def read(data: Any, wanted: Wanted, label: Label = Degrees.BY_CONVENTION) -> list[Feature]:
+    """A `crs` member at any level holds for all that lies below it."""
+    headings: dict[str, None] = {}
+
+    def walk(item: Any, label: Label, name: str, depth: int) -> Iterator[Feature]:
+        if depth > MAX_NESTING:
+            raise InputError(f"the GeoJSON nests more than {MAX_NESTING} levels deep")
+        if isinstance(item, list | tuple):
+            for inner in item:
+                yield from walk(inner, label, name, depth + 1)
+            return
+        if item is None:
+            return
+        if not is_geojson(item):
+            raise InputError("not GeoJSON: expected a geometry, a Feature or a FeatureCollection")
+        if "crs" in item and (item["crs"] or wanted.kind == "point"):
+            label = crs_name(item["crs"])
+        if isinstance(properties := item.get("properties"), Mapping):
+            headings.update(dict.fromkeys(map(str, properties)))
+            name = name_in(properties) or name
+        if "coordinates" not in item:
+            inner = item.get("features") or item.get("geometries") or item.get("geometry")
+            yield from walk(inner, label, name, depth + 1)
+            return
+        kind, coordinates = str(item.get("type")).lower(), item["coordinates"]
+        if not isinstance(coordinates, list | tuple):
+            raise InputError("the GeoJSON's coordinates must be a list")
+        for part in coordinates if kind.startswith("multi") else [coordinates]:
+            if part:
+                yield Feature(kind.removeprefix("multi"), part, label, name)
+
+    features = list(walk(data, label, "", 0))
+    note_unused_radii(list(headings), wanted)
+    return features
+
+
+def read_object(subject: Any, wanted: Wanted) -> list[Feature]:
+    """Such an object is plain geometry, unless it has a `crs` as a GeoDataFrame does."""
+    crs = getattr(subject, "crs", None)
+    if isinstance(subject, shapely.Geometry):
+        crs = int(shapely.get_srid(subject)) or None
+    label: Label = None
+    if hasattr(crs, "to_wkt") or isinstance(crs, str | int):
+        label = str(crs) if isinstance(crs, str | int) else crs.to_wkt()  # type: ignore[union-attr]
+    elif getattr(crs, "is_geographic", False):
+        label = Degrees.STATED
+    return read(subject.__geo_interface__, wanted, label)
+
+
+def crs_name(crs: Any) -> str | None:
+    """The name in the `crs` member that older files carry. A link is never followed."""
+    facts = crs.get("properties") if isinstance(crs, Mapping) else None
+    if isinstance(facts, Mapping):
+        named = facts.get("name") or facts.get("urn") or facts.get("href")
+        return f"EPSG:{facts['code']}" if "code" in facts else str(named)
+    if isinstance(crs, Mapping):
+        return json.dumps(crs, default=float)
+    return str(crs) if crs else None
+
+
+def as_text(sheet: Sheet) -> str:
+    """In longitude and latitude, as RFC 7946 demands, or else marked as having no system."""
+    sheet = sheet.in_degrees() if sheet.system else sheet
+    geometries = [{"type": "Point", "coordinates": point} for point in sheet.centers.tolist()]
+    geometries += map(shapely.geometry.mapping, shapely.orient_polygons(sheet.circles or []))
+    features = (
+        json.dumps({"type": "Feature", "geometry": geometry, "properties": properties})
+        for geometry, properties in zip(geometries, sheet.records() * 2)
+    )
+    crs = "" if sheet.system else '"crs": null, '
+    return f'{{"type": "FeatureCollection", {crs}"features": [\n' + ",\n".join(features) + "\n]}\n"

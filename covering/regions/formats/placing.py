@@ -1,0 +1,169 @@
+"""Bring sites into a region's coordinates, and see that they lie where the region does."""
+
+import warnings
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import shapely
+
+from covering.arrays import Floats
+from covering.errors import InputError
+from covering.regions.formats.features import Degrees, Label
+from covering.regions.geography import require_degrees
+from covering.regions.region import Region, may_be_degrees, points_of, stated_planar
+from covering.regions.systems import WGS84, System, fit_degrees, not_degrees
+
+FAR = 3.0
+"""A site counts as far when it lies this many times the region's size away from it."""
+_FAR_KM = 1000
+"""On the ground a site this far away counts as far, however large the region is."""
+_PLAINLY_NEARER = 20
+"""A misreading must bring the sites this many times nearer before it is suspected."""
+_SITES_SAMPLED = 200
+_MISREADINGS = {
+    "with their two coordinates swapped": np.array([[0, 1], [1, 0]]),
+    "with the sign of each longitude changed": np.diag([-1, 1]),
+    "with the sign of each latitude changed": np.diag([1, -1]),
+    "with both signs changed": np.diag([-1, -1]),
+}
+
+
+def placed(points: Floats, labels: Sequence[Label], region: Region) -> Floats | None:
+    """The sites in the region's plane, or None if they are in it as they stand."""
+    target = _Target(region)
+    moved = points.copy()
+    indices: dict[Label, list[int]] = {}
+    for index, label in enumerate(labels):
+        indices.setdefault(label, []).append(index)
+    for label, own in indices.items():
+        system = target.system_of(points[own], label)
+        target.refuse_misreading(points[own], system)
+        moved[own] = target.strictly_from(system, points[own])
+    target.note_far(moved)
+    return None if not target.projection and np.array_equal(moved, points) else moved
+
+
+class _Target:
+    """A region, as a place to put sites."""
+
+    def __init__(self, region: Region) -> None:
+        points = points_of(region)
+        self.region, self.projection, self.system = region, points.projection, points.system
+        self.hull, self.size = None, 0.0
+        if points.pieces and all(piece.rings for piece in points.pieces):
+            vertices = [point for piece in points.pieces for ring in piece.rings for point in ring]
+            self.hull = shapely.convex_hull(shapely.linestrings(np.array(vertices, dtype=float)))
+            self.size = 2 * shapely.minimum_bounding_radius(self.hull)
+
+    def system_of(self, points: Floats, label: Label) -> System | None:
+        """The system that the sites are in. None stands for the region's own plane."""
+        if self.system is None:
+            self._require_no_system(points, label)
+            return None
+        if isinstance(label, str) and (named := System.named(label)):
+            return named
+        # Of the systems that they may be in, the first is the documented one.
+        in_degrees = self.projection or isinstance(label, Degrees)
+        usual, other = (WGS84, self.system) if in_degrees else (self.system, WGS84)
+        if usual == other:
+            return usual
+        if self._gap(points, other) * _PLAINLY_NEARER < self._gap(points, usual) > self.size:
+            note = f"the sites name no coordinate system, and are read in {other.name}"
+            warnings.warn(f"{note}, where they lie at the region", stacklevel=2)
+            return other
+        if label is Degrees.STATED and other.is_geographic:
+            note = f"the sites name no datum, and are read in WGS 84, not in {other.name}"
+            warnings.warn(f"{note} as the outline is", stacklevel=2)
+        return usual
+
+    def _require_no_system(self, points: Floats, label: Label) -> None:
+        """Sites on the Earth cannot be put into a plane that has no known place on it."""
+        if label is None or points.shape[1] != 2:
+            return
+        is_far = self.hull is not None and self._gap(points, None) > FAR * self.size
+        if label is Degrees.BY_CONVENTION and not (is_far and fit_degrees(points)):
+            if may_be_degrees(self.region):
+                note = "the region and the sites are taken as plane coordinates"
+                warnings.warn(f"{note}: add --degrees for the ground", stacklevel=2)
+            return
+        if stated_planar(self.region) and not (is_far and not fit_degrees(self._corners)):
+            return
+        said = "longitude and latitude"
+        if isinstance(label, str):
+            if (system := System.named(label)) is None:
+                return
+            said = said if system == WGS84 else system.name
+            if not system.is_geographic and self.hull is not None and not is_far:
+                note = f"the region names no coordinate system, and is taken to be in {said}"
+                warnings.warn(f"{note}, as the sites are", stacklevel=2)
+                return
+        raise InputError(
+            f"the sites are in {said}, but the region has no coordinate system: name its system "
+            "with --crs or --degrees, or add --planar to take all coordinates as they are"
+        )
+
+    @property
+    def _corners(self) -> Floats:
+        return shapely.get_coordinates(self.hull)
+
+    def strictly_from(self, system: System | None, points: Floats) -> Floats:
+        if system and system.unit == "degree":
+            require_degrees(points, "name the sites' coordinate system with --crs")
+        return self._from(system, points, System.convert)
+
+    def _from(
+        self,
+        system: System | None,
+        points: Floats,
+        convert: Callable[[System, Floats, System], Floats] = System.convert_or_nan,
+    ) -> Floats:
+        if system is None or self.system is None:
+            return points
+        if self.projection:
+            return self.projection.to_km(convert(system, points, WGS84))
+        return convert(system, points, self.system)
+
+    def _gap(self, points: Floats, system: System | None) -> float:
+        """The median distance from the region, were the sites in this system."""
+        points = points[:: 1 + len(points) // _SITES_SAMPLED]
+        if self.hull is None:
+            return 0.0
+        if system and system.unit == "degree" and not_degrees(points).mean() > 0.5:
+            return np.inf
+        with np.errstate(invalid="ignore"):
+            gaps = shapely.distance(self.hull, shapely.points(self._from(system, points)))
+        return float(np.sort(np.nan_to_num(gaps, nan=np.inf, posinf=np.inf))[(len(gaps) - 1) // 2])
+
+    def refuse_misreading(self, points: Floats, system: System | None) -> None:
+        if self.hull is None or (gap := self._gap(points, system)) <= self.size / 10:
+            return
+        in_degrees = system is not None and system.is_geographic
+        for words, change in list(_MISREADINGS.items())[: None if in_degrees else 1]:
+            changed = self._gap(points @ change, system)
+            if changed * _PLAINLY_NEARER < gap and changed <= FAR * self.size:
+                away = f"lie {self._length(gap)} from the region" if gap < np.inf else "are nowhere"
+                order = "longitude, then latitude" if in_degrees else "x, then y"
+                message = (
+                    f"the sites {away}, but at it {words}: they are read as {order}, "
+                    "unless a header such as lat,lon says otherwise"
+                )
+                if system and gap > self.size:
+                    raise InputError(message)
+                warnings.warn(message, stacklevel=2)
+                return
+
+    def note_far(self, points: Floats) -> None:
+        if self.hull is None:
+            return
+        middle = shapely.get_coordinates(self.hull.centroid)
+        distances = np.linalg.norm(points - middle, axis=1)
+        beyond = min(FAR * self.size, _FAR_KM if self.projection else np.inf)
+        if len(far := np.flatnonzero(distances > self.size + beyond)):
+            which = f"{len(far):,} of the {len(points):,} sites lie far from the region"
+            which = "a site lies far from the region" if len(far) == 1 else which
+            gap = self._length(self.hull.distance(shapely.Point(points[distances.argmax()])))
+            warnings.warn(f"{which}: site {distances.argmax() + 1} is {gap} away", stacklevel=2)
+
+    def _length(self, length: float) -> str:
+        unit = "km" if self.projection else self.system.unit if self.system else ""
+        return f"{length:,.0f} {unit}".strip() if length >= 1000 else f"{length:.3g} {unit}".strip()

@@ -1,0 +1,1 @@
+"""Tables of points or geometries: in text, in spreadsheets and in Python."""

@@ -1,0 +1,76 @@
+"""Split a table of vertices into rings."""
+
+import statistics
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+
+from covering.errors import InputError
+from covering.regions.formats.features import Feature, Label, features_of
+from covering.regions.formats.numbers import is_number
+from covering.regions.formats.tables.headings import FIELD, RING, core, words_in
+from covering.regions.outlines import nested, polygon_of
+from covering.regions.piece import Point
+from covering.regions.repair import require_outline
+
+_LEAST_VERTICES = 3
+
+
+def outline_of(
+    points: Sequence[Point], others: Sequence[tuple[str, list[str]]], label: Label
+) -> list[Feature]:
+    """`others` are the table's other columns, each with its heading.
+
+    A ring ends on returning to its first vertex, or where a column that names it changes.
+    """
+    parts = [cells for heading, cells in others if core(heading) in RING]
+    fields = [named for column in others if (named := _field_names(*column))]
+    by_field: dict[tuple[str, ...], list[int]] = {}
+    for row in range(len(points)):
+        by_field.setdefault(tuple(cells[row] for cells in fields), []).append(row)
+    rings: list[list[Point]] = []
+    for field in by_field.values():
+        for _, part in groupby(field, key=lambda row: [cells[row] for cells in parts]):
+            rings.append([])
+            for point, _ in groupby(points[row] for row in part):
+                if len(rings[-1]) > _LEAST_VERTICES and rings[-1][0] == rings[-1][-1]:
+                    rings.append([])
+                rings[-1].append(point)
+    return bare_rings(rings, label)
+
+
+def bare_rings(rings: Sequence[Sequence[Point]], label: Label) -> list[Feature]:
+    """Vertices that do not say what they are must look like an outline."""
+    filled = [polygon_of([ring]) for ring in rings]
+    for polygon in filled:
+        if len(set(polygon.exterior.coords)) < _LEAST_VERTICES:
+            raise InputError(
+                "this is a list of points, not an outline: "
+                f"each ring needs at least {_LEAST_VERTICES} different [x, y] vertices"
+            )
+        require_outline(polygon)
+    return [feature for polygon in nested(filled) for feature in features_of(polygon, label)]
+
+
+def could_name_fields(cells: Sequence[str]) -> bool:
+    """Whether a column falls into several runs of one value, each long enough for a ring."""
+    runs = [len(list(run)) for _, run in groupby(cells)]
+    return 1 < len(runs) == len(set(cells)) and min(runs) >= _LEAST_VERTICES
+
+
+def _field_names(heading: str, cells: list[str]) -> list[str] | None:
+    """The field that each row belongs to, if this column tells."""
+    if core(heading) in RING:
+        return None
+    if any(word in FIELD + RING for word in words_in(heading)):
+        for row in range(1, len(cells)):  # People write a name only in its first row.
+            cells[row] = cells[row] or cells[row - 1]
+        sizes = Counter(cells).values()
+        return cells if statistics.median(sizes) >= _LEAST_VERTICES - 0.5 else None
+    is_name = not heading or not any(map(is_number, set(cells)))
+    if is_name and could_name_fields(cells):
+        column = f"the column {heading[:40]!r}" if heading else "a column without a heading"
+        warnings.warn(f"{column} is read as the names of separate rings", stacklevel=2)
+        return cells
+    return None

@@ -1,0 +1,84 @@
+"""Make invalid polygons valid, losing no area, and tell an outline from a heap of points."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from covering.errors import InputError
+from covering.regions.outlines import Geometry, polygons_in
+
+_EDGES_SAMPLED = 200
+"""Of a ring, to estimate its crossings: finding all of them in a tangle takes quadratic time."""
+_TANGLE_CROSSINGS = 3
+"""For each vertex. Drawn outlines have far fewer, and points in a random order far more."""
+_MOST_CHANGE_OF_A_BARE_RING = 0.1
+"""Slips in an outline change its area by much less, when it is repaired."""
+_PLACES_SHOWN = 3
+_NOT_AN_OUTLINE = (
+    "this is a list of points, not an outline: joined in this order, they cross their own path "
+    "{} times"
+)
+
+
+def valid_parts(polygon: Geometry) -> list[Geometry]:
+    """Valid polygons that hold all that either usual reading of this one holds.
+
+    One reading fills each ring and takes the holes from the shell. The other keeps the points
+    from which a ray crosses an odd number of edges, and so suits rings in the wrong order.
+    """
+    if polygon.is_valid:
+        return list(polygons_in(polygon))
+    for ring in shapely.get_rings(polygon):
+        _refuse_tangle(ring)
+    readings = (shapely.make_valid(polygon, method=name) for name in ("structure", "linework"))
+    parts = [part for reading in readings for part in polygons_in(reading)]
+    return list(polygons_in(shapely.union_all(parts)))
+
+
+def repaired(polygons: Sequence[Geometry]) -> list[list[Geometry]]:
+    """The valid parts of each polygon, with one note on what had to change."""
+    parts = [valid_parts(polygon) for polygon in polygons]
+    area = sum(part.area for own in parts for part in own)
+    if not area:
+        raise InputError("the outline encloses no area: its vertices lie on one line")
+    invalid = np.flatnonzero(~shapely.is_valid(polygons)).tolist()
+    if invalid:
+        changes = [abs(sum(p.area for p in parts[i]) - polygons[i].area) for i in invalid]
+        worst = [i for _, i in sorted(zip(changes, invalid), reverse=True)[:_PLACES_SHOWN]]
+        places = "; ".join(_fault_of(polygons[i]) for i in worst)
+        if len(invalid) > len(worst):
+            places += f"; and faults in {len(invalid) - len(worst):,} more polygons"
+        share = sum(changes) / area
+        change = "no area" if share < 1e-12 else f"{100 * share:.3g}% of its area"
+        warnings.warn(f"the outline is repaired, which changes {change}: {places}", stacklevel=2)
+    return parts
+
+
+def require_outline(polygon: Geometry) -> None:
+    """Refuse bare vertices, which do not say what they are, if they are plainly no outline."""
+    # Until it is known to be in degrees, a step across the 180th meridian looks like a crossing.
+    if polygon.is_valid or 270 < polygon.bounds[2] - polygon.bounds[0] <= 360:
+        return
+    area = sum(part.area for part in valid_parts(polygon))
+    crossings = len(shapely.get_parts(shapely.polygonize([shapely.node(polygon.exterior)]))) - 1
+    if crossings > 1 and abs(area - polygon.area) > _MOST_CHANGE_OF_A_BARE_RING * area:
+        raise InputError(_NOT_AN_OUTLINE.format(f"{crossings:,}"))
+
+
+def _refuse_tangle(ring: Geometry) -> None:
+    vertices = shapely.get_coordinates(ring)
+    count = len(vertices) - 1
+    starts = np.random.default_rng(0).permutation(count)[:_EDGES_SAMPLED]
+    edges = shapely.linestrings(np.stack([vertices[starts], vertices[starts + 1]], axis=1))
+    seen = shapely.STRtree(edges).query(edges, predicate="crosses").shape[1] // 2
+    crossings = seen * (count / len(starts)) ** 2
+    if seen > _EDGES_SAMPLED // 10 and crossings > _TANGLE_CROSSINGS * count:
+        raise InputError(_NOT_AN_OUTLINE.format(f"about {float(f'{crossings:.2g}'):,.0f}"))
+
+
+def _fault_of(polygon: Geometry) -> str:
+    cause, _, place = shapely.is_valid_reason(polygon).rstrip("]").partition("[")
+    cause = "a ring without area" if cause.startswith("Too few") else cause.lower()
+    return f"{cause} at ({', '.join(f'{float(x):.10g}' for x in place.split()[:2])})"

@@ -1,0 +1,197 @@
+"""Coordinate systems, and the conversion of points between them by PROJ."""
+
+from __future__ import annotations
+
+import math
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pyproj
+import pyproj.network
+
+from covering.arrays import Bools, Floats
+from covering.errors import InputError
+
+PLANAR_HINT = "add --planar (planar=True) to take the coordinates as they are"
+EARTH = pyproj.Geod(ellps="WGS84")
+
+_SHORT_METRES = 10.0
+_AREA_OF_USE_MARGIN = 10.0
+"""Degrees. Countries stretch one zone of a projection over its neighbours, but no farther."""
+_UNIT_SYMBOLS = {"metre": "m", "kilometre": "km", "foot": "ft", "US survey foot": "US ft"}
+# PROJ takes any other word for a misspelt name, and picks the system whose name is most like it.
+_DEFINITION = re.compile(
+    r"\w+::?[\w.+]+|urn:.*|https?://www\.opengis\.net/.*|\w+\s*\[.*|\{.*|\+?(proj|init)=.*",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+@dataclass(frozen=True)
+class System:
+    """A coordinate system on the Earth. Points in it have the easting or the longitude first."""
+
+    definition: str
+    """A code such as EPSG:32632 if the system has one, and else its WKT."""
+
+    @staticmethod
+    def named(name: Any) -> System | None:
+        """From a code, WKT or a pyproj CRS. None for a local grid, which has no known place."""
+        return _named(name.to_wkt() if hasattr(name, "to_wkt") else str(name).strip())
+
+    @property
+    def crs(self) -> pyproj.CRS:
+        return _parsed(self.definition)
+
+    @property
+    def name(self) -> str:
+        return self.crs.name[:60] if "[" in self.definition else self.definition
+
+    @property
+    def is_geographic(self) -> bool:
+        return bool(self.crs.is_geographic)
+
+    @property
+    def unit(self) -> str:
+        name = self.crs.axis_info[0].unit_name[:30]
+        return _UNIT_SYMBOLS.get(name, name)
+
+    @property
+    def metres(self) -> float:
+        """The length of the unit; for an angle, along the equator."""
+        factor = self.crs.axis_info[0].unit_conversion_factor
+        return factor * EARTH.a if self.is_geographic else factor
+
+    def convert(self, points: Floats, target: System) -> Floats:
+        """The same places in another system."""
+        converted = self.convert_or_nan(points, target)
+        if (lost := np.isnan(converted).any(axis=1)).any():
+            x, y = points[lost.argmax()]
+            raise InputError(
+                f"({x:.10g}, {y:.10g}) in {self.name} has no place in {target.name}: "
+                "is that the right coordinate system?"
+            )
+        return converted
+
+    def convert_or_nan(self, points: Floats, target: System) -> Floats:
+        if self == target:
+            return points
+        with _offline():
+            given = (points / _per_degree(self)).T.tolist()
+            east, north = _transformer(self, target).transform(*given)
+        converted = np.column_stack([east, north]) * _per_degree(target)
+        return np.where(np.isfinite(converted), converted, np.nan)
+
+    def scale_error(self, points: Floats) -> float:
+        """The largest share by which a short distance on the ground differs from that in this
+        system's plane, near these points."""
+        step = _SHORT_METRES / self.metres
+        start, *ends = (
+            self.convert_or_nan(points + shift, WGS84) for shift in ([0, 0], [step, 0], [0, step])
+        )
+        columns = []
+        for end in ends:
+            azimuths, _, metres = map(np.array, EARTH.inv(*start.T.tolist(), *end.T.tolist()))
+            columns.append(metres * [np.sin(np.radians(azimuths)), np.cos(np.radians(azimuths))])
+        jacobians = np.transpose(columns) / _SHORT_METRES
+        scales = np.linalg.svd(jacobians[np.isfinite(jacobians).all(axis=(1, 2))], compute_uv=False)
+        return float(np.abs(scales - 1).max(initial=0))
+
+    def note_doubts(self, points: Floats) -> None:
+        """Warn if these points are unlikely to be in this system."""
+        east, north = self.convert(points[:1], WGS84)[0]
+        area, margin = self.crs.area_of_use, _AREA_OF_USE_MARGIN
+        doubt = None
+        if not self.is_geographic and self.metres < 2 and fit_degrees(points):
+            doubt = "they look like degrees"
+        elif area and self != WGS84:
+            width = area.east - area.west + 360 * (area.east < area.west)
+            beside = (east - area.west + margin) % 360 > width + 2 * margin
+            if beside or not area.south - margin <= north <= area.north + margin:
+                doubt = "that is far outside the area that the system is made for"
+        if doubt:
+            place = f"longitude {east:.4f}, latitude {north:.4f}"
+            note = f"the coordinates are read in {self.name}, and lie at {place}; but {doubt}"
+            warnings.warn(note, stacklevel=2)
+
+
+WGS84 = System("EPSG:4326")
+
+
+def fit_degrees(points: Floats) -> bool:
+    """Whether the points can be longitudes and latitudes, from -180 to 180 or from 0 to 360."""
+    return not not_degrees(points).any()
+
+
+def not_degrees(points: Floats) -> Bools:
+    east, north = points.T
+    return (np.abs(north) > 90) | (east < -190) | (east > 360)
+
+
+@lru_cache(maxsize=64)
+def _named(text: str) -> System | None:
+    text = re.sub(r"(?i)^(srid\s*=\s*|epsg[\s:]*|)(?=-?\d+$)", "EPSG:", text)
+    if re.fullmatch(r"(?i)(ogc:)?(wgs|crs)[ :_-]?(19)?84", text):
+        return WGS84
+    if text in ("EPSG:0", "EPSG:-1"):  # How databases say that the system is unknown.
+        return None
+    crs = _looked_up(text)
+    if crs.is_engineering or crs.name.lower().startswith("undefined"):
+        return None
+    is_earth = crs.ellipsoid and abs(crs.ellipsoid.semi_major_metre / EARTH.a - 1) < 0.01
+    if not (is_earth and (crs.is_geographic or crs.is_projected)):
+        raise InputError(f"the crs {crs.name[:60]} is not a map of the Earth: {PLANAR_HINT}")
+    if crs.equals(WGS84.crs, ignore_axis_order=True):
+        return WGS84
+    code = crs.to_authority(min_confidence=100)
+    return System(":".join(code) if code else crs.to_wkt())
+
+
+def _looked_up(text: str) -> pyproj.CRS:
+    # Files give Esri's codes under the name of EPSG too.
+    spellings = [text, text.replace("EPSG", "ESRI")] if _DEFINITION.fullmatch(text) else []
+    for spelling in spellings:
+        try:
+            with warnings.catch_warnings(action="ignore", category=FutureWarning):
+                return _parsed(spelling).to_2d()
+        except pyproj.exceptions.CRSError:
+            continue
+    raise InputError(
+        f"the crs {text[:60]!r} is not known: give a code such as EPSG:32632, or {PLANAR_HINT}"
+    )
+
+
+@lru_cache(maxsize=64)
+def _parsed(definition: str) -> pyproj.CRS:
+    with _offline():
+        return pyproj.CRS.from_user_input(definition)
+
+
+@lru_cache(maxsize=64)
+def _transformer(source: System, target: System) -> pyproj.Transformer:
+    try:
+        return pyproj.Transformer.from_crs(source.crs, target.crs, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"{source.name} cannot be converted to {target.name}") from None
+
+
+def _per_degree(system: System) -> float:
+    """pyproj speaks degrees for a system in radians, and the system's own unit for any other."""
+    return math.pi / 180 if system.unit == "radian" else 1.0
+
+
+@contextmanager
+def _offline() -> Iterator[None]:
+    """PROJ can be set to fetch grids, and a file's crs can say from where."""
+    if was_online := pyproj.network.is_network_enabled():
+        pyproj.network.set_network_enabled(False)
+    try:
+        yield
+    finally:
+        if was_online:
+            pyproj.network.set_network_enabled(True)
