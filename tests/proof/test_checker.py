@@ -217,7 +217,7 @@ def test_mutated_bytes_never_prove_a_false_claim():
         ({"radius_squared": 0.76}, "expected a number"),
         ({"radius_squared": "1/0"}, "expected a number"),
         ({"shape": [["1", [10**9, 0, 0, 0, 0]]]}, "degree"),
-        ({"format": "covering/2"}, "format"),
+        ({"format": "covering/9"}, "format"),
         ({"proof": None}, "no proof"),
         ({"region": []}, "malformed"),
     ],
