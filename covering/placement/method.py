@@ -28,6 +28,8 @@ class Request:
     centers_inside: bool = False
     starts: int | None = None
     """0 only polishes `start`, whatever time is left."""
+    may_end_early: bool = False
+    """Whether a time limit only caps the default effort, and need not be used up."""
     seed: int = 0
     certificate: str | Certificate = "putinar"
     sos_degree: int | None = None
