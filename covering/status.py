@@ -25,3 +25,10 @@ class Status(StrEnum):
 
 NEARLY = 100.0
 """A point is nearly solved if it passes the test for solved at this many times the tolerance."""
+
+
+def status_at(excess: float) -> Status:
+    """The status of a point whose errors are `excess` times their tolerance."""
+    if excess <= 1:
+        return Status.SOLVED
+    return Status.NEARLY_SOLVED if excess <= NEARLY else Status.STALLED

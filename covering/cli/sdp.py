@@ -17,6 +17,12 @@ _ANSWERS = {
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="SDPA's sparse format, or dense if named .dat")
     parser.add_argument(
+        "--method",
+        choices=["auto", "interior-point", "clarabel", "qics", "augmented-lagrangian"],
+        default="auto",
+        help="auto takes the interior-point library that suits the sizes",
+    )
+    parser.add_argument(
         "--tolerance", type=float, default=1e-7, help="for the relative errors (default: 1e-7)"
     )
     parser.add_argument(
@@ -32,6 +38,7 @@ def run(arguments: Namespace) -> int:
     with output.progress() as progress:
         result = solve_sdp(
             program,
+            method=arguments.method,
             tolerance=arguments.tolerance,
             time_limit=arguments.time_limit,
             progress=progress,

@@ -1,96 +1,160 @@
-"""Sum-of-squares programs of one's own, written in sympy."""
+"""Sum-of-squares programs of one's own, written in sympy. See docs/sos-programs.md."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from numbers import Integral
+import math
+from collections.abc import Iterable, Sequence
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from covering.algebra.formulas import read_polynomial
-from covering.algebra.monomials import monomials
-from covering.algebra.polynomial import Exponent, Polynomial, Rational
-from covering.algebra.symbolic import to_sympy
 from covering.arrays import Floats
 from covering.budget import Budget, Progress
 from covering.errors import InputError
-from covering.sos.first_order import spg
-from covering.sos.newton import solver as newton
-from covering.sos.newton.sampled import require_within_limits
-from covering.sos.program import Factor, Multiplier, Program, Solution, Term
-from covering.sos.pruning import Use, prune
-from covering.status import Status
-
-
-@dataclass(frozen=True, eq=False)
-class SOSSolution:
-    """In floating point: the identities hold up to `infeasibility`, which proves nothing."""
-
-    status: Status
-    message: str
-    objective: float | None
-    """None unless the point is feasible."""
-    infeasibility: float
-    values: dict[Any, Any]
-    """For each unknown its number, and for each multiplier its polynomial."""
-    grams: dict[Any, tuple[Any, Floats]]
-    """For each sum of squares, its monomials z and the matrix G of zᵀ G z."""
+from covering.kernels.jit import one_blas_thread
+from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
+from covering.sos.modelling import forms
+from covering.sos.modelling.domains import read_domains, signed_form
+from covering.sos.modelling.forms import Form
+from covering.sos.modelling.methods import METHODS, solve_statement
+from covering.sos.modelling.reading import Reader, as_matrix, refuse_truth_value
+from covering.sos.modelling.solution import SOSSolution
+from covering.sos.modelling.statement import (
+    MAX_GRAM_ORDER,
+    Basis,
+    Domain,
+    Requirement,
+    Statement,
+    Unknown,
+)
 
 
 class SOSProgram:
-    """Unknown numbers and polynomials, identities among them in `variables`, and an objective.
-
-    Unknown numbers may enter polynomially; unknown polynomials, the multipliers, only linearly.
-    """
+    """Unknown numbers and polynomials in `variables`, requirements on them, and an objective."""
 
     def __init__(self, variables: Sequence[Any]) -> None:
-        self._variables = [sp.Symbol(v) if isinstance(v, str) else v for v in variables]
-        self._names = [str(variable) for variable in self._variables]
-        if not self._names or len(set(self._names)) < len(self._names):
+        given = [variables] if isinstance(variables, sp.Symbol) else variables
+        symbols = [sp.Symbol(v) if isinstance(v, str) else v for v in given]
+        if not all(isinstance(symbol, sp.Symbol | sp.Indexed) for symbol in symbols):
+            raise InputError("the variables must be sympy symbols, or their names")
+        if not symbols or len(set(map(str, symbols))) < len(symbols):
             raise InputError("a program needs one or more variables, with different names")
-        self._unknowns: dict[str, tuple[float, bool]] = {}
-        self._multipliers: list[Multiplier] = []
-        self._identities: list[dict[int | None, Factor]] = []
+        self._reader, self._dimension = Reader(symbols), len(symbols)
+        self._unknowns: list[Unknown] = []
+        self._requirements: list[Requirement] = []
+        self._keys: dict[str, Any] = {}
+        """For each name, what the user was given for it."""
 
     def unknown(self, name: str, start: float = 1.0, *, nonnegative: bool = False) -> Any:
-        """A number to solve for. The solvers are local, and begin at `start`."""
-        symbol = self._symbol(name)
-        if not np.isfinite(start) or (nonnegative and start <= 0):
-            raise InputError(
-                f"{name} must start at a {'positive' if nonnegative else 'finite'} value"
-            )
-        self._unknowns[name] = float(start), nonnegative
-        return symbol
+        """A number to solve for. Only the local methods use `start`."""
+        is_number = isinstance(start, Real) or getattr(start, "is_comparable", False)
+        if not is_number or not math.isfinite(start) or (nonnegative and start <= 0):
+            kind = "positive" if nonnegative else "finite"
+            raise InputError(f"{name} must start at a {kind} value")
+        self._declare(name, Basis((0,)), not nonnegative, np.array([float(start)]))
+        return self._keys.setdefault(name, sp.Symbol(name))
 
-    def sos(self, name: str, degree: int) -> Any:
-        """An unknown sum of squares of this even degree."""
-        if not isinstance(degree, Integral) or degree < 0 or degree % 2:
-            raise InputError(f"the degree of {name} must be an even number >= 0, not {degree!r}")
-        return self._multiplier(name, degree // 2, free=False)
+    def polynomial(
+        self,
+        name: str,
+        degree: int | None = None,
+        *,
+        least_degree: int = 0,
+        variables: Sequence[Any] | None = None,
+        basis: Iterable[Any] | None = None,
+        start: Any = None,
+    ) -> Any:
+        """An unknown polynomial: with all terms between two degrees, or a combination of `basis`.
 
-    def polynomial(self, name: str, degree: int) -> Any:
-        """An unknown polynomial of this degree."""
-        if not isinstance(degree, Integral) or degree < 0:
-            raise InputError(f"the degree of {name} must be a whole number >= 0, not {degree!r}")
-        return self._multiplier(name, degree, free=True)
+        `variables` restricts it to some of the program's. Only the local methods use `start`.
+        """
+        chosen = self._basis(name, degree, least_degree, variables, basis, 1)
+        self._declare(name, chosen, True, None if start is None else self._fit(name, start, chosen))
+        return self._keys.setdefault(name, self._reader.polynomial(name))
 
-    def require_zero(self, expression: Any) -> None:
-        """For all values of the variables."""
-        self._identities.append(self._parts(expression))
+    def sos(
+        self,
+        name: str,
+        degree: int | None = None,
+        *,
+        least_degree: int = 0,
+        variables: Sequence[Any] | None = None,
+        basis: Iterable[Any] | None = None,
+    ) -> Any:
+        """An unknown sum of squares: between two even degrees, or of combinations of `basis`."""
+        self._declare(name, self._basis(name, degree, least_degree, variables, basis, 2), False)
+        return self._keys.setdefault(name, self._reader.polynomial(name))
 
-    def require_sos(self, expression: Any) -> Any:
-        """Returns the new sum of squares that `expression` must equal."""
-        degree, parts = 0, self._parts(expression)
-        for number, factor in parts.items():
-            multiplier = None if number is None else self._multipliers[number]
-            own = max(map(sum, multiplier.basis)) * (2 - multiplier.free) if multiplier else 0
-            degree = max(degree, factor.degree + own)
-        square = self.sos(f"sos_{len(self._multipliers)}", degree // 2 * 2)
-        self._identities.append(parts | self._parts(-square))
-        return square
+    def matrix(self, name: str, order: int, degree: int = 0, *, sos: bool = False) -> Any:
+        """An unknown symmetric matrix of polynomials. With `sos`, it is HᵀH for another one."""
+        _require_whole(f"the order of {name}", order, least=1)
+        _require_whole(f"the degree of {name}", degree, step=2 if sos else 1)
+        entries = {}
+        for i in range(order):
+            for j in range(i, order):
+                label = f"{name}_{i}_{j}"
+                own = self.polynomial(label, degree) if degree else self.unknown(label, i == j)
+                entries[i, j] = entries[j, i] = own
+        matrix = sp.Matrix(order, order, lambda i, j: entries[i, j])
+        if sos:
+            self.require_sos(matrix)
+        return matrix
+
+    def require(self, comparison: Any) -> Any:
+        """An equation or an inequality among the unknowns: `a + b <= 1`, `Eq(V.subs(x, 0), 1)`."""
+        refuse_truth_value(comparison)
+        if isinstance(comparison, sp.Eq):
+            return self.require_zero(comparison)
+        if not isinstance(comparison, sp.core.relational.Relational):
+            raise InputError(f"expected one comparison with <=, >= or Eq, not {comparison}")
+        form, shape = self._nonnegative_form(comparison)
+        if forms.form_degree(form):
+            raise InputError(f"{comparison} depends on the variables: use require_nonnegative")
+        return self._add(Requirement(self._next_name(), form, shape, (Domain(),)))
+
+    def require_zero(self, expression: Any) -> Any:
+        """An identity in the variables: a polynomial, a matrix of them, or an `Eq`."""
+        if isinstance(expression, sp.Eq):
+            expression = expression.lhs - expression.rhs
+        matrix = as_matrix(expression)
+        if matrix is None:
+            return self._add(Requirement(self._next_name(), self._reader.form(expression)))
+        return self._add(
+            Requirement(self._next_name(), self._reader.bilinear_form(matrix), matrix.shape)
+        )
+
+    def require_sos(self, expression: Any, *, basis: Iterable[Any] | None = None) -> Any:
+        """A polynomial must be a sum of squares, or a symmetric matrix must be HᵀH.
+
+        For a polynomial, returns the new sum of squares that it must equal.
+        """
+        form, shape = self._nonnegative_form(expression)
+        chosen = None if basis is None else self._reader.basis(basis)
+        requirement = Requirement(self._next_name(), form, shape, (Domain(),), chosen)
+        if shape:
+            return self._add(requirement)
+        self._reader.named[requirement.name] = form
+        return self._add(requirement, self._reader.polynomial(requirement.name))
+
+    def require_nonnegative(
+        self,
+        expression: Any,
+        on: Any = None,
+        *,
+        degree: int | None = None,
+        certificate: str | Certificate = "putinar",
+    ) -> Any:
+        """A polynomial must be >= 0 on a region, or a matrix semidefinite, with a certificate.
+
+        Its multipliers are made here. `degree` bounds the degree of its terms.
+        """
+        if degree is not None:
+            _require_whole("the degree of a certificate", degree, most=forms.MAX_DEGREE)
+        form, shape = self._nonnegative_form(expression)
+        domains, kind = read_domains(on, self._reader), certificate_from(certificate)
+        return self._add(Requirement(self._next_name(), form, shape, domains, None, degree, kind))
 
     def solve(
         self,
@@ -101,108 +165,94 @@ class SOSProgram:
         time_limit: float | None = None,
         progress: Progress | None = None,
     ) -> SOSSolution:
-        """Optimise a polynomial in the unknown numbers; with neither, find any feasible point.
+        """Optimise an expression in the unknowns; with neither, find any feasible point.
 
-        "newton" needs strictly feasible points and "spg" does not; "auto" tries them in turn.
+        "auto" gives a program that is linear in its unknowns to an interior-point library, and any
+        other to the local methods in turn.
         """
-        if method not in ("auto", "newton", "spg"):
-            raise InputError(f"the method must be auto, newton or spg, not {method!r}")
+        if method not in METHODS:
+            raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
         if minimize is not None and maximize is not None:
             raise InputError("give either minimize or maximize")
-        sign, goal = (1, minimize or 0) if maximize is None else (-1, maximize)
-        unknowns = self._unknowns or {"": (0.0, False)}
-        program = self._pruned(read_polynomial(goal, list(unknowns)) * sign, unknowns)
-        if program is None:
-            message = "some term of an identity can cancel against nothing"
-            return SOSSolution(Status.INFEASIBLE, message, None, np.inf, {}, {})
-        start = np.array([value for value, _ in unknowns.values()])
-        with Budget(time_limit, progress) as budget:
-            solution = (spg if method == "spg" else newton).solve(program, start, budget)
-            if method == "auto" and solution.status == Status.NO_CERTIFICATE:
-                solution = spg.solve(program, start, budget)
-        return self._solution(program, solution, sign)
+        sign, goal = (1, minimize) if maximize is None else (-1, maximize)
+        objective = {} if goal is None else forms.times(self._reader.form(goal), sign)
+        if forms.form_degree(objective):
+            raise InputError("the objective depends on the variables: use subs or integrate")
+        if not self._requirements:
+            raise InputError("the program has no identity: use one of the require methods")
+        statement = Statement(
+            self._dimension, tuple(self._unknowns), tuple(self._requirements), objective
+        )
+        with Budget(time_limit, progress) as budget, one_blas_thread(), np.errstate(all="ignore"):
+            lowered, outcome = solve_statement(statement, method, budget)
+        reader = Reader(self._reader.variables, self._reader.named)
+        return SOSSolution(lowered, outcome, reader, dict(self._keys), sign)
 
-    def _symbol(self, name: str) -> Any:
-        if name in (*self._names, *self._unknowns, *(m.name for m in self._multipliers)):
+    def _declare(self, name: str, basis: Basis, free: bool, start: Floats | None = None) -> None:
+        if not isinstance(name, str) or not name or name.startswith("#"):
+            raise InputError(f"an unknown needs a name that does not begin with #, not {name!r}")
+        if name in self._reader.named or name in self._keys:
             raise InputError(f"the name {name} is taken")
-        return sp.Symbol(name)
+        first = self._unknowns[-1].end if self._unknowns else 0
+        self._unknowns.append(Unknown(name, basis, free, first, start))
+        self._reader.named[name] = self._unknowns[-1].form
 
-    def _multiplier(self, name: str, degree: int, free: bool) -> Any:
-        symbol, n = self._symbol(name), len(self._names)
-        require_within_limits(int(sp.binomial(n + degree, n)), 0)
-        self._multipliers.append(Multiplier(name, monomials(n, degree), free))
-        return symbol
+    def _basis(
+        self, name: str, degree: Any, least: Any, variables: Any, own: Any, power: int
+    ) -> Basis:
+        """The basis whose `power`-fold products have the degrees from `least` to `degree`."""
+        if own is not None:
+            if degree is not None or least or variables is not None:
+                raise InputError(f"give {name} either a basis, or degrees and variables")
+            return self._reader.basis(own)
+        _require_whole(f"the degree of {name}", degree, step=power, most=forms.MAX_DEGREE)
+        _require_whole(f"the least degree of {name}", least, step=power, most=degree)
+        names = list(map(str, self._reader.variables))
+        chosen = set(names if variables is None else map(str, variables))
+        if strangers := sorted(chosen.difference(names)):
+            raise InputError(f"{strangers[0]} is not among the program's variables")
+        most = [degree // power * (variable in chosen) for variable in names]
+        degrees = range(least // power, degree // power + 1)
+        limit = forms.MAX_BASIS if power == 1 else MAX_GRAM_ORDER
+        if not (monomials := forms.bounded_monomials([0] * len(names), most, degrees, limit)):
+            raise InputError(f"{name} has no terms of these degrees")
+        return Basis(monomials)
 
-    def _parts(self, expression: Any) -> dict[int | None, Factor]:
-        """What multiplies each multiplier, and the rest."""
-        n, count = len(self._names), len(self._names) + len(self._unknowns)
-        names = [*self._names, *self._unknowns, *(m.name for m in self._multipliers)]
-        parts: dict[int | None, dict[Exponent, Rational]] = {}
-        for exponent, value in read_polynomial(expression, names).terms.items():
-            if sum(powers := exponent[count:]) > 1:
-                raise InputError("unknown polynomials cannot be multiplied by each other")
-            parts.setdefault(powers.index(1) if any(powers) else None, {})[exponent[:count]] = value
-        factors = {}
-        for number, terms in parts.items():
-            used = [k for k in range(count - n) if any(e[n + k] for e in terms)]
-            kept = {(*e[:n], *(e[n + k] for k in used)): value for e, value in terms.items()}
-            factors[number] = Factor(Polynomial(n + len(used), kept), tuple(used))
-        return factors
+    def _fit(self, name: str, polynomial: Any, basis: Basis) -> Floats:
+        """The combination of the basis that gives a known polynomial."""
+        form = dict(self._reader.form(polynomial))
+        wanted = np.array([float(form.pop(((), monomial), 0)) for monomial in basis.monomials])
+        if form:
+            raise InputError(f"the start of {name} has a term that {name} cannot have")
+        return wanted if basis.mixing is None else np.linalg.lstsq(basis.mixing.T, wanted)[0]
 
-    def _pruned(
-        self, objective: Polynomial, unknowns: dict[str, tuple[float, bool]]
-    ) -> Program | None:
-        """None if pruning shows that there is no solution."""
-        n, constant = len(self._names), len(self._multipliers)
-        identities = list(filter(None, self._identities))
-        if not identities:
-            raise InputError("the program has no identity: use require_zero or require_sos")
-        uses = [
-            [Use(constant if k is None else k, _signs(factor, n)) for k, factor in parts.items()]
-            for parts in identities
-        ]
-        bases = [*(m.basis for m in self._multipliers), monomials(n, 0)]
-        *bases, one = prune(uses, bases, [*(m.free for m in self._multipliers), False])
-        if not one:
-            return None
-        used = [k for k, basis in enumerate(bases) if basis]
-        numbers = {None: None} | {k: number for number, k in enumerate(used)}
-        terms = [
-            tuple(Term((factor,), numbers[k]) for k, factor in parts.items() if k in numbers)
-            for parts in identities
-        ]
-        return Program(
-            n,
-            tuple(unknowns),
-            objective,
-            tuple(replace(self._multipliers[k], basis=bases[k]) for k in used),
-            tuple(filter(None, terms)),
-            tuple(k for k, (_, nonnegative) in enumerate(unknowns.values()) if nonnegative),
-        )
+    def _nonnegative_form(self, expression: Any) -> tuple[Form, tuple[int, ...]]:
+        """The form that must be nonnegative, and its shape."""
+        if isinstance(expression, sp.Ge | sp.Le):
+            return signed_form(expression, self._reader), ()
+        if isinstance(expression, sp.Gt | sp.Lt | sp.Ne):
+            raise InputError(f"{expression} is strict: use >= or <= with a margin of your choice")
+        matrix = as_matrix(expression)
+        if matrix is None or matrix.shape == (1, 1):
+            return self._reader.form(expression), ()
+        return self._reader.quadratic_form(matrix), matrix.shape
 
-    def _solution(self, program: Program, solution: Solution, sign: int) -> SOSSolution:
-        ending = solution.status, solution.message
-        if not solution.feasible:
-            return SOSSolution(*ending, None, solution.infeasibility, {}, {})
-        values = dict(zip(map(sp.Symbol, self._unknowns), solution.unknowns.tolist()))
-        values |= {sp.Symbol(multiplier.name): sp.S.Zero for multiplier in self._multipliers}
-        grams = {}
-        for multiplier, gram in zip(program.multipliers, solution.grams):
-            powers = (Polynomial(program.dimension, {a: 1}) for a in multiplier.basis)
-            z = np.array([to_sympy(power, self._variables) for power in powers])
-            symbol = sp.Symbol(multiplier.name)
-            values[symbol] = sp.Add(*(gram * (z if multiplier.free else np.outer(z, z))).ravel())
-            if not multiplier.free:
-                grams[symbol] = sp.Matrix(z), gram
-        return SOSSolution(
-            *ending, sign * solution.objective, solution.infeasibility, values, grams
-        )
+    def _next_name(self) -> str:
+        name = f"sos_{len(self._keys)}"
+        while name in self._reader.named or name in self._keys:
+            name += "_"
+        return name
+
+    def _add(self, requirement: Requirement, key: Any = None) -> Any:
+        self._requirements.append(requirement)
+        return self._keys.setdefault(requirement.name, requirement if key is None else key)
 
 
-def _signs(factor: Factor, dimension: int) -> dict[Exponent, Rational]:
-    """The coefficient of each monomial in x, or 0 where it depends on an unknown."""
-    signs: dict[Exponent, Rational] = {}
-    for exponent, value in factor.polynomial.terms.items():
-        is_known = not any(exponent[dimension:]) and exponent[:dimension] not in signs
-        signs[exponent[:dimension]] = value if is_known else 0
-    return signs
+def _require_whole(
+    what: str, value: Any, *, least: int = 0, step: int = 1, most: float = math.inf
+) -> None:
+    if not isinstance(value, Integral) or int(value) < least or value % step:
+        kind = "an even" if step == 2 else "a whole"
+        raise InputError(f"{what} must be {kind} number >= {least}, not {value!r}")
+    if int(value) > most:
+        raise InputError(f"{what} must be at most {most}, not {value}")

@@ -105,7 +105,6 @@ def test_bad_programs():
         (lambda: program.solve(), "no identity"),
         (lambda: program.sos("t", 3), "even"),
         (lambda: program.unknown("s"), "taken"),
-        (lambda: program.require_zero(s * s - x), "multiplied"),
         (lambda: program.require_zero(s - y), "y is not among"),
     ]:
         with pytest.raises(InputError, match=cause):

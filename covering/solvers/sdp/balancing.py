@@ -21,8 +21,9 @@ _RIDGE = 1e-7
 
 @dataclass(frozen=True)
 class Scaled:
-    """`program`, with y = `primal` · ỹ, λ = `dual` · λ̃ and costs `objective` times as large."""
+    """`program`, where y = `primal` · ỹ, λ = `dual` · λ̃, and the objective's unit is given."""
 
+    original: ConicProgram
     program: ConicProgram
     primal: Floats
     dual: Floats
@@ -46,10 +47,10 @@ def equilibrate(program: ConicProgram) -> Scaled:
     places = [rows, *(m + 1 + np.append(lines, count)[columns] for lines in (left, right))]
     bits = _fit(np.array(places)[:, sizes > 0], np.log2(sizes[sizes > 0]), m + count + 2)
     lines = np.exp2(np.round(bits[m + 1 : -1]))
-    return rescale(program, lines[left] * lines[right], np.exp2(np.round(bits[:m])))
+    return _rescale(program, lines[left] * lines[right], np.exp2(np.round(bits[:m])))
 
 
-def rescale(program: ConicProgram, columns: Floats, empty_rows: Floats) -> Scaled:
+def _rescale(program: ConicProgram, columns: Floats, empty_rows: Floats) -> Scaled:
     """Scale the columns as given, then each row of A, and b and c, to a largest entry near 1."""
     entries = sparse.coo_array(program.matrix)
     data = entries.data * columns[entries.col]
@@ -63,7 +64,7 @@ def rescale(program: ConicProgram, columns: Floats, empty_rows: Floats) -> Scale
     scaled = ConicProgram(
         costs / c_size, matrix, right_side / b_size, program.blocks, program.offset / unit
     )
-    return Scaled(scaled, columns * b_size, rows * c_size, unit)
+    return Scaled(program, scaled, columns * b_size, rows * c_size, unit)
 
 
 def _power_of_two(sizes: Floats) -> Floats:
@@ -72,7 +73,8 @@ def _power_of_two(sizes: Floats) -> Floats:
 
 def _fit(places: Ints, logarithms: Floats, count: int) -> Floats:
     """The u that makes each logarithm, plus the three entries of u at its places, near zero."""
-    weights, bits = np.ones(len(logarithms)), np.zeros(count)
+    bits: Floats = np.zeros(count)
+    weights = np.ones(len(logarithms))
     for _ in range(_REWEIGHTINGS):
         bits = _least_squares(places, logarithms, weights, bits)
         below = np.maximum(-(logarithms + bits[places].sum(axis=0)) / _NEGLIGIBLE_BITS, 1.0)

@@ -2,51 +2,109 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from covering.budget import Budget
+from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
-from covering.solvers.sdp.balancing import equilibrate
-from covering.solvers.sdp.libraries import Library, with_clarabel, with_qics
-from covering.solvers.sdp.optimality import ConicSolution, assess
+from covering.solvers.sdp.balancing import Scaled, equilibrate
+from covering.solvers.sdp.libraries import Library, Point, with_clarabel, with_qics
+from covering.solvers.sdp.optimality import ConicSolution, Errors, assess
+from covering.solvers.sdp.refinement import Restated, can_refine
 from covering.solvers.sdp.standard import ConicProgram
 
 LIBRARIES: dict[str, Library] = {"clarabel": with_clarabel, "qics": with_qics}
+INTERIOR_METHODS = ("auto", "interior-point", *LIBRARIES)
+"""The first two choose a library by the sizes."""
 TOLERANCE = 1e-7
+
+_MARGIN = 1e-2
+"""The libraries aim this far below the tolerance, since our test is stricter than theirs."""
+_FINEST = 1e-13
+_SHIFTS = (1e-4, 1e-7, 1e-10)
+"""For the rounds of refinement, in equilibrated units."""
+_ROUGH = 1e-3
+"""A point with larger residuals is not worth refining."""
+# Each of these takes about 3 GB.
+_MAX_CLARABEL_ENTRIES = 150_000_000
+_MAX_QICS_EQUATIONS = 10_000
+# The second library is tried if it needs at most this long a step, or this many times the first's.
+_SECOND_TRY = 0.05, 10.0
+
+
+class ProgramTooLarge(InputError):
+    """A program that would not fit in memory with either library."""
 
 
 def solve_conic(
-    program: ConicProgram, budget: Budget, tolerance: float = TOLERANCE, library: str = "auto"
+    program: ConicProgram,
+    budget: Budget,
+    tolerance: float | Errors = TOLERANCE,
+    library: str = "auto",
 ) -> ConicSolution:
     """The best point that the libraries find, with the status that `assess` gives it."""
+    limits = tolerance if isinstance(tolerance, Errors) else Errors(*[tolerance] * 3)
     with one_blas_thread(), np.errstate(all="ignore"):
         scaled = equilibrate(program)
-        accuracy = max(1e-14, 1e-2 * tolerance * min(1.0, 1 / scaled.objective))
-        found = []
-        for name in libraries_for(program) if library == "auto" else [library]:
-            point = LIBRARIES[name](scaled.program, accuracy, budget)
-            found.append(assess(scaled, *point, tolerance))
-            if found[-1].is_decided:
-                return found[-1]
-            if budget.spent:
-                break
-    best = min(found, key=lambda solution: solution.errors.worst)
-    return replace(best, status=budget.spent or best.status)
+        if 0 in program.matrix.shape:
+            return assess(scaled, *_unconstrained(scaled.program), limits)
+        attempts = _attempts(scaled, budget, limits, library)
+        best = next(attempts)
+        while not (best.is_decided or budget.spent) and (found := next(attempts, None)):
+            best = _better(best, found, limits)
+    return best if best.is_decided else replace(best, status=budget.spent or best.status)
 
 
-def libraries_for(program: ConicProgram) -> list[str]:
-    """The quicker library first, then the other unless it would take far longer."""
-    m, orders = len(program.right_side), np.array(program.blocks.orders, dtype=float)
-    triangles = orders * (orders + 1) / 2
-    seconds = {
-        "clarabel": 1e-4 + (3e-11 * triangles**3 + 5e-8 * triangles**2).sum(),
-        "qics": 2e-3 + 2e-11 * m**3 + (5e-4 + 3e-9 * m**2 + 1e-8 * orders**3).sum(),
-    }
-    if not len(orders):
-        return ["clarabel"]
-    affordable = max(0.3, 10 * min(seconds.values()))
-    return [
-        name for name in sorted(seconds, key=seconds.__getitem__) if seconds[name] <= affordable
-    ]
+def _better(first: ConicSolution, second: ConicSolution, limits: Errors) -> ConicSolution:
+    return min(first, second, key=lambda one: (not one.is_decided, one.errors.beyond(limits)))
+
+
+def _attempts(
+    scaled: Scaled, budget: Budget, limits: Errors, library: str
+) -> Iterator[ConicSolution]:
+    """Each library in turn, each followed by refinements of its best answer."""
+    program = scaled.program
+    aim = max(_FINEST, _MARGIN * min(limits.primal, limits.gap * min(1.0, 1 / scaled.objective)))
+    for name in libraries_for(program, library):
+        point = LIBRARIES[name](program, aim, budget)
+        best = assess(scaled, *point, limits)
+        yield best
+        if not (best.errors.primal < _ROUGH and can_refine(program)):
+            continue
+        for shift in _SHIFTS:
+            rough = best.primal / scaled.primal, best.dual / scaled.dual
+            restated = Restated(program, rough, shift)
+            primal, dual = restated.back(LIBRARIES[name](restated.program, aim, budget))
+            for multipliers in dual, rough[1]:  # Often only y was short.
+                best = _better(best, assess(scaled, primal, multipliers, limits), limits)
+            yield best
+
+
+def _unconstrained(program: ConicProgram) -> Point:
+    """Without rows or without columns, the answer is zero or else a ray along the data."""
+    return program.blocks.project(-program.costs), program.right_side
+
+
+def libraries_for(program: ConicProgram, method: str = "auto") -> list[str]:
+    """The quicker library first, then the other unless it would take far longer.
+
+    The seconds for one step are fitted to the times in docs/measurements/solvers.md.
+    """
+    m, orders = len(program.right_side), program.blocks.orders
+    squares = sum((n * (n + 1) // 2) ** 2 for n in orders)
+    seconds = {}
+    if squares <= _MAX_CLARABEL_ENTRIES:
+        seconds["clarabel"] = 5e-8 * squares
+    if m <= _MAX_QICS_EQUATIONS and program.blocks.size > program.blocks.free:
+        seconds["qics"] = 2e-3 + 3e-5 * m + 1.5e-11 * m**3 + len(orders) * (5e-4 + 4e-9 * m**2)
+    if method in LIBRARIES and (orders or method in seconds):
+        seconds = {method: 0.0} if method in seconds else {}
+    if not seconds:
+        sizes = f"{m:,} equations and {len(orders):,} blocks of order up to {max(orders):,}"
+        solver = method if method in LIBRARIES else "Clarabel and QICS"
+        raise ProgramTooLarge(f"the program is too large for {solver}: it has {sizes}")
+    longest = max(_SECOND_TRY[0], _SECOND_TRY[1] * min(seconds.values()))
+    return sorted((name for name in seconds if seconds[name] <= longest), key=seconds.__getitem__)

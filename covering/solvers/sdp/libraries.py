@@ -44,6 +44,8 @@ def with_clarabel(program: ConicProgram, accuracy: float, budget: Budget) -> Poi
     settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = accuracy
     settings.tol_infeas_rel = _RAY_ERROR
     settings.equilibrate_enable = settings.chordal_decomposition_enable = False
+    # With its own repair of small pivots, it stalls near 1e-8 on blocks of order 15 and more.
+    settings.dynamic_regularization_enable = False
     columns = sparse.csc_matrix(program.matrix[:, order].T)
     no_squares = sparse.csc_matrix((count, count))
     solver = clarabel.DefaultSolver(

@@ -10,12 +10,14 @@ import numpy as np
 from covering.arrays import Floats
 from covering.solvers.sdp.balancing import Scaled
 from covering.solvers.sdp.standard import ConicProgram
-from covering.status import NEARLY, Status
+from covering.status import Status, status_at
 
-# A ray must rule out all solutions up to 1e9 times the size of the equilibrated data, and improve
+# A ray must rule out all solutions up to 1e8 times the size of the equilibrated data, and improve
 # by more than a change of the data in the tenth digit could explain.
-_RAY_ERROR = 1e-9
+_RAY_ERROR = 1e-8
 _RAY_SLOPE = 1e-10
+_LEAST_OBJECTIVE = 1e-2
+"""In equilibrated units. The gap is relative to the objective down to this size, or to 1."""
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,18 @@ class Errors:
     gap: float = math.inf
     """The duality gap, or the change in the objective that either residual accounts for.
 
-    It is relative to the objective plus 1, or plus the unit of the costs if that is smaller.
+    It is relative to the objective plus 1, or plus less where the data are small.
     """
 
     @property
     def worst(self) -> float:
         return max(self.primal, self.dual, self.gap)
+
+    def beyond(self, tolerance: Errors) -> float:
+        """The largest of the errors, each as a multiple of its tolerance."""
+        return max(
+            self.primal / tolerance.primal, self.dual / tolerance.dual, self.gap / tolerance.gap
+        )
 
 
 @dataclass(frozen=True)
@@ -47,13 +55,15 @@ class ConicSolution:
     dual: Floats
     """λ. If the primal is infeasible, a ray with −Aᵀλ in the dual cone and bᵀλ = 1."""
     errors: Errors
+    size: float = 0.0
+    """‖y‖∞, in equilibrated units."""
 
     @property
     def is_decided(self) -> bool:
         return self.status in (Status.SOLVED, Status.PRIMAL_INFEASIBLE, Status.DUAL_INFEASIBLE)
 
 
-def assess(scaled: Scaled, primal: Floats, dual: Floats, tolerance: float) -> ConicSolution:
+def assess(scaled: Scaled, primal: Floats, dual: Floats, tolerance: Errors) -> ConicSolution:
     """Judge a point of the scaled program, and give it in the original units.
 
     The status is solved, nearly solved, primal or dual infeasible, or else stalled.
@@ -62,38 +72,50 @@ def assess(scaled: Scaled, primal: Floats, dual: Floats, tolerance: float) -> Co
     if not (np.isfinite(primal).all() and np.isfinite(dual).all()):
         return ConicSolution(Status.STALLED, np.zeros(len(primal)), np.zeros(len(dual)), Errors())
     primal = program.blocks.project(primal)
-    if (
-        not program.costs.any()
-        and _largest(program.right_side - program.matrix @ primal) <= tolerance
-    ):
-        dual = np.zeros(len(dual))  # Without costs, that is optimal.
-    errors = _errors(program, primal, dual, min(1.0, 1 / scaled.objective))
-    y, multipliers = scaled.primal * primal, scaled.dual * dual
-    if errors.worst <= tolerance:
-        return ConicSolution(Status.SOLVED, y, multipliers, errors)
-    if _is_dual_ray(program, dual):
-        rise = scaled.objective * float(program.right_side @ dual)
-        return ConicSolution(Status.PRIMAL_INFEASIBLE, y, multipliers / rise, errors)
-    if _is_primal_ray(program, primal):
-        fall = -scaled.objective * float(program.costs @ primal)
-        return ConicSolution(Status.DUAL_INFEASIBLE, y / fall, multipliers, errors)
-    status = Status.NEARLY_SOLVED if errors.worst <= NEARLY * tolerance else Status.STALLED
-    return ConicSolution(status, y, multipliers, errors)
+    # Without costs, every feasible point is optimal, with λ = 0.
+    paired = dual if program.costs.any() else np.zeros(len(dual))
+    errors = _errors(scaled, primal, paired)
+    status = status_at(errors.beyond(tolerance))
+    if status is not Status.SOLVED and _is_dual_ray(program, dual):
+        status = Status.PRIMAL_INFEASIBLE
+        paired = dual / (scaled.objective * float(program.right_side @ dual))
+    elif status is not Status.SOLVED and _is_primal_ray(program, primal):
+        status = Status.DUAL_INFEASIBLE
+        primal = primal / (-scaled.objective * float(program.costs @ primal))
+    y, multipliers = scaled.primal * primal, scaled.dual * paired
+    return ConicSolution(status, y, multipliers, errors, _largest(primal))
+
+
+def objective_floor(scaled: Scaled) -> float:
+    """What is added to the objective's size, in its own units, before a gap is compared with it."""
+    return min(1.0, _LEAST_OBJECTIVE * scaled.objective)
 
 
 def _largest(vector: Floats) -> float:
     return float(np.abs(vector).max(initial=0.0))
 
 
-def _errors(program: ConicProgram, primal: Floats, dual: Floats, floor: float) -> Errors:
-    """A small residual beside a huge multiplier moves the objective, so both products count."""
-    residual = program.matrix @ primal - program.right_side
+def _misses(program: ConicProgram, primal: Floats, dual: Floats) -> tuple[Floats, Floats]:
+    """A y − b, and the part of c − Aᵀλ that lies outside the dual cone."""
     slack = program.costs - dual @ program.matrix
-    outside = slack - program.blocks.project_dual(slack)
+    return program.matrix @ primal - program.right_side, slack - program.blocks.project_dual(slack)
+
+
+def _errors(scaled: Scaled, primal: Floats, dual: Floats) -> Errors:
+    """A small residual beside a huge multiplier moves the objective, so such products count."""
+    program, original = scaled.program, scaled.original
+    residual, outside = _misses(program, primal, dual)
     above, below = float(program.costs @ primal), float(program.right_side @ dual)
-    doubts = np.array([above - below, dual @ residual, primal @ outside])
-    size = floor + min(abs(above + program.offset), abs(below + program.offset))
-    errors = np.array([_largest(residual), _largest(outside), _largest(doubts) / size])
+    shift, rounding = dual @ residual, 2.0**-53 * _largest(dual * program.right_side)
+    doubts = np.array([above - below, above - below - shift, shift, primal @ outside, rounding])
+    size = min(abs(above + program.offset), abs(below + program.offset))
+    gap = _largest(doubts) / (size + objective_floor(scaled) / scaled.objective)
+    errors = np.array([_largest(residual), _largest(outside), gap])
+    if original.units_matter:
+        misses = _misses(original, scaled.primal * primal, scaled.dual * dual)
+        data = original.right_side, original.costs
+        given = [np.linalg.norm(miss) / (1 + _largest(part)) for miss, part in zip(misses, data)]
+        errors[:2] = np.maximum(errors[:2], given)
     return Errors(*np.nan_to_num(errors, nan=math.inf, posinf=math.inf).tolist())
 
 

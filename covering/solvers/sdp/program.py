@@ -16,6 +16,7 @@ from covering.solvers.cones.nonnegative import Nonnegative
 from covering.solvers.cones.product import Product
 from covering.solvers.cones.semidefinite import Semidefinite
 from covering.solvers.packing import triangle
+from covering.solvers.sdp.standard import Blocks, ConicProgram
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,18 @@ class SemidefiniteProgram:
     def slopes(self) -> Any:
         """The columns F₁, ..., Fₘ."""
         return self.matrices[:, 1:]
+
+    @functools.cached_property
+    def standard_order(self) -> Ints:
+        """The packed entries, with those of the diagonal blocks first."""
+        return np.argsort(np.array(self.blocks)[self.positions()[0]] > 0, kind="stable")
+
+    def standard_form(self) -> ConicProgram:
+        """The dual of this program as the primal there: y = Y[standard_order], and λ = −x."""
+        order, diagonal = self.standard_order, -sum(n for n in self.blocks if n < 0)
+        blocks = Blocks(0, diagonal, tuple(n for n in self.blocks if n > 0))
+        matrix = sparse.csr_array(self.slopes[order].T)
+        return ConicProgram(-self.constant[order], matrix, self.costs, blocks, units_matter=True)
 
     def positions(self) -> tuple[Ints, Ints, Ints, Floats]:
         """The block, the row, the column and the packing weight of each packed entry."""

@@ -38,7 +38,8 @@ class Blocks:
     @functools.cached_property
     def lines(self) -> tuple[Ints, Ints]:
         """Each entry's row and column, when all blocks stand on the diagonal of one matrix."""
-        rows, columns, first = [np.arange(self.scalars)], [np.arange(self.scalars)], self.scalars
+        rows: list[Ints] = [np.arange(self.scalars)]
+        columns, first = rows.copy(), self.scalars
         for order in self.orders:
             rows.append(first + triangle(order)[0])
             columns.append(first + triangle(order)[1])
@@ -86,3 +87,5 @@ class ConicProgram:
     """b."""
     blocks: Blocks
     offset: float = 0.0
+    units_matter: bool = False
+    """Whether the residuals must be small in these units too, not only in equilibrated ones."""

@@ -1,0 +1,1 @@
+"""What lies behind `SOSProgram`: reading sympy, lowering to arrays, solving, and the answer."""

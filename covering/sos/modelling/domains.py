@@ -1,0 +1,97 @@
+"""The region of "nonnegative on", as a union of domains. Its polynomials may hold unknowns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+
+from covering.algebra.conditions import MAX_CLAUSES
+from covering.errors import InputError
+from covering.sos.modelling import forms
+from covering.sos.modelling.forms import Form
+from covering.sos.modelling.reading import Reader, refuse_truth_value
+from covering.sos.modelling.statement import Domain
+
+
+def read_domains(region: Any, reader: Reader) -> tuple[Domain, ...]:
+    """A list means all of its members. A strict inequality stands for its closure.
+
+    The signs that sympy assumes of the variables are part of the region, since it drops the
+    comparisons that they decide.
+    """
+    assumed = Domain(tuple(_assumed_signs(reader)))
+    parts = region if isinstance(region, list | tuple) else [] if region is None else [region]
+    parts = [part for part in parts if not (assumed.inequalities and part is sp.true)]
+    return tuple(reduce(_meet, (_union(part, reader) for part in parts), [assumed]))
+
+
+def signed_form(relation: Any, reader: Reader) -> Form:
+    """The side that an inequality says is larger, less the other. For an equation, left − right."""
+    sides = (
+        (relation.lhs, relation.rhs) if relation.rel_op == "==" else (relation.gts, relation.lts)
+    )
+    return forms.difference(*map(reader.form, sides))
+
+
+def _assumed_signs(reader: Reader) -> Iterator[Form]:
+    for variable in reader.variables:
+        if variable.is_extended_nonnegative:
+            yield reader.form(variable)
+        if variable.is_extended_nonpositive:
+            yield reader.form(-variable)
+
+
+def _meet(first: list[Domain], second: list[Domain]) -> list[Domain]:
+    if len(first) * len(second) > MAX_CLAUSES:
+        raise InputError(f"the region expands to a union of more than {MAX_CLAUSES} pieces")
+    return [
+        Domain(a.inequalities + b.inequalities, a.equalities + b.equalities)
+        for a in first
+        for b in second
+    ]
+
+
+def _union(part: Any, reader: Reader) -> list[Domain]:
+    refuse_truth_value(part)
+    if not isinstance(part, sp.Basic):
+        return _from_region(part, reader)
+    if isinstance(part, sp.And):
+        return reduce(_meet, (_union(member, reader) for member in part.args))
+    if isinstance(part, sp.Or):
+        return [domain for member in part.args for domain in _union(member, reader)]
+    if isinstance(part, sp.Not) and (normal := part.to_nnf()) != part:
+        return _union(normal, reader)
+    if isinstance(part, sp.Ne):
+        return [Domain()]
+    if isinstance(part, sp.Eq):
+        return [Domain(equalities=(signed_form(part, reader),))]
+    if part.is_Relational:
+        return [Domain((signed_form(part, reader),))]
+    raise InputError(f"a region is made of comparisons such as x**2 <= 1, not of {part}")
+
+
+def _from_region(description: Any, reader: Reader) -> list[Domain]:
+    """Text, a name, a file or a `Region`."""
+    from covering.regions.region import Region, pieces_of, projection_of
+    from covering.sos.certificates.generators import basic_pieces
+
+    names = tuple(map(str, reader.variables))
+    region = (
+        description if isinstance(description, Region) else Region(description, variables=names)
+    )
+    if projection_of(region):
+        raise InputError("the region is in longitude and latitude: give Region(..., planar=True)")
+    if strangers := [name for name in region.variables if name not in names]:
+        raise InputError(f"the region's {strangers[0]} is not among the program's variables")
+    axes = list(map(names.index, region.variables))
+
+    def read(polynomials: Any) -> tuple[Form, ...]:
+        return tuple(forms.from_polynomial(p.embed(len(names), axes)) for p in polynomials)
+
+    pieces = basic_pieces(pieces_of(region))
+    if not pieces:
+        raise InputError("the region is empty")
+    return [Domain(read(piece.inequalities), read(piece.equalities)) for piece in pieces]

@@ -1,0 +1,195 @@
+"""Convex models of a program with products of unknowns: its test for solved, and steps on it."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from covering.arrays import Floats
+from covering.budget import Budget
+from covering.solvers.sdp.balancing import equilibrate
+from covering.solvers.sdp.interior import solve_conic
+from covering.solvers.sdp.optimality import objective_floor
+from covering.solvers.sdp.reduction import reduce
+from covering.solvers.sdp.standard import Blocks, ConicProgram
+from covering.sos.modelling.arrays import Model
+from covering.sos.modelling.convex import Outcome, solve_convex, without_costs
+from covering.sos.modelling.statement import Unknown
+from covering.status import NEARLY, Status, status_at
+
+# A point is stationary if its first-order model gains at most `_STATIONARY` (relative) within
+# `_TEST_RADIUS`. A smaller gain would be lost in the convex solver's own error.
+_STATIONARY = 1e-6
+_TEST_RADIUS = 1e-2
+FEASIBLE = 1e-7
+"""The largest residual. The local methods stop at 1e-8, in units of their own."""
+_NOISE = 1e-9
+"""Entries this far below the largest of their unknown are a solver's zeros."""
+_MAX_STEPS = 150
+_LEAST_RADIUS = 1e-7
+_FIRST_PENALTY, _MAX_PENALTY = 10.0, 1e7
+DIVERGED = 1e10
+"""An objective that has fallen this many times its first size, at feasible points, is unbounded."""
+
+
+class Linearizer:
+    """`coupled` are the unknowns in products. Fixing those that are `held` leaves none."""
+
+    def __init__(self, model: Model, budget: Budget) -> None:
+        self.model, self.budget = model, budget
+        products = model.products()
+        self.coupled = [u for u in model.unknowns if any(u in product for product in products)]
+        self.held = _cover(products)
+        self._is_held = model.mask(self.held)
+
+    def complete(self, y: Floats, *, optimize: bool = True) -> Outcome:
+        """Solve the convex program that is left when the held unknowns stay as in y."""
+        program = self.model.linearized(self._snapped(y), self.held)
+        outcome = solve_convex(program if optimize else without_costs(program), self.budget)
+        if outcome.point is None:
+            return outcome
+        return replace(outcome, point=np.where(self._is_held, y, outcome.point))
+
+    def infeasibility(self, y: Floats) -> float:
+        """The largest residual, in the units that equilibrate the first-order model."""
+        scaled = equilibrate(without_costs(self.model.linearized(self._snapped(y))))
+        point = self.model.blocks.project(y) / scaled.primal
+        residuals = scaled.program.matrix @ point - scaled.program.right_side
+        # Large entries carry their own rounding errors.
+        return float(np.abs(residuals).max(initial=0.0) / max(1.0, np.abs(point).max() / NEARLY))
+
+    def assess(self, y: Floats) -> Outcome:
+        """The one test of a point, whichever method found it: is it feasible, and stationary?"""
+        infeasibility = self.infeasibility(y)
+        if not infeasibility <= NEARLY * FEASIBLE:
+            message = f"the identities miss by {infeasibility:.0e}"
+            return Outcome(Status.STALLED, message, infeasibility=infeasibility)
+        gain, multipliers = self._gain(y)
+        status = status_at(max(infeasibility / FEASIBLE, gain / _STATIONARY))
+        if status is Status.SOLVED:
+            message = "optimal" if self.model.is_linear else "stationary, as at a local optimum"
+        elif gain <= _STATIONARY:
+            message = f"stationary, but its identities miss by {infeasibility:.0e}"
+        else:
+            message = "feasible, but " + ("may not be" if gain == math.inf else "not") + " optimal"
+        return Outcome(status, f"the point is {message}", y, multipliers, infeasibility)
+
+    def _gain(self, y: Floats) -> tuple[float, Floats | None]:
+        """How far the first-order model's optimum near y is from f(y), and its multipliers."""
+        if not any(ids for ids, _ in self.model.objective):
+            return 0.0, np.zeros(self.model.row_count - 1)
+        objective, snapped = self.model.evaluate(y)[0], self._snapped(y)
+        program = self._boxed(self.model.linearized(snapped), snapped, _TEST_RADIUS)
+        best = solve_convex(program, Budget())
+        if best.point is None or best.multipliers is None or best.status is Status.STALLED:
+            return math.inf, None
+        floor = objective_floor(equilibrate(program))
+        gain = abs(objective - program.costs @ best.point - program.offset)
+        return float(gain / (floor + abs(objective))), best.multipliers
+
+    def descend(self, y: Floats, *, optimize: bool = True) -> Floats:
+        """Sequential convex programming on f + ρ‖H‖₁, in a trust region (Fletcher's Sℓ₁ method).
+
+        Without `optimize` it only looks for a feasible point, and stops at the first.
+        """
+        weights, radius, penalty = self._row_weights(y), 0.5, _FIRST_PENALTY
+        size = 1 + abs(self.model.evaluate(y)[0])
+        cost = optimize / size
+
+        def merit(point: Floats) -> float:
+            objective, residuals = self.model.evaluate(point)
+            return cost * objective + penalty * float(weights @ np.abs(residuals))
+
+        def solve(program: ConicProgram) -> tuple[Floats, float]:
+            return self._elastic(program, cost, penalty * weights)
+
+        def corrected(point: Floats) -> Floats:
+            rest = solve(self.model.linearized(point, self.held))[0]
+            return min(point, np.where(self._is_held, point, rest), key=merit)
+
+        y = corrected(y)
+        for step in range(_MAX_STEPS):
+            objective, current = self.model.evaluate(y)[0], merit(y)
+            self.budget.report("convex steps", iteration=step, objective=objective)
+            is_done = not optimize or objective < -DIVERGED * size
+            if self.budget.spent or (is_done and self.infeasibility(y) <= FEASIBLE):
+                break
+            trial, predicted = solve(self._boxed(self.model.linearized(y), y, radius))
+            promise, noise = current - predicted, 1e-9 * (1 + abs(current))
+            if promise > noise and radius > _LEAST_RADIUS:
+                trial = corrected(trial)
+                share = (current - merit(trial)) / promise
+                y = trial if share > 0.01 else y
+                radius = (
+                    min(2 * radius, 4.0) if share > 0.6 else radius if share > 0.2 else radius / 4
+                )
+                if objective > -DIVERGED * size:
+                    continue
+            if not optimize or penalty >= _MAX_PENALTY or self.infeasibility(y) <= FEASIBLE:
+                break
+            penalty, radius = 10 * penalty, max(radius, _TEST_RADIUS)
+        return y
+
+    def _row_weights(self, y: Floats) -> Floats:
+        """One weight for each identity: the inverse of its largest constant term, or near that."""
+        right_side = np.abs(self.model.linearized(y, self.held).right_side)
+        sizes = [right_side[list(rows.values())].max(initial=0.0) for rows in self.model.rows[:-1]]
+        counts = [len(rows) for rows in self.model.rows[:-1]]
+        return np.repeat([1 / max(size, 1.0) for size in sizes], counts)
+
+    def _snapped(self, y: Floats) -> Floats:
+        y = y.copy()
+        for unknown in self.coupled:
+            part = y[self.model.places[unknown]]
+            part[np.abs(part) < _NOISE * np.abs(part).max()] = 0.0
+        return y
+
+    def _boxed(self, program: ConicProgram, y: Floats, radius: float) -> ConicProgram:
+        """With each coupled entry within `radius` of y, relative to its unknown's size plus 1."""
+        if not self.coupled:
+            return program
+        widths = np.zeros(len(y))
+        for place in map(self.model.places.__getitem__, self.coupled):
+            widths[place] = radius * (1 + np.abs(y[place]).max())
+        chosen = np.flatnonzero(widths)
+        picks = sparse.eye_array(len(y), format="csr")[chosen]
+        matrix = sparse.vstack([program.matrix, picks, -picks], format="csr")
+        ends = [program.right_side, (y + widths)[chosen], (widths - y)[chosen]]
+        taller = replace(program, matrix=matrix, right_side=np.concatenate(ends))
+        count = 2 * len(chosen)
+        slacks = sparse.eye_array(matrix.shape[0], count, k=count - matrix.shape[0])
+        return _with_slacks(taller, slacks, np.zeros(count))
+
+    def _elastic(self, program: ConicProgram, cost: float, prices: Floats) -> tuple[Floats, float]:
+        """Minimise with the model's rows priced, not imposed. Returns y and the optimal value."""
+        misses = sparse.eye_array(len(program.right_side), len(prices))
+        program = replace(program, costs=cost * program.costs, offset=cost * program.offset)
+        program = _with_slacks(program, sparse.hstack([misses, -misses]), np.tile(prices, 2))
+        reduced = reduce(program)
+        if reduced is None:
+            return np.zeros(self.model.blocks.size), math.inf
+        point = reduced.primal(solve_conic(reduced.program, self.budget).primal)
+        blocks = self.model.blocks
+        y = np.delete(point, slice(blocks.scalars, program.blocks.scalars))
+        return y, float(program.costs @ point + program.offset)
+
+
+def _with_slacks(program: ConicProgram, columns: sparse.sparray, costs: Floats) -> ConicProgram:
+    """With more nonnegative entries, after the scalars."""
+    blocks, at = program.blocks, program.blocks.scalars
+    matrix = sparse.hstack([program.matrix[:, :at], columns, program.matrix[:, at:]], format="csr")
+    wider = Blocks(blocks.free, blocks.nonnegative + len(costs), blocks.orders)
+    return replace(program, costs=np.insert(program.costs, at, costs), matrix=matrix, blocks=wider)
+
+
+def _cover(products: set[tuple[Unknown, ...]]) -> list[Unknown]:
+    """Unknowns that take up all but one factor of each product. Those with a start come first."""
+    held: list[Unknown] = []
+    while products := {p for p in products if sum(u not in held for u in p) > 1}:
+        counts = Counter(u for product in products for u in product if u not in held)
+        held.append(min(counts, key=lambda u: (u.start is None, -counts[u], u.size, u.first)))
+    return held

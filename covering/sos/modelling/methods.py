@@ -1,0 +1,102 @@
+"""Choose how a statement is lowered and solved: sparse before dense, convex or local."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from covering.budget import Budget
+from covering.errors import InputError
+from covering.solvers.sdp.balancing import equilibrate
+from covering.solvers.sdp.interior import INTERIOR_METHODS, ProgramTooLarge
+from covering.solvers.sdp.optimality import objective_floor
+from covering.sos.modelling import sparse
+from covering.sos.modelling.convex import TOLERANCE, Outcome, solve_convex
+from covering.sos.modelling.lowering import Lowered, lower
+from covering.sos.modelling.statement import Statement
+from covering.sos.sizes import ModelTooLarge
+from covering.status import Status, status_at
+
+METHODS = (*INTERIOR_METHODS, "newton", "spg")
+
+
+def solve_statement(statement: Statement, method: str, budget: Budget) -> tuple[Lowered, Outcome]:
+    """A sparse answer stands if it is certain. Otherwise the dense one does, if there is room."""
+    best, bound = None, -math.inf
+    for lowered, outcome in _sparse_attempts(statement, method, budget):
+        if outcome.status is Status.UNBOUNDED:
+            return lowered, outcome
+        if outcome.point is not None and any(ids for ids, _ in statement.objective):
+            bound = max(bound, sparse.outer_bound(statement, lowered, outcome, budget))
+            outcome = _against(bound, lowered, outcome)
+        elif outcome.point is None:
+            message = "no sparse certificate was found, and the dense one is too large to try"
+            outcome = Outcome(Status.NO_CERTIFICATE, message)
+        if outcome.status is Status.SOLVED:
+            return lowered, outcome
+        best = min(filter(None, [(lowered, outcome), best]), key=_objective)
+        if budget.spent:
+            return best[0], best[1].within(budget)
+    try:
+        lowered = lower(statement)
+        dense = lowered, _solve(lowered, method, budget)
+    except (ModelTooLarge, ProgramTooLarge):
+        if best is None:
+            raise
+        return best
+    if best is None or dense[1].is_decided:
+        return dense
+    lowered, outcome = min(dense, best, key=_objective)
+    return lowered, outcome.within(budget)
+
+
+def _sparse_attempts(
+    statement: Statement, method: str, budget: Budget
+) -> Iterator[tuple[Lowered, Outcome]]:
+    sizes = set()
+    for level in sparse.LEVELS if method in INTERIOR_METHODS else ():
+        try:
+            parts = sparse.parts_at(level, statement)
+            if not parts or not (lowered := lower(statement, parts)).model.is_linear:
+                return
+            if lowered.model.blocks.size not in sizes:
+                sizes.add(lowered.model.blocks.size)
+                yield lowered, _solve(lowered, method, budget)
+        except (ModelTooLarge, ProgramTooLarge):
+            return
+
+
+def _objective(answer: tuple[Lowered, Outcome]) -> float:
+    lowered, outcome = answer
+    return math.inf if outcome.point is None else lowered.model.evaluate(outcome.point)[0]
+
+
+def _against(bound: float, lowered: Lowered, outcome: Outcome) -> Outcome:
+    """The outcome of a sparse program, with the status that it earns in the dense one."""
+    objective = _objective((lowered, outcome))
+    gap = abs(objective - bound)
+    size = objective_floor(equilibrate(lowered.model.linearized())) + abs(objective)
+    excess = gap / (TOLERANCE.gap * size)
+    status = status_at(max(excess, outcome.infeasibility / TOLERANCE.primal))
+    if status is Status.SOLVED:
+        return replace(outcome, status=status, message="a sparse certificate reaches the optimum")
+    gain = f"up to {gap:.2g}" if gap < math.inf else "more"
+    message = f"the point has a sparse certificate; a dense one may gain {gain}"
+    return replace(outcome, status=status, message=message)
+
+
+def _solve(lowered: Lowered, method: str, budget: Budget) -> Outcome:
+    model = lowered.model
+    if model.is_linear and method in INTERIOR_METHODS:
+        return solve_convex(model.linearized(), budget, method)
+    if method in INTERIOR_METHODS and method != "auto":
+        factors = min([unknown.name for unknown in product] for product in model.products())
+        named = " and ".join("a multiplier" if name[0] == "#" else name for name in factors)
+        raise InputError(f"{named} are multiplied, so the method {method} does not apply: use auto")
+    # The local methods load compiled kernels, which a convex program has no use for.
+    from covering.sos.modelling import nonconvex
+
+    if method == "auto":
+        return nonconvex.solve_nonconvex(lowered, budget)
+    return nonconvex.solve_by(method, lowered, budget)

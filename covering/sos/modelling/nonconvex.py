@@ -1,0 +1,139 @@
+"""Solve a program by the local methods: find a feasible start, then try each until one succeeds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from covering.arrays import Floats
+from covering.budget import Budget
+from covering.solvers.packing import pack
+from covering.sos.modelling.arrays import Model
+from covering.sos.modelling.convex import TOLERANCE, Outcome, solve_convex
+from covering.sos.modelling.forms import is_square
+from covering.sos.modelling.linearization import DIVERGED, Linearizer
+from covering.sos.modelling.lowering import Lowered
+from covering.sos.modelling.own_methods import Unsupported, run_own_method
+from covering.sos.sizes import ModelTooLarge
+from covering.status import Status
+
+_OTHER_STARTS = 4
+_RANK = {Status.UNBOUNDED: 0, Status.SOLVED: 1, Status.NEARLY_SOLVED: 2}
+_NO_POINT = "no feasible point was found, though there may be one; try other starts or degrees"
+
+
+def solve_by(method: str, lowered: Lowered, budget: Budget) -> Outcome:
+    """One of our methods alone, from the user's start."""
+    model = lowered.model
+    outcome = run_own_method(method, lowered, _start(model), budget)
+    return _tested(outcome, Linearizer(model, budget)).within(budget)
+
+
+def solve_nonconvex(lowered: Lowered, budget: Budget) -> Outcome:
+    """Newton's method, then sequential convex programming, then SPG, each from the best so far."""
+    model = lowered.model
+    linearizer, start = Linearizer(model, budget), _start(model)
+    first = linearizer.complete(start)
+    if first.status is Status.UNBOUNDED:
+        return first
+    if first.point is None and solve_convex(model.relaxed(), budget).status is Status.INFEASIBLE:
+        return Outcome.of(Status.INFEASIBLE)
+    best = Outcome(Status.NO_CERTIFICATE, _NO_POINT)
+
+    def offer(outcome: Outcome) -> None:
+        nonlocal best
+        if outcome.point is not None or outcome.status is Status.UNBOUNDED:
+            best = min(best, outcome, key=lambda candidate: _merit(candidate, model))
+
+    for point in _feasible_starts(first, start, linearizer):
+        offer(linearizer.assess(point))
+        if best.point is not None or budget.spent:
+            break
+    for method in ("newton", "convex steps", "spg"):
+        if best.status in (Status.SOLVED, Status.UNBOUNDED) or budget.spent:
+            break
+        point = start if best.point is None else best.point
+        if method == "convex steps":
+            offer(_judged_descent(point, linearizer))
+            continue
+        try:
+            offer(_tested(run_own_method(method, lowered, point, budget), linearizer))
+        except (Unsupported, ModelTooLarge):
+            continue
+    if best.point is not None and (lower := _probe(best.point, linearizer)) is not None:
+        best = lower
+    return best.within(budget)
+
+
+def _start(model: Model) -> Floats:
+    """The user's starts. Any other unknown starts as the sum of the squares among its monomials."""
+    y = np.zeros(model.blocks.size)
+    for unknown, place in model.places.items():
+        if unknown.start is not None:
+            y[place] = unknown.start
+        elif not unknown.free:
+            y[place] = pack(np.eye(len(unknown.basis)))
+        elif unknown.basis.mixing is None:
+            y[place] = [is_square(monomial) for monomial in unknown.basis.monomials]
+        else:
+            y[place] = 1.0
+    return y
+
+
+def _feasible_starts(first: Outcome, start: Floats, linearizer: Linearizer) -> Iterator[Floats]:
+    """Points that may be feasible: at the user's start, near it, and near random others."""
+    if first.point is not None:
+        yield first.point
+    yield linearizer.descend(start, optimize=False)
+    random, blocks = np.random.default_rng(0), linearizer.model.blocks
+    for count in range(_OTHER_STARTS):
+        noise = 3.0**count * (1 + np.abs(start)) * random.normal(size=len(start))
+        yield linearizer.descend(blocks.project(start + noise), optimize=False)
+
+
+def _merit(outcome: Outcome, model: Model) -> tuple[int, float]:
+    objective = math.inf if outcome.point is None else model.evaluate(outcome.point)[0]
+    return _RANK.get(outcome.status, len(_RANK)), objective
+
+
+def _tested(outcome: Outcome, linearizer: Linearizer) -> Outcome:
+    """A method's outcome, with the status that its point earns."""
+    if outcome.status is Status.UNBOUNDED:
+        return Outcome.of(Status.UNBOUNDED)
+    return outcome if outcome.point is None else linearizer.assess(outcome.point)
+
+
+def _judged_descent(start: Floats, linearizer: Linearizer) -> Outcome:
+    outcome = linearizer.assess(linearizer.descend(start))
+    has_diverged = outcome.point is not None and _has_diverged(start, outcome.point, linearizer)
+    return Outcome.of(Status.UNBOUNDED) if has_diverged else outcome
+
+
+def _has_diverged(start: Floats, end: Floats, linearizer: Linearizer) -> bool:
+    evaluate = linearizer.model.evaluate
+    return evaluate(end)[0] < -DIVERGED * (1 + abs(evaluate(start)[0]))
+
+
+def _probe(start: Floats, linearizer: Linearizer) -> Outcome | None:
+    """Move the held unknowns down the objective's slope, in ever longer steps, while that helps.
+
+    Where the Gram matrices are singular, a point can be stationary and yet no minimum.
+    """
+    model, y, length = linearizer.model, start, 0.1
+    slope = model.linearized(y).costs * model.mask(linearizer.held)
+    while slope.any() and not linearizer.budget.spent:
+        step = length * (1 + np.abs(start[slope != 0]).max()) * slope / np.abs(slope).max()
+        trial = linearizer.complete(model.blocks.project(start - step))
+        if trial.status is Status.UNBOUNDED:
+            return trial
+        if trial.status is not Status.SOLVED or trial.point is None:
+            break
+        before, after = model.evaluate(y)[0], model.evaluate(trial.point)[0]
+        if not after < before - TOLERANCE.gap * (1 + abs(before)):
+            break
+        y, length = trial.point, 4 * length
+        if _has_diverged(start, y, linearizer):
+            return Outcome.of(Status.UNBOUNDED)
+    return None if y is start else _judged_descent(y, linearizer)

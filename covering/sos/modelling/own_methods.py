@@ -1,0 +1,162 @@
+"""Hand a model to the Newton or the SPG solver, and bring their point back."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from covering.algebra.monomials import monomials
+from covering.algebra.polynomial import Exponent, Polynomial, Rational, exact
+from covering.arrays import Floats
+from covering.budget import Budget
+from covering.errors import InputError
+from covering.solvers.packing import pack
+from covering.sos.first_order import spg
+from covering.sos.modelling import forms
+from covering.sos.modelling.convex import Outcome
+from covering.sos.modelling.forms import Form
+from covering.sos.modelling.lowering import Lowered
+from covering.sos.modelling.statement import Unknown
+from covering.sos.newton import solver as newton
+from covering.sos.program import Factor, Multiplier, Program, Term
+from covering.sos.pruning import Use, prune
+from covering.status import Status
+
+
+class Unsupported(InputError):
+    """A program that these methods cannot take."""
+
+
+def run_own_method(method: str, lowered: Lowered, start: Floats, budget: Budget) -> Outcome:
+    """The solver's own word on its point, which is still to be tested."""
+    translation = _Translation(lowered)
+    program = translation.program()
+    if program is None:
+        return Outcome(Status.INFEASIBLE, "some term of an identity can cancel against nothing")
+    numbers = (lowered.model.coefficients @ start)[translation.numbers]
+    solver = newton if method == "newton" else spg
+    solution = solver.solve(program, numbers if len(numbers) else np.zeros(1), budget)
+    outcome = Outcome(solution.status, solution.message, infeasibility=solution.infeasibility)
+    if not solution.feasible:
+        return outcome
+    return replace(outcome, point=translation.point(program, solution.unknowns, solution.grams))
+
+
+class _Translation:
+    """A model as a `Program`, where numbers enter polynomially and multipliers linearly.
+
+    A polynomial that only ever multiplies something is a multiplier. The coefficients of any other
+    become numbers, and for a sum of squares one more identity ties them to a multiplier.
+    """
+
+    def __init__(self, lowered: Lowered) -> None:
+        self.model = model = lowered.model
+        if any(unknown.basis.mixing is not None for unknown in model.unknowns):
+            raise Unsupported("the methods newton and spg take only bases of monomials")
+        markers = (sum(i.requirement.shape[: 1 if i.domain else 2]) for i in lowered.identities)
+        self.dimension = lowered.dimension + max(markers, default=0)
+        self._owners = [unknown for unknown in model.unknowns for _ in unknown.support]
+        self.spelled = {u for u in model.unknowns if u.start is not None and u.is_number}
+        self.spelled |= {self._owners[k] for ids, _ in model.objective for k in ids}
+        for product in sorted(model.products(), key=lambda p: [u.first for u in p]):
+            self.spelled.update([u for u in product if u not in self.spelled][:-1])
+        self._cofactors = [self._split(form) for form in model.identities]
+        while misfits := {u for parts in self._cofactors for u, q in parts.items() if u and not q}:
+            self.spelled |= misfits
+            self._cofactors = [self._split(form) for form in model.identities]
+        self.numbers = [k for k, owner in enumerate(self._owners) if owner in self.spelled]
+        self._place = {k: place for place, k in enumerate(self.numbers)}
+        tied = [u for u in model.unknowns if u in self.spelled and not u.free and not u.is_number]
+        self._cofactors += [{None: u.form, u: forms.constant(-1)} for u in tied]
+        self.multipliers = [u for u in model.unknowns if u not in self.spelled or u in tied]
+
+    def _split(self, form: Form) -> dict[Unknown | None, Form]:
+        """The rest under None, and for each multiplier s the q of q·s, empty if there is none."""
+        parts: dict[Unknown | None, Form] = defaultdict(dict)
+        for (ids, monomial), value in form.items():
+            owners = [self._owners[k] for k in ids if self._owners[k] not in self.spelled]
+            parts[owners[0] if owners else None][ids, monomial] = value
+        return {u: part if u is None else _cofactor(part, u) for u, part in parts.items()}
+
+    def _factor(self, form: Form, dimension: int, used: list[int]) -> Factor:
+        terms = {}
+        for (ids, monomial), value in form.items():
+            places = [self._place[k] for k in ids]
+            terms[(*forms.exponents(monomial, dimension), *map(places.count, used))] = exact(value)
+        return Factor(Polynomial(dimension + len(used), terms), tuple(used))
+
+    def program(self) -> Program | None:
+        """None if pruning shows that there is no solution."""
+        n, index = self.dimension, {u: k for k, u in enumerate(self.multipliers)}
+        identities = [
+            {
+                index.get(u, -1) if u else -1: self._factor(
+                    q, n, sorted({self._place[k] for ids, _ in q for k in ids})
+                )
+                for u, q in parts.items()
+            }
+            for parts in self._cofactors
+        ]
+        one = len(self.multipliers)
+        uses = [
+            [Use(k % (one + 1), _signs(f, n)) for k, f in parts.items()] for parts in identities
+        ]
+        bases = [tuple(forms.exponents(m, n) for m in u.basis.monomials) for u in self.multipliers]
+        *bases, constant = prune(uses, [*bases, monomials(n, 0)], [*(u.free for u in index), False])
+        if not constant:
+            return None
+        used = [k for k, basis in enumerate(bases) if basis]
+        numbers = {-1: None} | {k: number for number, k in enumerate(used)}
+        terms = [
+            tuple(Term((factor,), numbers[k]) for k, factor in parts.items() if k in numbers)
+            for parts in identities
+        ]
+        if not any(terms):
+            raise Unsupported("the methods newton and spg need an identity")
+        count = max(1, len(self.numbers))
+        signed = [u.first for u in self.spelled if u.is_number and not u.free]
+        return Program(
+            n,
+            tuple(f"u{k}" for k in range(count)),
+            self._factor(self.model.objective, 0, list(range(count))).polynomial,
+            tuple(Multiplier(str(k), bases[k], self.multipliers[k].free) for k in used),
+            tuple(filter(None, terms)),
+            tuple(sorted(self._place[k] for k in signed)),
+        )
+
+    def point(self, program: Program, numbers: Floats, grams: tuple[Floats, ...]) -> Floats:
+        y = np.zeros(self.model.blocks.size)
+        for unknown in self.spelled.difference(self.multipliers):
+            first = self._place[unknown.first]
+            y[self.model.places[unknown]] = numbers[first : first + unknown.size]
+        for multiplier, gram in zip(program.multipliers, grams):
+            unknown = self.multipliers[int(multiplier.name)]
+            whole = [forms.exponents(m, self.dimension) for m in unknown.basis.monomials]
+            selection = np.eye(len(whole))[:, list(map(whole.index, multiplier.basis))]
+            entries = selection @ gram if unknown.free else pack(selection @ gram @ selection.T)
+            y[self.model.places[unknown]] = entries
+        return y
+
+
+def _cofactor(part: Form, unknown: Unknown) -> Form:
+    """The q with part = q · unknown, or the empty form."""
+    shift, cofactor = unknown.support[0], {}
+    for (ids, monomial), value in part.items():
+        if unknown.first in ids:
+            if not forms.divides(shift, monomial):
+                return {}
+            cofactor[tuple(k for k in ids if k != unknown.first), monomial - shift] = value
+    is_product = math.prod(map(len, (cofactor, unknown.form))) == len(part)
+    return cofactor if is_product and forms.product(cofactor, unknown.form) == part else {}
+
+
+def _signs(factor: Factor, dimension: int) -> dict[Exponent, Rational]:
+    """The coefficient of each monomial in x, or 0 where it depends on an unknown."""
+    signs: dict[Exponent, Rational] = {}
+    for exponent, value in factor.polynomial.terms.items():
+        is_known = not any(exponent[dimension:]) and exponent[:dimension] not in signs
+        signs[exponent[:dimension]] = value if is_known else 0
+    return signs

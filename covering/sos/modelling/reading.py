@@ -1,0 +1,192 @@
+"""From what users write, in sympy or as text, to forms. Anything else is refused by name."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from covering.algebra.formulas import read_polynomial
+from covering.algebra.symbolic import to_sympy
+from covering.errors import InputError
+from covering.sos.modelling import forms
+from covering.sos.modelling.forms import Form, Number
+from covering.sos.modelling.statement import Basis
+from covering.sos.modelling.symbols import Coefficient, Label, UnknownPolynomial
+
+_SHOWN = 80
+"""Characters of an expression in a message."""
+
+
+class Reader:
+    """Knows a program's variables, and the form that each of its names stands for."""
+
+    def __init__(self, variables: Sequence[Any], named: dict[str, Form] | None = None) -> None:
+        self.variables = tuple(variables)
+        self._axes: dict[Any, Form] = {
+            v: {((), forms.variable(k)): 1} for k, v in enumerate(self.variables)
+        }
+        self.named: dict[str, Any] = {str(v): form for v, form in self._axes.items()} | (
+            named or {}
+        )
+        self._seen: dict[Any, Form] = {}
+
+    def polynomial(self, name: str) -> UnknownPolynomial:
+        """The sympy expression for a name."""
+        label = Label(name, _support(self.named[name]), (0,) * len(self.variables))
+        return UnknownPolynomial(label, *self.variables)
+
+    def form(self, value: Any) -> Form:
+        if isinstance(value, str):
+            names = list(self.named)
+            value = to_sympy(read_polynomial(value, names), list(map(sp.Symbol, names)))
+        elif isinstance(value, sp.Poly):
+            value = value.as_expr()
+        elif (matrix := as_matrix(value)) is not None and matrix.shape == (1, 1):
+            value = matrix[0]
+        elif isinstance(value, numbers.Number) and not isinstance(value, bool):
+            value = sp.sympify(value, strict=True)
+        refuse_truth_value(value)
+        if not isinstance(value, sp.Expr) or value.is_Matrix:
+            kind = (
+                "a comparison" if getattr(value, "is_Relational", False) else type(value).__name__
+            )
+            raise InputError(f"expected a polynomial, not {kind}: {_shown(value)}")
+        return self._read(value)
+
+    def quadratic_form(self, matrix: Any) -> Form:
+        """wᵀ M w for a symmetric matrix M."""
+        if matrix.rows != matrix.cols or not matrix.rows:
+            raise InputError(f"the matrix must be square, not {matrix.rows} by {matrix.cols}")
+        parts, first = [], len(self.variables)
+        for i, j in zip(*map(np.ndarray.tolist, np.triu_indices(matrix.rows))):
+            entry = self.form(matrix[i, j])
+            if not _agree(entry, self.form(matrix[j, i])):
+                raise InputError(f"the matrix is not symmetric: [{i}, {j}] and [{j}, {i}] differ")
+            markers = forms.marker(first + i) + forms.marker(first + j)
+            parts.append(forms.times(entry, 1 if i == j else 2, markers))
+        return forms.total(parts)
+
+    def bilinear_form(self, matrix: Any) -> Form:
+        """vᵀ M w, where the markers w come after v."""
+        first, (rows, columns) = len(self.variables), matrix.shape
+        return forms.total(
+            forms.times(entry, 1, forms.marker(first + i) + forms.marker(first + rows + j))
+            for i in range(rows)
+            for j in range(columns)
+            if (entry := self.form(matrix[i, j]))
+        )
+
+    def basis(self, polynomials: Iterable[Any]) -> Basis:
+        if isinstance(polynomials, str) or not isinstance(polynomials, Iterable | sp.MatrixBase):
+            raise InputError("a basis is a list of polynomials in the variables")
+        read = [self.form(polynomial) for polynomial in polynomials]
+        if not read or not all(read) or any(ids for form in read for ids, _ in form):
+            raise InputError("a basis needs one or more nonzero polynomials, without unknowns")
+        monomials = tuple(dict.fromkeys(m for form in read for _, m in form))
+        if all(list(form.values()) == [1] for form in read):
+            return Basis(monomials)
+        mixing = [[float(form.get(((), m), 0)) for m in monomials] for form in read]
+        return Basis(monomials, np.array(mixing))
+
+    def _read(self, node: Any) -> Form:
+        if node not in self._seen:
+            self._seen[node] = self._axes.get(node) or self._translate(node)
+        return self._seen[node]
+
+    def _translate(self, node: Any) -> Form:
+        if isinstance(node, UnknownPolynomial):
+            return self._applied(node)
+        if isinstance(node, Coefficient):
+            wanted, whole = forms.packed(node.powers), self._named(node.owner)
+            return {(ids, 0): value for (ids, m), value in whole.items() if m == wanted}
+        if node.is_Symbol:
+            return self._named(str(node))
+        if node.is_Add:
+            return forms.total(map(self._read, node.args))
+        if node.is_Mul:
+            return reduce(forms.product, map(self._read, node.args))
+        if node.is_number:
+            return forms.constant(_number(node))
+        if node.is_Pow and node.exp.is_Number and node.exp.is_finite:
+            count = float(node.exp)
+            if count >= 0 and count.is_integer():
+                return forms.power(self._read(node.base), int(count))
+        # An integral, a derivative or a sum that sympy was not asked to carry out.
+        if (done := node.doit()) != node:
+            return self._read(done)
+        raise InputError(f"not a polynomial in the variables and the unknowns: {_shown(node)}")
+
+    def _named(self, name: str) -> Form:
+        if name not in self.named:
+            raise InputError(f"{name} is not among the program's variables and unknowns")
+        return self.named[name]
+
+    def _applied(self, node: UnknownPolynomial) -> Form:
+        form = self._named(node.name)
+        if node.label.support != _support(form) or len(node.point) != len(self.variables):
+            raise InputError(f"this {node.name} is an unknown of another program")
+        if any(node.label.orders):
+            form = forms.derivative(form, node.label.orders)
+        if node.point != self.variables:
+            form = forms.composed(form, list(map(self._read, node.point)))
+        return form
+
+
+def as_matrix(value: Any) -> Any:
+    """A sympy matrix, a NumPy array or a list as an explicit matrix; None for anything else."""
+    if isinstance(value, sp.MatrixBase):
+        return value
+    if isinstance(value, sp.MatrixExpr):
+        return value.as_explicit()
+    if not isinstance(value, np.ndarray | list | tuple):
+        return None
+    table = np.array(value, dtype=object)
+    is_formula = (isinstance(e, numbers.Number | sp.Expr) for e in table.flat)
+    if table.ndim not in (1, 2) or not all(is_formula):  # sympy would run text as code.
+        raise InputError("a matrix must be a table of numbers and sympy expressions")
+    return sp.Matrix(table.tolist())
+
+
+def refuse_truth_value(value: Any) -> None:
+    if isinstance(value, bool | np.bool_) or value is sp.true or value is sp.false:
+        raise InputError(
+            f"got plain {value} for a formula: Python decides a == b, so write Eq(a, b); and sympy"
+            " decides a comparison of numbers, or of symbols with assumptions such as positive=True"
+        )
+
+
+def _support(form: Form) -> tuple[forms.Monomial, ...]:
+    return tuple(dict.fromkeys(monomial for _, monomial in form))
+
+
+def _agree(left: Form, right: Form) -> bool:
+    """Equal, up to the rounding that a product of float matrices leaves."""
+    allowed = forms.CANCELLED * max(map(math.fabs, left.values()), default=0)
+    return left == right or all(
+        math.fabs(v) <= allowed for v in forms.difference(left, right).values()
+    )
+
+
+def _number(node: Any) -> Number:
+    """A rational number stays exact, and any other becomes a float."""
+    try:
+        value = float(node)
+    except (TypeError, OverflowError):
+        value = math.nan
+    if not math.isfinite(value) or (node and not value and not node.equals(0)):
+        raise InputError(f"{_shown(node)} is not a real number within the range of floats")
+    if node.is_Rational:
+        return node.p if node.q == 1 else Fraction(node.p, node.q)
+    return value
+
+
+def _shown(value: Any) -> str:
+    text = " ".join(str(value).split())
+    return text if len(text) <= _SHOWN else text[:_SHOWN] + "..."

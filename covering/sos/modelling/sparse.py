@@ -1,0 +1,174 @@
+"""Sparse certificates for large requirements, and the test that they lost nothing.
+
+A sparse certificate is a certificate, so it settles feasibility and unboundedness. Its optimum is
+the program's only if a bound from the other side meets it. That bound asks for each large
+requirement at a few points alone.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from covering.arrays import Floats
+from covering.budget import Budget
+from covering.sos.certificates.sparsity import (
+    Blocked,
+    Cliques,
+    SignSymmetry,
+    Supports,
+    TermSparsity,
+)
+from covering.sos.modelling import forms
+from covering.sos.modelling.arrays import Model
+from covering.sos.modelling.convex import Outcome, solve_convex
+from covering.sos.modelling.forms import Form, Monomial
+from covering.sos.modelling.lowering import Identity, Lowered, Part, lower
+from covering.sos.modelling.statement import (
+    MAX_GRAM_ORDER,
+    Basis,
+    Domain,
+    Requirement,
+    Statement,
+    Unknown,
+)
+from covering.status import Status
+
+LEVELS: tuple[Callable[[Cliques], Blocked], ...] = (
+    lambda cliques: TermSparsity(cliques, steps=1),
+    lambda cliques: TermSparsity(cliques, steps=2),
+    SignSymmetry,
+)
+"""From the smallest blocks to the largest."""
+
+_LARGE_ORDER = 50
+"""A dense Gram matrix of a lower order is solved in well under a second."""
+_WORTHWHILE = 0.6
+"""The largest block, as a share of the dense one, up to which trying blocks first pays."""
+_SEARCH_ITERATIONS = 30
+_IN_DOMAIN = 1e-8
+
+
+def parts_at(
+    level: Callable[[Cliques], Blocked], statement: Statement
+) -> dict[tuple[Requirement, Domain], list[Part]]:
+    """The blocks of each requirement that is large and has some."""
+    return {
+        (requirement, domain): parts
+        for requirement in statement.requirements
+        for domain in requirement.domains
+        if (parts := _parts(level, requirement, domain))
+    }
+
+
+def _parts(
+    level: Callable[[Cliques], Blocked], requirement: Requirement, domain: Domain
+) -> list[Part] | None:
+    """The multipliers of a large requirement in small blocks. None if the dense ones will do."""
+    generators = (*domain.inequalities, *domain.equalities)
+    if requirement.shape or requirement.basis is not None:
+        return None
+    target, *others = ({forms.factors(m) for _, m in f} for f in (requirement.form, *generators))
+    degree = max(len(monomial) for support in (target, *others, [()]) for monomial in support)
+    degree = degree + degree % 2 if requirement.degree is None else requirement.degree
+    axes = {axis for support in (target, *others) for monomial in support for axis in monomial}
+    dense_order = math.comb(len(axes) + degree // 2, degree // 2)
+    if dense_order <= _LARGE_ORDER:
+        return None
+    supports = Supports(target, others, len(domain.equalities))
+    cliques = Cliques(requirement.certificate)
+    widest = max(map(len, cliques.groups(supports, degree)))
+    if math.comb(widest + degree // 2, widest) > MAX_GRAM_ORDER:
+        return None
+    blocks = level(cliques).blocks(supports, degree)
+    if max(len(block.basis) for block in blocks if not block.is_free) > _WORTHWHILE * dense_order:
+        return None
+    return [
+        Part(
+            reduce(forms.product, [generators[k] for k in block.product] or [forms.ONE]),
+            Basis(tuple(sum(map(forms.variable, monomial)) for monomial in block.basis)),
+            block.is_free,
+        )
+        for block in blocks
+    ]
+
+
+def outer_bound(statement: Statement, lowered: Lowered, outcome: Outcome, budget: Budget) -> float:
+    """A number that no certificate, however dense, can bring the objective below."""
+    assert outcome.point is not None and outcome.multipliers is not None
+    coefficients = (lowered.model.coefficients @ outcome.point).tolist()
+    requirements = []
+    for identity, rows in zip(lowered.identities, lowered.model.rows):
+        requirement, domain = identity.requirement, identity.domain
+        if not identity.is_sparse:
+            requirements.append(replace(requirement, domains=(domain,) if domain else ()))
+            continue
+        moments = {monomial: outcome.multipliers[row] for monomial, row in rows.items()}
+        for point in _tight_points(identity, coefficients, moments, statement.dimension, budget):
+            at_point = forms.composed(requirement.form, list(map(forms.constant, point.tolist())))
+            requirements.append(Requirement(requirement.name, at_point, domains=(Domain(),)))
+    model = lower(replace(statement, requirements=tuple(requirements))).model
+    bound = solve_convex(model.linearized(), budget)
+    if bound.status is not Status.SOLVED or bound.point is None:
+        return -math.inf
+    return model.evaluate(bound.point)[0]
+
+
+def _tight_points(
+    identity: Identity,
+    coefficients: list[float],
+    moments: dict[Monomial, float],
+    dimension: int,
+    budget: Budget,
+) -> Iterator[Floats]:
+    """Local minima of the solved polynomial on its domain, from where the moments put them."""
+    from covering import solvers
+
+    domain = identity.domain or Domain()
+    numbers = [Unknown(str(k), Basis((0,)), True, k) for k in range(dimension)]
+
+    def in_numbers(form: Form) -> Form:
+        terms = forms.substituted(form, coefficients).items()
+        return {(forms.factors(monomial), 0): value for (_, monomial), value in terms}
+
+    sides = [in_numbers(form) or {((), 0): 0} for form in domain.inequalities + domain.equalities]
+    model = Model(numbers, sides, in_numbers(identity.requirement.form))
+    upper = [np.inf] * len(domain.inequalities) + [0.0] * len(domain.equalities)
+    constraints = [
+        solvers.Constraint(
+            lambda x: model.evaluate(x)[1],
+            solvers.Box(np.zeros(len(sides)), upper),
+            jacobian=lambda x: model.linearized(x).matrix,
+        )
+        for _ in sides[:1]
+    ]
+    problem = solvers.Problem(
+        lambda x: model.evaluate(x)[0], constraints, gradient=lambda x: model.linearized(x).costs
+    )
+    settings = solvers.Settings(tolerance=_IN_DOMAIN, max_iterations=_SEARCH_ITERATIONS)
+    for start in _starts(moments, dimension):
+        if budget.spent:
+            return
+        seconds = None if budget.seconds is None else max(budget.remaining, 1e-9)
+        found = solvers.solve(problem, start, settings, time_limit=seconds)
+        if found.residuals.infeasibility <= _IN_DOMAIN:
+            yield found.x
+
+
+def _starts(moments: dict[Monomial, float], dimension: int) -> list[Floats]:
+    """The mean, and if the minimisers are several, a point at their spread from it."""
+    mass = moments.get(0, 0.0)
+    if not mass > 0:
+        return [np.ones(dimension)]
+    mean, square = (
+        np.nan_to_num(
+            [moments.get(power * forms.variable(k), 0.0) / mass for k in range(dimension)]
+        )
+        for power in (1, 2)
+    )
+    spread = np.sqrt(np.maximum(square - mean**2, 0.0))
+    return [mean, np.copysign(np.hypot(mean, spread), mean)] if spread.max() > 1e-2 else [mean]

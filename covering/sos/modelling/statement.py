@@ -1,0 +1,123 @@
+"""A user's program as plain data: unknowns, and requirements on forms in them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from covering.arrays import Floats
+from covering.solvers.packing import triangle
+from covering.sos.certificates.positivstellensatz import Certificate, Putinar
+from covering.sos.modelling.forms import Form, Monomial
+
+MAX_GRAM_ORDER = 1200
+"""Before pruning. The matrix then has 720,000 entries, and takes about a second to set up."""
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """Monomials, or the polynomials with the rows of `mixing` as their coefficients over them."""
+
+    monomials: tuple[Monomial, ...]
+    mixing: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.monomials if self.mixing is None else self.mixing)
+
+
+@dataclass(frozen=True, eq=False)
+class Unknown:
+    """The polynomial zᵀ G z with G ⪰ 0, or gᵀz if it is free. A number has the basis z = (1)."""
+
+    name: str
+    basis: Basis
+    free: bool
+    first: int
+    """The number of its first coefficient. The others follow, in the order of `support`."""
+    start: Floats | None = None
+    """Of g or the packed G, for the local methods."""
+
+    @property
+    def size(self) -> int:
+        """The length of g, or of the packed G."""
+        count = len(self.basis)
+        return count if self.free else count * (count + 1) // 2
+
+    @property
+    def is_number(self) -> bool:
+        return self.basis.monomials == (0,) and self.basis.mixing is None
+
+    @cached_property
+    def support(self) -> tuple[Monomial, ...]:
+        return self.basis.monomials if self.free else tuple(dict.fromkeys(self._products))
+
+    @property
+    def end(self) -> int:
+        return self.first + len(self.support)
+
+    @cached_property
+    def form(self) -> Form:
+        return {((self.first + k,), monomial): 1 for k, monomial in enumerate(self.support)}
+
+    @cached_property
+    def coefficients(self) -> tuple[Any, Any, Floats]:
+        """The matrix that takes g or the packed G to the coefficients: rows, columns, values."""
+        mixing, count = self.basis.mixing, len(self.basis.monomials)
+        if self.free and mixing is None:
+            return np.arange(count), np.arange(count), np.ones(count)
+        if self.free and mixing is not None:
+            columns, rows = np.nonzero(mixing)
+            return rows, columns, mixing[columns, rows]
+        place = {monomial: k for k, monomial in enumerate(self.support)}
+        rows = np.array([place[monomial] for monomial in self._products], dtype=int)
+        if mixing is None:
+            return rows, np.arange(len(rows)), triangle(count)[2]
+        every = np.zeros((count, count), dtype=int)
+        every[triangle(count)[:2]] = every.T[triangle(count)[:2]] = rows
+        i, j, weights = triangle(len(mixing))
+        factor = sparse.csr_array(mixing)
+        pairs = sparse.coo_array(sparse.kron(factor, factor, format="csr")[i * len(mixing) + j])
+        return every.ravel()[pairs.col], pairs.row, weights[pairs.row] * pairs.data
+
+    @cached_property
+    def _products(self) -> list[Monomial]:
+        """Of each pair of monomials, in the order of packing."""
+        monomials = self.basis.monomials
+        return [a + b for k, a in enumerate(monomials) for b in monomials[k:]]
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """The points where each of `inequalities` is >= 0 and each of `equalities` is 0."""
+
+    inequalities: tuple[Form, ...] = ()
+    equalities: tuple[Form, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Requirement:
+    """`form` is zero if there are no `domains`, and otherwise certified nonnegative on each."""
+
+    name: str
+    form: Form = field(repr=False)
+    shape: tuple[int, ...] = field(default=(), repr=False)
+    """Of a matrix."""
+    domains: tuple[Domain, ...] = field(default=(), repr=False)
+    basis: Basis | None = field(default=None, repr=False)
+    """Of the sum of squares without a generator, if the user chose one."""
+    degree: int | None = field(default=None, repr=False)
+    certificate: Certificate = field(default=Putinar(), repr=False)
+
+
+@dataclass(frozen=True)
+class Statement:
+    """Minimise `objective` under the requirements."""
+
+    dimension: int
+    unknowns: tuple[Unknown, ...]
+    requirements: tuple[Requirement, ...]
+    objective: Form
