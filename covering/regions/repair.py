@@ -13,8 +13,8 @@ _EDGES_SAMPLED = 200
 """Of a ring, to estimate its crossings: finding all of them in a tangle takes quadratic time."""
 _TANGLE_CROSSINGS = 3
 """For each vertex. Drawn outlines have far fewer, and points in a random order far more."""
-_MOST_CHANGE_OF_A_BARE_RING = 0.1
-"""Slips in an outline change its area by much less, when it is repaired."""
+_LEAST_MAIN_FACE = 0.9
+"""Slips in drawing an outline make small loops, and leave this share of its area in one piece."""
 _PLACES_SHOWN = 3
 _NOT_AN_OUTLINE = (
     "this is a list of points, not an outline: joined in this order, they cross their own path "
@@ -61,10 +61,10 @@ def require_outline(polygon: Geometry) -> None:
     # Until it is known to be in degrees, a step across the 180th meridian looks like a crossing.
     if polygon.is_valid or 270 < polygon.bounds[2] - polygon.bounds[0] <= 360:
         return
-    area = sum(part.area for part in valid_parts(polygon))
-    crossings = len(shapely.get_parts(shapely.polygonize([shapely.node(polygon.exterior)]))) - 1
-    if crossings > 1 and abs(area - polygon.area) > _MOST_CHANGE_OF_A_BARE_RING * area:
-        raise InputError(_NOT_AN_OUTLINE.format(f"{crossings:,}"))
+    _refuse_tangle(polygon.exterior)
+    faces = shapely.area(shapely.get_parts(shapely.polygonize([shapely.node(polygon.exterior)])))
+    if len(faces) > 2 and faces.max() < _LEAST_MAIN_FACE * faces.sum():
+        raise InputError(_NOT_AN_OUTLINE.format(f"{len(faces) - 1:,}"))
 
 
 def _refuse_tangle(ring: Geometry) -> None:

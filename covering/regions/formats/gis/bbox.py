@@ -6,10 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import shapely
 
 from covering.errors import InputError
-from covering.regions.formats.features import Degrees, Feature, Label, features_of
+from covering.regions.formats.features import Degrees, Feature, Label
 from covering.regions.formats.numbers import read_number
 from covering.regions.systems import fit_degrees
 
@@ -48,17 +47,17 @@ def from_data(data: Any) -> list[Feature] | None:
 def _box(bounds: list[Any], label: Label) -> list[Feature]:
     west, south, east, north = (float(read_number(bound)) for bound in bounds)
     in_degrees = label is not None and fit_degrees(np.array([[west, south], [east, north]]))
-    if in_degrees and west > east:  # RFC 7946 writes a box across the 180th meridian so.
-        east += 360
-    if not (west < east and south < north):
+    # RFC 7946 writes a box across the 180th meridian with its west above its east.
+    spans = [(west, 180.0), (-180.0, east)] if in_degrees and west > east else [(west, east)]
+    if not (south < north and any(start < end for start, end in spans)):
         raise InputError(
             "a bounding box is west, south, east, north; write bbox= before one that crosses "
             "the 180th meridian"
         )
-    # Two halves leave no edge so long that it could be taken for a step across that meridian.
-    cuts = [west, (west + east) / 2, east] if east - west > 180 else [west, east]
-    ring = [*((x, south) for x in cuts), *((x, north) for x in cuts[::-1])]
-    polygon = shapely.Polygon(ring)
-    if in_degrees and east > 180:
-        polygon = shapely.transform(polygon, lambda points: points - [360 * (east > 360), 0])
-    return features_of(polygon, label)
+    features = []
+    for start, end in (span for span in spans if span[0] < span[1]):
+        # Halves leave no edge so long that it could be taken for a step across that meridian.
+        cuts = [start, (start + end) / 2, end] if end - start > 180 else [start, end]
+        ring = [*((x, south) for x in cuts), *((x, north) for x in cuts[::-1])]
+        features.append(Feature("polygon", [ring], label))
+    return features

@@ -22,12 +22,12 @@ def _plain(text: str) -> str:
 
 
 _LONGITUDE = _vocabulary("""
-    longitude longitud longitudine longtitude longitute long lon lng längengrad laengengrad
+    longitude longitud longitudine longtitude longitute long lon lng xlong xlon längengrad laengengrad
     lengtegraad lengdegrad længdegrad längdgrad pituusaste hosszúság boylam bujur долгота довгота
     经度 経度 經度 경도
 """)
 _LATITUDE = _vocabulary("""
-    latitude latitud latitudine lattitude latitute lat breitengrad breedtegraad breddegrad
+    latitude latitud latitudine lattitude latitute lat ylat breitengrad breedtegraad breddegrad
     breddgrad leveysaste szélesség enlem lintang широта 纬度 緯度 위도
 """)
 _LENGTH = _vocabulary("länge laenge lengte długość délka μήκος")

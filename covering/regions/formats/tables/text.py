@@ -14,7 +14,8 @@ from covering.regions.formats.gis import wkt
 from covering.regions.formats.numbers import is_number
 from covering.regions.formats.sheet import Sheet
 from covering.regions.formats.tables import rows
-from covering.regions.formats.tables.angles import is_marked_angle, split_pair
+from covering.regions.formats.tables.angles import is_angle, is_marked_angle, split_pair
+from covering.regions.formats.tables.headings import axes_in
 
 _SEPARATORS = (";", "\t", "|", " ", ",")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"(?:[^"]|"")*+$')
@@ -31,7 +32,7 @@ def read(text: str, wanted: Wanted) -> list[Feature]:
     rows.require_few(len(lines), wanted)
     with _long_cells(len(text)):
         sample = [line for _, line in lines[: rows.SAMPLE]]
-        separator = max(_SEPARATORS, key=lambda s: _merit(sample, s, len(wanted.variables)))
+        separator = max(_SEPARATORS, key=lambda s: _merit(sample, s, wanted))
         table = [(number, _cells(line, separator)) for number, line in lines]
     if separator == " " and any(re.search(r"[°º]\s+[\d.]+\s*['′’]", line) for line in sample):
         if not all(map(split_pair, sample[-1:])):
@@ -65,12 +66,14 @@ def _cells(line: str, separator: str) -> list[str]:
     return [cell.strip().strip("'") for cell in cells]
 
 
-def _merit(lines: Sequence[str], separator: str, dimension: int) -> tuple[int, ...]:
+def _merit(lines: Sequence[str], separator: str, wanted: Wanted) -> tuple[int, ...]:
     """How many rows hold a geometry, a point in angles, one in numbers, and one in a cell."""
-    table = [_cells(line, separator) for line in lines]
+    table, dimension = [_cells(line, separator) for line in lines], len(wanted.variables)
+    in_degrees = any((axes := axes_in(cells, wanted)) and axes.degrees for cells in table[:10])
+    fits = is_angle if in_degrees else is_marked_angle
     return (
         sum(any(map(wkt.is_geometry, cells)) for cells in table),
-        sum(sum(map(is_marked_angle, cells)) >= dimension for cells in table),
+        sum(sum(map(fits, cells)) >= dimension for cells in table),
         sum(sum(map(is_number, cells)) >= dimension for cells in table),
         sum(any(map(split_pair, cells)) for cells in table),
     )
