@@ -22,9 +22,9 @@ def _plain(text: str) -> str:
 
 
 _LONGITUDE = _vocabulary("""
-    longitude longitud longitudine longtitude longitute long lon lng xlong xlon längengrad laengengrad
+    longitude longitud longitudine longtitude longitute long lon lng längengrad laengengrad
     lengtegraad lengdegrad længdegrad längdgrad pituusaste hosszúság boylam bujur долгота довгота
-    经度 経度 經度 경도
+    xlong xlon 经度 経度 經度 경도
 """)
 _LATITUDE = _vocabulary("""
     latitude latitud latitudine lattitude latitute lat ylat breitengrad breedtegraad breddegrad
