@@ -10,6 +10,24 @@ CORNER, ACROSS, STACK, STACKED, COLUMNS = 0, 3, 6, 7, 8
 FOLLOWING = (1, 2, 0, 1)
 
 
+def enclosed(points: Floats) -> Floats:
+    """Points in unit coordinates, and three more whose triangle holds them with room to move."""
+    corners = np.array([[np.cos(angle), np.sin(angle)] for angle in (0.3, 2.4, 4.5)])
+    return np.vstack([points, corners * (16 + 8 * np.abs(points).max())])
+
+
+def neighbor_graph(points: Floats) -> tuple[Ints, Ints]:
+    """Where each point's Delaunay neighbours begin in the list of them all, and that list."""
+    size = len(points)
+    mesh = np.zeros((2 * size + 3, COLUMNS), np.int64)
+    order = np.append(0, (order := insertion_order(points))[order > 0])  # 0 is never left out.
+    corners = mesh[: triangulate(enclosed(points), order, mesh, 0), :3]
+    tails, heads = corners.ravel(), np.roll(corners, 1, axis=1).ravel()
+    is_real = np.maximum(tails, heads) < size
+    tails, heads = tails[is_real], heads[is_real]
+    return np.append(0, np.cumsum(np.bincount(tails, minlength=size))), heads[np.argsort(tails)]
+
+
 def insertion_order(points: Floats) -> Ints:
     """A biased randomised insertion order: ever larger random subsets, each along a snake.
 

@@ -110,7 +110,7 @@ class Prover:
             return Failure(())
         pending = PendingCells()
         if self.shape.is_ball:
-            balls = Balls(self.centers, radius_squared)
+            balls = Balls(self.centers, radius_squared, self.extent.frame)
             trees = [foundation.tree_of_balls(pending, balls) for foundation in self.foundations]
         else:
             shapes = {f"p{i}": self.shape.at(c, radius_squared) for i, c in enumerate(self.centers)}

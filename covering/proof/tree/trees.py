@@ -1,13 +1,11 @@
 """Lay out the trees of a covering proof down to single cells, and have the cells refuted."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import shapely
-from scipy.spatial import KDTree
 
 from covering.algebra.polynomial import Polynomial
 from covering.budget import Budget
@@ -17,13 +15,15 @@ from covering.proof.chart import Chart
 from covering.proof.polytope import Polytope, homogeneous
 from covering.proof.tree.enclosure import BoundingBox, enclose
 from covering.proof.tree.subdivision import Failure, refute
-from covering.proof.tree.triangulation import triangulate
-from covering.proof.tree.voronoi import Balls
+from covering.proof.tree.triangulation import Outline
+from covering.proof.tree.voronoi import Balls, NearestSplit, Walls
 from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Piece
 
 _SECONDS_ALONE = 2.0
 """Starting the workers takes about this long, so less work than this is not shared out."""
+_MOST_WAITING = 2000
+"""Cells that are built before any is refuted. A false claim fails at the first of them."""
 
 
 class PendingCells:
@@ -31,16 +31,36 @@ class PendingCells:
 
     def __init__(self) -> None:
         self.cells: list[tuple[Cell, Node]] = []
-        self.pending = self.cells
+        self._deferred: list[tuple[Callable[[], Cell], Node]] = []
 
     def node(self, cell: Cell) -> Node:
+        self._settle(cell, node := {})
+        return node
+
+    def deferred(self, build: Callable[[], Cell]) -> Node:
+        """The same for a cell that is built only when `finish` comes to it."""
+        self._deferred.append((build, {}))
+        return self._deferred[-1][1]
+
+    def _settle(self, cell: Cell, node: Node) -> None:
         if leaf := cell.convex_leaf() or _opposites_leaf(cell):
-            return leaf
-        self.cells.append((cell, {}))
-        return self.cells[-1][1]
+            node.update(leaf)
+        else:
+            self.cells.append((cell, node))
 
     def finish(self, workers: Workers, budget: Budget) -> Failure | None:
         """Fill in the pending nodes. The first failure counts, however many workers there are."""
+        for build, node in self._deferred:
+            self._settle(cell := build(), node)
+            if budget.spent:
+                return Failure(cell.chart.origin)
+            if len(self.cells) >= _MOST_WAITING:
+                if failure := self._refute(workers, budget):
+                    return failure
+                self.cells = []
+        return self._refute(workers, budget)
+
+    def _refute(self, workers: Workers, budget: Budget) -> Failure | None:
         started, done = budget.elapsed, 0
         while done < len(self.cells):
             spent = budget.elapsed - started
@@ -63,9 +83,6 @@ class PendingCells:
         return None
 
 
-Layout = PendingCells
-
-
 def _refute_all(cells: Sequence[Cell]) -> list[Node | Failure]:
     return list(map(partial(refute, budget=Budget()), cells))
 
@@ -85,10 +102,8 @@ class Foundation:
 
     def __init__(self, piece: Piece, number: int, extent: Extent, budget: Budget) -> None:
         self.constraints, self.chart = named_constraints(piece), Chart.of_frame(extent.frame)
-        self.triangles = triangulate(piece.rings) if piece.rings else []
-        points = [point for ring in piece.rings for point in ring]
-        self.corners = [homogeneous([1, *point]) for point in points]
-        self.floats = np.array(points, dtype=float)
+        self._outline = Outline(piece.rings) if piece.rings else None
+        self._unit_rings = extent.locator.rings[number]
         box = extent.boxes[number] or (extent.lower, extent.upper)
         self.enclosure: BoundingBox | None = (
             None if piece.rings else enclose(self.constraints, extent.frame, box, budget)
@@ -96,7 +111,7 @@ class Foundation:
 
     @property
     def is_bounded(self) -> bool:
-        return bool(self.triangles or self.enclosure)
+        return bool(self._outline or self.enclosure)
 
     def tree(self, pending: PendingCells, failing: dict[str, Polynomial]) -> Node:
         """For any constraints p > 0 on a point that refutes the claim."""
@@ -106,33 +121,60 @@ class Foundation:
 
         if self.enclosure:
             return self.enclosure.tree(node(self.enclosure.cell))
-        children = [node(self._triangle(triangle)) for triangle in self.triangles]
-        return {"triangles": self.triangles, "children": children}
+        assert self._outline is not None
+        children = [node(self._triangle(triangle)) for triangle in self._outline.triangles]
+        return {"triangles": self._outline.triangles, "children": children}
 
     def tree_of_balls(self, pending: PendingCells, balls: Balls) -> Node:
-        def nearest(cell: Cell, listed: list[int]) -> Node:
-            children = [pending.node(part) for part in balls.split(cell, listed)]
-            return {"nearest": listed, "children": children}
-
         if self.enclosure:
-            return self.enclosure.tree(nearest(self.enclosure.cell, list(range(len(balls.floats)))))
-        corners, radius = self.floats[self.triangles], math.sqrt(balls.radius_squared)
-        doubt = 1e-9 * radius + 1e-14 * np.abs(self.floats).max()
-        owners = KDTree(balls.floats).query(corners.mean(axis=1))[1]
-        reaches = np.linalg.norm(corners - balls.floats[owners, None], axis=2).max(axis=1)
-        centers, children = shapely.STRtree(shapely.points(balls.floats)), []
-        for triangle, points, owner, reach in zip(
-            self.triangles, corners, owners.tolist(), reaches
-        ):
-            if reach < radius - doubt:
-                children.append({"hull": [], "ball": owner})
-                continue
-            near = centers.query(shapely.Polygon(points), "dwithin", radius + doubt)
-            children.append(nearest(self._triangle(triangle), sorted({owner, *near.tolist()})))
-        return {"triangles": self.triangles, "children": children}
+            return self.enclosure.tree(_box_of_balls(self.enclosure.cell, pending, balls))
+        assert self._outline is not None
+        points = np.vstack([ring[:-1] for ring in self._unit_rings])
+        owners = balls.nearest(points)
+        groups = np.where(balls.surely_hold(owners, points), owners, -1)
+        fans, triangles = self._outline.fans_and_triangles(groups)
+        corners = points[np.array(triangles, np.int64).reshape(-1, 3)]
+        holders = balls.nearest(corners.mean(axis=1))
+        is_cut = ~balls.surely_hold(holders[:, None], corners).all(axis=1)
+        children: list[Node] = [
+            {"hull": [], "ball": ball} for ball in np.append(holders, owners[fans[:, 1]]).tolist()
+        ]
+        for k, walls in zip(np.flatnonzero(is_cut), balls.walls_in(corners[is_cut])):
+            cell = None
+            if not walls or None in walls.values():
+                cell = self._triangle(triangles[k])
+                walls = dict.fromkeys(balls.reaching(corners[k])) | walls
+            children[k] = _nearest_node(walls, [], cell, pending, balls)
+        return {"triangles": triangles + fans.tolist(), "children": children}
 
     def _triangle(self, triangle: Sequence[int]) -> Cell:
-        polytope = Polytope.triangle([self.corners[k] for k in triangle], ("q0", "q1", "q2"))
-        return Cell(
-            polytope, self.constraints, self.chart, (), 3
-        ).with_linear_constraints_as_faces()
+        assert self._outline is not None
+        corners = [homogeneous([1, *self._outline.points[k]]) for k in triangle]
+        polytope = Polytope.triangle(corners, ("q0", "q1", "q2"))
+        cell = Cell(polytope, self.constraints, self.chart, (), 3)
+        return cell.with_linear_constraints_as_faces()
+
+
+def _box_of_balls(cell: Cell, pending: PendingCells, balls: Balls) -> Node:
+    walls: Walls = dict.fromkeys(range(len(balls.floats)))
+    if balls.floats.shape[1] == 2 and len(cell.polytope.vertices) > 2:
+        corners = balls.frame.exact_to_unit(cell.polytope.points)
+        angles = np.angle((corners - corners.mean(axis=0)) @ [1, 1j])
+        walls |= next(balls.walls_in(corners[None, np.argsort(angles)]))
+    return _nearest_node(walls, cell.hull_leaf()["hull"], cell, pending, balls)
+
+
+def _nearest_node(
+    walls: Walls, faces: list[str], cell: Cell | None, pending: PendingCells, balls: Balls
+) -> Node:
+    """A split of the cell with these `faces`. The cell itself is needed where walls are unknown."""
+    listed = sorted(walls)
+    split = cell and NearestSplit(balls, cell, listed)
+
+    def child(ball: int) -> Node:
+        if (own := walls[ball]) is not None:
+            return {"hull": faces + own, "ball": ball}
+        assert split is not None
+        return pending.deferred(partial(split.part, ball))
+
+    return {"nearest": listed, "children": list(map(child, listed))}

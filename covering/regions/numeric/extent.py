@@ -64,9 +64,24 @@ class Extent:
         return self._samples[count]
 
 
-@lru_cache(maxsize=16)
+@dataclass(frozen=True)
+class _Key:
+    """Pieces with a quick hash. Hashing all of a long outline takes a tenth of a second."""
+
+    pieces: tuple[Piece, ...]
+
+    def __hash__(self) -> int:
+        return hash(tuple((p.signs, tuple(ring[0] for ring in p.rings)) for p in self.pieces))
+
+
 def extent_of(pieces: tuple[Piece, ...], dimension: int) -> Extent:
     """Raises InputError for a region that is empty or unbounded."""
+    return _extent_of(_Key(pieces), dimension)
+
+
+@lru_cache(maxsize=16)
+def _extent_of(key: _Key, dimension: int) -> Extent:
+    pieces = key.pieces
     located = [_locate(piece, dimension) for piece in pieces]
     found = [(own, points) for own, points in located if len(points)]
     if not found:
@@ -97,7 +112,14 @@ def _locate(piece: Piece, dimension: int) -> tuple[Frame, Floats]:
 
     Floats see a small, far piece only as a blur. Moving the polynomials there exactly sharpens it.
     """
-    frame = _first_frame(piece, dimension)
+    if piece.rings:
+        first = Frame(piece.rings[0][0], Fraction(1))
+        vertices = first.exact_offsets([point for ring in piece.rings for point in ring])
+        frame = _fit(first, vertices)
+        if not piece.signs:
+            return frame, _extremes(_transfer(vertices, first, frame))
+    else:
+        frame = _first_frame(piece, dimension)
     points: Floats = np.empty((0, dimension))
     random, first_scale, collapses = np.random.default_rng(0), frame.scale, 0
     for zoom in range(ZOOMS):
@@ -125,11 +147,8 @@ def _locate(piece: Piece, dimension: int) -> tuple[Frame, Floats]:
 
 
 def _first_frame(piece: Piece, dimension: int) -> Frame:
-    """The outline's box, or else the largest scale at which terms of different degrees balance."""
+    """The largest scale at which terms of different degrees balance."""
     identity = Frame((Fraction(0),) * dimension, Fraction(1))
-    if piece.rings:
-        start = Frame(piece.rings[0][0], Fraction(1))
-        return _fit(start, np.vstack(Locator([Piece(rings=piece.rings)], [start], start).rings[0]))
     bits = []
     for sign in piece.signs:
         sizes: dict[int, float] = {}
@@ -145,9 +164,7 @@ def _first_frame(piece: Piece, dimension: int) -> Frame:
 def _explore(locator: Locator, known: Floats, random: np.random.Generator, decades: int) -> Floats:
     """Points of the only piece: some from scattered trials, then the extremes beyond those."""
     n = locator.dimension
-    edge = outline_points(locator, 0, 4000 if locator.degrees[0] else 1)
-    if locator.rings[0] and not locator.degrees[0]:
-        return _extremes(edge)
+    edge = outline_points(locator, 0, 4000)
     for count, patience in ((32, 600), (512, 60)):
         far = random.normal(size=(count, n)) * 10 ** random.uniform(-decades, decades, (count, 1))
         trials = np.vstack([known, np.zeros(n), random.uniform(-1, 1, (2 * count, n)), far])

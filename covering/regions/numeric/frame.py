@@ -1,5 +1,6 @@
 """The move and scaling that bring a region to unit size, and the way back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -20,6 +21,15 @@ class Frame:
     def to_unit(self, points: Floats) -> Floats:
         return (points - np.array(self.origin, dtype=float)) / float(self.scale)
 
+    def exact_to_unit(self, points: Sequence[Point]) -> Floats:
+        """For exact points. The origin is subtracted exactly, so that a far one costs no digits."""
+        return self.exact_offsets(points) / float(self.scale)
+
+    def exact_offsets(self, points: Sequence[Point]) -> Floats:
+        """The points less the origin, each rounded once."""
+        axes = [_differences(values, at) for values, at in zip(zip(*points), self.origin)]
+        return np.column_stack(axes)
+
     def from_unit(self, points: Floats) -> Floats:
         return np.array(self.origin, dtype=float) + float(self.scale) * points
 
@@ -36,3 +46,14 @@ class Frame:
         )
         moved = piece.map_polynomials(lambda g: self.polynomial(g).normalized())
         return replace(moved, rings=rings)
+
+
+def floats_of(points: Sequence[Point]) -> Floats:
+    """The same as `np.array(points, dtype=float)`, several times as fast."""
+    return np.column_stack([_differences(values, Fraction(0)) for values in zip(*points)])
+
+
+def _differences(values: Sequence[Fraction], origin: Fraction) -> list[float]:
+    """Without the cost of reducing fractions."""
+    c, d = origin.as_integer_ratio()
+    return [(a * d - c * b) / (b * d) for a, b in map(Fraction.as_integer_ratio, values)]

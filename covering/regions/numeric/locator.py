@@ -29,7 +29,8 @@ class Locator:
         ]
         self.table = _tabulate(local, own_frames, frame)
         self.degrees = [max((s.polynomial.degree for s in p.signs), default=0) for p in local]
-        self.rings = [[_unit_ring(ring, frame) for ring in piece.rings] for piece in pieces]
+        self.rings = [[frame.exact_to_unit([*r, r[0]]) for r in piece.rings] for piece in pieces]
+        """For each piece, its closed rings."""
         self._outlines: dict[int, Any] = {}
 
     def pull_in(self, points: Floats, pieces: Ints | int, patience: int = 100) -> Floats:
@@ -125,15 +126,6 @@ class Locator:
             # The even-odd rule sorts out shells, holes and islands in holes.
             self._outlines[piece] = shapely.make_valid(loops)
         return self._outlines[piece]
-
-
-def _unit_ring(ring: Sequence[Sequence[Fraction]], frame: Frame) -> Floats:
-    """The closed ring. Its first vertex moves exactly, so that a far origin costs few digits."""
-    offsets = np.array(ring, dtype=float) - np.array(ring[0], dtype=float)
-    if np.abs(offsets).max() < 1e-3 * float(max(map(abs, ring[0]))):
-        offsets = np.array([[x - at for x, at in zip(p, ring[0])] for p in ring], dtype=float)
-    first = np.array([(x - at) / frame.scale for x, at in zip(ring[0], frame.origin)], dtype=float)
-    return np.vstack([first + offsets / float(frame.scale), first])
 
 
 def _tabulate(pieces: Sequence[Piece], own_frames: Sequence[Frame], frame: Frame) -> Constraints:

@@ -8,12 +8,13 @@ centres give way together.
 from __future__ import annotations
 
 import math
+from collections import deque
 
 import numpy as np
 from numpy.random import Generator
 from scipy.spatial import KDTree
 
-from covering.arrays import Floats
+from covering.arrays import Floats, Ints
 from covering.budget import Budget
 from covering.search.grid.effort import Effort
 from covering.search.grid.first_covering import grids
@@ -27,14 +28,19 @@ from covering.search.radius.plane import PlaneOracle
 
 ROUGH, FINE = 0.03, 0.004
 """The two softnesses of a descent. Most hops are seen to fail at the first."""
-FRESH_GRIDS = 12
+TOLERANCE = 0.004
+"""A step that gains less than this over the number of circles, as a share of the radius, ends a
+descent. It is small because the long waves of the lattice settle slowly."""
+FRESH_GRIDS = 60
 MOST_FAILURES = 80
 """Hops in a row, after which fresh grids get their turn again."""
+REPEAT = 0.6
+"""Each recent hop at a place multiplies the appeal of that place by this."""
 SHRINKAGES = (0.002, 0.0005, 0.0001)
 
 
 class Exchange:
-    """`layout` is the current one. Its radius is an estimate, which `covering` can nearly reach."""
+    """`layout` is the current one. Its radius is the estimate of a descent, and a little low."""
 
     def __init__(
         self,
@@ -50,8 +56,15 @@ class Exchange:
         self._effort, self._budget, self._random = effort, budget, random
         self._grids = grids(raster, raster.radius, random)
         self.layout, self._rough = Layout(centers, math.inf), math.inf
-        self._costs: tuple[Floats, Floats] | None = None
-        self._fresh_left, self._failures = FRESH_GRIDS, 0
+        self._costs: tuple[Ints, Floats] | None = None
+        self._fresh_left, self._failures, self._bias = FRESH_GRIDS, 0, 1e-4
+        self._filled: deque[Floats] = deque(maxlen=MOST_FAILURES)
+        self._vacated: deque[Floats] = deque(maxlen=MOST_FAILURES)
+
+    @property
+    def promise(self) -> float:
+        """The radius that `covering` is expected to reach, as its earlier attempts have shown."""
+        return self.layout.radius * (1 + self._bias)
 
     def step(self) -> None:
         """One descent: from the given centres at first, and then from a fresh grid or a hop."""
@@ -71,50 +84,68 @@ class Exchange:
         """Drop up to `count` of the cheapest circles, no two of them neighbours."""
         centers = self.layout.centers
         dropped: list[int] = []
-        for index in self._cheapest(noise=0.0):
+        chosen, costs = self._removal_costs()
+        for index in chosen[np.argsort(costs)]:
+            if len(dropped) == count:
+                break
             gaps = np.linalg.norm(centers[dropped] - centers[index], axis=1)
             if gaps.min(initial=math.inf) > 8 * self._raster.radius:
                 dropped.append(index)
-            if len(dropped) == count:
-                break
         self.layout, self._rough = Layout(np.delete(centers, dropped, axis=0), math.inf), math.inf
         self._costs = None
 
-    def covering(self, radius: float) -> Floats | None:
-        """Centres near the current ones that do cover at `radius`, if some are found."""
-        centers, problem = self.layout.centers.copy(), self._problem
+    def covering(self, layout: Layout, radius: float) -> Floats | None:
+        """Centres near those of the layout that do cover at `radius`, if some are found."""
+        centers, problem = layout.centers.copy(), self._problem
         everywhere, free = np.array([0.0, 0.0, 1e3]), slice(len(problem.kept), None)
         window = Window(self._plane, everywhere, centers, free, self._effort)
-        return centers if window.close(radius, SHRINKAGES, problem.feasible) else None
+        if window.close(radius, SHRINKAGES, problem.feasible):
+            self._bias *= 0.9
+            return centers
+        self._bias = 1.3 * max(self._bias, radius / layout.radius - 1)
+        return None
 
     def _offer(self, centers: Floats) -> bool:
         """Descend from the centres, and go on from there if that is better."""
         oracle = self._effort.counting(PlaneOracle(self._plane, centers))
         kept, feasible = len(self._problem.kept), self._problem.feasible
         start = Layout(centers, self._raster.radius)
-        rough = relax(oracle, start, kept, feasible, ROUGH, 2e-5, self._budget)
+        rough = relax(oracle, start, kept, feasible, ROUGH, TOLERANCE / len(centers), self._budget)
         if rough.radius > self._rough * (1 + 0.1 / len(centers)):  # A fifth of a circle worse.
             return False
-        fine = relax(oracle, rough, kept, feasible, FINE, 0.001 * FINE, self._budget)
+        fine = relax(
+            oracle, rough, kept, feasible, FINE, TOLERANCE / 4 / len(centers), self._budget
+        )
         if fine.radius >= self.layout.radius * (1 - 0.005 / len(centers)):
             return False
         self.layout, self._rough, self._costs = fine, rough.radius, None
         return True
 
-    def _cheapest(self, noise: float) -> list[int]:
+    def _removal_costs(self) -> tuple[Ints, Floats]:
         if self._costs is None:
             self._costs = removal_costs(self._raster, self.layout.centers, len(self._problem.kept))
-        chosen, costs = self._costs
-        return list(chosen[np.argsort(costs * self._random.uniform(1 - noise, 1, len(costs)))])
+        return self._costs
 
     def _hop(self) -> Floats:
-        centers = self.layout.centers.copy()
+        centers, radius = self.layout.centers.copy(), self.layout.radius
+        chosen, costs = self._removal_costs()
+        if not len(chosen):
+            return self._fresh()
         found = PlaneOracle(self._plane, centers)(centers, 0.0)
-        strain = (found.distances - 0.99 * self.layout.radius).clip(1e-9 * self.layout.radius)
+        strain = (found.distances - 0.99 * radius).clip(1e-9 * radius)
         strain *= np.where(found.weights[:, 2] == 0, 1, 0.3)  # Those on the boundary come first.
-        hole = found.points[(strain * self._random.uniform(0.6, 1, len(strain))).argmax()]
-        centers[self._cheapest(noise=0.7)[:1]] = hole
+        hole = found.points[(strain * self._appeal(found.points, self._filled)).argmax()]
+        moved = chosen[(costs / self._appeal(centers[chosen], self._vacated)).argmin()]
+        self._filled.append(hole)
+        self._vacated.append(self.layout.centers[moved])
+        centers[moved] = hole
         return centers
+
+    def _appeal(self, points: Floats, tried: deque[Floats]) -> Floats:
+        """Random factors near 1, and smaller ones near the places that were tried."""
+        earlier = KDTree(np.reshape(tried, (-1, 2)))
+        repeats = earlier.query_ball_point(points, 2 * self._raster.radius, return_length=True)
+        return np.asarray(REPEAT**repeats * self._random.uniform(0.7, 1, len(points)))
 
     def _fresh(self) -> Floats:
         """As many nodes of a new grid as there are circles, without those farthest outside."""

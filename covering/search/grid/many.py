@@ -27,6 +27,8 @@ LARGEST_RADIUS = 2.5
 """In unit coordinates, one circle of this radius covers the region from any of its points."""
 SURPLUS = 0.17
 """The share of a grid's cells on the boundary that thinning is expected to save."""
+CLOSING_SHARE = 0.2
+"""Of the work on all centres at once, the most that goes into making layouts true coverings."""
 
 
 class ManyCircles:
@@ -36,7 +38,7 @@ class ManyCircles:
         assert job.problem.plane is not None
         self._job, self._problem, self._plane = job, job.problem, job.problem.plane
         self._random, self._effort = np.random.default_rng(job.seed), Effort(job.budget, job.starts)
-        self.best = Layout(job.problem.kept, math.inf)
+        self.best, self._next_closing = Layout(job.problem.kept, math.inf), 0.0
 
     def cover(self, radius: float, counts: range) -> None:
         """Lay the best grid of this radius, or complete the start, and thin that out."""
@@ -56,19 +58,19 @@ class ManyCircles:
 
     def fewest(self, least: int) -> Outcome:
         """Go on from `cover` with all the centres at once."""
-        radius = bar = self._raster.radius
-        exchange = self._exchange()
+        radius, exchange = self._raster.radius, self._exchange()
+        promising: list[Layout] = []
         exchange.go_on_with_fewer(1)
         while len(self.best.centers) > least and not self._effort.is_over:
             exchange.step()
-            balls, reached = len(exchange.layout.centers), exchange.layout.radius
-            if reached >= bar:
-                continue
-            bar = reached * (1 - 0.05 / balls)  # After a failure, wait for a tenth of a circle.
-            if (centers := exchange.covering(radius)) is not None:
-                self._keep(centers, radius)
-                spare, bar = int(0.7 * balls * (1 - (reached / radius) ** 2)), radius
-                exchange.go_on_with_fewer(max(1, min(spare, balls - least)))
+            if exchange.promise <= radius:
+                promising.append(exchange.layout)
+                balls = len(exchange.layout.centers)
+                spare = 1 + int(balls * (1 - exchange.promise / radius))
+                exchange.go_on_with_fewer(min(spare, balls - least))
+            if self._effort.work >= self._next_closing:
+                self._close_the_last(exchange, promising, radius)
+        self._close_the_last(exchange, promising, radius)
         return Outcome(
             self._measured(), self._effort.is_complete or len(self.best.centers) <= least
         )
@@ -84,17 +86,24 @@ class ManyCircles:
                 self._keep(start, reached)
         self._thin_a_finer_grid(balls, radius)
         self._raster = self._raster_for(self.best.radius)
-        exchange, margin = self._exchange(), 1e-4
+        exchange = self._exchange()
         while len(problem.kept) < balls and not self._effort.is_over:
             exchange.step()
-            if (aim := exchange.layout.radius * (1 + margin)) < self.best.radius * (1 - margin):
-                if (centers := exchange.covering(aim)) is None:
-                    margin *= 2
-                else:
-                    self._keep(centers, aim)
+            is_due = self._effort.work >= self._next_closing or self._effort.is_over
+            if is_due and exchange.promise < self.best.radius * (1 - 0.25 / balls):
+                self._close_the_last(exchange, [exchange.layout], exchange.promise)
         if not job.budget.spent:
             self.best = problem.polish(self.best.centers, 1e-7, job.budget, steps=3)
         return Outcome(self._measured(), self._effort.is_complete or len(problem.kept) == balls)
+
+    def _close_the_last(self, exchange: Exchange, layouts: list[Layout], radius: float) -> None:
+        """Keep the last of the layouts that can be made a true covering, and empty the list."""
+        began = self._effort.work
+        while layouts and not self._effort.must_stop:
+            if (centers := exchange.covering(layouts.pop(), radius)) is not None:
+                self._keep(centers, radius)
+                layouts.clear()
+        self._next_closing = began + (self._effort.work - began) / CLOSING_SHARE
 
     def _lay_grid(self, balls: int) -> float:
         """Keep about the finest grid that has at most so many circles, and return its radius."""

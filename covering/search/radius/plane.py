@@ -22,8 +22,6 @@ from covering.regions.numeric.extent import Extent
 from covering.search.radius.boundary import distances_from, outline_arcs, spots, traced_arcs
 from covering.search.radius.witnesses import Witnesses
 
-_ENCLOSURE = 4 * np.array([[np.cos(angle), np.sin(angle)] for angle in (0.3, 2.4, 4.5)])
-
 
 @dataclass(frozen=True)
 class Plane:
@@ -109,7 +107,7 @@ class PlaneOracle:
         balls = len(centers)
         self._region = (plane.table, plane.boxes, plane.slabs, plane.edges)
         self._arcs = plane.arcs
-        self._xy = np.vstack([centers, _ENCLOSURE * (4 + 2 * np.abs(centers).max())])
+        self._xy = delaunay.enclosed(centers)
         self._mesh = np.zeros((2 * balls + 3, delaunay.COLUMNS), np.int64)
         self._links = np.empty((7 * balls + 6, 2), np.int64)
         self._order, self._triangles = delaunay.insertion_order(centers), 0
