@@ -42,7 +42,13 @@ def from_rows(rows: list[Row], wanted: Wanted, *, spaced: bool = False) -> list[
     if numeric and _geometry_column(rows[:SAMPLE], wanted) is None:
         first = _first_point(rows, Axes(tuple(numeric)), None, spaced)
     else:
-        first = next(i for i, (_, cells) in enumerate(rows) if _is_data(cells, wanted))
+        # A row with two numbers side by side may be a mistyped point, and is no title.
+        is_point = re.compile(r"\d[,\s]+[-+]?\d+\.\d|\d\s+[-+]?\d+\W*$").search
+        first = next(
+            index
+            for index, (_, cells) in enumerate(rows)
+            if _is_data(cells, wanted) or any(map(is_point, cells))
+        )
     above = rows[first - 1][1] if first else []
     is_header = len(above) == len(rows[first][1]) and not any(map(is_number, above))
     return under_header(above if is_header else [], rows[first:], wanted)

@@ -20,6 +20,7 @@ from covering.regions.formats.tables.headings import axes_in
 _SEPARATORS = (";", "\t", "|", " ", ",")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"(?:[^"]|"")*+$')
 _MOST_LINES_IN_A_CELL = 20
+_HEADER_LINES = 20
 
 
 def read(text: str, wanted: Wanted) -> list[Feature]:
@@ -67,15 +68,22 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _merit(lines: Sequence[str], separator: str, wanted: Wanted) -> tuple[int, ...]:
-    """How many rows hold a geometry, a point in angles, one in numbers, and one in a cell."""
+    """How well a separator splits the lines. The rarer kinds of cell tell more, so come first."""
     table, dimension = [_cells(line, separator) for line in lines], len(wanted.variables)
-    in_degrees = any((axes := axes_in(cells, wanted)) and axes.degrees for cells in table[:10])
-    fits = is_angle if in_degrees else is_marked_angle
+    headers = [axes for cells in table[:_HEADER_LINES] if (axes := axes_in(cells, wanted))]
+    degrees = headers[-1].columns if headers and headers[-1].degrees else None
+
+    def holds_angles(cells: list[str]) -> bool:
+        if degrees:
+            return all(i < len(cells) and is_angle(cells[i]) for i in degrees)
+        return sum(map(is_marked_angle, cells)) >= dimension
+
     return (
         sum(any(map(wkt.is_geometry, cells)) for cells in table),
-        sum(sum(map(fits, cells)) >= dimension for cells in table),
+        sum(map(holds_angles, table)),
         sum(sum(map(is_number, cells)) >= dimension for cells in table),
         sum(any(map(split_pair, cells)) for cells in table),
+        len(headers),
     )
 
 
