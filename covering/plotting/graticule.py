@@ -11,14 +11,12 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from covering.arrays import Floats
 from covering.plotting import style
-from covering.regions.geography import Projection
+from covering.regions.geography import MAP_RIM_KM, Projection
 
 _GRID = 161
 _MOST_LINES = 6
 _LABEL_GAP = 0.13
 """The share of an axis that one label needs."""
-_RIM_KM = 19_000
-"""Near the far side of the Earth, meridians and parallels crowd together."""
 
 
 def draw(axes: Any, projection: Projection) -> None:
@@ -29,7 +27,7 @@ def draw(axes: Any, projection: Projection) -> None:
     xs, ys = np.linspace(left, right, _GRID), np.linspace(bottom, top, _GRID)
     grid = np.stack(np.meshgrid(xs, ys), axis=-1)
     east, north = projection.to_degrees(grid.reshape(-1, 2)).T.reshape(2, _GRID, _GRID)
-    is_off = np.linalg.norm(grid, axis=-1) > _RIM_KM
+    is_off = np.linalg.norm(grid, axis=-1) > MAP_RIM_KM
     middle = projection.origin[0]
     east = middle + _wrapped(east - middle)
     for values, axis, along, letters in ((east, 0, xs, "EW"), (north, 1, ys, "NS")):
@@ -51,9 +49,10 @@ def draw(axes: Any, projection: Projection) -> None:
 
 
 def _levels(values: Floats) -> Floats:
+    if np.ptp(values) > 300:  # All the meridians, round a pole.
+        return np.arange(-180.0, 180.0, 30)
     steps = [1, 1.5, 3, 6, 10] if np.ptp(values) > 60 else [1, 2, 5, 10]
-    levels = np.array(MaxNLocator(_MOST_LINES, steps=steps).tick_values(values.min(), values.max()))
-    return levels[levels < levels[0] + 360]
+    return np.array(MaxNLocator(_MOST_LINES, steps=steps).tick_values(values.min(), values.max()))
 
 
 def _crossings(along: Floats, offsets: Any) -> list[float]:
@@ -78,7 +77,13 @@ def _scale_bar(axes: Any, width: float) -> None:
     length = max(digit * power for digit in (1, 2, 5) if digit * power <= width / 4)
     label = f"{length:,g} km" if length >= 1 else f"{1000 * length:g} m"
     thickness = np.ptp(axes.get_ylim()) / 150
-    look = {"frameon": False, "color": style.INK, "fontproperties": {"size": 9}, "label_top": True}
+    look = {
+        "frameon": False,
+        "color": style.INK,
+        "fontproperties": {"size": 9},
+        "label_top": True,
+        "borderpad": 0.4,
+    }
     bar = AnchoredSizeBar(
         axes.transData, length, label, "lower left", size_vertical=thickness, **look
     )

@@ -94,7 +94,15 @@ def _draw_scene(scene: Scene, axes: Any, path: FilePath | None) -> Any:
             "bbox_to_anchor": (0.5, 0),
             "borderaxespad": 4 * (dimension < 3),
         }
-        axes.legend(ncols=4, frameon=False, fontsize=9, handletextpad=0.1, columnspacing=1, **below)
+        axes.legend(
+            ncols=4,
+            frameon=False,
+            fontsize=9,
+            handlelength=1.2,
+            handletextpad=0.4,
+            columnspacing=1.2,
+            **below,
+        )
     return axes
 
 

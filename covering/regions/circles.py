@@ -7,7 +7,7 @@ import shapely
 
 from covering.arrays import Floats
 from covering.errors import InputError
-from covering.regions.geography import Projection
+from covering.regions.geography import MAP_RIM_KM, Projection
 from covering.regions.globe import image_in_degrees
 from covering.regions.outlines import Geometry
 from covering.regions.systems import EARTH
@@ -56,7 +56,7 @@ def uncovered_area(
     offsets = _regular_polygon(radius * math.sqrt(angle / math.sin(angle)), sides)
     centers = centers[shapely.dwithin(area.envelope, shapely.points(centers), 2 * radius)]
     rings = centers[:, None] + offsets
-    if projection and len(centers):
+    if projection and len(centers) and np.linalg.norm(rings, axis=2).max() < MAP_RIM_KM:
         degrees = _reached(projection.to_degrees(centers), 1000 * offsets)
         rings = projection.to_km(degrees.reshape(-1, 2)).reshape(rings.shape)
     return area - shapely.union_all(shapely.make_valid(shapely.polygons(rings)))

@@ -20,6 +20,8 @@ from covering.regions.outlines import Geometry, polygons_in
 from covering.regions.systems import EARTH, PLANAR_HINT, not_degrees
 
 MAX_REACH_KM = 10_000
+MAP_RIM_KM = 19_000
+"""Beyond this the map nears the origin's antipode, which it spreads over a whole circle."""
 EDGE_TOLERANCE = 1e-5
 """How far a straight piece on the map may stray from its edge, relative to the region's reach."""
 

@@ -64,7 +64,7 @@ def nested(filled: Sequence[Geometry]) -> list[Geometry]:
     if len(filled) == 1:
         return list(filled)
     filled = list(dict.fromkeys(shapely.normalize(filled)))
-    areas = shapely.make_valid(filled, method="structure")
+    areas = [p if p.is_valid else shapely.make_valid(p, method="structure") for p in filled]
     inner, outer = shapely.STRtree(areas).query(areas, predicate="within")
     depth = np.bincount(inner, minlength=len(filled))  # Each ring lies within itself.
     holes: dict[int, list[Geometry]] = {int(i): [] for i in np.flatnonzero(depth % 2)}

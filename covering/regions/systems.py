@@ -114,10 +114,23 @@ class System:
             beside = (east - area.west + margin) % 360 > width + 2 * margin
             if beside or not area.south - margin <= north <= area.north + margin:
                 doubt = "that is far outside the area that the system is made for"
+        if not doubt and self._lacks_datum_shift():
+            doubt = "its datum's shift from WGS 84 is not known, and may be hundreds of metres"
         if doubt:
             place = f"longitude {east:.4f}, latitude {north:.4f}"
             note = f"the coordinates are read in {self.name}, and lie at {place}; but {doubt}"
             warnings.warn(note, stacklevel=2)
+
+    def _lacks_datum_shift(self) -> bool:
+        """Whether PROJ took an old ellipsoid for that of WGS 84, in the last conversion to it."""
+        shape = self.crs.ellipsoid
+        if not shape or abs(shape.semi_major_metre - EARTH.a) < 1 or not shape.inverse_flattening:
+            return False
+        with _offline():
+            transformer = _transformer(self, WGS84)
+            if transformer.definition.startswith("unavailable"):  # PROJ chose among several.
+                transformer = transformer.get_last_used_operation()
+        return "ballpark" in transformer.description.lower()
 
 
 WGS84 = System("EPSG:4326")

@@ -111,9 +111,9 @@ def _from_data(data: Any, wanted: Wanted, file: reading.File | None) -> Sites:
         names += [""] * (len(data.centers) - len(names))
         features = [Feature("row", c, label, n) for c, n in zip(data.centers.tolist(), names)]
     else:
-        features = reading.from_json(data, file and file.layer, wanted)  # type: ignore[assignment, arg-type]
-        if features is None:
-            features = records.read_points(getattr(data, "centers", data), wanted)
+        found = reading.from_json(data, file.layer if file else None, wanted)
+        rows = getattr(data, "centers", data)
+        features = records.read_points(rows, wanted) if found is None else found
     return _sites(features, wanted, file)
 
 

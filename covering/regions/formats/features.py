@@ -31,7 +31,7 @@ class Feature(NamedTuple):
     """A single geometry: a MultiPolygon gives one feature for each polygon."""
 
     kind: str
-    """As in GeoJSON, in lower case: point, linestring or polygon."""
+    """As in GeoJSON, in lower case; or "row", for a point that may have no height after it."""
     coordinates: Any
     """Nested as in GeoJSON, and not yet checked."""
     label: Label = None

@@ -14,6 +14,8 @@ from covering.errors import InputError
 MAX_LENGTH = 1000
 MAX_EXPONENT = 400
 
+_DECIMAL = re.compile(r"-?[0-9]{1,30}\.[0-9]{1,30}")
+"""The usual case, which long lists of centres need read quickly."""
 _PLAIN = re.compile(r"[-+]?(\d+/0*[1-9]\d*|(\d+([.,]\d*)?(?<!,)|[.,]\d+)([eEdD][-+]?\d{1,3})?)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,'’\s])\d{3}((?P=mark)\d{3})*([.,]\d+)?")
 
@@ -21,6 +23,8 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,'’\s])\d{3}((?P=mark)\d{3
 @lru_cache(maxsize=64)  # A table asks about each cell several times in a row.
 def _tidy(text: str) -> str | None:
     """The number without its marks for thousands, or None if it is not one."""
+    if _DECIMAL.fullmatch(text):
+        return text
     text = text.translate(FULL_WIDTH).strip().replace("−", "-").replace("–", "-").removesuffix("°")
     if len(text) > MAX_LENGTH:
         return None
@@ -37,15 +41,19 @@ def is_number(text: str) -> bool:
 
 def decimal_mark(text: str) -> str:
     """The point or the comma in a number, or nothing."""
-    return next((mark for mark in ".," if mark in (_tidy(text) or "")), "")
+    tidy = _tidy(text) or ""
+    return "." if "." in tidy else "," if "," in tidy else ""
 
 
 def read_number(value: Any) -> Fraction:
     """From a number, or from text such as 0.25, 0,25, 1/4 and 2.5e-1."""
-    if isinstance(value, Fraction):
+    if type(value) is Fraction:
         return _in_range(value)
     if isinstance(value, Decimal):
         value = str(value)
+    if isinstance(value, str) and _DECIMAL.fullmatch(value):
+        whole, _, decimals = value.partition(".")
+        return Fraction(int(whole + decimals), 10 ** len(decimals))
     if isinstance(value, str) and (text := _tidy(value)):
         text = text.replace(",", ".").lower().replace("d", "e")
         if abs(int(text.partition("e")[2] or 0)) <= MAX_EXPONENT:

@@ -84,7 +84,7 @@ def _areas(features: Sequence[Feature]) -> list[Feature]:
         hint = "; a list of points is no outline" * any(f.kind == "point" for f in others)
         raise InputError(f"there is no Polygon or MultiPolygon{found}{hint}")
     if others:
-        warnings.warn(f"only polygons count: {kinds_in(others)} are left out", stacklevel=2)
+        warnings.warn(f"only polygons count, so this is left out: {kinds_in(others)}", stacklevel=2)
     return polygons
 
 

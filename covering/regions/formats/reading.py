@@ -1,8 +1,10 @@
 """Tell a file's format by its content, and read the features in it."""
 
+from __future__ import annotations
+
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -26,7 +28,7 @@ class File:
     layer: str | None = None
 
     @staticmethod
-    def named(name: FilePath) -> "File":
+    def named(name: FilePath) -> File:
         """From a path, which may end in :LAYER or, as QGIS writes it, in |layername=LAYER."""
         text = os.fspath(name)
         if re.match(r"\w{2,}://|/vsi\w+/", text) and not os.path.exists(text):
@@ -43,7 +45,7 @@ class File:
     def content(self, wanted: Wanted) -> list[Feature] | str:
         """The features of a binary file, or the text of any other."""
         path = self.path
-        if path.suffix.lower() in shapefile.SUFFIXES[1:] and self._beside(".shp"):
+        if path.suffix.lower() in shapefile.SUFFIXES[1:]:
             path = self._beside(".shp") or path
         data = read_bytes(path)
         with self.naming():
@@ -60,7 +62,10 @@ class File:
                 return _from_archive(data, self.layer, wanted)
             if data.startswith(_OLD_EXCEL):
                 raise InputError("Excel's old format is not read: save it as .xlsx or CSV")
-        return as_text(data, path)
+        text = as_text(data, path)
+        if self.layer and not (kml.is_xml(text) or '"arcs"' in text):
+            raise InputError(f"{path} has no layers, and so none called {self.layer!r}")
+        return text
 
     @contextmanager
     def naming(self) -> Iterator[None]:
@@ -105,7 +110,7 @@ def _from_archive(data: bytes, layer: str | None, wanted: Wanted) -> list[Featur
     if stems := [name[:-4] for name in members.names if name.lower().endswith(".shp")]:
         short = [stem.rpartition("/")[2] for stem in stems]
         titles = short if len(set(short)) == len(stems) else stems
-        layers: Mapping[str, Any] = {t: partial(read_shapefile, s) for t, s in zip(titles, stems)}
+        layers = {t: partial(read_shapefile, s) for t, s in zip(titles, stems)}
         return from_layers(layers, layer, wanted)
     # By the standard, the first KML file at the top of a KMZ is the document.
     documents = (name for name in members.names if name.lower().endswith(".kml"))

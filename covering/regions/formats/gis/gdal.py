@@ -49,7 +49,7 @@ def workroom(what: str, files: Mapping[str, bytes]) -> Iterator[tuple[ModuleType
 
 
 def read_layer(pyogrio: ModuleType, source: str, layer: Any, wanted: Wanted) -> list[Feature]:
-    headings = list(pyogrio.read_info(source, layer=layer)["fields"])
+    headings = tuple(pyogrio.read_info(source, layer=layer)["fields"])
     column = name_column(headings) if wanted.kind == "point" else None
     facts, _, geometries, fields = pyogrio.raw.read(
         source,

@@ -59,12 +59,12 @@ def read(data: Any, wanted: Wanted, label: Label = Degrees.BY_CONVENTION) -> lis
 
 def read_object(subject: Any, wanted: Wanted) -> list[Feature]:
     """Such an object is plain geometry, unless it has a `crs` as a GeoDataFrame does."""
-    crs = getattr(subject, "crs", None)
-    if isinstance(subject, shapely.Geometry):
-        crs = int(shapely.get_srid(subject)) or None
+    crs: Any = getattr(subject, "crs", None)
     label: Label = None
-    if hasattr(crs, "to_wkt") or isinstance(crs, str | int):
-        label = str(crs) if isinstance(crs, str | int) else crs.to_wkt()  # type: ignore[union-attr]
+    if isinstance(crs, str | int):
+        label = str(crs)
+    elif hasattr(crs, "to_wkt"):
+        label = crs.to_wkt()
     elif getattr(crs, "is_geographic", False):
         label = Degrees.STATED
     return read(subject.__geo_interface__, wanted, label)

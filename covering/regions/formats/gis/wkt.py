@@ -59,9 +59,9 @@ def read(text: str, label: Label = None) -> list[Feature]:
 
 
 def _parts(text: str) -> list[str]:
-    """The text, split after each geometry: at its last bracket, or else at the end of its line."""
+    """The text, split after each geometry: at its last bracket, or its last hexadecimal digit."""
     ends, depth = [0], 0
-    for mark in re.finditer(r"[()]|(?<=[0-9A-F]{42})[^0-9A-F]|EMPTY", text, re.IGNORECASE):
+    for mark in re.finditer(r"[()]|EMPTY|empty|\b(?:x|0x)?0[01][0-9A-Fa-f]{40,}", text):
         depth += (mark[0] == "(") - (mark[0] == ")")
         if not depth:
             ends.append(mark.end())

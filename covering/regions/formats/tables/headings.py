@@ -149,7 +149,8 @@ def angle_parts(headings: Sequence[str], column: int) -> list[int]:
     return parts
 
 
-def name_column(headings: Sequence[str]) -> int | None:
+@lru_cache(maxsize=64)  # The features of a file share their headings.
+def name_column(headings: tuple[str, ...]) -> int | None:
     for vocabulary in (_NAME, _LABEL):
         for fits in (lambda h, v: core(h) in v, _has):
             for column, heading in enumerate(headings):
@@ -159,7 +160,7 @@ def name_column(headings: Sequence[str]) -> int | None:
 
 
 def name_in(properties: Mapping[Any, Any]) -> str:
-    column = name_column(list(map(str, properties)))
+    column = name_column(tuple(map(str, properties)))
     value = None if column is None else list(properties.values())[column]
     return "" if value is None else str(value)
 

@@ -1,5 +1,6 @@
 """Read the exact point in each row of a table, once its columns are known."""
 
+import warnings
 from collections import Counter
 from fractions import Fraction
 
@@ -61,6 +62,8 @@ def _from_angles(texts: list[str], axes: Axes) -> tuple[Fraction, ...]:
         if len(texts) != 2 or not (axes.degrees or is_marked_angle(text)):
             read_number(text)  # Says that it is not a number.
     first, second = (Angle(read_number(t), None) if is_number(t) else read_angle(t) for t in texts)
+    if first.axis is None and second.axis is None and not axes.degrees:
+        warnings.warn("angles without N, S, E or W are read with the longitude first", stacklevel=2)
     is_swapped = first.axis == 1 or second.axis == 0
     if is_swapped and (axes.degrees or first.axis == second.axis):
         raise InputError(f"{texts[0]!r} and {texts[1]!r} are not a longitude and a latitude")

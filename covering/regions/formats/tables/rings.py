@@ -2,7 +2,6 @@
 
 import statistics
 import warnings
-from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -24,19 +23,16 @@ def outline_of(
 
     A ring ends on returning to its first vertex, or where a column that names it changes.
     """
-    parts = [cells for heading, cells in others if core(heading) in RING]
-    fields = [named for column in others if (named := _field_names(*column))]
-    by_field: dict[tuple[str, ...], list[int]] = {}
-    for row in range(len(points)):
-        by_field.setdefault(tuple(cells[row] for cells in fields), []).append(row)
+    keys = [cells for heading, cells in others if core(heading) in RING]
+    if points[0] != points[-1]:  # Otherwise names along the one ring are only remarks.
+        keys += filter(None, (_field_names(heading, cells) for heading, cells in others))
     rings: list[list[Point]] = []
-    for field in by_field.values():
-        for _, part in groupby(field, key=lambda row: [cells[row] for cells in parts]):
-            rings.append([])
-            for point, _ in groupby(points[row] for row in part):
-                if len(rings[-1]) > _LEAST_VERTICES and rings[-1][0] == rings[-1][-1]:
-                    rings.append([])
-                rings[-1].append(point)
+    for _, part in groupby(range(len(points)), key=lambda row: [cells[row] for cells in keys]):
+        rings.append([])
+        for point, _ in groupby(points[row] for row in part):
+            if len(rings[-1]) > _LEAST_VERTICES and rings[-1][0] == rings[-1][-1]:
+                rings.append([])
+            rings[-1].append(point)
     return bare_rings(rings, label)
 
 
@@ -66,11 +62,12 @@ def _field_names(heading: str, cells: list[str]) -> list[str] | None:
     if any(word in FIELD + RING for word in words_in(heading)):
         for row in range(1, len(cells)):  # People write a name only in its first row.
             cells[row] = cells[row] or cells[row - 1]
-        sizes = Counter(cells).values()
-        return cells if statistics.median(sizes) >= _LEAST_VERTICES - 0.5 else None
-    is_name = not heading or not any(map(is_number, set(cells)))
-    if is_name and could_name_fields(cells):
-        column = f"the column {heading[:40]!r}" if heading else "a column without a heading"
-        warnings.warn(f"{column} is read as the names of separate rings", stacklevel=2)
-        return cells
-    return None
+        runs = [len(list(run)) for _, run in groupby(cells)]
+        fits = bool(cells[0]) and len(runs) > 1 and statistics.median_high(runs) >= _LEAST_VERTICES
+    else:
+        fits = (not heading or not any(map(is_number, set(cells)))) and could_name_fields(cells)
+    if not fits:
+        return None
+    column = f"the column {heading[:40]!r}" if heading else "a column without a heading"
+    warnings.warn(f"{column} is read as the names of separate rings", stacklevel=2)
+    return cells

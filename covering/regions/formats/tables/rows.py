@@ -233,7 +233,7 @@ def _labels(header: list[str], rows: list[Row], label: Label) -> list[Label]:
 
 def _names(header: list[str], rows: list[Row], taken: Sequence[int]) -> list[str]:
     """From the column that a heading points to, or else from a first column of text."""
-    column = headings.name_column(["" if i in taken else name for i, name in enumerate(header)])
+    column = headings.name_column(tuple("" if i in taken else h for i, h in enumerate(header)))
     if column is None and 0 not in taken and not is_number(rows[0][1][0]):
         column = 0
     return [""] * len(rows) if column is None else _column(rows, column)

@@ -21,6 +21,8 @@ _SEPARATORS = (";", "\t", "|", " ", ",")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"(?:[^"]|"")*+$')
 _MOST_LINES_IN_A_CELL = 20
 _HEADER_LINES = 20
+_COLUMNS_SAMPLED = 200
+"""The wrong separator splits an outline's WKT into as many cells as it has vertices."""
 
 
 def read(text: str, wanted: Wanted) -> list[Feature]:
@@ -69,7 +71,8 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def _merit(lines: Sequence[str], separator: str, wanted: Wanted) -> tuple[int, ...]:
     """How well a separator splits the lines. The rarer kinds of cell tell more, so come first."""
-    table, dimension = [_cells(line, separator) for line in lines], len(wanted.variables)
+    table = [_cells(line, separator)[:_COLUMNS_SAMPLED] for line in lines]
+    dimension = len(wanted.variables)
     headers = [axes for cells in table[:_HEADER_LINES] if (axes := axes_in(cells, wanted))]
     degrees = headers[-1].columns if headers and headers[-1].degrees else None
 
