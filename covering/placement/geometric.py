@@ -129,7 +129,10 @@ def _job(request: Request) -> tuple[Job, _Restoring]:
         problem = problem.with_points(extent, extra)
     restoring = _Restoring(request, extent.frame, problem)
     starts, seed, workers = request.starts, request.seed, request.workers
-    job = Job(extent, problem, start, starts, seed, extra, workers, budget, restoring.report)
+    is_timed = starts is None and budget.seconds is not None and not request.may_end_early
+    job = Job(
+        extent, problem, start, starts, seed, extra, workers, budget, is_timed, restoring.report
+    )
     return job, restoring
 
 

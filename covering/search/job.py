@@ -26,6 +26,8 @@ class Job:
     extra_points: Floats | None
     workers: Workers
     budget: Budget
+    is_timed: bool
+    """Whether to search until the time is up, however many starts that takes."""
     on_improvement: Callable[[Layout], None]
 
 

@@ -34,7 +34,8 @@ class PendingCells:
         self._deferred: list[tuple[Callable[[], Cell], Node]] = []
 
     def node(self, cell: Cell) -> Node:
-        self._settle(cell, node := {})
+        node: Node = {}
+        self._settle(cell, node)
         return node
 
     def deferred(self, build: Callable[[], Cell]) -> Node:
@@ -169,7 +170,7 @@ def _nearest_node(
 ) -> Node:
     """A split of the cell with these `faces`. The cell itself is needed where walls are unknown."""
     listed = sorted(walls)
-    split = cell and NearestSplit(balls, cell, listed)
+    split = None if cell is None else NearestSplit(balls, cell, listed)
 
     def child(ball: int) -> Node:
         if (own := walls[ball]) is not None:

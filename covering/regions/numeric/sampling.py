@@ -19,6 +19,14 @@ class Sample:
     """The piece that each point belongs to."""
     on_boundary: Bools
 
+    @property
+    def is_solid(self) -> bool:
+        """Whether the region is mostly more than curves or surfaces."""
+        return bool(np.count_nonzero(~self.on_boundary) > len(self.points) / 4)
+
+    def select(self, chosen: Bools) -> Sample:
+        return Sample(self.points[chosen], self.pieces[chosen], self.on_boundary[chosen])
+
 
 def sample(locator: Locator, landmarks: Sequence[Floats], count: int) -> Sample:
     """About `count` points, beside the `landmarks`: known points that span each piece's box."""

@@ -24,8 +24,8 @@ OVERHEAD = 60
 
 
 class Effort:
-    def __init__(self, budget: Budget, starts: int | None) -> None:
-        self._budget, self._starts = budget, starts
+    def __init__(self, budget: Budget, starts: int | None, is_timed: bool) -> None:
+        self._budget, self._starts, self._is_timed = budget, starts, is_timed
         self.work, self._goal = 0, math.inf
 
     def counting(self, oracle: Oracle) -> Oracle:
@@ -56,6 +56,8 @@ class Effort:
 
     @property
     def is_over(self) -> bool:
-        """A time limit without a number of starts is used up in full."""
-        is_timed = self._budget.seconds is not None and self._starts is None
-        return bool(self._budget.spent) or (self.is_complete and not is_timed)
+        return bool(self._budget.spent) or (self.is_complete and not self._is_timed)
+
+    @property
+    def is_nearly_over(self) -> bool:
+        return self.is_over or self._budget.remaining < (self._budget.seconds or 0) / 6

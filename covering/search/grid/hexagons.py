@@ -13,8 +13,8 @@ from covering.regions.numeric.locator import Locator
 
 POINTS_PER_RADIUS = 6
 """Along the boundary. A cell that falls between two of them has only a corner in the region."""
-MOST_POINTS = 3_000_000
-"""A boundary that needs more is too long for any permitted number of circles."""
+LONGEST_BOUNDARY = 1_000_000
+"""In radii. A circle covers at most four radii of the two sides of a thin part."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Raster:
 
 def least_radius(arcs: Floats) -> float:
     """The radius below which a raster of this boundary would take too much memory."""
-    return float(arcs[:, LENGTH].sum()) * POINTS_PER_RADIUS / MOST_POINTS
+    return float(arcs[:, LENGTH].sum()) / LONGEST_BOUNDARY
 
 
 def _along(arcs: Floats, spacing: float) -> Floats:

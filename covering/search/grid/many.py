@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from covering.arrays import Floats
-from covering.errors import InputError
 from covering.search.grid.effort import Effort
 from covering.search.grid.exchange import Exchange
 from covering.search.grid.first_covering import best_grid, completed, grids
-from covering.search.grid.hexagons import Grid, Raster, least_radius
+from covering.search.grid.hexagons import Raster, least_radius
+from covering.search.grid.limit import require_few_circles, too_many_circles
 from covering.search.grid.thinning import Thinning
 from covering.search.job import Job, Outcome
 from covering.search.local.descent import Layout
@@ -37,23 +37,26 @@ class ManyCircles:
     def __init__(self, job: Job) -> None:
         assert job.problem.plane is not None
         self._job, self._problem, self._plane = job, job.problem, job.problem.plane
-        self._random, self._effort = np.random.default_rng(job.seed), Effort(job.budget, job.starts)
+        self._random, self._effort = (
+            np.random.default_rng(job.seed),
+            Effort(job.budget, job.starts, job.is_timed),
+        )
         self.best, self._next_closing = Layout(job.problem.kept, math.inf), 0.0
 
     def cover(self, radius: float, counts: range) -> None:
         """Lay the best grid of this radius, or complete the start, and thin that out."""
         job, problem = self._job, self._problem
+        require_few_circles(problem.locator, self._plane.arcs, radius, counts[-1])
         is_exact = problem.feasible is None and not any(problem.locator.degrees)
         radius = min(radius, LARGEST_RADIUS) * (1 - MARGIN)
         radius -= 0.0 if is_exact else min(CURVE_ERROR, radius / 100)
-        self._raster = raster = self._raster_for(max(radius, least_radius(self._plane.arcs)))
+        self._raster = raster = self._raster_for(radius)
         grid = best_grid(raster, self._random)
-        _require_few(raster, grid, raster.radius / radius, counts[-1])
         given = [problem.kept] if job.start is None else [self._feasible(job.start), problem.kept]
         centers = min((completed(problem, raster, grid, some) for some in given), key=len)
         centers = self._thinned(centers, counts.start, is_reported=True)
         if len(centers) > counts[-1]:
-            raise InputError(_too_many(len(centers), counts[-1]))
+            raise too_many_circles(len(centers), counts[-1])
         self._keep(self._padded(centers, counts.start), radius)
 
     def fewest(self, least: int) -> Outcome:
@@ -68,9 +71,8 @@ class ManyCircles:
                 balls = len(exchange.layout.centers)
                 spare = 1 + int(balls * (1 - exchange.promise / radius))
                 exchange.go_on_with_fewer(min(spare, balls - least))
-            if self._effort.work >= self._next_closing:
+            if self._is_closing_due:
                 self._close_the_last(exchange, promising, radius)
-        self._close_the_last(exchange, promising, radius)
         return Outcome(
             self._measured(), self._effort.is_complete or len(self.best.centers) <= least
         )
@@ -89,12 +91,15 @@ class ManyCircles:
         exchange = self._exchange()
         while len(problem.kept) < balls and not self._effort.is_over:
             exchange.step()
-            is_due = self._effort.work >= self._next_closing or self._effort.is_over
-            if is_due and exchange.promise < self.best.radius * (1 - 0.25 / balls):
+            if self._is_closing_due and exchange.promise < self.best.radius * (1 - 0.25 / balls):
                 self._close_the_last(exchange, [exchange.layout], exchange.promise)
         if not job.budget.spent:
             self.best = problem.polish(self.best.centers, 1e-7, job.budget, steps=3)
         return Outcome(self._measured(), self._effort.is_complete or len(problem.kept) == balls)
+
+    @property
+    def _is_closing_due(self) -> bool:
+        return self._effort.work >= self._next_closing or self._effort.is_nearly_over
 
     def _close_the_last(self, exchange: Exchange, layouts: list[Layout], radius: float) -> None:
         """Keep the last of the layouts that can be made a true covering, and empty the list."""
@@ -189,21 +194,3 @@ class ManyCircles:
     def _measured(self) -> Layout:
         centers = self.best.centers
         return replace(self.best, radius=PlaneOracle(self._plane, centers)(centers, 0.0).radius)
-
-
-def _require_few(raster: Raster, grid: Grid, coarseness: float, most: int) -> None:
-    """Refuse at once if the grid, made `coarseness` times finer, is far past the limit."""
-    edge = raster.count_on_boundary(grid)
-    inner = raster.count(grid) - edge
-    # Half of a cell on the boundary is inside. Thinning saves up to a third of such cells.
-    estimate = (inner + edge / 2) * coarseness**2 if inner > edge else (inner + edge) * coarseness
-    estimate += edge * coarseness * (1 / 2 if inner > edge else 0) - edge * coarseness / 3
-    if estimate > most or coarseness > 1:
-        raise InputError(_too_many(estimate, most))
-
-
-def _too_many(estimate: float, most: int) -> str:
-    digits = 2 - math.floor(math.log10(estimate))
-    about = round(estimate, digits) if round(estimate, digits) > most else estimate
-    count = f"{about:,.0f}" if about < 1e12 else f"{about:.1e}"
-    return f"this radius needs about {count} circles, more than the limit of {most:,}"

@@ -35,9 +35,9 @@ class GlobalSearch:
     @property
     def effort(self) -> int | None:
         """The starts asked for, or None under a time limit, or else a number to suit the size."""
-        if self.job.starts is not None or self.job.budget.seconds is not None:
-            return self.job.starts
-        return self._default_starts
+        if self.job.is_timed:
+            return None
+        return self._default_starts if self.job.starts is None else self.job.starts
 
     @property
     def is_complete(self) -> bool:
@@ -53,6 +53,8 @@ class GlobalSearch:
 
     @property
     def _default_starts(self) -> int:
+        if self.problem.space is not None:
+            return int(np.clip(200 // self.balls, 2, 6))
         if self.problem.plane is None:
             return int(np.clip(400 // self.balls, 2, 12))
         return int(np.clip(16_000 // self.balls, 4, min(48, 4 + 3 * self.balls)))
@@ -60,6 +62,8 @@ class GlobalSearch:
     @property
     def _descents(self) -> int:
         """For each start: fewer where they are slow, so that a start takes well under a second."""
+        if self.problem.space is not None:
+            return int(np.clip(1500 // self.balls, 1, min(10, 1 + self.balls)))
         if self.problem.plane is None:
             return 3 if self.balls < 50 else 1
         size = self.balls + len(self.problem.plane.arcs) // 30
@@ -145,7 +149,7 @@ class GlobalSearch:
             missed = self._offer(leader.centers, leader.radius * (1 + 1e-6) + 1e-7)
             if not len(missed) or self.job.budget.spent:
                 return
-            self.problem = self.problem.with_points(self.job.extent, missed[:50])
+            self.problem = self.problem.with_points(self.job.extent, missed[:50], self.balls)
             self._pool.remeasure(lambda centers: self.problem.measure(centers).radius)
 
     def _offer(self, centers: Floats, expected: float = math.inf) -> Floats:
@@ -162,11 +166,11 @@ class GlobalSearch:
         """The best layout, polished on the true region for as long as the budget allows."""
         job, kept, feasible = self.job, len(self.problem.kept), self.problem.feasible
         centers, steps = self.best.centers, int(np.clip(10_000 // self.balls, 3, 100))
-        if self.problem.plane is not None and not job.budget.spent:
+        if self.problem.is_exact and not job.budget.spent:
             centers = self.problem.polish(centers, 1e-10, job.budget, steps=steps).centers
         if any(job.extent.locator.degrees) and not job.budget.spent:
             oracle = exact_oracle(job.extent, centers, job.extra_points)
-            steps = steps // 2 if self.problem.plane is None else steps // 10
+            steps = steps // 10 if self.problem.plane is not None else steps // 2
             centers = polish(
                 oracle, centers, kept, feasible, 1e-10, job.budget, steps=steps
             ).centers

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.random import Generator
 from scipy.spatial import KDTree
+from scipy.spatial.transform import Rotation
 
 from covering.arrays import Floats, Ints
 from covering.regions.numeric.sampling import Sample, spread
@@ -66,8 +67,7 @@ def reaching_outliers(centers: Floats, kept: int, points: Floats) -> Floats:
 
 def bulk_of(sample: Sample) -> Floats:
     """Evenly spread points: the inner ones, unless the region is mostly curves or surfaces."""
-    is_solid = np.count_nonzero(~sample.on_boundary) > len(sample.points) / 4
-    return sample.points[~sample.on_boundary] if is_solid else sample.points
+    return sample.points[~sample.on_boundary] if sample.is_solid else sample.points
 
 
 def scattered(points: Floats, balls: int, random: Generator) -> Floats:
@@ -126,7 +126,8 @@ def _occupied(
 
 
 def symmetries(sample: Sample, middle: Floats) -> list[Floats]:
-    """Groups of turns and mirrors in the first two axes that about keep the region, as matrices."""
+    """Groups of matrices that about keep the region: turns and mirrors in the first two axes, and
+    in space the turns of prisms and of the regular solids."""
     n, points = len(middle), sample.points - middle
     if n < 2:
         return []
@@ -150,6 +151,10 @@ def symmetries(sample: Sample, middle: Floats) -> list[Floats]:
             groups += [turns] if order > 1 else []
             for mirror in mirrors[: 3 if order < 3 else 1]:
                 groups.append([*turns, *(mirror @ matrix for matrix in turns)])
+    if n == 3:
+        names = ["D2", "D3", "D4", "D5", "D6", "T", "O", "I"]
+        spatial = (list(Rotation.create_group(name).as_matrix()) for name in names)
+        groups += [group for group in spatial if all(map(keeps, group))]
     return [np.array(group) for group in groups]
 
 

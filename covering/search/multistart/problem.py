@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.random import Generator
 
 from covering.arrays import Floats
 from covering.budget import Budget
@@ -15,13 +16,17 @@ from covering.regions.numeric.sampling import Sample
 from covering.search.local.descent import NOTHING, Layout, relax
 from covering.search.local.feasible_set import FeasibleSet
 from covering.search.local.polishing import polish
+from covering.search.local.repulsion import repelled
 from covering.search.multistart.patterns import symmetries
 from covering.search.radius.climbing import ClimbingOracle, SampleOracle
 from covering.search.radius.covering_radius import extended, sample_size
 from covering.search.radius.plane import Plane, PlaneOracle
+from covering.search.radius.space import Space, SpaceOracle
 from covering.search.radius.witnesses import Oracle
 
 LEAST_SOFTNESS = 2e-4
+MOST_REPELLED = 600
+"""A round of repulsion takes the square of the number of centres."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,10 @@ class SearchProblem:
     """The best single ball."""
     groups: list[Floats]
     """Symmetries of the region about that ball's centre."""
+    space: Space | None = None
+    """In three dimensions, what `plane` is in two."""
+    missed: Floats = field(default_factory=lambda: np.empty(0))
+    """Outside the plane, the points that have been added to the samples."""
 
     @staticmethod
     def of(extent: Extent, kept: Floats, inset: float | None) -> SearchProblem:
@@ -56,22 +65,50 @@ class SearchProblem:
         groups = [] if len(kept) else symmetries(sample, single.centers[0])
         return replace(free, kept=kept, feasible=feasible, single=single, groups=groups)
 
-    def for_balls(self, extent: Extent, balls: int) -> SearchProblem:
-        sample = extent.sample(sample_size(balls, self.locator.dimension))
-        coarse = self.plane and self.plane.coarsened(extent, 0.008 / math.sqrt(balls))
-        return replace(self, sample=sample, coarse=coarse)
+    @property
+    def is_exact(self) -> bool:
+        """Whether descents have exact witnesses, and not samples."""
+        return self.plane is not None or self.space is not None
 
-    def with_points(self, extent: Extent, points: Floats) -> SearchProblem:
+    def for_balls(self, extent: Extent, balls: int) -> SearchProblem:
+        n, missed = self.locator.dimension, self.missed
+        sample = extent.sample(sample_size(balls, n))
+        whole = extended(extent, sample, missed) if len(missed) else sample
+        coarse = self.plane and self.plane.coarsened(extent, 0.008 / math.sqrt(balls))
+        space = Space.of(self.locator, whole, len(sample.points)) if n == 3 else None
+        return replace(self, sample=whole, coarse=coarse, space=space)
+
+    def with_points(self, extent: Extent, points: Floats, balls: int = 1) -> SearchProblem:
         """With more points of the region to heed."""
         if self.plane is None or self.coarse is None:
-            return replace(self, sample=extended(extent, self.sample, points))
+            return replace(self, missed=np.vstack([*self.missed, points])).for_balls(extent, balls)
         plane, coarse = self.plane.with_points(points), self.coarse.with_points(points)
         return replace(self, plane=plane, coarse=coarse)
 
     def rough_oracle(self, centers: Floats) -> Oracle:
-        if self.coarse is None:
-            return SampleOracle(self.sample.points, centers)
-        return PlaneOracle(self.coarse, centers)
+        if self.coarse is not None:
+            return PlaneOracle(self.coarse, centers)
+        if self.space is not None:
+            return SpaceOracle(self.space, centers)
+        return SampleOracle(self.sample.points, centers)
+
+    def _fine_oracle(self, centers: Floats) -> Oracle:
+        if self.plane is not None:
+            return PlaneOracle(self.plane, centers)
+        return (
+            self.rough_oracle(centers) if self.space else ClimbingOracle(self.locator, self.sample)
+        )
+
+    def evened(self, centers: Floats, random: Generator, budget: Budget) -> Floats:
+        """In space, the centres spread by a smooth energy: the exact radius jams from far away."""
+        kept = len(self.kept)
+        if self.space is None or not kept < len(centers) > 1:
+            return centers
+        if not self.sample.is_solid and len(centers) <= MOST_REPELLED and random.random() < 0.8:
+            return repelled(self.locator, self.sample, centers, kept)
+        oracle = SampleOracle(self.sample.points, centers)
+        start = Layout(centers, float(np.median(oracle(centers, 0.0).distances)) + NOTHING)
+        return relax(oracle, start, kept, None, 10 ** random.uniform(0, 1.2), 2e-4, budget).centers
 
     def descend(self, centers: Floats, softness: float, bar: float, budget: Budget) -> Layout:
         """The basin's least radius to about four digits, or else a guess at it above `bar`."""
@@ -82,19 +119,19 @@ class SearchProblem:
         layout = Layout(centers, min(bar, max(float(np.median(found.distances)), found.radius / 4)))
         feasible = None  # It slows every step, so it waits until a centre has crossed it.
         for stage, tolerance in self._stages(softness, len(centers)):
-            if self.plane is not None and stage < 0.003:
-                oracle = PlaneOracle(self.plane, layout.centers)
+            if self.is_exact and stage < 0.003:
+                oracle = self._fine_oracle(layout.centers)
             layout = relax(oracle, layout, kept, feasible, stage, tolerance, budget)
             if feasible is None and layout.radius <= bar and self._strays(layout.centers):
                 feasible = self.feasible
                 layout = relax(oracle, layout, kept, feasible, stage, tolerance, budget)
             if not NOTHING < layout.radius <= bar:
                 return layout
-        return layout if self.plane else self.polish(layout.centers, 1e-4, budget, bar, steps=6)
+        return layout if self.is_exact else self.polish(layout.centers, 1e-4, budget, bar, steps=6)
 
     def _stages(self, softness: float, balls: int) -> list[tuple[float, float]]:
         """Ever less softness, each with its tolerance."""
-        if self.plane is None:
+        if not self.is_exact:
             # A ball has many more samples than witnesses to share the softness.
             first = 0.2 + 3 * softness * len(self.sample.points) / balls
             return [(stage, 2e-4) for stage in (first, math.sqrt(0.1 * first), 0.1)]
@@ -116,9 +153,5 @@ class SearchProblem:
         bar: float = math.inf,
         steps: int = 20,
     ) -> Layout:
-        oracle: Oracle = (
-            PlaneOracle(self.plane, centers)
-            if self.plane
-            else ClimbingOracle(self.locator, self.sample)
-        )
+        oracle = self._fine_oracle(centers)
         return polish(oracle, centers, len(self.kept), self.feasible, tolerance, budget, bar, steps)

@@ -90,8 +90,7 @@ def _polynomial_sample(extent: Extent, balls: int, extra_points: Floats | None) 
     """The samples of the pieces that have polynomials, with the extra points."""
     count = sample_size(balls, extent.locator.dimension) if any(extent.locator.degrees) else 0
     sample = extent.sample(count)
-    kept = np.array(extent.locator.degrees)[sample.pieces] > 0
-    sample = Sample(sample.points[kept], sample.pieces[kept], sample.on_boundary[kept])
+    sample = sample.select(np.array(extent.locator.degrees)[sample.pieces] > 0)
     return sample if extra_points is None else extended(extent, sample, extra_points)
 
 
