@@ -16,7 +16,7 @@ from covering.solvers.nonlinear.model import model_at
 from covering.solvers.nonlinear.optimality import Residuals
 from covering.solvers.nonlinear.problem import Problem
 from covering.solvers.nonlinear.settings import Settings
-from covering.solvers.nonlinear.termination import Referee
+from covering.solvers.nonlinear.termination import StoppingRule
 from covering.solvers.nonlinear.two_level import TwoLevel
 from covering.status import NEARLY, Status
 
@@ -73,9 +73,9 @@ def solve(
         kind = ExactMethod if settings.method == "exact" else TwoLevel
         guess = None if multipliers is None else model.flat_multipliers(multipliers)
         method = kind(model, settings, x, guess, budget)
-        referee = Referee(model, settings, method.multipliers)
-        run = lagrangian.run(method.advance, method.schedule, method.start, referee, budget)
-        best, status = referee.best, run.status
+        stop = StoppingRule(model, settings, method.multipliers)
+        run = lagrangian.run(method.advance, method.schedule, method.start, stop, budget)
+        best, status = stop.best, run.status
         assert best is not None
         if status in GAVE_UP and best.error <= NEARLY * settings.tolerance:
             status = Status.NEARLY_SOLVED

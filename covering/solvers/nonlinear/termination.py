@@ -16,7 +16,9 @@ from covering.solvers.smooth.line_search import DIVERGED
 from covering.status import Status
 
 _EMPTY_RADIUS = 1e6
+"""Infeasible means that the multipliers rule out all points within this many times 1 + ‖x‖."""
 _PATIENCE = 12
+"""Unfinished subproblems in a row, without a gain of 10%, before the run counts as stalled."""
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,8 @@ class Candidate:
     error: float
 
 
-class Referee:
-    """A stopping rule. `best` is the iterate to return."""
+class StoppingRule:
+    """Ends a run when it is solved, unbounded, infeasible or stuck. `best` is its best iterate."""
 
     def __init__(
         self, model: Model, settings: Settings, multipliers: Callable[[State], Floats]

@@ -19,6 +19,7 @@ from covering.solvers.smooth.minimizers import STEPS_PER_SUBPROBLEM, DirectMinim
 from covering.solvers.smooth.simple_set import SimpleSet
 from covering.status import Status
 
+# Beyond these counts a dense Hessian, exact or by differences, costs more than L-BFGS loses.
 _NEWTON_VARIABLES = 1000
 _NEWTON_VARIABLES_BY_DIFFERENCES = 60
 
