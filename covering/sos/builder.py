@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from covering.algebra.symbolic import require_unevaluated
 from covering.arrays import Floats
 from covering.budget import Budget, Progress
 from covering.errors import InputError
@@ -19,7 +20,7 @@ from covering.sos.modelling import forms
 from covering.sos.modelling.domains import read_domains, signed_form
 from covering.sos.modelling.forms import Form
 from covering.sos.modelling.methods import METHODS, solve_statement
-from covering.sos.modelling.reading import Reader, as_matrix, refuse_truth_value
+from covering.sos.modelling.reading import Reader, as_matrix
 from covering.sos.modelling.solution import SOSSolution
 from covering.sos.modelling.statement import (
     MAX_GRAM_ORDER,
@@ -104,7 +105,7 @@ class SOSProgram:
 
     def require(self, comparison: Any) -> Any:
         """An equation or an inequality among the unknowns: `a + b <= 1`, `Eq(V.subs(x, 0), 1)`."""
-        refuse_truth_value(comparison)
+        require_unevaluated(comparison)
         if isinstance(comparison, sp.Eq):
             return self.require_zero(comparison)
         if not isinstance(comparison, sp.core.relational.Relational):

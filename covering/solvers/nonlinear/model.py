@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from scipy import sparse
 from covering.arrays import Floats
 from covering.errors import InputError
 from covering.solvers.cones.base import Cone, real_array
+from covering.solvers.cones.nonnegative import Nonnegative
 from covering.solvers.cones.zero import Zero
 from covering.solvers.nonlinear.problem import Constraint, Problem, Selection, is_callable
 from covering.solvers.smooth.functions import Map, Scalar, Stack
@@ -22,6 +23,8 @@ from covering.solvers.smooth.functions import Map, Scalar, Stack
 class Model:
     objective: Scalar
     constraints: Stack
+    stated: int
+    """How many of the constraints the user stated. The rest are signs that sympy assumes."""
 
     def is_feasible(self, x: Floats, tolerance: float) -> bool:
         """Whether each constraint holds to the tolerance, or to rounding if x is huge."""
@@ -33,7 +36,7 @@ class Model:
 
     def flat_multipliers(self, multipliers: Any) -> Floats:
         """Users' multipliers lie in the dual cones, and the solvers' in the polar ones."""
-        maps = self.constraints.maps
+        maps = self.constraints.maps[: self.stated]
         if not hasattr(multipliers, "__len__") or len(multipliers) != len(maps):
             raise InputError(f"expected a list of {len(maps)} multipliers, one for each constraint")
         parts: list[Floats] = [np.zeros(0)]
@@ -44,10 +47,10 @@ class Model:
                 raise InputError(f"the multiplier of {part.name} {error}") from None
             if not np.isfinite(parts[-1]).all():
                 raise InputError(f"the multiplier of {part.name} is NaN or infinite")
-        return np.concatenate(parts)
+        return np.concatenate([*parts, np.zeros(len(self.constraints.maps) - self.stated)])
 
     def shaped_multipliers(self, multipliers: Floats) -> tuple[Any, ...]:
-        return self.constraints.cone.unflatten(0.0 - multipliers)
+        return self.constraints.cone.unflatten(0.0 - multipliers)[: self.stated]
 
 
 _MODELS: weakref.WeakKeyDictionary[Problem, dict[int, Model]] = weakref.WeakKeyDictionary()
@@ -88,10 +91,21 @@ def _model(problem: Problem, count: int) -> Model:
     second = None if hessian is None else lambda x, _: hessian(x)
     goal = Constraint(problem.objective, Zero(), jacobian=problem.gradient, hessian=second)
     maps = []
-    for index, constraint in enumerate(problem.constraints):
+    for index, constraint in enumerate([*problem.constraints, *_assumed(problem.variables)]):
         name = f"constraint {index if constraint.name is None else repr(constraint.name)}"
         maps.append(replace(_map(name, constraint, problem.variables, count), kept=constraint.kept))
-    return Model(Scalar(_map("the objective", goal, problem.variables, count)), Stack.of(maps))
+    objective = Scalar(_map("the objective", goal, problem.variables, count))
+    return Model(objective, Stack.of(maps), len(problem.constraints))
+
+
+def _assumed(variables: Any) -> Iterator[Constraint]:
+    """The declared signs. sympy has used them already, and turned `x >= 0` into True."""
+    for variable in variables:
+        from covering.algebra.symbolic import assumed_signs  # Callables never import sympy.
+
+        for name, operator in assumed_signs(variable):
+            signed = variable if ">" in operator else -variable
+            yield Constraint(signed, Nonnegative(), name=f"{name} {operator} 0")
 
 
 def _map(name: str, constraint: Constraint, variables: Any, count: int) -> Map:

@@ -67,7 +67,9 @@ def _from_relation(name: str, relation: Any) -> tuple[Any, Cone]:
         return relation.gts - relation.lts, Nonnegative()
     if relation is sp.true:
         return 1, Nonnegative()
-    if isinstance(relation, bool) or relation is sp.false:
+    if relation is sp.false:
+        raise InputError(f"{name} is plain False: sympy found that it contradicts its symbols")
+    if isinstance(relation, bool | np.bool_):
         raise InputError(f"{name} is plain {relation}: write an equation as sympy.Eq(left, right)")
     raise InputError(f"{name} is not a sympy relation, so it needs Constraint(function, cone)")
 

@@ -1,10 +1,12 @@
 """Iterative refinement: restate a conic program about a rough solution, so that it is easy there.
 
 An interior-point method stalls where the matrices become nearly singular. In the basis in which the
-rough Y + δI is the identity, and with orthonormal equations, its last digits are the first again.
+rough Y + δI is the identity, the digits that it could not reach are the first ones.
 """
 
 from __future__ import annotations
+
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -12,17 +14,20 @@ from scipy import sparse
 from covering.arrays import Floats
 from covering.solvers.packing import pack, unpack
 from covering.solvers.sdp.libraries import Point
-from covering.solvers.sdp.standard import Blocks, ConicProgram
+from covering.solvers.sdp.standard import ConicProgram
 
-MAX_DENSE_WORK = 2e9
-"""The restated program is dense. At this many rows² × columns, its SVD takes about a second."""
-
+_MAX_ENTRIES = 10_000_000
+"""Of the restated matrix, in which a row that touches a block fills it."""
+# The rows are also made orthonormal if that is cheap, in rows² × columns, and fills little more in.
+_MAX_SVD_WORK, _MAX_SVD_FILL = 2e9, 10
 _RANK_CUTOFF = 1e-15
 
 
 def can_refine(program: ConicProgram) -> bool:
-    rows, columns = program.matrix.shape
-    return bool(rows * columns * max(rows, *program.blocks.orders, 1) <= MAX_DENSE_WORK)
+    entries, starts = sparse.coo_array(program.matrix), program.blocks.starts
+    block = np.searchsorted(starts, entries.col, side="right")
+    touched = np.unique(entries.row.astype(np.int64) * len(starts) + block) % len(starts)
+    return bool(np.append(0, np.diff(starts))[touched].sum() <= _MAX_ENTRIES)
 
 
 class Restated:
@@ -33,39 +38,62 @@ class Restated:
         self._original, (primal, self._dual), blocks = original, rough, original.blocks
         self._scales = np.maximum(primal[: blocks.scalars], 0.0) + shift
         self._scales[: blocks.free] = np.maximum(np.abs(primal[: blocks.free]), 1.0)
-        spectra = map(np.linalg.eigh, blocks.matrices(primal))
-        self._factors = [vectors * np.sqrt(values.clip(0) + shift) for values, vectors in spectra]
+        self._factors, parts = [], [primal[: blocks.scalars] / self._scales]
+        for values, vectors in map(np.linalg.eigh, blocks.matrices(primal)):
+            sizes = np.maximum(values, 0.0) + shift
+            self._factors.append(vectors * np.sqrt(sizes))
+            parts.append(pack(np.diag(1 - shift / sizes)))
 
-        columns = self._change(original.matrix.toarray(), blocks, adjoint=True)
-        left, sizes, right = np.linalg.svd(columns, full_matrices=False)
-        kept = sizes > _RANK_CUTOFF * sizes[0]
-        self._row_change, self._rows = left[:, kept] / sizes[kept], right[kept]
-        slack = self._change(original.costs - self._dual @ original.matrix, blocks, adjoint=True)
-        self._unit = float(np.abs(slack).max()) or 1.0
-        # The rough point in the new basis, plus its residual: b itself would lose digits.
-        center = np.concatenate([primal[: blocks.scalars] / self._scales, *self._centers(shift)])
-        right_side = self._rows @ center + self._residual(center) @ self._row_change
-        self.program = ConicProgram(
-            slack / self._unit, sparse.csr_array(self._rows), right_side, blocks
+        slack = original.costs - self._dual @ original.matrix
+        changed = self._changed_rows(sparse.vstack([original.matrix, slack[None, :]], format="csc"))
+        matrix, costs = changed[:-1], changed[[-1]].toarray().ravel()
+        rows, columns = matrix.shape
+        self._is_orthonormal = (
+            rows**2 * columns <= _MAX_SVD_WORK and rows * columns <= _MAX_SVD_FILL * matrix.nnz
         )
+        if self._is_orthonormal:
+            left, sizes, right = np.linalg.svd(matrix.toarray(), full_matrices=False)
+            kept = sizes > _RANK_CUTOFF * sizes[0]
+            self._row_change, matrix = left[:, kept] / sizes[kept], sparse.csr_array(right[kept])
+        else:
+            norms = np.sqrt((matrix * matrix).sum(axis=1))
+            self._row_change = sparse.diags_array(1 / np.where(norms > 0, norms, 1.0))
+            matrix = sparse.csr_array(self._row_change @ matrix)
+        # The rough point in the new basis, plus its residual: b itself would lose digits.
+        center = np.concatenate(parts)
+        right_side = matrix @ center + self._residual(center) @ self._row_change
+        self._unit = float(np.abs(costs).max()) or 1.0
+        self.program = ConicProgram(costs / self._unit, matrix, right_side, blocks)
 
     def back(self, point: Point) -> Point:
-        """A point of the restated program as one of the original, moved onto the equations."""
-        z = point[0] + (self._residual(point[0]) @ self._row_change) @ self._rows
-        y = self._change(z, self._original.blocks, adjoint=False)
-        return y, self._dual + self._unit * (self._row_change @ point[1])
-
-    def _centers(self, shift: float) -> list[Floats]:
-        return [pack(np.diag(1 - shift / (factor**2).sum(axis=0))) for factor in self._factors]
+        """A point of the restated program as one of the original."""
+        z, multipliers = point
+        if self._is_orthonormal:
+            z = z + (self._residual(z) @ self._row_change) @ self.program.matrix
+        return self._primal(z), self._dual + self._unit * (self._row_change @ multipliers)
 
     def _residual(self, z: Floats) -> Floats:
-        y = self._change(z, self._original.blocks, adjoint=False)
-        return self._original.right_side - self._original.matrix @ y
+        return self._original.right_side - self._original.matrix @ self._primal(z)
 
-    def _change(self, vectors: Floats, blocks: Blocks, adjoint: bool) -> Floats:
-        """T or its adjoint, along the last axis."""
-        parts: list[Floats] = [vectors[..., : blocks.scalars] * self._scales]
+    def _primal(self, z: Floats) -> Floats:
+        """T z."""
+        blocks = self._original.blocks
+        matrices = (pack(f @ matrix @ f.T) for f, matrix in zip(self._factors, blocks.matrices(z)))
+        return np.concatenate([z[: blocks.scalars] * self._scales, *matrices])
+
+    def _changed_rows(self, matrix: Any) -> Any:
+        """A sparse matrix times T."""
+        blocks = self._original.blocks
+        scalars = sparse.coo_array(matrix[:, : blocks.scalars])
+        parts = [(scalars.row, scalars.col, scalars.data * self._scales[scalars.col])]
         for factor, start, end in zip(self._factors, blocks.starts, blocks.starts[1:]):
-            outer = factor.T if adjoint else factor
-            parts.append(pack(outer @ unpack(vectors[..., start:end]) @ outer.T))
-        return np.concatenate(parts, axis=-1)
+            own = sparse.coo_array(matrix[:, start:end])
+            rows, places = np.unique(own.row, return_inverse=True)
+            table = np.zeros((len(rows), end - start))
+            table[places, own.col] = own.data
+            values = pack(factor.T @ unpack(table) @ factor).ravel()
+            parts.append(
+                (rows.repeat(end - start), np.tile(np.arange(start, end), len(rows)), values)
+            )
+        rows, columns, values = map(np.concatenate, zip(*parts))
+        return sparse.csr_array((values, (rows, columns)), matrix.shape)

@@ -19,6 +19,8 @@ MAX_PACKED_ENTRIES = 10_000_000
 _SEPARATORS = re.compile(r"[\s,{}()]+")
 _REMARK = re.compile(r"""["*=#%].*""")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?", re.ASCII)
+_GLUED_NUMBER = re.compile(rf"(?>{_NUMBER.pattern})(?![./+-]\d)", re.ASCII)
+"""The 2 of "2:" or "2mDIM", but nothing of "1/2" or "1.2.3"."""
 
 Line = tuple[int, list[float], str]
 """A line's number, the numbers that begin it, and the word that follows them."""
@@ -40,24 +42,33 @@ def _lines(text: str) -> Iterator[Line]:
     for number, line in enumerate(text.split("\n"), 1):
         words = [word for word in _SEPARATORS.split(_REMARK.sub("", line)) if word]
         numeric = list(itertools.takewhile(_NUMBER.fullmatch, words))
-        values = [float(word.lower().replace("d", "e")) for word in numeric]
-        if not all(map(math.isfinite, values)):
-            raise InputError(f"line {number}: a number is too large")
+        values = [_value(word, number) for word in numeric]
         if words:
             yield number, values, words[len(numeric)] if len(numeric) < len(words) else ""
 
 
-def _header(lines: Iterator[Line], count: int, what: str) -> list[float]:
-    """The next `count` numbers. They may span lines, and a label may follow them."""
+def _value(word: str, line: int) -> float:
+    if not math.isfinite(value := float(word.lower().replace("d", "e"))):
+        raise InputError(f"line {line}: a number is too large")
+    return value
+
+
+def _header(lines: Iterator[Line], count: int, what: str, *, is_last: bool = False) -> list[float]:
+    """The next `count` numbers. They may span lines, and any text may follow them.
+
+    Bare numbers after the last line's are refused: they may be an entry that took its place.
+    """
     found: list[float] = []
     for number, values, word in lines:
-        found += values
-        if len(found) == count:
-            return found
+        is_continued = bool(found)
+        glued = _GLUED_NUMBER.match(word)
+        found += [*values, _value(glued[0], number)] if glued else values
+        if len(found) > count and (is_continued or is_last) and not word:
+            raise InputError(f"line {number}: expected {what}, but found {len(found)} numbers")
+        if len(found) >= count:
+            return found[:count]
         if word:
             raise InputError(f"line {number}: expected {what}, but found {word[:30]!r}")
-        if len(found) > count:
-            raise InputError(f"line {number}: expected {what}, but found {len(found)} numbers")
     raise InputError(f"the file ends before {what}")
 
 
@@ -78,7 +89,7 @@ def _parse(lines: Iterator[Line], may_be_dense: bool) -> SemidefiniteProgram:
     starts = [0, *itertools.accumulate(n * (n + 1) // 2 if n > 0 else -n for n in blocks)]
     if starts[-1] > MAX_PACKED_ENTRIES:
         raise InputError(f"the blocks have more than {MAX_PACKED_ENTRIES:,} entries together")
-    costs = _header(lines, variables, f"the {variables} costs")
+    costs = _header(lines, variables, f"the {variables} costs", is_last=True)
 
     rest = list(lines)
     in_full = (variables + 1) * sum(n * n if n > 0 else -n for n in blocks)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -87,16 +88,30 @@ class Model:
 
     def linearized(self, y: Floats | None = None, held: Sequence[Unknown] = ()) -> ConicProgram:
         """The first-order model about y, or 0. The `held` unknowns' columns are left empty."""
-        u = np.append(self.coefficients @ (np.zeros(self.blocks.size) if y is None else y), 1.0)
-        moving = np.append(np.ones(len(u) - 1, dtype=bool), False)
+        y = np.zeros(self.blocks.size) if y is None else y
+        at = np.append(self.coefficients @ y, 1.0)[self._factors]
+        moves = self._factors >= 0
         for unknown in held:
-            moving[unknown.first : unknown.end] = False
-        at, moves = u[self._factors], moving[self._factors]
-        slopes = [np.delete(at, k, axis=1).prod(axis=1) for k in range(at.shape[1])]
-        terms, places = np.nonzero(moves)
-        values = self._values[terms] * np.array(slopes)[places, terms]
+            moves &= (self._factors < unknown.first) | (self._factors >= unknown.end)
         rest = self._values * at.prod(axis=1) * (1 - moves.sum(axis=1))
-        return self._program(terms, self._factors[terms, places], values, rest)
+        return self._program(*self._slopes(at, moves), rest)
+
+    def derivatives(self, y: Floats) -> Any:
+        """The sparse Jacobian of H in the coefficients, with the gradient of f as a last row."""
+        at = np.append(self.coefficients @ y, 1.0)[self._factors]
+        terms, columns, slopes = self._slopes(at, self._factors >= 0)
+        shape = (self.row_count, self.coefficients.shape[0])
+        return sparse.coo_array((slopes, (self._rows[terms], columns)), shape)
+
+    def _slopes(self, at: Floats, moves: Bools) -> tuple[Ints, Ints, Floats]:
+        """Each term's derivative in each factor that moves: the term, the factor and the value."""
+        others = [np.delete(at, k, axis=1).prod(axis=1) for k in range(at.shape[1])]
+        terms, places = np.nonzero(moves)
+        return (
+            terms,
+            self._factors[terms, places],
+            self._values[terms] * np.array(others)[places, terms],
+        )
 
     def relaxed(self) -> ConicProgram:
         """The convex program in which each product of coefficients is an unknown of its own.

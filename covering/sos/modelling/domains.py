@@ -9,10 +9,11 @@ from typing import Any
 import sympy as sp
 
 from covering.algebra.conditions import MAX_CLAUSES
+from covering.algebra.symbolic import assumed_signs, require_unevaluated
 from covering.errors import InputError
 from covering.sos.modelling import forms
 from covering.sos.modelling.forms import Form
-from covering.sos.modelling.reading import Reader, refuse_truth_value
+from covering.sos.modelling.reading import Reader
 from covering.sos.modelling.statement import Domain
 
 
@@ -38,10 +39,8 @@ def signed_form(relation: Any, reader: Reader) -> Form:
 
 def _assumed_signs(reader: Reader) -> Iterator[Form]:
     for variable in reader.variables:
-        if variable.is_extended_nonnegative:
-            yield reader.form(variable)
-        if variable.is_extended_nonpositive:
-            yield reader.form(-variable)
+        for _, operator in assumed_signs(variable):
+            yield reader.form(variable if ">" in operator else -variable)
 
 
 def _meet(first: list[Domain], second: list[Domain]) -> list[Domain]:
@@ -55,7 +54,7 @@ def _meet(first: list[Domain], second: list[Domain]) -> list[Domain]:
 
 
 def _union(part: Any, reader: Reader) -> list[Domain]:
-    refuse_truth_value(part)
+    require_unevaluated(part)
     if not isinstance(part, sp.Basic):
         return _from_region(part, reader)
     if isinstance(part, sp.And):

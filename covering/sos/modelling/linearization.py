@@ -45,6 +45,8 @@ class Linearizer:
         self.coupled = [u for u in model.unknowns if any(u in product for product in products)]
         self.held = _cover(products)
         self._is_held = model.mask(self.held)
+        data = equilibrate(model.relaxed())
+        self._data_rows = data.dual / data.objective
 
     def complete(self, y: Floats, *, optimize: bool = True) -> Outcome:
         """Solve the convex program that is left when the held unknowns stay as in y."""
@@ -55,12 +57,17 @@ class Linearizer:
         return replace(outcome, point=np.where(self._is_held, y, outcome.point))
 
     def infeasibility(self, y: Floats) -> float:
-        """The largest residual, in the units that equilibrate the first-order model."""
+        """The largest residual, beside the terms at y and beside the program's own constants.
+
+        Beside its terms alone, a point far enough out would pass whatever the constants are.
+        """
         scaled = equilibrate(without_costs(self.model.linearized(self._snapped(y))))
-        point = self.model.blocks.project(y) / scaled.primal
-        residuals = scaled.program.matrix @ point - scaled.program.right_side
-        # Large entries carry their own rounding errors.
-        return float(np.abs(residuals).max(initial=0.0) / max(1.0, np.abs(point).max() / NEARLY))
+        point = self.model.blocks.project(y)
+        residuals = np.abs(self.model.evaluate(point)[1])
+        rows = (
+            scaled.dual / scaled.objective / max(1.0, np.abs(point / scaled.primal).max() / NEARLY)
+        )
+        return float((residuals * np.maximum(rows, self._data_rows / NEARLY)).max(initial=0.0))
 
     def assess(self, y: Floats) -> Outcome:
         """The one test of a point, whichever method found it: is it feasible, and stationary?"""

@@ -81,6 +81,10 @@ def _against(bound: float, lowered: Lowered, outcome: Outcome) -> Outcome:
     status = status_at(max(excess, outcome.infeasibility / TOLERANCE.primal))
     if status is Status.SOLVED:
         return replace(outcome, status=status, message="a sparse certificate reaches the optimum")
+    if outcome.status is not Status.SOLVED:
+        return replace(
+            outcome, status=status if outcome.status is Status.NEARLY_SOLVED else outcome.status
+        )
     gain = f"up to {gap:.2g}" if gap < math.inf else "more"
     message = f"the point has a sparse certificate; a dense one may gain {gain}"
     return replace(outcome, status=status, message=message)

@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 
 from covering.algebra.formulas import read_polynomial
-from covering.algebra.symbolic import to_sympy
+from covering.algebra.symbolic import require_unevaluated, to_sympy
 from covering.errors import InputError
 from covering.sos.modelling import forms
 from covering.sos.modelling.forms import Form, Number
@@ -52,7 +52,7 @@ class Reader:
             value = matrix[0]
         elif isinstance(value, numbers.Number) and not isinstance(value, bool):
             value = sp.sympify(value, strict=True)
-        refuse_truth_value(value)
+        require_unevaluated(value)
         if not isinstance(value, sp.Expr) or value.is_Matrix:
             kind = (
                 "a comparison" if getattr(value, "is_Relational", False) else type(value).__name__
@@ -152,14 +152,6 @@ def as_matrix(value: Any) -> Any:
     if table.ndim not in (1, 2) or not all(is_formula):  # sympy would run text as code.
         raise InputError("a matrix must be a table of numbers and sympy expressions")
     return sp.Matrix(table.tolist())
-
-
-def refuse_truth_value(value: Any) -> None:
-    if isinstance(value, bool | np.bool_) or value is sp.true or value is sp.false:
-        raise InputError(
-            f"got plain {value} for a formula: Python decides a == b, so write Eq(a, b); and sympy"
-            " decides a comparison of numbers, or of symbols with assumptions such as positive=True"
-        )
 
 
 def _support(form: Form) -> tuple[forms.Monomial, ...]:

@@ -49,8 +49,9 @@ _LARGE_ORDER = 50
 """A dense Gram matrix of a lower order is solved in well under a second."""
 _WORTHWHILE = 0.6
 """The largest block, as a share of the dense one, up to which trying blocks first pays."""
-_SEARCH_ITERATIONS = 30
+_SEARCH_ITERATIONS = 20
 _IN_DOMAIN = 1e-8
+"""How far a point may miss a constraint. It moves the bound far less than the tolerance."""
 
 
 def parts_at(
@@ -136,20 +137,26 @@ def _tight_points(
         return {(forms.factors(monomial), 0): value for (_, monomial), value in terms}
 
     sides = [in_numbers(form) or {((), 0): 0} for form in domain.inequalities + domain.equalities]
-    model = Model(numbers, sides, in_numbers(identity.requirement.form))
+    goal, model = (
+        Model(numbers, [], in_numbers(identity.requirement.form)),
+        Model(numbers, sides, {}),
+    )
     upper = [np.inf] * len(domain.inequalities) + [0.0] * len(domain.equalities)
     constraints = [
         solvers.Constraint(
             lambda x: model.evaluate(x)[1],
             solvers.Box(np.zeros(len(sides)), upper),
-            jacobian=lambda x: model.linearized(x).matrix,
+            jacobian=lambda x: model.derivatives(x).tocsr()[:-1],
         )
         for _ in sides[:1]
     ]
     problem = solvers.Problem(
-        lambda x: model.evaluate(x)[0], constraints, gradient=lambda x: model.linearized(x).costs
+        lambda x: goal.evaluate(x)[0],
+        constraints,
+        gradient=lambda x: goal.derivatives(x).toarray()[0],
     )
-    settings = solvers.Settings(tolerance=_IN_DOMAIN, max_iterations=_SEARCH_ITERATIONS)
+    tolerance = _IN_DOMAIN if sides else _IN_DOMAIN**0.5  # A slope s costs about s² in value.
+    settings = solvers.Settings(tolerance=tolerance, max_iterations=_SEARCH_ITERATIONS)
     for start in _starts(moments, dimension):
         if budget.spent:
             return

@@ -237,3 +237,38 @@ def test_a_faulty_constraint_is_named(function, cone, jacobian, words):
 def test_bad_input(call):
     with pytest.raises(InputError):
         call()
+
+
+def test_other_starts_are_tried_before_a_problem_is_called_infeasible():
+    """The decay rate of a linear system is the least distance of its eigenvalues from the axis."""
+    t = sp.Symbol("t")
+    lyapunov, system = sp.Matrix([[x, y], [y, z]]), sp.Matrix([[-1, 2], [-3, -4]])
+    decay = -system.T * lyapunov - lyapunov * system - 2 * t * lyapunov
+    constraints = [Constraint(matrix, Semidefinite(2)) for matrix in (lyapunov - sp.eye(2), decay)]
+    result = solve(Problem(-t, constraints))
+    assert result.status == "solved" and result.objective == pytest.approx(-2.5, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraint", "least"),
+    [
+        (x**2, x**2 >= 4, 4),
+        (x**2 + y**2, x * y >= 1, 2),
+        (x + y, sp.Eq(x**2 + y**2, 2), -2),
+        (x**2 + y**2 + z**2, sp.Eq(x * y * z, -1), 3),
+        (x**2 + y**2, sp.Eq(x**2 - y**2, 1), 1),
+    ],
+)
+def test_a_start_where_the_constraint_is_flat(objective, constraint, least):
+    assert solve(Problem(objective, [constraint])).objective == pytest.approx(least, abs=1e-6)
+
+
+def test_declared_signs_are_constraints():
+    a, b = sp.Symbol("a", nonnegative=True), sp.Symbol("b", negative=True)
+    problem = Problem((a + 1) ** 2 + (b - 2) ** 2, [a >= 0])  # sympy makes that True.
+    result = solve(problem)
+    assert result.objective == pytest.approx(5, abs=1e-6) and len(result.multipliers) == 1
+    assert solve(problem, result.x, multipliers=result.multipliers).status == "solved"
+    for faulty, cause in [(a < 0, "contradicts"), (sp.Symbol("n", integer=True) >= 1, "integer")]:
+        with pytest.raises(InputError, match=cause):
+            solve(Problem(a, [faulty]))

@@ -10,6 +10,8 @@ from covering.errors import InputError
 from covering.solvers import SemidefiniteProgram, read_sdpa, solve_sdp, write_sdpa
 from covering.solvers.packing import pack, unpack
 
+METHODS = ["clarabel", "qics", "augmented-lagrangian"]
+
 # Minimise x + 4y with [[x, 1], [1, y]] ⪰ 0, x ≤ 1 and y ≥ 0: the value is 5, at (1, 1).
 PLAIN = """2
 2
@@ -61,6 +63,16 @@ def test_spellings(file, text, encoding):
 
 
 @pytest.mark.parametrize(
+    "label", [": mdim", " (2 variables)", "; m", "mDIM", " 2 of them", " -- n/a", "\t// größe 3"]
+)
+def test_any_text_may_follow_the_numbers_of_the_header(file, label):
+    labelled = read_sdpa(file(PLAIN.replace("\n", label + "\n", 4)))
+    plain = read_sdpa(file(PLAIN))
+    assert (labelled.blocks, labelled.costs.tolist()) == ((2, -2), [1, 4])
+    assert np.array_equal(labelled.matrices.toarray(), plain.matrices.toarray())
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [
         ("2\n1\n", "ends before the sizes"),
@@ -69,6 +81,8 @@ def test_spellings(file, text, encoding):
         ("1\n1\n1000000\n1\n", "more than"),
         ("1\n1\n2\n1\n", "ends before the entries"),
         (PLAIN.replace("1 4\n", "1\n"), "line 5: expected the 2 costs"),
+        (PLAIN.replace("1 4\n", ""), "line 4: expected the 2 costs"),
+        (PLAIN.replace("1 4\n", "1 4/3\n"), "'4/3'"),
         (PLAIN + "3 1 1 1 1", "line 11: there is no matrix 3"),
         (PLAIN + "1 3 1 1 1", "no block 3"),
         (PLAIN + "1 1 1 3 1", "run from 1 to 2"),
@@ -103,8 +117,9 @@ def random_program(seed, order=5, variables=6):
     return SemidefiniteProgram(np.trace(matrices, axis1=1, axis2=2), (order,), columns)
 
 
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", range(4))
-def test_against_clarabel(seed):
+def test_against_clarabel_called_directly(seed, method):
     program = random_program(seed)
     rows, columns = np.tril_indices(5)
     entries = unpack(program.matrices.toarray().T)[:, rows, columns].T
@@ -114,8 +129,8 @@ def test_against_clarabel(seed):
     data = program.costs, sparse.csc_matrix(-entries[:, 1:]), -entries[:, 0]
     cones = [clarabel.PSDTriangleConeT(5)]
     oracle = clarabel.DefaultSolver(sparse.csc_matrix((6, 6)), *data, cones, settings).solve()
-    result = solve_sdp(program)
-    assert result.status == "solved"
+    result = solve_sdp(program, method=method)
+    assert result.status == "solved" and result.errors.worst <= 1e-7 and result.history
     assert result.objective == pytest.approx(oracle.obj_val, rel=1e-6)
 
 
@@ -148,8 +163,9 @@ def test_equations_with_a_free_variable():
         (PLAIN.replace("1 4\n", "1 -4\n"), "dual_infeasible", None),
     ],
 )
-def test_the_command(file, capsys, text, status, objective):
-    assert main(["sdp", file(text), "--json"]) == 0
+@pytest.mark.parametrize("method", ["auto", *METHODS])
+def test_the_command(file, capsys, text, status, objective, method):
+    assert main(["sdp", file(text), "--json", "--method", method]) == 0
     answer = json.loads(capsys.readouterr().out)
     assert (answer["status"], answer["objective"]) == (status, objective)
 
@@ -160,8 +176,22 @@ def test_the_command_without_an_answer(file, capsys):
     assert main(["sdp", file("x")]) == 2
 
 
-def test_a_duality_gap_is_not_called_solved_at_a_wrong_value(file):
+@pytest.mark.parametrize("method", METHODS)
+def test_a_duality_gap_is_not_called_solved_at_a_wrong_value(file, method):
     # Example 2 of the AKKT paper: the primal value is 0, and the dual one −1.
     text = "2\n1\n3\n1 0\n0 1 3 3 -1\n1 1 1 2 1\n1 1 3 3 1\n2 1 2 2 1\n"
-    result = solve_sdp(read_sdpa(file(text)))
+    result = solve_sdp(read_sdpa(file(text)), method=method)
     assert result.status != "solved" or abs(result.objective) < 1e-5
+
+
+def test_rays_are_scaled_as_documented(file):
+    empty = read_sdpa(file(PLAIN.replace("0 2 1 1 -1", "0 2 1 1 1")))
+    ray = empty.cone.flatten(solve_sdp(empty).dual)
+    assert ray @ empty.matrices == pytest.approx([1, 0, 0], abs=1e-7)
+    endless = read_sdpa(file(PLAIN.replace("1 4\n", "1 -4\n")))
+    assert solve_sdp(endless).x == pytest.approx([0, 0.25], abs=1e-6)
+
+
+def test_a_block_too_large_for_clarabel_is_refused_at_once(file):
+    with pytest.raises(InputError, match="too large for clarabel"):
+        solve_sdp(read_sdpa(file("1\n1\n400\n1\n1 1 1 1 1\n")), method="clarabel")
