@@ -85,7 +85,8 @@ class System:
             given = (points / _per_degree(self)).T.tolist()
             east, north = _transformer(self, target).transform(*given)
         converted = np.column_stack([east, north]) * _per_degree(target)
-        return np.where(np.isfinite(converted), converted, np.nan)
+        limits = [np.inf, 90 + 1e-9 if target == WGS84 else np.inf]
+        return np.where(np.abs(converted) < limits, converted, np.nan)
 
     def scale_error(self, points: Floats) -> float:
         """The largest share by which a short distance on the ground differs from that in this

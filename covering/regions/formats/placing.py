@@ -10,13 +10,15 @@ from covering.arrays import Floats
 from covering.errors import InputError
 from covering.regions.formats.features import Degrees, Label
 from covering.regions.geography import require_degrees
-from covering.regions.region import Region, may_be_degrees, points_of, stated_planar
+from covering.regions.region import Region, may_be_degrees, points_of, stated_planar, unit_of
 from covering.regions.systems import WGS84, System, fit_degrees, not_degrees
 
 FAR = 3.0
 """A site counts as far when it lies this many times the region's size away from it."""
 _FAR_KM = 1000
 """On the ground a site this far away counts as far, however large the region is."""
+_REFUSED_KM = 200
+"""Nearer sites may be meant: beside the equator or Greenwich, their mirror images lie close."""
 _PLAINLY_NEARER = 20
 """A misreading must bring the sites this many times nearer before it is suspected."""
 _SITES_SAMPLED = 200
@@ -38,7 +40,9 @@ def placed(points: Floats, labels: Sequence[Label], region: Region) -> Floats | 
     for label, own in indices.items():
         system = target.system_of(points[own], label)
         target.refuse_misreading(points[own], system)
-        moved[own] = target.strictly_from(system, points[own])
+        if system and system.unit == "degree":
+            require_degrees(points[own], "name the sites' coordinate system with --crs")
+        moved[own] = target.converted(points[own], system, System.convert)
     target.note_far(moved)
     return None if not target.projection and np.array_equal(moved, points) else moved
 
@@ -86,7 +90,8 @@ class _Target:
                 note = "the region and the sites are taken as plane coordinates"
                 warnings.warn(f"{note}: add --degrees for the ground", stacklevel=2)
             return
-        if stated_planar(self.region) and not (is_far and not fit_degrees(self._corners)):
+        is_other_unit = is_far and not fit_degrees(shapely.get_coordinates(self.hull))
+        if stated_planar(self.region) and not is_other_unit:
             return
         said = "longitude and latitude"
         if isinstance(label, str):
@@ -103,19 +108,15 @@ class _Target:
         )
 
     @property
-    def _corners(self) -> Floats:
-        return shapely.get_coordinates(self.hull)
+    def _kilometres(self) -> float:
+        """The length of the plane's unit, or 0 if it is not known."""
+        return 1.0 if self.projection else self.system.metres / 1000 if self.system else 0.0
 
-    def strictly_from(self, system: System | None, points: Floats) -> Floats:
-        if system and system.unit == "degree":
-            require_degrees(points, "name the sites' coordinate system with --crs")
-        return self._from(system, points, System.convert)
-
-    def _from(
+    def converted(
         self,
-        system: System | None,
         points: Floats,
-        convert: Callable[[System, Floats, System], Floats] = System.convert_or_nan,
+        system: System | None,
+        convert: Callable[[System, Floats, System], Floats],
     ) -> Floats:
         if system is None or self.system is None:
             return points
@@ -131,7 +132,8 @@ class _Target:
         if system and system.unit == "degree" and not_degrees(points).mean() > 0.5:
             return np.inf
         with np.errstate(invalid="ignore"):
-            gaps = shapely.distance(self.hull, shapely.points(self._from(system, points)))
+            moved = self.converted(points, system, System.convert_or_nan)
+            gaps = shapely.distance(self.hull, shapely.points(moved))
         return float(np.sort(np.nan_to_num(gaps, nan=np.inf, posinf=np.inf))[(len(gaps) - 1) // 2])
 
     def refuse_misreading(self, points: Floats, system: System | None) -> None:
@@ -140,14 +142,14 @@ class _Target:
         in_degrees = system is not None and system.is_geographic
         for words, change in list(_MISREADINGS.items())[: None if in_degrees else 1]:
             changed = self._gap(points @ change, system)
-            if changed * _PLAINLY_NEARER < gap and changed <= FAR * self.size:
+            if changed * _PLAINLY_NEARER < gap and changed <= self.size:
                 away = f"lie {self._length(gap)} from the region" if gap < np.inf else "are nowhere"
                 order = "longitude, then latitude" if in_degrees else "x, then y"
                 message = (
                     f"the sites {away}, but at it {words}: they are read as {order}, "
                     "unless a header such as lat,lon says otherwise"
                 )
-                if system and gap > self.size:
+                if gap > self.size and gap * self._kilometres > _REFUSED_KM:
                     raise InputError(message)
                 warnings.warn(message, stacklevel=2)
                 return
@@ -165,5 +167,5 @@ class _Target:
             warnings.warn(f"{which}: site {distances.argmax() + 1} is {gap} away", stacklevel=2)
 
     def _length(self, length: float) -> str:
-        unit = "km" if self.projection else self.system.unit if self.system else ""
+        unit = unit_of(self.region) or ""
         return f"{length:,.0f} {unit}".strip() if length >= 1000 else f"{length:.3g} {unit}".strip()

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping
 
 from covering.errors import InputError
+from covering.files import as_text
 from covering.regions.formats.features import Feature, Wanted
 from covering.regions.formats.gis import gdal
 from covering.regions.formats.sheet import Sheet
@@ -23,6 +24,8 @@ def read(parts: Mapping[str, bytes], wanted: Wanted) -> list[Feature]:
         raise InputError("the shapefile's .shx file is missing: keep all of its files together")
     if int.from_bytes(parts[".shp"][24:28]) * 2 > len(parts[".shp"]):
         raise InputError("the .shp file is cut short")  # GDAL would give the rest as empty.
+    if parts.get(".prj", b"").strip():  # pyogrio takes it for UTF-8, and GDAL knows no BOM.
+        parts = {**parts, ".prj": as_text(parts[".prj"], "the .prj file").encode()}
     with gdal.workroom(WHAT, {f"data{s}": data for s, data in parts.items()}) as (pyogrio, folder):
         features = gdal.read_layer(pyogrio, str(folder / "data.shp"), None, wanted)
     if features and features[0].label is None and wanted.kind == "polygon":

@@ -16,6 +16,8 @@ _ANGLE = re.compile(
     r"|\s*(?:°|deg))?\s*(?P<after>[NSEWO]|north|south|east|west)?",
     re.IGNORECASE,
 )
+_PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)? ?[NSEW])")
+"""As in aviation: 500130N. It can be a northing too, so it needs a heading that says degrees."""
 _LONGEST = 100
 
 
@@ -33,7 +35,7 @@ def is_angle(text: str) -> bool:
 def is_marked_angle(text: str) -> bool:
     """Whether the text is an angle and no plain number, nor a name such as N1 or a time."""
     angle = _match(text)
-    if angle is None or is_number(text):
+    if angle is None or is_number(text) or _PACKED.fullmatch(text):
         return False
     has_letter = angle["before"] or angle["after"]
     is_fine = angle["minutes"] or not angle["degrees"].isdigit() or angle["after"]
@@ -74,5 +76,7 @@ def split_pair(text: str) -> list[str] | None:
 
 
 def _match(text: str) -> re.Match[str] | None:
+    if packed := _PACKED.fullmatch(text):
+        text = " ".join(packed.groups())
     angle = _ANGLE.fullmatch(text.translate(_MARKS).strip()) if len(text) < _LONGEST else None
     return None if angle is None or (angle["before"] and angle["after"]) else angle

@@ -30,9 +30,9 @@ _LATITUDE = _vocabulary("""
     latitude latitud latitudine lattitude latitute lat ylat breitengrad breedtegraad breddegrad
     breddgrad leveysaste szélesség enlem lintang широта 纬度 緯度 위도
 """)
-_LENGTH = _vocabulary("länge laenge lengte długość délka μήκος")
-_BREADTH = _vocabulary("breite breedte szerokość šířka πλάτος")
-"""These two mean longitude and latitude, but also the size of a thing."""
+_LENGTH = _vocabulary("länge laenge lengte długość délka μήκος λ")
+_BREADTH = _vocabulary("breite breedte szerokość šířka πλάτος φ")
+"""These two mean longitude and latitude, but other things too."""
 _PLANE = (
     _vocabulary("x easting eastings east e rechtswert ostwert ost este est"),
     _vocabulary("y northing northings north n hochwert nordwert nord norte"),
@@ -135,17 +135,23 @@ def degree_words(heading: str) -> list[int]:
     return [int(word in _LATITUDE) for word in words]
 
 
-def angle_parts(headings: Sequence[str], column: int) -> list[int]:
-    """The columns right after this one that hold its minutes, seconds or hemisphere."""
-    parts: list[int] = []
+def angle_parts(headings: Sequence[str], axes: Axes) -> list[list[int]]:
+    """For the longitude and the latitude, the columns of their minutes, seconds and hemisphere.
+
+    Such a column names its axis, or comes right after it. It counts only if both axes have one.
+    """
+    parts = [[column] for column in axes.columns]
+    if any(_has(heading, ["max"]) for heading in headings):  # Then lat_min is a bound.
+        return parts
     for vocabulary in _ANGLE_PARTS:
-        following = column + len(parts) + 1
-        words = words_in(headings[following]) if following < len(headings) else ()
-        is_own = degree_words(" ".join(words)) in ([], degree_words(headings[column]))
-        is_part = any(word in vocabulary for word in words) and len(words) <= 2
-        # A lone m is more often metres, and lat_min beside lat_max a bound.
-        if is_own and is_part and words != ("m",) and not any(_has(h, ["max"]) for h in headings):
-            parts.append(following)
+        fitting = [i for i, h in enumerate(headings) if _has(h, vocabulary) and [i] not in parts]
+        found = [
+            [i for i in fitting if degree_words(headings[i]) == [axis]]
+            or [i for i in fitting if i == own[-1] + 1 and not degree_words(headings[i])]
+            for axis, own in enumerate(parts)
+        ]
+        if all(found):
+            parts = [own + more[:1] for own, more in zip(parts, found)]
     return parts
 
 

@@ -20,7 +20,7 @@ def read_points(
     header: list[str], rows: list[Row], axes: Axes, place: str
 ) -> tuple[list[Point], bool]:
     """The points, and whether they are degrees. `place` is the word for a row in messages."""
-    groups = [[i, *_parts(header, rows, axes, i)] for i in axes.columns]
+    groups = _with_parts(header, rows, axes)
     width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
     points, in_degrees = [], axes.degrees
     marks: dict[str, str] = {}
@@ -47,13 +47,14 @@ def read_points(
     return points, in_degrees
 
 
-def _parts(header: list[str], rows: list[Row], axes: Axes, column: int) -> list[int]:
-    """The further columns of a coordinate: its minutes, its seconds and its hemisphere."""
-    if axes.degrees and (named := angle_parts(header, column)):
+def _with_parts(header: list[str], rows: list[Row], axes: Axes) -> list[list[int]]:
+    """Each coordinate's column, with any that hold its minutes, seconds and hemisphere."""
+    if axes.degrees and len((named := angle_parts(header, axes))[0]) > 1:
         return named
     letters = [{"".join(cells[i + 1 : i + 2]).upper() for _, cells in rows} for i in axes.columns]
     north, east = ([own <= set(pair) for own in letters] for pair in ("NS", "EW"))
-    return [column + 1] if north in ([True, False], [False, True]) and east == north[::-1] else []
+    has_letters = north in ([True, False], [False, True]) and east == north[::-1]
+    return [[i, i + 1] if has_letters else [i] for i in axes.columns]
 
 
 def _from_angles(texts: list[str], axes: Axes) -> tuple[Fraction, ...]:

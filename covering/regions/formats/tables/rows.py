@@ -196,10 +196,15 @@ def _with_pairs_split(
         return header, rows
     heading = "".join(header[column : column + 1])
     order = headings.degree_words(heading)
-    names = [("lon", "lat")[axis] for axis in order] if sorted(order) == [0, 1] else [heading] * 2
+    names = [("lon", "lat")[axis] for axis in order] + ["name"] if sorted(order) == [0, 1] else []
     cells = zip(_column(rows, column), _names(header, rows, [column]))
-    split = ([*(split_pair(pair) or [pair, pair]), name] for pair, name in cells)
-    return [*names, "name"] if header else [], [(n, new) for (n, _), new in zip(rows, split)]
+    split = [[*(split_pair(pair) or [pair, pair]), name] for pair, name in cells]
+    if not names:
+        names = ["x", "y", "name"]
+        if is_number(split[0][0]):
+            note = f"the pairs in column {column + 1} are read as x, y: the longitude first"
+            warnings.warn(note, stacklevel=2)
+    return names, [(number, new) for (number, _), new in zip(rows, split)]
 
 
 def _geometry_column(rows: list[Row], wanted: Wanted) -> int | None:
