@@ -40,9 +40,10 @@ def list_neighbors(centers: Floats, gap: float, neighbors: Ints, counts: Ints) -
         for j in range(len(centers)):
             x, y = centers[j, 0] - centers[i, 0], centers[j, 1] - centers[i, 1]
             squares[j] = x * x + y * y + (centers[j, 2] - centers[i, 2]) ** 2
-        count, farthest, squares[i] = 0, i, -1.0
+        count, farthest, largest, squares[i] = 0, i, 0.0, -1.0
         for j in range(len(centers)):
-            farthest = j if squares[j] > squares[farthest] else farthest
+            if squares[j] > largest:
+                farthest, largest = j, squares[j]
             if squares[j] < gap * gap:
                 place, count = count, count + 1
                 while place and squares[neighbors[i, place - 1]] > squares[j]:

@@ -170,7 +170,7 @@ class GlobalSearch:
             centers = self.problem.polish(centers, 1e-10, job.budget, steps=steps).centers
         if any(job.extent.locator.degrees) and not job.budget.spent:
             oracle = exact_oracle(job.extent, centers, job.extra_points)
-            steps = steps // 10 if self.problem.plane is not None else steps // 2
+            steps = steps // 10 if self.problem.is_exact else steps // 2
             centers = polish(
                 oracle, centers, kept, feasible, 1e-10, job.budget, steps=steps
             ).centers

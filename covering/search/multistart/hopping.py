@@ -39,8 +39,7 @@ def run_start(
     # Lattices win at once, so scattered layouts get starts of their own. With many balls they
     # are seldom any good, and such a start begins with a lattice all the same.
     is_scattered = random.random() < 0.6 * min(1, 30 / start.balls)
-    # In space, evening is needed for many balls, but leads few to the same basins every time.
-    is_evened = problem.space is not None and random.random() < min(0.9, start.balls / 60)
+    is_evened = problem.space is not None and problem.needs_evening(start.balls, random)
     for count in range(start.descents):
         if count < fresh:
             is_lattice = not is_scattered or (count == 0 and start.balls > 60)
@@ -48,9 +47,10 @@ def run_start(
         else:
             centers = _hop(problem, current, random)
             bar = current.radius * (1 + leeway * random.exponential())
-        if is_evened and (count < fresh or random.random() < 0.5):
-            centers = problem.evened(centers, random, budget)
-        layout = problem.descend(centers, 10 ** random.uniform(-2.3, -0.7), bar, budget)
+        softness = 10 ** random.uniform(-2.3, -0.7)
+        if is_evened and (count < fresh or random.random() < 0.7):
+            centers, softness = problem.evened(centers, softness, budget), min(softness, 0.015)
+        layout = problem.descend(centers, softness, bar, budget)
         current = layout if layout.radius < bar else current
         best = current if current.radius < best.radius * (1 - 1e-6) else best
         if budget.spent or budget.elapsed > pause or best.radius < NOTHING:

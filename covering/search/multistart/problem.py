@@ -25,6 +25,8 @@ from covering.search.radius.space import Space, SpaceOracle
 from covering.search.radius.witnesses import Oracle
 
 LEAST_SOFTNESS = 2e-4
+SHARPEST = 100
+"""A surface that bends more has a rim or a tip, where repelled centres would pile up."""
 MOST_REPELLED = 600
 """A round of repulsion takes the square of the number of centres."""
 
@@ -99,16 +101,27 @@ class SearchProblem:
             self.rough_oracle(centers) if self.space else ClimbingOracle(self.locator, self.sample)
         )
 
-    def evened(self, centers: Floats, random: Generator, budget: Budget) -> Floats:
+    def evened(self, centers: Floats, softness: float, budget: Budget) -> Floats:
         """In space, the centres spread by a smooth energy: the exact radius jams from far away."""
         kept = len(self.kept)
-        if self.space is None or not kept < len(centers) > 1:
+        if not kept < len(centers) > 1:
             return centers
-        if not self.sample.is_solid and len(centers) <= MOST_REPELLED and random.random() < 0.8:
+        if self._is_smooth_surface(len(centers)):
             return repelled(self.locator, self.sample, centers, kept)
         oracle = SampleOracle(self.sample.points, centers)
-        start = Layout(centers, float(np.median(oracle(centers, 0.0).distances)) + NOTHING)
-        return relax(oracle, start, kept, None, 10 ** random.uniform(0, 1.2), 2e-4, budget).centers
+        layout = Layout(centers, float(np.median(oracle(centers, 0.0).distances)) + NOTHING)
+        for stage, tolerance in self._sample_stages(softness, len(centers))[:2]:
+            layout = relax(oracle, layout, kept, None, stage, tolerance, budget)
+        return layout.centers
+
+    def needs_evening(self, balls: int, random: Generator) -> bool:
+        """On a smooth surface, repulsion leads a few balls to the same basins every time."""
+        share = min(0.9, balls / 60) if self._is_smooth_surface(balls) else 0.9
+        return bool(random.random() < share)
+
+    def _is_smooth_surface(self, balls: int) -> bool:
+        is_smooth = self.space is not None and bool((self.space.sharpness < SHARPEST).all())
+        return is_smooth and not self.sample.is_solid and balls <= MOST_REPELLED
 
     def descend(self, centers: Floats, softness: float, bar: float, budget: Budget) -> Layout:
         """The basin's least radius to about four digits, or else a guess at it above `bar`."""
@@ -132,11 +145,14 @@ class SearchProblem:
     def _stages(self, softness: float, balls: int) -> list[tuple[float, float]]:
         """Ever less softness, each with its tolerance."""
         if not self.is_exact:
-            # A ball has many more samples than witnesses to share the softness.
-            first = 0.2 + 3 * softness * len(self.sample.points) / balls
-            return [(stage, 2e-4) for stage in (first, math.sqrt(0.1 * first), 0.1)]
+            return self._sample_stages(softness, balls)
         stages = [softness / 6**k for k in range(6) if softness / 6**k > 2 * LEAST_SOFTNESS]
         return [(stage, 0.002 * min(stage, 0.02)) for stage in (*stages, LEAST_SOFTNESS)]
+
+    def _sample_stages(self, softness: float, balls: int) -> list[tuple[float, float]]:
+        """A ball has many more samples than witnesses to share the softness."""
+        first = 0.2 + 3 * softness * len(self.sample.points) / balls
+        return [(stage, 2e-4) for stage in (first, math.sqrt(0.1 * first), 0.1)]
 
     def measure(self, centers: Floats) -> Layout:
         """The centres, moved into the feasible set if there is one, with their radius."""

@@ -23,6 +23,8 @@ SHARP = 0.55
 threshold is 1; the rest is for the error of the estimate, and for what lies between samples."""
 RESEED = 0.2
 """The climbs start afresh from the samples when the centres have moved this share of the radius."""
+FOLLOWING_STEPS = 4
+"""Of a climb from its last place. One along a level ridge needs more, and goes on next time."""
 PROBES_PER_BALL = 16
 """So many samples show at least 1 / 1.4 of the covering radius."""
 MOST_SINGULAR = 0.2
@@ -101,9 +103,11 @@ class SpaceOracle:
         if not len(seeds.points):
             self._pieces = self._pieces[:0]
             return
-        leaders, owners = leading_samples(seeds, centers, 0.4 * radius)
+        leaders, owners = leading_samples(seeds, centers, 0.6 * radius)
         locator, points, pieces = self._space.locator, seeds.points[leaders], seeds.pieces[leaders]
-        found, pieces = climb_from(locator, centers, points, pieces, owners, steps=24)
+        found, pieces = climb_from(
+            locator, centers, points, pieces, owners, steps=3 * FOLLOWING_STEPS
+        )
         is_own = np.count_nonzero(found.weights > 1e-6, axis=1) < 3
         is_own |= found.distances > radius * (1 + 1e-9)
         self._climbed, self._pieces = found.select(is_own), pieces[is_own]
@@ -111,7 +115,12 @@ class SpaceOracle:
     def _follow(self, centers: Floats) -> None:
         last = self._climbed
         points, owners, weights = self._space.locator.climb(
-            last.points, self._pieces, centers, self._neighbors, last.owners[:, 0], steps=12
+            last.points,
+            self._pieces,
+            centers,
+            self._neighbors,
+            last.owners[:, 0],
+            steps=FOLLOWING_STEPS,
         )
         distances = np.linalg.norm(points - centers[owners[:, 0]], axis=1)
         self._climbed = Witnesses(np.column_stack([points, distances, weights]), owners)
