@@ -41,7 +41,8 @@ def voronoi_parts(
                     start, least = other, square
         if count == len(parts):
             return -1
-        row, count, parts[count, OWNER], seen[start] = count, count + 1, start, polygon
+        parts[count, OWNER], seen[start] = start, polygon
+        row, count = count, count + 1
         while row < count:
             owner, size, now = parts[row, OWNER], corners, 0
             for k in range(corners):
