@@ -18,7 +18,7 @@ def jagged_islands(seed):
         shapely.Polygon(place + size * rays * random.uniform(0.3, 1, (150, 1)))
         for place, size in zip(places, sizes)
     ]
-    return shapely.set_precision(shapely.union_all(parts), 1e-4)
+    return shapely.union_all(parts)
 
 
 def radius_needed(outline, centers):
@@ -51,5 +51,5 @@ def test_the_proved_radius_is_the_true_one_and_a_smaller_one_is_refuted(seed, ba
 def test_a_square_grid_with_ties_twins_and_idle_balls(region):
     ticks = (np.arange(8) + 0.5) / 8
     centers = [(x, y) for x in ticks for y in ticks]
-    result = covering.check(region, [*centers, *centers[:5], (9, 9)], jobs=1)
+    result = covering.check(region, [*centers, *centers[:5], (2, 2)], jobs=1)
     assert result.proved and result.radius == pytest.approx(2**0.5 / 16, rel=2e-9)
