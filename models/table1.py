@@ -18,7 +18,7 @@ from typing import Any
 
 from covering.budget import Budget
 from covering.files import write_atomically
-from covering.placement import newton, spg
+from covering.placement import newton, published
 from covering.placement.method import Request
 from covering.regions.region import Region
 from covering.regions.shape import Shape
@@ -43,7 +43,7 @@ def run(method: str, degree: int, full: bool) -> dict[str, Any]:
     with Budget() as budget:
         request = Request(Region("disk"), Shape.ball(2), 3, sos_degree=degree, budget=budget)
         if method == "spg":
-            found = spg.place(replace(request, paper=True), 1.0 if full else QUICK_EFFORT)
+            found = published.place(request, 1.0 if full else QUICK_EFFORT)
         else:
             found = newton.place(replace(request, starts=1))
     if found.status is Status.INTERRUPTED:

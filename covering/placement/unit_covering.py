@@ -1,64 +1,93 @@
 """A covering problem in unit coordinates, as the SOS methods see it, and the way back."""
 
 from dataclasses import replace
+from functools import cache, cached_property
 
 import numpy as np
 
 from covering.arrays import Floats
-from covering.placement.method import Placement
+from covering.placement.method import Placement, Request
 from covering.regions.numeric.extent import extent_of
-from covering.regions.region import Region, pieces_of
-from covering.regions.shape import Shape
+from covering.regions.piece import Piece
+from covering.regions.region import pieces_of
 from covering.search.radius.covering_radius import covering_radius
+from covering.search.radius.shape_radius import covering_size
+from covering.sos.ball_model.coordinates import Coordinates
+from covering.sos.ball_model.cuts import with_cuts
 from covering.sos.ball_model.plan import Form, Plan, covering_plan
-from covering.sos.certificates.positivstellensatz import Certificate
+from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
 from covering.sos.program import Solution
 
-_SHAPE_SAMPLES = 4000
+_UNCOVERED = 1e-8
+"""An r that is short of what its centres need by a larger share leaves a point uncovered."""
 
 
 class UnitCovering:
     """Its unknowns are those of the covering model: r, then the centres one after the other."""
 
-    def __init__(self, region: Region, shape: Shape, balls: int) -> None:
-        self.extent = extent_of(pieces_of(region), region.dimension)
-        self.shape, self.size_factor = shape.in_frame(self.extent.frame)
-        self.balls = balls
-        self._radii: dict[bytes, float] = {}
+    def __init__(self, request: Request) -> None:
+        self.extent = extent_of(pieces_of(request.region), request.region.dimension)
+        self.shape, self.size_factor = request.shape.in_frame(self.extent.frame)
+        self.balls = request.balls or 1
+        self.start = None if request.start is None else self.extent.frame.to_unit(request.start)
+        self._fit = cache(lambda piece: Coordinates.fitted(piece, self.extent.points))
+        self._sizes: dict[bytes, float] = {}
 
     def plan(self, certificate: str | Certificate, degree: int, form: Form) -> Plan:
+        # Where all products have multipliers, each cut would double the model.
+        certificate = certificate_from(certificate)
+        is_plain = form == "paper" or (0, 1) in certificate.products(2)
         return covering_plan(
-            self.extent.pieces,
+            self.extent.pieces if is_plain else self._cut_pieces,
             self.shape,
             self.balls,
             certificate=certificate,
             degree=degree,
             form=form,
             radius=self.extent.radius,
+            fit=(lambda piece: None) if form == "paper" else self._fit,
         )
+
+    @cached_property
+    def _cut_pieces(self) -> tuple[Piece, ...]:
+        return with_cuts(self.extent)
 
     def centers(self, unknowns: Floats) -> Floats:
         return unknowns[1:].reshape(self.balls, -1)
 
     def size_needed(self, centers: Floats) -> float:
-        """The r that some point of the region is seen to need; for balls it is all but exact."""
+        """The r that some point of the region is seen to need; it is all but exact."""
         if not np.isfinite(centers).all():
             return np.inf
-        if self.shape.is_ball:
-            if (key := centers.tobytes()) not in self._radii:
-                self._radii[key] = covering_radius(self.extent, centers).radius
-            return self._radii[key] ** 2
-        points = self.extent.sample(_SHAPE_SAMPLES).points
-        return float(self.shape.sizes_needed(points, centers).max())
+        if (key := centers.tobytes()) not in self._sizes:
+            self._sizes[key] = (
+                covering_radius(self.extent, centers).radius ** 2
+                if self.shape.is_ball
+                else covering_size(self.extent, self.shape, centers, centers[:0])
+            )
+        return self._sizes[key]
 
-    def placement(self, solution: Solution, degree: int) -> Placement:
-        factor = float(self.size_factor)
+    def repaired(self, unknowns: Floats) -> Floats | None:
+        """A slightly larger r than the centres need, if this one leaves a point uncovered.
+
+        A small residual does not rule that out: Stengle's (p_1 ⋯ p_m)² is tiny on a small gap.
+        """
+        needed = self.size_needed(self.centers(unknowns))
+        shortfall = needed - unknowns[0]
+        if shortfall <= _UNCOVERED * needed < np.inf:
+            return None
+        return np.append(needed + 0.03 * shortfall, unknowns[1:])
+
+    def placement(self, solution: Solution, plan: Plan, degree: int) -> Placement:
+        factor, centers = float(self.size_factor), self.centers(solution.unknowns)
         history = (replace(line, objective=line.objective * factor) for line in solution.history)
+        # The solvers check r only within a tolerance.
+        size = max(solution.objective, self.size_needed(centers)) if solution.feasible else None
         return Placement(
             solution.status,
             solution.message,
-            self.extent.frame.from_unit(self.centers(solution.unknowns)),
-            solution.objective * factor if solution.feasible else None,
-            replace(solution, history=tuple(history)),
+            self.extent.frame.from_unit(centers),
+            None if size is None else size * factor,
+            replace(solution, history=tuple(history), grams=plan.grams_in_x(solution.grams)),
             degree,
         )

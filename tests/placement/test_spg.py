@@ -5,19 +5,28 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from covering.budget import Budget
+from covering.placement import published
 from covering.placement.method import Request
 from covering.placement.spg import place
+from covering.placement.starts import Starts
+from covering.placement.unit_covering import UnitCovering
 from covering.regions.region import Region
 from covering.regions.shape import Shape
 
 
-def cover(description, balls, *, shape=None, budget=None, **options):
+def request_for(description, balls, *, shape=None, budget=None, **options):
     region = Region(description)
     shape = Shape.read(shape, region.variables) if shape else Shape.ball(region.dimension)
-    defaults = {"certificate": "putinar", "sos_degree": None, "seed": 0, "start": None}
-    options = defaults | {"paper": False} | options
-    effort = options.pop("effort", 1.0)
-    return place(Request(region, shape, balls, budget=budget or Budget(), **options), effort)
+    return Request(region, shape, balls, budget=budget or Budget(), **options)
+
+
+def cover(description, balls, **options):
+    return place(request_for(description, balls, **options))
+
+
+def first_start(description, balls):
+    problem = UnitCovering(request_for(description, balls))
+    return problem.extent.frame.from_unit(Starts(problem, 0, Budget()).minima[0])
 
 
 def stop_after(iterations):
@@ -53,7 +62,7 @@ def test_the_attained_model_reaches_the_optimum_on_the_disk(degree):
 
 
 def test_the_published_method_stalls_above_the_optimum():
-    found = cover("disk", 3, sos_degree=4, paper=True, effort=0.1)
+    found = published.place(request_for("disk", 3, sos_degree=4), effort=0.1)
     assert found.status == "solved"
     assert 0.76 < found.radius_squared < 0.81
     assert found.centers[0, 1] == 0
@@ -71,16 +80,30 @@ def test_the_published_method_stalls_above_the_optimum():
 
 
 def test_an_interrupted_run_still_covers_the_heart_and_beats_the_paper():
-    with stop_after(11) as budget:
+    with stop_after(21) as budget:
         found = cover("heart", 3, budget=budget)
     assert found.status == "interrupted"
     assert needed_on_grid(in_heart, found.centers) <= found.radius_squared < 0.6505
 
 
-def test_seven_balls_on_the_heart_need_the_degree_to_rise():
-    found = cover("heart", 7)
-    assert found.sos_degree > 6
-    assert needed_on_grid(in_heart, found.centers) <= found.radius_squared < 0.3051
+def test_seven_balls_on_the_heart_gain_on_their_start():
+    start = first_start("heart", 7)
+    with stop_after(41) as budget:
+        found = cover("heart", 7, sos_degree=8, start=start, budget=budget)
+    assert needed_on_grid(in_heart, found.centers) <= found.radius_squared < 0.3051  # The paper's.
+    assert found.radius_squared < 0.99 * needed_on_grid(in_heart, start)
+
+
+@pytest.mark.parametrize(
+    ("region", "balls", "radius"),
+    [
+        ("disk", 4, 0.5**0.5),
+        ("(x - 300)^2 + (y + 70)^2 <= 1/2500", 5, 0.6093829 / 50),
+        ("x^2/4 + y^2 <= 1", 4, 10 / 11),
+    ],
+)
+def test_known_radii(region, balls, radius):
+    assert cover(region, balls, starts=1).radius_squared ** 0.5 == pytest.approx(radius, rel=1e-5)
 
 
 def test_stengle_covers_an_interval():
@@ -88,17 +111,17 @@ def test_stengle_covers_an_interval():
     assert found.radius_squared**0.5 == pytest.approx(1 / 4, rel=1e-3)
 
 
-def test_stengle_covers_the_disk_and_its_small_residuals_mislead_nobody():
-    with stop_after(2) as budget:
-        found = cover("disk", 3, certificate="stengle", budget=budget)
-    assert min(line.objective for line in found.solution.history) < 0.7
+def test_stengle_on_the_disk_gains_on_its_start():
+    start = np.array([[0.5, 0.1], [-0.3, 0.4], [-0.2, -0.45]])
+    found = cover("disk", 3, certificate="stengle", sos_degree=4, start=start)
+    assert needed_on_grid(in_disk, start) > 0.78
     assert needed_on_grid(in_disk, found.centers) <= found.radius_squared
-    assert 0.75**0.5 <= found.radius_squared**0.5 < 1.02 * 0.75**0.5
+    assert found.radius_squared == pytest.approx(0.75, abs=1e-5)
 
 
 def test_without_a_certificate_there_is_no_radius():
     # Constant multipliers cannot cancel the heart's terms of degree 6.
-    found = cover("heart", 3, sos_degree=0, paper=True, effort=0.01, budget=Budget(0.3))
+    found = published.place(request_for("heart", 3, sos_degree=0, budget=Budget(0.3)), effort=0.01)
     assert found.radius_squared is None
     assert not found.solution.feasible
 

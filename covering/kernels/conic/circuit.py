@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from covering.arrays import Floats, Ints
+from covering.kernels.conic.eigen import at
 from covering.kernels.conic.lapack import PLAIN, dgemm, ptr, ref
 from covering.kernels.conic.psd import Workspace, project_blocks, unpack_block
 from covering.kernels.conic.spg import GRADIENT, PROJECT, VALUE, SpgState, advance
@@ -26,17 +27,36 @@ class Circuit(NamedTuple):
     product_weights: Floats
 
 
-class Lagrangian(NamedTuple):
-    """w f + ⟨λ, H⟩ + ρ‖H‖²/2 as a function of x, whose blocks are semidefinite.
+class Skyline(NamedTuple):
+    """A square matrix whose row i is `entries[starts[i]:starts[i + 1]]` from column `firsts[i]` on.
 
-    y is `scales` ∘ x, with each block X then replaced by R X R.
+    It acts on the leading entries of a vector, so with no rows it is the identity.
+    """
+
+    entries: Floats
+    starts: Ints
+    firsts: Ints
+
+
+class Lagrangian(NamedTuple):
+    """w f + ⟨λ, W H⟩ + ρ‖W H‖²/2 + κ‖x − anchor‖²/2 as a function of x, with semidefinite blocks.
+
+    y is `scales` ∘ (x + `offset`), with its first entries then multiplied by `mixing`, and each
+    block X replaced by R X R.
     """
 
     scales: Floats
     gradient_scales: Floats
     """As `scales`, but zero for a variable that is held fixed."""
+    offset: Floats
     roots: Floats
     """The symmetric R of each block, one after the other; empty where all are the identity."""
+    mixing: Skyline
+    whitening: Skyline
+    """W."""
+    anchor: Floats
+    """Empty where there is no proximal term."""
+    proximal_weight: float
     multipliers: Floats
     objective_weight: float
     penalty: float
@@ -52,11 +72,11 @@ def forward(circuit: Circuit, slots: Floats) -> None:
     first = len(slots) - rows
     for row in range(rows):
         total = 0.0
-        at, stop = linear_starts[row], linear_starts[row + 1]
-        for k in range(at, stop):
+        start, stop = linear_starts[row], linear_starts[row + 1]
+        for k in range(start, stop):
             total += linear_weights[k] * slots[linear_slots[k]]
-        at, stop = product_starts[row], product_starts[row + 1]
-        for k in range(at, stop):
+        start, stop = product_starts[row], product_starts[row + 1]
+        for k in range(start, stop):
             total += weights[k] * slots[left[k]] * slots[right[k]]
         slots[first + row] = total
 
@@ -78,29 +98,79 @@ def backward(circuit: Circuit, slots: Floats, adjoints: Floats) -> None:
 
 
 @kernel
+def backward_many(circuit: Circuit, slots: Floats, adjoints: Floats) -> None:
+    """`backward` for many v at once: `adjoints` has a column for each."""
+    linear_starts, linear_slots, linear_weights, product_starts, left, right, weights = circuit
+    rows = len(linear_starts) - 1
+    first = len(slots) - rows
+    for row in range(rows - 1, -1, -1):
+        source, low, high = first + row, 0, adjoints.shape[1]
+        while low < high and adjoints[source, low] == 0.0:
+            low += 1
+        while low < high and adjoints[source, high - 1] == 0.0:
+            high -= 1
+        if low == high:
+            continue
+        for k in range(linear_starts[row], linear_starts[row + 1]):
+            target, weight = linear_slots[k], linear_weights[k]
+            for j in range(at(low), at(high)):
+                adjoints[target, j] += weight * adjoints[at(source), j]
+        for k in range(product_starts[row], product_starts[row + 1]):
+            for target, other in ((left[k], right[k]), (right[k], left[k])):
+                weight = weights[k] * slots[other]
+                for j in range(at(low), at(high)):
+                    adjoints[target, j] += weight * adjoints[at(source), j]
+
+
+@kernel
 def transform_blocks(
     packed: Floats, roots: Floats, starts: Ints, orders: Ints, space: Workspace
 ) -> None:
     """Replace each packed block X by R X R. The map is its own adjoint."""
     matrix, half = space.matrix, space.vectors
-    at = 0
+    offset = 0
     for k in range(len(orders) if len(roots) else 0):
         start, n = starts[k], orders[k]
         unpack_block(packed, start, n, 1.0, matrix)
         dgemm(
-            ref(PLAIN), ref(PLAIN), ref(n), ref(n), ref(n), ref(1.0), ptr(roots[at:]), ref(n),
+            ref(PLAIN), ref(PLAIN), ref(n), ref(n), ref(n), ref(1.0), ptr(roots[offset:]), ref(n),
             ptr(matrix), ref(n), ref(0.0), ptr(half), ref(n),
         )  # fmt: skip
         dgemm(
             ref(PLAIN), ref(PLAIN), ref(n), ref(n), ref(n), ref(1.0), ptr(half), ref(n),
-            ptr(roots[at:]), ref(n), ref(0.0), ptr(matrix), ref(n),
+            ptr(roots[offset:]), ref(n), ref(0.0), ptr(matrix), ref(n),
         )  # fmt: skip
         for i in range(n):
             packed[start] = matrix[i * n + i]
             for j in range(i + 1, n):
                 packed[start + j - i] = math.sqrt(2.0) * matrix[i * n + j]
             start += n - i
-        at += n * n
+        offset += n * n
+
+
+@kernel
+def multiply(matrix: Skyline, vector: Floats, scratch: Floats) -> None:
+    """In place."""
+    entries, starts, firsts = matrix
+    for i in range(len(firsts)):
+        row, part, total = entries[starts[i] : starts[i + 1]], vector[firsts[i] :], 0.0
+        for j in range(len(row)):
+            total += row[j] * part[j]
+        scratch[i] = total
+    for i in range(len(firsts)):
+        vector[i] = scratch[i]
+
+
+@kernel
+def multiply_transposed(matrix: Skyline, vector: Floats, scratch: Floats) -> None:
+    """In place."""
+    entries, starts, firsts = matrix
+    for i in range(len(firsts)):
+        scratch[i], vector[i] = vector[i], 0.0
+    for i in range(len(firsts)):
+        row, part, weight = entries[starts[i] : starts[i + 1]], vector[firsts[i] :], scratch[i]
+        for j in range(len(row)):
+            part[j] += weight * row[j]
 
 
 @kernel
@@ -110,10 +180,12 @@ def descend(
     lagrangian: Lagrangian,
     slots: Floats,
     adjoints: Floats,
+    scratch: Floats,
     space: Workspace,
 ) -> int:
     """Serve the requests of SPG until it pauses or ends."""
-    scales, gradient_scales, roots, multipliers, weight, penalty, starts, orders = lagrangian
+    scales, gradient_scales, offset, roots, mixing, whitening, anchor = lagrangian[:7]
+    proximal_weight, multipliers, weight, penalty, starts, orders = lagrangian[7:]
     trial, trial_gradient = state.trial, state.trial_gradient
     outputs = len(slots) - len(multipliers)
     value = 0.0
@@ -121,24 +193,32 @@ def descend(
         request = advance(state, value)
         if request == VALUE:
             for i in range(len(trial)):
-                slots[i] = scales[i] * trial[i]
+                slots[i] = scales[i] * (trial[i] + offset[i])
+            multiply(mixing, slots, scratch)
             transform_blocks(slots, roots, starts, orders, space)
             forward(circuit, slots)
+            multiply(whitening, slots[outputs:], scratch)
             value = 0.0
             for i in range(len(multipliers)):
                 residual = slots[outputs + i]
                 value += residual * (multipliers[i] + 0.5 * penalty * residual)
             value += weight * slots[outputs - 1]
+            for i in range(len(anchor)):
+                value += 0.5 * proximal_weight * (trial[i] - anchor[i]) ** 2
         elif request == GRADIENT:
             for i in range(outputs):
                 adjoints[i] = 0.0
             adjoints[outputs - 1] = weight
             for i in range(len(multipliers)):
                 adjoints[outputs + i] = multipliers[i] + penalty * slots[outputs + i]
+            multiply_transposed(whitening, adjoints[outputs:], scratch)
             backward(circuit, slots, adjoints)
             transform_blocks(adjoints, roots, starts, orders, space)
+            multiply_transposed(mixing, adjoints, scratch)
             for i in range(len(trial)):
                 trial_gradient[i] = gradient_scales[i] * adjoints[i]
+            for i in range(len(anchor)):
+                trial_gradient[i] += proximal_weight * (trial[i] - anchor[i])
         elif request == PROJECT:
             project_blocks(trial, starts, orders, space)
         else:

@@ -15,12 +15,16 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.solvers.barrier.centering import Centering
 from covering.solvers.barrier.system import Generators, Sensitivity, System
-from covering.status import Status
+from covering.status import NEARLY, Status
 
 _CENTERED = 0.01
 """The squared decrement at which μ falls. A looser one leaves long, curved valleys for small μ."""
 _PATIENCE = 15
 """Steps at one μ, after which it rises again: in a curved valley they are about √μ long."""
+_NEAR = 10.0
+"""Below this squared decrement, the quadratic model is trusted to estimate the gap."""
+_WIDEST_GAP = 1e-2
+"""μ does not rise so far that the gap exceeds this share of the objective."""
 _REACH = 4.0
 """The longest step that is tried, in the barrier's local norm."""
 _WARM_STEPS = 12
@@ -145,13 +149,16 @@ def follow(
         gradient = model.slope / mu + model.gradient
         newton, tangent = -inverse @ gradient, -inverse @ model.slope / mu
         decrement = -gradient @ newton
-        if decrement < centered:
+        if decrement < _NEAR:
             # Heavy damping must not pass for convergence.
-            reach = model.slope @ (inverse if damping <= 1 else model.inverse(mu, 1.0))
+            undamped = inverse if damping <= 1 else model.inverse(mu, 1.0)
+            reach = model.slope @ undamped
             gap = abs(reach @ model.slope) / mu + abs(reach @ gradient)
+            gap += mu * (gradient @ undamped @ gradient)
             if gap < settings.gap * size:
                 status = Status.SOLVED
                 break
+        if decrement < centered:
             shrink = max(shrink, min(0.5, 0.5 * settings.gap * size / gap))
             trial, shrink = _predict(problem, model, newton, tangent, mu, shrink, budget)
             mu, centered, corrections = mu * shrink, _CENTERED, 0
@@ -167,14 +174,18 @@ def follow(
                 damping *= 4
             elif damping / mu * (newton @ newton) > 0.7 * decrement:
                 damping /= 4
-            if (corrections := corrections + 1) > patience and mu < 1e-4 * size:
-                mu, corrections, patience = 30 * mu, 0, patience + 3
+            if (corrections := corrections + 1) > patience:
+                rise = (
+                    min(30.0, _WIDEST_GAP * abs(point.objective) / gap) if gap < math.inf else 30.0
+                )
+                mu = max(mu, min(rise * mu, 1e-3 * size))
+                corrections, patience, gap = 0, patience + 3, gap * max(1.0, rise)
         if trial is not None:
             observe(trial)
             model = _Model(problem, trial)
             lowest = trial if trial.objective < lowest.objective else lowest
         if budget.spent or not damping < 1e8 or mu < 1e-20:
-            status = Status.NEARLY_SOLVED if gap < 1e-6 * size else Status.NUMERICAL_ERROR
+            status = Status.NEARLY_SOLVED if gap < NEARLY * settings.gap * size else Status.STALLED
             break
     return PathEnd(budget.spent or status, lowest, gap, mu)
 

@@ -7,23 +7,27 @@ paper      The certificate's identity, every multiplier of the same degree.
 balanced   The same identity, each multiplier as large as one total degree allows.
 attained   s_0 + Σ s_i p_i + Σ s_j g_j = 0 and Σ s_i − 1 = t_0 + Σ t_j g_j, with balanced degrees.
            On the region the s_i add up to at least 1, so some p_i <= 0: the balls are closed, and
-           the least r is attained. Stengle's balls are closed already, so his stays balanced.
+           the least r is attained. Stengle's identity keeps its (p_1 ⋯ p_m)^(2b), and the second
+           identity keeps its other terms from shrinking with that product.
 
 An equality h = 0 joins each identity with a free multiplier.
 """
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral
 from typing import Any, Literal
 
 from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Polynomial
+from covering.arrays import Floats
 from covering.errors import InputError
 from covering.regions.piece import Piece
 from covering.regions.shape import Shape
+from covering.sos.ball_model.coordinates import RADIUS, Coordinates
 from covering.sos.certificates.generators import (
     basic_pieces,
     bounding_ball,
@@ -63,8 +67,10 @@ class Plan:
     balls: int
     identities: tuple[tuple[_Identity, _Identity | None], ...]
     """For each piece, the certificate and the attained form's Σ s_i >= 1."""
+    coordinates: tuple[Coordinates | None, ...]
+    """For each piece, those that its identities are written in, unless they are the region's."""
 
-    @property
+    @cached_property
     def sizes(self) -> Sizes:
         n = self.shape.dimension
         identities = [identity for pair in self.identities for identity in pair if identity]
@@ -74,7 +80,7 @@ class Plan:
             products = identity.certificate.product_degrees(identity.generator_degrees)
             for product_degree, count in products.items():
                 if (degree := identity.multiplier_degree(product_degree)) >= 0:
-                    orders[math.comb(n + degree // 2, n)] += count
+                    orders[_order(identity.certificate, n, degree)] += count
             free = (identity.multiplier_degree(h.degree) for h in identity.piece.equalities)
             variables += sum(math.comb(n + degree, n) for degree in free if degree >= 0)
         variables += sum(count * order * (order + 1) // 2 for order, count in orders.items())
@@ -83,26 +89,43 @@ class Plan:
         return Sizes(variables, equations, orders.total(), max(orders), max(degrees))
 
     def program(self) -> Program:
+        return self._built[0]
+
+    def grams_in_x(self, grams: Sequence[Floats]) -> tuple[Floats, ...]:
+        """The program's multipliers over the monomials of the region's coordinates."""
+        program, owners = self._built
+        return tuple(
+            gram if own is None else own.in_x(gram, multiplier.basis)
+            for gram, multiplier, own in zip(grams, program.multipliers, owners)
+        )
+
+    @cached_property
+    def _built(self) -> tuple[Program, list[Coordinates | None]]:
+        """The program, and the coordinates of each of its multipliers."""
         n = self.shape.dimension
         centers = [f"c_{i + 1}_{axis + 1}" for i in range(self.balls) for axis in range(n)]
-        balls = tuple(
-            Factor(self.shape.polynomial, (*range(1 + i * n, 1 + (i + 1) * n), 0))
-            for i in range(self.balls)
-        )
+        places = [(*range(1 + i * n, 1 + (i + 1) * n), 0) for i in range(self.balls)]
         minus_one = (Factor(Polynomial.constant(n, -1)),)
         multipliers: list[Multiplier] = []
-        identities = []
+        identities, owners = [], list[Coordinates | None]()
         for number, (main, normalisation) in enumerate(self.identities, 1):
+            own = self.coordinates[number - 1]
+            ball = self.shape.polynomial if own is None else own.substituted(self.shape.polynomial)
+            balls = tuple(Factor(ball, unknowns) for unknowns in places)
             suffix = f"_piece{number}" if len(self.identities) > 1 else ""
             terms = _terms(main, balls, n, f"s{{}}{suffix}", multipliers)
-            if normalisation is None:
-                identities.append((*terms, Term(balls * (2 * main.certificate.b))))
-                continue
-            total = [Term(minus_one, term.multiplier) for term in terms[1 : 1 + self.balls]]
-            slack = _terms(normalisation, (), n, f"t{{}}{suffix}", multipliers)
-            identities += [tuple(terms), (*slack, *total, Term(()))]
+            power = 2 * main.certificate.b
+            is_closed_by_sum = normalisation is not None and not power
+            identities.append((*terms, *([] if is_closed_by_sum else [Term(balls * power)])))
+            if normalisation is not None:
+                singles = [term for term in terms if term.factors in [(b,) for b in balls]]
+                total = [Term(minus_one, term.multiplier) for term in singles]
+                slack = _terms(normalisation, (), n, f"t{{}}{suffix}", multipliers)
+                identities.append((*slack, *total, Term(())))
+            owners += [own] * (len(multipliers) - len(owners))
         radius = Polynomial(1 + len(centers), {(1, *[0] * len(centers)): 1})
-        return Program(n, ("r", *centers), radius, tuple(multipliers), tuple(identities), (0,))
+        program = Program(n, ("r", *centers), radius, tuple(multipliers), tuple(identities), (0,))
+        return program, owners
 
 
 def covering_plan(
@@ -114,8 +137,12 @@ def covering_plan(
     degree: int,
     form: Form,
     radius: float,
+    fit: Callable[[Piece], Coordinates | None] = lambda piece: None,
 ) -> Plan:
-    """`degree` is that of the balls' multipliers. The region lies within `radius` of the origin."""
+    """`degree` is that of the balls' multipliers. The region lies within `radius` of the origin.
+
+    `fit` may give a basic piece coordinates of its own.
+    """
     certificate = certificate_from(certificate)
     if not isinstance(balls, Integral) or balls < 1:
         raise InputError(f"the number of balls must be a whole number >= 1, not {balls!r}")
@@ -127,16 +154,20 @@ def covering_plan(
             f"the model is too large: {balls:,} balls on {len(parts):,} basic pieces need more "
             f"than the limit of {MAX_GRAM_MATRICES:,} Gram matrices; use the method search"
         )
-    identities = []
-    for part in parts:
+    # A chosen few monomials would span something else in other coordinates.
+    can_move = _has_all_monomials(certificate, shape.dimension)
+    identities, coordinates = [], tuple(fit(part) if can_move else None for part in parts)
+    for part, own in zip(parts, coordinates):
         if (count := balls + len(part.inequalities)) > _MAX_GENERATORS:
             raise ModelTooLarge(
                 f"the model is too large: {count:,} balls and inequalities are more than the "
                 f"limit of {_MAX_GENERATORS}; use the method search"
             )
-        part = _with_generators(part, certificate, form, shape.dimension, radius)
+        part = part if own is None else part.map_polynomials(own.substituted)
+        reach = radius if own is None else RADIUS
+        part = _with_generators(part, certificate, form, shape.dimension, reach)
         identities.append(_outline(part, shape, int(balls), certificate, int(degree), form))
-    plan = Plan(shape, int(balls), tuple(identities))
+    plan = Plan(shape, int(balls), tuple(identities), coordinates)
     plan.sizes.require_within_limits(_ADVICE)
     return plan
 
@@ -146,16 +177,26 @@ def covering_program(pieces: Sequence[Piece], shape: Shape, balls: int, **option
     return covering_plan(pieces, shape, balls, **options).program()
 
 
+def _has_all_monomials(certificate: Certificate, dimension: int) -> bool:
+    return certificate.basis(dimension, 4) == monomials(dimension, 2)
+
+
+def _order(certificate: Certificate, dimension: int, degree: int) -> int:
+    """Of a Gram matrix. A whole degree is counted without listing it, as it may be huge."""
+    if _has_all_monomials(certificate, dimension):
+        return math.comb(dimension + degree // 2, dimension)
+    return len(certificate.basis(dimension, degree))
+
+
 def _with_generators(
     piece: Piece, certificate: Certificate, form: Form, dimension: int, radius: float
 ) -> Piece:
     """The same set, with the redundant inequalities that a certificate needs."""
     if is_archimedean(piece, dimension):
         return piece
-    is_putinar = isinstance(certificate, Putinar)
-    products = () if is_putinar and form == "paper" else opposed_products(piece)
-    # Stengle's preorder holds the products anyway.
-    added = products if is_putinar else ()
+    has_products = (0, 1) in certificate.products(2)
+    products = opposed_products(piece) if has_products or form != "paper" else ()
+    added = () if has_products else products
     if not is_archimedean(Piece(piece.inequalities + products), dimension):
         added += (bounding_ball(dimension, radius),)
     return Piece(piece.inequalities + added, piece.equalities)
@@ -172,9 +213,9 @@ def _outline(
         return _Identity(piece, certificate, degrees, max(degree + widest, power), degree), None
     total = max(degree + shape.degree, widest, power)
     main = _Identity(piece, certificate, degrees, total + total % 2)
-    if form == "balanced" or not isinstance(certificate, Putinar):
+    if form == "balanced":
         return main, None
-    return main, _Identity(piece, certificate, region, (main.degree - shape.degree) // 2 * 2)
+    return main, _Identity(piece, Putinar(), region, (main.degree - shape.degree) // 2 * 2)
 
 
 def _terms(
@@ -196,6 +237,6 @@ def _terms(
         degree = identity.multiplier_degree(sum(factor.degree for factor in factors))
         if degree >= 0:
             terms.append(Term(factors, len(multipliers)))
-            basis = monomials(dimension, degree if free else degree // 2)
+            basis = (monomials if free else identity.certificate.basis)(dimension, degree)
             multipliers.append(Multiplier(name.format(label), basis, free))
     return terms

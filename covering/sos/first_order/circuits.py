@@ -75,18 +75,6 @@ class CircuitBuilder:
         )
 
 
-def followed_by(circuit: Circuit, variables: int, matrix: sparse.csr_array) -> Circuit:
-    """The circuit whose outputs are `matrix` times those of `circuit`."""
-    first = variables + len(circuit.linear_starts) - matrix.shape[1]
-    more_starts = circuit.linear_starts[-1] + matrix.indptr[1:].astype(np.uint64)
-    return circuit._replace(
-        linear_starts=np.append(circuit.linear_starts, more_starts),
-        linear_slots=np.append(circuit.linear_slots, (first + matrix.indices).astype(np.uint32)),
-        linear_weights=np.append(circuit.linear_weights, matrix.data),
-        product_starts=np.pad(circuit.product_starts, (0, matrix.shape[0]), "edge"),
-    )
-
-
 def jacobian(circuit: Circuit, slots: Floats, outputs: int) -> sparse.csr_array:
     """The derivatives of the last `outputs` slots by the variables, where `slots` were filled."""
     rows = len(circuit.linear_starts) - 1

@@ -18,8 +18,8 @@ from scipy import sparse
 from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Exponent, Polynomial
 from covering.arrays import Floats, Ints
-from covering.kernels.conic.circuit import Circuit, forward
-from covering.solvers.packing import unpack
+from covering.kernels.conic.circuit import Circuit, backward, backward_many, forward
+from covering.solvers.packing import pack, unpack
 from covering.sos.first_order.bases import BallBasis, Map, MonomialBasis, merge
 from covering.sos.first_order.circuits import CircuitBuilder, Entries, jacobian
 from covering.sos.program import Factor, Multiplier, Program, Term
@@ -62,6 +62,15 @@ class Lowered:
         starts, orders = np.array(pairs, dtype=np.int64).reshape(-1, 2).T.copy()
         return starts, orders
 
+    @cached_property
+    def identity_blocks(self) -> Floats:
+        """The y whose Gram matrices are identities, with zeros elsewhere."""
+        y = np.zeros(self.variables)
+        for start, order in zip(*self.blocks):
+            if start >= len(self.program.unknowns):
+                y[start : start + order * (order + 1) // 2] = pack(np.eye(order))
+        return y
+
     def slots(self, y: Floats) -> Floats:
         slots = np.ones(self.variables + len(self.circuit.linear_starts))
         slots[: self.variables] = y
@@ -76,6 +85,22 @@ class Lowered:
     def jacobian(self, y: Floats) -> sparse.csr_array:
         """The derivative of H."""
         return jacobian(self.circuit, self.slots(y), self.equations)
+
+    def gradients(self, y: Floats, equations: slice) -> Floats:
+        """Of these entries of H, one in each column."""
+        slots, count = self.slots(y), equations.stop - equations.start
+        adjoints = np.zeros((len(slots), count))
+        np.fill_diagonal(adjoints[len(slots) - self.equations :][equations], 1.0)
+        backward_many(self.circuit, slots, adjoints)
+        return adjoints[: self.variables]
+
+    def gradient(self, y: Floats, multipliers: Floats) -> Floats:
+        """Of the Lagrangian f + ⟨λ, H⟩."""
+        slots = self.slots(y)
+        adjoints = np.zeros_like(slots)
+        adjoints[-self.equations - 1], adjoints[len(slots) - self.equations :] = 1.0, multipliers
+        backward(self.circuit, slots, adjoints)
+        return adjoints[: self.variables]
 
     def grams(self, y: Floats) -> tuple[Floats, ...]:
         """The multipliers over their monomials."""

@@ -1,9 +1,9 @@
 """Solve a sum-of-squares program by the augmented Lagrangian method, with SPG subproblems.
 
-Three things are added to the published method. Each subproblem is posed in a fresh `Metric`. The
-penalty moves both ways: a large one makes SPG crawl, and under a small one the iterates settle
-below the optimum, infeasible for good. And a copy of the iterate is made feasible now and then,
-so that there is always an answer to give and a point to restart from.
+Three things are added to the published method. Each subproblem is posed in a fresh `Metric`, with a
+proximal term. The metric's parameter μ acts as the radius of a trust region, and takes the place of
+a growing penalty. And a copy of the iterate is made feasible now and then, so that there is always
+an answer to give.
 """
 
 import math
@@ -16,160 +16,180 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.jit import one_blas_thread
 from covering.solvers.lagrangian.loop import Record, Schedule, State, largest, run, step
-from covering.sos.first_order.incumbent import FEASIBLE, Incumbent, Iterate, Repair
+from covering.sos.first_order.incumbent import FEASIBLE, Incumbent, Repair
 from covering.sos.first_order.lowering import Lowered, lower
-from covering.sos.first_order.metric import generator_scales, metric_at
+from covering.sos.first_order.metric import Metric, Scaling
 from covering.sos.program import Program, Solution
-from covering.status import Status
+from covering.status import NEARLY, Status
 
-_SCHEDULE = Schedule(steps_per_subproblem=300, max_iterations=120, final_tolerance=1e-10)
-_FIRST_PENALTY = 100.0
-_PENALTY_FLOOR = 4.0
-"""Much lower, a subproblem can leap away from a degenerate optimum that was almost reached."""
-_FEASIBILITY_ROUNDS = 12
-_RESTORE_EVERY = 10
-_MAX_RESTARTS = 7
-_FAR = 1e-3
+GAP = 2e-7
+"""A solved objective is estimated to be this close to a local minimum, relative to its size."""
+MAX_ITERATIONS = 600
 
-# Shares of the objective's size.
-_TRAPPED = 0.02
-_SETTLED = 1e-8
-_CRAWLING = (1e-5, 1e-3)
+_SCHEDULE = Schedule(steps_per_subproblem=100, penalty_growth=1.0)
+_PENALTY = 20.0
+"""In the metric this is also the subproblem's condition number."""
+_SUBPROBLEM_ACCURACY = 0.01
+"""A share of √μ, the length of a step."""
+_FIRST_MU, _LARGEST_MU = 0.03, 1.0
+_STEP = 3.0
+"""μ is set so that the last squared step is this many times μ. Longer steps end less accurately."""
+_REJECTED_STEP = 4 * _STEP
+_MU_FACTORS = (0.4, 2.0)
+_GAP_PER_MU = 20.0
+"""The objective lay between 3 μ and 16 μ above known minima."""
+_MARGIN = 1.0
+"""The feasibility phase aims this many times the mean residual inside the cones."""
+_FEASIBILITY_ROUNDS = 4
+_RESTORE_EVERY, _RETRY_AFTER = 20, 5
+"""Iterations between feasibility phases: as a rule, and once the gap seems to be small enough."""
+_MAX_RESTARTS = 8
+_PATIENCE = 60
+"""Iterations in which the feasible objective must fall by a tenth of the estimated gap."""
+_LEAST_SIZE, _UNBOUNDED_SIZE = 1e-2, 1e10
 
 
-def solve(
-    program: Program, start: Floats, budget: Budget, repair: Repair | None = None
-) -> Solution:
+def solve(program: Program, start: Floats, budget: Budget) -> Solution:
     """A local minimum, from unknowns `start` that need not be feasible."""
-    with one_blas_thread():
-        method = _Method(lower(program, orthonormal=True), start, budget, repair)
-        return method.incumbent.solution(method.run())
+    return SpgRun(lower(program, orthonormal=True), start, budget).advance_to(GAP)
 
 
-class _Method:
-    """States hold y and the multipliers of H itself, whatever the metric of the moment."""
+class SpgRun:
+    """One run from one start. States hold y and the multipliers of H itself, in no metric."""
 
     def __init__(
-        self, lowered: Lowered, start: Floats, budget: Budget, repair: Repair | None
+        self,
+        lowered: Lowered,
+        start: Floats,
+        budget: Budget,
+        repair: Repair | None = None,
+        reach: Floats | float = math.inf,
     ) -> None:
-        self.lowered, self.budget = lowered, budget
-        self.incumbent = Incumbent(lowered, repair)
-        self.is_unknown = np.arange(lowered.variables) < len(start)
-        self.start = np.pad(start, (0, lowered.variables - len(start)))
-        self.scales = generator_scales(lowered, self.start)
-        self.zeros = np.zeros(lowered.equations)
-        self.least_penalty = _PENALTY_FLOOR
-        self.size = 1.0
-        self.restarts = 0
-        self.refutations = 0
-        """How many iterates in a row the client has refuted by a wide margin."""
-        self.milestones: list[float] = []
+        """No unknown moves much farther than `reach` in one iteration."""
+        self._lowered, self._budget, self._reach = lowered, budget, reach
+        self._incumbent = Incumbent(lowered, repair)
+        self._is_unknown = np.arange(lowered.variables) < len(start)
+        y, zeros = np.pad(start, (0, lowered.variables - len(start))), np.zeros(lowered.equations)
+        self._scaling = Scaling(lowered, y, _PENALTY)
+        self._is_feasibility_only = lowered.program.objective.degree == 0
+        self._mu, self._gap, self._least_gap = _FIRST_MU, math.inf, math.inf
+        self._size = self._first_size = max(abs(lowered.evaluate(y)[0]), _LEAST_SIZE)
+        self._next_attempt = self._restarts = 0
+        self._milestones: list[float] = []
         """The best feasible objective at regular intervals."""
+        with one_blas_thread():
+            y, steps = self._restore(y, zeros, hold_unknowns=True)
+        first = self._incumbent.record(y, zeros, steps)
+        self._state = State(y, zeros, _PENALTY, 0.0, first.objective, first.infeasibility)
 
-    def run(self) -> Status:
-        y, steps = self.certify(self.start)
-        first = self.incumbent.record(y, self.zeros, steps)
-        if self.budget.spent or not first.feasible:
-            return self.budget.spent or Status.NO_CERTIFICATE
-        if self.lowered.program.objective.degree == 0:
+    def advance_to(self, gap: float, iterations: int = MAX_ITERATIONS) -> Solution:
+        """Go on until the estimated gap is below this share of the objective's size."""
+        incumbent = self._incumbent
+        if self._budget.spent or (self._is_feasibility_only and incumbent.best):
+            return incumbent.solution(self._budget.spent or Status.SOLVED)
+        self._gap, self._least_gap, self._next_attempt = gap, math.inf, 0
+        schedule = replace(_SCHEDULE, max_iterations=self._state.iterations + iterations)
+        with one_blas_thread():
+            end = run(self._advance, schedule, self._state, self._stop, self._budget)
+        self._state = end.state
+        if (best := incumbent.best) is None:
+            return incumbent.solution(self._budget.spent or Status.NO_CERTIFICATE)
+        if incumbent.latest is not best:
+            incumbent.record(best.y, best.multipliers, 0, best.stationarity)
+        is_near = (
+            end.status in (Status.STALLED, Status.ITERATION_LIMIT)
+            and self._least_gap < NEARLY * gap
+        )
+        return incumbent.solution(Status.NEARLY_SOLVED if is_near else end.status)
+
+    def _metric(self, y: Floats, multipliers: Floats, mu: float) -> Metric:
+        unknowns = y[self._is_unknown]
+        stiffness = self._size * (1 / np.maximum(1.0, unknowns**2) + _STEP * mu / self._reach**2)
+        return self._scaling.at(y, multipliers, mu, self._size, stiffness)
+
+    def _advance(self, state: State) -> State:
+        """One iteration, which is taken back if it goes too far for its metric."""
+        self._size = max(abs(state.objective), _LEAST_SIZE)
+        metric, unit = self._metric(state.x, state.multipliers, self._mu), self._mu * self._size
+        tolerance = _SUBPROBLEM_ACCURACY * math.sqrt(unit)
+        inner = replace(state, x=metric.x, multipliers=metric.multipliers, tolerance=tolerance)
+        new = step(metric.problem, _SCHEDULE, inner, self._budget)
+        moved, changed = new.x - inner.x, new.multipliers - inner.multipliers
+        squared_step = (moved @ moved + changed @ changed / _PENALTY) / unit
+        if not squared_step < _REJECTED_STEP:
+            self._mu *= 4
+            state = replace(state, iterations=new.iterations, steps=new.steps)
+            return state if self._mu <= _LARGEST_MU else self._restarted(state)
+        self._mu = min(_LARGEST_MU, self._mu * float(np.clip(squared_step / _STEP, *_MU_FACTORS)))
+        y = metric.problem.to_y(new.x)
+        multipliers = metric.problem.plain_multipliers(new.multipliers)
+        iterate = self._incumbent.record(y, multipliers, new.steps - state.steps, new.stationarity)
+        return replace(new, x=y, multipliers=multipliers, infeasibility=iterate.infeasibility)
+
+    def _restarted(self, state: State) -> State:
+        """If even the shortest step is too long, the residual or the multipliers are to blame."""
+        self._mu, self._restarts = _FIRST_MU, self._restarts + 1
+        zeros = np.zeros_like(state.multipliers)
+        y, steps = self._restore(state.x, zeros)
+        iterate = self._incumbent.record(y, zeros, steps)
+        return replace(state, x=y, multipliers=zeros, objective=iterate.objective)
+
+    def _stop(self, state: State, history: Sequence[Record]) -> Status | None:
+        estimate = _GAP_PER_MU * self._mu
+        is_milestone = state.iterations % _RESTORE_EVERY == 0
+        is_unbounded = state.objective < -_UNBOUNDED_SIZE * self._first_size
+        may_be_done = estimate < self._gap and state.iterations >= self._next_attempt
+        if self._budget.spent or not (is_milestone or is_unbounded or may_be_done):
+            return self._budget.spent
+        self._next_attempt = state.iterations + _RETRY_AFTER
+        restored = self._restore(state.x, state.multipliers)[0]
+        is_feasible = self._incumbent.consider(
+            restored, state.multipliers, state.stationarity
+        ).feasible
+        if is_unbounded:
+            return Status.UNBOUNDED if is_feasible else Status.STALLED
+        best = self._incumbent.best
+        if best and self._is_feasibility_only:
             return Status.SOLVED
-        self.size = max(abs(first.objective), 1e-2)
-        state = self.restart(_FIRST_PENALTY)
-        status = run(self.advance, _SCHEDULE, state, self.stop, self.budget).status
-        if self.incumbent.latest is not self.best:
-            self.incumbent.record(self.best.y, self.best.multipliers, 0, self.best.stationarity)
-        return status
+        # The iterate may lie below the minimum, and the feasible point lies above it.
+        least = best.objective if best else math.inf
+        gap = max(estimate, abs(least - state.objective) / self._size)
+        self._least_gap = min(self._least_gap, gap)
+        if gap < self._gap:
+            return Status.SOLVED
+        self._milestones += [least] * is_milestone
+        earlier = self._milestones[: -_PATIENCE // _RESTORE_EVERY]
+        is_flat = earlier and not earlier[-1] - least > 0.1 * self._least_gap * self._size
+        is_lost = estimate < self._gap / NEARLY**2 or self._restarts > _MAX_RESTARTS
+        return Status.STALLED if is_flat or is_lost else None
 
-    @property
-    def best(self) -> Iterate:
-        assert self.incumbent.best is not None
-        return self.incumbent.best
+    def _restore(
+        self, y: Floats, multipliers: Floats, hold_unknowns: bool = False
+    ) -> tuple[Floats, int]:
+        """The feasibility phase: minimise ‖H‖²/2. Returns where it ended, and its steps.
 
-    def certify(self, y: Floats) -> tuple[Floats, int]:
-        """A feasible point with about the unknowns of y, from zero Gram matrices."""
-        y, steps = self.restore(y * self.is_unknown, hold_unknowns=True)
-        y, more_steps = self.restore(y)
-        return y, steps + more_steps
-
-    def secure(self, state: State) -> None:
-        """Offer the incumbent a feasible point near this iterate."""
-        y = self.incumbent.repaired(state.x)
-        if np.isfinite(y).all():
-            # Gram matrices that nearly certify a false claim are a worse start than none.
-            is_far = largest(y - state.x) > _FAR
-            self.refutations = self.refutations + 1 if is_far else 0
-            y, _ = self.certify(y) if is_far else self.restore(y)
-            self.incumbent.consider(y, state.multipliers, state.stationarity)
-
-    def restore(self, y: Floats, hold_unknowns: bool = False) -> tuple[Floats, int]:
-        """The feasibility phase: minimise ‖H‖²/2. Returns where it ended, and its steps."""
-        steps, residuals = 0, [math.inf] * 2
+        Projections alone would creep along the cones' boundary. So each round first aims a little
+        inside the cones, from where the last of the residual is quick to remove.
+        """
+        steps, limit, zeros = 0, _SCHEDULE.steps_per_subproblem, np.zeros_like(multipliers)
         for _ in range(_FEASIBILITY_ROUNDS):
-            if largest(self.lowered.evaluate(y)[1]) < FEASIBLE / 10:
-                y = self.incumbent.repaired(y)
-            residuals.append(largest(self.lowered.evaluate(y)[1]))
-            if not FEASIBLE / 10 < residuals[-1] < 0.5 * min(residuals[:-2]) or self.budget.spent:
+            if largest(self._lowered.evaluate(y)[1]) < FEASIBLE / 10:
+                if (repaired := self._incumbent.repaired(y)) is y:
+                    break
+                y = repaired
+            if self._budget.spent:
                 break
-            metric = metric_at(self.lowered, self.scales, y)
-            held = self.is_unknown & hold_unknowns
-            phase = replace(metric.problem, held=held, objective_weight=0.0)
-            limit = _SCHEDULE.steps_per_subproblem
-            descent = phase.minimize(metric.x, self.zeros, 1.0, FEASIBLE / 1e4, limit, self.budget)
-            y, steps = phase.to_y(descent.x), steps + descent.steps
+            metric, held = self._metric(y, multipliers, self._mu), self._is_unknown & hold_unknowns
+            phase = replace(metric.problem, held=held, objective_weight=0.0, proximal_weight=0.0)
+            x, residual = metric.x, float(np.linalg.norm(phase.evaluate(metric.x)[1]))
+            inner = replace(phase, margin=_MARGIN * residual / math.sqrt(len(zeros)))
+            enough = (
+                residual * FEASIBLE / 1000 / max(FEASIBLE, largest(self._lowered.evaluate(y)[1]))
+            )
+            for problem, tolerance in ((inner, 0.01 * inner.margin), (phase, enough)):
+                descent = problem.minimize(x, zeros, 1.0, tolerance, limit, self._budget)
+                x, steps = descent.x, steps + descent.steps
+            if not np.linalg.norm(phase.evaluate(x)[1]) < residual:
+                break
+            y = phase.to_y(x)
         return y, steps
-
-    def advance(self, state: State) -> State:
-        new, undercut = self.step(state)
-        is_trapped = not undercut < _TRAPPED * self.size
-        is_milestone = new.iterations % _RESTORE_EVERY == 0
-        if is_trapped or is_milestone:
-            self.secure(new)
-        if is_milestone:
-            self.milestones.append(self.best.objective)
-        if is_trapped:
-            self.restarts += 1
-            self.least_penalty = 4 * state.penalty
-            return replace(self.restart(self.least_penalty), iterations=new.iterations)
-
-        self.least_penalty = max(0.9 * self.least_penalty, _PENALTY_FLOOR)
-        progress = state.objective - new.objective
-        if progress > undercut:
-            return replace(new, penalty=max(state.penalty / 2, self.least_penalty))
-        is_slow = progress < 0 and new.infeasibility > max(FEASIBLE / 10, state.infeasibility / 2)
-        return replace(new, penalty=state.penalty * (1.5 if is_slow else 1.0))
-
-    def restart(self, penalty: float) -> State:
-        """The state at the best feasible point."""
-        best, tolerance = self.best, _SCHEDULE.final_tolerance
-        return State(best.y, self.zeros, penalty, tolerance, best.objective, best.infeasibility)
-
-    def step(self, state: State) -> tuple[State, float]:
-        """One iteration, and how far its objective may lie below feasible ones, to first order."""
-        metric = metric_at(self.lowered, self.scales, state.x)
-        inner = replace(state, x=metric.x, multipliers=metric.multipliers_in(state.multipliers))
-        new = step(metric.problem, _SCHEDULE, inner, self.budget)
-        residuals = metric.problem.evaluate(new.x)[1]
-        undercut = float(np.linalg.norm(new.multipliers) * np.linalg.norm(residuals))
-        y, multipliers = metric.problem.to_y(new.x), metric.whitening.T @ new.multipliers
-        iterate = self.incumbent.record(y, multipliers, new.steps - state.steps, new.stationarity)
-        return replace(
-            new, x=y, multipliers=multipliers, infeasibility=iterate.infeasibility
-        ), undercut
-
-    def stop(self, state: State, history: Sequence[Record]) -> Status | None:
-        if self.budget.spent:
-            return self.budget.spent
-        recent = [self.best.objective, *(line.objective for line in self.incumbent.history[-3:])]
-        if len(history) >= 3 and np.ptp(recent) < _SETTLED * self.size:
-            return Status.SOLVED
-        gains = -np.diff(self.milestones) / self.size
-        is_futile = self.refutations > 3 and len(gains) and gains[-1] < 10 * _CRAWLING[1]
-        if self.restarts >= _MAX_RESTARTS or is_futile:
-            return Status.NEARLY_SOLVED
-        if len(gains) < 2:
-            return None
-        earlier, latest = gains[-2:]
-        if latest < 10 * _SETTLED and np.ptp(recent) < 10 * _SETTLED * self.size:
-            return Status.SOLVED
-        is_crawl = _CRAWLING[0] < latest < _CRAWLING[1] and latest > earlier / 4
-        return Status.NEARLY_SOLVED if is_crawl or earlier == latest == 0 else None

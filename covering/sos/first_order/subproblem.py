@@ -1,21 +1,42 @@
 """The subproblems of the augmented Lagrangian method on a lowered program, solved by SPG."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from covering.arrays import Bools, Floats
 from covering.budget import Budget
-from covering.kernels.conic.circuit import Lagrangian, descend, transform_blocks
+from covering.kernels.conic.circuit import (
+    Lagrangian,
+    Skyline,
+    descend,
+    multiply,
+    multiply_transposed,
+    transform_blocks,
+)
 from covering.kernels.conic.psd import Workspace, workspace
 from covering.solvers.smooth.descent import Descent
 from covering.solvers.smooth.spg import minimize_spg
 from covering.sos.first_order.lowering import Lowered
 
 
+def skyline(blocks: Sequence[Floats], is_lower: bool = False) -> Skyline:
+    """The block diagonal matrix of these square blocks, or of their lower triangles."""
+    entries: list[Floats] = [np.zeros(0)]
+    lengths, firsts, first = [0], [], 0
+    for block in blocks:
+        order = len(block)
+        entries.append(block[np.tri(order, dtype=bool)] if is_lower else block.ravel())
+        lengths += range(1, order + 1) if is_lower else [order] * order
+        firsts += [first] * order
+        first += order
+    return Skyline(np.concatenate(entries), np.cumsum(lengths), np.array(firsts, dtype=np.int64))
+
+
 @dataclass(frozen=True)
 class CircuitProblem:
-    """Minimise `objective_weight` · f(y) with H(y) = 0, in the variables x of `Lagrangian`."""
+    """Minimise `objective_weight` · f(y) with W H(y) = 0. `Lagrangian` explains the fields."""
 
     lowered: Lowered
     scales: Floats
@@ -24,9 +45,16 @@ class CircuitProblem:
     """The variables that keep their values."""
     objective_weight: float = 1.0
     roots: Floats = field(default_factory=lambda: np.zeros(0))
+    mixing: Skyline = field(default_factory=lambda: skyline([]))
+    whitening: Skyline = field(default_factory=lambda: skyline([]))
+    proximal_weight: float = 0.0
+    """Of the squared distance from the point at which a subproblem starts."""
+    margin: float = 0.0
+    """The least eigenvalue that a subproblem allows a block of x."""
 
     def to_y(self, x: Floats) -> Floats:
         y = self.scales * x
+        multiply(self.mixing, y, np.empty_like(y))
         transform_blocks(y, self.roots, *self.lowered.blocks, self._workspace())
         return y
 
@@ -42,28 +70,44 @@ class CircuitProblem:
         max_steps: int,
         budget: Budget,
     ) -> Descent:
+        offset = self.margin * self.lowered.identity_blocks
+        start = x - offset
         lagrangian = Lagrangian(
             self.scales,
             np.where(self.held, 0.0, self.scales),
+            offset,
             self.roots,
+            self.mixing,
+            self.whitening,
+            start if self.proximal_weight else start[:0],
+            float(self.proximal_weight),
             multipliers,
             float(self.objective_weight),
             float(penalty),
             *self.lowered.blocks,
         )
         slots = self.lowered.slots(self.to_y(x))
-        scratch = (slots, np.zeros_like(slots), self._workspace())
+        scratch = (slots, np.zeros_like(slots), np.zeros_like(slots), self._workspace())
         circuit = self.lowered.circuit
-        return minimize_spg(
+        descent = minimize_spg(
             lambda state: descend(state, circuit, lagrangian, *scratch),
-            x,
+            start,
             tolerance,
             max_steps,
             budget,
         )
+        return replace(descent, x=descent.x + offset)
 
     def evaluate(self, x: Floats) -> tuple[float, Floats]:
-        return self.lowered.evaluate(self.to_y(x))
+        objective, residuals = self.lowered.evaluate(self.to_y(x))
+        multiply(self.whitening, residuals, np.empty_like(residuals))
+        return objective, residuals
+
+    def plain_multipliers(self, multipliers: Floats) -> Floats:
+        """The multipliers of H for those of W H."""
+        plain = multipliers.copy()
+        multiply_transposed(self.whitening, plain, np.empty_like(plain))
+        return plain
 
     def excess(self, values: Floats) -> Floats:
         return values

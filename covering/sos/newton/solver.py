@@ -12,21 +12,23 @@ from covering.kernels.jit import one_blas_thread
 from covering.solvers.barrier import path
 from covering.sos.newton.sampled import SampledIdentities, coupled_identities, objective_table
 from covering.sos.program import Iteration, Program, Solution
-from covering.status import Status
+from covering.status import NEARLY, Status
 
 GAP = 5e-9
 """About the least that double precision reaches on every problem, relative to the objective."""
+_LOOSEST_GAP = 1e-3
 _RESIDUAL_LIMIT = 1e-8
 
 _MESSAGES = {
     Status.SOLVED: "reached a local minimum",
-    Status.NEARLY_SOLVED: "rounding errors stopped the last steps, within 1e-6 of a local minimum",
+    Status.NEARLY_SOLVED: "rounding errors stopped the last steps, within 100 times the tolerance",
     Status.UNBOUNDED: "the objective falls without bound",
     Status.NO_CERTIFICATE: "no strictly feasible certificate was found; raise the degree",
-    Status.NUMERICAL_ERROR: (
-        "the linear algebra broke down, and this is the last feasible iterate; "
+    Status.STALLED: (
+        "rounding errors stopped the steps, and this is the last feasible iterate; "
         "try another degree or start"
     ),
+    Status.NUMERICAL_ERROR: "rounding errors spoilt the identities; try another degree or start",
     Status.ITERATION_LIMIT: "ran out of steps; start again from this iterate",
     Status.TIME_LIMIT: "ran out of time; raise the time limit",
     Status.INTERRUPTED: "interrupted",
@@ -64,18 +66,27 @@ class NewtonSolver:
             return None
         return self.feasible_point(end.point.theta[:-1].copy(), budget)
 
-    def descend(self, start: path.PathPoint, budget: Budget, gap: float = GAP) -> Solution:
-        """Where rounding spoils the identities near the end of the path, stop earlier on it."""
-        solution = self._follow(start, budget, gap)
-        while not solution.feasible and gap < 1e-4 and not budget.spent:
-            gap *= 100
-            solution = self._follow(start, budget, gap)
-            if solution.status in (Status.SOLVED, Status.NEARLY_SOLVED):
-                status = Status.NEARLY_SOLVED if gap < 1e-6 else Status.NUMERICAL_ERROR
-                solution = replace(solution, status=status, message=_MESSAGES[status])
-        return solution
+    def descend(
+        self, start: path.PathPoint, budget: Budget, gap: float = GAP
+    ) -> tuple[Solution, path.PathPoint]:
+        """The solution, and its point of the path, from which a later call can go on.
 
-    def _follow(self, start: path.PathPoint, budget: Budget, gap: float) -> Solution:
+        Where rounding spoils the identities near the end of the path, this stops earlier on it.
+        """
+        solution, point = self._follow(start, budget, gap)
+        looser = gap
+        while not solution.feasible and looser < _LOOSEST_GAP and not budget.spent:
+            looser *= NEARLY
+            solution, point = self._follow(start, budget, looser)
+            if solution.status in (Status.SOLVED, Status.NEARLY_SOLVED):
+                is_near = solution.status == Status.SOLVED and looser <= NEARLY * gap
+                status = Status.NEARLY_SOLVED if is_near else Status.STALLED
+                solution = replace(solution, status=status, message=_MESSAGES[status])
+        return solution, point
+
+    def _follow(
+        self, start: path.PathPoint, budget: Budget, gap: float
+    ) -> tuple[Solution, path.PathPoint]:
         history: list[Iteration] = []
 
         def observe(point: path.PathPoint) -> None:
@@ -95,7 +106,7 @@ class NewtonSolver:
         feasible = infeasibility < _RESIDUAL_LIMIT
         status = end.status if feasible else Status.NUMERICAL_ERROR
         unused = (np.zeros([len(m.basis)] * (1 if m.free else 2)) for m in self.program.multipliers)
-        return Solution(
+        solution = Solution(
             status=status,
             message=_MESSAGES[status],
             feasible=feasible,
@@ -107,13 +118,14 @@ class NewtonSolver:
             stationarity=end.gap,
             history=tuple(history),
         )
+        return solution, end.point
 
 
 def solve(program: Program, start: Floats, budget: Budget, gap: float = GAP) -> Solution:
     """A local minimum, from unknowns `start` that need not be feasible."""
     solver = NewtonSolver(program, start)
     point = solver.find_start(start, budget)
-    return no_certificate(start, budget) if point is None else solver.descend(point, budget, gap)
+    return no_certificate(start, budget) if point is None else solver.descend(point, budget, gap)[0]
 
 
 def no_certificate(unknowns: Floats, budget: Budget) -> Solution:

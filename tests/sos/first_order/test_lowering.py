@@ -11,7 +11,7 @@ from covering.algebra.polynomial import Polynomial, monomial_values
 from covering.budget import Budget
 from covering.sos.first_order.bases import BallBasis
 from covering.sos.first_order.lowering import lower
-from covering.sos.first_order.metric import generator_scales, metric_at
+from covering.sos.first_order.metric import Scaling
 from covering.sos.program import Factor, Multiplier, Program, Term
 
 
@@ -71,6 +71,8 @@ def test_residuals_are_the_identities(seed, orthonormal):
         expected = sum(value_of(t, program, y[:3], lowered.grams(y), points) for t in terms)
         np.testing.assert_allclose(found, expected, rtol=1e-8, atol=1e-8)
 
+    jacobian = lowered.jacobian(y).toarray()
+    np.testing.assert_allclose(lowered.gradients(y, slice(1, 3)).T, jacobian[1:3], atol=1e-9)
     direction, t = random.standard_normal(len(y)), 1e-6
     ahead, behind = (lowered.evaluate(y + s * direction)[1] for s in (t, -t))
     np.testing.assert_allclose(
@@ -94,8 +96,13 @@ def test_the_kernels_gradient_in_a_metric_matches_differences():
     y = np.abs(random.standard_normal(lowered.variables))
     for start, order in zip(*lowered.blocks):
         y[start + np.flatnonzero(np.equal(*np.triu_indices(order)))] += 10
-    metric = metric_at(lowered, generator_scales(lowered, y), y)
-    problem, multipliers = metric.problem, random.standard_normal(lowered.equations)
+    plain = random.standard_normal(lowered.equations)
+    metric = Scaling(lowered, y, 20.0).at(y, 1e-3 * plain, 0.1, 1.0, np.ones(3))
+    problem = replace(metric.problem, proximal_weight=0.0)
+    np.testing.assert_allclose(
+        problem.plain_multipliers(metric.multipliers), 1e-3 * plain, atol=1e-9
+    )
+    multipliers = random.standard_normal(lowered.equations)
     np.testing.assert_allclose(problem.to_y(metric.x), y, atol=1e-9)
 
     def lagrangian(x):

@@ -112,6 +112,6 @@ def test_a_breakdown_returns_the_last_feasible_iterate(monkeypatch):
     monkeypatch.setattr(path, "evaluate", lambda *a: evaluate(*a) if next(calls) < 5 else None)
     start = np.array([1.5, 0.5, 0.0, -0.2, 0.4, -0.3, -0.4])
     solution = newton.solve(model("disk", 3, "putinar", 2), start, Budget())
-    assert (solution.status, solution.feasible) == ("numerical_error", True)
+    assert (solution.status, solution.feasible) == ("stalled", True)
     assert 0.75 < solution.objective < 1.5
     assert "try another" in solution.message

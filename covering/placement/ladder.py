@@ -1,0 +1,235 @@
+"""The ladder of degrees that both sum-of-squares methods climb.
+
+Many starts are solved roughly at a low degree. The most promising go on to higher degrees, until r
+is what its centres need and a further rise gains nothing.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from covering.arrays import Floats
+from covering.placement.method import Placement, Request
+from covering.placement.starts import Starts, are_alike
+from covering.placement.tracks import TOLERANCE, Answer, Rung, Track, least
+from covering.placement.unit_covering import UnitCovering
+from covering.sos.ball_model.plan import Form, Plan
+from covering.sos.program import Solution
+from covering.sos.sizes import ModelTooLarge
+from covering.status import NEARLY, Status
+
+Item = TypeVar("Item")
+
+_LAST_DEGREE = 20
+_FINALISTS = (4, 3, 2)
+"""How many starts may go on from the first rung, from the second, and from later ones."""
+_IDLE_RUNGS = 2
+"""One is too few: on a symmetric region every second degree can gain nothing."""
+_RIVALS_SHARE = 0.3
+"""Once a round of solves has used this share of the time left, its other starts drop out."""
+_DOUBT = 3.0
+"""A run may end this many times its estimated gap below where it is."""
+_SAME_CENTERS = 0.1
+"""In radii."""
+_LEAST_SIZE = 1e-9
+"""The solvers need a positive r, also where every point of the region is a centre."""
+
+
+Run = Callable[[float], Solution]
+"""Each call goes on until r is estimated to be within the given share of a local minimum."""
+
+
+class Solver(Protocol):
+    """What the ladder needs to know of a method."""
+
+    form: Form
+    gaps: tuple[float, ...]
+    """The falling gaps at which the ladder decides whether a run is worth continuing."""
+    starts_per_ball: int
+    most_equations: int
+    """The degree does not rise by itself to more equations than this for a piece of the region."""
+
+    def require_within_limits(self, plan: Plan) -> None: ...
+
+    def begin(self, plan: Plan, unknowns: Floats, is_certified: bool) -> Run:
+        """r is what the centres need, or if `is_certified`, a lower degree's solution."""
+
+
+@dataclass(eq=False)
+class _Entrant:
+    """A track's run on the current rung."""
+
+    track: Track
+    run: Run
+    answer: Answer
+
+
+class Ladder:
+    def __init__(self, request: Request, problem: UnitCovering, solver: Solver) -> None:
+        self._request, self._problem, self._solver = request, problem, solver
+        self._budget = request.budget
+        self._tracks: list[Track] = []
+
+    def climb(self) -> Placement:
+        climbers: Iterable[Track] = self._first_tracks()
+        counts = itertools.chain(_FINALISTS, itertools.repeat(_FINALISTS[-1]))
+        for rung, count in zip(self._rungs(), counts):
+            climbers = self._hopeful(self._race(rung, climbers), rung)[:count]
+            if self._budget.spent or not climbers:
+                break
+        return self._placement()
+
+    def _rungs(self) -> Iterator[Rung]:
+        """A model that is asked for and too large is refused before any work is done."""
+        request, problem, solver = self._request, self._problem, self._solver
+        first = _first_degree(problem)
+        degree = first if request.sos_degree is None else request.sos_degree
+        plan = problem.plan(request.certificate, degree, solver.form)
+        solver.require_within_limits(plan)
+        if problem.start is None:
+            scouting = problem.plan("putinar", min(first, degree), solver.form)
+            if scouting != plan:
+                yield Rung(scouting, min(first, degree), is_asked_for=False)
+        yield Rung(plan, degree)
+        for higher in range(degree + 2, _LAST_DEGREE + 1, 2) if request.sos_degree is None else ():
+            try:
+                lower, plan = plan, problem.plan(request.certificate, higher, solver.form)
+                solver.require_within_limits(plan)
+            except ModelTooLarge:
+                return
+            if plan.sizes.equations > solver.most_equations * len(plan.identities):
+                return
+            if plan.sizes != lower.sizes:
+                yield Rung(plan, higher)
+
+    def _first_tracks(self) -> Iterator[Track]:
+        problem, request = self._problem, self._request
+        starts: Iterable[Floats]
+        if problem.start is not None:
+            starts = [problem.start]
+        else:
+            source = Starts(problem, request.seed, self._budget)
+            # Many minima of k-means, or many balls, are signs of many minima of the model.
+            count = max(3 * len(source.minima) - 2, 2 * problem.balls - 5)
+            count = min(count, self._solver.starts_per_ball * problem.balls)
+            starts = itertools.islice(source, request.starts or count)
+        for centers in starts:
+            self._tracks.append(Track(centers, problem.size_needed(centers)))
+            yield self._tracks[-1]
+
+    def _race(self, rung: Rung, tracks: Iterable[Track]) -> list[Track]:
+        """Solve from all tracks roughly, and ever more finely from those that may win.
+
+        Returns the tracks that have not merely repeated another one.
+        """
+        gaps, entrants = self._solver.gaps, list[_Entrant]()
+        is_patient = self._request.starts is not None and not self._tracks
+        for track in tracks if is_patient else self._in_time(tracks):
+            run = self._begin(track, rung)
+            entrants.append(_Entrant(track, run, Answer(rung, run(gaps[0]), self._problem)))
+            if self._budget.spent:
+                break
+        running, repeats = entrants, []
+        for reached, gap in itertools.pairwise(gaps):
+            ranked, running = sorted(running, key=lambda entrant: entrant.answer.size), []
+            for k, entrant in enumerate(ranked):
+                if any(self._repeats(entrant, other, reached) for other in ranked[:k]):
+                    repeats.append(entrant)
+                elif self._may_win(entrant.answer, ranked[0].answer, reached):
+                    running.append(entrant)
+            for entrant in self._in_time(running):
+                finer = entrant.run(gap)
+                if not finer.feasible:
+                    finer = replace(entrant.answer.solution, status=Status.STALLED)
+                entrant.answer = Answer(rung, finer, self._problem)
+        for entrant in entrants:
+            entrant.track.add(entrant.answer)
+        # A repeat of a degree that leads astray still has its own better centres to go on from.
+        spare = [e.track for e in repeats if e.track.needed >= e.answer.needed]
+        return [entrant.track for entrant in entrants if entrant.track not in spare]
+
+    def _in_time(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The first item, and then others while they leave most of the time for later rounds."""
+        reserve = (1 - _RIVALS_SHARE) * self._budget.remaining
+        for item in items:
+            yield item
+            if self._budget.spent or self._budget.remaining < reserve:
+                return
+
+    def _begin(self, track: Track, rung: Rung) -> Run:
+        if track.size < math.inf and track.best.needed <= track.needed * (1 + NEARLY * TOLERANCE):
+            return self._solver.begin(rung.plan, track.best.solution.unknowns, is_certified=True)
+        unknowns = np.append(max(track.needed, _LEAST_SIZE), track.centers)
+        return self._solver.begin(rung.plan, unknowns, is_certified=False)
+
+    @staticmethod
+    def _repeats(entrant: _Entrant, leader: _Entrant, gap: float) -> bool:
+        mine, theirs = entrant.answer, leader.answer
+        is_level = mine.size < theirs.size * (1 + _DOUBT * gap)
+        tolerance = _SAME_CENTERS * math.sqrt(abs(theirs.size))
+        return is_level and are_alike(mine.centers, theirs.centers, tolerance)
+
+    def _may_win(self, answer: Answer, leader: Answer, gap: float) -> bool:
+        """Whether more digits are worth having. They are not if it is the degree that limits r."""
+        if answer.solution.status not in (Status.SOLVED, Status.NEARLY_SOLVED):
+            return False
+        limit = leader.size
+        if self._request.sos_degree is None:
+            limit = min(limit, answer.needed, *(track.needed for track in self._tracks))
+        return answer.size * (1 - _DOUBT * gap) <= limit
+
+    def _hopeful(self, tracks: list[Track], rung: Rung) -> list[Track]:
+        """Those that may still give a better answer, the best first."""
+        lowest, hopeful = min(track.needed for track in self._tracks), list[Track]()
+        for track in sorted(tracks, key=lambda track: track.needed):
+            is_open = track.error > TOLERANCE * track.needed and track.idle_rungs < _IDLE_RUNGS
+            # Tracks that agree this well differ only by a symmetry, or by idle balls.
+            is_new = all(track.needed > t.needed * (1 + 5 * TOLERANCE) for t in hopeful)
+            is_due = not rung.is_asked_for and not hopeful
+            if is_due or (is_open and is_new and track.needed - 2 * track.error < lowest):
+                hopeful.append(track)
+        return hopeful
+
+    def _placement(self) -> Placement:
+        """A rung that was not asked for counts only if time ran out."""
+        owners = {answer: track for track in self._tracks for answer in track.answers}
+        best = least([a for a in owners if a.rung.is_asked_for or self._budget.spent])
+        status, message = self._ending(best, owners[best])
+        solution = replace(best.solution, status=status, message=message)
+        return self._problem.placement(solution, best.rung.plan, best.rung.degree)
+
+    def _ending(self, best: Answer, track: Track) -> tuple[Status, str]:
+        solution, degree = best.solution, best.rung.degree
+        if spent := self._budget.spent:
+            outcome = (
+                "this is the best feasible iterate" if solution.feasible else "none is feasible"
+            )
+            return spent, f"{spent.replace('_', ' ')}; {outcome}"
+        if solution.status == Status.NO_CERTIFICATE:
+            advice = f"try {degree + 2}, or give none"
+            return solution.status, f"found no certificate at SOS degree {degree}; {advice}"
+        if not solution.feasible:
+            return solution.status, solution.message
+        excess = best.size - min(track.needed for track in self._tracks)
+        if self._request.sos_degree is not None:
+            is_loose = excess > NEARLY * TOLERANCE * best.size
+            advice = f"; a higher degree may lower r by {excess / best.size:.2%} or more" * is_loose
+            return solution.status, solution.message + advice
+        error = max(excess, track.error)
+        if error <= TOLERANCE * best.size + _LEAST_SIZE:
+            return Status.SOLVED, "reached a local minimum, which a higher degree does not improve"
+        status = Status.NEARLY_SOLVED if error <= NEARLY * TOLERANCE * best.size else Status.STALLED
+        return status, f"the degree can do no more, and r is uncertain by {error / best.size:.3%}"
+
+
+def _first_degree(problem: UnitCovering) -> int:
+    """Below this degree the best centres for the model are often not the best for the region."""
+    balls, dimension = problem.balls, problem.shape.dimension
+    if dimension == 1:  # Each point at which two intervals meet is a double root.
+        return min(2 * balls + 4, _LAST_DEGREE - 2)
+    widest = max((s.polynomial.degree for p in problem.extent.pieces for s in p.signs), default=0)
+    return 2 if dimension > 3 else max(widest + widest % 2, 2 if balls <= 3 else 4)

@@ -1,0 +1,73 @@
+"""Cover as the paper does: its model, its start, and its augmented Lagrangian method."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from covering.algebra.polynomial import Polynomial
+from covering.arrays import Floats
+from covering.budget import Budget
+from covering.placement.method import Placement, Request
+from covering.placement.unit_covering import UnitCovering
+from covering.regions.shape import Shape
+from covering.sos.first_order import published
+
+_DEGREE = 4
+
+
+def place(request: Request, effort: float = 1.0) -> Placement:
+    """`effort` scales the steps that the subproblems get."""
+    problem, budget = UnitCovering(request), request.budget
+    degree = _DEGREE if request.sos_degree is None else request.sos_degree
+    plan = problem.plan(request.certificate, degree, "paper")
+    if problem.start is not None:
+        centers = problem.start
+    elif request.region.dimension == 2:
+        centers = _polygon(problem.balls)
+    else:
+        centers = _start_outside_the_plane(problem, request.seed, budget)
+    # The second coordinate of the first centre, which a rotation could always bring to 0.
+    held = [2] if problem.start is None and _is_round(problem) else []
+    unknowns = np.append(1.0, centers)
+    solution = published.solve(plan.program(), unknowns, budget, problem.repaired, held, effort)
+    return problem.placement(solution, plan, degree)
+
+
+def _polygon(balls: int) -> Floats:
+    angles = 2 * np.pi * np.arange(balls) / balls
+    return 0.5 * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _start_outside_the_plane(problem: UnitCovering, seed: int, budget: Budget) -> Floats:
+    """The best of 40 random starts after weighted k-means, on a coarse and then a fine sample.
+
+    The compiled k-means rounds differently, and SPG would magnify that. These sums stay in NumPy
+    so that a published run can be repeated to the last digit.
+    """
+    coarse, fine = problem.extent.points, problem.extent.sample(4000).points
+    random = np.random.default_rng(seed)
+    starts = list(coarse[random.integers(len(coarse), size=(40, problem.balls))])
+    for points, powers in ((coarse, np.linspace(1, 12, 50)), (fine, np.linspace(8, 30, 60))):
+        found = []
+        for centers in starts:
+            for power in powers:
+                squares = cdist(centers, points, "sqeuclidean")
+                least = squares.min(axis=0)
+                weights = (squares == least) * ((least / (least.max() or 1.0)) ** power + 1e-12)
+                totals = weights.sum(axis=1, keepdims=True)
+                pulls = weights @ points - totals * centers
+                centers = centers + pulls / ((1 + 2 * power) * totals + 1e-300)
+            found.append(centers)
+            if budget.spent:
+                break
+        sizes = [problem.shape.sizes_needed(points, centers).max() for centers in found]
+        starts = [found[k] for k in np.argsort(sizes, kind="stable")[:8]]
+    return starts[0]
+
+
+def _is_round(problem: UnitCovering) -> bool:
+    """Whether turning the plane about the origin changes nothing."""
+    if problem.shape != Shape.ball(2) or any(piece.rings for piece in problem.extent.pieces):
+        return False
+    x, y = Polynomial.variables(2)
+    polynomials = [sign.polynomial for piece in problem.extent.pieces for sign in piece.signs]
+    return all(x * g.derivative(1) == y * g.derivative(0) for g in polynomials)

@@ -1,0 +1,104 @@
+"""Centres for the sum-of-squares methods to start from, by k-means on samples of the region."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.spatial.distance import cdist, pdist
+
+from covering.arrays import Floats
+from covering.budget import Budget
+from covering.placement.unit_covering import UnitCovering
+from covering.search.local.kmeans import kmeans
+
+_COARSE_POWERS, _FINE_POWERS = np.linspace(1, 12, 40), np.linspace(12, 40, 30)
+_FINE_SAMPLE = 2000
+_TRIALS_PER_BALL = 12
+_PROMISING = 1.25
+"""A k-means minimum is kept if it needs at most this many times the size of the best one."""
+_ALIKE = 0.1
+"""Centres are alike if their distances from each other differ by less than this many radii."""
+_JITTER = 0.05
+"""In radii. It breaks symmetries, which k-means keeps and the best covering may not have."""
+_CLOUD = 500
+
+
+class Starts:
+    """The distinct minima of k-means, the best first, and then any number of rougher starts."""
+
+    def __init__(self, problem: UnitCovering, seed: int, budget: Budget) -> None:
+        self._problem, self._random = problem, np.random.default_rng(seed)
+        self._offset, self._axes = _round_coordinates(problem)
+        self._points = self._rounded(problem.extent.points)
+        found: list[Floats] = []
+        for trial in range(1, _TRIALS_PER_BALL * problem.balls + 1):
+            centers = kmeans(self._points, self._scattered(), _COARSE_POWERS)
+            radius = self._radius(centers)
+            if not any(are_alike(centers, other, _ALIKE * radius) for other in found):
+                found.append(centers)
+            # Few distinct minima in many trials make an unseen one unlikely.
+            if trial >= 2 * problem.balls * len(found) or budget.spent:
+                break
+        fine = self._rounded(problem.extent.sample(_FINE_SAMPLE).points)
+        found = sorted(found, key=self._radius)[: 3 * problem.balls]
+        found = [self._centers(kmeans(fine, centers, _FINE_POWERS)) for centers in found]
+        found.sort(key=problem.size_needed)
+        limit = _PROMISING * problem.size_needed(found[0])
+        self.minima = [centers for centers in found if problem.size_needed(centers) <= limit]
+
+    def __iter__(self) -> Iterator[Floats]:
+        yield from self.minima
+        while True:
+            rounds = np.ones(self._random.integers(1, 8))
+            centers = kmeans(self._points, self._scattered(), rounds, is_damped=False)
+            noise = _JITTER * self._radius(centers) * self._random.standard_normal(centers.shape)
+            yield self._centers(centers + noise)
+
+    def _scattered(self) -> Floats:
+        """Points of the region, each drawn by its squared distance from the rest (k-means++)."""
+        points, chosen = self._points, []
+        squares = np.full(len(points), 1e100)
+        for _ in range(self._problem.balls):
+            totals = np.cumsum(squares)
+            chosen.append(points[np.searchsorted(totals, self._random.random() * totals[-1])])
+            squares = np.minimum(squares, cdist(chosen[-1:], points, "sqeuclidean")[0])
+        return np.array(chosen)
+
+    def _radius(self, centers: Floats) -> float:
+        return float(cdist(centers, self._points).min(axis=0).max())
+
+    def _rounded(self, points: Floats) -> Floats:
+        return np.linalg.solve(self._axes, points.T).T.copy()
+
+    def _centers(self, rounded: Floats) -> Floats:
+        return rounded @ self._axes.T - self._offset
+
+
+def are_alike(first: Floats, second: Floats, tolerance: float) -> bool:
+    """Whether the centres are the same but for their order, and for a symmetry of the region."""
+
+    def distances(centers: Floats) -> Floats:
+        return np.append(np.sort(pdist(centers)), np.sort(np.linalg.norm(centers, axis=1)))
+
+    return bool(np.abs(distances(first) - distances(second)).max() <= tolerance)
+
+
+def _round_coordinates(problem: UnitCovering) -> tuple[Floats, Floats]:
+    """The middle and axes of an ellipsoid like the shape at 0, since k-means knows only balls."""
+    shape, points = problem.shape, problem.extent.points
+    n = shape.dimension
+    origin = np.zeros((1, n))
+    if shape.is_ball:
+        return origin[0], np.eye(n)
+    # The first n coordinates of points on a sphere in n + 2 dimensions fill the ball evenly.
+    cloud = np.random.default_rng(0).standard_normal((_CLOUD * n, n + 2))
+    cloud = (cloud / np.linalg.norm(cloud, axis=1, keepdims=True))[:, :n]
+    cloud = np.vstack([cloud, -cloud])
+    middle, axes = origin[0], np.eye(n)
+    width = np.ptp(points, axis=0).max() / problem.balls ** (1 / n)
+    # Each round fits the points that need the least size, in a cloud shaped by the round before.
+    for _ in range(6):
+        trials = middle + width * cloud @ axes.T
+        inner = trials[np.argsort(shape.sizes_needed(trials, origin))[: len(trials) // 4]]
+        middle, axes = inner.mean(axis=0), np.linalg.cholesky(np.atleast_2d(np.cov(inner.T)))
+        axes /= np.linalg.det(axes) ** (1 / n)
+    return middle, axes

@@ -1,0 +1,85 @@
+"""What is known of one start on its way up the ladder of degrees."""
+
+import math
+from dataclasses import dataclass, replace
+
+from covering.arrays import Floats
+from covering.placement.unit_covering import UnitCovering
+from covering.sos.ball_model.plan import Plan
+from covering.sos.program import Iteration, Solution
+
+TOLERANCE = 2e-6
+"""The share of r within which it counts as solved: 1e-6 of a ball's radius."""
+
+
+@dataclass(frozen=True)
+class Rung:
+    plan: Plan
+    degree: int
+    is_asked_for: bool = True
+    """False for a rung that only finds starts for the certificate or the degree of the request."""
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A solution on some rung. Within a track, its history goes back to the start."""
+
+    rung: Rung
+    solution: Solution
+    problem: UnitCovering
+
+    @property
+    def centers(self) -> Floats:
+        return self.problem.centers(self.solution.unknowns)
+
+    @property
+    def needed(self) -> float:
+        """The r at which its centres cover the region."""
+        return self.problem.size_needed(self.centers) if self.solution.feasible else math.inf
+
+    @property
+    def size(self) -> float:
+        """The r that has a certificate."""
+        return self.solution.objective if self.solution.feasible else math.inf
+
+
+class Track:
+    """One start, and its answers at rising degrees."""
+
+    def __init__(self, centers: Floats, needed: float) -> None:
+        self.centers, self.needed = centers, needed
+        """The centres that need the least r so far. A low degree can lead to worse ones."""
+        self.answers: list[Answer] = []
+        self.error = math.inf
+        """How far the least r is from `needed`, or from the r of the rung before the last."""
+        self.idle_rungs = 0
+        """How many rungs in a row have gained little on that error."""
+        self._history: tuple[Iteration, ...] = ()
+
+    @property
+    def size(self) -> float:
+        return min((answer.size for answer in self.answers), default=math.inf)
+
+    @property
+    def best(self) -> Answer:
+        return least(self.answers)
+
+    def add(self, answer: Answer) -> None:
+        before = self.size if self.size < math.inf else self.needed
+        self._history += answer.solution.history
+        self.answers.append(
+            replace(answer, solution=replace(answer.solution, history=self._history))
+        )
+        if answer.needed < self.needed:
+            self.centers, self.needed = answer.centers, answer.needed
+        if answer.solution.feasible:
+            self.error = max(self.size - self.needed, abs(answer.size - before))
+        is_idle = len(self.answers) > 1 and before - answer.size < 0.1 * self.error < math.inf
+        self.idle_rungs = self.idle_rungs + 1 if is_idle else 0
+
+
+def least(answers: list[Answer]) -> Answer:
+    """The one with the least r. A gain far within the tolerance is not worth a higher degree."""
+    limit = min(answer.size for answer in answers) * (1 + TOLERANCE / 10)
+    close = [answer for answer in answers if answer.size <= limit]
+    return min(close, key=lambda answer: (answer.rung.degree, answer.size))
