@@ -48,7 +48,8 @@ class Effort:
         steps = min(DEFAULT_STARTS * STEPS_PER_START, MOST_DEFAULT_WORK / (balls * cost))
         steps *= steps >= FEWEST_DEFAULT_STEPS
         steps = steps if self._starts is None else self._starts * STEPS_PER_START
-        self._goal = self.work + steps * balls
+        if not self._budget.spent:  # Or else the thinning before has been cut short.
+            self._goal = self.work + steps * balls
 
     @property
     def is_complete(self) -> bool:

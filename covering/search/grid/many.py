@@ -63,7 +63,8 @@ class ManyCircles:
         """Go on from `cover` with all the centres at once."""
         radius, exchange = self._raster.radius, self._exchange()
         promising: list[Layout] = []
-        exchange.go_on_with_fewer(1)
+        if not self._effort.is_over:
+            exchange.go_on_with_fewer(1)
         while len(self.best.centers) > least and not self._effort.is_over:
             exchange.step()
             if exchange.promise <= radius:
