@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from covering.algebra import limits
 from covering.algebra.polynomial import Polynomial
+from covering.budget import clock
 from covering.errors import InputError
 
 MAX_DEFINITIONS = 40
@@ -42,6 +44,18 @@ class Definition:
             for k, own in enumerate(self.choices)
         ]
 
+    def constraints(self) -> tuple[list[Polynomial], Polynomial]:
+        """Inequalities >= 0 and one equation = 0 that together say all, as the checker has them."""
+        if self.kind in ("reciprocal", "root"):
+            return self.branches()[0]
+        factors = [equation for _, equation in self.branches()]
+        sides = [-factor if self.kind == "min" else factor for factor in factors]
+        return sides, math.prod(factors[1:], start=factors[0])
+
+    def to_data(self) -> dict[str, Any]:
+        data = {"function": self.kind, "of": [argument.to_data() for argument in self.arguments]}
+        return {**data, "order": self.order} if self.kind == "root" else data
+
     @property
     def choices(self) -> tuple[Polynomial, ...]:
         """The values among which abs, min or max chooses."""
@@ -50,7 +64,7 @@ class Definition:
     def text(self, names: Sequence[str]) -> str:
         inside = ", ".join(argument.text(names) for argument in self.arguments)
         if self.kind == "root":
-            return f"sqrt({inside})" if self.order == 2 else f"(({inside})^(1/{self.order}))"
+            return f"sqrt({inside})" if self.order == 2 else f"root({inside}, {self.order})"
         return f"(1/({inside}))" if self.kind == "reciprocal" else f"{self.kind}({inside})"
 
 
@@ -77,7 +91,7 @@ class Lifter:
         if not right.degree:
             return limits.checked(left * (1 / right.constant_term))
         self._require_spare("only a number can be a divisor")
-        scale, factors = _factored(right)
+        scale, factors = factored(right)
         for factor in factors:
             left = limits.multiply(left, self._define("reciprocal", (factor,)))
         return limits.checked(left * (1 / scale))
@@ -140,9 +154,10 @@ def _signed(polynomial: Polynomial) -> Polynomial:
     return polynomial if sign > 0 else -polynomial
 
 
-def _factored(polynomial: Polynomial) -> tuple[Fraction, list[Polynomial]]:
+def factored(polynomial: Polynomial) -> tuple[Fraction, list[Polynomial]]:
     """A number, and irreducible factors with repeats."""
-    import sympy as sp
+    with clock:
+        import sympy as sp
 
     n, axes = polynomial.dimension, sorted(polynomial.axes)
     whole = sp.Poly.from_dict(polynomial.restricted(axes).integers[0], sp.symbols(f"u:{len(axes)}"))
@@ -166,23 +181,31 @@ def _root_of(value: Fraction, order: int) -> tuple[Fraction, Fraction]:
     return Fraction(root if value >= 0 else -root, below), Fraction(root**order != power, below)
 
 
-def range_at(
-    polynomial: Polynomial, definitions: Sequence[Definition], point: Sequence[Fraction]
-) -> tuple[Fraction, Fraction] | None:
-    """Sure bounds on the value at a rational point; None unless it is surely defined there."""
-    middles = [*point, *[Fraction(0)] * len(definitions)]
-    errors = [Fraction(0)] * len(middles)
+@dataclass(frozen=True)
+class Values:
+    """The variables and the definitions at one point, each within an error."""
 
-    def bounds(p: Polynomial) -> tuple[Fraction, Fraction]:
-        value = p(middles)
-        if not any(errors):
+    middles: list[Fraction]
+    errors: list[Fraction]
+
+    def range_of(self, polynomial: Polynomial) -> tuple[Fraction, Fraction]:
+        value, sizes = polynomial(self.middles), list(map(abs, self.middles))
+        if not any(self.errors):
             return value, value
-        size = Polynomial(p.dimension, {e: abs(c) for e, c in p.terms.items()})
-        error = size([abs(m) + e for m, e in zip(middles, errors)]) - size([*map(abs, middles)])
+        positive = Polynomial(
+            polynomial.dimension, {e: abs(c) for e, c in polynomial.terms.items()}
+        )
+        error = positive([size + e for size, e in zip(sizes, self.errors)]) - positive(sizes)
         return value - error, value + error
 
+
+def values_at(
+    definitions: Sequence[Definition], point: Sequence[Fraction], size: int
+) -> Values | None:
+    """None unless every definition surely has a value at this rational point; padded to `size`."""
+    values = Values([*point, *[Fraction(0)] * (size - len(point))], [Fraction(0)] * size)
     for definition in definitions:
-        lows, highs = zip(*map(bounds, definition.choices))
+        lows, highs = zip(*map(values.range_of, definition.choices))
         if definition.kind == "reciprocal":
             if lows[0] <= 0 <= highs[0]:
                 return None
@@ -194,5 +217,6 @@ def range_at(
             low, high = a - below, b + above
         else:
             low, high = map(min if definition.kind == "min" else max, (lows, highs))
-        middles[definition.axis], errors[definition.axis] = (low + high) / 2, (high - low) / 2
-    return bounds(polynomial)
+        values.middles[definition.axis] = (low + high) / 2
+        values.errors[definition.axis] = (high - low) / 2
+    return values

@@ -83,6 +83,20 @@ class Local:
         violations = np.where(self.is_equality, np.abs(constants), -constants)
         return bool((violations > reach * (1 + 1e-9) + 1e-280).any())
 
+    def surely_has_point(self) -> bool:
+        """Whether some point with |z| <= 1 satisfies the constraints, whatever the rounding.
+
+        Take those that could fail there as equations c + J z + R(z) = 0. If z ↦ −J⁺(c + R(z))
+        maps the ball into itself, it has a fixed point (Brouwer), and that solves them.
+        """
+        constants, sizes = self.coefficients[:, 0], np.abs(self.coefficients)
+        active = self.is_equality | (constants <= sizes[:, 1:].sum(axis=1) * (1 + 1e-9))
+        if not 0 < active.sum() <= self.dimension:
+            return not active.any()
+        least = np.linalg.svd(self.jacobian(np.zeros(self.dimension))[active], compute_uv=False)[-1]
+        others = np.linalg.norm(sizes[active][:, self.degrees != 1].sum(axis=1))
+        return bool(others < 0.99 * least - 1e-12)
+
 
 class Expansion:
     """Inequalities g >= 0 and equalities h = 0 in powers of x − origin.

@@ -2,10 +2,11 @@
 
 import functools
 from collections.abc import Iterable
+from fractions import Fraction
 from itertools import combinations_with_replacement, compress
 from operator import add
 
-from covering.algebra.polynomial import Exponent
+from covering.algebra.polynomial import Exponent, Polynomial
 
 Monomial = tuple[int, ...]
 """The axes of its factors in order: x₀² x₂ is (0, 0, 2). Short even among hundreds of variables."""
@@ -21,6 +22,15 @@ def exponent_of(monomial: Monomial, dimension: int) -> Exponent:
     for axis in monomial:
         exponent[axis] += 1
     return tuple(exponent)
+
+
+def sparse_terms(polynomial: Polynomial) -> dict[Monomial, Fraction]:
+    return {factors_of(exponent): value for exponent, value in polynomial.terms.items()}
+
+
+def monomial_data(monomial: Monomial) -> dict[str, int]:
+    """The short form in covering/2 files: the power of each variable that occurs."""
+    return {str(axis): monomial.count(axis) for axis in monomial}
 
 
 def times(left: Monomial, right: Monomial) -> Monomial:

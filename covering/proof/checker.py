@@ -24,17 +24,19 @@ from fractions import Fraction
 from functools import cache, reduce
 from itertools import accumulate, chain, product
 from math import comb, gcd, isqrt, lcm, prod
-from operator import add, mul
+from operator import mul
 from typing import Any, NamedTuple
 
-FORMAT, BOUND_FORMAT = "covering/1", "covering-lower-bound/1"
+FORMAT, SECOND_FORMAT, BOUND_FORMAT = "covering/1", "covering/2", "covering-lower-bound/1"
 MAX_BYTES, MAX_DEPTH, MAX_DEGREE, MAX_DIGITS = 200_000_000, 150, 100, 4000
 MAX_VARIABLES, MAX_MONOMIALS, MAX_VERTICES = 500, 1000, 5000
+MAX_SECOND_VARIABLES, MAX_DEFINITIONS = 2000, 40
 MAX_DENOMINATOR_BITS, MAX_BOUND_DEPTH, MAX_BOUND_VARIABLES = 200_000, 500, 12
 # An operation is about one product of two short terms, or of two numbers of WORD bits.
 BASE_WORK, WORK_PER_BYTE, WORD = 10_000_000, 100, 500
 
-Poly = dict[tuple[int, ...], Any]  # exponents -> int or Fraction
+Monomial = tuple[int, ...]  # The variable of each factor, in order: x0² x2 is (0, 0, 2).
+Poly = dict[Monomial, Any]  # The coefficients are integers or fractions.
 Corner = tuple[int, int, int]  # (w x, w y, w) with the least whole w > 0
 Piece = tuple[list[Poly], list[Poly], list[list[Corner]]]  # g >= 0, h == 0, rings
 Vertex = tuple[Sequence[int], frozenset[Any]]  # (w x, w) with w > 0, and the faces through x
@@ -101,10 +103,14 @@ def longest(values: Iterable[int]) -> int:
 
 
 def length(poly: Poly) -> int:
-    return sum(map(words, poly.values())) + len(poly) * (len(next(iter(poly), ())) // 8)
+    return sum(map(words, poly.values())) + sum(map(len, poly)) // 32
 
 
 # Reading data
+
+
+def is_second_format() -> bool:
+    return (meter := METER.get()) is not None and meter.document["format"] == SECOND_FORMAT
 
 
 class Inexact(str):
@@ -173,15 +179,21 @@ def point(value: Any, n: int) -> tuple[Fraction, ...]:
     return tuple(map(number, items(value, n)))
 
 
-def exponent(value: Any, n: int) -> tuple[int, ...]:
-    require(all(type(p) is int and p >= 0 for p in items(value, n)), "a bad exponent")
-    require(sum(value) <= MAX_DEGREE, f"a degree is above the limit of {MAX_DEGREE}")
-    return tuple(value)
+def monomial(value: Any, n: int) -> Monomial:
+    """From n exponents, or in covering/2 also from an object such as {"0": 2, "7": 1}."""
+    if type(value) is dict and is_second_format():
+        require(all(re.fullmatch("0|[1-9][0-9]{0,8}", key) for key in value), "a bad variable")
+        powers = sorted((index(int(key), n), p) for key, p in value.items())
+    else:
+        powers = list(enumerate(items(value, n)))
+    require(all(type(p) is int and p >= 0 for _, p in powers), "a bad exponent")
+    require(sum(p for _, p in powers) <= MAX_DEGREE, f"a degree is above the limit of {MAX_DEGREE}")
+    return tuple(axis for axis, p in powers for _ in range(p))
 
 
 def polynomial(value: Any, n: int) -> Poly:
     terms = (items(term, 2) for term in items(value))
-    return combine([(number(c), {exponent(e, n): 1}) for c, e in terms])
+    return combine([(number(c), {monomial(e, n): 1}) for c, e in terms])
 
 
 def coefficients(value: Any) -> list[int]:
@@ -206,7 +218,7 @@ def combine(weighted: list[tuple[Any, Poly]]) -> Poly:
 
 
 def degree(poly: Poly) -> int:
-    return max(map(sum, poly), default=0)
+    return max(map(len, poly), default=0)
 
 
 def times(left: Poly, right: Poly) -> Poly:
@@ -215,7 +227,7 @@ def times(left: Poly, right: Poly) -> Poly:
     total: Poly = {}
     for a, c in left.items():
         for b, d in right.items():
-            e = tuple(map(add, a, b))
+            e = tuple(sorted(a + b))
             total[e] = total.get(e, 0) + c * d
     return total
 
@@ -232,12 +244,8 @@ def integers(values: Sequence[Any]) -> list[int]:
     return [above * (below // own) for above, own in zip(numerators, denominators)]
 
 
-def substitute(poly: Poly, images: list[Poly], n: int) -> Poly:
-    def power(e: tuple[int, ...]) -> Poly:
-        factors = [image for image, count in zip(images, e) for _ in range(count)]
-        return reduce(times, factors, {(0,) * n: 1})
-
-    return combine([(c, power(e)) for e, c in poly.items()])
+def substitute(poly: Poly, images: list[Poly]) -> Poly:
+    return combine([(c, reduce(times, (images[k] for k in e), {(): 1})) for e, c in poly.items()])
 
 
 def rewriter(
@@ -245,6 +253,7 @@ def rewriter(
 ) -> Callable[[Poly], Poly]:
     """A function from a polynomial in x = origin + rows u to a positive multiple of it in u.
 
+    Row k ends in column k, and starts with as many zeros as it leaves out.
     The images below·x have integer coefficients. A term of degree k in them is below^k times the
     same term in x, so with the factor below^(top - k) every term gains the same below^top.
     """
@@ -253,22 +262,25 @@ def rewriter(
     require(is_short, "the denominators of some axes are longer than the limit")
     below, *whole = integers([Fraction(1), *origin, *chain(*rows)])
     starts = accumulate(map(len, rows), initial=n)
-    forms = (zip(units(n), whole[at : at + len(row)]) for at, row in zip(starts, rows))
-    images = [{e: c for e, c in [*form, ((0,) * n, at)] if c} for form, at in zip(forms, whole[:n])]
-    spend(len(whole) * (1 + n // 8))
+    forms = (
+        zip(units(n)[k + 1 - len(row) : k + 1], whole[at : at + len(row)])
+        for k, (at, row) in enumerate(zip(starts, rows))
+    )
+    images = [{e: c for e, c in [*form, ((), at)] if c} for form, at in zip(forms, whole[:n])]
+    spend(len(whole))
 
     def rewritten(poly: Poly) -> Poly:
         top, scaled = degree(poly), dict(zip(poly, integers(list(poly.values()))))
         spend(length(scaled) * (1 + top * below.bit_length() // WORD) ** 2)
-        return substitute({e: c * below ** (top - sum(e)) for e, c in scaled.items()}, images, n)
+        return substitute({e: c * below ** (top - len(e)) for e, c in scaled.items()}, images)
 
     return rewritten
 
 
 @cache
-def units(n: int) -> list[tuple[int, ...]]:
-    """The exponents of x1, ..., xn and 1."""
-    return [tuple(int(i == axis) for i in range(n)) for axis in range(n + 1)]
+def units(n: int) -> list[Monomial]:
+    """The monomials x1, ..., xn and 1."""
+    return [*((axis,) for axis in range(n)), ()]
 
 
 # The tree
@@ -303,8 +315,7 @@ class Case(NamedTuple):
             spend(length(poly))
             return poly
         rival, own = self.known["p"][at], self.known["p"][self.nearest[0]]
-        square = (2,) + (0,) * (self.n - 1)
-        a, b = (own[square], rival[square]) if self.balls else (1, 1)
+        a, b = (own[0, 0], rival[0, 0]) if self.balls else (1, 1)
         return combine([(a, rival), (-b, own)])
 
     def given(self, more: list[Any], triangle: list[Vertex] | None = None) -> Case:
@@ -312,11 +323,19 @@ class Case(NamedTuple):
         known = {**self.known, "q": self.known["q"] + more}
         return Case(self.n, known, self.rings, self.balls, self.nearest, triangle or self.triangle)
 
+    def adding(self, **more: list[Poly]) -> Case:
+        spend(8 + sum(map(len, self.known.values())) // 16)
+        return self._replace(known={k: own + more.get(k, []) for k, own in self.known.items()})
+
 
 def check_node(node: Any, case: Case, depth: int = 1) -> None:
     if depth > MAX_DEPTH:
         raise InvalidProof(f"the tree is deeper than the limit of {MAX_DEPTH}")
-    kinds = node.keys() & RULES if type(node) is dict else set()
+    kinds = (
+        node.keys() & (RULES if is_second_format() else FIRST_RULES)
+        if type(node) is dict
+        else set()
+    )
     require(len(kinds) == 1, "a node must be of exactly one kind")
     cases = RULES[kinds.pop()](node, case)
     for child, narrower in zip(items(node.get("children", []), len(cases)), cases):
@@ -343,7 +362,7 @@ def split_by_nearest(node: Any, case: Case) -> list[Case | None]:
 def split_by_triangles(node: Any, case: Case) -> list[Case | None]:
     """If the triangles' edges cancel down to the rings, their winding numbers add up to the rings'.
     So a point that the rings wind around lies in a triangle that has an area."""
-    require(case.rings, "triangles need an outline")
+    require(case.rings and case.n == 2, "triangles need an outline")
     corners = list(chain(*case.rings))
     listed = list(chain(*(items(triangle, 3) for triangle in items(node["triangles"]))))
     ends = [corners[index(i, len(corners))] for i in listed]
@@ -384,7 +403,7 @@ def check_hull(node: Any, case: Case) -> list[Case | None]:
     if vertices:
         require(case.balls and "ball" in node, "a polytope that should be empty is not")
         ball = case.known["p"][index(node["ball"], len(case.known["p"]))]
-        square, linear = ball[(2,) + (0,) * (n - 1)], [ball.get(e, 0) for e in units(n)]
+        square, linear = ball[0, 0], [ball.get(e, 0) for e in units(n)]
         points = [v for v, _ in vertices]
         spend(len(points) * n * longest(chain(*points, ball.values())) ** 2 * 2)
         for v in points:
@@ -440,21 +459,25 @@ def clip(vertices: list[Vertex], name: str, plane: list[int], n: int) -> list[Ve
 def check_identity(node: Any, case: Case) -> list[Case | None]:
     """Each term is >= 0 at a point of this case, yet their sum is < 0 everywhere; or the sum is
     <= 0 everywhere and one term is > 0."""
-    n, one = case.n, (0,) * case.n
+    n, is_sparse = case.n, is_second_format() and "scales" in node
     # x = origin + axes u. The matrix is triangular with no zero on its diagonal: every x has its u.
-    rows = [point(row, k + 1) for k, row in enumerate(items(node["axes"], n))]
+    if is_sparse:
+        rows = [point([scale], 1) for scale in items(node["scales"], n)]
+    else:
+        rows = [point(row, k + 1) for k, row in enumerate(items(node["axes"], n))]
     require(all(row[-1] for row in rows), "the axes of a leaf are singular")
     rewritten = rewriter(point(node["origin"], n), rows)
-    monomials = [exponent(e, n) for e in items(node["monomials"])]
-    require(len(monomials) <= MAX_MONOMIALS, f"a leaf has more than {MAX_MONOMIALS} monomials")
-    require(len(set(monomials)) == len(monomials), "a leaf repeats a monomial")
-    spend(len(monomials) ** 2 * (4 + n) // 4)
-    sums = [[tuple(map(add, a, b)) for b in monomials[: i + 1]] for i, a in enumerate(monomials)]
+    bases = [] if is_sparse else [read_basis(node["monomials"], n)]
 
     @cache
     def local(name: str) -> Poly:
         """A positive multiple of the constraint, as a polynomial in u with integer coefficients."""
         return rewritten(case.constraint(name))
+
+    @cache
+    def multiplied(names: tuple[str, ...]) -> Poly:
+        spend(len(names))
+        return times(multiplied(names[:-1]), local(names[-1])) if names else {(): 1}
 
     is_open = (
         not any(case.known[kind] for kind in "ghqn") and not case.nearest[1] and not case.rings
@@ -470,33 +493,49 @@ def check_identity(node: Any, case: Case) -> list[Case | None]:
             multiplier = {e: int(c) for e, c in multiplier.items()}
         else:
             squares = [coefficients(row) for row in items(term["squares"])]
+            bases += [read_basis(term["basis"], n)] if is_sparse else []
+            monomials, sums = bases[-1]
             multiplier = sum_of_squares(squares, sums)
             # A nonzero polynomial is nonzero somewhere in an open set; a constant is everywhere.
             supports = [{e for e, c in zip(monomials, row) if c} for row in squares]
-            nonzero = any(multiplier.values()) and (is_open or {one} in supports)
+            nonzero = any(multiplier.values()) and (is_open or {()} in supports)
             positive |= nonzero and all(name[0] == "p" for name in names)
-        factors = [local(name) for name in names]
-        for factor in factors:
+        for factor in map(local, names):
             largest = max(map(abs, factor.values()), default=1)
             spend(8 + len(factor) + 2 * words(weight) * words(largest))
             weight /= largest
-        terms.append((weight, reduce(times, factors, multiplier)))
+        terms.append((weight, times(multiplier, multiplied(tuple(names)))))
     total = combine(list(zip(integers([w for w, _ in terms]), [poly for _, poly in terms])))
 
     # |c u^(a+b)| <= |c| (u^2a + u^2b) / 2 bounds twice the sum by Σ diagonal[a] u^2a.
-    spend(len(monomials) ** 2 * longest(total.values()) // 8)
-    diagonal = [2 * total.pop(row[-1], 0) for row in sums]
-    for i, row in enumerate(sums):
-        for j, e in enumerate(row):
-            charge = abs(total.pop(e, 0))
-            diagonal[i] += charge
-            diagonal[j] += charge
-    require(not total and max(diagonal, default=0) <= 0, "the sum in a leaf is not negative")
-    require(positive or dict(zip(monomials, diagonal)).get(one), "a leaf shows no contradiction")
+    spend(sum(len(monomials) ** 2 for monomials, _ in bases) * longest(total.values()) // 8)
+    diagonal: Poly = defaultdict(int)
+    for monomials, sums in bases:
+        for a, row in zip(monomials, sums):
+            diagonal[a] += 2 * total.pop(row[-1], 0)
+    for monomials, sums in bases:
+        for a, row in zip(monomials, sums):
+            for b, e in zip(monomials, row):
+                if charge := abs(total.pop(e, 0)):
+                    diagonal[a] += charge
+                    diagonal[b] += charge
+    is_negative = not total and max(diagonal.values(), default=0) <= 0
+    require(is_negative, "the sum in a leaf is not negative")
+    require(positive or diagonal[()], "a leaf shows no contradiction")
     return []
 
 
-def sum_of_squares(rows: list[list[int]], sums: list[list[tuple[int, ...]]]) -> Poly:
+def read_basis(value: Any, n: int) -> tuple[list[Monomial], list[list[Monomial]]]:
+    """Some monomials, and the products of each with itself and with those before it."""
+    monomials = [monomial(e, n) for e in items(value)]
+    require(len(monomials) <= MAX_MONOMIALS, f"a leaf has more than {MAX_MONOMIALS} monomials")
+    require(len(set(monomials)) == len(monomials), "a leaf repeats a monomial")
+    spend(len(monomials) ** 2 * (8 + degree(dict.fromkeys(monomials))) // 8)
+    sums = [[tuple(sorted(a + b)) for b in monomials[: i + 1]] for i, a in enumerate(monomials)]
+    return monomials, sums
+
+
+def sum_of_squares(rows: list[list[int]], sums: list[list[Monomial]]) -> Poly:
     """Σ (row · monomials)², where a short row ends in zeros."""
     width = max(map(len, rows), default=0)
     require(width <= len(sums), "a square has more coefficients than the leaf has monomials")
@@ -511,12 +550,101 @@ def sum_of_squares(rows: list[list[int]], sums: list[list[tuple[int, ...]]]) -> 
     return total
 
 
-RULES: dict[str, Callable[[Any, Case], list[Case | None]]] = {
+# The rules that covering/2 adds. Some case keeps the point, and all that it derives holds there.
+
+
+def exact_product(*factors: Poly) -> Poly:
+    """As `times`, for fractions, whose sums grow and must be paid for."""
+    total: Poly = {(): 1}
+    for factor in factors:
+        total = combine([(c, times({e: 1}, total)) for e, c in factor.items()])
+    return total
+
+
+def leading(poly: Poly, axis: int) -> tuple[int, Poly]:
+    """The degree in one variable, and the coefficient of that power."""
+    spend(1 + length(poly))
+    top = max((e.count(axis) for e in poly), default=0)
+    return top, {
+        tuple(k for k in e if k != axis): c for e, c in poly.items() if e.count(axis) == top
+    }
+
+
+def named(case: Case, name: Any, kinds: str) -> Poly:
+    poly = case.constraint(name)
+    require(name[0] in kinds, f"{name} is of the wrong kind for this rule")
+    return poly
+
+
+def split_by_factors(node: Any, case: Case) -> list[Case | None]:
+    """If a product is zero, so is one of its factors."""
+    factors = [polynomial(factor, case.n) for factor in items(node["into"])]
+    is_equal = exact_product(*factors) == named(case, node["factor"], "h")
+    require(is_equal, "the factors do not multiply to their equality")
+    return [case.adding(h=[factor]) for factor in factors]
+
+
+def reduce_by_equality(node: Any, case: Case) -> list[Case | None]:
+    """Where h = 0 and a > 0, each constraint c has the sign of a c − m h, whatever m is."""
+    equality, axis = named(case, node["reduce"], "h"), index(node["variable"], case.n)
+    order, lead = leading(equality, axis)
+    require(order > 0, "an equality lacks the variable that it should reduce")
+
+    def reduced(sign: int) -> Case:
+        def remainder(poly: Poly) -> Poly:
+            while poly is not equality and (top := leading(poly, axis))[0] >= order:
+                multiple = exact_product(top[1], {(axis,) * (top[0] - order): 1}, equality)
+                poly = combine([(sign, exact_product(poly, lead)), (-sign, multiple)])
+            return poly
+
+        known = {kind: list(map(remainder, case.known[kind])) for kind in "ghpn"}
+        return case._replace(known={**case.known, **known}, nearest=(0, frozenset()))
+
+    if not degree(lead):
+        return [reduced(1 if lead[()] > 0 else -1)]
+    rest = combine([(1, equality), (-1, exact_product(lead, {(axis,) * order: 1}))])
+    signed = [reduced(sign).adding(p=[combine([(sign, lead)])]) for sign in (1, -1)]
+    return [*signed, case.adding(h=[lead, rest])]
+
+
+def raise_to_power(node: Any, case: Case) -> list[Case | None]:
+    """A constraint is u − v. Either v < 0, or u and v are >= 0 and compare as their powers do."""
+    poly, v = named(case, node["raise"], "pn"), polynomial(node["smaller"], case.n)
+    u, k = combine([(1, poly), (1, v)]), index(node["exponent"], MAX_DEGREE + 1)
+    require(k > 0, "an exponent is not positive")
+    powers = combine([(1, exact_product(*[u] * k)), (-1, exact_product(*[v] * k))])
+    return [
+        case.adding(p=[combine([(-1, v)])]),
+        case.adding(g=[v, u], **{node["raise"][0]: [powers]}),
+    ]
+
+
+def keep_some(node: Any, case: Case) -> list[Case | None]:
+    """Forget all but some variables and constraints, and number those afresh."""
+    axes = [index(axis, case.n) for axis in items(node["keep"])]
+    require(axes and axes == sorted(set(axes)), "the kept variables must rise")
+    new, known = {axis: k for k, axis in enumerate(axes)}, dict[str, list[Any]](q=[])
+    for kind, sources in {"g": "ghpnq", "h": "h", "p": "p", "n": "ghpnq"}.items():
+        polys = [named(case, name, sources) for name in items(node.get(kind, []))]
+        require(
+            all(k in new for p in polys for e in p for k in e), "a kept constraint loses a variable"
+        )
+        known[kind] = [{tuple(new[k] for k in e): c for e, c in p.items()} for p in polys]
+    return [Case(len(axes), known, case.rings if axes[:2] == [0, 1] else [], False)]
+
+
+FIRST_RULES: dict[str, Callable[[Any, Case], list[Case | None]]] = {
     "split": split_by_signs,
     "nearest": split_by_nearest,
     "triangles": split_by_triangles,
     "hull": check_hull,
     "identity": check_identity,
+}
+RULES = FIRST_RULES | {
+    "factor": split_by_factors,
+    "reduce": reduce_by_equality,
+    "raise": raise_to_power,
+    "keep": keep_some,
 }
 
 
@@ -542,24 +670,34 @@ def read_pieces(document: dict[str, Any], n: int) -> Iterator[Piece]:
 
 def read_claim(document: dict[str, Any]) -> tuple[list[Case], str]:
     """The cases that must all be empty, and what that means."""
-    require(document.get("format") == FORMAT, f"the format is not {FORMAT}")
+    is_known = document.get("format") in (FORMAT, SECOND_FORMAT)
+    require(is_known, f"the format is not {FORMAT} or {SECOND_FORMAT}")
     require(document.get("proof") is not None, "the file holds no proof")
     names = items(document["region"]["variables"])
     require(all(type(name) is str for name in names), "the name of a variable is not text")
     names = [name if name.isidentifier() else ascii(name) for name in names]
-    n = len(names)
-    require(0 < n == len(set(names)) <= MAX_VARIABLES, f"expected 1 to {MAX_VARIABLES} variables")
-    covering = document["claim"] == "covering"
+    n, most = len(names), MAX_SECOND_VARIABLES if is_second_format() else MAX_VARIABLES
+    require(0 < n == len(set(names)) <= most, f"expected 1 to {most} variables")
+    covering = document["claim"] == "covering" and not is_second_format()
     require(covering or document["claim"] == "inequality", "the claim is of an unknown kind")
+    size = n + len(definitions_in(document))
     failures, claim = (uncovered if covering else violated)(document, names)
 
     items(document["proof"]["trees"], len(document["region"]["pieces"]) * len(failures))
     cases, descriptions = [], []
-    for g, h, rings in read_pieces(document, n):
+    for data, (g, h, rings) in zip(document["region"]["pieces"], read_pieces(document, n)):
+        strict = {
+            index(k, len(g)) for k in items(data.get("strict", []) if is_second_format() else [])
+        }
         spend(sum(map(len, names)) // 16)
         balls = covering and document.get("shape") is None
-        cases += [Case(n, dict(g=g, h=h, q=[], **ways), rings, balls) for ways in failures]
-        facts = [f"{text(p, names)} >= 0" for p in g] + [f"{text(p, names)} = 0" for p in h]
+        start, positive = (
+            Case(size, {"g": g, "h": h, "p": [], "n": [], "q": []}, rings, balls),
+            sorted(strict),
+        )
+        cases += [start.adding(**ways).adding(p=[g[k] for k in positive]) for ways in failures]
+        facts = [f"{text(p, names)} {'>' if k in strict else '>='} 0" for k, p in enumerate(g)]
+        facts += [f"{text(p, names)} = 0" for p in h]
         if rings:
             facts.append(
                 f"wound round by the outline of {sum(map(len, rings))} vertices in the file"
@@ -568,11 +706,11 @@ def read_claim(document: dict[str, Any]) -> tuple[list[Case], str]:
     return cases, f"Every point of the region {' or '.join(descriptions) or '{}'} {claim}."
 
 
-Failures = list[dict[str, list[Poly]]]  # The ways to fail: all p > 0 and all n >= 0.
+Failures = list[dict[str, list[Poly]]]  # The ways to fail, each as constraints by their kind.
 
 
 def uncovered(document: dict[str, Any], names: list[str]) -> tuple[Failures, str]:
-    n, one = len(names), (0,) * len(names)
+    n = len(names)
     centers = [point(center, n) for center in items(document["centers"])]
     r = number(document["radius_squared"])
     require(r >= 0, "the squared radius is negative")
@@ -580,7 +718,7 @@ def uncovered(document: dict[str, Any], names: list[str]) -> tuple[Failures, str
         shape = polynomial(document["shape"], 2 * n + 1)
         x: list[Poly] = [{e: 1} for e in units(n)[:n]]
         spend(len(centers) * length(shape))
-        placed = [substitute(shape, x + [{one: c} for c in (*at, r)], n) for at in centers]
+        placed = [substitute(shape, x + [{(): c} for c in (*at, r)]) for at in centers]
         symbols = [*names, *(f"c{name}" for name in names), "r"]
         require(len(set(symbols)) == len(symbols), "a variable has a name that the shape needs")
         formula = text(shape, symbols)
@@ -588,7 +726,7 @@ def uncovered(document: dict[str, Any], names: list[str]) -> tuple[Failures, str
             f"satisfies {formula} <= 0, r = {r}, at one of the {len(centers)} centres in the file"
         )
         return [{"p": placed, "n": []}], phrase
-    squares, balls = [tuple(2 * p for p in e) for e in units(n)[:n]], []
+    squares, balls = [(axis, axis) for axis in range(n)], []
     for center in centers:
         below, *at = integers([1, *center])
         spend(n * (1 + n // 8) * (longest([below, *at]) + words(r)) ** 2 * 2)
@@ -602,16 +740,67 @@ def uncovered(document: dict[str, Any], names: list[str]) -> tuple[Failures, str
 
 
 def violated(document: dict[str, Any], names: list[str]) -> tuple[Failures, str]:
+    names, defined, undefined = read_definitions(document, names)
     failures: Failures = []
     phrases = []
     for claim in items(document["inequalities"]):
         poly, bound = polynomial(claim["polynomial"], len(names)), number(claim["bound"])
         require(claim["relation"] in (">=", ">"), "a relation must be >= or >")
-        shortfall = combine([(bound, {(0,) * len(names): 1}), (-1, poly)])
-        failures.append({"p": [], "n": [], "p" if claim["relation"] == ">=" else "n": [shortfall]})
+        shortfall = combine([(bound, {(): 1}), (-1, poly)])
+        failures.append({**defined, "p" if claim["relation"] == ">=" else "n": [shortfall]})
         phrases.append(f"{text(poly, names)} {claim['relation']} {bound}")
     require(phrases, "the file claims no inequality")
-    return failures, "satisfies " + " and ".join(phrases)
+    ending = ", and every quotient and root in this has a real value there" * bool(undefined)
+    return failures + undefined, "satisfies " + " and ".join(phrases) + ending
+
+
+def definitions_in(document: dict[str, Any]) -> list[Any]:
+    listed = items(document.get("definitions", []) if is_second_format() else [])
+    require(len(listed) <= MAX_DEFINITIONS, f"there are more than {MAX_DEFINITIONS} definitions")
+    return listed
+
+
+def read_definitions(
+    document: dict[str, Any], names: list[str]
+) -> tuple[list[str], dict[str, list[Poly]], Failures]:
+    """Each definition is one more variable t, a function of those before it.
+
+    Returns the names with a formula for each t, the constraints that the t satisfy, and the ways in
+    which one could be the first to have no value.
+    """
+    size, names = len(names) + len(definitions_in(document)), list(names)
+    known: dict[str, list[Poly]] = {"g": [], "h": []}
+    undefined: Failures = []
+    for definition in definitions_in(document):
+        kind, axis = definition["function"], len(names)
+        t, arguments = {(axis,): 1}, [polynomial(p, size) for p in items(definition["of"])]
+        is_earlier = all(k < axis for p in arguments for e in p for k in e)
+        require(is_earlier, "a definition uses itself or a later one")
+        require(len(arguments) == 1 or (arguments and kind in ("min", "max")), "a bad definition")
+        first, minus = arguments[0], combine([(-1, arguments[0])])
+        inside = ", ".join(text(argument, names) for argument in arguments)
+        if kind == "reciprocal":
+            undefined.append({**known, "n": [first, minus]})
+            g, h, name = (
+                [],
+                combine([(1, exact_product(t, first)), (-1, {(): 1})]),
+                f"(1/({inside}))",
+            )
+        elif kind == "root":
+            order = index(definition["order"], MAX_DEGREE + 1)
+            require(order > 1, "a root has an order below 2")
+            undefined += [] if order % 2 else [{**known, "p": [minus]}]
+            g, h = [] if order % 2 else [t], combine([(1, {(axis,) * order: 1}), (1, minus)])
+            name = f"sqrt({inside})" if order == 2 else f"root({inside}, {order})"
+        else:
+            require(kind in ("abs", "min", "max"), "a definition is of an unknown function")
+            choices = [first, minus] if kind == "abs" else arguments
+            gaps = [combine([(1, t), (-1, choice)]) for choice in choices]
+            g = [combine([(-1 if kind == "min" else 1, gap)]) for gap in gaps]
+            h, name = exact_product(*gaps), f"{kind}({inside})"
+        known = {"g": known["g"] + g, "h": known["h"] + [h]}
+        names.append(name)
+    return names, known, undefined
 
 
 def root(r: Fraction, up: bool = True) -> str:
@@ -625,8 +814,8 @@ def root(r: Fraction, up: bool = True) -> str:
 
 def text(poly: Poly, names: list[str]) -> str:
     terms = []
-    for e in sorted(poly, key=lambda e: (sum(e), e), reverse=True):
-        powers = [name if p == 1 else f"{name}^{p}" for name, p in zip(names, e) if p]
+    for e in sorted(poly, key=lambda e: (-len(e), e)):
+        powers = [names[k] if p == 1 else f"{names[k]}^{p}" for k, p in Counter(e).items()]
         spend(sum(map(len, powers)) // 2 + words(poly[e]) ** 2)
         size = [] if abs(poly[e]) == 1 and powers else [str(abs(poly[e]))]
         terms.append(("- " if poly[e] < 0 else "+ ") + "*".join(size + powers))
@@ -645,7 +834,7 @@ def short(value: Any, count: int | None = None) -> list[int]:
 
 
 def value_at(poly: Poly, x: Cells) -> int:
-    return sum(c * prod(map(pow, x, e)) for e, c in poly.items())
+    return sum(c * prod(map(x.__getitem__, e)) for e, c in poly.items())
 
 
 def least_on_box(poly: Poly, middle: Cells, half: Cells) -> int:
@@ -654,11 +843,12 @@ def least_on_box(poly: Poly, middle: Cells, half: Cells) -> int:
         moved: Poly = defaultdict(int)
         spend(length(poly) * (1 + degree(poly)) * (2 + degree(poly) // 8) ** 2 // 2)
         for e, c in poly.items():
-            for k in range(e[axis] + 1):
-                factor = comb(e[axis], k) * at ** (e[axis] - k) * reach**k
-                moved[(*e[:axis], k, *e[axis + 1 :])] += c * factor
+            power, start = e.count(axis), bisect_left(e, axis)
+            for k in range(power + 1):
+                factor = comb(power, k) * at ** (power - k) * reach**k
+                moved[e[: start + k] + e[start + power :]] += c * factor
         poly = moved
-    constant = poly.pop((0,) * len(middle), 0)
+    constant = poly.pop((), 0)
     return constant - sum(map(abs, poly.values()))
 
 
@@ -666,7 +856,7 @@ class GridPiece:
     """A piece of the region, in the coordinates X of a grid: x = origin + unit X."""
 
     def __init__(self, piece: Piece, origin: Sequence[Fraction], unit: Fraction) -> None:
-        rewritten = rewriter(origin, [[*[Fraction(0)] * k, unit] for k in range(len(origin))])
+        rewritten = rewriter(origin, [[unit]] * len(origin))
         self.g, self.h = (list(map(rewritten, polys)) for polys in piece[:2])
         self.cost = 2 + sum(length(p) * (2 + degree(p) // 4) ** 2 // 2 for p in self.g + self.h)
         self.has_rings, self.rows = bool(piece[2]), defaultdict(list)

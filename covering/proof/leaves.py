@@ -7,8 +7,6 @@ from typing import Any, overload
 
 import sympy as sp
 
-from covering.algebra.polynomial import Polynomial
-from covering.algebra.symbolic import to_sympy
 from covering.proof import checker
 
 
@@ -19,6 +17,7 @@ class Leaf:
     _node: dict[str, Any]
     _case: checker.Case
     _variables: tuple[str, ...]
+    _document: dict[str, Any]
 
     @cached_property
     def _local(self) -> list[Any]:
@@ -27,31 +26,33 @@ class Leaf:
     @cached_property
     def coordinates(self) -> dict[Any, Any]:
         """The region's variables in terms of the leaf's own, u."""
+        rows = self._node.get("axes") or [[scale] for scale in self._node["scales"]]
         return {
             sp.Symbol(name): sp.Rational(at)
-            + sum(sp.Rational(a) * u for a, u in zip(row, self._local))
-            for name, at, row in zip(self._variables, self._node["origin"], self._node["axes"])
+            + sum(sp.Rational(a) * self._local[k - j] for j, a in enumerate(reversed(row)))
+            for k, (name, at, row) in enumerate(zip(self._variables, self._node["origin"], rows))
         }
 
     @cached_property
     def constraints(self) -> dict[str, Any]:
         """Polynomials in u, by name: g and h of the region, p of balls, w of walls, q of cuts."""
-        symbols, found = list(self.coordinates), {}
+        images, found = list(self.coordinates.values()), {}
         for name in dict.fromkeys(k for term in self._node["identity"] for k in term["of"]):
-            given = to_sympy(Polynomial(self._case.n, self._case.constraint(name)), symbols)
-            local = sp.Poly(given.xreplace(self.coordinates), *self._local)
-            found[name] = (local * (1 / (local.max_norm() or 1))).as_expr()
+            local = _expression(self._case.constraint(name), images).expand()
+            found[name] = local / (max(map(abs, local.as_coefficients_dict().values())) or 1)
         return found
 
     @cached_property
     def multipliers(self) -> list[tuple[tuple[str, ...], Any]]:
         """For each term, the constraints in it and their multiplier: squares, or free with an h."""
         n, terms = self._case.n, []
-        monomials = list(map(tuple, self._node["monomials"]))
         for term in self._node["identity"]:
-            rows = (Polynomial(n, dict(zip(monomials, row))) for row in term.get("squares", []))
-            free = to_sympy(Polynomial.from_data(n, term.get("times", [])), self._local)
-            total = sp.Add(free, *(to_sympy(row, self._local) ** 2 for row in rows))
+            with checker.checking(self._document):
+                listed = self._node.get("monomials") or term.get("basis", [])
+                monomials = [checker.monomial(e, n) for e in listed]
+                free = _expression(checker.polynomial(term.get("times", []), n), self._local)
+            rows = (dict(zip(monomials, row)) for row in term.get("squares", []))
+            total = sp.Add(free, *(_expression(row, self._local) ** 2 for row in rows))
             terms.append((tuple(term["of"]), sp.Rational(term["weight"]) * total))
         return terms
 
@@ -77,12 +78,15 @@ class Leaves(Sequence[Leaf]):
     """The leaves that have an identity. `polytopes` counts those that need none."""
 
     def __init__(self, document: dict[str, Any]) -> None:
-        variables = tuple(document["region"]["variables"])
+        given = document["region"]["variables"]
         self._leaves, self.polytopes = [], 0
-        for tree, root in zip(document["proof"]["trees"], checker.read_claim(document)[0]):
-            for node, case in _ends(tree, root):
-                self.polytopes += "hull" in node
-                self._leaves += [Leaf(node, case, variables)] if "identity" in node else []
+        with checker.checking(document):
+            names = tuple(checker.read_definitions(document, given)[0])
+            for tree, root in zip(document["proof"]["trees"], checker.read_claim(document)[0]):
+                for node, case, variables in _ends(tree, root, names):
+                    self.polytopes += "hull" in node
+                    if "identity" in node:
+                        self._leaves.append(Leaf(node, case, variables, document))
 
     @overload
     def __getitem__(self, index: int) -> Leaf: ...
@@ -98,11 +102,20 @@ class Leaves(Sequence[Leaf]):
         return f"{len(self)} leaves with an identity, beside {self.polytopes} polytopes"
 
 
-def _ends(node: Any, case: checker.Case) -> Iterator[tuple[dict[str, Any], checker.Case]]:
-    if "children" not in node:
-        yield node, case
+def _expression(poly: checker.Poly, symbols: Sequence[Any]) -> Any:
+    return sp.Add(*(sp.Mul(sp.Rational(c), *(symbols[k] for k in e)) for e, c in poly.items()))
+
+
+def _ends(
+    node: Any, case: checker.Case, variables: tuple[str, ...]
+) -> Iterator[tuple[dict[str, Any], checker.Case, tuple[str, ...]]]:
+    """The leaves, each with its case and the variables that are left there."""
+    if not node.get("children"):
+        yield node, case, variables
         return
-    (rule,) = (rule for kind, rule in checker.RULES.items() if kind in node)
-    for child, narrower in zip(node["children"], rule(node, case)):
+    rules = checker.RULES if checker.is_second_format() else checker.FIRST_RULES
+    (kind,) = node.keys() & rules
+    kept = tuple(variables[k] for k in node["keep"]) if kind == "keep" else variables
+    for child, narrower in zip(node["children"], rules[kind](node, case)):
         if narrower is not None:
-            yield from _ends(child, narrower)
+            yield from _ends(child, narrower, kept)

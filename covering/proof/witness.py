@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice, product
+from itertools import chain, islice, product
 from operator import mul
 
 import numpy as np
 
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
-from covering.proof.cell import Cell
+from covering.proof.cell import Cell, named_constraints
 from covering.proof.chart import power_of_ten_below, rounded
-from covering.proof.polytope import linear_of, plane_of
-from covering.regions.piece import Point
+from covering.proof.polytope import Homogeneous, linear_of, plane_of
+from covering.regions.piece import Piece, Point
 
 Constraints = dict[str, Polynomial]
 """By name: h == 0, p > 0, and all others >= 0."""
@@ -24,6 +24,12 @@ class Witness:
     coordinates: tuple[Fraction | str, ...]
     """Fractions; or, on a curve or surface, algebraic numbers as sympy writes them."""
     near: Point
+
+
+def point_constraints(piece: Piece) -> Constraints:
+    """What a point of the piece satisfies. A point that only the closure added does not count."""
+    strict = (g for g in piece.inequalities if g in piece.strict)
+    return named_constraints(piece) | {f"p_{k}": g for k, g in enumerate(strict)}
 
 
 def satisfies(constraints: Constraints, point: Point) -> bool:
@@ -46,19 +52,45 @@ def find_witness(cell: Cell, local: Floats) -> Witness | None:
 
 def witness_near(constraints: Constraints, place: Point, scale: float) -> Witness | None:
     """The simplest point that is found within about `scale` of `place`."""
-    equalities = [q for name, q in constraints.items() if name[0] == "h"]
-    flats = [plane_of(h) for h in equalities if h.degree == 1]
-    curved = [h for h in equalities if h.degree > 1]
-    candidates = [_onto_flats(point, flats) for point in _simplifications(place, scale)]
-    for point in candidates:
-        if satisfies(constraints, point):
-            return Witness(point, point)
+    if point := next(rational_points_near(constraints, place, scale), None):
+        return Witness(point, point)
+    flats, curved = _equalities(constraints)
     if len(curved) != 1:
         return None
-    for point in _on_quadric(curved[0], equalities, candidates):
-        if satisfies(constraints, point):
-            return Witness(point, point)
-    return _algebraic(constraints, curved[0], flats, candidates[-1], scale)
+    *_, nearest = _simplifications(place, scale)
+    return _algebraic(constraints, curved[0], flats, _onto_flats(nearest, flats), scale)
+
+
+def rational_points_near(constraints: Constraints, place: Point, scale: float) -> Iterator[Point]:
+    """Points that satisfy the constraints, the simplest first."""
+    flats, curved = _equalities(constraints)
+    candidates = [_onto_flats(point, flats) for point in _simplifications(place, scale)]
+    yield from (point for point in candidates if satisfies(constraints, point))
+    if len(curved) == 1:
+        equalities = [q for name, q in constraints.items() if name[0] == "h"]
+        moved = chain(
+            _on_graph(curved[0], candidates), _on_quadric(curved[0], equalities, candidates)
+        )
+        yield from (point for point in moved if satisfies(constraints, point))
+
+
+def _equalities(constraints: Constraints) -> tuple[list[Homogeneous], list[Polynomial]]:
+    """The linear ones as planes, and the curved ones."""
+    equalities = [q for name, q in constraints.items() if name[0] == "h"]
+    return [plane_of(h) for h in equalities if h.degree == 1], [
+        h for h in equalities if h.degree > 1
+    ]
+
+
+def solved_for(axis: int, equation: Polynomial, point: Point) -> Point:
+    """With this coordinate moved to satisfy an equation that is linear in it, if it can."""
+    slope = equation.derivative(axis)(point)
+    return (*point[:axis], point[axis] - (slope and equation(point) / slope), *point[axis + 1 :])
+
+
+def _on_graph(equation: Polynomial, targets: Sequence[Point]) -> Iterator[Point]:
+    axes = (axis for axis in sorted(equation.axes) if equation.degree_in([axis]) == 1)
+    return (solved_for(axis, equation, point) for axis, point in product(islice(axes, 3), targets))
 
 
 def _simplifications(place: Point, scale: float) -> Iterator[Point]:

@@ -22,7 +22,7 @@ from covering.regions.piece import Point
 from covering.regions.region import Region, pieces_of, projection_of
 from covering.sos.certificates.generators import basic_pieces
 from covering.status import Status
-from covering.tasks.statement import read_means
+from covering.tasks.question import read_means
 
 
 @dataclass(frozen=True, eq=False)

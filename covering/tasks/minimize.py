@@ -1,4 +1,4 @@
-"""Bracket the minimum of a polynomial on a region: a proved bound below, a point above."""
+"""Bracket the minimum of a function on a region: a proved bound below, a point above."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,22 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from covering.algebra.formulas import read_polynomial
-from covering.algebra.polynomial import Polynomial
+from covering.algebra.formulas import read_function
 from covering.arrays import Floats
-from covering.bounds.minimum.bracket import TIGHT, Bracket
+from covering.bounds.inequality.decide import domain_trees
+from covering.bounds.minimum.bracket import meet
+from covering.bounds.minimum.pieces import Minimum, find_minimum
 from covering.budget import Budget, Progress
 from covering.kernels.jit import one_blas_thread
-from covering.proof.cell import Node
-from covering.regions.region import Region, pieces_of
-from covering.status import Status
-from covering.tasks.statement import Inequality, Provable, checked_file, read_means, region_for
+from covering.proof.checker import InvalidProof
+from covering.proof.statement import Inequality, proof_file
+from covering.regions.region import pieces_of
+from covering.sos.certificates.positivstellensatz import Certificate
+from covering.status import NEARLY, Status
+from covering.tasks.question import OUR_FAULT, Provable, read_means, region_for
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bounds(Provable):
     status: Status
-    """solved if the bounds meet; else nearly_solved, undecided, unbounded or infeasible."""
+    """solved if the bounds meet; nearly_solved or stalled if a gap remains; or why there is none."""
     message: str
     variables: tuple[str, ...]
     seconds: float
@@ -32,6 +35,8 @@ class Bounds(Provable):
     """The value at `minimizer`, rounded up."""
     minimizer: Floats | None = None
     """The lowest point that was found."""
+    confirmed: bool = False
+    """Whether `upper` surely holds: the region has a point at `minimizer`, or right beside it."""
 
     def __repr__(self) -> str:
         return f"<Bounds {self.status}: lower {self.lower}, upper {self.upper}>"
@@ -41,69 +46,66 @@ def minimize(
     objective: Any,
     on: Any = None,
     *,
-    certificate: str | None = None,
+    certificate: str | Certificate | None = None,
     sos_degree: int | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Bounds:
     """Bound the least value of `objective` on the region `on`. The options are those of `prove`."""
     means, region = read_means(certificate, sos_degree), region_for(objective, on)
-    polynomial = read_polynomial(objective, region.variables)
+    polynomial, definitions = read_function(objective, region.variables)
+    pieces, file, fault = pieces_of(region), None, None
     with Budget(time_limit, progress) as budget, one_blas_thread():
-        pieces = [Bracket(polynomial, piece, means, budget) for piece in pieces_of(region)]
-        bounds = _bounds(polynomial, region, pieces)
-    if budget.spent and bounds.status in (Status.UNDECIDED, Status.NEARLY_SOLVED):
-        bounds = replace(bounds, status=budget.spent)
-    return replace(bounds, seconds=budget.elapsed)
-
-
-def _bounds(polynomial: Polynomial, region: Region, pieces: list[Bracket]) -> Bounds:
-    def answer(status: Status, message: str) -> Bounds:
-        return Bounds(None, status, message, region.variables, 0.0)
-
-    if not (inhabited := [piece for piece in pieces if piece.has_points]):
-        absurd = Inequality(polynomial * 0, ">=", Fraction(1))
-        if checked_file(region, [absurd], [piece.emptiness or {} for piece in pieces]):
-            return answer(Status.INFEASIBLE, "the region is empty")
-        return answer(Status.UNDECIDED, "no point of the region was found")
-    if any(piece.falls_without_bound() for piece in inhabited):
-        return answer(Status.UNBOUNDED, "the objective falls for ever along a ray in the region")
-    lower, trees = _common_bound(pieces)
-    file = (
-        None
-        if lower is None
-        else checked_file(region, [Inequality(polynomial, ">=", lower)], trees)
+        domains = [domain_trees(definitions, region.variables, piece, budget) for piece in pieces]
+        found = find_minimum(polynomial, definitions, pieces, means, budget)
+        doubt = next((domain for domain in domains if isinstance(domain, str)), None)
+        if len(found.trees) == len(pieces) and not doubt:
+            # On an empty region even 0 >= 1 holds.
+            claim = Inequality(polynomial * 0, ">=", Fraction(1))
+            claim = claim if found.lower is None else Inequality(polynomial, ">=", found.lower)
+            trees = [tree for own in zip(found.trees, domains) for tree in (own[0], *own[1])]
+            try:
+                file = proof_file(region, [claim], definitions, trees)
+            except InvalidProof as problem:
+                fault = OUR_FAULT.format(problem)
+    status, message = (
+        (Status.NUMERICAL_ERROR, fault) if fault else _outcome(found, bool(file), doubt)
     )
-    best = min((piece for piece in pieces if piece.has_points), key=Bracket.value)
-    upper, point = (exact := best.exact_point()) or best.rough_point()
-    if file is None or lower is None:
-        bounds = answer(Status.UNDECIDED, "no lower bound was proved")
-    else:
-        upper = max(upper, lower)
-        if exact and upper - lower <= 20 * TIGHT * best.scale():
-            bounds = answer(Status.SOLVED, "the bounds meet")
-        else:
-            bounds = answer(Status.NEARLY_SOLVED, "the lower bound is proved")
-        bounds = replace(bounds, _file=file, lower=-_float_above(-lower) + 0.0)
-    caveat = "" if exact else "; the upper one is from a point that is feasible only to 1e-9"
-    bounds = replace(bounds, upper=_float_above(upper), minimizer=np.array(point, dtype=float))
-    return replace(bounds, message=bounds.message + caveat)
+    if budget.spent and status in (Status.UNDECIDED, Status.NEARLY_SOLVED, Status.STALLED):
+        status = budget.spent
+    bounds = Bounds(None, status, message, region.variables, budget.elapsed)
+    if file and found.lower is not None:
+        bounds = replace(bounds, _file=file, lower=-_float_above(-found.lower) + 0.0)
+    if point := found.point:
+        upper = _float_above(
+            point.value if bounds.lower is None else max(point.value, found.lower or 0)
+        )
+        caveat = "; the upper bound is unconfirmed: its point is feasible only to rounding errors"
+        bounds = replace(
+            bounds,
+            message=message + caveat * (not point.is_confirmed),
+            upper=upper,
+            minimizer=np.array(point.place, dtype=float),
+            confirmed=point.is_confirmed,
+        )
+    return bounds
 
 
-def _common_bound(pieces: list[Bracket]) -> tuple[Fraction | None, list[Node]]:
-    """One bound for all the pieces. The lowest piece goes first, as it decides the bound."""
-    ranked = sorted(pieces, key=lambda p: p.value() if p.has_points else math.inf)
-    for _ in range(2 * len(pieces)):
-        lower, tree = ranked[0].lower_bound()
-        if lower is None or tree is None:
-            break
-        trees = [tree if piece is ranked[0] else piece.proof_of(lower) for piece in pieces]
-        if None not in trees:
-            return lower, list(filter(None, trees))
-        if not (stubborn := pieces[trees.index(None)]).has_points:
-            break
-        ranked.insert(0, stubborn)
-    return None, []
+def _outcome(found: Minimum, is_proved: bool, doubt: str | None) -> tuple[Status, str]:
+    if found.is_unbounded:
+        return Status.UNBOUNDED, "the objective falls for ever along a ray in the region"
+    if not is_proved:
+        missing = "no lower bound was proved" if found.point else "no point of the region was found"
+        return Status.UNDECIDED, doubt or missing
+    if found.lower is None:
+        return Status.INFEASIBLE, "the region is empty"
+    if found.point is not None:
+        ends = found.lower, max(found.lower, found.point.value), found.variation
+        if meet(*ends) and found.point.is_confirmed:
+            return Status.SOLVED, "the bounds meet"
+        if meet(*ends, looser=NEARLY):
+            return Status.NEARLY_SOLVED, "the lower bound is proved, and the bounds nearly meet"
+    return Status.STALLED, "the lower bound is proved, but a gap remains"
 
 
 def _float_above(value: Fraction) -> float:

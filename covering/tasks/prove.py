@@ -1,29 +1,32 @@
-"""Prove a polynomial inequality on a region, or refute it with an exact point."""
+"""Prove an inequality on a region, or refute it with an exact point."""
 
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
-from covering.algebra.formulas import read_condition
+from covering.algebra.conditions import Condition
+from covering.algebra.formulas import read_claim
 from covering.algebra.polynomial import Polynomial
-from covering.bounds.minimum.landscape import Landscape
+from covering.bounds.inequality.decide import decide, domain_trees
 from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
-from covering.proof.cell import Node
-from covering.proof.tree.inequality import Means
-from covering.proof.tree.subdivision import Failure
-from covering.proof.witness import Witness, satisfies
-from covering.regions.piece import Piece
+from covering.proof.cell import Node, named_constraints
+from covering.proof.checker import InvalidProof
+from covering.proof.statement import Inequality, proof_file
+from covering.proof.tree.inequality import MAX_EQUATIONS, fits_dense
+from covering.proof.witness import Witness
 from covering.regions.region import pieces_of
+from covering.sos.certificates.positivstellensatz import Certificate
 from covering.status import Status
-from covering.tasks.statement import Inequality, Provable, checked_file, read_means, region_for
+from covering.tasks.question import OUR_FAULT, Provable, read_means, region_for
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Verdict(Provable):
     status: Status
-    """proved, refuted or undecided."""
+    """proved, refuted or undecided; or numerical_error, if the checker refuses our proof."""
     message: str
     variables: tuple[str, ...]
     seconds: float
@@ -40,7 +43,7 @@ def prove(
     inequality: Any,
     on: Any = None,
     *,
-    certificate: str | None = None,
+    certificate: str | Certificate | None = None,
     sos_degree: int | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
@@ -51,59 +54,69 @@ def prove(
     total degree. By default both are tried at rising degrees, and a bounded region is split.
     """
     means, region = read_means(certificate, sos_degree), region_for(inequality, on)
-    claims, trees = _inequalities(inequality, region.variables), []
+    condition, definitions = read_claim(inequality, region.variables)
+    claims = _inequalities(condition, region.dimension + len(definitions))
+    pieces = pieces_of(region)
+
+    def answer(status: Status, message: str, file: str | None = None) -> Verdict:
+        return Verdict(file, status, message, region.variables, budget.elapsed)
+
     with Budget(time_limit, progress) as budget, one_blas_thread():
-        outcomes = (_decide(c, piece, means, budget) for piece in pieces_of(region) for c in claims)
-        for outcome in outcomes:
-            if isinstance(outcome, Witness):
-                place = ", ".join(map("{} = {}".format, region.variables, outcome.coordinates))
-                rounded = tuple(map(float, outcome.near))
-                fields = Status.REFUTED, f"it fails at {place}", region.variables, budget.elapsed
-                return Verdict(None, *fields, rounded, outcome.coordinates)
-            trees.append(outcome)
-        file = None if None in trees else checked_file(region, claims, list(filter(None, trees)))
-    if file:
-        message = "the checker accepted an exact certificate" if trees else "the region is empty"
-        return Verdict(file, Status.PROVED, message, region.variables, budget.elapsed)
-    message = "neither a certificate nor a counterexample was found"
+        trees: list[Node] = []
+        doubts: list[str] = []
+        for piece in pieces:
+            domain = domain_trees(definitions, region.variables, piece, budget)
+            for claim in claims:
+                outcome = decide(claim, definitions, piece, means, budget)
+                if isinstance(outcome, Witness):
+                    return _refuted(outcome, region.variables, budget.elapsed)
+                trees += [outcome] if outcome else []
+                doubts += (
+                    [] if outcome else ["neither a certificate nor a counterexample was found"]
+                )
+            if isinstance(domain, str):
+                doubts.insert(0, domain)
+            else:
+                trees += domain
+        if not doubts:
+            try:
+                file = proof_file(region, claims, definitions, trees)
+            except InvalidProof as problem:
+                return answer(Status.NUMERICAL_ERROR, OUR_FAULT.format(problem))
+            found = "the checker accepted an exact certificate" if trees else "the region is empty"
+            return answer(Status.PROVED, found, file)
+    cases = (named_constraints(p) | {"p0": c.polynomial} for p, c in product(pieces, claims))
     if budget.spent:
-        message += f" ({budget.spent.replace('_', ' ')})"
-    elif any(piece.strict for piece in pieces_of(region)):
-        message += "; a certificate must hold on the region's closure"
-    elif means != Means():
-        message += "; try without naming a certificate or a degree"
-    return Verdict(None, Status.UNDECIDED, message, region.variables, budget.elapsed)
+        doubts[0] += f" ({budget.spent.replace('_', ' ')})"
+    elif not definitions and not all(map(fits_dense, cases)):
+        doubts[0] += f"; a dense identity is too large, past {MAX_EQUATIONS:,} monomials"
+    elif not means.is_free:
+        doubts[0] += "; try without naming a certificate or a degree"
+    return answer(Status.UNDECIDED, doubts[0])
 
 
-def _inequalities(formula: Any, variables: tuple[str, ...]) -> list[Inequality]:
-    clauses = read_condition(formula, variables).clauses
+def _refuted(witness: Witness, variables: tuple[str, ...], seconds: float) -> Verdict:
+    place = ", ".join(map("{} = {}".format, variables, witness.coordinates))
+    rounded = tuple(map(float, witness.near))
+    return Verdict(
+        None,
+        Status.REFUTED,
+        f"it fails at {place}",
+        variables,
+        seconds,
+        rounded,
+        witness.coordinates,
+    )
+
+
+def _inequalities(condition: Condition, dimension: int) -> list[Inequality]:
+    clauses = condition.clauses
     if len(clauses) > 1:
         raise InputError("prove takes inequalities joined by 'and': move an 'or' into the region")
     if not clauses or not clauses[0]:  # It compares numbers only.
-        return [Inequality(Polynomial.constant(len(variables), 1 if clauses else -1))]
+        return [Inequality(Polynomial.constant(dimension, 1 if clauses else -1))]
     return [
         Inequality(sign.polynomial * side, ">" if sign.relation == ">" else ">=")
         for sign in clauses[0]
         for side in ((1, -1) if sign.relation == "==" else (1,))
     ]
-
-
-def _decide(claim: Inequality, piece: Piece, means: Means, budget: Budget) -> Node | Witness | None:
-    failing = {"p0" if claim.relation == ">=" else "n0": -claim.polynomial}
-    landscape = Landscape(claim.polynomial, piece, budget)
-    # A point of the border that only the closure added refutes nothing that the user asked.
-    strict = {f"p{k}": g for k, g in enumerate(piece.strict, 1)}
-    refuting = failing | strict
-    if witness := landscape.far_point_where(refuting) or landscape.point_where(refuting):
-        return witness
-    prover = landscape.prover(means)
-    for step in prover.steps(claim.polynomial):
-        budget.report(f"trying {step[0].name}", degree=step[1])
-        if leaf := prover.leaf(failing, step, suspect=landscape.follow):
-            return leaf
-        if (witness := landscape.point_where(refuting)) or budget.spent:
-            return witness
-    tree = prover.tree(failing)
-    if not isinstance(tree, Failure):
-        return tree
-    return tree.witness if satisfies(strict, tree.place) else None

@@ -97,7 +97,6 @@ def test_a_hair_decides(seed):
         ("0 <= x, y <= 1", {}, "its own bounds"),
         ("x^2 >= 0", {"sos_degree": 3}, "even"),
         ("x^2 >= 0", {"certificate": "polya"}, "putinar or stengle"),
-        (" + ".join(f"x{k}^4" for k in range(40)) + " >= 0", {}, "too large"),
     ],
 )
 def test_refusals(inequality, options, cause):
@@ -123,7 +122,7 @@ def test_strict_regions():
     circle = covering.Region("x^2 + y^2 <= 1") - "x^2 + y^2 < 1"
     assert covering.prove("x >= 5", circle).status == "refuted"
     assert covering.prove("x^2 + y^2 >= 1", circle).status == "proved"
-    assert covering.prove("x > 0", "x > 0").status == "undecided"
+    assert covering.prove("x > 0", "x > 0").status == "proved"
 
 
 def test_the_command(tmp_path, capsys):

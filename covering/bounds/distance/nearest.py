@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-import scipy.linalg
-from scipy.optimize import minimize
 
 from covering.algebra.expansion import Expansion, Local
 from covering.arrays import Floats
+from covering.bounds.local_search import least_squares, slsqp
 from covering.regions.piece import Piece, Point
 
 ACCURACY = 1e-11
@@ -60,7 +59,7 @@ def _project(local: Local, z: Floats) -> tuple[Floats, float, float, float]:
         gaps, blur = values[active] / norms, float((noise[active] / norms).max())
         if not np.isfinite(gaps).all() or not np.isfinite(jacobian).all():
             return z, math.inf, 0.0, math.inf
-        step = _least_squares(jacobian / norms[:, None], gaps)
+        step = least_squares(jacobian / norms[:, None], gaps)
         gap, length = float(np.abs(gaps).max()), float(np.linalg.norm(step))
         if gap <= blur or length < ACCURACY / 100:
             break
@@ -71,29 +70,8 @@ def _project(local: Local, z: Floats) -> tuple[Floats, float, float, float]:
 
 def descend(local: Local, z: Floats) -> Floats:
     """Toward a local minimum of |z|² on the piece. The end need not be feasible."""
-    # SLSQP takes no more equalities than variables.
-    if local.is_equality.sum() >= local.dimension:
-        return z
-    constraints = [
-        {
-            "type": kind,
-            "fun": lambda z, rows=rows: local.values(z)[rows],
-            "jac": lambda z, rows=rows: local.jacobian(z)[rows],
-        }
-        for kind, rows in (("eq", local.is_equality), ("ineq", ~local.is_equality))
-        if rows.any()
-    ]
-    options = {"ftol": 1e-15, "maxiter": 100}
-    with np.errstate(all="ignore"):
-        end = minimize(
-            lambda z: (z @ z, 2 * z),
-            z,
-            jac=True,
-            method="SLSQP",
-            constraints=constraints,
-            options=options,
-        ).x
-    return end if np.isfinite(end).all() else z
+    is_isolated = local.is_equality.sum() >= local.dimension
+    return z if is_isolated else slsqp(lambda z: (z @ z, 2 * z), local, z)
 
 
 def multipliers_at(local: Local, z: Floats) -> Floats:
@@ -101,12 +79,8 @@ def multipliers_at(local: Local, z: Floats) -> Floats:
     active = local.is_equality | (local.values(z) < 1e-9)
     multipliers = np.zeros(len(active))
     if active.any():
-        multipliers[active] = _least_squares(local.jacobian(z)[active].T, 2 * z)
+        multipliers[active] = least_squares(local.jacobian(z)[active].T, 2 * z)
     return multipliers
-
-
-def _least_squares(matrix: Floats, right: Floats) -> Floats:
-    return scipy.linalg.lstsq(matrix, right, lapack_driver="gelsy", check_finite=False)[0]
 
 
 def offset(point: Point, origin: Point) -> Floats:

@@ -1,6 +1,7 @@
 """From floating-point linear algebra on polynomials to exact results."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -40,27 +41,61 @@ def solve_exactly(
     columns: Sequence[Polynomial], guess: Sequence[Fraction]
 ) -> list[Fraction] | None:
     """Weights near `guess` with Σ weight × column = 0. As few as possible of them change."""
-    from sympy import QQ
-    from sympy.polys.matrices import DomainMatrix
-
     error = Polynomial.sum(columns[0].dimension, (c * weight for c, weight in zip(columns, guess)))
     exponents, rows = _coefficient_rows(columns)
     triangle, order = scipy.linalg.qr(rows.T, mode="r", pivoting=True)
     sizes = np.abs(np.diag(triangle))
     chosen = order[: (sizes > 1e-14 * sizes.max(initial=0.0)).sum()].tolist()
-    places = {e: k for k, e in enumerate(exponents)}
-    table: dict[int, dict[int, object]] = {}
+    table: dict[Exponent, dict[int, Fraction]] = {exponent: {} for exponent in exponents}
     for k, polynomial in enumerate([*(columns[c] for c in chosen), -error]):
         for exponent, value in polynomial.terms.items():
-            table.setdefault(places[exponent], {})[k] = QQ(value.numerator, value.denominator)
-    echelon, pivots = DomainMatrix(table, (len(places), len(chosen) + 1), QQ).rref(method="GJ")
-    if len(chosen) in pivots:
+            table[exponent][k] = value
+    echelon, weights = _echelon(list(table.values()), len(chosen)), list(guess)
+    if echelon is None:
         return None
-    weights, entries = list(guess), echelon.to_dok()
-    for row, pivot in enumerate(pivots):
-        change = entries.get((row, len(chosen)), QQ(0))
-        weights[chosen[pivot]] += Fraction(int(change.numerator), int(change.denominator))
+    for pivot, row in echelon.items():
+        weights[chosen[pivot]] += Fraction(row.get(len(chosen), 0), row[pivot])
     return weights
+
+
+def inverse(matrix: Sequence[Sequence[Fraction]]) -> list[list[Fraction]] | None:
+    n = len(matrix)
+    rows = [dict(enumerate(row)) | {n + k: Fraction(1)} for k, row in enumerate(matrix)]
+    if (echelon := _echelon(rows, n)) is None:
+        return None
+    return [[Fraction(echelon[i].get(n + j, 0), echelon[i][i]) for j in range(n)] for i in range(n)]
+
+
+def _echelon(
+    given: Sequence[Mapping[int, Fraction]], unknowns: int
+) -> dict[int, dict[int, int]] | None:
+    """Sparse Gauss–Jordan in integers: the rows by their pivots, or None if some equation fails.
+
+    The columns from `unknowns` on are right sides.
+    """
+
+    def eliminated(row: dict[int, int], other: dict[int, int], column: int) -> dict[int, int]:
+        common = math.gcd(row[column], other[column])
+        a, b = other[column] // common, row[column] // common
+        total = {k: a * row.get(k, 0) - b * other.get(k, 0) for k in row.keys() | other.keys()}
+        common = math.gcd(*total.values())
+        return {k: value // common for k, value in total.items() if value}
+
+    echelon: dict[int, dict[int, int]] = {}
+    for fractions in sorted(given, key=len):
+        below = math.lcm(*(value.denominator for value in fractions.values()))
+        row = {k: v.numerator * (below // v.denominator) for k, v in fractions.items() if v}
+        for column in row.keys() & echelon.keys():
+            row = eliminated(row, echelon[column], column)
+        if not row:
+            continue
+        if (pivot := min(row)) >= unknowns:
+            return None
+        for column, other in echelon.items():
+            if pivot in other:
+                echelon[column] = eliminated(other, row, pivot)
+        echelon[pivot] = row
+    return echelon
 
 
 def squares_of(

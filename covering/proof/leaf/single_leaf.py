@@ -1,12 +1,15 @@
 """Refute a whole case, bounded or not, by one Positivstellensatz identity."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
-from itertools import groupby, islice
+from fractions import Fraction
+from itertools import combinations, groupby, islice
 
+from covering.algebra.definitions import factored
 from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Polynomial
-from covering.budget import Budget, clock
+from covering.budget import Budget
 from covering.proof.cell import Node
 from covering.proof.chart import Chart
 from covering.proof.leaf.identity import (
@@ -18,12 +21,18 @@ from covering.proof.leaf.identity import (
     is_free,
     usable_bases,
 )
+from covering.proof.leaf.rational import inverse
 from covering.proof.leaf.singular import MAX_EQUATIONS, Spans, find_exact_identity
+from covering.proof.polytope import linear_of, plane_of
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.sos.pruning import Basis, Use, prune
 
 _MAX_PRODUCTS = 120
 """Of two or more constraints. Each is one more block, and Stengle's are exponentially many."""
+
+
+_Axes = tuple[list[Polynomial], list[Polynomial]]
+"""New coordinates in terms of the old, and the old in terms of the new."""
 
 
 def lowest_degree(constraints: Mapping[str, Polynomial]) -> int:
@@ -43,6 +52,8 @@ class SingleLeaf:
         self, certificate: Certificate, degree: int, budget: Budget
     ) -> Node | Miss | None:
         """None if no identity of this degree could have a margin."""
+        if self._denominator(certificate, degree).degree:
+            return None  # Stengle's multiplier on the goal does as well, where there is a margin.
         bases = usable_bases(self.local, self._bases(certificate, degree))
         if len(bases) < 2 or (0,) * self.dimension not in bases.get((), ()):
             return None
@@ -52,10 +63,27 @@ class SingleLeaf:
     def exactly(self, certificate: Certificate, degree: int, budget: Budget) -> Node | None:
         if math.comb(self.dimension + degree, degree) > 10 * MAX_EQUATIONS:
             return None
-        for spans in self._spans(certificate, degree):
-            if found := find_exact_identity(self.local, spans, budget):
+        denominator, local = self._denominator(certificate, degree), self.local
+        if self.goal and denominator.degree:
+            local = local | {self.goal: local[self.goal] * denominator}
+        for spans in self._spans(local, certificate, degree):
+            if found := find_exact_identity(local, spans, budget):
+                if denominator.degree:
+                    _move_to_multiplier(found, self.goal, denominator)
                 return {**self.chart.to_data(), **found}
         return None
+
+    @property
+    def _is_homogeneous(self) -> bool:
+        return all(sum(e) == q.degree for q in self.local.values() for e in q.terms)
+
+    def _denominator(self, certificate: Certificate, degree: int) -> Polynomial:
+        """The certificate's fixed multiplier of the goal."""
+        spare = degree - self.local[self.goal].degree if self.goal else 0
+        squares = (u * u for u in Polynomial.variables(self.dimension))
+        is_open = all(name[0] == "p" for name in self.local)
+        base = Polynomial.sum(self.dimension, squares) + int(not (self._is_homogeneous and is_open))
+        return base ** certificate.denominator_power(max(0, spare))
 
     def _bases(self, certificate: Certificate, degree: int) -> dict[Product, Basis]:
         """With b = 0 the goal has a constant multiplier. Otherwise it is one of the generators."""
@@ -89,43 +117,74 @@ class SingleLeaf:
             fitting = [p for p in chosen if sum(self.local[name].degree for name in p) <= degree]
             yield from sorted(fitting, key=alignment) if count == 2 else fitting
 
-    def _spans(self, certificate: Certificate, degree: int) -> Iterator[Spans]:
-        """Pruned monomials; and, if the goal has a square factor, multiples of its root."""
-        bases = self._bases(certificate, degree)
-        uses = [Use(k, expanded(self.local, product).terms) for k, product in enumerate(bases)]
-        pruned = prune([uses], list(bases.values()), list(map(is_free, bases)))
-        one = Polynomial.constant(self.dimension, 1)
-        root = _square_factor(self.local[self.goal]) if self.goal == "p0" else one
-        if root.degree:
+    def _spans(
+        self, local: Mapping[str, Polynomial], certificate: Certificate, degree: int
+    ) -> Iterator[Spans]:
+        """Pruned forms or monomials, in a few coordinates; and multiples of a square factor."""
+        n, bases = self.dimension, self._bases(certificate, degree)
+        generators = {product: expanded(local, product) for product in bases}
+
+        def pruned(bases: Mapping[Product, Basis], axes: _Axes | None = None) -> Spans:
+            moved = {p: generators[p].compose(axes[1]) if axes else generators[p] for p in bases}
+            uses = [Use(k, generator.terms) for k, generator in enumerate(moved.values())]
+            kept = prune([uses], list(bases.values()), list(map(is_free, bases)))
+            spans = {p: [Polynomial(n, {a: 1}) for a in own] for p, own in zip(bases, kept) if own}
+            return (
+                {p: [b.compose(axes[0]) for b in own] for p, own in spans.items()}
+                if axes
+                else spans
+            )
+
+        # A form of one degree is fixed by its values where one variable is 1, so it has as few
+        # terms as if that variable's scale had been set.
+        for total in (degree - 1, degree) if self._is_homogeneous else ():
+            rooms = {p: (total - q.degree) / (2 - is_free(p)) for p, q in generators.items()}
+            yield pruned(
+                {p: tuple(a for a in own if sum(a) == rooms[p]) for p, own in bases.items()}
+            )
+        yield pruned(bases)
+        if self.goal and (axes := _flat_axes(self.local[self.goal])):
+            yield pruned(bases, axes)
+        if self.goal == "p0" and (root := _square_factor(self.local["p0"])).degree:
+            powers = {product: 0 if "p0" in product else 1 + is_free(product) for product in bases}
             lowered = {
-                product: monomials(self.dimension, max(map(sum, basis)) - root.degree * power)
+                product: monomials(n, max(map(sum, basis)) - root.degree * powers[product])
                 for product, basis in bases.items()
-                for power in [0 if "p0" in product else 1 + is_free(product)]
             }
             yield {
-                product: [
-                    Polynomial(self.dimension, {a: 1})
-                    * (one if "p0" in product else root ** (1 + is_free(product)))
-                    for a in basis
-                ]
+                product: [Polynomial(n, {a: 1}) * root ** powers[product] for a in basis]
                 for product, basis in lowered.items()
                 if basis
             }
-        yield {
-            product: [Polynomial(self.dimension, {a: 1}) for a in basis]
-            for product, basis in zip(bases, pruned)
-            if basis
-        }
+
+
+def _move_to_multiplier(leaf: Node, goal: str | None, denominator: Polynomial) -> None:
+    """Turn the term c² (denominator × goal) into a sum of squares times the goal."""
+    (term,) = (term for term in leaf["identity"] if term["of"] == [goal])
+    leaf["identity"].remove(term)
+    weight = Fraction(term["weight"]) * sum(term["squares"][0]) ** 2
+    for exponent, value in denominator.terms.items():
+        if (root := [power // 2 for power in exponent]) not in leaf["monomials"]:
+            leaf["monomials"].append(root)
+        row = [0] * leaf["monomials"].index(root) + [1]
+        leaf["identity"].append({"of": [goal], "weight": str(weight * value), "squares": [row]})
+
+
+def _flat_axes(goal: Polynomial) -> _Axes | None:
+    """Coordinates along the linear factors of the top form, in which pruning sees its zeros."""
+    n, top = goal.dimension, {e: c for e, c in goal.terms.items() if sum(e) == goal.degree}
+    factors = factored(Polynomial(n, top))[1] if 1 < n <= 4 and goal.degree > 2 else []
+    linear = [factor for factor, _ in Counter(factors).most_common() if factor.degree == 1]
+    if all(len(factor.terms) == 1 for factor in linear):
+        return None
+    for forms in combinations([*linear, *Polynomial.variables(n)], n):
+        if matrix := inverse([list(map(Fraction, plane_of(form)[1:])) for form in forms]):
+            return list(forms), [linear_of([0, *row]) for row in matrix]
+    return None
 
 
 def _square_factor(polynomial: Polynomial) -> Polynomial:
     """The largest polynomial whose square divides this one."""
-    with clock:
-        import sympy as sp
-
-    symbols = sp.symbols(f"u:{polynomial.dimension}")
-    root = Polynomial.constant(polynomial.dimension, 1)
-    for factor, power in sp.Poly.from_dict(polynomial.integers[0], symbols).sqf_list()[1]:
-        terms = {exponent: int(value) for exponent, value in factor.terms()}
-        root *= Polynomial(polynomial.dimension, terms).normalized() ** (power // 2)
-    return root
+    counts = Counter(factored(polynomial)[1] if polynomial.degree else [])
+    roots = (factor.normalized() ** (count // 2) for factor, count in counts.items())
+    return math.prod(roots, start=Polynomial.constant(polynomial.dimension, 1))

@@ -1,9 +1,9 @@
 """Find an identity Σ s_k q_k = 0 that holds exactly, for claims with no margin to round in.
 
-Where an inequality is tight, every solution has singular Gram matrices. Newton's method then
-diverges towards their common range; that range is guessed in small fractions, and the bases shrink
-to it. Once the solution is definite it is rounded, and the rounding error is solved away exactly.
-A wrong guess only fails.
+Where an inequality is tight, every solution has singular Gram matrices, and facial reduction is
+needed. Newton's method then diverges towards their common range; that range is guessed in small
+fractions, and the bases shrink to it. Once the solution is definite it is rounded, and the rounding
+error is solved away exactly. A wrong guess only fails.
 """
 
 import math
@@ -26,7 +26,9 @@ from covering.proof.leaf.rational import simplest_span, solve_exactly, squares_o
 from covering.solvers.barrier.centering import Barrier
 
 MAX_EQUATIONS = 350
+"""The exact correction is cubic in the monomials, with numbers that grow as it goes."""
 _MAX_SOLVES = 12
+"""Faces that are tried for one identity."""
 _DIVERGED = 1e11
 
 Spans = dict[Product, list[Polynomial]]
@@ -37,6 +39,9 @@ def find_exact_identity(
     constraints: Mapping[str, Polynomial], spans: Spans, budget: Budget
 ) -> dict[str, Any] | None:
     """`constraints` are in local coordinates and normalised, as the checker will have them."""
+    is_open = all(name[0] == "p" for name in constraints)
+    if not _can_contradict(spans, is_open):
+        return None
     generators = {product: expanded(constraints, product) for product in spans}
     support: set[Exponent] = set()
     for product, span in spans.items():
@@ -47,7 +52,6 @@ def find_exact_identity(
     if not 0 < len(support) <= MAX_EQUATIONS:
         return None
     points = interpolation_points(tuple(sorted(support)))
-    is_open = all(name[0] == "p" for name in constraints)
     stack = [iter([spans])]
     for _ in range(_MAX_SOLVES):
         while stack and (face := next(stack[-1], None)) is None:

@@ -128,6 +128,8 @@ class TermSparsity:
 
     inner: Blocked
     steps: int = 1
+    adds_terms: bool = True
+    """Whether a generator's multiplier may bring in terms that the plain squares do not have."""
 
     def blocks(self, supports: Supports, degree: int) -> list[Block]:
         whole = self.inner.blocks(supports, degree)
@@ -140,7 +142,12 @@ class TermSparsity:
             terms |= {m for block in blocks for m in block.monomials()}
             for block in whole:
                 if block.product:
-                    blocks += _split(block, supports.of_product(block.product), terms)
+                    blocks += _split(
+                        block,
+                        supports.of_product(block.product),
+                        terms,
+                        self.adds_terms or block.is_free,
+                    )
             terms |= identity_terms(supports, blocks)
         return list(dict.fromkeys(blocks))
 
@@ -158,9 +165,11 @@ def identity_terms(supports: Supports, blocks: Iterable[Block]) -> set[Monomial]
     }
 
 
-def _split(block: Block, generator: set[Monomial], terms: set[Monomial]) -> Iterator[Block]:
+def _split(
+    block: Block, generator: set[Monomial], terms: set[Monomial], adds_terms: bool = True
+) -> Iterator[Block]:
     def occurs(monomial: Monomial) -> bool:
-        return any(times(monomial, m) in terms for m in generator)
+        return (any if adds_terms else all)(times(monomial, m) in terms for m in generator)
 
     if block.is_free:
         kept = tuple(filter(occurs, block.basis))

@@ -1,0 +1,197 @@
+"""Local minima under polynomial constraints, in floating point. The problem is of unit size."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+import scipy.linalg
+
+from covering.algebra.monomials import Monomial
+from covering.arrays import Bools, Floats
+from covering.budget import Budget, clock
+from covering.solvers.smooth import line_search
+from covering.solvers.smooth.quasi_newton import QuasiNewton
+
+REACH = 1e6
+"""No coordinate goes farther."""
+_FEASIBLE = 1e-9
+"""How far, to first order, a point that is returned may lie from a constraint."""
+_MAX_SLSQP_VARIABLES = 40
+"""Each step of SLSQP is cubic in the variables, so larger problems get an augmented Lagrangian."""
+
+
+class Constraints(Protocol):
+    @property
+    def is_equality(self) -> Bools: ...
+    def values(self, z: Floats, /) -> Floats: ...
+    def jacobian(self, z: Floats, /) -> Floats: ...
+
+
+def slsqp(
+    objective: Callable[[Floats], tuple[Any, Floats]], constraints: Constraints, start: Floats
+) -> Floats:
+    """Toward a local minimum. The end need not be feasible."""
+    with clock:
+        from scipy.optimize import minimize
+
+    kinds = [
+        {
+            "type": kind,
+            "fun": lambda z, rows=rows: constraints.values(z)[rows],
+            "jac": lambda z, rows=rows: constraints.jacobian(z)[rows],
+        }
+        for kind, rows in (("eq", constraints.is_equality), ("ineq", ~constraints.is_equality))
+        if rows.any()
+    ]
+    # SLSQP takes no more equalities than variables.
+    if constraints.is_equality.sum() > len(start):
+        return start
+    with np.errstate(all="ignore"):
+        end = minimize(
+            objective,
+            start.clip(-REACH, REACH),
+            jac=True,
+            method="SLSQP",
+            bounds=[(-REACH, REACH)] * len(start),
+            constraints=kinds,
+            options={"ftol": 1e-15, "maxiter": 150},
+        ).x
+    return end if np.isfinite(end).all() else start
+
+
+class LocalSearch:
+    """One objective under inequalities >= 0 and equalities, each given by its terms."""
+
+    def __init__(
+        self, dimension: int, functions: Sequence[Mapping[Monomial, Any]], equalities: int
+    ) -> None:
+        """The objective comes first, and the equalities last."""
+        self.is_equality = np.arange(len(functions) - 1)[::-1] < equalities
+        monomials = [m for terms in functions for m in terms]
+        width = max([1, *map(len, monomials)])
+        # Each term's factors, padded with the index of a 1 that follows the variables.
+        padded = [m + (dimension,) * (width - len(m)) for m in monomials]
+        self._factors = np.array(padded, dtype=np.int64).reshape(-1, width)
+        self._rows = np.repeat(np.arange(len(functions)), list(map(len, functions)))
+        self._weights = np.array([float(c) for terms in functions for c in terms.values()])
+        self._shape = len(functions), dimension + 1
+        self._latest: tuple[bytes, Floats, Floats] = (b"", np.zeros(0), np.zeros(0))
+
+    def _terms(self, x: Floats) -> tuple[Floats, Floats]:
+        """Each term's value, and its derivative by each of its factors."""
+        if self._latest[0] != x.tobytes():
+            factors = np.append(x, 1.0)[self._factors]
+            before, after = factors.cumprod(axis=1), factors[:, :0:-1].cumprod(axis=1)
+            slopes = np.repeat(self._weights[:, None], factors.shape[1], axis=1)
+            slopes[:, 1:] *= before[:, :-1]
+            slopes[:, :-1] *= after[:, ::-1]
+            self._latest = x.tobytes(), self._weights * before[:, -1], slopes
+        return self._latest[1:]
+
+    def _sums(self, terms: Floats) -> Floats:
+        return np.bincount(self._rows, terms, self._shape[0]).astype(float)
+
+    def _gradient(self, x: Floats, shares: Floats) -> Floats:
+        """Of the sum of all the functions, with these weights."""
+        slopes = self._terms(x)[1] * shares[self._rows, None]
+        return np.bincount(self._factors.ravel(), slopes.ravel(), len(x) + 1)[:-1].astype(float)
+
+    def objective(self, x: Floats) -> tuple[float, Floats]:
+        return self._sums(self._terms(x)[0])[0], self._gradient(x, np.eye(1, self._shape[0])[0])
+
+    def values(self, x: Floats) -> Floats:
+        return self._sums(self._terms(x)[0])[1:]
+
+    def jacobian(self, x: Floats) -> Floats:
+        places = (self._rows[:, None] * self._shape[1] + self._factors).ravel()
+        flat = np.bincount(places, self._terms(x)[1].ravel(), math.prod(self._shape))
+        return flat.reshape(self._shape)[1:, :-1].astype(float)
+
+    def descend(self, start: Floats, budget: Budget) -> Floats | None:
+        """None unless the end is feasible within rounding errors."""
+        with np.errstate(all="ignore"):
+            if not len(self.is_equality) or len(start) > _MAX_SLSQP_VARIABLES:
+                return self._settled(self._augmented_lagrangian(start, 1.0, budget))
+            end = self._settled(slsqp(self.objective, self, start))
+            if (equalities := self.is_equality.sum()) < 2:
+                return end
+            end = self._settled(start) if end is None else end
+            if (
+                end is None
+                or np.linalg.matrix_rank(self.jacobian(end)[self.is_equality], 1e-7) == equalities
+            ):
+                return end
+            # SLSQP stops where the gradients of the equalities are dependent.
+            further = self._settled(self._augmented_lagrangian(end, 1e3, budget))
+            return end if further is None else min(end, further, key=lambda x: self.objective(x)[0])
+
+    def _settled(self, end: Floats) -> Floats | None:
+        for _ in range(60):
+            if not 1e-15 < self._distance(end) < np.inf:
+                break
+            end = self._toward_slack(end, 0.0)
+        return end if self._distance(end) <= _FEASIBLE and np.isfinite(end).all() else None
+
+    def _distance(self, x: Floats) -> float:
+        """To the farthest constraint, to first order. A small value alone would prove little."""
+        values, noise = self.values(x), 2.0**-50 * self._sums(np.abs(self._terms(x)[0]))[1:]
+        misses = np.where(self.is_equality, np.abs(values), -values) - noise
+        slopes = np.linalg.norm(self.jacobian(x), axis=1).clip(1e-300)
+        return float((misses / slopes).max(initial=0.0))
+
+    def _augmented_lagrangian(self, x: Floats, penalty: float, budget: Budget) -> Floats:
+        function = _Penalized(self, penalty)
+        box = np.full(len(x), -REACH), np.full(len(x), REACH)
+        for _ in range(15):
+            x = line_search.descend(function, QuasiNewton(), box, x, 1e-11, 400, budget).x
+            if function.update(x) < 1e-10 or budget.spent:
+                break
+        return x
+
+    def nudged_inside(self, x: Floats) -> Iterator[Floats]:
+        """The point, and then points ever further inside the inequalities that it touches."""
+        yield x
+        for slack in (1e-12, 1e-9, 1e-6) if not self.is_equality.all() else ():
+            with np.errstate(all="ignore"):
+                inside = self._toward_slack(self._toward_slack(x, slack), slack)
+            yield from [inside] if np.isfinite(inside).all() else []
+
+    def _toward_slack(self, x: Floats, slack: float) -> Floats:
+        misses = self.values(x) - slack * ~self.is_equality
+        active = self.is_equality | (misses < 0)
+        rows = np.column_stack([self.jacobian(x), misses])[active]
+        if not len(rows) or not np.isfinite(rows).all():
+            return x
+        return x - least_squares(rows[:, :-1], rows[:, -1])
+
+
+class _Penalized:
+    """The augmented Lagrangian. Without constraints it is the objective."""
+
+    def __init__(self, search: LocalSearch, penalty: float) -> None:
+        self._search, self._penalty, self._change = search, penalty, math.inf
+        self._multipliers = np.zeros(len(search.is_equality))
+
+    def _shifted(self, x: Floats) -> Floats:
+        shifted = self._multipliers - self._penalty * self._search.values(x)
+        return np.where(self._search.is_equality, shifted, shifted.clip(0))
+
+    def evaluate(self, x: Floats) -> tuple[float, Floats]:
+        search, shifted = self._search, self._shifted(x)
+        value = search._sums(search._terms(x)[0])[0] + shifted @ shifted / (2 * self._penalty)
+        return value, search._gradient(x, np.append(1.0, -shifted))
+
+    def update(self, x: Floats) -> float:
+        """Move the multipliers, and return how far the constraints are from settling."""
+        shifted = self._shifted(x)
+        change = float(np.abs(shifted - self._multipliers).max(initial=0.0)) / self._penalty
+        self._penalty *= 10 if change > self._change / 10 else 1
+        self._multipliers, self._change = shifted, change
+        return change
+
+
+def least_squares(matrix: Floats, right: Floats) -> Floats:
+    return scipy.linalg.lstsq(matrix, right, lapack_driver="gelsy", check_finite=False)[0]

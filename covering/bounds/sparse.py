@@ -1,0 +1,186 @@
+"""One polynomial in many variables on one piece: bounds on small blocks, and low points."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+import numpy as np
+
+from covering.algebra.monomials import Monomial, sparse_terms, times
+from covering.algebra.polynomial import Polynomial
+from covering.arrays import Floats
+from covering.bounds.charts import balancing_scales
+from covering.bounds.local_search import LocalSearch
+from covering.budget import Budget
+from covering.proof.cell import Node, named_constraints
+from covering.proof.leaf.sparse import SparseBound, SparseCase, Terms, sparse_bound
+from covering.proof.tree.inequality import Means, fits_dense
+from covering.proof.witness import Witness, point_constraints, satisfies, witness_near
+from covering.regions.piece import Piece, Point
+from covering.sos.certificates.positivstellensatz import Putinar, Stengle
+from covering.sos.certificates.sparsity import Block, Blocked, Cliques, SignSymmetry, TermSparsity
+
+_MIN_DENSE_EQUATIONS = 400
+"""A dense identity with fewer monomials is found in a fraction of a second."""
+_MIN_VARIABLES = 7
+_MAX_CLIQUE_BASIS = 1000
+"""Term sparsity looks at every pair of a clique's monomials."""
+_MAX_GRAM_ENTRIES = 1_500_000
+_MAX_COST, _MAX_COST_BESIDE_DENSE = 2e10, 2e8
+"""The sum of the cubes of the blocks' entries: about the operations in a step of Clarabel."""
+
+
+@dataclass
+class SparseProblem:
+    polynomial: Polynomial
+    piece: Piece
+    means: Means
+    budget: Budget
+    case: SparseCase
+    ends: list[Floats] = field(default_factory=list)
+    """Local minimisers in the case's coordinates, the lowest first."""
+
+    @staticmethod
+    def if_worthwhile(
+        polynomial: Polynomial, piece: Piece, means: Means, budget: Budget
+    ) -> SparseProblem | None:
+        """None if the dense identity is small, or the problem has most of its monomials."""
+        n, constraints = polynomial.dimension, named_constraints(piece)
+        top = max(q.degree + q.degree % 2 for q in (polynomial, *constraints.values()))
+        dense = math.comb(n + (means.degree or top), n)
+        if n < _MIN_VARIABLES or dense < max(_MIN_DENSE_EQUATIONS, 4 * len(polynomial.terms)):
+            return None
+        objective, *generators = map(sparse_terms, (polynomial, *constraints.values()))
+        scales = [
+            s if not 0.05 < s < 20 else Fraction(1)
+            for s in balancing_scales(n, [objective, *generators])
+        ]
+        given = SparseCase(
+            [Fraction(0)] * n, [Fraction(1)] * n, objective, [*constraints], generators
+        )
+        return SparseProblem(polynomial, piece, means, budget, _moved(given, given.origin, scales))
+
+    def _search(self) -> LocalSearch:
+        varying = _normalized({m: c for m, c in self.case.objective.items() if m})
+        functions = [varying, *self.case.generators]
+        return LocalSearch(len(self.case.scales), functions, len(self.piece.equalities))
+
+    def explore(self, starts: Sequence[Floats]) -> None:
+        search = self._search()
+        ends = (search.descend(start, self.budget) for start in starts)
+        self.ends += [end for end in ends if end is not None]
+        self.ends.sort(key=lambda end: search.objective(end)[0])
+
+    def explore_at_random(self) -> None:
+        starts = np.random.default_rng(0).random((2, len(self.case.scales)))
+        self.explore([0.1 + 0.4 * starts[0], 2 * starts[1] - 1])
+
+    def places(self) -> Iterator[Point]:
+        """The lowest minimiser, and then points ever further inside the piece."""
+        for local in self._search().nudged_inside(self.ends[0]) if self.ends else ():
+            yield tuple(scale * Fraction(u) for scale, u in zip(self.case.scales, local.tolist()))
+
+    def point_below(self, ceiling: Fraction, kind: str = "p") -> Witness | None:
+        constraints = point_constraints(self.piece) | {f"{kind}0": ceiling - self.polynomial}
+        scale = 1e-8 * float(min(self.case.scales))
+        found = (witness_near(constraints, place, scale) for place in self.places())
+        return next(filter(None, found), None)
+
+    def bounds(self) -> Iterator[SparseBound | None]:
+        """On ever larger blocks. Each try also descends from where its moments point."""
+        for blocks in self._blocks(self.case):
+            found, guess = sparse_bound(self.case, blocks, self.budget)
+            if guess is not None and np.isfinite(guess).all():
+                self.explore([guess])
+            yield found
+
+    def attained(self) -> SparseBound | None:
+        """Where the lowest point is a simple one, its very value may have a certificate."""
+        if not self.ends:
+            return None
+        simple = [Fraction(u).limit_denominator(12) for u in self.ends[0].tolist()]
+        point = tuple(scale * u for scale, u in zip(self.case.scales, simple))
+        is_near = np.abs(np.array(simple, dtype=float) - self.ends[0]).max() < 1e-2
+        if not is_near or not satisfies(named_constraints(self.piece), point):
+            return None
+        case = _moved(self.case, simple, [Fraction(1)] * len(simple))
+        blocks = next(self._blocks(case), None)
+        return sparse_bound(case, blocks, self.budget, tight=True)[0] if blocks else None
+
+    def decide(self, goal: str) -> Node | Witness | None:
+        """Refute −polynomial > 0 (the goal p0) or >= 0 (n0), or find a point of it."""
+        self.explore_at_random()
+        if witness := self.point_below(Fraction(0), goal[0]):
+            return witness
+        for number, found in enumerate(self.bounds()):
+            if goal[0] == "p" and not number and not (found and found.bound > 0):
+                found = self.attained() or found
+            if found and (found.bound > 0 or (found.bound == 0 and goal[0] == "p")):
+                return found.leaf(goal, Fraction(0))
+            if witness := self.point_below(Fraction(0), goal[0]):
+                return witness
+        return None
+
+    def _blocks(self, case: SparseCase) -> Iterator[list[Block]]:
+        """Term sparsity in ever more steps, and then whole cliques, while they are affordable."""
+        supports = case.supports
+        top = max(len(m) for terms in (supports.target, *supports.generators) for m in terms)
+        lowest = top + top % 2
+        has_linear = any(g.degree == 1 for g in self.piece.inequalities)
+        cliques = Cliques(self.means.certificate or (Stengle() if has_linear else Putinar()))
+        wrappers: list[Blocked] = [
+            TermSparsity(cliques, adds_terms=False),
+            TermSparsity(cliques),
+            TermSparsity(cliques, 2),
+            SignSymmetry(cliques),
+        ]
+        seen = []
+        has_dense = fits_dense(named_constraints(self.piece) | {"p0": self.polynomial})
+        affordable = _MAX_COST_BESIDE_DENSE if has_dense else _MAX_COST
+        for degree in [self.means.degree] if self.means.degree else [lowest, lowest + 2]:
+            widest = max(map(len, cliques.groups(supports, degree)), default=0)
+            if degree < top or math.comb(widest + degree // 2, widest) > _MAX_CLIQUE_BASIS:
+                return
+            for wrapper in wrappers:
+                if self.budget.spent:
+                    return
+                blocks = wrapper.blocks(supports, degree)
+                entries = [math.comb(len(b.basis) + 1, 2) for b in blocks if not b.is_free]
+                if sum(entries) > _MAX_GRAM_ENTRIES or sum(e**3 for e in entries) > affordable:
+                    return
+                if set(blocks) not in seen:
+                    seen.append(set(blocks))
+                    self.budget.report("sparse bound", degree=degree, blocks=len(blocks))
+                    yield blocks
+
+
+def _moved(case: SparseCase, origin: Sequence[Fraction], scales: Sequence[Fraction]) -> SparseCase:
+    """In coordinates v with u = origin + scales · v."""
+
+    def substituted(terms: Terms) -> Terms:
+        total: dict[Monomial, Fraction] = defaultdict(Fraction)
+        for monomial, value in terms.items():
+            parts: list[tuple[Monomial, Fraction]] = [((), value)]
+            for k in monomial:
+                image = [(m, c) for m, c in (((k,), scales[k]), ((), origin[k])) if c]
+                parts = [(times(a, b), c * d) for a, c in parts for b, d in image]
+            for part, share in parts:
+                total[part] += share
+        return {monomial: value for monomial, value in total.items() if value}
+
+    return replace(
+        case,
+        origin=[at + scale * step for at, scale, step in zip(case.origin, case.scales, origin)],
+        scales=[a * b for a, b in zip(case.scales, scales)],
+        objective=substituted(case.objective),
+        generators=[_normalized(substituted(terms)) for terms in case.generators],
+    )
+
+
+def _normalized(terms: Terms) -> Terms:
+    largest = max(map(abs, terms.values()), default=1)
+    return {monomial: value / largest for monomial, value in terms.items()}
