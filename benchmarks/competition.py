@@ -44,7 +44,8 @@ INEQUALITIES = {
     ),
     "Vasc": ("(a^2 + b^2 + c^2)^2 >= 3(a^3 b + b^3 c + c^3 a)", None),
     "Turkevich": (
-        "a^4 + b^4 + c^4 + d^4 + 2abcd >= a^2 b^2 + a^2 c^2 + a^2 d^2 + b^2 c^2 + b^2 d^2 + c^2 d^2",
+        "a^4 + b^4 + c^4 + d^4 + 2abcd"
+        " >= a^2 b^2 + a^2 c^2 + a^2 d^2 + b^2 c^2 + b^2 d^2 + c^2 d^2",
         "a, b, c, d >= 0",
     ),
     "Motzkin": ("x^4 y^2 + x^2 y^4 + 1 >= 3x^2 y^2", None),

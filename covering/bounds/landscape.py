@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -193,7 +194,7 @@ def local_search(objective: Polynomial, piece: Piece, chart: Chart) -> LocalSear
 
 
 def _is_cheap_to_move(polynomial: Polynomial) -> bool:
-    sizes = (np.prod(np.add(exponent, 1.0)) for exponent in polynomial.terms)
+    sizes = (math.prod(p + 1 for p in exponent) for exponent in polynomial.terms)
     return polynomial.dimension <= 4 or sum(sizes) <= _MAX_MOVED_TERMS
 
 

@@ -173,7 +173,7 @@ class _Penalized:
 
     def __init__(self, search: LocalSearch, penalty: float) -> None:
         self._search, self._penalty, self._change = search, penalty, math.inf
-        self._multipliers = np.zeros(len(search.is_equality))
+        self._multipliers: Floats = np.zeros(len(search.is_equality))
 
     def _shifted(self, x: Floats) -> Floats:
         shifted = self._multipliers - self._penalty * self._search.values(x)
@@ -183,6 +183,9 @@ class _Penalized:
         search, shifted = self._search, self._shifted(x)
         value = search._sums(search._terms(x)[0])[0] + shifted @ shifted / (2 * self._penalty)
         return value, search._gradient(x, np.append(1.0, -shifted))
+
+    def hessian(self, x: Floats) -> Floats:
+        raise NotImplementedError("the quasi-Newton method never asks for it")
 
     def update(self, x: Floats) -> float:
         """Move the multipliers, and return how far the constraints are from settling."""

@@ -6,7 +6,7 @@ from covering.cli import inequalities, output
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("formula", metavar="POLYNOMIAL", help='such as "x + y"')
+    parser.add_argument("formula", metavar="OBJECTIVE", help='such as "x + y"')
     inequalities.add_shared_arguments(parser)
 
 
@@ -15,6 +15,7 @@ def run(arguments: Namespace) -> int:
 
     bounds, fields = inequalities.solve(minimize, arguments)
     fields |= {"lower": bounds.lower, "upper": bounds.upper, "minimizer": bounds.minimizer}
+    fields["confirmed"] = bounds.confirmed
     lines = [f"{bounds.status}: {bounds.message}"]
     if bounds.proved:
         lines.append(f"lower bound  {bounds.lower!r}, proved")

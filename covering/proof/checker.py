@@ -773,7 +773,8 @@ def read_definitions(
     undefined: Failures = []
     for definition in definitions_in(document):
         kind, axis = definition["function"], len(names)
-        t, arguments = {(axis,): 1}, [polynomial(p, size) for p in items(definition["of"])]
+        t: Poly = {(axis,): 1}
+        arguments = [polynomial(p, size) for p in items(definition["of"])]
         is_earlier = all(k < axis for p in arguments for e in p for k in e)
         require(is_earlier, "a definition uses itself or a later one")
         require(len(arguments) == 1 or (arguments and kind in ("min", "max")), "a bad definition")

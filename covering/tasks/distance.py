@@ -2,17 +2,15 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from covering.algebra.polynomial import Polynomial, exact
 from covering.arrays import Floats
-from covering.bounds.distance.nearest import offset
-from covering.bounds.distance.outline import Bracket, ground_distance, plane_distance
-from covering.bounds.distance.piece import TIGHT, PieceDistance
+from covering.bounds.distance.outline import DistanceBounds, ground_distance
+from covering.bounds.distance.piece import TIGHT
+from covering.bounds.distance.region import distance_to
 from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
@@ -20,9 +18,8 @@ from covering.regions.formats.numbers import read_number
 from covering.regions.geography import require_degrees
 from covering.regions.piece import Point
 from covering.regions.region import Region, pieces_of, projection_of
-from covering.sos.certificates.generators import basic_pieces
-from covering.status import Status
-from covering.tasks.question import read_means
+from covering.status import NEARLY, Status
+from covering.tasks.question import UNCONFIRMED, read_means
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +27,7 @@ class Distance:
     """In the region's own units, or in kilometres if it is in longitude and latitude."""
 
     status: Status
-    """solved if the bounds meet, nearly_solved if a gap remains, undecided without a point."""
+    """solved if the bounds meet, nearly_solved or stalled with a gap, undecided with no point."""
     message: str
     lower: float
     """No point of the region is nearer."""
@@ -40,6 +37,8 @@ class Distance:
     """The nearest point of the region that was found."""
     variables: tuple[str, ...]
     seconds: float
+    confirmed: bool = False
+    """Whether `upper` surely holds: the region has a point at `nearest`, or right beside it."""
 
 
 def distance(
@@ -60,25 +59,26 @@ def distance(
     origin = read_point(point, region)
     if not pieces_of(region):
         raise InputError("the region is empty")
-    read_means(None, sos_degree)
+    means = read_means(None, sos_degree)
     tighten = tighten or sos_degree is not None
     with Budget(time_limit, progress) as budget, one_blas_thread():
         if projection := projection_of(region):
             degrees = np.array(origin, dtype=float)
             require_degrees(degrees[None], "give the point in degrees, as the region is")
-            bracket = ground_distance(projection.outline, degrees)
+            bounds = ground_distance(projection.outline, degrees)
         else:
-            bracket = _over_pieces(region, origin, tighten, sos_degree, budget)
-    status, message = _verdict(bracket, budget, tighten)
-    upper = None if bracket.nearest is None else float(bracket.upper)
+            bounds = distance_to(pieces_of(region), origin, means if tighten else None, budget)
+    status, message = _outcome(bounds, budget, tighten)
+    upper = None if bounds.nearest is None else float(bounds.upper)
     return Distance(
         status,
-        message,
-        float(bracket.lower),
+        message + UNCONFIRMED * (not bounds.is_confirmed),
+        float(bounds.lower),
         upper,
-        bracket.nearest,
+        bounds.nearest,
         region.variables,
         budget.elapsed,
+        bounds.nearest is not None and bounds.is_confirmed,
     )
 
 
@@ -103,70 +103,17 @@ def read_point(point: Any, region: Region, name: str = "the point") -> Point:
         raise InputError(f"{name} is wrong: {problem}") from None
 
 
-def _over_pieces(
-    region: Region, point: Point, tighten: bool, sos_degree: int | None, budget: Budget
-) -> Bracket:
-    pieces = pieces_of(region)
-    brackets = [plane_distance(p.rings, point) for p in pieces if p.rings and not p.signs]
-    parts = basic_pieces([p for p in pieces if p.signs or not p.rings])
-    solvers = sorted((PieceDistance(p, point, budget) for p in parts), key=lambda s: s.lower)
-    ceiling = min((bracket.upper for bracket in brackets), default=math.inf)
-    for solver in solvers:
-        solver.solve(ceiling)
-        ceiling = min(ceiling, solver.upper)
-
-    def overall() -> Bracket:
-        found = brackets + [solver.bracket for solver in solvers]
-        return replace(min(found, key=lambda b: b.upper), lower=min(b.lower for b in found))
-
-    if tighten and not _is_tight(overall()) and not budget.spent:
-        _tighten(region, point, solvers, sos_degree, budget)
-    return overall()
-
-
-def _tighten(
-    region: Region,
-    point: Point,
-    solvers: list[PieceDistance],
-    sos_degree: int | None,
-    budget: Budget,
-) -> None:
-    """Minimise the squared distance with a proved bound, where it could still be least."""
-    # The provers are slow to import, and most distances need none.
-    from covering.tasks.minimize import minimize
-
-    n, scale = len(point), min(solver.upper for solver in solvers)
-    square = Polynomial.sum(n, ((x - at) ** 2 for x, at in zip(Polynomial.variables(n), point)))
-    formula, reach = square.text(region.variables), math.inf
-    if scale < math.inf:
-        reach = float(f"{1.1 * scale:.2g}")
-        ball = f"{formula} <= {exact(reach) ** 2}"
-        region = region & Region(ball, variables=region.variables)
-    seconds = budget.seconds and max(budget.remaining, 1e-3)
-    bounds = minimize(
-        formula, region, sos_degree=sos_degree, time_limit=seconds, progress=budget.progress
-    )
-    for solver in solvers:
-        if bounds.lower is not None and bounds.lower > 0:
-            solver.lower = max(solver.lower, min(reach, math.sqrt(bounds.lower)) * (1 - 1e-15))
-        if bounds.minimizer is not None:
-            step = offset(tuple(map(Fraction, bounds.minimizer.tolist())), point)
-            length = math.hypot(*step) or 1.0
-            solver.offer(solver.expansion.at_scale(length), step / length)
-
-
-def _is_tight(bracket: Bracket) -> bool:
-    return bracket.lower >= bracket.upper * (1 - TIGHT)
-
-
-def _verdict(bracket: Bracket, budget: Budget, tightened: bool) -> tuple[Status, str]:
-    if bracket.upper == 0:
+def _outcome(bounds: DistanceBounds, budget: Budget, tightened: bool) -> tuple[Status, str]:
+    gap = 1 - bounds.lower / bounds.upper if 0 < bounds.upper < math.inf else math.inf
+    if bounds.upper == 0:
         return Status.SOLVED, "the point is in the region"
-    if _is_tight(bracket):
+    if gap <= TIGHT and bounds.is_confirmed:
         return Status.SOLVED, "the bounds meet, so no point is nearer than this one"
     if spent := budget.spent:
         return spent, "these are the bounds so far"
-    if bracket.nearest is None:
+    if bounds.nearest is None:
         return Status.UNDECIDED, "no point of the region was found; it may be empty"
+    if gap <= NEARLY * TIGHT:
+        return Status.NEARLY_SOLVED, "the bounds nearly meet"
     advice = "a higher --sos-degree" if tightened else "--tighten"
-    return Status.NEARLY_SOLVED, f"a gap remains between the bounds; {advice} may close it"
+    return Status.STALLED, f"a gap remains between the bounds; {advice} may close it"

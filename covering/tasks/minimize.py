@@ -19,13 +19,13 @@ from covering.proof.statement import Inequality, proof_file
 from covering.regions.region import pieces_of
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.status import NEARLY, Status
-from covering.tasks.question import OUR_FAULT, Provable, read_means, region_for
+from covering.tasks.question import OUR_FAULT, UNCONFIRMED, Provable, read_means, region_for
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bounds(Provable):
     status: Status
-    """solved if the bounds meet; nearly_solved or stalled if a gap remains; or why there is none."""
+    """solved if the bounds meet; nearly_solved or stalled if a gap remains; or another cause."""
     message: str
     variables: tuple[str, ...]
     seconds: float
@@ -77,13 +77,10 @@ def minimize(
     if file and found.lower is not None:
         bounds = replace(bounds, _file=file, lower=-_float_above(-found.lower) + 0.0)
     if point := found.point:
-        upper = _float_above(
-            point.value if bounds.lower is None else max(point.value, found.lower or 0)
-        )
-        caveat = "; the upper bound is unconfirmed: its point is feasible only to rounding errors"
+        upper = _float_above(point.value if found.lower is None else max(point.value, found.lower))
         bounds = replace(
             bounds,
-            message=message + caveat * (not point.is_confirmed),
+            message=message + UNCONFIRMED * (not point.is_confirmed),
             upper=upper,
             minimizer=np.array(point.place, dtype=float),
             confirmed=point.is_confirmed,

@@ -21,6 +21,7 @@ from covering.sos.certificates.positivstellensatz import Certificate, certificat
 if TYPE_CHECKING:
     from covering.proof.leaves import Leaves
 
+UNCONFIRMED = "; the upper bound is unconfirmed, as its point is feasible only to a tolerance"
 OUR_FAULT = "the checker refused the proof that was found, which is a fault in covering ({})"
 
 

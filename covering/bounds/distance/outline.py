@@ -1,5 +1,6 @@
 """The distance from a point to an outline, which needs only geometry."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,34 +15,54 @@ from covering.regions.piece import Point, Ring
 _LONGEST_DEGREE_KM = 111.7
 _GROUND_GAP = 5e-7
 _MAX_SEGMENTS = 200_000
+_ROUNDINGS_AWAY = 1e8
+"""Nearer the outline than this many rounding errors, a distance is computed in fractions."""
 
 
 @dataclass(frozen=True)
-class Bracket:
+class DistanceBounds:
     """Bounds on a distance, and the point that is `upper` away."""
 
     lower: float
     upper: float = np.inf
     nearest: Floats | None = None
+    is_confirmed: bool = True
+    """Whether the region surely has a point at `nearest`, or right beside it, within `upper`."""
 
 
-def plane_distance(rings: Sequence[Ring], point: Point) -> Bracket:
+def plane_distance(rings: Sequence[Ring], point: Point) -> DistanceBounds:
     moved = [tuple((x - point[0], y - point[1]) for x, y in ring) for ring in rings]
     area = geometry_of(moved)
     step = shapely.get_coordinates(shapely.shortest_line(area, shapely.Point(0, 0)))[0]
     length, rounding = float(np.hypot(*step)), 1e-14 * float(np.abs(area.bounds).max())
+    if shapely.distance(area.boundary, shapely.Point(0, 0)) < _ROUNDINGS_AWAY * rounding:
+        return _exact_distance(moved, point)
     upper = length and length + rounding
-    return Bracket(max(0.0, length - rounding), upper, np.array(point, dtype=float) + step)
+    return DistanceBounds(max(0.0, length - rounding), upper, np.array(point, dtype=float) + step)
 
 
-def ground_distance(outline: Geometry, degrees: Floats) -> Bracket:
+def _exact_distance(moved: Sequence[Ring], point: Point) -> DistanceBounds:
+    """From the origin to rings that were moved by −point."""
+    winding, feet = 0, []
+    for ring in moved:
+        for (ax, ay), (bx, by) in zip(ring, ring[1:] + ring[:1]):
+            turn, dx, dy = ax * by - ay * bx, bx - ax, by - ay
+            winding += (ay <= 0 < by and turn > 0) - (by <= 0 < ay and turn < 0)
+            along = min(1, max(0, -(ax * dx + ay * dy) / (dx * dx + dy * dy or 1)))
+            feet.append((ax + along * dx, ay + along * dy))
+    x, y = (0, 0) if winding else min(feet, key=lambda foot: foot[0] ** 2 + foot[1] ** 2)
+    length, nearest = math.hypot(x, y), np.array([point[0] + x, point[1] + y], dtype=float)
+    return DistanceBounds(length * (1 - 1e-15), length * (1 + 1e-15), nearest)
+
+
+def ground_distance(outline: Geometry, degrees: Floats) -> DistanceBounds:
     """Geodesic kilometres to an outline whose edges are straight in longitude and latitude.
 
     No point of an edge is nearer than the mean distance of its ends less half its length. Edges
     are halved until none can hold a point that is noticeably nearer than the best.
     """
     if shapely.intersects_xy(outline, degrees[0] + np.array([0, 360, -360]), degrees[1]).any():
-        return Bracket(0.0, 0.0, degrees)
+        return DistanceBounds(0.0, 0.0, degrees)
     earth = pyproj.Geod(ellps="WGS84")
     rings = map(shapely.get_coordinates, shapely.get_rings(list(polygons_in(outline))))
     edges = np.vstack([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
@@ -64,4 +85,4 @@ def ground_distance(outline: Geometry, degrees: Floats) -> Bracket:
         edges = np.vstack(
             [np.stack([end, middles], axis=1) for end in edges[is_open].swapaxes(0, 1)]
         )
-    return Bracket(max(0.0, float(min(lower, upper)) - 1e-10), upper + 1e-10, nearest)
+    return DistanceBounds(max(0.0, float(min(lower, upper)) - 1e-10), upper + 1e-10, nearest)

@@ -8,8 +8,10 @@ from covering.algebra.expansion import Expansion, Local
 from covering.arrays import Floats
 from covering.bounds.distance.lifting import quadratic_equivalent
 from covering.bounds.distance.nearest import ACCURACY, descend, multipliers_at, offset, point_near
-from covering.bounds.distance.outline import Bracket
+from covering.bounds.distance.outline import DistanceBounds
 from covering.budget import Budget
+from covering.proof.cell import named_constraints
+from covering.proof.witness import rational_points_near
 from covering.regions.piece import Piece, Point
 from covering.solvers.barrier.dual_bound import DualBound, bound_at, dual_bound
 
@@ -37,28 +39,53 @@ class PieceDistance:
         self.upper = math.inf if self.nearest is None else 0.0
         self._random = np.random.default_rng(0)
 
-    @property
-    def bracket(self) -> Bracket:
-        nearest = None if self.nearest is None else np.array(self.nearest, dtype=float)
-        return Bracket(min(self.lower, self.upper), self.upper, nearest)
+    def bounds(self) -> DistanceBounds:
+        """With an upper bound that is sure, if a point of the piece can be shown near `nearest`."""
+        if self.nearest is None:
+            return DistanceBounds(self.lower)
+        sure = self._sure_point(self.nearest)
+        upper, nearest = sure or (self.upper, self.nearest)
+        return DistanceBounds(min(self.lower, upper), upper, np.array(nearest, float), bool(sure))
+
+    def _sure_point(self, nearest: Point) -> tuple[float, Point] | None:
+        """A point where the constraints cross is confirmed in a small ball; any other, exactly."""
+        expansion = Expansion(self.piece.inequalities, self.piece.equalities, nearest)
+        if not expansion.violated.any():
+            return self.upper, nearest
+        for share in (2 * ACCURACY, 1e-9, TIGHT / 10):
+            if expansion.at_scale(share * self.upper).surely_has_point():
+                return self.upper * (1 + share), nearest
+        for point in rational_points_near(
+            named_constraints(self.piece), nearest, 1e-3 * self.upper
+        ):
+            if (length := math.hypot(*offset(point, self.point))) <= self.upper * (1 + 10 * TIGHT):
+                return length * (1 + 1e-15), point
+        return None
+
+    def raise_lower(self, lower: float) -> None:
+        self.lower = max(self.lower, lower * (1 - 1e-15))
+        if self.lower > self.upper:
+            # The bound is sure, and the point was only feasible to a tolerance.
+            sure = self.nearest and self._sure_point(self.nearest)
+            self.upper, self.nearest = sure or (math.inf, None)
 
     def solve(self, ceiling: float) -> None:
         """A distance beyond `ceiling` is of no interest."""
         radius = 4 * max(self.lower, 1 / _FARTHEST)
-        if self._is_open(ceiling):
+        if self.is_open(ceiling):
             self.offer(self.expansion.at_scale(radius), np.zeros(len(self.point)))
         for _ in range(_ROUNDS):
-            if not self._is_open(ceiling) or self.budget.spent:
+            if not self.is_open(ceiling) or self.budget.spent:
                 return
             goal = min(self.upper, ceiling)
             radius = 1.01 * goal if goal < math.inf else radius
             local = self.expansion.at_scale(radius)
             bound = self._bound(local, min(1.0, (goal / radius) ** 2 * (1 - _AIM)))
             self.budget.report("distance", lower=self.lower, upper=self.upper)
-            if bound is not None and self._is_open(ceiling):
+            if bound is not None and self.is_open(ceiling):
                 self._offer_with_zeros(local, bound.minimizer)
             for start in self._starts(bound)[: None if goal < math.inf else _STARTS_WHILE_GROWING]:
-                if self._is_open(ceiling) and not self.budget.spent:
+                if self.is_open(ceiling) and not self.budget.spent:
                     self.offer(local, descend(local, start))
             if self.upper < 0.9 * goal:
                 continue
@@ -82,7 +109,7 @@ class PieceDistance:
             expansion = Expansion(self.piece.inequalities, self.piece.equalities, zeroed)
             self.offer(expansion.at_scale(local.scale), np.zeros(len(z)))
 
-    def _is_open(self, ceiling: float) -> bool:
+    def is_open(self, ceiling: float) -> bool:
         return self.lower < min(self.upper, ceiling) * (1 - TIGHT / 10)
 
     def _bound(self, local: Local, enough: float) -> DualBound | None:
@@ -97,10 +124,7 @@ class PieceDistance:
         if value < enough:
             bound = dual_bound(quadrics, enough, self.budget)
             value = max(value, bound.value)
-        self.lower = max(self.lower, local.scale * math.sqrt(min(value, 1.0)) * (1 - 1e-15))
-        if self.lower > self.upper:
-            # The bound is sure, and the point was only feasible to a tolerance.
-            self.upper, self.nearest = math.inf, None
+        self.raise_lower(local.scale * math.sqrt(min(value, 1.0)))
         return bound
 
     def _starts(self, bound: DualBound | None) -> Floats:

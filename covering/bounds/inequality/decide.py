@@ -109,7 +109,7 @@ class Failing:
     def point_near(self, place: Point) -> Witness | None:
         """A rational one. The coordinates of `place` past the piece's own are ignored."""
         place = place[: self.dimension]
-        size = float(min([1, *(abs(x) for x in place if abs(x) > 1e-100)]))
+        size = min([1.0, *(abs(float(x)) for x in place if 1e-100 < abs(x) < 1)])
         for part in basic_pieces([self.piece]) if self.piece.rings else [self.piece]:
             constraints = point_constraints(part) | point_constraints(self.piece)
             nearby = (rational_points_near(constraints, place, s * size) for s in (1e-2, 1e-8))

@@ -59,7 +59,7 @@ class Restater:
             return None
 
     def one_lemma(self, choices: Sequence[tuple[Case, str]]) -> list[Node | None]:
-        """Refute the named constraint of one of the cases, without the goal. The others get None."""
+        """Refute the named constraint in one of the cases, without its goal. The rest get None."""
         for effort in list(Effort)[: min(self.effort, Effort.QUICK) + 1]:
             # A point of a lemma's case refutes nothing.
             own = replace(self, counterexample_near=lambda point: None, effort=effort)

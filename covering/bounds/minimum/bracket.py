@@ -44,16 +44,16 @@ class Bracket:
     is_unbounded: bool = False
 
 
-def meet(lower: Fraction, upper: Fraction, variation: Fraction, looser: int = 1) -> bool:
-    allowed = MEETING * min(abs(lower), abs(upper))
+def meet(lower: Fraction, upper: Fraction, variation: Fraction, looser: float = 1) -> bool:
+    allowed = MEETING * min(max(lower, -lower), max(upper, -upper))
     if lower <= 0 <= upper:
-        allowed = _NEAR_ZERO * min(1, variation)
+        allowed = _NEAR_ZERO * min(Fraction(1), variation)
     return upper - lower <= looser * allowed
 
 
 def bounds_below(value: Fraction, variation: Fraction) -> list[Fraction]:
     """Short decimals to try as lower bounds, the tightest first."""
-    floor = _NEAR_ZERO * min(1, variation) / 10
+    floor = _NEAR_ZERO * min(Fraction(1), variation) / 10
     aim = MEETING * abs(value) / 10 if not 0 <= value <= floor else floor
     gaps = [aim * looseness for looseness in _LOOSENESS]
     gaps = [gap for gap in gaps if gap <= 1000 * max(variation, abs(value))] + [variation] * (

@@ -102,7 +102,7 @@ def _sparse_bracket(problem: SparseProblem, looser: int) -> Bracket:
     def bracket() -> Bracket:
         places = list(problem.places())[:1]
         point = LowPoint(problem.polynomial(places[0]), places[0], False) if places else None
-        return Bracket(point, best and best.bound, variation=variation)
+        return Bracket(point, best.bound if best else None, variation=variation)
 
     for number, found in enumerate(problem.bounds()):
         best = max(filter(None, [best, found]), key=lambda own: own.bound, default=None)

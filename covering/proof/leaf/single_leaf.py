@@ -94,7 +94,7 @@ class SingleLeaf:
         )
         products += [(name,) for name in self.local if name not in names]
         bases = full_bases(self.local, products, degree, certificate)
-        constants = [(name,) for name in fixed if (name,) in bases]
+        constants: list[Product] = [(name,) for name in fixed if (name,) in bases]
         if self.goal == "p0" and certificate.b and (own := self.local["p0"].degree):
             constants += [("p0",) * power for power in range(2, degree // own + 1, 2)]
         return bases | dict.fromkeys(constants, monomials(self.dimension, 0))

@@ -80,8 +80,8 @@ def by_cones(
 ) -> Node | Point | None:
     """A tree; or a point of some cone where the claim fails; or neither.
 
-    The last constraint is the goal, and of the others only the linear inequalities are used. A thorough
-    search splits the variables that these do not mention by their signs.
+    The last constraint is the goal, and of the others only the linear inequalities are used. A
+    thorough search splits the variables that these do not mention by their signs.
     """
     *others, goal = constraints
     linear = {k: constraints[k] for k in others if k[0] != "h" and constraints[k].degree == 1}
@@ -195,7 +195,7 @@ class _Search:
     def leaf(self, cone: _Cone) -> Node:
         """goal + Σ c y^e = 0."""
         sizes, unit = list(map(_size, cone.forms)), cone.unit / _size(self.goal)
-        products = {(self.name,): Fraction(1)}
+        products: dict[tuple[str, ...], Fraction] = {(self.name,): Fraction(1)}
         for e, c in sorted(cone.terms.items()):
             names = tuple(name for name, power in zip(cone.names, e) if name for _ in range(power))
             products[names] = c * unit * math.prod(map(pow, sizes, e))

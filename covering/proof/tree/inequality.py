@@ -118,10 +118,10 @@ class PieceProver:
             return self._boxes(dict(list(failing.items())[-1:]))
         constraints = case_constraints(self.piece, failing)
         if step.kind == "cones":
-            found = by_cones(constraints, self.budget, Effort.THOROUGH)
-            if isinstance(found, tuple):
-                return Suspects([(self.charts[0], self.charts[0].locals([found]))])
-            return found or Suspects()
+            outcome = by_cones(constraints, self.budget, Effort.THOROUGH)
+            if isinstance(outcome, tuple):
+                return Suspects([(self.charts[0], self.charts[0].locals([outcome]))])
+            return outcome or Suspects()
         self.budget.report(f"trying {step.certificate.name}", degree=step.degree)
         found = self._identity(step, constraints, next(reversed(failing), None))
         if isinstance(found, dict) and len(failing) > 1 and all(k[0] == "p" for k in constraints):

@@ -154,7 +154,7 @@ class TermSparsity:
 
 def identity_terms(supports: Supports, blocks: Iterable[Block]) -> set[Monomial]:
     """The monomials that the multipliers, times their generators, can have."""
-    by_product = defaultdict(set)
+    by_product: dict[tuple[int, ...], set[Monomial]] = defaultdict(set)
     for block in blocks:
         by_product[block.product] |= block.monomials()
     return {
