@@ -31,23 +31,27 @@ class Constraints(Protocol):
 
 
 def slsqp(
-    objective: Callable[[Floats], tuple[Any, Floats]], constraints: Constraints, start: Floats
+    objective: Callable[[Floats], tuple[Any, Floats]],
+    constraints: Constraints,
+    start: Floats,
+    used: Bools | bool = True,
 ) -> Floats:
-    """Toward a local minimum. The end need not be feasible."""
+    """Toward a local minimum under the `used` constraints. The end need not be feasible."""
     with clock:
         from scipy.optimize import minimize
 
+    equalities, inequalities = constraints.is_equality & used, ~constraints.is_equality & used
     kinds = [
         {
             "type": kind,
             "fun": lambda z, rows=rows: constraints.values(z)[rows],
             "jac": lambda z, rows=rows: constraints.jacobian(z)[rows],
         }
-        for kind, rows in (("eq", constraints.is_equality), ("ineq", ~constraints.is_equality))
+        for kind, rows in (("eq", equalities), ("ineq", inequalities))
         if rows.any()
     ]
     # SLSQP takes no more equalities than variables.
-    if constraints.is_equality.sum() > len(start):
+    if equalities.sum() > len(start):
         return start
     with np.errstate(all="ignore"):
         end = minimize(
@@ -114,19 +118,23 @@ class LocalSearch:
         """None unless the end is feasible within rounding errors."""
         with np.errstate(all="ignore"):
             if not len(self.is_equality) or len(start) > _MAX_SLSQP_VARIABLES:
-                return self._settled(self._augmented_lagrangian(start, 1.0, budget))
+                return self._settled(self._augmented_lagrangian(start, budget))
             end = self._settled(slsqp(self.objective, self, start))
-            if (equalities := self.is_equality.sum()) < 2:
+            if self.is_equality.sum() < 2:
                 return end
             end = self._settled(start) if end is None else end
-            if (
-                end is None
-                or np.linalg.matrix_rank(self.jacobian(end)[self.is_equality], 1e-7) == equalities
-            ):
+            if end is None or (rows := self._independent(end)).all():
                 return end
-            # SLSQP stops where the gradients of the equalities are dependent.
-            further = self._settled(self._augmented_lagrangian(end, 1e3, budget))
+            further = self._settled(slsqp(self.objective, self, end, rows))
             return end if further is None else min(end, further, key=lambda x: self.objective(x)[0])
+
+    def _independent(self, x: Floats) -> Bools:
+        """All but the equalities whose gradients depend on others here, at which SLSQP stops."""
+        equalities, kept = np.flatnonzero(self.is_equality), ~self.is_equality
+        triangle, order = scipy.linalg.qr(self.jacobian(x)[equalities].T, mode="r", pivoting=True)
+        sizes = np.abs(np.diag(triangle))
+        kept[equalities[order[: (sizes > 1e-7 * sizes[0]).sum()]]] = True
+        return kept
 
     def _settled(self, end: Floats) -> Floats | None:
         for _ in range(60):
@@ -142,8 +150,8 @@ class LocalSearch:
         slopes = np.linalg.norm(self.jacobian(x), axis=1).clip(1e-300)
         return float((misses / slopes).max(initial=0.0))
 
-    def _augmented_lagrangian(self, x: Floats, penalty: float, budget: Budget) -> Floats:
-        function = _Penalized(self, penalty)
+    def _augmented_lagrangian(self, x: Floats, budget: Budget) -> Floats:
+        function = _Penalized(self)
         box = np.full(len(x), -REACH), np.full(len(x), REACH)
         for _ in range(15):
             x = line_search.descend(function, QuasiNewton(), box, x, 1e-11, 400, budget).x
@@ -171,8 +179,8 @@ class LocalSearch:
 class _Penalized:
     """The augmented Lagrangian. Without constraints it is the objective."""
 
-    def __init__(self, search: LocalSearch, penalty: float) -> None:
-        self._search, self._penalty, self._change = search, penalty, math.inf
+    def __init__(self, search: LocalSearch) -> None:
+        self._search, self._penalty, self._change = search, 1.0, math.inf
         self._multipliers: Floats = np.zeros(len(search.is_equality))
 
     def _shifted(self, x: Floats) -> Floats:

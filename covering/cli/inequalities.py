@@ -1,11 +1,13 @@
 """What `covering prove` and `covering minimize` share."""
 
+import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any
 
 from covering.cli import output
 from covering.cli.arguments import REGION_HELP, add_coordinates, add_json
+from covering.errors import InputError
 from covering.files import require_writable
 
 
@@ -25,11 +27,17 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
 
 def solve(task: Callable[..., Any], arguments: Namespace) -> tuple[Any, dict[str, Any]]:
     """Run the task and save its proof. Returns the result, and the fields that both print."""
+    from covering.regions.formats.reading import File
     from covering.regions.region import Region
+    from covering.tasks.question import keeping_strict_constraints
 
     if arguments.output:
         require_writable(arguments.output)
-    region = None if arguments.on is None else Region(arguments.on, planar=arguments.planar)
+        source = arguments.on and os.path.realpath(File.named(arguments.on).path)
+        if source == os.path.realpath(os.path.expanduser(arguments.output)):
+            raise InputError(f"{arguments.output} is an input: choose another name for the proof")
+    with keeping_strict_constraints():
+        region = None if arguments.on is None else Region(arguments.on, planar=arguments.planar)
     with output.progress() as progress:
         result = task(
             arguments.formula,

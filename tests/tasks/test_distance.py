@@ -85,7 +85,7 @@ def test_the_hundred_variable_system():
 def test_the_robot(equations, coordinate, bound, attained):
     found = covering.distance(Region(*paper.ROBOT[:equations]), [coordinate] * 9)
     assert found.lower == pytest.approx(bound, rel=1e-6)
-    assert found.status == ("solved" if attained else "nearly_solved")
+    assert found.status == ("solved" if attained else "stalled")
 
 
 def test_the_chemistry_system_as_the_paper_solved_it():

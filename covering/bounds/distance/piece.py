@@ -1,10 +1,12 @@
 """The distance from a point to one basic piece: dual bounds below, feasible points above."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
 from covering.algebra.expansion import Expansion, Local
+from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.bounds.distance.lifting import quadratic_equivalent
 from covering.bounds.distance.nearest import ACCURACY, descend, multipliers_at, offset, point_near
@@ -55,6 +57,14 @@ class PieceDistance:
         for share in (2 * ACCURACY, 1e-9, TIGHT / 10):
             if expansion.at_scale(share * self.upper).surely_has_point():
                 return self.upper * (1 + share), nearest
+        # A singular point is often a regular one of the face where its tiny coordinates are 0.
+        snapped = tuple(x * (abs(x) > ACCURACY * self.upper) for x in nearest)
+        face = self.piece.map_polynomials(lambda q: _on_face(q, snapped))
+        expansion = Expansion(
+            *([*filter(None, own)] for own in (face.inequalities, face.equalities)), snapped
+        )
+        if 0 in snapped and expansion.at_scale(1e-9 * self.upper).surely_has_point():
+            return math.hypot(*offset(snapped, self.point)) * (1 + 2e-9), snapped
         for point in rational_points_near(
             named_constraints(self.piece), nearest, 1e-3 * self.upper
         ):
@@ -140,3 +150,9 @@ class PieceDistance:
         draws = self._random.standard_normal((_RANDOM_STARTS, n)) @ axes
         sides = np.vstack([np.zeros(n), axes[-1], -axes[-1], draws])
         return np.vstack([bound.minimizer + sides, scattered])
+
+
+def _on_face(polynomial: Polynomial, point: Point) -> Polynomial:
+    """With the variables set to 0 that are 0 at the point."""
+    terms = {e: c for e, c in polynomial.terms.items() if all(compress(point, e))}
+    return Polynomial(polynomial.dimension, terms)
