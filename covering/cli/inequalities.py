@@ -33,7 +33,7 @@ def solve(task: Callable[..., Any], arguments: Namespace) -> tuple[Any, dict[str
 
     if arguments.output:
         require_writable(arguments.output)
-        source = arguments.on and os.path.realpath(File.named(arguments.on).path)
+        source = arguments.on and os.path.realpath(File.named(arguments.on).path.expanduser())
         if source == os.path.realpath(os.path.expanduser(arguments.output)):
             raise InputError(f"{arguments.output} is an input: choose another name for the proof")
     with keeping_strict_constraints():
