@@ -1,12 +1,12 @@
-"""SDPLIB by `solve_sdp`, SCS and Clarabel, at equal accuracy.
+"""SDPLIB by `solve_sdp`, and with --peers by other solvers at equal accuracy.
 
-    python benchmarks/sdplib.py [FOLDER] [--only NAME ...] [--seconds 10]
+    python benchmarks/sdplib.py [FOLDER] [--only NAME ...] [--peers] [--seconds 10]
 
-FOLDER, by default $COVERING_DATA/sdplib, holds NAME.dat-s files and optimal_values.csv. Each
-solver's own tolerance is tightened until its answer passes one test: the DIMACS errors are within
-1e-5, and so is the relative error of the objective (or it has all the published digits). The table
-gives the CPU seconds of that run, on one thread. Clarabel gets the better of its runs with and
-without chordal decomposition, where the blocks are small enough to do without.
+FOLDER, by default $COVERING_DATA/sdplib, holds NAME.dat-s files and optimal_values.csv. Times are
+CPU seconds on one thread. With --peers, each solver's own tolerance is tightened until its answer
+passes one test: the DIMACS errors are within 1e-5, and so is the relative error of the objective
+(or it has all the published digits). Clarabel, called directly, gets the better of its runs with
+and without chordal decomposition, where the blocks are small enough to do without.
 """
 
 import argparse
@@ -32,8 +32,8 @@ LARGEST_WHOLE_BLOCK = 60
 TOLERANCES = (1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
 
 
-def ours(program, tolerance, seconds):
-    result = solve_sdp(program, tolerance=tolerance, time_limit=seconds)
+def ours(program, tolerance, seconds, method="auto"):
+    result = solve_sdp(program, method=method, tolerance=tolerance, time_limit=seconds)
     return result.status.replace("_", " "), result.x, program.cone.flatten(result.dual)
 
 
@@ -78,11 +78,21 @@ def with_clarabel(program, tolerance, seconds, chordal=True):
     return status, np.array(answer.x), np.array(answer.z)[np.argsort(order)]
 
 
+def half_digit(published):
+    return 0.5 * 10.0 ** Decimal(published).as_tuple().exponent
+
+
+def has_the_digits(published, result):
+    if "infeasible" in published:
+        return result.status.replace("_", " ") == published
+    return abs(result.objective - float(published)) <= half_digit(published)
+
+
 def is_accurate(program, published, status, x, dual):
     if "infeasible" in published:
         return status == published
-    value, half_digit = float(published), 0.5 * 10.0 ** Decimal(published).as_tuple().exponent
-    allowed = max(ACCURACY * abs(value), min(half_digit, 10 * ACCURACY * abs(value)))
+    value = float(published)
+    allowed = max(ACCURACY * abs(value), min(half_digit(published), 10 * ACCURACY * abs(value)))
     close = abs(program.costs @ x - value) <= allowed
     return close and sdp_errors(program, x, dual).worst <= ACCURACY
 
@@ -99,39 +109,53 @@ def time_to_accuracy(solver, program, published, seconds):
     return None
 
 
+def comparison(program, published, seconds):
+    augmented = functools.partial(ours, method="augmented-lagrangian")
+    solvers = ours, augmented, with_scs, with_clarabel
+    with one_blas_thread():
+        times = [time_to_accuracy(solver, program, published, seconds) for solver in solvers]
+        if max(program.blocks) <= LARGEST_WHOLE_BLOCK:
+            whole = functools.partial(with_clarabel, chordal=False)
+            other = time_to_accuracy(whole, program, published, seconds)
+            times[-1] = min(filter(None, [times[-1], other]), default=None)
+    cells = ["not reached" if spent is None else f"{spent:.2g}" for spent in times]
+    for k in range(1, len(times)):
+        cells[k] += f" ({times[k] / times[0]:.2g}×)" if times[k] and times[0] else ""
+    return cells
+
+
+def defaults(program, published):
+    seconds, result = best_time(functools.partial(solve_sdp, program), 1)
+    digits = "yes" if has_the_digits(published, result) else "no"
+    return [published, f"{result.objective:.9g}", digits, result.status, f"{seconds:.2g}"]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     default = Path(os.environ.get("COVERING_DATA", "."), "sdplib")
     parser.add_argument("folder", nargs="?", type=Path, default=default)
     parser.add_argument("--only", nargs="+", metavar="NAME")
+    parser.add_argument("--peers", action="store_true", help="compare times at equal accuracy")
     parser.add_argument("--seconds", type=float, default=10.0, help="the limit on each run")
     arguments = parser.parse_args()
     index = arguments.folder / "optimal_values.csv"
     if not index.is_file():
         parser.error(f"{index} does not exist: name the folder, or set COVERING_DATA")
 
-    print("| problem | published | objective | status | ours, s | SCS, s | Clarabel, s |")
-    print("| --- " * 7 + "|")
+    heads = ["published", "objective", "all digits", "status", "s"]
+    if arguments.peers:
+        heads = ["default", "augmented Lagrangian", "SCS", "Clarabel alone"]
+    print("| problem | " + " | ".join(heads) + " |\n" + "| --- " * (len(heads) + 1) + "|")
     for row in csv.DictReader(index.read_text().splitlines()):
         name, published = row["problem"], row["optimal_value"]
         if arguments.only and name not in arguments.only:
             continue
         program = read_sdpa(arguments.folder / f"{name}.dat-s")
-        result = solve_sdp(program)
-        with one_blas_thread():
-            times = [
-                time_to_accuracy(solver, program, published, arguments.seconds)
-                for solver in (ours, with_scs, with_clarabel)
-            ]
-            if max(program.blocks) <= LARGEST_WHOLE_BLOCK:
-                whole = functools.partial(with_clarabel, chordal=False)
-                other = time_to_accuracy(whole, program, published, arguments.seconds)
-                times[2] = min(filter(None, [times[2], other]), default=None)
-        cells = ["not reached" if spent is None else f"{spent:.2g}" for spent in times]
-        for k in (1, 2):
-            cells[k] += f" ({times[k] / times[0]:.2g}×)" if times[k] and times[0] else ""
-        cells = [name, published, f"{result.objective:.8g}", result.status, *cells]
-        print("| " + " | ".join(cells) + " |", flush=True)
+        if arguments.peers:
+            cells = comparison(program, published, arguments.seconds)
+        else:
+            cells = defaults(program, published)
+        print("| " + " | ".join([name, *cells]) + " |", flush=True)
 
 
 if __name__ == "__main__":

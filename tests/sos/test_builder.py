@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from covering import InputError
+from covering import InputError, Region
 from covering.sos import SOSProgram
 
 x, y = sp.symbols("x y")
@@ -14,7 +14,7 @@ def largest_coefficient(expression):
     return float(sp.Poly(sp.expand(expression), x, y).max_norm())
 
 
-@pytest.mark.parametrize("method", ["newton", "spg"])
+@pytest.mark.parametrize("method", ["auto", "clarabel", "qics", "newton", "spg"])
 def test_lower_bound_of_a_quadratic(method):
     program = SOSProgram([x, y])
     bound = program.unknown("bound")
@@ -98,14 +98,98 @@ def test_unbounded_program():
     assert program.solve(maximize=c).status == "unbounded"
 
 
-def test_bad_programs():
+@pytest.mark.parametrize(
+    ("region", "largest"),
+    [
+        ("disk", math.sqrt(2)),
+        ("x^2 + y^2 <= 2 and x <= 0", math.sqrt(2)),
+        (Region("POLYGON ((0 0, 2 0, 2 1, 1 1, 1 3, 0 3, 0 0))"), 4),
+        ([x**2 <= sp.pi, sp.Eq(y, 0)], math.sqrt(math.pi)),
+        (~((x**2 > 1) | (y**2 > 4)), 3),
+    ],
+)
+def test_regions(region, largest):
+    program = SOSProgram([x, y])
+    bound = program.unknown("bound")
+    program.require_nonnegative(x + y <= bound, on=region)
+    assert program.solve(minimize=bound).objective == pytest.approx(largest, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("certificate", "status"), [("putinar", "infeasible"), ("stengle", "solved")]
+)
+def test_a_product_of_constraints_needs_stengle(certificate, status):
+    program = SOSProgram([x, y])
+    program.require_nonnegative(x * y, on=[x >= 0, y >= 0], degree=4, certificate=certificate)
+    assert program.solve().status == status
+
+
+def test_a_matrix_on_an_interval():
     program = SOSProgram([x])
-    s = program.sos("s", 2)
+    a = program.unknown("a")
+    program.require_nonnegative(sp.Matrix([[a, x], [x, 1]]), on=[x >= -1, x <= 2])
+    assert program.solve(minimize=a).objective == pytest.approx(4, abs=1e-6)
+
+
+def test_an_unknown_sos_matrix():
+    program = SOSProgram([x])
+    matrix = program.matrix("S", 2, 2, sos=True)
+    program.require_zero(sp.Matrix([matrix[0, 1] - 2 * x, matrix[1, 1] - 1]))
+    assert program.solve(minimize=matrix[0, 0].subs(x, 3)).objective == pytest.approx(36, abs=1e-5)
+
+
+def test_declared_signs_are_part_of_the_region():
+    u = sp.Symbol("u", nonnegative=True)
+    program = SOSProgram([u])
+    bound = program.unknown("bound")
+    program.require_nonnegative(u**3 + u - bound, on=[u >= 0, u**2 <= 1])  # The first is True.
+    assert program.solve(maximize=bound).objective == pytest.approx(0, abs=1e-6)
+
+
+def test_a_returned_square_can_be_used_again():
+    program = SOSProgram([x])
+    a = program.unknown("a")
+    square = program.require_sos(x**2 + a)
+    program.require(square.subs(x, 1) <= 3)
+    assert program.solve(maximize=a).objective == pytest.approx(2, abs=1e-6)
+
+
+def test_time_limit_and_progress():
+    program = SOSProgram([x, y])
+    bound, stages = program.unknown("bound"), set()
+    program.require_sos(x**4 + y**4 - x * y - x - bound)
+    assert program.solve(maximize=bound, time_limit=1e-9).status == "time_limit"
+    program.solve(maximize=bound, progress=lambda stage, _: stages.add(stage))
+    assert stages == {"clarabel"}
+
+
+def test_bad_programs():
+    program, many = SOSProgram([x]), SOSProgram(sp.symbols("u:30"))
+    s, a = program.sos("s", 2), program.unknown("a")
     for call, cause in [
         (lambda: program.solve(), "no identity"),
         (lambda: program.sos("t", 3), "even"),
         (lambda: program.unknown("s"), "taken"),
         (lambda: program.require_zero(s - y), "y is not among"),
+        (lambda: program.require_sos(sp.sin(x) + s), r"not a polynomial.*sin\(x\)"),
+        (lambda: program.require_sos(x / a), "not a polynomial.*1/a"),
+        (lambda: program.require_sos(sp.sqrt(s)), "not a polynomial.*sqrt"),
+        (lambda: program.require_sos(sp.Function("f")(x)), r"not a polynomial.*f\(x\)"),
+        (lambda: program.require_sos(sp.I * x), "I is not a real number"),
+        (lambda: program.require_sos(x + sp.oo), "not a real number"),
+        (lambda: program.require_sos(x ** (10**9)), "degree is above"),
+        (lambda: program.require_sos(sp.Matrix([[1, x], [0, 1]])), "not symmetric"),
+        (lambda: program.require_sos([["print(1)"]]), "table of numbers"),
+        (lambda: program.require_sos(SOSProgram([x]).sos("s", 4)), "another program"),
+        (lambda: program.require(a == 1), "write Eq"),
+        (lambda: program.require(a > 1), "strict"),
+        (lambda: program.require(a >= x), "depends on the variables"),
+        (lambda: program.require_nonnegative(s, on=sp.Symbol("x", real=True) ** 2 >= 0), "True"),
+        (lambda: program.require_nonnegative(s, on=x), "made of comparisons"),
+        (lambda: program.polynomial("p", 1, start=x**2), "cannot have"),
+        (lambda: program.polynomial("p", basis=[a]), "without unknowns"),
+        (lambda: program.solve(minimize=s), "depends on the variables"),
+        (lambda: many.sos("s", 10), "more than 1,200"),
     ]:
         with pytest.raises(InputError, match=cause):
             call()

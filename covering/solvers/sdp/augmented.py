@@ -15,7 +15,8 @@ from covering.solvers.cones.zero import Zero
 from covering.solvers.lagrangian import loop as lagrangian
 from covering.solvers.lagrangian.loop import Record, Schedule, State
 from covering.solvers.lagrangian.penalized import PenalizedSubproblem
-from covering.solvers.sdp.balancing import Scaled, equilibrate
+from covering.solvers.sdp.balancing import Scaled
+from covering.solvers.sdp.interior import in_fitting_units
 from covering.solvers.sdp.optimality import ConicSolution, Errors, assess
 from covering.solvers.sdp.standard import ConicProgram
 from covering.solvers.smooth.functions import Map, Scalar, Stack
@@ -34,12 +35,17 @@ def solve_augmented(
     program: ConicProgram, budget: Budget, tolerance: float
 ) -> tuple[ConicSolution, tuple[Record, ...]]:
     """The best iterate, and the history in equilibrated units. The program has no free entries."""
-    scaled = equilibrate(program)
-    stop = _StoppingRule(scaled, Errors(*[tolerance] * 3))
-    run = _run(scaled.program, stop, budget)
-    assert stop.best is not None
-    is_short = stop.best.status is Status.STALLED or (budget.spent and not stop.best.is_decided)
-    return replace(stop.best, status=run.status) if is_short else stop.best, run.history
+    limits, history = Errors(*[tolerance] * 3), list[Record]()
+
+    def method(scaled: Scaled) -> ConicSolution:
+        stop = _StoppingRule(scaled, limits)
+        run = _run(scaled.program, stop, budget)
+        history.extend(run.history)
+        assert stop.best is not None
+        is_short = stop.best.status is Status.STALLED
+        return replace(stop.best, status=run.status) if is_short else stop.best
+
+    return in_fitting_units(program, method, budget, limits), tuple(history)
 
 
 class _StoppingRule:

@@ -14,6 +14,8 @@ from covering.solvers.sdp.standard import ConicProgram
 # Entries more than 2³ below the fit lose weight, so that rounding noise does not set the units.
 _NEGLIGIBLE_BITS = 3.0
 _REWEIGHTINGS = 6
+# Of b and c in the first fit. Where they disagree with A, the noise is more often theirs.
+_FIRST_WEIGHT = 1e-2
 # Up to this many scales, a dense solve of the normal equations is quicker than an iterative one.
 _DENSE_SCALES = 400
 _RIDGE = 1e-7
@@ -30,11 +32,12 @@ class Scaled:
     objective: float
 
 
-def equilibrate(program: ConicProgram) -> Scaled:
+def equilibrate(program: ConicProgram, noise: float = 0.0) -> Scaled:
     """Curtis and Reid's scaling: bring the logarithms of A, b and c near 0 by least squares.
 
     A matrix block is scaled by a diagonal congruence, which keeps its cone. All factors are powers
-    of two, so nothing is rounded.
+    of two, so nothing is rounded. Entries below `noise` times the largest of b, of c or of their
+    row of A take no part.
     """
     entries = sparse.coo_array(program.matrix)
     (m, _), count = entries.shape, program.blocks.line_count
@@ -45,7 +48,10 @@ def equilibrate(program: ConicProgram) -> Scaled:
     columns = np.concatenate([entries.col, np.full(len(in_b), len(left)), in_c])
     sizes = np.abs(np.concatenate([entries.data, program.right_side[in_b], program.costs[in_c]]))
     places = [rows, *(m + 1 + np.append(lines, count)[columns] for lines in (left, right))]
-    bits = _fit(np.array(places)[:, sizes > 0], np.log2(sizes[sizes > 0]), m + count + 2)
+    weights = np.where(np.arange(len(sizes)) < entries.nnz, 1.0, _FIRST_WEIGHT)
+    groups = np.where(columns == len(left), m + 1, rows)
+    used = sizes > noise * _maxima(groups, sizes, m + 2)[groups]
+    bits = _fit(np.array(places)[:, used], np.log2(sizes[used]), weights[used], m + count + 2)
     lines = np.exp2(np.round(bits[m + 1 : -1]))
     return _rescale(program, lines[left] * lines[right], np.exp2(np.round(bits[:m])))
 
@@ -54,8 +60,7 @@ def _rescale(program: ConicProgram, columns: Floats, empty_rows: Floats) -> Scal
     """Scale the columns as given, then each row of A, and b and c, to a largest entry near 1."""
     entries = sparse.coo_array(program.matrix)
     data = entries.data * columns[entries.col]
-    largest = np.zeros(entries.shape[0])
-    np.maximum.at(largest, entries.row, np.abs(data))
+    largest = _maxima(entries.row, np.abs(data), entries.shape[0])
     rows = np.where(largest > 0, 1 / _power_of_two(largest), empty_rows)
     right_side, costs = rows * program.right_side, columns * program.costs
     b_size, c_size = (_power_of_two(np.abs(v).max(initial=0.0)) for v in (right_side, costs))
@@ -67,14 +72,19 @@ def _rescale(program: ConicProgram, columns: Floats, empty_rows: Floats) -> Scal
     return Scaled(program, scaled, columns * b_size, rows * c_size, unit)
 
 
+def _maxima(groups: Ints, sizes: Floats, count: int) -> Floats:
+    maxima = np.zeros(count)
+    np.maximum.at(maxima, groups, sizes)
+    return maxima
+
+
 def _power_of_two(sizes: Floats) -> Floats:
     return np.exp2(np.round(np.log2(np.where(sizes > 0, sizes, 1.0))))
 
 
-def _fit(places: Ints, logarithms: Floats, count: int) -> Floats:
+def _fit(places: Ints, logarithms: Floats, weights: Floats, count: int) -> Floats:
     """The u that makes each logarithm, plus the three entries of u at its places, near zero."""
     bits: Floats = np.zeros(count)
-    weights = np.ones(len(logarithms))
     for _ in range(_REWEIGHTINGS):
         bits = _least_squares(places, logarithms, weights, bits)
         below = np.maximum(-(logarithms + bits[places].sum(axis=0)) / _NEGLIGIBLE_BITS, 1.0)

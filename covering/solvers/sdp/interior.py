@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,9 +12,10 @@ from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
 from covering.solvers.sdp.balancing import Scaled, equilibrate
 from covering.solvers.sdp.libraries import Library, Point, with_clarabel, with_qics
-from covering.solvers.sdp.optimality import ConicSolution, Errors, assess
+from covering.solvers.sdp.optimality import ConicSolution, Errors, assess, holds_in_any_units
 from covering.solvers.sdp.refinement import Restated, can_refine
 from covering.solvers.sdp.standard import ConicProgram
+from covering.status import Status
 
 LIBRARIES: dict[str, Library] = {"clarabel": with_clarabel, "qics": with_qics}
 INTERIOR_METHODS = ("auto", "interior-point", *LIBRARIES)
@@ -26,6 +27,8 @@ _MARGIN = 1e-2
 _FINEST = 1e-13
 _SHIFTS = (1e-4, 1e-7, 1e-10)
 """For the rounds of refinement, in equilibrated units."""
+_NOISE = 1e-5
+"""On a second try, entries this far below their neighbours have no say in the units."""
 _ROUGH = 1e-3
 """A point with larger residuals is not worth refining."""
 # Each of these takes about 3 GB.
@@ -48,14 +51,38 @@ def solve_conic(
     """The best point that the libraries find, with the status that `assess` gives it."""
     limits = tolerance if isinstance(tolerance, Errors) else Errors(*[tolerance] * 3)
     with one_blas_thread(), np.errstate(all="ignore"):
-        scaled = equilibrate(program)
         if 0 in program.matrix.shape:
+            scaled = equilibrate(program)
             return assess(scaled, *_unconstrained(scaled.program), limits)
-        attempts = _attempts(scaled, budget, limits, library)
-        best = next(attempts)
-        while not (best.is_decided or budget.spent) and (found := next(attempts, None)):
-            best = _better(best, found, limits)
+        return in_fitting_units(
+            program, lambda scaled: _best_attempt(scaled, budget, limits, library), budget, limits
+        )
+
+
+def in_fitting_units(
+    program: ConicProgram, method: Callable[[Scaled], ConicSolution], budget: Budget, limits: Errors
+) -> ConicSolution:
+    """Run a method on the equilibrated program, and in other units if the answer is in doubt.
+
+    Tiny entries may be noise that has set absurd units, in which a solution looks like a ray.
+    """
+    scaled = equilibrate(program)
+    best = method(scaled)
+    if best.status is Status.SOLVED or holds_in_any_units(scaled, best):
+        return best
+    other = equilibrate(program, _NOISE)
+    if not np.array_equal(other.primal, scaled.primal):
+        second = replace(best, status=Status.STALLED) if budget.spent else method(other)
+        best = second if best.is_decided else _better(best, second, limits)
     return best if best.is_decided else replace(best, status=budget.spent or best.status)
+
+
+def _best_attempt(scaled: Scaled, budget: Budget, limits: Errors, library: str) -> ConicSolution:
+    attempts = _attempts(scaled, budget, limits, library)
+    best = next(attempts)
+    while not (best.is_decided or budget.spent) and (found := next(attempts, None)):
+        best = _better(best, found, limits)
+    return best
 
 
 def _better(first: ConicSolution, second: ConicSolution, limits: Errors) -> ConicSolution:

@@ -16,6 +16,8 @@ from covering.status import Status, status_at
 # by more than a change of the data in the tenth digit could explain.
 _RAY_ERROR = 1e-8
 _RAY_SLOPE = 1e-10
+# A ray's entries that ought to be zero are cut off at one of these shares of its largest.
+_RAY_CUTS = (0.0, 1e-12, 1e-9, 1e-6, 1e-3)
 _LEAST_OBJECTIVE = 1e-2
 """In equilibrated units. The gap is relative to the objective down to this size, or to 1."""
 
@@ -132,3 +134,44 @@ def _is_primal_ray(program: ConicProgram, primal: Floats) -> bool:
     fall = -(program.costs @ primal)
     steep = fall > _RAY_SLOPE * _largest(primal)
     return bool(steep and _largest(program.matrix @ primal) <= _RAY_ERROR * fall)
+
+
+def holds_in_any_units(scaled: Scaled, solution: ConicSolution) -> bool:
+    """Whether this is a ray whose errors are small beside the terms that they are in."""
+    program = scaled.program
+    if solution.status is Status.PRIMAL_INFEASIBLE:
+        errors = (_dual_ray_error(program, solution.dual / scaled.dual, cut) for cut in _RAY_CUTS)
+    elif solution.status is Status.DUAL_INFEASIBLE:
+        ray = solution.primal / scaled.primal
+        errors = (_primal_ray_error(program, ray, cut) for cut in _RAY_CUTS)
+    else:
+        return False
+    return any(error <= _RAY_ERROR and slope > max(error, _RAY_SLOPE) for error, slope in errors)
+
+
+def _dual_ray_error(program: ConicProgram, ray: Floats, cut: float) -> tuple[float, float]:
+    """The miss of the dual cone and the rise of bᵀλ, each relative to its terms."""
+    ray = ray * (np.abs(ray) > cut * _largest(ray))
+    sizes = _entry_sizes(program, np.abs(ray) @ abs(program.matrix))
+    slack = -(ray @ program.matrix)
+    if slack[sizes == 0].any():
+        return math.inf, 0.0
+    slack = slack / np.where(sizes > 0, sizes, 1.0)
+    rise = program.right_side * ray
+    error = _largest(slack - program.blocks.project_dual(slack))
+    return error, float(rise.sum() / (np.abs(rise).sum() or 1.0))
+
+
+def _primal_ray_error(program: ConicProgram, ray: Floats, cut: float) -> tuple[float, float]:
+    """The size of A y and the fall of cᵀy, each relative to its terms."""
+    sizes = _entry_sizes(program, np.abs(ray) * (np.abs(ray) > cut * _largest(ray)))
+    ray, terms = ray * (sizes > 0), abs(program.matrix) @ sizes
+    error = _largest(program.matrix @ ray / np.where(terms > 0, terms, 1.0))
+    return error, float(-(program.costs @ ray) / (np.abs(program.costs) @ sizes or 1.0))
+
+
+def _entry_sizes(program: ConicProgram, sizes: Floats) -> Floats:
+    """For each entry, the geometric mean of the sizes on the diagonal in its row and its column."""
+    left, right = program.blocks.lines
+    roots = np.sqrt(sizes[left == right])
+    return roots[left] * roots[right]

@@ -29,6 +29,8 @@ FEASIBLE = 1e-7
 """The largest residual. The local methods stop at 1e-8, in units of their own."""
 _NOISE = 1e-9
 """Entries this far below the largest of their unknown are a solver's zeros."""
+_STEP_TOLERANCE = 1e-8
+"""For the convex program of a step. The libraries end about a hundred times closer."""
 _MAX_STEPS = 150
 _LEAST_RADIUS = 1e-7
 _FIRST_PENALTY, _MAX_PENALTY = 10.0, 1e7
@@ -126,7 +128,7 @@ class Linearizer:
             if self.budget.spent or (is_done and self.infeasibility(y) <= FEASIBLE):
                 break
             trial, predicted = solve(self._boxed(self.model.linearized(y), y, radius))
-            promise, noise = current - predicted, 1e-9 * (1 + abs(current))
+            promise, noise = current - predicted, _STEP_TOLERANCE * (1 + abs(current)) / NEARLY
             if promise > noise and radius > _LEAST_RADIUS:
                 trial = corrected(trial)
                 share = (current - merit(trial)) / promise
@@ -179,7 +181,7 @@ class Linearizer:
         reduced = reduce(program)
         if reduced is None:
             return np.zeros(self.model.blocks.size), math.inf
-        point = reduced.primal(solve_conic(reduced.program, self.budget).primal)
+        point = reduced.primal(solve_conic(reduced.program, self.budget, _STEP_TOLERANCE).primal)
         blocks = self.model.blocks
         y = np.delete(point, slice(blocks.scalars, program.blocks.scalars))
         return y, float(program.costs @ point + program.offset)

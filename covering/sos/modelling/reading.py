@@ -112,7 +112,7 @@ class Reader:
             return forms.total(map(self._read, node.args))
         if node.is_Mul:
             return reduce(forms.product, map(self._read, node.args))
-        if node.is_number:
+        if node.is_number and not node.has(UnknownPolynomial):
             return forms.constant(_number(node))
         if node.is_Pow and node.exp.is_Number and node.exp.is_finite:
             count = float(node.exp)
