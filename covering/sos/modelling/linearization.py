@@ -97,6 +97,8 @@ class Linearizer:
         if best.point is None or best.multipliers is None or best.status is Status.STALLED:
             return math.inf, None
         floor = objective_floor(equilibrate(program))
+        if not self.model.is_linear:  # The model's costs vanish at an unconstrained minimum.
+            floor = max(floor, min(1.0, max(map(math.fabs, self.model.objective.values()))))
         gain = abs(objective - program.costs @ best.point - program.offset)
         return float(gain / (floor + abs(objective))), best.multipliers
 

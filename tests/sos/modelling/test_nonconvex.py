@@ -38,6 +38,14 @@ def test_an_equation_among_the_unknowns_leaves_no_interior():
     assert solution.status == "solved" and solution.objective == pytest.approx(4, abs=1e-5)
 
 
+def test_a_least_squares_objective_that_reaches_zero():
+    program = SOSProgram([x])
+    a = program.unknown("a", 5)
+    program.require_sos(x**2 + a + 2)
+    solution = program.solve(minimize=(a - 1) ** 2)
+    assert solution.status == "solved" and solution.values[a] == pytest.approx(1, abs=1e-4)
+
+
 def test_an_unknown_in_the_region():
     """The flow of ẋ = x³ − x lowers x² for as long as x² <= 1."""
     program = SOSProgram([x])
