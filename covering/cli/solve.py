@@ -25,7 +25,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--starts", type=int, metavar="N", help="the number of starts")
     add("--seed", type=int, metavar="S", help="default: 0")
     add("--time-limit", type=float, metavar="SECONDS", help="for the search; the proof follows it")
-    add("--no-proof", action="store_const", const=False, dest="proof", help="skip the proof")
+    add("--gap", metavar="G", help="work until the lower bound is this close, as 0.01 or 1%%")
+    add(
+        "--no-proof",
+        action="store_const",
+        const=False,
+        dest="proof",
+        help="skip the proof and the lower bound",
+    )
     results.add_shared_arguments(parser)
 
 

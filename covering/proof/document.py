@@ -5,11 +5,13 @@ from __future__ import annotations
 import json
 import math
 from dataclasses import dataclass, replace
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 from covering.proof import checker
+from covering.proof.lower_bound import LowerBound
 from covering.regions.formats.numbers import read_number
 from covering.regions.formats.stored import read_stored_polynomial
 from covering.regions.piece import Point
@@ -35,6 +37,8 @@ class Claim:
     radius_squared: Fraction | None
     proof: str | None = None
     """The JSON text that the checker accepted. As text, nothing can change it afterwards."""
+    bounds: tuple[LowerBound, ...] = ()
+    """Only `bounded_by` adds to these."""
 
     @property
     def radius(self) -> float | None:
@@ -46,6 +50,31 @@ class Claim:
         claim = replace(self, proof=json.dumps(proof, separators=(",", ":")))
         require_accepted(claim.text({}))
         return claim
+
+    def bounded_by(self, bound: Any) -> Claim:
+        """Raises InvalidProof unless the checker accepts the text of this one more lower bound."""
+        text = json.dumps(bound, separators=(",", ":"))
+        alone = replace(self, proof=None, bounds=(LowerBound(0, 0, Fraction(0), text),))
+        document = checker.parse(alone.text({}).encode())
+        checker.check_bounds(document)
+        accepted = LowerBound.of(document["lower_bounds"][0], text, self.region, self.centers)
+        return replace(self, bounds=(*self.bounds, accepted))
+
+    def lower_bound(self) -> LowerBound | None:
+        """The best one for as many balls as there are centres."""
+        enough = (bound for bound in self.bounds if bound.balls >= len(self.centers))
+        return max(enough, key=lambda bound: bound.radius, default=None)
+
+    def count_bound(self) -> LowerBound | None:
+        """The one for the most balls that are fewer than the centres."""
+        fewer = (bound for bound in self.bounds if bound.balls < len(self.centers))
+        return max(fewer, key=lambda bound: bound.balls, default=None)
+
+    @property
+    def gap(self) -> float | None:
+        """1 - the lower bound / the radius, as both are shown."""
+        bound, radius = self.lower_bound(), self.radius
+        return 1 - rounded_down(bound.radius) / radius if bound and radius else None
 
     def text(self, remarks: dict[str, Any]) -> str:
         """The result file: one member a line, and the bulky ones last."""
@@ -59,6 +88,8 @@ class Claim:
             "region": region_data(self.region),
         }
         lines = [f'"{key}": {json.dumps(value, allow_nan=False)}' for key, value in members.items()]
+        if self.bounds:
+            lines.append(f'"lower_bounds": [{",".join(bound.text for bound in self.bounds)}]')
         return "{\n" + ",\n".join([*lines, f'"proof": {self.proof or "null"}']) + "\n}\n"
 
     @staticmethod
@@ -75,12 +106,18 @@ class Claim:
         checker.require((claim.radius_squared or 0) >= 0, "the squared radius is negative")
         if document.get("proof") is None:
             return claim
-        return claim.proved_by(document["proof"])
+        bounds = checker.items(document.get("lower_bounds", []))
+        return reduce(Claim.bounded_by, bounds, claim.proved_by(document["proof"]))
 
 
 def rounded_up(value: Fraction) -> float:
     """The least decimal of DIGITS + 2 digits that is not below `value`."""
     return float(Context(DIGITS + 2, ROUND_CEILING).divide(value.numerator, value.denominator))
+
+
+def rounded_down(value: Fraction, digits: int = DIGITS) -> float:
+    """The largest decimal of so many digits that is not above `value`."""
+    return float(Context(digits, ROUND_FLOOR).divide(value.numerator, value.denominator))
 
 
 def root_rounded_up(square: Fraction) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from covering.arrays import Floats
+from covering.arrays import Bools, Floats
 from covering.errors import InputError
 from covering.regions.globe import follow
 from covering.regions.outlines import Geometry, polygons_in
@@ -82,7 +82,31 @@ class Projection:
     @property
     def distortion(self) -> float:
         """The largest fraction by which the map lengthens a distance within the outline's reach."""
-        return float(1 / np.sinc(self.reach / _LEAST_CURVATURE_RADIUS_KM / math.pi) - 1)
+        return self.distortion_with(np.empty((0, 2)))
+
+    def distortion_with(self, km: Floats) -> float:
+        """The distortion within the reach of the outline and of these points of the map."""
+        reach = max(self.reach, np.linalg.norm(km, axis=1).max(initial=0))
+        if reach > self.reach and reach > MAX_REACH_KM:
+            raise InputError(f"a centre is more than {MAX_REACH_KM:,} km from the map's middle")
+        return float(1 / np.sinc(reach / _LEAST_CURVATURE_RADIUS_KM / math.pi) - 1)
+
+    @property
+    def margin(self) -> float:
+        """How far, in kilometres, the polygon on the map lies outside the outline at an edge."""
+        return 2 * self._tolerance
+
+    def holds(self, lower: Floats, upper: Floats) -> Bools:
+        """Whether boxes of the map, given by their corners, lie in the outline itself."""
+        error = self._tolerance / 4
+        return shapely.covers(
+            self._followed_closely, shapely.box(*(lower - error).T, *(upper + error).T)
+        )
+
+    @cached_property
+    def _followed_closely(self) -> Geometry:
+        shapely.prepare(outline := shapely.union_all(self._followed(self._tolerance / 5)))
+        return outline
 
     def mapped_outline(self) -> Geometry:
         """A polygon on the map, with short decimal vertices, that contains the whole outline.

@@ -17,7 +17,14 @@ from covering.regions.formats.centers import read_centers, read_sites
 from covering.regions.formats.export import require_format
 from covering.regions.region import Region
 from covering.tasks.result import Result, claim_of, result_of
-from covering.tasks.settings import Settings, coverable, on_ground_if_asked, read_radius, read_shape
+from covering.tasks.settings import (
+    Settings,
+    coverable,
+    on_ground_if_asked,
+    read_gap,
+    read_radius,
+    read_shape,
+)
 
 
 def cover(
@@ -39,6 +46,7 @@ def cover(
     jobs: int | None = None,
     scheduler: str | None = None,
     proof: bool | None = None,
+    gap: float | str | None = None,
     planar: bool | None = None,
     save: FilePath | None = None,
     progress: Progress | None = None,
@@ -60,7 +68,8 @@ def cover(
     starts, seed: the number of starts, and their seed (0). Together they fix the answer.
     time_limit: seconds for the search. The proof follows it.
     jobs, scheduler: the number of processes (one a core), or a dask scheduler's address.
-    proof: False skips the proof.
+    proof: False skips the proof and the lower bound.
+    gap: work until the lower bound is this close, as 0.01 or "1%", or until the time limit.
     save: a file for the result, which also holds the best centres while the search runs.
     progress: called with the name of a stage and a dictionary of its figures.
 
@@ -83,6 +92,7 @@ def cover(
         "jobs": jobs,
         "scheduler": scheduler,
         "proof": proof,
+        "gap": gap,
     }
     stopwatch = Stopwatch()
     with stopwatch.stage("reading"):
@@ -142,4 +152,4 @@ def _read(region: Region, settings: Settings, progress: Progress | None) -> tupl
         workers=Workers(settings.jobs, settings.scheduler),
         budget=Budget(settings.time_limit, progress),
     )
-    return request, Goal(method, kept, radius, settings.proof)
+    return request, Goal(method, kept, radius, settings.proof, read_gap(settings.gap))

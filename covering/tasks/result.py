@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -18,7 +19,7 @@ from covering.errors import InputError
 from covering.files import FilePath, write_atomically
 from covering.placement.outcome import Outcome
 from covering.proof import checker
-from covering.proof.document import Claim, rounded_up
+from covering.proof.document import Claim, rounded_down, rounded_up
 from covering.regions.circles import uncovered_area
 from covering.regions.formats import export
 from covering.regions.piece import Point
@@ -79,6 +80,23 @@ class Result:
         """Rounded up. For a shape other than a ball, this is its r."""
         square = self._claim.radius_squared
         return None if square is None else rounded_up(square)
+
+    @property
+    def lower_radius(self) -> float | None:
+        """Proved and rounded down: no smaller balls, as many and with the same kept ones, cover."""
+        bound = self._claim.lower_bound()
+        return None if bound is None else rounded_down(bound.radius)
+
+    @property
+    def gap(self) -> float | None:
+        """1 - lower_radius / radius: how far from optimal the radius can be."""
+        return self._claim.gap
+
+    @property
+    def lower_balls(self) -> int | None:
+        """If a radius was given: fewer balls of that radius are proved not to cover."""
+        bound = self._claim.count_bound()
+        return None if bound is None else max(bound.balls + 1, self.kept)
 
     @property
     def centers(self) -> Floats:
@@ -177,6 +195,8 @@ def fields_of(result: Result) -> dict[str, Any]:
     fields = {name: getattr(result, name) for name in names.split()}
     fields |= {"balls": len(result.centers), "centers": result.centers.tolist()}
     fields["times"] = dict(result.times)
+    if result.method != "check":
+        fields |= {name: getattr(result, name) for name in ("lower_radius", "gap", "lower_balls")}
     if result.witness:
         fields["witness"] = list(result.witness)
         fields["exact_witness"] = list(map(str, result.exact_witness or ()))
@@ -214,6 +234,7 @@ def rows_of(result: Result, most_centers: int) -> list[tuple[str, str]]:
     """The result in words, as labels and texts."""
     region, is_ball = result.region, claim_of(result).shape.is_ball
     rows = [("region", region.name[:200]), ("result", headline(result))]
+    rows += _bound_rows(result)
     if result.radius_squared is not None and is_ball:
         rows.append(("radius squared", f"{result.radius_squared:.12g}"))
     if (reached := result.unproved_radius) is not None and (result.proved or result.witness):
@@ -241,6 +262,30 @@ def rows_of(result: Result, most_centers: int) -> list[tuple[str, str]]:
     if (hidden := len(result.centers) - most_centers) > 0:
         rows.append(("", f"and {hidden} more"))
     return rows
+
+
+def _bound_rows(result: Result) -> list[tuple[str, str]]:
+    claim, rows = claim_of(result), []
+    if (bound := claim.lower_bound()) and result.gap is not None:
+        balls = f"{bound.balls} ball{'s' * (bound.balls != 1)}"
+        size = f"smaller than {result.lower_radius:.10g}{_unit(result)}"
+        rows.append(("lower bound", f"no {balls} {size} can cover{_with_kept(bound.kept)}, proved"))
+        rows.append(("gap", gap_text(result.gap)))
+    if bound := claim.count_bound():
+        size = f"of radius {rounded_down(bound.radius, 6):g}{_unit(result)}"
+        fewer = f"{bound.balls} {size} cannot do it{_with_kept(bound.kept)}, proved"
+        rows.append(("fewest balls", f"at least {result.lower_balls}: {fewer}"))
+    return rows
+
+
+def _with_kept(count: int) -> str:
+    return f" with the {count} kept" if count else ""
+
+
+def gap_text(gap: float) -> str:
+    """Rounded up to two digits."""
+    gap = float(Context(2, ROUND_CEILING).create_decimal(repr(gap)))
+    return f"{100 * gap:.2g}%" if 1e-4 <= gap < 1 else f"{gap:.2g}"
 
 
 def share_text(share: float) -> str:

@@ -13,6 +13,7 @@ from typing import Any
 from covering.errors import InputError
 from covering.regions.formats.centers import MAX_BALLS, Sites
 from covering.regions.formats.lengths import has_unit, read_length
+from covering.regions.formats.numbers import read_number
 from covering.regions.region import (
     Region,
     may_be_degrees,
@@ -59,6 +60,7 @@ class Settings:
     jobs: int | None = None
     scheduler: str | None = None
     proof: bool = True
+    gap: Any = None
 
     @staticmethod
     def of(region: Region, given: Mapping[str, Any]) -> Settings:
@@ -92,6 +94,8 @@ class Settings:
             raise InputError(f"--sos-degree must be even, not {self.sos_degree}")
         if (self.balls or 0) > MAX_BALLS:
             raise InputError(f"{self.balls:,} balls are more than the limit of {MAX_BALLS:,}")
+        if read_gap(self.gap) is not None and not self.proof:
+            raise InputError("--gap needs a proof, and so not --no-proof")
         if self.paper and self.starts is not None:
             raise InputError("--paper has the one published start, and so not --starts")
         if self.balls is not None and self.radius is not None:
@@ -130,6 +134,19 @@ def read_radius(radius: Any) -> Fraction:
     if value <= 0:
         raise InputError(f"the radius must be positive, not {radius}")
     return value
+
+
+def read_gap(gap: Any) -> float | None:
+    if gap is None:
+        return None
+    is_percent = isinstance(gap, str) and gap.strip().endswith("%")
+    try:
+        value = read_number(gap.strip()[:-1].strip()) / 100 if is_percent else read_number(gap)
+    except InputError as problem:
+        raise InputError(f"the gap is wrong: {problem}") from None
+    if not 0 <= value < 1:
+        raise InputError(f"the gap must be at least 0 and below 1, such as 0.01 or 1%, not {gap}")
+    return float(value)
 
 
 def read_shape(formula: Any, region: Region) -> Shape:

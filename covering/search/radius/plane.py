@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -52,6 +53,7 @@ class Plane:
         return Plane(arcs, len(arcs), locator.table, boxes, slabs, edges)
 
     @staticmethod
+    @lru_cache(maxsize=4)
     def of(extent: Extent) -> Plane:
         """With the curves too. Samples stand in for the parts that tracing has missed."""
         plane = Plane.of_outlines(extent)

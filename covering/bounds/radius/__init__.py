@@ -1,0 +1,1 @@
+"""Lower bounds on the covering radius: that no m balls of some radius can cover a region."""

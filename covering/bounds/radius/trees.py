@@ -1,0 +1,149 @@
+"""Trees at ever smaller gaps, each as much harder than the last as the effort allows."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from covering.arrays import Floats
+from covering.bounds.radius.candidates import spaced_points
+from covering.bounds.radius.question import Draft, Question
+from covering.bounds.radius.tree_proof import Tree, write_tree
+from covering.bounds.radius.tree_search import Setup, TreeSearch
+from covering.budget import Budget
+from covering.kernels.bounds.choice import Boundary, Strategy
+from covering.parallel import Workers
+from covering.search.radius.plane import Plane
+
+MOST_CASES = 3_000_000
+"""Nodes times balls in a proof: about 15 s for the checker, and 25 MB."""
+SEARCHED_PER_KEPT = 8
+"""A search seldom makes more nodes than this for each that its tree keeps."""
+FIRST_GAP = 0.2
+GROWTH = 4.0
+"""Each tree is meant to be this many times as large as the last."""
+SMALLEST_STEP = 1.04
+"""A gap that is smaller by a lesser factor is not worth a tree."""
+CONTEST_FROM, CONTEST_NODES = 500, 50_000
+"""Other strategies are tried on a tree of at least the first size, for the second in all."""
+CLEAR_WIN = 0.8
+"""Another strategy is given up at this share of the best one's nodes."""
+QUICK_POINTS, THOROUGH_POINTS = (6, 3, 1500), (14, 4, 7000)
+"""Candidates in a radius, how much closer on a boundary, and the most. More make smaller trees."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    searched: int
+    draft: Draft | None = None
+    size: int = 0
+    covering: Floats | None = None
+
+
+class Trees:
+    """Searches for trees, with candidates for balls of about `radius`."""
+
+    def __init__(
+        self, question: Question, radius: float, is_thorough: bool, workers: Workers, budget: Budget
+    ) -> None:
+        self.question, self.radius, self.is_thorough = question, radius, is_thorough
+        self.workers, self.budget = workers, budget
+        self.strategy = Strategy(np.resize([0.2, 0.1], question.region.dimension), 0.0, 0.4)
+        self._random = np.random.default_rng(0)
+
+    @cached_property
+    def _candidates(self) -> tuple[Floats, Floats]:
+        """The points, and their distances from the kept centres."""
+        count, finer, most = THOROUGH_POINTS if self.is_thorough else QUICK_POINTS
+        points = spaced_points(self.question.extent, self.radius / count, finer, most)
+        return points, self.question.distances_to_kept(points)
+
+    @cached_property
+    def _boundary(self) -> Boundary:
+        extent = self.question.extent
+        if extent.locator.dimension == 2:
+            plane = Plane.of(extent)
+            return Boundary(plane.table, plane.boxes, plane.slabs, plane.edges, plane.arcs)
+        nothing = np.empty((0, 0))
+        return Boundary(extent.locator.table, nothing, nothing.astype(np.int64), nothing, nothing)
+
+    def attempt(
+        self, balls: int, radius: float, gap: float, most: float, strategy: Strategy | None = None
+    ) -> Attempt:
+        """Search at most `most` nodes for a tree. `gap` says how many digits its points need."""
+        question, (points, room) = self.question, self._candidates
+        free = balls - len(question.kept)
+        largest = MOST_CASES // max(free, 8)
+        strategy = strategy or self.strategy
+        setup = Setup(points[room > radius], self._boundary, question.kept, free, radius, strategy)
+        search = TreeSearch(setup, question.extent)
+        for _ in search.run(min(most, SEARCHED_PER_KEPT * largest), self.workers, self.budget):
+            self.budget.report("lower bound", balls=balls, trying_gap=gap, nodes=search.work)
+        if search.root is None:
+            return Attempt(search.work, covering=search.covering)
+        tree = Tree.of(search.nodes, search.root)
+        if len(tree.points) > largest:
+            return Attempt(search.work)
+        reached = min(tree.radius(question), 1.5 * radius)
+        left = max(1 - reached / radius * (1 - gap), 0.0) if gap else 0.0
+        draft = Draft(balls, reached, lambda: write_tree(tree, question, balls, reached, left))
+        return Attempt(search.work, draft, len(tree.points))
+
+    def other_strategy(self) -> Strategy:
+        random = self._random
+        pole = random.normal(size=self.question.region.dimension) * random.choice([0.2, 0.6])
+        spread, outwards = random.choice([-0.3, 0.0, 0.0, 1.0, 10.0]), random.uniform(0, 0.7)
+        return Strategy(pole, float(spread), outwards)
+
+    def narrow(
+        self, balls: int, ceiling: float, goal: float, nodes: float, drafts: list[Draft]
+    ) -> Floats | None:
+        """Add drafts until one is within the gap `goal` of `ceiling`, or the nodes are spent.
+
+        Returns centres that cover the region with less than `ceiling`, as soon as it meets some.
+        """
+        best = max((draft.radius for draft in drafts), default=0.0)
+        done, size, power, gap = 1.0, 1, 1.0, max(goal, min(FIRST_GAP, 1.3 * (1 - best / ceiling)))
+        patience = 1.0
+        while nodes > 0 and not self.budget.spent:
+            most = min(nodes, patience * (2000 + 6 * GROWTH * size))
+            attempt = self.attempt(balls, ceiling * (1 - gap), gap, most)
+            nodes -= attempt.searched + balls
+            if attempt.covering is not None:
+                return attempt.covering
+            if attempt.draft is None:
+                if done / gap < SMALLEST_STEP and attempt.searched < most:
+                    return None  # The limit on a proof's size is reached.
+                gap, patience = (
+                    (math.sqrt(gap * done) if done / gap > SMALLEST_STEP else gap),
+                    2 * patience,
+                )
+                continue
+            drafts.append(attempt.draft)
+            reached = 1 - attempt.draft.radius / ceiling
+            if reached <= goal * (1 + 1e-6):
+                return None
+            if self.is_thorough and attempt.searched >= CONTEST_FROM:
+                attempt = self._contest(attempt, balls, ceiling * (1 - gap), gap)
+            # Trees grow about like a power of 1 / gap.
+            power = max(
+                math.log(attempt.searched / size) / math.log(done / reached), power / 3, 0.3
+            )
+            done, size, patience = reached, attempt.searched, 1.0
+            growth = min(GROWTH, 0.7 * nodes / size)
+            step = min(max(growth, 0.0) ** (1 / power), 10.0)
+            if step < SMALLEST_STEP and growth < GROWTH:
+                return None
+            gap = done / max(step, SMALLEST_STEP)
+            gap = goal if gap < goal * step**0.4 else gap
+        return None
+
+    def _contest(self, best: Attempt, balls: int, radius: float, gap: float) -> Attempt:
+        """Try other strategies on a tree that is known, and keep the one that needs least."""
+        for _ in range(min(12, CONTEST_NODES // best.searched)):
+            strategy = self.other_strategy()
+            attempt = self.attempt(balls, radius, gap, CLEAR_WIN * best.searched, strategy)
+            if attempt.draft is not None:
+                best, self.strategy = attempt, strategy
+        return best

@@ -1,0 +1,110 @@
+"""The bound by volume: m balls cannot cover more than m times the volume of one."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from covering.arrays import Bools, Ints
+from covering.bounds.radius.grid import Grid
+from covering.bounds.radius.question import Draft, Question
+from covering.regions.region import projection_of
+
+GRID_STEP = 1e-11
+HALVINGS = 12
+"""Of each axis at most. The first box is shrunk so that they all come out whole."""
+PI_ABOVE = 355 / 113
+"""The checker's."""
+
+
+class Boxes:
+    """Boxes in the region, found by halving its box until `most` of them have been tried."""
+
+    def __init__(self, question: Question, grid: Grid, half: Ints, tree: Any, volume: int) -> None:
+        self.grid, self.half, self.tree = grid, half, tree
+        n = question.region.dimension
+        ball = PI_ABOVE ** (n / 2) / math.gamma(n / 2 + 1)
+        self.dimension, self.unit_balls = n, volume / ball * (1 - 1e-12)
+
+    def for_balls(self, balls: int) -> Draft:
+        return self._draft(balls, int((self.unit_balls / balls) ** (1 / self.dimension)) - 2)
+
+    def for_radius(self, radius: float) -> Draft:
+        cells = math.ceil(radius / self.grid.step) + 1
+        return self._draft(int(self.unit_balls / (cells + 1) ** self.dimension), cells)
+
+    def _draft(self, balls: int, radius: int) -> Draft:
+        proof = {"half_sides": self.half.tolist(), "boxes": self.tree}
+        return Draft(
+            balls, radius * self.grid.step, lambda: self.grid.bound(balls, 0, radius, **proof)
+        )
+
+
+def fill(question: Question, most: int) -> Boxes | None:
+    """None for a region in which no box is found, such as a curve."""
+    extent, n = question.extent, question.region.dimension
+    if all(piece.equalities for piece in extent.original):
+        return None
+    grid = Grid(question, GRID_STEP)
+    lower, upper = extent.lower / grid.step, extent.upper / grid.step
+    middle = np.rint((lower + upper) / 2).astype(np.int64)
+    first = ((upper - lower) / 2 - 2).astype(np.int64) >> HALVINGS << HALVINGS
+    if first.min() <= 0:
+        return None
+    marks = np.rint(extent.points / grid.step)
+    root: list[Any] = [0]
+    slots, middles, half, volume = [(root, 0)], middle[None], first.copy(), 0
+    for depth in range(HALVINGS * n + 1):
+        inside, meets = _classify(grid, middles, half, marks)
+        volume += int(inside.sum()) * math.prod(half.tolist()) * 2**n
+        halved, most = np.flatnonzero(meets & ~inside), most - len(middles)
+        for k in np.flatnonzero(inside).tolist():
+            slots[k][0][slots[k][1]] = 1
+        if not len(halved) or 2 * len(halved) > most or depth == HALVINGS * n:
+            break
+        pairs = [[0, 0] for _ in halved]
+        for k, pair in zip(halved.tolist(), pairs):
+            slots[k][0][slots[k][1]] = pair
+        half[depth % n] //= 2
+        shifts = np.outer([-1, 1], half * (np.arange(n) == depth % n))
+        slots = [(pair, side) for pair in pairs for side in (0, 1)]
+        middles = (middles[halved, None] + shifts).reshape(-1, n)
+    grid.origin = tuple(at + grid.unit * k for at, k in zip(grid.origin, middle.tolist()))
+    return Boxes(question, grid, first, _pruned(root[0]), volume) if volume else None
+
+
+def _classify(grid: Grid, middles: Ints, half: Ints, marks: np.ndarray) -> tuple[Bools, Bools]:
+    """Which boxes the checker will find in the region, and which seem to meet it."""
+    extent, n = grid.question.extent, len(half)
+    signs = np.array([*itertools.product((-1, 1), repeat=n)] if n <= 4 else [[1] * n, [-1] * n])
+    probes = (middles[:, None] + np.vstack([signs, np.zeros(n)]) * half) * grid.step
+    lower, upper = (middles - half - 1) * grid.step, (middles + half + 1) * grid.step
+    inside, meets = np.zeros((2, len(middles)), bool)
+    for index, piece in enumerate(grid.pieces):
+        if piece.h:
+            continue
+        holds = extent.locator.satisfies(probes.reshape(-1, n), index).reshape(len(middles), -1)
+        fits, touches = holds.all(axis=1) & ~inside, holds.any(axis=1)
+        if piece.has_rings:
+            shapely.prepare(outline := extent.locator.outline(index))
+            boxes = shapely.box(*lower.T, *upper.T)
+            fits &= shapely.contains_properly(outline, boxes)
+            touches &= shapely.intersects(outline, boxes)
+        for k in np.flatnonzero(fits).tolist() if piece.g else ():
+            fits[k] = piece.holds_box(middles[k].tolist(), half.tolist())
+        inside, meets = inside | fits, meets | touches
+    if len(middles) <= 64:  # A large box can have all its probes outside the region.
+        meets |= (np.abs(marks - middles[:, None]) <= half).all(axis=2).any(axis=1)
+    if projection := projection_of(grid.question.region):
+        corners = (extent.frame.from_unit(corner[inside]) for corner in (lower, upper))
+        inside[inside] = projection.holds(*corners)
+    return inside, meets
+
+
+def _pruned(node: Any) -> Any:
+    if isinstance(node, int):
+        return node
+    halves = list(map(_pruned, node))
+    return 0 if halves == [0, 0] else halves

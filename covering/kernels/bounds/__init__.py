@@ -1,0 +1,1 @@
+"""Kernels of the search for a lower bound on the covering radius."""
