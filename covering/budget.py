@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import math
 import signal
 import threading
@@ -35,6 +36,19 @@ class _Clock(threading.local):
 
 
 clock = _Clock()
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For building or reading a proof. Its many lists hold no cycles, yet the garbage collector
+    would walk them again and again, for a third of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class Stopwatch:

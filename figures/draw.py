@@ -26,10 +26,11 @@ OPTIMUM = 0.75
 
 def draw_coverings(folder: Path) -> None:
     for name, balls in (("disk", 3), ("heart", 3), ("heart", 7)):
-        result = covering.cover(name, balls)
+        result = covering.cover(name, balls, gap=0.001)
         print(result)
         covering.plot(result, folder / f"{name}_{balls}.png")
     covering.plot(result, folder / "heart_7_cells.png", kind="cells")
+    covering.plot(result, folder / "heart_7_bound.png", kind="bound")
 
 
 def histories(full: bool, rows: Path) -> dict[int, np.ndarray]:

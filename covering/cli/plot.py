@@ -15,9 +15,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-o", "--output", required=True, metavar="PICTURE", help="a .png, .svg or .pdf file")
     add(
         "--kind",
-        choices=("covering", "cells", "history"),
+        choices=("covering", "cells", "bound", "history"),
         default="covering",
-        help="the balls (default), the cells and their farthest points, or the solver's iterations",
+        help="the balls (default), the cells, the lower bound's points, or the solver's iterations",
     )
     add("--title", help="in place of the usual title")
     add_coordinates(parser)

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from covering.arrays import Floats
-from covering.budget import Budget
+from covering.budget import Budget, collector_paused
 from covering.parallel import Workers
 from covering.placement.outcome import Outcome
 from covering.proof.checker import InvalidProof
@@ -55,6 +55,7 @@ def prove_covering(
     return prover.at_radius(radius_squared, estimate(unit_centers[:0]))
 
 
+@collector_paused()
 def attempt_proof(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outcome, Floats]:
     """Prove a claim, at the least radius if it has none. Also give points that samples missed."""
     attempt = prove_covering(

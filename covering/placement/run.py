@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,9 +20,6 @@ from covering.regions.piece import Point
 from covering.regions.region import projection_of
 from covering.status import Status
 
-if TYPE_CHECKING:
-    from covering.placement.bounding import Bounding, Effort
-
 ROUNDS = 6
 """How often the prover may send the search back to work."""
 SAVE_SECONDS = 2.0
@@ -36,8 +32,6 @@ SEARCH_SHARE = 1 / 3
 """Of a time limit, at most, when a gap is asked for. The lower bound gets the rest."""
 USUAL_STARTS = 16
 """After fewer starts, the default effort for the lower bound is less in proportion."""
-BETTER_COVERINGS = 20
-"""How often the search for a lower bound may start again from a better covering."""
 CENTER_DIGITS = 11
 """Digits kept below the radius. More would only lengthen the proof."""
 
@@ -93,7 +87,7 @@ class Run:
             self.best = self._search(self.request)
             if self.goal.proof:
                 self._prove(self.best)
-            self.best = self._bounded()
+            self.best = self._bounded(self.best)
         except KeyboardInterrupt:
             if self.best is None:
                 raise
@@ -153,94 +147,46 @@ class Run:
         message = f"{found.message}; not proved: {checked.message}"
         return replace(found, claim=claim, status=checked.status, message=message), missed
 
-    def _bounded(self) -> Outcome:
-        """The best covering with its lower bounds, or with the reason why it has none."""
-        assert self.best is not None
-        claim, note = self.best.claim, ""
-        if not self.best.proved:
-            note = "no lower bound is sought without a proof"
-        elif not claim.shape.is_ball:
-            note = "there is no lower bound for shapes other than balls"
-        elif claim.radius:
-            return self._with_bounds()
-        return replace(self.best, message="; ".join(filter(None, [self.best.message, note])))
-
-    def _with_bounds(self) -> Outcome:
+    def _bounded(self, best: Outcome) -> Outcome:
+        """The covering with its lower bounds, or with the reason why it has none."""
+        if not best.proved:
+            return replace(best, message=f"{best.message}; no lower bound without a proof")
+        if not best.claim.shape.is_ball:
+            return replace(best, message=f"{best.message}; no lower bound for shapes but balls")
+        if not best.claim.radius:
+            return best
         from covering.placement.bounding import Bounding, Effort  # Its kernels are slow to load.
 
-        assert self.best is not None
         self._save_if_due()
         workers, starts, gap = self.request.workers, self.request.starts, self.goal.gap
         share = 1.0 if starts is None else min(starts / USUAL_STARTS, 1.0)
+        # The sum-of-squares methods are asked for by name, to see what they themselves reach.
+        adopt = self._adopted if self.goal.method == "search" or gap is not None else None
         with Budget(progress=self._report) as budget:
-            with self.stopwatch.stage("bound"):
-                bounding = Bounding(self.best.claim, self.goal.kept, self.goal.radius)
-            note = self._narrow(bounding, Effort(budget, workers, share))
+            bounding = Bounding(best, self.goal.kept, self.goal.radius, self.stopwatch)
+            bounding.narrow(Effort(budget, workers, share), adopt)
             if gap is not None and Status.INTERRUPTED not in (budget.spent, self.budget.spent):
                 if self.time_limit is not None:
                     budget.seconds = budget.elapsed + max(self.time_limit - self.budget.elapsed, 0)
-                note = self._narrow(bounding, Effort(budget, workers, gap=gap))
-            stop, best = budget.spent, self.best
+                bounding.narrow(Effort(budget, workers, gap=gap), adopt)
+            stop = budget.spent
             budget.report("checking the lower bound")
-            with self.stopwatch.stage("bound"):
-                claim = bounding.bounded(best.claim)
-        notes, status = [best.message, note, bounding.fault], best.status
-        if claim.gap is None:
-            notes.append("there is no lower bound: too few exact points of the region were found")
-        elif gap is not None and claim.gap > gap:
-            cause = (
-                "the map's distortion"
-                if bounding.stretch - 1 >= gap
-                else "the limit on a proof's size"
-            )
-            cause = {
-                Status.TIME_LIMIT: "the time limit",
-                Status.INTERRUPTED: "Ctrl-C",
-                None: cause,
-            }[stop]
-            notes.append(f"the gap stayed above {gap:g} because of {cause}")
-            status = stop or status
-        status = Status.INTERRUPTED if stop == Status.INTERRUPTED else status
-        return replace(best, claim=claim, status=status, message="; ".join(filter(None, notes)))
+            return bounding.finish(gap, stop)
 
-    def _narrow(self, bounding: "Bounding", effort: "Effort") -> str:
-        """Work on the bounds, and take each better covering that turns up. Returns a remark."""
-        ceiling, note = math.inf, ""
-        for _ in range(BETTER_COVERINGS):
-            assert self.best is not None
-            before = self.best
-            balls, ceiling = len(before.claim.centers), min(ceiling, before.claim.radius or 0)
-            with self.stopwatch.stage("bound"):
-                centers = bounding.work(balls, ceiling, effort)
-            if centers is None:
-                break
-            # The sum-of-squares methods are asked for by name, to see what they themselves reach.
-            if self.goal.method == "search" or effort.gap is not None:
-                self._take(centers, balls)
-            if len(self.best.claim.centers) < balls:
-                ceiling = math.inf
-            elif self.best is before:
-                needed = bounding.radius_of(centers)
-                note = f"other centres, anywhere, cover with a radius of about {needed:.6g}"
-                if needed >= ceiling:
-                    break
-                ceiling = needed
-        return note
-
-    def _take(self, centers: Floats, balls: int) -> None:
+    def _adopted(self, centers: Floats) -> Outcome:
         """Polish and prove centres that the search for a bound has met, and keep them if better."""
-        before, target = self.best, self.goal.radius
-        balls = len(centers) if target else balls
+        best = self.best
+        assert best is not None
+        balls = len(centers) if self.goal.radius else len(best.claim.centers)
         request = replace(self.request, balls=balls, radius=None, start=centers, starts=0)
         with self.stopwatch.stage("search"), self.budget:
             placement = _method_named("search")(replace(request, on_improvement=None))
         proved, _ = self._proved(self._unproved(placement))
-        assert before is not None
-        ranks = [
-            (*self._rank(o)[:2], len(o.claim.centers), self._rank(o)[2]) for o in (proved, before)
-        ]
-        if ranks[0] < ranks[1]:
-            self.best = replace(proved, message="a better covering, met in the search for a bound")
+        is_fewer = proved.proved and self._is_enough(proved) and balls < len(best.claim.centers)
+        if is_fewer or self._rank(proved) < self._rank(best):
+            message = "a better covering, met in the search for a lower bound"
+            self.best = best = replace(proved, message=message)
+        return best
 
     def _is_enough(self, outcome: Outcome) -> bool:
         """Whether the radius is within the one asked for; without a proof, ties count."""

@@ -54,6 +54,9 @@ def draw(axes: Any, scene: Scene) -> None:
             scene.centers if len(scene.centers) <= MOST_NUMBERED else []
         ):
             axes.annotate(str(number), center, (4, 4), textcoords="offset points", fontsize=9)
+    if scene.boxes is not None:
+        rings = shapely.get_exterior_ring(shapely.box(*scene.boxes[0].T, *scene.boxes[1].T))
+        _lines(axes, shapely.multilinestrings(rings), color=style.ALERT, linewidth=0.4, zorder=4)
     for marks in scene.marks:
         style.mark(axes, *marks)
     axes.set_aspect("equal")

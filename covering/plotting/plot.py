@@ -13,9 +13,9 @@ from covering.files import FilePath, require_writable, write_atomically
 from covering.plotting import history, plane, style
 from covering.plotting.scene import Scene
 from covering.regions.region import Region
-from covering.tasks.result import Result, headline
+from covering.tasks.result import Result, bound_line, headline
 
-KINDS = ("covering", "cells", "history")
+KINDS = ("covering", "cells", "bound", "history")
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps", "tif", "tiff", "webp")
 DPI = 150
 
@@ -31,7 +31,8 @@ def plot(
     """Draw a result or a region, into the file `path` if given, and return the figure.
 
     kind: "covering" for the balls over the region, "cells" for each centre's cell and the farthest
-        points, or "history" for the squared radius and the infeasibility at each iteration.
+        points, "bound" for the points or boxes that prove the lower bound, or "history" for the
+        squared radius and the infeasibility at each iteration.
     ax: matplotlib axes to draw on; a pair of them for a history.
     """
     result = subject if isinstance(subject, Result) else None
@@ -43,6 +44,7 @@ def plot(
     if title is None:
         name = region.name if len(region.name) <= 60 else region.name[:59] + "…"
         title = f"{name}\n{headline(result)}" if result else name
+        title += f"\n{floor}" if result and (floor := bound_line(result)) else ""
 
     if result and kind == "history":
         if not result.history:
@@ -53,7 +55,7 @@ def plot(
         history.draw(top, lower, result)
     else:
         require_drawable(region, path)
-        scene = Scene.of_result(result, kind == "cells") if result else Scene.of_region(region)
+        scene = Scene.of_result(result, kind) if result else Scene.of_region(region)
         top = _draw_scene(scene, ax, path)
     printable = ("".join(filter(str.isprintable, line)) for line in title.split("\n"))
     top.set_title(

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from covering.arrays import Floats
 from covering.errors import InputError
 from covering.plotting import style
+from covering.proof.lower_bound import places_of
 from covering.regions.geography import Projection
 from covering.regions.piece import Piece
 from covering.regions.region import Region, pieces_of, projection_of, unit_of
@@ -33,6 +34,8 @@ class Scene:
     """The map, if the plane is one."""
     gaps: bool = False
     """Whether to shade what the balls leave uncovered."""
+    boxes: tuple[Floats, Floats] | None = None
+    """The lower and upper corners of those that a lower bound finds in a plane region."""
 
     @staticmethod
     def of_region(region: Region) -> Scene:
@@ -45,7 +48,8 @@ class Scene:
         return Scene(pieces_of(region), labels, nowhere, projection=projection)
 
     @staticmethod
-    def of_result(result: Result, cells: bool) -> Scene:
+    def of_result(result: Result, kind: str) -> Scene:
+        cells = kind == "cells"
         claim, bare = claim_of(result), Scene.of_region(result.region)
         centers = np.array(claim.centers, dtype=float)
         size = float(np.clip(40 / len(centers) ** 0.5, 2, 6))
@@ -68,7 +72,7 @@ class Scene:
         elif claim.radius_squared is not None:
             shapes = [Piece((-claim.shape.at(c, claim.radius_squared),)) for c in claim.centers]
         return replace(
-            bare,
+            _with_bound(bare, result, marks) if kind == "bound" else bare,
             centers=centers,
             radius=radius,
             shapes=tuple(shapes),
@@ -88,6 +92,18 @@ class Scene:
             return extent.frame.from_unit(1.5 * np.array([extent.lower, extent.upper]))
         sample = extent.sample(count)
         return extent.frame.from_unit(sample.points[sample.on_boundary])
+
+
+def _with_bound(scene: Scene, result: Result, marks: list[Any]) -> Scene:
+    """Add what the proof of the lower bound uses: boxes to the scene, or points to the marks."""
+    if (bound := claim_of(result).lower_bound()) is None:
+        raise InputError("this result has no lower bound")
+    lower, upper = places_of(data := bound.data)
+    if "boxes" in data and result.region.dimension == 2:
+        return replace(scene, boxes=(lower, upper))
+    size = float(np.clip(60 / len(lower) ** 0.5, 1.2, 5))
+    marks.insert(0, ((lower + upper) / 2, style.BOUND, size))
+    return scene
 
 
 def _farthest(pieces: tuple[Piece, ...], centers: Floats) -> tuple[Floats, Floats]:

@@ -28,6 +28,7 @@ FARTHEST: dict[str, Any] = {
     "label": "farthest in its cell",
 }
 WORST: dict[str, Any] = {"marker": "D", "color": ALERT, "label": "farthest of all"}
+BOUND: dict[str, Any] = {"marker": "o", "color": ALERT, "label": "point of the lower bound"}
 WITNESS: dict[str, Any] = {
     "marker": "X",
     "color": ALERT,

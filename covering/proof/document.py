@@ -10,6 +10,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
+from covering.budget import collector_paused
 from covering.proof import checker
 from covering.proof.lower_bound import LowerBound
 from covering.regions.formats.numbers import read_number
@@ -22,6 +23,7 @@ DIGITS = 10
 """Significant digits of a radius that is shown."""
 
 
+@collector_paused()
 def require_accepted(text: str) -> None:
     """Raises InvalidProof unless the checker accepts `text`, the very text that would be saved."""
     checker.check(checker.parse(text.encode()))
@@ -51,6 +53,7 @@ class Claim:
         require_accepted(claim.text({}))
         return claim
 
+    @collector_paused()
     def bounded_by(self, bound: Any) -> Claim:
         """Raises InvalidProof unless the checker accepts the text of this one more lower bound."""
         text = json.dumps(bound, separators=(",", ":"))

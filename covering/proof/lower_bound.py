@@ -18,7 +18,7 @@ from covering.regions.region import Region, projection_of
 
 @dataclass(frozen=True)
 class LowerBound:
-    """No `balls` balls of `radius` cover the region, if `kept` of them stand at the first centres."""
+    """No `balls` balls of `radius` cover, if `kept` of them stand at the first centres."""
 
     balls: int
     kept: int

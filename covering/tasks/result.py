@@ -148,7 +148,8 @@ class Result:
         return Leaves(checker.parse(self._claim.text({}).encode()))
 
     def __repr__(self) -> str:
-        return f"<Result {self.status}: {headline(self)}>"
+        gap = "" if self.gap is None else f", within {gap_text(self.gap)} of the least"
+        return f"<Result {self.status}: {headline(self)}{gap}>"
 
     def _repr_html_(self) -> str:
         row = "<tr><th>{}</th><td style='text-align: left'>{}</td></tr>"
@@ -276,6 +277,15 @@ def _bound_rows(result: Result) -> list[tuple[str, str]]:
         fewer = f"{bound.balls} {size} cannot do it{_with_kept(bound.kept)}, proved"
         rows.append(("fewest balls", f"at least {result.lower_balls}: {fewer}"))
     return rows
+
+
+def bound_line(result: Result) -> str | None:
+    """The lower bound in a few words, for a picture."""
+    bound = claim_of(result).lower_bound()
+    if bound is None or result.gap is None:
+        return None
+    size = f"{rounded_down(bound.radius, 7):.7g}{_unit(result)}"
+    return f"no radius below {size} can do, proved: a gap of {gap_text(result.gap)}"
 
 
 def _with_kept(count: int) -> str:

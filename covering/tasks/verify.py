@@ -3,11 +3,13 @@
 from pathlib import Path
 from typing import Any
 
+from covering.budget import collector_paused
 from covering.errors import InputError
 from covering.files import FilePath
 from covering.proof import checker
 
 
+@collector_paused()
 def verify(path: FilePath) -> str:
     """The statement that the file proves, in words. Raises InvalidProof if it proves none."""
     return checker.check(read_document(path))

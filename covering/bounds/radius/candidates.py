@@ -13,7 +13,7 @@ TRIALS_PER_POINT = 12
 
 
 def spaced_points(extent: Extent, spacing: float, finer: int, most: int) -> Floats:
-    """At most `most` points, `spacing` apart inside and `finer` times closer on a plane boundary."""
+    """At most `most` points, `spacing` apart, and `finer` times closer on a plane boundary."""
     locator, found = extent.locator, []
     boxes = [(piece, box) for piece, box in enumerate(extent.boxes) if box is not None]
     for piece, (lower, upper) in boxes:

@@ -13,7 +13,7 @@ from covering.regions.region import projection_of
 
 FARTHEST_MOVE = 0.01
 """In unit coordinates. A point with no grid point of the region this near is given up."""
-TRIALS = 2000
+TRIALS = 500
 """For all the points that are still to be placed, at each distance; but at least 6 for each."""
 
 
@@ -49,10 +49,12 @@ class Grid:
             trials, plausible = self._trials((points[left, None] + offsets).reshape(-1, shape[2]))
             trials, plausible = trials.reshape(shape), plausible.reshape(shape[:2])
             moves = np.linalg.norm(trials * self.step - points[left, None], axis=2)
+            # At the end of a curve the nearest trials are that end itself, which has no room.
+            moves *= -1 if any(piece.h for piece in self.pieces) else 1
             nearest = np.where(plausible, moves, np.inf).argmin(axis=1)
             cells[left] = trials[np.arange(len(left)), nearest]
             placed[left] = self._accepted(cells[left], plausible.sum(axis=1) > 0)
-            reach *= 1.5
+            reach *= 2
         return cells, placed
 
     def _trials(self, points: Floats) -> tuple[Ints, Bools]:

@@ -19,7 +19,7 @@ QUICK_GAP = 1e-6
 NODES_PER_BALL, MOST_QUICK_NODES = 600, 7000
 """The default effort for trees. It is set to take under a third of a default search."""
 QUICK_TREE_BALLS, TREE_BALLS = 20, 40
-"""With more free balls than these, no tree of the default size, or of any, beats the other kinds."""
+"""With more free balls, no tree of the default size, or of any, beats the other kinds."""
 TREES_FIRST_BALLS = 15
 VOLUME_GAP, WEIGHTS_GAP = 0.1, 0.06
 """In a solid region, balls must overlap so much that these kinds get no closer."""
@@ -71,9 +71,7 @@ class BoundSearch:
 
         def is_above(floor: float) -> bool:
             gap = 1 - max((d.radius for d in self.best(balls)), default=0.0) / ceiling
-            return (
-                gap > max(effort.goal * 1.001, floor) and not effort.budget.spent
-            )
+            return gap > max(effort.goal * 1.001, floor) and not effort.budget.spent
 
         def by_trees() -> Floats | None:
             trees = Trees(
@@ -141,7 +139,10 @@ class BoundSearch:
 
     def _details(self, free: int, effort: Effort) -> list[Detail]:
         """Those that the effort allows. A region with no volume gets the coarsest in any case."""
-        n, rows = self.question.region.dimension, effort.share * QUICK_ROWS if effort.gap is None else MOST_ROWS
+        n, rows = (
+            self.question.region.dimension,
+            effort.share * QUICK_ROWS if effort.gap is None else MOST_ROWS,
+        )
         spread = n - (not self._is_solid and n > 1)
         sizes = [detail.size(free, spread, n) for detail in DETAILS]
         allowed = [detail for detail, size in zip(DETAILS, sizes) if size <= rows]

@@ -8,6 +8,7 @@ import numpy as np
 from covering.arrays import Floats, Ints
 from covering.bounds.radius.grid import Grid
 from covering.bounds.radius.question import Question
+from covering.budget import collector_paused
 from covering.kernels.bounds.branching import NO_CASE, REFUSED, Nodes, in_preorder
 
 LOSS = 0.01
@@ -48,6 +49,7 @@ class Tree:
         return float(np.sqrt(least))
 
 
+@collector_paused()
 def write_tree(
     tree: Tree, question: Question, balls: int, radius: float, gap: float
 ) -> dict[str, Any] | None:

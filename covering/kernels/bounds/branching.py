@@ -1,8 +1,8 @@
 """The depth-first search for a tree that shows that no m balls of some radius cover a region.
 
 A node names a point, and has a case for each ball that has points and one for a new ball. A case is
-refused if a few of the ball's points fit in no ball with the node's point; otherwise it has a child.
-Points are named by their depth on the branch.
+refused if a few of the ball's points fit in no ball with the node's point; otherwise it has a
+child. Points are named by their depth on the branch.
 """
 
 from typing import NamedTuple
@@ -118,9 +118,9 @@ def search(
 ) -> tuple[int, int, int, int]:
     """Close the branch whose `first` points and cases are in `branch.path` and `stack.cases`.
 
-    New nodes follow the `count` that exist. Returns how the search ended, the new count, a depth and
-    a node. If it is CLOSED, that is the subtree's root, and its row of `stack.used` is at the depth.
-    Otherwise the stack holds unfinished nodes from `first` up to the depth, whose node is not made.
+    New nodes follow the `count` that exist. Returns how the search ended, the new count, a depth
+    and a node. If it is CLOSED, these are the subtree's root and its row of `stack.used`. Otherwise
+    the stack holds unfinished nodes from `first` up to the depth, whose own node is not yet made.
     """
     balls, used, children = len(branch.sizes) - 1, stack.used, nodes.children
     is_plane = len(boundary.arcs) > 0 and len(voronoi.order) > 0

@@ -198,7 +198,7 @@ def take_back(branch: Branch, ball: int) -> None:
 def add_farthest_points(
     branch: Branch, depth: int, changed: int, boundary: Boundary, voronoi: Voronoi
 ) -> None:
-    """Add the uncovered corners of the Voronoi cell of the ball `changed`, or of all if it is -1."""
+    """Add the uncovered corners of the Voronoi cell of the ball `changed`; of all for -1."""
     xy, mesh, found, owners, kept = (
         voronoi.xy,
         voronoi.mesh,
