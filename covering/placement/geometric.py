@@ -23,6 +23,7 @@ from covering.search.multistart.global_search import GlobalSearch
 from covering.search.multistart.problem import SearchProblem
 from covering.status import Status
 
+MAX_BALLS_BY_DIMENSION = {1: 10_000, 2: MAX_BALLS}
 MAX_BALLS_IN_SPACE = 2_000
 """In three or more dimensions."""
 FARTHEST_CENTER = 1e6
@@ -31,8 +32,8 @@ MAP_MARGIN = 4
 """In multiples of the map's tolerance: how far its outline can be outside the true one."""
 FEW_CIRCLES = 200
 """Up to this many circles of a given radius, many starts from scratch beat the thinned grid."""
-MANY_CIRCLES = 2_000
-"""A given number above this is placed from a grid: a start from scratch would take seconds."""
+MANY_CIRCLES = 500
+"""A given number above this is placed from a grid: starts from scratch do worse there."""
 SECONDS_PER_CENTER = 1e-4
 """Between two reports of an improvement. Making centres exact takes a tenth of that."""
 
@@ -105,7 +106,7 @@ class _Restoring:
 
 
 def _ball_counts(dimension: int, least: int) -> range:
-    most = MAX_BALLS if dimension < 3 else MAX_BALLS_IN_SPACE
+    most = MAX_BALLS_BY_DIMENSION.get(dimension, MAX_BALLS_IN_SPACE)
     if least > most:
         raise InputError(
             f"{least:,} balls are more than the limit of {most:,} in {dimension} dimensions"

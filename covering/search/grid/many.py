@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -23,8 +22,11 @@ MARGIN = 2e-7
 """The share of the radius that is left for the proof, which enlarges it by 4e-8."""
 CURVE_ERROR = 5e-8
 """In unit coordinates: what traced curves may be off by, and final centres move inwards."""
-LARGEST_RADIUS = 2.5
-"""In unit coordinates, one circle of this radius covers the region from any of its points."""
+SMALLEST_RADIUS, LARGEST_RADIUS = 1e-10, 2.5
+"""In unit coordinates. Below the first, the triangulation takes neighbours for one point. One
+circle of the second covers the region from any of its points."""
+MOST_POLISHED = 10_000
+"""Beyond this many circles, a step of the polish takes several seconds."""
 SURPLUS = 0.17
 """The share of a grid's cells on the boundary that thinning is expected to save."""
 CLOSING_SHARE = 0.2
@@ -37,10 +39,8 @@ class ManyCircles:
     def __init__(self, job: Job) -> None:
         assert job.problem.plane is not None
         self._job, self._problem, self._plane = job, job.problem, job.problem.plane
-        self._random, self._effort = (
-            np.random.default_rng(job.seed),
-            Effort(job.budget, job.starts, job.is_timed),
-        )
+        self._random = np.random.default_rng(job.seed)
+        self._effort = Effort(job.budget, job.starts, job.is_timed)
         self.best, self._next_closing = Layout(job.problem.kept, math.inf), 0.0
 
     def cover(self, radius: float, counts: range) -> None:
@@ -48,7 +48,7 @@ class ManyCircles:
         job, problem = self._job, self._problem
         require_few_circles(problem.locator, self._plane.arcs, radius, counts[-1])
         is_exact = problem.feasible is None and not any(problem.locator.degrees)
-        radius = min(radius, LARGEST_RADIUS) * (1 - MARGIN)
+        radius = min(max(radius, SMALLEST_RADIUS), LARGEST_RADIUS) * (1 - MARGIN)
         radius -= 0.0 if is_exact else min(CURVE_ERROR, radius / 100)
         self._raster = raster = self._raster_for(radius)
         grid = best_grid(raster, self._random)
@@ -74,29 +74,30 @@ class ManyCircles:
                 exchange.go_on_with_fewer(min(spare, balls - least))
             if self._is_closing_due:
                 self._close_the_last(exchange, promising, radius)
-        return Outcome(
-            self._measured(), self._effort.is_complete or len(self.best.centers) <= least
-        )
+        return self._outcome(is_final=len(self.best.centers) <= least)
 
     def least_radius(self, balls: int) -> Outcome:
+        """Lay a grid of so many circles, then thin a finer one, and then move all at once."""
         job, problem = self._job, self._problem
-        radius = self._lay_grid(balls)
+        if len(problem.kept) == balls:
+            self._offer(problem.kept)
+            return self._outcome(is_final=True)
+        cells = self._lay_grid(balls)
         if job.start is not None:
             start = self._padded(self._feasible(job.start), balls)
-            start = patterns.resized(start, balls, len(problem.kept), start, self._random)
-            reached = PlaneOracle(self._plane, start)(start, 0.0).radius
-            if reached < self.best.radius:
-                self._keep(start, reached)
-        self._thin_a_finer_grid(balls, radius)
+            self._offer(patterns.resized(start, balls, len(problem.kept), start, self._random))
+        if self.best.radius <= SMALLEST_RADIUS:
+            return self._outcome(is_final=True)
+        self._thin_a_finer_grid(balls, cells)
         self._raster = self._raster_for(self.best.radius)
         exchange = self._exchange()
-        while len(problem.kept) < balls and not self._effort.is_over:
+        while not self._effort.is_over:
             exchange.step()
             if self._is_closing_due and exchange.promise < self.best.radius * (1 - 0.25 / balls):
                 self._close_the_last(exchange, [exchange.layout], exchange.promise)
-        if not job.budget.spent:
+        if balls <= MOST_POLISHED and not job.budget.spent:
             self.best = problem.polish(self.best.centers, 1e-7, job.budget, steps=3)
-        return Outcome(self._measured(), self._effort.is_complete or len(problem.kept) == balls)
+        return self._outcome(is_final=False)
 
     @property
     def _is_closing_due(self) -> bool:
@@ -111,23 +112,23 @@ class ManyCircles:
                 layouts.clear()
         self._next_closing = began + (self._effort.work - began) / CLOSING_SHARE
 
-    def _lay_grid(self, balls: int) -> float:
-        """Keep about the finest grid that has at most so many circles, and return its radius."""
-        problem, allowed = self._problem, balls - len(self._problem.kept)
-        radius = self._radius_with(max(allowed, 1), 1 / math.sqrt(balls))
-        while allowed:
+    def _lay_grid(self, balls: int) -> int:
+        """Keep a grid that leaves room for the kept centres. Returns about how many cells it
+        could have had, since those centres make some of the cells needless."""
+        problem, kept = self._problem, len(self._problem.kept)
+        radius = self._radius_with(balls - kept, 1 / math.sqrt(balls))
+        while True:
             self._raster = raster = self._raster_for(radius)
-            centers = completed(problem, raster, best_grid(raster, self._random), problem.kept)
+            grid = best_grid(raster, self._random)
+            centers = completed(problem, raster, grid, problem.kept)
             if len(centers) <= balls:
-                break
-            radius *= (len(centers) / balls) ** 0.7 * (1 + 1 / balls)
-        centers = self._padded(centers if allowed else problem.kept, balls)
-        self._keep(centers, PlaneOracle(self._plane, centers)(centers, 0.0).radius)
-        return radius
+                self._offer(self._padded(centers, balls))
+                return raster.count(grid) + balls - len(centers)
+            radius *= ((len(centers) - kept) / (balls - kept)) ** 0.7 * (1 + 1 / balls)
 
     def _radius_with(self, cells: float, radius: float) -> float:
         """The radius at which a grid has about so many cells, sought from a first guess."""
-        smallest = max(least_radius(self._plane.arcs), 1e-9)
+        smallest = max(least_radius(self._plane.arcs), SMALLEST_RADIUS)
         for _ in range(12):
             raster = self._raster_for(radius := min(max(radius, smallest), LARGEST_RADIUS))
             ratio = raster.count(next(grids(raster, radius, self._random))) / cells
@@ -136,15 +137,15 @@ class ManyCircles:
                 break
         return min(max(radius, smallest), LARGEST_RADIUS)
 
-    def _thin_a_finer_grid(self, balls: int, radius: float) -> None:
+    def _thin_a_finer_grid(self, balls: int, cells: int) -> None:
         """Bisect on the radius at which thinning just gets a grid down to so many circles."""
-        problem, raster = self._problem, self._raster_for(radius)
+        problem, raster, radius = self._problem, self._raster, self._raster.radius
         surplus = SURPLUS * raster.count_on_boundary(next(grids(raster, radius, self._random)))
         reached, failed = 0.0, math.inf
         for _ in range(3):
-            if self._job.budget.spent or len(problem.kept) == balls:
+            if self._job.budget.spent:
                 return
-            finer = self._radius_with(balls + surplus, radius)
+            finer = self._radius_with(cells + surplus, radius)
             self._raster = raster = self._raster_for(finer)
             centers = completed(problem, raster, best_grid(raster, self._random), problem.kept)
             centers = self._thinned(centers, balls, is_reported=False)
@@ -192,6 +193,14 @@ class ManyCircles:
             "search", balls=len(centers), radius=radius * float(job.extent.frame.scale)
         )
 
-    def _measured(self) -> Layout:
-        centers = self.best.centers
-        return replace(self.best, radius=PlaneOracle(self._plane, centers)(centers, 0.0).radius)
+    def _offer(self, centers: Floats) -> None:
+        if (radius := self._radius_of(centers)) < self.best.radius:
+            self._keep(centers, radius)
+
+    def _radius_of(self, centers: Floats) -> float:
+        return PlaneOracle(self._plane, centers)(centers, 0.0).radius
+
+    def _outcome(self, is_final: bool) -> Outcome:
+        """`is_final` says that no further work could help."""
+        layout = Layout(self.best.centers, self._radius_of(self.best.centers))
+        return Outcome(layout, is_final or self._effort.is_complete)

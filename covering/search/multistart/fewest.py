@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from covering.arrays import Floats
+from covering.budget import Budget
 from covering.errors import InputError
 from covering.search.job import Job, Outcome
 from covering.search.local.descent import Layout
 from covering.search.multistart.global_search import GlobalSearch
+from covering.status import Status
 
 TIE = 1e-9
 """A radius this much above the target counts as reaching it: 7 disks of radius 1/2 do cover."""
@@ -41,8 +44,9 @@ def fewest_balls(job: Job, radius: float, counts: range, known: Layout | None = 
     low, high = counts.start - 1, counts.stop  # The most that failed, and the fewest that did not.
     balls = counts.start
     if known is not None:
-        high, balls = len(known.centers), len(known.centers) - 1
-        attempt(high, 0, known.centers)
+        balls = len(known.centers)
+        if attempt(balls, 0, known.centers) <= target:  # Or else it has missed a thin part.
+            high, balls = balls, balls - 1
     if start is not None:
         balls = min(max(len(start), counts.start), high - 1)
     power, last = float(job.extent.locator.dimension), None
@@ -55,7 +59,10 @@ def fewest_balls(job: Job, radius: float, counts: range, known: Layout | None = 
             power = float(np.clip(1 / max(slope, 0.01), 1, job.extent.locator.dimension))
         guess = balls * min(reached / radius, 1e9) ** power
         if high not in counts and (low >= counts[-1] or (balls >= 200 and guess > 2 * counts.stop)):
-            raise InputError(f"this radius needs more than the limit of {counts[-1]:,} balls")
+            if budget.spent == Status.TIME_LIMIT:  # Hurried descents are no ground for a refusal.
+                unhurried = replace(job, budget=Budget(progress=budget.progress), start=None)
+                return _first_covering(unhurried, radius, counts[-1], guess)
+            raise _too_many(guess, counts[-1])
         if high not in counts:
             guess = min(guess * (1.05 if budget.spent else 1.0), 6 * balls)
         last, balls = (balls, reached), min(max(math.ceil(guess), low + 1), high - 1)
@@ -68,3 +75,18 @@ def fewest_balls(job: Job, radius: float, counts: range, known: Layout | None = 
             break
         high -= 1
     return Outcome(tried[high].finish(), is_complete or high == counts.start)
+
+
+def _first_covering(job: Job, radius: float, most: int, guess: float) -> Outcome:
+    """One start with the most balls that are allowed, unless the guess is hopeless."""
+    search = GlobalSearch(job, most, lambda layout: None)
+    if guess < 4 * most:
+        search.run(1)
+    if search.best.radius > radius:
+        raise _too_many(guess, most)
+    return Outcome(search.best, is_complete=False)
+
+
+def _too_many(guess: float, most: int) -> InputError:
+    about = f": about {float(f'{guess:.2g}'):,.0f}" if 2 * most < guess < 1e12 else ""
+    return InputError(f"this radius needs more than the limit of {most:,} balls{about}")

@@ -18,6 +18,8 @@ from covering.search.multistart.pool import Pool
 from covering.search.radius.covering_radius import covering_radius, exact_oracle
 
 GENERATION = 16
+MEASURING_SECONDS = 1e-3
+"""For each ball, about what a measurement on a curved region takes with its samples."""
 
 
 class GlobalSearch:
@@ -155,12 +157,17 @@ class GlobalSearch:
     def _offer(self, centers: Floats, expected: float = math.inf) -> Floats:
         """Keep the centres if they are the best. Returns the points farther than `expected`."""
         job, began = self.job, self.job.budget.elapsed
-        farthest = covering_radius(job.extent, centers, job.extra_points)
-        self._measuring_seconds = job.budget.elapsed - began
-        if farthest.radius < self.best.radius:
-            self.best = Layout(centers, farthest.radius)
+        if self.problem.is_exact and job.budget.remaining < self.balls * MEASURING_SECONDS:
+            # The prover measures the answer again, and sends back any point that was missed.
+            radius, missed = self.problem.measure(centers).radius, centers[:0]
+        else:
+            farthest = covering_radius(job.extent, centers, job.extra_points)
+            self._measuring_seconds = job.budget.elapsed - began
+            radius, missed = farthest.radius, farthest.points[farthest.distances > expected]
+        if radius < self.best.radius:
+            self.best = Layout(centers, radius)
             self._on_improvement(self.best)
-        return farthest.points[farthest.distances > expected]
+        return missed
 
     def finish(self) -> Layout:
         """The best layout, polished on the true region for as long as the budget allows."""

@@ -12,8 +12,9 @@ from scipy.spatial.transform import Rotation
 from covering.arrays import Floats, Ints
 from covering.regions.numeric.sampling import Sample, spread
 
-OUTLIER_RATIO = 1.05
-"""A centre moves only to a point that is this much farther than any that it leaves behind."""
+OUTLIER_RATIO = 1.3
+"""A centre moves only to a point that is this much farther than any that it leaves behind.
+A descent closes the smaller gaps, and does better from a whole lattice."""
 OUTLIER_ROUNDS = 6
 
 

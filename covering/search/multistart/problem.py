@@ -27,6 +27,8 @@ from covering.search.radius.witnesses import Oracle
 LEAST_SOFTNESS = 2e-4
 SHARPEST = 100
 """A surface that bends more has a rim or a tip, where repelled centres would pile up."""
+MOST_SAMPLES_IN_SPACE = 64_000
+"""They serve only for first layouts and as seeds of climbs, and more take seconds to draw."""
 MOST_REPELLED = 600
 """A round of repulsion takes the square of the number of centres."""
 
@@ -74,7 +76,8 @@ class SearchProblem:
 
     def for_balls(self, extent: Extent, balls: int) -> SearchProblem:
         n, missed = self.locator.dimension, self.missed
-        sample = extent.sample(sample_size(balls, n))
+        size = sample_size(balls, n)
+        sample = extent.sample(min(size, MOST_SAMPLES_IN_SPACE) if n == 3 else size)
         whole = extended(extent, sample, missed) if len(missed) else sample
         coarse = self.plane and self.plane.coarsened(extent, 0.008 / math.sqrt(balls))
         space = Space.of(self.locator, whole, len(sample.points)) if n == 3 else None
@@ -97,9 +100,9 @@ class SearchProblem:
     def _fine_oracle(self, centers: Floats) -> Oracle:
         if self.plane is not None:
             return PlaneOracle(self.plane, centers)
-        return (
-            self.rough_oracle(centers) if self.space else ClimbingOracle(self.locator, self.sample)
-        )
+        if self.space is not None:
+            return SpaceOracle(self.space, centers)
+        return ClimbingOracle(self.locator, self.sample)
 
     def evened(self, centers: Floats, softness: float, budget: Budget) -> Floats:
         """In space, the centres spread by a smooth energy: the exact radius jams from far away."""

@@ -136,9 +136,8 @@ def test_a_curve_gets_nearly_the_fewest_circles():
 
 @pytest.mark.parametrize("seconds", [NO_TIME, None])
 def test_a_given_large_number(seconds, monkeypatch):
-    monkeypatch.setattr(geometric, "MANY_CIRCLES", 300)
     monkeypatch.setattr(effort, "STEPS_PER_START", 300)
-    outline, balls = ragged_outline(9), 500
+    outline, balls = ragged_outline(9), 501
     placement = place(outline, balls, seconds, starts=1)
     radius = math.sqrt(placement.radius_squared)
     assert radius_needed(outline, placement.centers) == pytest.approx(radius, rel=1e-8)
