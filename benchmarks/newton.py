@@ -1,14 +1,16 @@
 """Three disks over the disk: Newton's whole solve, against one SDP at fixed centres.
 
-    python benchmarks/newton.py [--degrees 10 14 18]
+    python benchmarks/newton.py [--degrees 10 14 18] [--peers QICS Clarabel SCS] [--runs 3]
 
-Newton's time includes building the model, choosing the sample points and all of its starts. The
-peers get the optimal centres and r = 0.7501, and are timed without building their model.
+Newton's time includes its starts, the solve at 2d = 2 that the high degree starts from, building
+both models and choosing their sample points. The peers get the optimal centres and r = 0.7501, and
+are timed without building their model. Newton and a peer take turns, for the same number of runs.
 """
 
 import argparse
 import math
 from fractions import Fraction
+from functools import partial
 
 from margin_program import MarginProgram
 from measuring import best_time, peak_megabytes
@@ -35,27 +37,38 @@ def whole_solve(degree: int) -> covering.Result:
     return covering.cover("disk", 3, method="newton", sos_degree=degree, proof=False, jobs=1)
 
 
+def compare(degree: int, peer: str, runs: int) -> str:
+    """One row of the table, with the least time of each side."""
+    program = fixed_center_program(degree)
+    solve = {"QICS": program.qics, "Clarabel": program.clarabel, "SCS": partial(program.scs, 10)}
+    ours = theirs = math.inf
+    for _ in range(runs):
+        seconds, result = best_time(partial(whole_solve, degree), 1)
+        peer_seconds, answer = best_time(solve[peer], 1)
+        ours, theirs = min(ours, seconds), min(theirs, peer_seconds)
+    return (
+        f"| {degree} | {peer} | {theirs:.2f} | {ours:.3f} | {theirs / ours:.1f} | "
+        f"{answer.status}, {answer.residual:.0e} | "
+        f"{result.radius_squared - 0.75:.0e}, {result.infeasibility:.0e} |"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--degrees", type=int, nargs="+", default=[10, 14])
-    degrees = parser.parse_args().degrees
-    whole_solve(2)
-    ours = {degree: best_time(lambda d=degree: whole_solve(d), 9) for degree in degrees}
-    print(f"Newton's peak memory: {peak_megabytes():.0f} MB")
+    parser.add_argument("--degrees", type=int, nargs="+", default=[10, 14, 18])
+    parser.add_argument("--peers", nargs="+", choices=["QICS", "Clarabel", "SCS"], default=["QICS"])
+    parser.add_argument("--runs", type=int, default=3)
+    arguments = parser.parse_args()
+    whole_solve(max(arguments.degrees))
+    print(f"Newton's peak memory: {peak_megabytes():.0f} MB\n")
     fixed_center_program(2).qics()
-    print("| 2d | solver | seconds | times Newton's | outcome | residual |")
-    for degree, (seconds, result) in ours.items():
-        outcome = f"r − 0.75 = {result.radius_squared - 0.75:.0e}"
-        print(f"| {degree} | Newton | {seconds:.2f} | 1 | {outcome} | {result.infeasibility:.0e} |")
-        program = fixed_center_program(degree)
-        peers = {"Clarabel": program.clarabel, "QICS": program.qics}
-        for name, peer in (peers | {"SCS": lambda p=program: p.scs(10)}).items():
-            theirs, answer = best_time(peer, 3 if degree <= 10 and name != "SCS" else 1)
-            outcome = f"{answer.status}, margin {answer.margin:.2e} | {answer.residual:.0e}"
-            print(
-                f"| {degree} | {name} | {theirs:.2f} | {theirs / seconds:.1f} | {outcome} |",
-                flush=True,
-            )
+    print(
+        "| 2d | peer | its seconds | Newton's seconds | ratio | its outcome and residual "
+        "| Newton's r − 0.75 and residual |\n" + "| --- " * 7 + "|"
+    )
+    for peer in arguments.peers:
+        for degree in arguments.degrees:
+            print(compare(degree, peer, arguments.runs), flush=True)
 
 
 if __name__ == "__main__":

@@ -75,9 +75,11 @@ class Ladder:
         self._tracks: list[Track] = []
 
     def climb(self) -> Placement:
-        climbers: Iterable[Track] = self._first_tracks()
+        rungs = self._rungs()
+        first = next(rungs)
+        climbers = self._tracks = self._first_tracks()
         counts = itertools.chain(_FINALISTS, itertools.repeat(_FINALISTS[-1]))
-        for rung, count in zip(self._rungs(), counts):
+        for rung, count in zip(itertools.chain([first], rungs), counts):
             climbers = self._hopeful(self._race(rung, climbers), rung)[:count]
             if self._budget.spent or not climbers:
                 break
@@ -106,7 +108,7 @@ class Ladder:
             if plan.sizes != lower.sizes:
                 yield Rung(plan, higher)
 
-    def _first_tracks(self) -> Iterator[Track]:
+    def _first_tracks(self) -> list[Track]:
         problem, request = self._problem, self._request
         starts: Iterable[Floats]
         if problem.start is not None:
@@ -117,17 +119,17 @@ class Ladder:
             count = max(3 * len(source.minima) - 2, 2 * problem.balls - 5)
             count = min(count, self._solver.starts_per_ball * problem.balls)
             starts = itertools.islice(source, request.starts or count)
-        for centers in starts:
-            self._tracks.append(Track(centers, problem.size_needed(centers)))
-            yield self._tracks[-1]
+        return [Track(centers, problem.size_needed(centers)) for centers in self._in_time(starts)]
 
-    def _race(self, rung: Rung, tracks: Iterable[Track]) -> list[Track]:
+    def _race(self, rung: Rung, tracks: list[Track]) -> list[Track]:
         """Solve from all tracks roughly, and ever more finely from those that may win.
 
         Returns the tracks that have not merely repeated another one.
         """
         gaps, entrants = self._solver.gaps, list[_Entrant]()
-        is_patient = self._request.starts is not None and not self._tracks
+        if self._request.sos_degree is not None and len(tracks) == 1:
+            gaps = gaps[-1:]  # There is nothing to decide on the way.
+        is_patient = self._request.starts is not None and tracks is self._tracks
         for track in tracks if is_patient else self._in_time(tracks):
             run = self._begin(track, rung)
             entrants.append(_Entrant(track, run, Answer(rung, run(gaps[0]), self._problem)))

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial.distance import cdist, pdist
+from scipy.spatial.distance import cdist
 
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.placement.unit_covering import UnitCovering
 from covering.search.local.kmeans import kmeans
 
-_COARSE_POWERS, _FINE_POWERS = np.linspace(1, 12, 40), np.linspace(12, 40, 30)
+_COARSE_POWERS, _FINE_POWERS = np.linspace(1, 12, 30), np.linspace(12, 40, 20)
+_COARSE_POINTS = 25
+"""For each ball, times the square of the dimension."""
 _FINE_SAMPLE = 2000
 _TRIALS_PER_BALL = 12
 _PROMISING = 1.25
@@ -28,7 +30,9 @@ class Starts:
     def __init__(self, problem: UnitCovering, seed: int, budget: Budget) -> None:
         self._problem, self._random = problem, np.random.default_rng(seed)
         self._offset, self._axes = _round_coordinates(problem)
-        self._points = self._rounded(problem.extent.points)
+        points = problem.extent.points
+        count = _COARSE_POINTS * problem.balls * points.shape[1] ** 2
+        self._points = self._rounded(self._random.permutation(points)[:count])
         found: list[Floats] = []
         for trial in range(1, _TRIALS_PER_BALL * problem.balls + 1):
             centers = kmeans(self._points, self._scattered(), _COARSE_POWERS)
@@ -77,7 +81,8 @@ def are_alike(first: Floats, second: Floats, tolerance: float) -> bool:
     """Whether the centres are the same but for their order, and for a symmetry of the region."""
 
     def distances(centers: Floats) -> Floats:
-        return np.append(np.sort(pdist(centers)), np.sort(np.linalg.norm(centers, axis=1)))
+        between = np.sqrt(((centers[:, None] - centers) ** 2).sum(axis=2))
+        return np.append(np.sort(between, axis=None), np.sort(np.sqrt((centers**2).sum(axis=1))))
 
     return bool(np.abs(distances(first) - distances(second)).max() <= tolerance)
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import lapack
 
 from covering.arrays import Floats
 from covering.budget import Budget
@@ -29,6 +30,7 @@ _REACH = 4.0
 """The longest step that is tried, in the barrier's local norm."""
 _WARM_STEPS = 12
 """A trial point that needs more inner steps was too far: a shorter step is cheaper."""
+_ONE = np.ones((1, 1))
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class PathSettings:
 class PathPoint:
     theta: Floats
     objective: float
+    slope: Floats
+    curvature: Floats
     barrier: float
     """−ψ(θ) + Σ log(1 + 1/θ_i) over the nonnegative parameters."""
     centerings: tuple[Centering, ...]
@@ -79,11 +83,13 @@ def evaluate(
     ceiling: Callable[[float], float] = lambda objective: math.inf,
 ) -> PathPoint | None:
     """None if θ is infeasible, or if its barrier is above `ceiling(objective)`."""
-    positive = theta[list(problem.nonnegative)]
-    if not (positive > 0).all() or not np.isfinite(theta).all():
+    positive = [float(theta[k]) for k in problem.nonnegative]
+    if min(positive, default=1.0) <= 0 or not math.isfinite(theta @ theta):
         return None
-    objective = float(problem.objective.at(theta)[0][0, 0])
-    barrier, centerings = float(np.log1p(1 / positive).sum()), []
+    values, slopes, curvature = problem.objective.at(theta, _ONE)
+    objective, slope = float(values[0, 0]), np.zeros(len(theta))
+    slope[problem.objective.parameters] = slopes[:, 0]
+    barrier, centerings = math.fsum(math.log1p(1 / value) for value in positive), []
     for k, system in enumerate(problem.systems):
         # Every ψ is <= 0, so the systems still to come cannot lower the barrier.
         limits = {"floor": barrier - ceiling(objective), "max_steps": _WARM_STEPS} if duals else {}
@@ -94,30 +100,34 @@ def evaluate(
             return None
         barrier -= centering.value - centering.decrement**2 / 2
         centerings.append(centering)
-    return PathPoint(theta, objective, barrier, tuple(centerings))
+    return PathPoint(theta, objective, slope, curvature, barrier, tuple(centerings))
 
 
 class _Model:
     """The quadratic model of f/μ − ψ at a point, with its eigenvalues made positive."""
 
     def __init__(self, problem: PathProblem, point: PathPoint) -> None:
-        theta, signs = point.theta, list(problem.nonnegative)
+        theta = point.theta
         self.point = point
+        self._spectra: dict[float, tuple[Floats, Floats]] = {}
         self.sensitivities: list[Sensitivity] = [
             system.sensitivity(theta, centering)
             for system, centering in zip(problem.systems, point.centerings)
         ]
-        _, slopes, self._curvature = problem.objective.at(theta, np.ones((1, 1)))
-        self.slope = np.zeros(len(theta))
-        self.slope[problem.objective.parameters] = slopes[:, 0]
-        self.gradient = -np.sum([e.gradient for e in self.sensitivities], axis=0)
-        self._hessian = -np.sum([e.hessian for e in self.sensitivities], axis=0)
-        self.gradient[signs] += 1 / (1 + theta[signs]) - 1 / theta[signs]
-        self._hessian[signs, signs] += theta[signs] ** -2.0 - (1 + theta[signs]) ** -2.0
+        self.slope, self._curvature = point.slope, point.curvature
+        self.gradient, self._hessian = np.zeros(len(theta)), np.zeros_like(self._curvature)
+        for sensitivity in self.sensitivities:
+            self.gradient -= sensitivity.gradient
+            self._hessian -= sensitivity.hessian
+        for k in problem.nonnegative:
+            self.gradient[k] += 1 / (1 + theta[k]) - 1 / theta[k]
+            self._hessian[k, k] += theta[k] ** -2.0 - (1 + theta[k]) ** -2.0
 
     def inverse(self, mu: float, damping: float) -> Floats:
         """`damping` is in the objective's units of curvature; it tames flat directions."""
-        values, vectors = np.linalg.eigh(self._hessian + self._curvature / mu)
+        if mu not in self._spectra:
+            self._spectra[mu] = lapack.dsyevd(self._hessian + self._curvature / mu)[:2]
+        values, vectors = self._spectra[mu]
         return (vectors / (np.abs(values) + damping / mu)) @ vectors.T
 
     def duals(self, move: Floats) -> list[Floats]:

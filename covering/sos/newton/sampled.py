@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,7 +35,11 @@ class SampledIdentities:
         owner = np.repeat(np.arange(len(supports)), list(map(len, supports)))
 
         factors = {id(f): f for identity in identities for term in identity for f in term.factors}
-        sampled = {key: sample_factor(factor, points) for key, factor in factors.items()}
+        tables = {f.polynomial: f for f in factors.values()}
+        shared = {polynomial: sample_factor(f, points) for polynomial, f in tables.items()}
+        sampled = {
+            key: replace(shared[f.polynomial], parameters=f.unknowns) for key, f in factors.items()
+        }
         terms: dict[int | None, list[list[Coefficient]]] = {k: [] for k in self.multipliers}
         terms[None] = []
         for number, identity in enumerate(identities):
@@ -86,10 +91,12 @@ def coupled_identities(program: Program) -> list[list[Sequence[Term]]]:
 def sample_factor(factor: Factor, points: Floats) -> Coefficient:
     exponents, coefficients = factor.polynomial.table
     n = points.shape[1]
-    powers, rows = np.unique(exponents[:, n:], axis=0, return_inverse=True)
-    vectors = np.zeros((len(powers), len(points)))
-    np.add.at(vectors, rows.ravel(), (monomial_values(exponents[:, :n], points) * coefficients).T)
-    return Coefficient(factor.unknowns, powers, vectors)
+    distinct = sorted({exponent[n:] for exponent in factor.polynomial.terms})
+    powers = np.array(distinct, dtype=np.int64).reshape(len(distinct), len(factor.unknowns))
+    weights = (powers[:, None] == exponents[:, n:]).all(axis=2) * coefficients
+    return Coefficient(
+        factor.unknowns, powers, weights @ monomial_values(exponents[:, :n], points).T
+    )
 
 
 def objective_table(objective: Polynomial) -> Generators:

@@ -91,7 +91,9 @@ class NewtonSolver:
 
         def observe(point: path.PathPoint) -> None:
             states = (centering.state for centering in point.centerings)
-            residual = max(np.abs((s.generators * s.samples).sum(axis=0)).max() for s in states)
+            residual = max(
+                abs(np.einsum("kp,kp->p", s.generators, s.samples)).max() for s in states
+            )
             history.append(Iteration(point.objective, float(residual), point.steps))
             budget.report("newton", iteration=len(history), objective=point.objective)
 
