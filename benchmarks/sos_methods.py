@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from measuring import best_time
 
 import covering
@@ -31,6 +32,7 @@ class Case(NamedTuple):
     balls: int
     radius: float | None = None
     shape: str | None = None
+    certificate: str = "putinar"
 
 
 DISK = {3: math.sqrt(3) / 2, 4: math.sqrt(0.5), 5: 0.6093828641, 6: 0.5559052114, 7: 0.5}
@@ -60,6 +62,7 @@ CASES = {
         f"far-disk-{m}": Case("(x - 1000)^2 + (y + 70)^2 <= 0.0009", m, 0.03 * DISK[m])
         for m in (4, 5, 7)
     },
+    "stengle-disk-3": Case("disk", 3, DISK[3], certificate="stengle"),
     **{f"heart-{m}": Case("heart", m) for m in (3, 7)},
     **{
         f"ellipses-{m}": Case("x^2 + 9y^2 <= 9", m, 3 * radius, "(x - cx)^2 + 9(y - cy)^2 - r")
@@ -68,17 +71,21 @@ CASES = {
 }
 
 
-def start_radius(case: Case) -> float:
+def best_start(case: Case) -> tuple[np.ndarray, float]:
+    """Its centres, and the radius that they need."""
     region = covering.Region(case.region)
     ball = Shape.ball(region.dimension)
     shape = Shape.read(case.shape, region.variables) if case.shape else ball
     problem = UnitCovering(Request(region, shape, case.balls))
     best = Starts(problem, 0, Budget()).minima[0]
-    return math.sqrt(problem.size_needed(best) * problem.size_factor)
+    radius = math.sqrt(problem.size_needed(best) * problem.size_factor)
+    return problem.extent.frame.from_unit(best), radius
 
 
 def cells(case: Case, method: str, seconds: float, reference: float) -> str:
     options = {"method": method, "shape": case.shape, "time_limit": seconds, "proof": False}
+    if case.certificate != "putinar":  # Else it would start from Putinar's solution.
+        options |= {"certificate": case.certificate, "start": best_start(case)[0]}
     taken, result = best_time(partial(covering.cover, case.region, case.balls, **options), 1)
     excess = math.sqrt(result.radius_squared or math.nan) / reference - 1
     return f"{excess:.0e} | {result.sos_degree} | {result.status} | {taken:.1f}"
@@ -112,7 +119,7 @@ def main() -> None:
             name,
             str(case.balls),
             f"{reference:.7f}",
-            f"{start_radius(case) / reference - 1:.1%}",
+            f"{best_start(case)[1] / reference - 1:.1%}",
         ]
         row += [
             cells(case, method, arguments.time_limit, reference) for method in arguments.methods

@@ -132,7 +132,7 @@ class Ladder:
         is_patient = self._request.starts is not None and tracks is self._tracks
         for track in tracks if is_patient else self._in_time(tracks):
             run = self._begin(track, rung)
-            entrants.append(_Entrant(track, run, Answer(rung, run(gaps[0]), self._problem)))
+            entrants.append(_Entrant(track, run, self._answer(rung, run, gaps[0])))
             if self._budget.spent:
                 break
         running, repeats = entrants, []
@@ -144,10 +144,7 @@ class Ladder:
                 elif self._may_win(entrant.answer, ranked[0].answer, reached):
                     running.append(entrant)
             for entrant in self._in_time(running):
-                finer = entrant.run(gap)
-                if not finer.feasible:
-                    finer = replace(entrant.answer.solution, status=Status.STALLED)
-                entrant.answer = Answer(rung, finer, self._problem)
+                entrant.answer = self._answer(rung, entrant.run, gap, entrant.answer)
         for entrant in entrants:
             entrant.track.add(entrant.answer)
         # A repeat of a degree that leads astray still has its own better centres to go on from.
@@ -167,6 +164,13 @@ class Ladder:
             return self._solver.begin(rung.plan, track.best.solution.unknowns, is_certified=True)
         unknowns = np.append(max(track.needed, _LEAST_SIZE), track.centers)
         return self._solver.begin(rung.plan, unknowns, is_certified=False)
+
+    def _answer(self, rung: Rung, run: Run, gap: float, before: Answer | None = None) -> Answer:
+        solution, known = run(gap), math.inf if before is None else before.gap
+        if before is not None and not solution.feasible:
+            return replace(before, solution=replace(before.solution, status=Status.STALLED))
+        gaps = {Status.SOLVED: gap, Status.NEARLY_SOLVED: NEARLY * gap}
+        return Answer(rung, solution, self._problem, min(known, gaps.get(solution.status, known)))
 
     @staticmethod
     def _repeats(entrant: _Entrant, leader: _Entrant, gap: float) -> bool:
@@ -191,7 +195,7 @@ class Ladder:
             is_open = track.error > TOLERANCE * track.needed and track.idle_rungs < _IDLE_RUNGS
             # Tracks that agree this well differ only by a symmetry, or by idle balls.
             is_new = all(track.needed > t.needed * (1 + 5 * TOLERANCE) for t in hopeful)
-            is_due = not rung.is_asked_for and not hopeful
+            is_due = not hopeful and (not rung.is_asked_for or len(track.answers) == 1)
             if is_due or (is_open and is_new and track.needed - 2 * track.error < lowest):
                 hopeful.append(track)
         return hopeful
@@ -221,7 +225,7 @@ class Ladder:
             is_loose = excess > NEARLY * TOLERANCE * best.size
             advice = f"; a higher degree may lower r by {excess / best.size:.2%} or more" * is_loose
             return solution.status, solution.message + advice
-        error = max(excess, track.error)
+        error = max(excess, track.error, min(1.0, track.answers[-1].gap) * best.size)
         if error <= TOLERANCE * best.size + _LEAST_SIZE:
             return Status.SOLVED, "reached a local minimum, which a higher degree does not improve"
         status = Status.NEARLY_SOLVED if error <= NEARLY * TOLERANCE * best.size else Status.STALLED

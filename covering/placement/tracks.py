@@ -27,6 +27,8 @@ class Answer:
     rung: Rung
     solution: Solution
     problem: UnitCovering
+    gap: float
+    """The share of r within which the solver puts a local minimum of this rung's model."""
 
     @property
     def centers(self) -> Floats:

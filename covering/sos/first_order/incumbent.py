@@ -22,7 +22,6 @@ _ENDINGS = {
     Status.SOLVED: "the objective has settled at a feasible point",
     Status.NEARLY_SOLVED: "the objective has settled, within 100 times the tolerance",
     Status.STALLED: "progress stopped short of a feasible minimum",
-    Status.UNBOUNDED: "the objective falls without bound",
     Status.ITERATION_LIMIT: "ran out of steps",
     Status.TIME_LIMIT: "ran out of time",
     Status.INTERRUPTED: "interrupted",

@@ -12,13 +12,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from covering.arrays import Floats
+from covering.arrays import Bools, Floats
 from covering.budget import Budget
 from covering.kernels.jit import one_blas_thread
 from covering.solvers.lagrangian.loop import Record, Schedule, State, largest, run, step
 from covering.sos.first_order.incumbent import FEASIBLE, Incumbent, Repair
 from covering.sos.first_order.lowering import Lowered, lower
 from covering.sos.first_order.metric import Metric, Scaling
+from covering.sos.first_order.subproblem import CircuitProblem
 from covering.sos.program import Program, Solution
 from covering.status import NEARLY, Status
 
@@ -42,11 +43,11 @@ _MARGIN = 1.0
 """The feasibility phase aims this many times the mean residual inside the cones."""
 _FEASIBILITY_ROUNDS = 4
 _RESTORE_EVERY, _RETRY_AFTER = 20, 5
-"""Iterations between feasibility phases: as a rule, and once the gap seems to be small enough."""
+"""Iterations between feasibility phases: as a rule, and once the gap or the time left is small."""
 _MAX_RESTARTS = 8
 _PATIENCE = 60
 """Iterations in which the feasible objective must fall by a tenth of the estimated gap."""
-_LEAST_SIZE, _UNBOUNDED_SIZE = 1e-2, 1e10
+_LEAST_SIZE = 1e-2
 
 
 def solve(program: Program, start: Floats, budget: Budget) -> Solution:
@@ -73,8 +74,9 @@ class SpgRun:
         self._scaling = Scaling(lowered, y, _PENALTY)
         self._is_feasibility_only = lowered.program.objective.degree == 0
         self._mu, self._gap, self._least_gap = _FIRST_MU, math.inf, math.inf
-        self._size = self._first_size = max(abs(lowered.evaluate(y)[0]), _LEAST_SIZE)
+        self._size = max(abs(lowered.evaluate(y)[0]), _LEAST_SIZE)
         self._next_attempt = self._restarts = 0
+        self._began = budget.elapsed
         self._milestones: list[float] = []
         """The best feasible objective at regular intervals."""
         with one_blas_thread():
@@ -88,6 +90,7 @@ class SpgRun:
         if self._budget.spent or (self._is_feasibility_only and incumbent.best):
             return incumbent.solution(self._budget.spent or Status.SOLVED)
         self._gap, self._least_gap, self._next_attempt = gap, math.inf, 0
+        self._began = self._budget.elapsed
         schedule = replace(_SCHEDULE, max_iterations=self._state.iterations + iterations)
         with one_blas_thread():
             end = run(self._advance, schedule, self._state, self._stop, self._budget)
@@ -104,7 +107,10 @@ class SpgRun:
 
     def _metric(self, y: Floats, multipliers: Floats, mu: float) -> Metric:
         unknowns = y[self._is_unknown]
-        stiffness = self._size * (1 / np.maximum(1.0, unknowns**2) + _STEP * mu / self._reach**2)
+        slopes = self._lowered.gradient(y, np.zeros_like(multipliers))[self._is_unknown]
+        # A large μ must also shorten the steps of unknowns that no equation holds back.
+        curvature = 1 / np.maximum(1.0, unknowns**2) + _STEP * mu / self._reach**2
+        stiffness = self._size * curvature + mu * abs(slopes) * abs(slopes).sum() / self._size
         return self._scaling.at(y, multipliers, mu, self._size, stiffness)
 
     def _advance(self, state: State) -> State:
@@ -137,17 +143,14 @@ class SpgRun:
     def _stop(self, state: State, history: Sequence[Record]) -> Status | None:
         estimate = _GAP_PER_MU * self._mu
         is_milestone = state.iterations % _RESTORE_EVERY == 0
-        is_unbounded = state.objective < -_UNBOUNDED_SIZE * self._first_size
-        may_be_done = estimate < self._gap and state.iterations >= self._next_attempt
-        if self._budget.spent or not (is_milestone or is_unbounded or may_be_done):
+        seconds_each = (self._budget.elapsed - self._began) / len(history)
+        is_late = self._budget.remaining < 2 * _RETRY_AFTER * seconds_each
+        may_be_done = (estimate < self._gap or is_late) and state.iterations >= self._next_attempt
+        if self._budget.spent or not (is_milestone or may_be_done):
             return self._budget.spent
         self._next_attempt = state.iterations + _RETRY_AFTER
         restored = self._restore(state.x, state.multipliers)[0]
-        is_feasible = self._incumbent.consider(
-            restored, state.multipliers, state.stationarity
-        ).feasible
-        if is_unbounded:
-            return Status.UNBOUNDED if is_feasible else Status.STALLED
+        self._incumbent.consider(restored, state.multipliers, state.stationarity)
         best = self._incumbent.best
         if best and self._is_feasibility_only:
             return Status.SOLVED
@@ -166,12 +169,8 @@ class SpgRun:
     def _restore(
         self, y: Floats, multipliers: Floats, hold_unknowns: bool = False
     ) -> tuple[Floats, int]:
-        """The feasibility phase: minimise ‖H‖²/2. Returns where it ended, and its steps.
-
-        Projections alone would creep along the cones' boundary. So each round first aims a little
-        inside the cones, from where the last of the residual is quick to remove.
-        """
-        steps, limit, zeros = 0, _SCHEDULE.steps_per_subproblem, np.zeros_like(multipliers)
+        """The feasibility phase: minimise ‖H‖²/2. Returns where it ended, and its steps."""
+        steps = 0
         for _ in range(_FEASIBILITY_ROUNDS):
             if largest(self._lowered.evaluate(y)[1]) < FEASIBLE / 10:
                 if (repaired := self._incumbent.repaired(y)) is y:
@@ -179,17 +178,37 @@ class SpgRun:
                 y = repaired
             if self._budget.spent:
                 break
-            metric, held = self._metric(y, multipliers, self._mu), self._is_unknown & hold_unknowns
-            phase = replace(metric.problem, held=held, objective_weight=0.0, proximal_weight=0.0)
-            x, residual = metric.x, float(np.linalg.norm(phase.evaluate(metric.x)[1]))
-            inner = replace(phase, margin=_MARGIN * residual / math.sqrt(len(zeros)))
-            enough = (
-                residual * FEASIBLE / 1000 / max(FEASIBLE, largest(self._lowered.evaluate(y)[1]))
-            )
-            for problem, tolerance in ((inner, 0.01 * inner.margin), (phase, enough)):
-                descent = problem.minimize(x, zeros, 1.0, tolerance, limit, self._budget)
-                x, steps = descent.x, steps + descent.steps
-            if not np.linalg.norm(phase.evaluate(x)[1]) < residual:
-                break
-            y = phase.to_y(x)
+            metric = self._metric(y, multipliers, self._mu)
+            y, taken = _toward_feasibility(metric, self._is_unknown & hold_unknowns, self._budget)
+            steps += taken
         return y, steps
+
+
+def _toward_feasibility(metric: Metric, held: Bools, budget: Budget) -> tuple[Floats, int]:
+    """One round of the feasibility phase: the y that it reaches, and its steps.
+
+    Projections alone tend to creep along the cones' boundary, so this first aims a little inside
+    the cones. Where the feasible set has no inside, that does harm, and plain steps are tried too.
+    """
+    plain = replace(metric.problem, held=held, objective_weight=0.0, proximal_weight=0.0)
+    zeros, steps = np.zeros_like(metric.multipliers), 0
+
+    def residual_at(x: Floats) -> float:
+        return float(np.nan_to_num(np.linalg.norm(plain.evaluate(x)[1]), nan=math.inf))
+
+    def infeasibility_at(x: Floats) -> float:
+        return largest(plain.lowered.evaluate(plain.to_y(x))[1])
+
+    def descended(problem: CircuitProblem, x: Floats, tolerance: float) -> Floats:
+        nonlocal steps
+        descent = problem.minimize(x, zeros, 1.0, tolerance, _SCHEDULE.steps_per_subproblem, budget)
+        steps += descent.steps
+        return descent.x
+
+    residual = residual_at(metric.x)
+    enough = residual * FEASIBLE / 1000 / max(FEASIBLE, infeasibility_at(metric.x))
+    inner = replace(plain, margin=_MARGIN * residual / math.sqrt(len(zeros)))
+    x = descended(plain, descended(inner, metric.x, inner.margin / 100), enough)
+    if not infeasibility_at(x) < FEASIBLE / 10:
+        x = min(metric.x, x, descended(plain, metric.x, enough), key=residual_at)
+    return plain.to_y(x), steps
