@@ -1,7 +1,8 @@
-"""Proved radii of the search against published records, a Voronoi iteration and closed forms.
+"""Proved radii of the search against the best known ones, a Voronoi iteration and closed forms.
 
-    python benchmarks/records.py TABLE... [--data FOLDER] [--proofs FOLDER] [--full]
+    python benchmarks/records.py TABLE... [--only NAME] [--data FOLDER] [--proofs FOLDER] [--full]
 
+The best known radii are in records.csv beside this file. Only `outlines` needs --data.
 Each row runs with a short time limit first, and with longer ones only after a miss; `--full` uses
 the longest alone. The reference decides only whether to run again: the search never sees it.
 """
@@ -25,6 +26,12 @@ VORONOI_ITERATION = {
     "vietnam": (1.3035140, 0.7182821),
     "japan": (1.6385726, 0.8956253),
 }
+RECORDS = Path(__file__).with_name("records.csv")
+# The formula, and its radius.
+SPHERES = {
+    "sphere": ("x^2 + y^2 + z^2 = 1", 1),
+    "moved sphere": ("(x - 300)^2 + (y + 7)^2 + (z - 0.1)^2 = 7.29", 2.7),
+}
 CLOSED_FORMS = [
     ("ball", 4, math.sqrt(8) / 3),
     ("ball", 6, math.sqrt(2 / 3)),
@@ -45,7 +52,8 @@ class Row:
     """The relative excess that still counts as a hit."""
     limits: tuple[float | None, ...]
     """None stands for the default settings."""
-    outline: Path | None = None
+    region: Path | str | None = None
+    """An outline's file or a formula, unless the name is one that the package knows."""
 
 
 def rows_of(table: str, data: Path) -> Iterator[Row]:
@@ -56,27 +64,31 @@ def rows_of(table: str, data: Path) -> Iterator[Row]:
             path = data / "polygons" / f"{name}.geojson"
             yield from (Row(name, m, r, 0.0, (5, 20), path) for m, r in zip((10, 30), radii))
     else:
-        for record in csv.DictReader((data / "records.csv").read_text().splitlines()):
+        for record in csv.DictReader(RECORDS.read_text().splitlines()):
             name, balls, radius = record["region"], int(record["balls"]), float(record["radius"])
-            if table == "few" and balls <= 12:
+            if name == "sphere":
+                for label, (formula, size) in SPHERES.items() if table == "sphere" else ():
+                    yield Row(label, balls, size * radius, 1e-3, (15, 60), formula)
+            elif table == "few" and balls <= 12:
                 yield Row(name, balls, radius, 1e-6, (None, 60))
             elif table == "dozens" and 12 < balls < 40:
-                yield Row(name, balls, radius, 1e-6, (3, 15, 60))
+                yield Row(name, balls, radius, 1e-6, (3, 10, 60))
             elif table == "many" and balls >= 40:
                 yield Row(name, balls, radius, 5e-3, (15, 120))
 
 
 def run(row: Row, is_full: bool, proofs: Path | None) -> bool:
-    region = covering.Region(row.outline, planar=True) if row.outline else row.name
+    is_outline = isinstance(row.region, Path)
+    region = covering.Region(row.region, planar=True) if is_outline else row.region or row.name
     for limit in row.limits[-1:] if is_full else row.limits:
         result = covering.cover(region, row.balls, method="search", time_limit=limit)
         excess = (result.radius or math.inf) / row.reference - 1
         if is_hit := result.proved and excess <= row.allowed:
             break
     verdict = "not proved" if not result.proved else "hit" if is_hit else "MISS"
-    if is_hit and excess < -1e-7 and row.outline is None:
+    if is_hit and excess < -1e-7 and not is_outline:
         verdict = "below"
-        if proofs is not None and excess < -1e-3:
+        if proofs is not None and excess < -(1e-6 if row.region else 1e-3):
             result.save(proofs / f"{row.name}-{row.balls}.json")
     print(
         f"| {row.name} | {row.balls} | {result.radius:.9f} | {row.reference:.9f} | {excess:+.1e} "
@@ -88,21 +100,26 @@ def run(row: Row, is_full: bool, proofs: Path | None) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    tables = "few (up to 12 balls), dozens, many (40 to 100), outlines, others"
+    tables = "few (up to 12 balls), dozens, many (40 to 100), sphere, outlines, others"
     parser.add_argument("tables", nargs="*", default=["few"], metavar="TABLE", help=tables)
+    parser.add_argument("--only", help="a region's name, such as disk, or disk:27 for one row")
     parser.add_argument("--data", type=Path, default=os.environ.get("COVERING_DATA"))
-    parser.add_argument("--proofs", type=Path, help="keep those 0.1%% or more below a record")
+    parser.add_argument("--proofs", type=Path, help="keep those that are clearly below a record")
     parser.add_argument("--full", action="store_true")
     arguments = parser.parse_args()
-    if arguments.data is None and arguments.tables != ["others"]:
-        parser.error("give the folder of records.csv and polygons/ as --data or COVERING_DATA")
+    if arguments.data is None and "outlines" in arguments.tables:
+        parser.error("give the folder of polygons/ as --data or COVERING_DATA")
     if arguments.proofs is not None:
         arguments.proofs.mkdir(parents=True, exist_ok=True)
     covering.cover("disk", 3, method="search", starts=1)  # Compiles or loads the kernels.
     for table in arguments.tables:
         print("\n| region | balls | proved radius | reference | excess | limit | seconds | |")
         print("| --- " * 8 + "|")
-        rows = rows_of(table, arguments.data)
+        rows = [
+            row
+            for row in rows_of(table, arguments.data)
+            if arguments.only in (None, row.name, f"{row.name}:{row.balls}")
+        ]
         hits = [run(row, arguments.full, arguments.proofs) for row in rows]
         print(f"\n{table}: {sum(hits)} of {len(hits)} reached")
 
