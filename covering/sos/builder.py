@@ -24,11 +24,11 @@ from covering.sos.modelling.reading import Reader, as_matrix
 from covering.sos.modelling.solution import SOSSolution
 from covering.sos.modelling.statement import (
     MAX_GRAM_ORDER,
-    Basis,
     Domain,
     Requirement,
     Statement,
     Unknown,
+    UnknownBasis,
 )
 
 
@@ -54,7 +54,7 @@ class SOSProgram:
         if not is_number or not math.isfinite(start) or (nonnegative and start <= 0):
             kind = "positive" if nonnegative else "finite"
             raise InputError(f"{name} must start at a {kind} value")
-        self._declare(name, Basis((0,)), not nonnegative, np.array([float(start)]))
+        self._declare(name, UnknownBasis((0,)), not nonnegative, np.array([float(start)]))
         return self._keys.setdefault(name, sp.Symbol(name))
 
     def polynomial(
@@ -185,11 +185,13 @@ class SOSProgram:
             self._dimension, tuple(self._unknowns), tuple(self._requirements), objective
         )
         with Budget(time_limit, progress) as budget, one_blas_thread(), np.errstate(all="ignore"):
-            lowered, outcome = solve_statement(statement, method, budget)
+            lowered, ending = solve_statement(statement, method, budget)
         reader = Reader(self._reader.variables, self._reader.named)
-        return SOSSolution(lowered, outcome, reader, dict(self._keys), sign)
+        return SOSSolution(lowered, ending, reader, dict(self._keys), sign)
 
-    def _declare(self, name: str, basis: Basis, free: bool, start: Floats | None = None) -> None:
+    def _declare(
+        self, name: str, basis: UnknownBasis, free: bool, start: Floats | None = None
+    ) -> None:
         if not isinstance(name, str) or not name or name.startswith("#"):
             raise InputError(f"an unknown needs a name that does not begin with #, not {name!r}")
         if name in self._reader.named or name in self._keys:
@@ -200,7 +202,7 @@ class SOSProgram:
 
     def _basis(
         self, name: str, degree: Any, least: Any, variables: Any, own: Any, power: int
-    ) -> Basis:
+    ) -> UnknownBasis:
         """The basis whose `power`-fold products have the degrees from `least` to `degree`."""
         if own is not None:
             if degree is not None or least or variables is not None:
@@ -217,9 +219,9 @@ class SOSProgram:
         limit = forms.MAX_BASIS if power == 1 else MAX_GRAM_ORDER
         if not (monomials := forms.bounded_monomials([0] * len(names), most, degrees, limit)):
             raise InputError(f"{name} has no terms of these degrees")
-        return Basis(monomials)
+        return UnknownBasis(monomials)
 
-    def _fit(self, name: str, polynomial: Any, basis: Basis) -> Floats:
+    def _fit(self, name: str, polynomial: Any, basis: UnknownBasis) -> Floats:
         """The combination of the basis that gives a known polynomial."""
         form = dict(self._reader.form(polynomial))
         wanted = np.array([float(form.pop(((), monomial), 0)) for monomial in basis.monomials])

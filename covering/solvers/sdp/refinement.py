@@ -38,7 +38,8 @@ class Restated:
         self._original, (primal, self._dual), blocks = original, rough, original.blocks
         self._scales = np.maximum(primal[: blocks.scalars], 0.0) + shift
         self._scales[: blocks.free] = np.maximum(np.abs(primal[: blocks.free]), 1.0)
-        self._factors, parts = [], [primal[: blocks.scalars] / self._scales]
+        self._factors = []
+        parts: list[Floats] = [primal[: blocks.scalars] / self._scales]
         for values, vectors in map(np.linalg.eigh, blocks.matrices(primal)):
             sizes = np.maximum(values, 0.0) + shift
             self._factors.append(vectors * np.sqrt(sizes))

@@ -12,11 +12,11 @@ from covering.arrays import Bools, Floats, Ints
 from covering.errors import InputError
 from covering.solvers.packing import unpack
 from covering.solvers.sdp.standard import Blocks, ConicProgram
-from covering.sos.modelling.forms import CANCELLED, Form, Monomial, Number
+from covering.sos.modelling.forms import CANCELLED, Form, Number, PackedMonomial
 from covering.sos.modelling.statement import Unknown
 
 
-class Model:
+class ArrayModel:
     """Minimise f(u) with H(u) = 0, where the coefficients u = L y and y lies in `blocks`."""
 
     def __init__(
@@ -24,10 +24,10 @@ class Model:
     ) -> None:
         self.unknowns, self.identities, self.objective = unknowns, identities, objective
         self._lay_out()
-        self.rows: list[dict[Monomial, int]] = []
+        self.rows: list[dict[PackedMonomial, int]] = []
         """For each identity, the row of each monomial. The objective has the last row of all."""
         self.row_count, rows = 0, []
-        terms: list[tuple[tuple[tuple[int, ...], Monomial], Number]] = []
+        terms: list[tuple[tuple[tuple[int, ...], PackedMonomial], Number]] = []
         for form in [*identities, objective or {((), 0): 0}]:
             monomials = dict.fromkeys(monomial for _, monomial in form)
             self.rows.append({m: self.row_count + k for k, m in enumerate(monomials)})

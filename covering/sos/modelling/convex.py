@@ -25,6 +25,7 @@ _FEASIBILITY_TOLERANCE = replace(TOLERANCE, primal=1e-9)
 _SUSPECT_SIZE = 30.0
 _CREDIBLE_GAP = 1e-2
 
+UNCANCELLED = "some term of an identity can cancel against nothing"
 MESSAGES = {
     Status.SOLVED: "the residuals and the duality gap are within the tolerance",
     Status.NEARLY_SOLVED: "the errors came down to {error:.0e}, short of the tolerance",
@@ -38,7 +39,7 @@ MESSAGES = {
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Ending:
     """How a method ended on a model."""
 
     status: Status
@@ -50,47 +51,45 @@ class Outcome:
     infeasibility: float = math.inf
 
     @classmethod
-    def of(cls, status: Status, error: float = math.inf) -> Outcome:
+    def of(cls, status: Status, error: float = math.inf) -> Ending:
         return cls(status, MESSAGES[status].format(error=error))
 
     @property
     def is_decided(self) -> bool:
         return self.status in (Status.SOLVED, Status.INFEASIBLE, Status.UNBOUNDED)
 
-    def within(self, budget: Budget) -> Outcome:
-        """An undecided outcome says so if the budget cut it short."""
+    def within(self, budget: Budget) -> Ending:
+        """An undecided ending says so if the budget cut it short."""
         spent = None if self.is_decided else budget.spent
         return self if spent is None else replace(self, status=spent, message=MESSAGES[spent])
 
 
-def solve_convex(program: ConicProgram, budget: Budget, library: str = "auto") -> Outcome:
+def solve_convex(program: ConicProgram, budget: Budget, library: str = "auto") -> Ending:
     """Solved, infeasible or unbounded, each on evidence that `assess` has checked; or why not."""
     reduced = reduce(program)
     if reduced is None:
-        return Outcome(Status.INFEASIBLE, "some term of an identity can cancel against nothing")
+        return Ending(Status.INFEASIBLE, UNCANCELLED)
     tolerance = TOLERANCE if program.costs.any() else _FEASIBILITY_TOLERANCE
     found = solve_conic(reduced.program, budget, tolerance, library)
     if found.status is Status.PRIMAL_INFEASIBLE:
-        return Outcome.of(Status.INFEASIBLE)
+        return Ending.of(Status.INFEASIBLE)
     if found.status is Status.DUAL_INFEASIBLE:
         # A ray makes the program unbounded only if there is a point to start from.
         start = solve_convex(without_costs(program), budget, library)
         if start.status is Status.SOLVED:
-            return Outcome.of(Status.UNBOUNDED)
-        return start if start.point is None else Outcome.of(Status.STALLED, start.infeasibility)
+            return Ending.of(Status.UNBOUNDED)
+        return start if start.point is None else Ending.of(Status.STALLED, start.infeasibility)
     errors = found.errors
-    outcome = replace(Outcome.of(found.status, errors.worst), infeasibility=errors.primal)
+    ending = replace(Ending.of(found.status, errors.worst), infeasibility=errors.primal)
     if errors.primal > NEARLY * tolerance.primal:
-        return outcome
+        return ending
     if found.status is Status.STALLED and errors.gap > _CREDIBLE_GAP:
-        return outcome
+        return ending
     if found.size > _SUSPECT_SIZE and not budget.spent:
         doubt = _doubt_of_feasibility(reduced.program, budget, library)
         if doubt > _CREDIBLE_GAP:
-            return Outcome.of(budget.spent or Status.STALLED, doubt)
-    return replace(
-        outcome, point=reduced.primal(found.primal), multipliers=reduced.dual(found.dual)
-    )
+            return Ending.of(budget.spent or Status.STALLED, doubt)
+    return replace(ending, point=reduced.primal(found.primal), multipliers=reduced.dual(found.dual))
 
 
 def _doubt_of_feasibility(program: ConicProgram, budget: Budget, library: str) -> float:

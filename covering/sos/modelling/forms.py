@@ -17,8 +17,8 @@ from covering.errors import InputError
 from covering.sos.sizes import ModelTooLarge
 
 Number = int | Fraction | float
-Monomial = int
-Form = dict[tuple[tuple[int, ...], Monomial], Number]
+PackedMonomial = int
+Form = dict[tuple[tuple[int, ...], PackedMonomial], Number]
 """Each term has the sorted numbers of the unknown coefficients in it, and a monomial."""
 
 ONE: Form = {((), 0): 1}
@@ -34,28 +34,28 @@ CANCELLED = 1e-12
 _DEGREE_BITS = 16
 
 
-def variable(axis: int) -> Monomial:
+def variable(axis: int) -> PackedMonomial:
     return marker(axis) + 1
 
 
-def marker(axis: int) -> Monomial:
+def marker(axis: int) -> PackedMonomial:
     """A variable of degree zero, which marks a row or a column of a matrix."""
     return 1 << (_DEGREE_BITS + 8 * axis)
 
 
-def degree(monomial: Monomial) -> int:
+def degree(monomial: PackedMonomial) -> int:
     return monomial & ((1 << _DEGREE_BITS) - 1)
 
 
-def exponents(monomial: Monomial, count: int) -> Exponent:
+def exponents(monomial: PackedMonomial, count: int) -> Exponent:
     return tuple((monomial >> _DEGREE_BITS).to_bytes(count, "little"))
 
 
-def packed(powers: Sequence[int]) -> Monomial:
+def packed(powers: Sequence[int]) -> PackedMonomial:
     return (int.from_bytes(bytes(powers), "little") << _DEGREE_BITS) + sum(powers)
 
 
-def factors(monomial: Monomial) -> tuple[int, ...]:
+def factors(monomial: PackedMonomial) -> tuple[int, ...]:
     """The axes of its variables in order, with repeats: x₀² x₂ gives (0, 0, 2)."""
     axes, rest = [], monomial >> _DEGREE_BITS
     while rest:
@@ -64,15 +64,15 @@ def factors(monomial: Monomial) -> tuple[int, ...]:
     return tuple(reversed(axes))
 
 
-def divides(divisor: Monomial, monomial: Monomial) -> bool:
+def divides(divisor: PackedMonomial, monomial: PackedMonomial) -> bool:
     return not Counter(factors(divisor)) - Counter(factors(monomial))
 
 
-def is_square(monomial: Monomial) -> bool:
+def is_square(monomial: PackedMonomial) -> bool:
     return not any(power % 2 for power in Counter(factors(monomial)).values())
 
 
-def split_markers(monomial: Monomial, dimension: int) -> tuple[Monomial, list[int]]:
+def split_markers(monomial: PackedMonomial, dimension: int) -> tuple[PackedMonomial, list[int]]:
     """The part in the variables, and the markers' numbers from 0, with repeats."""
     markers = [axis - dimension for axis in factors(monomial) if axis >= dimension]
     return monomial % marker(dimension), markers
@@ -80,7 +80,7 @@ def split_markers(monomial: Monomial, dimension: int) -> tuple[Monomial, list[in
 
 def bounded_monomials(
     least: Sequence[int], most: Sequence[int], degrees: range, limit: int = MAX_BASIS
-) -> tuple[Monomial, ...]:
+) -> tuple[PackedMonomial, ...]:
     """Those with each exponent between its bounds and a degree in the range, lowest first."""
     found, to_come = [packed(least)], sum(most) - sum(least)
     for axis in reversed(range(len(most))):
@@ -110,7 +110,7 @@ def total(forms: Iterable[Form]) -> Form:
     return _collect(term for form in forms for term in form.items())
 
 
-def times(form: Form, factor: Number, shift: Monomial = 0) -> Form:
+def times(form: Form, factor: Number, shift: PackedMonomial = 0) -> Form:
     """The product with one known term."""
     return {(ids, monomial + shift): value * factor for (ids, monomial), value in form.items()}
 
@@ -153,7 +153,7 @@ def composed(form: Form, images: Sequence[Form]) -> Form:
     """The form with variable i replaced by `images[i]`."""
     known = {0: ONE}
 
-    def image(monomial: Monomial) -> Form:
+    def image(monomial: PackedMonomial) -> Form:
         if monomial not in known:
             axis = factors(monomial)[-1]
             known[monomial] = product(image(monomial - variable(axis)), images[axis])
@@ -171,7 +171,7 @@ def substituted(form: Form, coefficients: Sequence[float]) -> Form:
     return _collect(term for term in terms if term[1])
 
 
-def _collect(terms: Iterable[tuple[tuple[tuple[int, ...], Monomial], Number]]) -> Form:
+def _collect(terms: Iterable[tuple[tuple[tuple[int, ...], PackedMonomial], Number]]) -> Form:
     form: Form = {}
     for key, value in terms:
         if key not in form:

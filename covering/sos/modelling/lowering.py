@@ -10,15 +10,15 @@ from itertools import combinations_with_replacement, islice
 import numpy as np
 
 from covering.sos.modelling import forms
-from covering.sos.modelling.arrays import Model
-from covering.sos.modelling.forms import Form, Monomial
+from covering.sos.modelling.arrays import ArrayModel
+from covering.sos.modelling.forms import Form, PackedMonomial
 from covering.sos.modelling.statement import (
     MAX_GRAM_ORDER,
-    Basis,
     Domain,
     Requirement,
     Statement,
     Unknown,
+    UnknownBasis,
 )
 from covering.sos.sizes import MAX_GRAM_MATRICES, ModelTooLarge
 
@@ -35,31 +35,31 @@ class Identity:
 
 
 @dataclass(frozen=True)
-class Lowered:
+class LoweredStatement:
     """A statement as a model. `identities` are in the order of the model's."""
 
     dimension: int
     identities: tuple[Identity, ...]
-    model: Model
+    model: ArrayModel
 
 
 @dataclass(frozen=True)
-class Part:
+class Summand:
     """A generator, and the basis of its multiplier: a sum of squares unless it is `free`."""
 
     generator: Form
-    basis: Basis
+    basis: UnknownBasis
     free: bool = False
 
 
 def lower(
-    statement: Statement, sparse: Mapping[tuple[Requirement, Domain], list[Part]] | None = None
-) -> Lowered:
+    statement: Statement, sparse: Mapping[tuple[Requirement, Domain], list[Summand]] | None = None
+) -> LoweredStatement:
     """`sparse` replaces the certificates of some requirements. The others get dense ones."""
     n, sparse = statement.dimension, sparse or {}
     unknowns, identities, remainders = list(statement.unknowns), [], []
 
-    def subtract(form: Form, parts: Iterable[Part]) -> Form:
+    def subtract(form: Form, parts: Iterable[Summand]) -> Form:
         products = [form]
         for part in parts:
             if not part.free and len(part.basis) > MAX_GRAM_ORDER:
@@ -82,20 +82,24 @@ def lower(
                 form = subtract(form, _plain_square(requirement, form, n))
             identities.append(Identity(requirement, domain, tuple(terms), bool(blocks)))
             remainders.append(form)
-    return Lowered(n, tuple(identities), Model(unknowns, remainders, statement.objective))
+    return LoweredStatement(
+        n, tuple(identities), ArrayModel(unknowns, remainders, statement.objective)
+    )
 
 
-def _multipliers(requirement: Requirement, domain: Domain, dimension: int) -> Iterator[Part]:
+def _multipliers(requirement: Requirement, domain: Domain, dimension: int) -> Iterator[Summand]:
     """With a degree, no product exceeds it. Without one, each multiplier's degree is rounded up.
 
     Rounding up makes the certificate exact on an interval, by the theorem of Markov and Lukács.
     """
 
-    def part(generator: Form, top: int, free: bool) -> Part:
+    def part(generator: Form, top: int, free: bool) -> Summand:
         limit = forms.MAX_BASIS if free else MAX_GRAM_ORDER
         plain = forms.bounded_monomials([0] * dimension, [top] * dimension, range(top + 1), limit)
         marks = _markers(dimension, requirement, 2 if free else 1)
-        return Part(generator, Basis(tuple(mark + m for mark in marks for m in plain)), free)
+        return Summand(
+            generator, UnknownBasis(tuple(mark + m for mark in marks for m in plain)), free
+        )
 
     inequalities, degree = domain.inequalities, requirement.degree
     rounding = int(degree is None)
@@ -118,23 +122,23 @@ def _multipliers(requirement: Requirement, domain: Domain, dimension: int) -> It
             yield part(equality, room, True)
 
 
-def _plain_square(requirement: Requirement, remainder: Form, dimension: int) -> Iterator[Part]:
+def _plain_square(requirement: Requirement, remainder: Form, dimension: int) -> Iterator[Summand]:
     """The sum of squares that the remainder must equal, unless that can only be zero."""
     marks, chosen = _markers(dimension, requirement, 1), requirement.basis
     if chosen is not None:
         mixing = None if chosen.mixing is None else np.kron(np.eye(len(marks)), chosen.mixing)
         marked = tuple(mark + m for mark in marks for m in chosen.monomials)
-        yield Part(forms.ONE, Basis(marked, mixing))
+        yield Summand(forms.ONE, UnknownBasis(marked, mixing))
         return
-    diagonal: dict[Monomial, set[Monomial]] = {2 * mark: set() for mark in marks}
+    diagonal: dict[PackedMonomial, set[PackedMonomial]] = {2 * mark: set() for mark in marks}
     for _, monomial in remainder:
         plain = monomial % forms.marker(dimension)
         diagonal.get(monomial - plain, set()).add(plain)
     if marked := tuple(mark + m for mark in marks for m in _halves(diagonal[2 * mark], dimension)):
-        yield Part(forms.ONE, Basis(marked))
+        yield Summand(forms.ONE, UnknownBasis(marked))
 
 
-def _markers(dimension: int, requirement: Requirement, count: int) -> list[Monomial]:
+def _markers(dimension: int, requirement: Requirement, count: int) -> list[PackedMonomial]:
     """The products of `count` markers of a matrix's rows. A polynomial has only 1."""
     if not requirement.shape:
         return [0]
@@ -142,7 +146,7 @@ def _markers(dimension: int, requirement: Requirement, count: int) -> list[Monom
     return list(map(sum, combinations_with_replacement(marks, count)))
 
 
-def _halves(support: set[Monomial], dimension: int) -> tuple[Monomial, ...]:
+def _halves(support: set[PackedMonomial], dimension: int) -> tuple[PackedMonomial, ...]:
     """The monomials in a box about half the Newton polytope. Pruning removes more later."""
     if not support:
         return ()

@@ -12,8 +12,8 @@ from covering.solvers.sdp.balancing import equilibrate
 from covering.solvers.sdp.interior import INTERIOR_METHODS, ProgramTooLarge
 from covering.solvers.sdp.optimality import objective_floor
 from covering.sos.modelling import sparse
-from covering.sos.modelling.convex import TOLERANCE, Outcome, solve_convex
-from covering.sos.modelling.lowering import Lowered, lower
+from covering.sos.modelling.convex import TOLERANCE, Ending, solve_convex
+from covering.sos.modelling.lowering import LoweredStatement, lower
 from covering.sos.modelling.statement import Statement
 from covering.sos.sizes import ModelTooLarge
 from covering.status import Status, status_at
@@ -21,21 +21,23 @@ from covering.status import Status, status_at
 METHODS = (*INTERIOR_METHODS, "newton", "spg")
 
 
-def solve_statement(statement: Statement, method: str, budget: Budget) -> tuple[Lowered, Outcome]:
+def solve_statement(
+    statement: Statement, method: str, budget: Budget
+) -> tuple[LoweredStatement, Ending]:
     """A sparse answer stands if it is certain. Otherwise the dense one does, if there is room."""
     best, bound = None, -math.inf
-    for lowered, outcome in _sparse_attempts(statement, method, budget):
-        if outcome.status is Status.UNBOUNDED:
-            return lowered, outcome
-        if outcome.point is not None and any(ids for ids, _ in statement.objective):
-            bound = max(bound, sparse.outer_bound(statement, lowered, outcome, budget))
-            outcome = _against(bound, lowered, outcome)
-        elif outcome.point is None:
+    for lowered, ending in _sparse_attempts(statement, method, budget):
+        if ending.status is Status.UNBOUNDED:
+            return lowered, ending
+        if ending.point is not None and any(ids for ids, _ in statement.objective):
+            bound = max(bound, sparse.outer_bound(statement, lowered, ending, budget))
+            ending = _against(bound, lowered, ending)
+        elif ending.point is None:
             message = "no sparse certificate was found, and the dense one is too large to try"
-            outcome = Outcome(Status.NO_CERTIFICATE, message)
-        if outcome.status is Status.SOLVED:
-            return lowered, outcome
-        best = min(filter(None, [(lowered, outcome), best]), key=_objective)
+            ending = Ending(Status.NO_CERTIFICATE, message)
+        if ending.status is Status.SOLVED:
+            return lowered, ending
+        best = min(filter(None, [(lowered, ending), best]), key=_objective)
         if budget.spent:
             return best[0], best[1].within(budget)
     try:
@@ -47,13 +49,13 @@ def solve_statement(statement: Statement, method: str, budget: Budget) -> tuple[
         return best
     if best is None or dense[1].is_decided:
         return dense
-    lowered, outcome = min(dense, best, key=_objective)
-    return lowered, outcome.within(budget)
+    lowered, ending = min(dense, best, key=_objective)
+    return lowered, ending.within(budget)
 
 
 def _sparse_attempts(
     statement: Statement, method: str, budget: Budget
-) -> Iterator[tuple[Lowered, Outcome]]:
+) -> Iterator[tuple[LoweredStatement, Ending]]:
     sizes = set()
     for level in sparse.LEVELS if method in INTERIOR_METHODS else ():
         try:
@@ -67,30 +69,30 @@ def _sparse_attempts(
             return
 
 
-def _objective(answer: tuple[Lowered, Outcome]) -> float:
-    lowered, outcome = answer
-    return math.inf if outcome.point is None else lowered.model.evaluate(outcome.point)[0]
+def _objective(answer: tuple[LoweredStatement, Ending]) -> float:
+    lowered, ending = answer
+    return math.inf if ending.point is None else lowered.model.evaluate(ending.point)[0]
 
 
-def _against(bound: float, lowered: Lowered, outcome: Outcome) -> Outcome:
-    """The outcome of a sparse program, with the status that it earns in the dense one."""
-    objective = _objective((lowered, outcome))
+def _against(bound: float, lowered: LoweredStatement, ending: Ending) -> Ending:
+    """The ending of a sparse program, with the status that it earns in the dense one."""
+    objective = _objective((lowered, ending))
     gap = abs(objective - bound)
     size = objective_floor(equilibrate(lowered.model.linearized())) + abs(objective)
     excess = gap / (TOLERANCE.gap * size)
-    status = status_at(max(excess, outcome.infeasibility / TOLERANCE.primal))
+    status = status_at(max(excess, ending.infeasibility / TOLERANCE.primal))
     if status is Status.SOLVED:
-        return replace(outcome, status=status, message="a sparse certificate reaches the optimum")
-    if outcome.status is not Status.SOLVED:
+        return replace(ending, status=status, message="a sparse certificate reaches the optimum")
+    if ending.status is not Status.SOLVED:
         return replace(
-            outcome, status=status if outcome.status is Status.NEARLY_SOLVED else outcome.status
+            ending, status=status if ending.status is Status.NEARLY_SOLVED else ending.status
         )
     gain = f"up to {gap:.2g}" if gap < math.inf else "more"
     message = f"the point has a sparse certificate; a dense one may gain {gain}"
-    return replace(outcome, status=status, message=message)
+    return replace(ending, status=status, message=message)
 
 
-def _solve(lowered: Lowered, method: str, budget: Budget) -> Outcome:
+def _solve(lowered: LoweredStatement, method: str, budget: Budget) -> Ending:
     model = lowered.model
     if model.is_linear and method in INTERIOR_METHODS:
         return solve_convex(model.linearized(), budget, method)
@@ -99,7 +101,7 @@ def _solve(lowered: Lowered, method: str, budget: Budget) -> Outcome:
         named = " and ".join("a multiplier" if name[0] == "#" else name for name in factors)
         raise InputError(f"{named} are multiplied, so the method {method} does not apply: use auto")
     # The local methods load compiled kernels, which a convex program has no use for.
-    from covering.sos.modelling import nonconvex
+    from covering.sos.modelling.local import nonconvex
 
     if method == "auto":
         return nonconvex.solve_nonconvex(lowered, budget)

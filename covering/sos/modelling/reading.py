@@ -17,8 +17,8 @@ from covering.algebra.symbolic import require_unevaluated, to_sympy
 from covering.errors import InputError
 from covering.sos.modelling import forms
 from covering.sos.modelling.forms import Form, Number
-from covering.sos.modelling.statement import Basis
-from covering.sos.modelling.symbols import Coefficient, Label, UnknownPolynomial
+from covering.sos.modelling.statement import UnknownBasis
+from covering.sos.modelling.symbols import CoefficientSymbol, PolynomialLabel, UnknownPolynomial
 
 _SHOWN = 80
 """Characters of an expression in a message."""
@@ -39,7 +39,7 @@ class Reader:
 
     def polynomial(self, name: str) -> UnknownPolynomial:
         """The sympy expression for a name."""
-        label = Label(name, _support(self.named[name]), (0,) * len(self.variables))
+        label = PolynomialLabel(name, _support(self.named[name]), (0,) * len(self.variables))
         return UnknownPolynomial(label, *self.variables)
 
     def form(self, value: Any) -> Form:
@@ -83,7 +83,7 @@ class Reader:
             if (entry := self.form(matrix[i, j]))
         )
 
-    def basis(self, polynomials: Iterable[Any]) -> Basis:
+    def basis(self, polynomials: Iterable[Any]) -> UnknownBasis:
         if isinstance(polynomials, str) or not isinstance(polynomials, Iterable | sp.MatrixBase):
             raise InputError("a basis is a list of polynomials in the variables")
         read = [self.form(polynomial) for polynomial in polynomials]
@@ -91,9 +91,9 @@ class Reader:
             raise InputError("a basis needs one or more nonzero polynomials, without unknowns")
         monomials = tuple(dict.fromkeys(m for form in read for _, m in form))
         if all(list(form.values()) == [1] for form in read):
-            return Basis(monomials)
+            return UnknownBasis(monomials)
         mixing = [[float(form.get(((), m), 0)) for m in monomials] for form in read]
-        return Basis(monomials, np.array(mixing))
+        return UnknownBasis(monomials, np.array(mixing))
 
     def _read(self, node: Any) -> Form:
         if node not in self._seen:
@@ -103,7 +103,7 @@ class Reader:
     def _translate(self, node: Any) -> Form:
         if isinstance(node, UnknownPolynomial):
             return self._applied(node)
-        if isinstance(node, Coefficient):
+        if isinstance(node, CoefficientSymbol):
             wanted, whole = forms.packed(node.powers), self._named(node.owner)
             return {(ids, 0): value for (ids, m), value in whole.items() if m == wanted}
         if node.is_Symbol:
@@ -154,7 +154,7 @@ def as_matrix(value: Any) -> Any:
     return sp.Matrix(table.tolist())
 
 
-def _support(form: Form) -> tuple[forms.Monomial, ...]:
+def _support(form: Form) -> tuple[forms.PackedMonomial, ...]:
     return tuple(dict.fromkeys(monomial for _, monomial in form))
 
 

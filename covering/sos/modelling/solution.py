@@ -14,9 +14,9 @@ from scipy.linalg import block_diag
 from covering.arrays import Floats
 from covering.errors import InputError
 from covering.sos.modelling import forms
-from covering.sos.modelling.convex import Outcome
-from covering.sos.modelling.forms import Form, Monomial
-from covering.sos.modelling.lowering import Identity, Lowered
+from covering.sos.modelling.convex import Ending
+from covering.sos.modelling.forms import Form, PackedMonomial
+from covering.sos.modelling.lowering import Identity, LoweredStatement
 from covering.sos.modelling.reading import Reader, as_matrix
 from covering.sos.modelling.statement import Requirement, Unknown
 from covering.sos.modelling.symbols import UnknownPolynomial
@@ -30,18 +30,23 @@ class SOSSolution:
     """In floating point: the identities hold up to `infeasibility`, which proves nothing."""
 
     def __init__(
-        self, lowered: Lowered, outcome: Outcome, reader: Reader, keys: dict[str, Any], sign: int
+        self,
+        lowered: LoweredStatement,
+        ending: Ending,
+        reader: Reader,
+        keys: dict[str, Any],
+        sign: int,
     ) -> None:
         """`keys` has, for each name, what the user was given for it."""
-        self._lowered, self._outcome, self._reader, self._keys = lowered, outcome, reader, keys
-        self.status: Status = outcome.status
-        self.message = outcome.message
-        self.infeasibility = outcome.infeasibility
+        self._lowered, self._ending, self._reader, self._keys = lowered, ending, reader, keys
+        self.status: Status = ending.status
+        self.message = ending.message
+        self.infeasibility = ending.infeasibility
         """The largest residual of the identities, in equilibrated units."""
         self.objective: float | None = None
         """None unless the point is feasible."""
-        if outcome.point is not None:
-            self.objective = sign * lowered.model.evaluate(outcome.point)[0] + 0.0
+        if ending.point is not None:
+            self.objective = sign * lowered.model.evaluate(ending.point)[0] + 0.0
 
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {self.objective:.9g}"
@@ -111,11 +116,11 @@ class SOSSolution:
         Adding ε times a monomial to the requirement improves the optimum by ε times its moment.
         A monomial is left out if pruning showed that no solution uses it.
         """
-        identities, multipliers = self._identities(requirement), self._outcome.multipliers
+        identities, multipliers = self._identities(requirement), self._ending.multipliers
         if multipliers is None:
             raise InputError(f"this solution has no dual: it is {self.status}")
         own = identities[0][1].requirement
-        found: dict[Monomial, Any] = {}
+        found: dict[PackedMonomial, Any] = {}
         for rows, _ in identities:
             for monomial, row in rows.items():
                 plain, marks = forms.split_markers(monomial, self._lowered.dimension)
@@ -129,15 +134,15 @@ class SOSSolution:
         }
 
     def _require_point(self) -> Floats:
-        if self._outcome.point is None:
+        if self._ending.point is None:
             raise InputError(f"there is no feasible point to read: the status is {self.status}")
-        return self._outcome.point
+        return self._ending.point
 
     def _declared(self) -> Iterator[Unknown]:
         unknowns = self._lowered.model.unknowns
         return (u for u in unknowns if isinstance(self._keys.get(u.name), UnknownPolynomial))
 
-    def _identities(self, key: Any) -> list[tuple[dict[Monomial, int], Identity]]:
+    def _identities(self, key: Any) -> list[tuple[dict[PackedMonomial, int], Identity]]:
         self._require_point()
         pairs = zip(self._lowered.model.rows, self._lowered.identities)
         found = [pair for pair in pairs if self._keys[pair[1].requirement.name] == key]
@@ -167,7 +172,7 @@ class SOSSolution:
         terms = forms.substituted(form, self._coefficients).items()
         return sp.Add(*(value * self._monomial(monomial) for (_, monomial), value in terms))
 
-    def _monomial(self, monomial: Monomial) -> Any:
+    def _monomial(self, monomial: PackedMonomial) -> Any:
         return sp.Mul(*(self._reader.variables[axis] for axis in forms.factors(monomial)))
 
     def _shaped(self, form: Form, shape: tuple[int, ...]) -> Any:

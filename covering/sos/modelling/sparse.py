@@ -24,17 +24,17 @@ from covering.sos.certificates.sparsity import (
     TermSparsity,
 )
 from covering.sos.modelling import forms
-from covering.sos.modelling.arrays import Model
-from covering.sos.modelling.convex import Outcome, solve_convex
-from covering.sos.modelling.forms import Form, Monomial
-from covering.sos.modelling.lowering import Identity, Lowered, Part, lower
+from covering.sos.modelling.arrays import ArrayModel
+from covering.sos.modelling.convex import Ending, solve_convex
+from covering.sos.modelling.forms import Form, PackedMonomial
+from covering.sos.modelling.lowering import Identity, LoweredStatement, Summand, lower
 from covering.sos.modelling.statement import (
     MAX_GRAM_ORDER,
-    Basis,
     Domain,
     Requirement,
     Statement,
     Unknown,
+    UnknownBasis,
 )
 from covering.status import Status
 
@@ -56,7 +56,7 @@ _IN_DOMAIN = 1e-8
 
 def parts_at(
     level: Callable[[Cliques], Blocked], statement: Statement
-) -> dict[tuple[Requirement, Domain], list[Part]]:
+) -> dict[tuple[Requirement, Domain], list[Summand]]:
     """The blocks of each requirement that is large and has some."""
     return {
         (requirement, domain): parts
@@ -68,7 +68,7 @@ def parts_at(
 
 def _parts(
     level: Callable[[Cliques], Blocked], requirement: Requirement, domain: Domain
-) -> list[Part] | None:
+) -> list[Summand] | None:
     """The multipliers of a large requirement in small blocks. None if the dense ones will do."""
     generators = (*domain.inequalities, *domain.equalities)
     if requirement.shape or requirement.basis is not None:
@@ -89,26 +89,28 @@ def _parts(
     if max(len(block.basis) for block in blocks if not block.is_free) > _WORTHWHILE * dense_order:
         return None
     return [
-        Part(
+        Summand(
             reduce(forms.product, [generators[k] for k in block.product] or [forms.ONE]),
-            Basis(tuple(sum(map(forms.variable, monomial)) for monomial in block.basis)),
+            UnknownBasis(tuple(sum(map(forms.variable, monomial)) for monomial in block.basis)),
             block.is_free,
         )
         for block in blocks
     ]
 
 
-def outer_bound(statement: Statement, lowered: Lowered, outcome: Outcome, budget: Budget) -> float:
+def outer_bound(
+    statement: Statement, lowered: LoweredStatement, ending: Ending, budget: Budget
+) -> float:
     """A number that no certificate, however dense, can bring the objective below."""
-    assert outcome.point is not None and outcome.multipliers is not None
-    coefficients = (lowered.model.coefficients @ outcome.point).tolist()
+    assert ending.point is not None and ending.multipliers is not None
+    coefficients = (lowered.model.coefficients @ ending.point).tolist()
     requirements = []
     for identity, rows in zip(lowered.identities, lowered.model.rows):
         requirement, domain = identity.requirement, identity.domain
         if not identity.is_sparse:
             requirements.append(replace(requirement, domains=(domain,) if domain else ()))
             continue
-        moments = {monomial: outcome.multipliers[row] for monomial, row in rows.items()}
+        moments = {monomial: ending.multipliers[row] for monomial, row in rows.items()}
         for point in _tight_points(identity, coefficients, moments, statement.dimension, budget):
             at_point = forms.composed(requirement.form, list(map(forms.constant, point.tolist())))
             requirements.append(Requirement(requirement.name, at_point, domains=(Domain(),)))
@@ -122,7 +124,7 @@ def outer_bound(statement: Statement, lowered: Lowered, outcome: Outcome, budget
 def _tight_points(
     identity: Identity,
     coefficients: list[float],
-    moments: dict[Monomial, float],
+    moments: dict[PackedMonomial, float],
     dimension: int,
     budget: Budget,
 ) -> Iterator[Floats]:
@@ -130,7 +132,7 @@ def _tight_points(
     from covering import solvers
 
     domain = identity.domain or Domain()
-    numbers = [Unknown(str(k), Basis((0,)), True, k) for k in range(dimension)]
+    numbers = [Unknown(str(k), UnknownBasis((0,)), True, k) for k in range(dimension)]
 
     def in_numbers(form: Form) -> Form:
         terms = forms.substituted(form, coefficients).items()
@@ -138,8 +140,8 @@ def _tight_points(
 
     sides = [in_numbers(form) or {((), 0): 0} for form in domain.inequalities + domain.equalities]
     goal, model = (
-        Model(numbers, [], in_numbers(identity.requirement.form)),
-        Model(numbers, sides, {}),
+        ArrayModel(numbers, [], in_numbers(identity.requirement.form)),
+        ArrayModel(numbers, sides, {}),
     )
     upper = [np.inf] * len(domain.inequalities) + [0.0] * len(domain.equalities)
     constraints = [
@@ -166,7 +168,7 @@ def _tight_points(
             yield found.x
 
 
-def _starts(moments: dict[Monomial, float], dimension: int) -> list[Floats]:
+def _starts(moments: dict[PackedMonomial, float], dimension: int) -> list[Floats]:
     """The mean, and if the minimisers are several, a point at their spread from it."""
     mass = moments.get(0, 0.0)
     if not mass > 0:

@@ -12,17 +12,17 @@ from scipy import sparse
 from covering.arrays import Floats
 from covering.solvers.packing import triangle
 from covering.sos.certificates.positivstellensatz import Certificate, Putinar
-from covering.sos.modelling.forms import Form, Monomial
+from covering.sos.modelling.forms import Form, PackedMonomial
 
 MAX_GRAM_ORDER = 1200
 """Before pruning. The matrix then has 720,000 entries, and takes about a second to set up."""
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
+class UnknownBasis:
     """Monomials, or the polynomials with the rows of `mixing` as their coefficients over them."""
 
-    monomials: tuple[Monomial, ...]
+    monomials: tuple[PackedMonomial, ...]
     mixing: Floats | None = None
 
     def __len__(self) -> int:
@@ -34,7 +34,7 @@ class Unknown:
     """The polynomial zᵀ G z with G ⪰ 0, or gᵀz if it is free. A number has the basis z = (1)."""
 
     name: str
-    basis: Basis
+    basis: UnknownBasis
     free: bool
     first: int
     """The number of its first coefficient. The others follow, in the order of `support`."""
@@ -52,7 +52,7 @@ class Unknown:
         return self.basis.monomials == (0,) and self.basis.mixing is None
 
     @cached_property
-    def support(self) -> tuple[Monomial, ...]:
+    def support(self) -> tuple[PackedMonomial, ...]:
         return self.basis.monomials if self.free else tuple(dict.fromkeys(self._products))
 
     @property
@@ -84,7 +84,7 @@ class Unknown:
         return every.ravel()[pairs.col], pairs.row, weights[pairs.row] * pairs.data
 
     @cached_property
-    def _products(self) -> list[Monomial]:
+    def _products(self) -> list[PackedMonomial]:
         """Of each pair of monomials, in the order of packing."""
         monomials = self.basis.monomials
         return [a + b for k, a in enumerate(monomials) for b in monomials[k:]]
@@ -107,7 +107,7 @@ class Requirement:
     shape: tuple[int, ...] = field(default=(), repr=False)
     """Of a matrix."""
     domains: tuple[Domain, ...] = field(default=(), repr=False)
-    basis: Basis | None = field(default=None, repr=False)
+    basis: UnknownBasis | None = field(default=None, repr=False)
     """Of the sum of squares without a generator, if the user chose one."""
     degree: int | None = field(default=None, repr=False)
     certificate: Certificate = field(default=Putinar(), repr=False)

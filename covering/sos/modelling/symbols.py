@@ -7,13 +7,13 @@ from typing import Any
 import sympy as sp
 
 from covering.algebra.polynomial import Exponent
-from covering.sos.modelling.forms import Monomial, exponents
+from covering.sos.modelling.forms import PackedMonomial, exponents
 
 
-class Label(sp.Atom):
+class PolynomialLabel(sp.Atom):
     """Which polynomial, with which monomials, and how often it is differentiated in each place."""
 
-    def __new__(cls, name: str, support: tuple[Monomial, ...], orders: Exponent) -> Any:
+    def __new__(cls, name: str, support: tuple[PackedMonomial, ...], orders: Exponent) -> Any:
         label = super().__new__(cls)
         label.name, label.support, label.orders = name, support, orders
         return label
@@ -43,7 +43,7 @@ class UnknownPolynomial(sp.Expr):
     is_number = False
 
     @property
-    def label(self) -> Label:
+    def label(self) -> PolynomialLabel:
         return self.args[0]
 
     @property
@@ -62,7 +62,9 @@ class UnknownPolynomial(sp.Expr):
         for axis, place in enumerate(self.point):
             if slope := (int(place == symbol) if place.is_Atom else place.diff(symbol)):
                 orders = tuple(count + (k == axis) for k, count in enumerate(label.orders))
-                derived = UnknownPolynomial(Label(label.name, label.support, orders), *self.point)
+                derived = UnknownPolynomial(
+                    PolynomialLabel(label.name, label.support, orders), *self.point
+                )
                 terms.append(slope * derived)
         return sp.Add(*terms)
 
@@ -72,7 +74,7 @@ class UnknownPolynomial(sp.Expr):
             powers = exponents(monomial, len(orders))
             if all(p >= k for p, k in zip(powers, orders)):
                 parts = (sp.ff(p, k) * x ** (p - k) for x, p, k in zip(self.point, powers, orders))
-                terms.append(sp.Mul(Coefficient(f"{self.name}{list(powers)}"), *parts))
+                terms.append(sp.Mul(CoefficientSymbol(f"{self.name}{list(powers)}"), *parts))
         return sp.Add(*terms)
 
     def _eval_is_polynomial(self, symbols: Any) -> bool:
@@ -93,7 +95,7 @@ class UnknownPolynomial(sp.Expr):
         return rf"{printer._print(self.label)}\left({places}\right)" + f"^{{{exp}}}" * bool(exp)
 
 
-class Coefficient(sp.Symbol):
+class CoefficientSymbol(sp.Symbol):
     """V[2, 1] is the coefficient of x²y in the unknown polynomial V."""
 
     @property

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from dataclasses import replace
 
@@ -16,9 +15,9 @@ from covering.errors import InputError
 from covering.solvers.packing import pack
 from covering.sos.first_order import spg
 from covering.sos.modelling import forms
-from covering.sos.modelling.convex import Outcome
+from covering.sos.modelling.convex import UNCANCELLED, Ending
 from covering.sos.modelling.forms import Form
-from covering.sos.modelling.lowering import Lowered
+from covering.sos.modelling.lowering import LoweredStatement
 from covering.sos.modelling.statement import Unknown
 from covering.sos.newton import solver as newton
 from covering.sos.program import Factor, Multiplier, Program, Term
@@ -30,19 +29,19 @@ class Unsupported(InputError):
     """A program that these methods cannot take."""
 
 
-def run_own_method(method: str, lowered: Lowered, start: Floats, budget: Budget) -> Outcome:
+def run_own_method(method: str, lowered: LoweredStatement, start: Floats, budget: Budget) -> Ending:
     """The solver's own word on its point, which is still to be tested."""
     translation = _Translation(lowered)
     program = translation.program()
     if program is None:
-        return Outcome(Status.INFEASIBLE, "some term of an identity can cancel against nothing")
+        return Ending(Status.INFEASIBLE, UNCANCELLED)
     numbers = (lowered.model.coefficients @ start)[translation.numbers]
     solver = newton if method == "newton" else spg
     solution = solver.solve(program, numbers if len(numbers) else np.zeros(1), budget)
-    outcome = Outcome(solution.status, solution.message, infeasibility=solution.infeasibility)
+    ending = Ending(solution.status, solution.message, infeasibility=solution.infeasibility)
     if not solution.feasible:
-        return outcome
-    return replace(outcome, point=translation.point(program, solution.unknowns, solution.grams))
+        return ending
+    return replace(ending, point=translation.point(program, solution.unknowns, solution.grams))
 
 
 class _Translation:
@@ -52,7 +51,7 @@ class _Translation:
     become numbers, and for a sum of squares one more identity ties them to a multiplier.
     """
 
-    def __init__(self, lowered: Lowered) -> None:
+    def __init__(self, lowered: LoweredStatement) -> None:
         self.model = model = lowered.model
         if any(unknown.basis.mixing is not None for unknown in model.unknowns):
             raise Unsupported("the methods newton and spg take only bases of monomials")
@@ -149,7 +148,7 @@ def _cofactor(part: Form, unknown: Unknown) -> Form:
             if not forms.divides(shift, monomial):
                 return {}
             cofactor[tuple(k for k in ids if k != unknown.first), monomial - shift] = value
-    is_product = math.prod(map(len, (cofactor, unknown.form))) == len(part)
+    is_product = len(cofactor) * len(unknown.form) == len(part)
     return cofactor if is_product and forms.product(cofactor, unknown.form) == part else {}
 
 

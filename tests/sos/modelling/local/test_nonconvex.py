@@ -5,8 +5,8 @@ import sympy as sp
 
 from covering import InputError
 from covering.sos import SOSProgram
-from covering.sos.modelling import nonconvex
-from covering.sos.modelling.convex import Outcome
+from covering.sos.modelling.convex import Ending
+from covering.sos.modelling.local import nonconvex
 from covering.status import Status
 
 x, y = sp.symbols("x y")
@@ -76,7 +76,7 @@ def test_a_method_is_not_taken_at_its_word(monkeypatch, method):
 
     def boast(_, lowered, start, budget):
         point = nonconvex.Linearizer(lowered.model, budget).complete(0 * start + 2).point
-        return Outcome(Status.SOLVED, "", point)
+        return Ending(Status.SOLVED, "", point)
 
     monkeypatch.setattr(nonconvex, "run_own_method", boast)
     program = SOSProgram([x])

@@ -16,8 +16,8 @@ from covering.solvers.sdp.interior import solve_conic
 from covering.solvers.sdp.optimality import objective_floor
 from covering.solvers.sdp.reduction import reduce
 from covering.solvers.sdp.standard import Blocks, ConicProgram
-from covering.sos.modelling.arrays import Model
-from covering.sos.modelling.convex import Outcome, solve_convex, without_costs
+from covering.sos.modelling.arrays import ArrayModel
+from covering.sos.modelling.convex import Ending, solve_convex, without_costs
 from covering.sos.modelling.statement import Unknown
 from covering.status import NEARLY, Status, status_at
 
@@ -31,6 +31,7 @@ _NOISE = 1e-9
 """Entries this far below the largest of their unknown are a solver's zeros."""
 _STEP_TOLERANCE = 1e-8
 """For the convex program of a step. The libraries end about a hundred times closer."""
+# A run ends after these steps, at this radius, or infeasible at the largest penalty.
 _MAX_STEPS = 150
 _LEAST_RADIUS = 1e-7
 _FIRST_PENALTY, _MAX_PENALTY = 10.0, 1e7
@@ -41,7 +42,7 @@ DIVERGED = 1e10
 class Linearizer:
     """`coupled` are the unknowns in products. Fixing those that are `held` leaves none."""
 
-    def __init__(self, model: Model, budget: Budget) -> None:
+    def __init__(self, model: ArrayModel, budget: Budget) -> None:
         self.model, self.budget = model, budget
         products = model.products()
         self.coupled = [u for u in model.unknowns if any(u in product for product in products)]
@@ -50,13 +51,13 @@ class Linearizer:
         data = equilibrate(model.relaxed())
         self._data_rows = data.dual / data.objective
 
-    def complete(self, y: Floats, *, optimize: bool = True) -> Outcome:
+    def complete(self, y: Floats, *, optimize: bool = True) -> Ending:
         """Solve the convex program that is left when the held unknowns stay as in y."""
         program = self.model.linearized(self._snapped(y), self.held)
-        outcome = solve_convex(program if optimize else without_costs(program), self.budget)
-        if outcome.point is None:
-            return outcome
-        return replace(outcome, point=np.where(self._is_held, y, outcome.point))
+        ending = solve_convex(program if optimize else without_costs(program), self.budget)
+        if ending.point is None:
+            return ending
+        return replace(ending, point=np.where(self._is_held, y, ending.point))
 
     def infeasibility(self, y: Floats) -> float:
         """The largest residual, beside the terms at y and beside the program's own constants.
@@ -71,12 +72,12 @@ class Linearizer:
         )
         return float((residuals * np.maximum(rows, self._data_rows / NEARLY)).max(initial=0.0))
 
-    def assess(self, y: Floats) -> Outcome:
+    def assess(self, y: Floats) -> Ending:
         """The one test of a point, whichever method found it: is it feasible, and stationary?"""
         infeasibility = self.infeasibility(y)
         if not infeasibility <= NEARLY * FEASIBLE:
             message = f"the identities miss by {infeasibility:.0e}"
-            return Outcome(Status.STALLED, message, infeasibility=infeasibility)
+            return Ending(Status.STALLED, message, infeasibility=infeasibility)
         gain, multipliers = self._gain(y)
         status = status_at(max(infeasibility / FEASIBLE, gain / _STATIONARY))
         if status is Status.SOLVED:
@@ -85,7 +86,7 @@ class Linearizer:
             message = f"stationary, but its identities miss by {infeasibility:.0e}"
         else:
             message = "feasible, but " + ("may not be" if gain == math.inf else "not") + " optimal"
-        return Outcome(status, f"the point is {message}", y, multipliers, infeasibility)
+        return Ending(status, f"the point is {message}", y, multipliers, infeasibility)
 
     def _gain(self, y: Floats) -> tuple[float, Floats | None]:
         """How far the first-order model's optimum near y is from f(y), and its multipliers."""

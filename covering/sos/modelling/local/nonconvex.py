@@ -10,28 +10,29 @@ import numpy as np
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.solvers.packing import pack
-from covering.sos.modelling.arrays import Model
-from covering.sos.modelling.convex import TOLERANCE, Outcome, solve_convex
+from covering.sos.modelling.arrays import ArrayModel
+from covering.sos.modelling.convex import TOLERANCE, Ending, solve_convex
 from covering.sos.modelling.forms import is_square
-from covering.sos.modelling.linearization import DIVERGED, Linearizer
-from covering.sos.modelling.lowering import Lowered
-from covering.sos.modelling.own_methods import Unsupported, run_own_method
+from covering.sos.modelling.local.linearization import DIVERGED, Linearizer
+from covering.sos.modelling.local.own_methods import Unsupported, run_own_method
+from covering.sos.modelling.lowering import LoweredStatement
 from covering.sos.sizes import ModelTooLarge
 from covering.status import Status
 
 _OTHER_STARTS = 4
+"""Random starts for a feasible point, each three times as far out as the one before."""
 _RANK = {Status.UNBOUNDED: 0, Status.SOLVED: 1, Status.NEARLY_SOLVED: 2}
 _NO_POINT = "no feasible point was found, though there may be one; try other starts or degrees"
 
 
-def solve_by(method: str, lowered: Lowered, budget: Budget) -> Outcome:
+def solve_by(method: str, lowered: LoweredStatement, budget: Budget) -> Ending:
     """One of our methods alone, from the user's start."""
     model = lowered.model
-    outcome = run_own_method(method, lowered, _start(model), budget)
-    return _tested(outcome, Linearizer(model, budget)).within(budget)
+    ending = run_own_method(method, lowered, _start(model), budget)
+    return _tested(ending, Linearizer(model, budget)).within(budget)
 
 
-def solve_nonconvex(lowered: Lowered, budget: Budget) -> Outcome:
+def solve_nonconvex(lowered: LoweredStatement, budget: Budget) -> Ending:
     """Newton's method, then sequential convex programming, then SPG, each from the best so far."""
     model = lowered.model
     linearizer, start = Linearizer(model, budget), _start(model)
@@ -39,13 +40,13 @@ def solve_nonconvex(lowered: Lowered, budget: Budget) -> Outcome:
     if first.status is Status.UNBOUNDED:
         return first
     if first.point is None and solve_convex(model.relaxed(), budget).status is Status.INFEASIBLE:
-        return Outcome.of(Status.INFEASIBLE)
-    best = Outcome(Status.NO_CERTIFICATE, _NO_POINT)
+        return Ending.of(Status.INFEASIBLE)
+    best = Ending(Status.NO_CERTIFICATE, _NO_POINT)
 
-    def offer(outcome: Outcome) -> None:
+    def offer(ending: Ending) -> None:
         nonlocal best
-        if outcome.point is not None or outcome.status is Status.UNBOUNDED:
-            best = min(best, outcome, key=lambda candidate: _merit(candidate, model))
+        if ending.point is not None or ending.status is Status.UNBOUNDED:
+            best = min(best, ending, key=lambda candidate: _merit(candidate, model))
 
     for point in _feasible_starts(first, start, linearizer):
         offer(linearizer.assess(point))
@@ -67,7 +68,7 @@ def solve_nonconvex(lowered: Lowered, budget: Budget) -> Outcome:
     return best.within(budget)
 
 
-def _start(model: Model) -> Floats:
+def _start(model: ArrayModel) -> Floats:
     """The user's starts. Any other unknown starts as the sum of the squares among its monomials."""
     y = np.zeros(model.blocks.size)
     for unknown, place in model.places.items():
@@ -82,7 +83,7 @@ def _start(model: Model) -> Floats:
     return y
 
 
-def _feasible_starts(first: Outcome, start: Floats, linearizer: Linearizer) -> Iterator[Floats]:
+def _feasible_starts(first: Ending, start: Floats, linearizer: Linearizer) -> Iterator[Floats]:
     """Points that may be feasible: at the user's start, near it, and near random others."""
     if first.point is not None:
         yield first.point
@@ -93,22 +94,22 @@ def _feasible_starts(first: Outcome, start: Floats, linearizer: Linearizer) -> I
         yield linearizer.descend(blocks.project(start + noise), optimize=False)
 
 
-def _merit(outcome: Outcome, model: Model) -> tuple[int, float]:
-    objective = math.inf if outcome.point is None else model.evaluate(outcome.point)[0]
-    return _RANK.get(outcome.status, len(_RANK)), objective
+def _merit(ending: Ending, model: ArrayModel) -> tuple[int, float]:
+    objective = math.inf if ending.point is None else model.evaluate(ending.point)[0]
+    return _RANK.get(ending.status, len(_RANK)), objective
 
 
-def _tested(outcome: Outcome, linearizer: Linearizer) -> Outcome:
-    """A method's outcome, with the status that its point earns."""
-    if outcome.status is Status.UNBOUNDED:
-        return Outcome.of(Status.UNBOUNDED)
-    return outcome if outcome.point is None else linearizer.assess(outcome.point)
+def _tested(ending: Ending, linearizer: Linearizer) -> Ending:
+    """A method's ending, with the status that its point earns."""
+    if ending.status is Status.UNBOUNDED:
+        return Ending.of(Status.UNBOUNDED)
+    return ending if ending.point is None else linearizer.assess(ending.point)
 
 
-def _judged_descent(start: Floats, linearizer: Linearizer) -> Outcome:
-    outcome = linearizer.assess(linearizer.descend(start))
-    has_diverged = outcome.point is not None and _has_diverged(start, outcome.point, linearizer)
-    return Outcome.of(Status.UNBOUNDED) if has_diverged else outcome
+def _judged_descent(start: Floats, linearizer: Linearizer) -> Ending:
+    ending = linearizer.assess(linearizer.descend(start))
+    has_diverged = ending.point is not None and _has_diverged(start, ending.point, linearizer)
+    return Ending.of(Status.UNBOUNDED) if has_diverged else ending
 
 
 def _has_diverged(start: Floats, end: Floats, linearizer: Linearizer) -> bool:
@@ -116,7 +117,7 @@ def _has_diverged(start: Floats, end: Floats, linearizer: Linearizer) -> bool:
     return evaluate(end)[0] < -DIVERGED * (1 + abs(evaluate(start)[0]))
 
 
-def _probe(start: Floats, linearizer: Linearizer) -> Outcome | None:
+def _probe(start: Floats, linearizer: Linearizer) -> Ending | None:
     """Move the held unknowns down the objective's slope, in ever longer steps, while that helps.
 
     Where the Gram matrices are singular, a point can be stationary and yet no minimum.
@@ -135,5 +136,5 @@ def _probe(start: Floats, linearizer: Linearizer) -> Outcome | None:
             break
         y, length = trial.point, 4 * length
         if _has_diverged(start, y, linearizer):
-            return Outcome.of(Status.UNBOUNDED)
+            return Ending.of(Status.UNBOUNDED)
     return None if y is start else _judged_descent(y, linearizer)

@@ -1,0 +1,1 @@
+"""Programs with products of unknowns, by local methods."""
