@@ -19,7 +19,7 @@ from covering.proof.statement import Inequality, proof_file
 from covering.regions.region import pieces_of
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.status import NEARLY, Status
-from covering.tasks.question import OUR_FAULT, UNCONFIRMED, Provable, read_means, region_for
+from covering.tasks.question import OUR_FAULT, UNCONFIRMED, Provable, advice, read_means, region_for
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,6 +73,8 @@ def minimize(
     )
     if budget.spent and status in (Status.UNDECIDED, Status.NEARLY_SOLVED, Status.STALLED):
         status = budget.spent
+    elif status in (Status.UNDECIDED, Status.STALLED):
+        message += advice([polynomial], region, means)
     bounds = Bounds(None, status, message, region.variables, budget.elapsed)
     if file and found.lower is not None:
         bounds = replace(bounds, _file=file, lower=-_float_above(-found.lower) + 0.0)

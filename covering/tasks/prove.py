@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import product
 from typing import Any
 
 from covering.algebra.conditions import Condition
@@ -12,15 +11,14 @@ from covering.bounds.inequality.decide import decide, domain_trees
 from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
-from covering.proof.cell import Node, named_constraints
+from covering.proof.cell import Node
 from covering.proof.checker import InvalidProof
 from covering.proof.statement import Inequality, proof_file
-from covering.proof.tree.inequality import MAX_EQUATIONS, fits_dense
 from covering.proof.witness import Witness
 from covering.regions.region import pieces_of
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.status import Status
-from covering.tasks.question import OUR_FAULT, Provable, read_means, region_for
+from covering.tasks.question import OUR_FAULT, Provable, advice, read_means, region_for
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +49,7 @@ def prove(
     """Decide whether `inequality` holds at every point of the region `on`, or of all space.
 
     `certificate` allows only "putinar" or only "stengle", and `sos_degree` fixes the identity's
-    total degree. By default both are tried at rising degrees, and a bounded region is split.
+    total degree. By default every means is tried: see docs/inequalities.md.
     """
     means, region = read_means(certificate, sos_degree), region_for(inequality, on)
     condition, definitions = read_claim(inequality, region.variables)
@@ -85,13 +83,10 @@ def prove(
                 return answer(Status.NUMERICAL_ERROR, OUR_FAULT.format(problem))
             found = "the checker accepted an exact certificate" if trees else "the region is empty"
             return answer(Status.PROVED, found, file)
-    cases = (named_constraints(p) | {"p0": c.polynomial} for p, c in product(pieces, claims))
     if budget.spent:
         doubts[0] += f" ({budget.spent.replace('_', ' ')})"
-    elif not definitions and not all(map(fits_dense, cases)):
-        doubts[0] += f"; a dense identity is too large, past {MAX_EQUATIONS:,} monomials"
-    elif not means.is_free:
-        doubts[0] += "; try without naming a certificate or a degree"
+    else:
+        doubts[0] += advice([claim.polynomial for claim in claims], region, means)
     return answer(Status.UNDECIDED, doubts[0])
 
 

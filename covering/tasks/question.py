@@ -1,7 +1,7 @@
 """What `prove` and `minimize` share: reading the question, and an answer that holds a proof."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Integral
@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 from covering.algebra.conditions import ALWAYS, natural_order
 from covering.algebra.formulas import assumptions_in, names_in
+from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
 from covering.files import FilePath, write_atomically
 from covering.proof import checker
-from covering.proof.tree.inequality import Means
+from covering.proof.cell import named_constraints
+from covering.proof.tree.inequality import MAX_EQUATIONS, Means, fits_dense
 from covering.regions.formats.sources import Source
-from covering.regions.region import Region, projection_of
+from covering.regions.region import Region, pieces_of, projection_of
 from covering.regions.sets import PointSet
 from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
 
@@ -66,6 +68,14 @@ def read_means(certificate: str | Certificate | None, sos_degree: int | None) ->
     ):
         raise InputError(f"the SOS degree must be an even number >= 0, not {sos_degree!r}")
     return Means(None if certificate is None else certificate_from(certificate), sos_degree)
+
+
+def advice(polynomials: Sequence[Polynomial], region: Region, means: Means) -> str:
+    """What stood in the way of a proof, as the end of a message."""
+    pieces = pieces_of(region)
+    if not all(fits_dense(named_constraints(p) | {"p0": f}) for p in pieces for f in polynomials):
+        return f"; a dense identity would be too large, past {MAX_EQUATIONS:,} monomials"
+    return "" if means.is_free else "; try without naming a certificate or a degree"
 
 
 @dataclass(frozen=True, eq=False)

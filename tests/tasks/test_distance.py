@@ -210,6 +210,32 @@ def test_disks_that_touch_in_one_point():
     assert 1 - 1e-5 < found.lower <= 1 <= found.upper < 1 + 1e-9
 
 
+def test_the_upper_bound_belongs_to_a_point_of_the_region():
+    found = covering.distance("x^2 + y^2 <= 1 and (x - 2)^2 + y^2 <= 1", (1, 2))
+    assert (found.confirmed, found.nearest.tolist()) == (True, [1, 0])
+    assert found.lower <= 2 <= found.upper < 2 + 1e-12
+    missed = covering.distance("x^2 + y^2 <= 1 and (x - 2)^2 + y^2 <= 1 - 1e-30", (1, 2))
+    assert not missed.confirmed
+    assert missed.upper is None or "unconfirmed" in missed.message
+
+
+@pytest.mark.parametrize("gap", ["0.000000001", "0.00000000000000000001"])
+def test_a_point_just_outside_an_outline(gap):
+    square = "POLYGON((0 0, 1 0, 1 1, 0 1, 0 0))"
+    found = covering.distance(square, ("1" + gap[1:], 0.5), tighten=True)
+    assert found.status == "solved"
+    assert found.lower <= float(gap) <= found.upper
+
+
+def test_tightening_past_the_size_limit_keeps_the_bounds():
+    region, point = "x^2 = 1 and y^2 = 1 and x + y <= 1", (0.5, 0.25)
+    plain, tightened = (
+        covering.distance(region, point),
+        covering.distance(region, point, sos_degree=100),
+    )
+    assert plain.lower <= tightened.lower <= math.hypot(0.5, 1.25) <= tightened.upper <= plain.upper
+
+
 def test_coefficients_beyond_the_range_of_floats():
     found = covering.distance("x^4 = 1e-360", 3e-90)
     assert found.lower <= 2e-90 <= found.upper < 2.000001e-90

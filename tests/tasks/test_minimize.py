@@ -1,5 +1,6 @@
 import json
 import math
+import signal
 
 import numpy as np
 import pytest
@@ -8,6 +9,10 @@ import covering
 from covering.cli.main import main
 
 MOTZKIN = "x^4 y^2 + x^2 y^4 - 3 x^2 y^2 + 1"
+GOLDSTEIN_PRICE = (
+    "(1 + (x + y + 1)^2 (19 - 14x + 3x^2 - 14y + 6xy + 3y^2))"
+    "(30 + (2x - 3y)^2 (18 - 32x + 12x^2 + 48y - 36xy + 27y^2))"
+)
 ROOT_HALF = math.sqrt(0.5)
 
 
@@ -46,6 +51,65 @@ def test_polynomials_with_many_local_minima(seed):
     bounds = covering.minimize(" + ".join(f"{c} x^{8 - k}" for k, c in enumerate(coefficients)))
     assert bounds.lower <= least + 1e-12 * abs(least)
     assert (bounds.lower, bounds.upper) == pytest.approx((least, least), rel=1e-5, abs=1e-5)
+
+
+def falling_product(count):
+    coefficients = np.poly(np.arange(1, count + 1) - (count + 1) / 2)
+    least = np.polyval(coefficients, np.roots(np.polyder(coefficients)).real).min()
+    return "".join(f"(x - {k})" for k in range(1, count + 1)), None, least
+
+
+@pytest.mark.parametrize(
+    ("objective", "region", "least"),
+    [
+        (GOLDSTEIN_PRICE, "-10 <= x <= 10 and -10 <= y <= 10", 3),
+        (GOLDSTEIN_PRICE, None, 3),
+        falling_product(6),
+        falling_product(10),
+        ("x^2 + y^2", "x(y - 1) = 0, y(y - 1) = 0, x^2 + y^2 >= 1e-10", 1),
+        ("1e-6 (x - 5e5)^4 + 1e-9", None, 1e-9),
+        ("x + y + z", "x^2 + y^2 = 3 and y^2 + z^2 = 3", -math.sqrt(15)),
+        ("x + 1/x", "x > 0", 2),
+        ("x + 2/x", "x > 0", math.sqrt(8)),
+        ("|x - 1| + |x + y| + y^2", None, 3 / 4),
+        ("sqrt(x^2 + 1) - x/2", None, math.sqrt(3) / 2),
+        ("max(x^2, 1 - x)", None, (3 - math.sqrt(5)) / 2),
+    ],
+)
+def test_the_bounds_meet_beside_the_answer(objective, region, least):
+    bounds, doubt = covering.minimize(objective, region), 1e-12 * abs(least)
+    assert (bounds.status, bounds.confirmed) == ("solved", True)
+    assert bounds.lower - doubt <= least <= bounds.upper + doubt
+    assert bounds.upper - bounds.lower <= 1e-6 * abs(least)
+
+
+def test_a_wide_gap_is_not_called_solved():
+    bounds = covering.minimize(
+        "1e6 - x^2 y^2", "x^2 + y^2 <= 2000", certificate="putinar", sos_degree=2
+    )
+    assert bounds.status == "undecided"
+    bounds = covering.minimize("1e9 xy + 1e9 + 1", "0 <= x <= 1, -1 <= y <= 1", sos_degree=2)
+    assert (bounds.status == "solved") == (bounds.upper - bounds.lower <= 1e-6)
+
+
+def test_a_point_that_cannot_be_shown_to_exist_is_marked():
+    bounds = covering.minimize("x", "x^2 = 2 and x^3 = 2x")
+    assert (bounds.status, bounds.confirmed) == ("nearly_solved", False)
+    assert "unconfirmed" in bounds.message
+    assert bounds.lower <= -math.sqrt(2) == pytest.approx(bounds.upper)
+
+
+def test_an_interrupt_keeps_the_bound_in_hand():
+    stages = []
+
+    def interrupt_at_a_higher_degree(stage, figures):
+        stages.append(stage)
+        if "bounding" in stages and figures.get("degree") == 4:
+            signal.raise_signal(signal.SIGINT)
+
+    objective, signs = "xy + yz + zx + x/100", "x^2 = 1, y^2 = 1, z^2 = 1"
+    bounds = covering.minimize(objective, signs, progress=interrupt_at_a_higher_degree)
+    assert bounds.lower <= -1.01 == bounds.upper
 
 
 def test_no_bound_is_made_up():

@@ -130,7 +130,9 @@ class Restater:
             return self._polynomial(case)
         equations = {k: q for k, q in case.constraints.items() if k[0] == "h" and q}
         plain = replace(case, equations=())
-        if equations and self.means.is_free and (leaf := self._plain_leaf(case)):
+        # At the root a bare leaf has been tried already, and could not name a strict constraint.
+        is_inner = case.equations or self.effort == Effort.GLANCE
+        if equations and is_inner and (leaf := self._plain_leaf(case)):
             return leaf
         choices = (
             (lead.degree, len(equation.terms), -axis, name)
