@@ -15,7 +15,6 @@ from unittest import mock
 from measuring import best_time, peak_megabytes
 
 import covering
-from covering.bounds.sparse import SparseProblem
 
 
 def rosenbrock(n: int) -> str:
@@ -72,7 +71,7 @@ def main() -> None:
     for name in arguments.problems if arguments.dense else ():
         run = partial(covering.minimize, PROBLEMS[name](12), balls(12))
         quick, sparse = best_time(run, 1)
-        with mock.patch.object(SparseProblem, "if_worthwhile", return_value=None):
+        with mock.patch("covering.bounds.minimum.pieces.is_sparse", return_value=False):
             slow, dense = best_time(run, 1)
         print(
             f"| {name} | {quick:.2f} | {slow:.1f} | {slow / quick:.0f} "

@@ -73,6 +73,17 @@ def charts_at_minimum(polynomial: Polynomial, place: Point) -> list[Chart]:
     return [chart_at(place, scales) for scales in (valley, _root_radii(moved))]
 
 
+def charts_between(chart: Chart, place: Point) -> list[Chart]:
+    """About the way from a chart's origin to a minimiser, in the chart's own proportions.
+
+    At degree 12, a scale that is off by 2 costs more than three digits, so there are several.
+    """
+    reach = max(1.0, float(np.abs(chart.locals([place])).max()))
+    middle = tuple((at + 2 * x) / 3 for at, x in zip(chart.origin, place))
+    factors = (Fraction(reach * share).limit_denominator(8) for share in (0.7, 0.5, 1.0))
+    return [chart_at(middle, [row[-1] * factor for row in chart.axes]) for factor in factors]
+
+
 def chart_at(place: Point, scales: Sequence[Fraction]) -> Chart:
     """With an origin of short decimals."""
     steps = (power_of_ten_below(float(scale)) / 100 for scale in scales)

@@ -13,7 +13,13 @@ import numpy as np
 from covering.algebra.monomials import sparse_terms
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
-from covering.bounds.charts import balancing_scales, centroid_chart, chart_at, charts_at_minimum
+from covering.bounds.charts import (
+    balancing_scales,
+    centroid_chart,
+    chart_at,
+    charts_at_minimum,
+    charts_between,
+)
 from covering.bounds.local_search import LocalSearch
 from covering.budget import Budget
 from covering.errors import InputError
@@ -118,6 +124,8 @@ class Landscape:
         centred = self.centred_charts()
         is_far = centred and np.abs(self.charts[0].locals([self.minima[0].place])).max() > 4
         charts = centred + self.charts if is_far else self.charts[:1] + centred + self.charts[1:]
+        if centred and not self.extent and self.polynomial.degree > 6:
+            charts += charts_between(self.charts[0], self.minima[0].place)
         return PieceProver(self.piece, list(dict.fromkeys(charts)), self.extent, self.budget)
 
     def point_where(self, failing: Constraints, count: int = 4) -> Witness | None:

@@ -34,8 +34,17 @@ _MAX_COST, _MAX_COST_BESIDE_DENSE = 2e10, 2e8
 """The sum of the cubes of the blocks' entries: about the operations in a step of Clarabel."""
 
 
+def is_sparse(polynomial: Polynomial, piece: Piece, means: Means) -> bool:
+    """Whether the dense identity is large, and the problem has few of its monomials."""
+    n, polynomials = polynomial.dimension, (polynomial, *piece.inequalities, *piece.equalities)
+    dense = math.comb(n + (means.degree or max(q.degree + q.degree % 2 for q in polynomials)), n)
+    return n >= _MIN_VARIABLES and dense >= max(_MIN_DENSE_EQUATIONS, 4 * len(polynomial.terms))
+
+
 @dataclass
 class SparseProblem:
+    """It also serves a small problem in which the barrier method found no interior point."""
+
     polynomial: Polynomial
     piece: Piece
     means: Means
@@ -45,15 +54,8 @@ class SparseProblem:
     """Local minimisers in the case's coordinates, the lowest first."""
 
     @staticmethod
-    def if_worthwhile(
-        polynomial: Polynomial, piece: Piece, means: Means, budget: Budget
-    ) -> SparseProblem | None:
-        """None if the dense identity is small, or the problem has most of its monomials."""
+    def of(polynomial: Polynomial, piece: Piece, means: Means, budget: Budget) -> SparseProblem:
         n, constraints = polynomial.dimension, named_constraints(piece)
-        top = max(q.degree + q.degree % 2 for q in (polynomial, *constraints.values()))
-        dense = math.comb(n + (means.degree or top), n)
-        if n < _MIN_VARIABLES or dense < max(_MIN_DENSE_EQUATIONS, 4 * len(polynomial.terms)):
-            return None
         objective, *generators = map(sparse_terms, (polynomial, *constraints.values()))
         scales = [
             s if not 0.05 < s < 20 else Fraction(1)

@@ -83,13 +83,16 @@ def test_the_bounds_meet_beside_the_answer(objective, region, least):
     assert bounds.upper - bounds.lower <= 1e-6 * abs(least)
 
 
-def test_a_wide_gap_is_not_called_solved():
-    bounds = covering.minimize(
-        "1e6 - x^2 y^2", "x^2 + y^2 <= 2000", certificate="putinar", sos_degree=2
-    )
-    assert bounds.status == "undecided"
-    bounds = covering.minimize("1e9 xy + 1e9 + 1", "0 <= x <= 1, -1 <= y <= 1", sos_degree=2)
-    assert (bounds.status == "solved") == (bounds.upper - bounds.lower <= 1e-6)
+def test_a_fixed_degree_gets_the_best_bound_of_its_relaxation():
+    # (x + y + z)² >= 0 gives −3/2, and the vectors at 120° show that degree 2 gives no more.
+    bounds = covering.minimize("xy + yz + zx", "x^2 = 1, y^2 = 1, z^2 = 1", sos_degree=2)
+    assert (bounds.status, bounds.lower, bounds.upper) == ("stalled", pytest.approx(-1.5), -1)
+
+
+def test_a_gap_counts_beside_the_answer_and_not_the_coefficients():
+    signs = "x^2 = 1, y^2 = 1, z^2 = 1, w^2 <= 1"
+    bounds = covering.minimize("xy + yz + zx + 1e9 w^2", signs, sos_degree=2)
+    assert (bounds.status, bounds.upper) == ("stalled", -1)
 
 
 def test_a_point_that_cannot_be_shown_to_exist_is_marked():

@@ -6,13 +6,16 @@ from collections import deque
 from functools import cached_property
 
 from covering.bounds.landscape import Landscape, charted
-from covering.bounds.sparse import SparseProblem
+from covering.bounds.sparse import SparseProblem, is_sparse
 from covering.budget import Budget
 from covering.proof.cell import Node
 from covering.proof.tree.cones import Effort, by_cones
 from covering.proof.tree.inequality import Means, Step, Suspects, case_constraints, fits_dense
 from covering.proof.witness import Constraints, Witness, point_constraints, satisfies, witness_near
 from covering.regions.piece import Piece, Point
+
+_LIBRARIES = Step("margin")
+"""The last step: Clarabel or QICS, where the barrier found no interior point."""
 
 
 class PolynomialSearch:
@@ -42,6 +45,8 @@ class PolynomialSearch:
             return found if isinstance(found, dict) else None
         if self._steps is None:
             self._steps = deque(self.means.steps(self.piece, self.failing))
+            if not self.piece.rings and not is_sparse(self._goal, self.piece, self.means):
+                self._steps.append(_LIBRARIES)
             self._outcome = self._without_dense_identities()
         while self._steps and not self._outcome and not self.budget.spent:
             if effort == Effort.QUICK and not self._steps[0].is_quick:
@@ -58,8 +63,8 @@ class PolynomialSearch:
             allowed = point_constraints(self.piece) | self.failing
             if found and satisfies(allowed, found):
                 return witness_near(allowed, found, 1e-6) or Witness(found, found)
-        if sparse := SparseProblem.if_worthwhile(-self._goal, self.piece, self.means, self.budget):
-            outcome = sparse.decide(self._name)
+        if is_sparse(self._goal, self.piece, self.means):
+            outcome = self._by_libraries()
             if outcome or not fits_dense(constraints):
                 return outcome
         landscape = self._landscape
@@ -72,7 +77,12 @@ class PolynomialSearch:
                 return witness
         return landscape.far_point_where(self.failing) or landscape.point_where(self.failing)
 
+    def _by_libraries(self) -> Node | Witness | None:
+        return SparseProblem.of(-self._goal, self.piece, self.means, self.budget).decide(self._name)
+
     def _take(self, step: Step) -> Node | Witness | None:
+        if step is _LIBRARIES:
+            return self._by_libraries()
         if not fits_dense(self.failing):
             return None
         outcome = self._landscape.prover().attempt(step, self.failing)

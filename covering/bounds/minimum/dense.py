@@ -18,6 +18,7 @@ from covering.bounds.minimum.bracket import (
     meet,
     point_beside,
 )
+from covering.bounds.minimum.valleys import by_valleys
 from covering.proof.cell import Node
 from covering.proof.tree.cones import by_cones
 from covering.proof.tree.inequality import Means, Step, Suspects, case_constraints
@@ -83,6 +84,9 @@ def _climb(landscape: Landscape, means: Means, best: Bracket) -> tuple[Bracket, 
                 return best, True
             if bound != bounds[0]:
                 break
+            is_close = step.kind == "margin" and means.is_free and outcome.places
+            if is_close and (tree := by_valleys(landscape, prover, step, bound)):
+                return Bracket(lower=bound, tree=tree), False
         if best.lower is not None and meet(best.lower, value, variation):
             break
     return best, False

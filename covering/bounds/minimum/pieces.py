@@ -20,7 +20,7 @@ from covering.bounds.minimum.bracket import (
 )
 from covering.bounds.minimum.dense import dense_bracket
 from covering.bounds.minimum.functions import function_bracket
-from covering.bounds.sparse import SparseProblem
+from covering.bounds.sparse import SparseProblem, is_sparse
 from covering.budget import Budget
 from covering.proof.cell import Node, named_constraints
 from covering.proof.leaf.sparse import SparseBound
@@ -78,20 +78,32 @@ def find_minimum(
 def _polynomial_bracket(
     objective: Polynomial, piece: Piece, means: Means, budget: Budget
 ) -> Bracket:
-    fits = fits_dense(named_constraints(piece) | {"p0": objective})
-    sparse = Bracket()
-    if problem := SparseProblem.if_worthwhile(objective, piece, means, budget):
-        sparse = _sparse_bracket(
-            problem, 1 if objective.dimension <= _FEW_VARIABLES else _CLOSE_ENOUGH
-        )
-        if not fits or _meets(sparse, 1):
-            return sparse
+    def by_libraries() -> Bracket:
+        looser = 1 if objective.dimension <= _FEW_VARIABLES else _CLOSE_ENOUGH
+        return _sparse_bracket(SparseProblem.of(objective, piece, means, budget), looser)
+
+    sparse = by_libraries() if is_sparse(objective, piece, means) else None
+    if sparse and (
+        _meets(sparse, 1) or not fits_dense(named_constraints(piece) | {"p0": objective})
+    ):
+        return sparse
     dense = dense_bracket(survey(objective, piece, budget), means)
-    if dense.is_unbounded or not (sparse.point and dense.point):
-        return dense if dense.tree or not sparse.point else sparse
+    if sparse is None:
+        if dense.is_unbounded or not dense.point or piece.rings or _meets(dense, 1):
+            return dense
+        sparse = by_libraries()
+    return _better(dense, sparse)
+
+
+def _better(dense: Bracket, sparse: Bracket) -> Bracket:
+    if dense.is_unbounded or not dense.point:
+        return dense if dense.tree or dense.is_unbounded else sparse
     proved = [b for b in (sparse, dense) if b.lower is not None]
-    point = min(sparse.point, dense.point, key=lambda own: (not own.is_confirmed, own.value))
-    return replace(max(proved, key=lambda b: b.lower or 0, default=dense), point=point)
+    point = min(
+        dense.point, sparse.point or dense.point, key=lambda own: (not own.is_confirmed, own.value)
+    )
+    best = max(proved, key=lambda b: b.lower or 0, default=dense)
+    return replace(best, point=point, variation=dense.variation)
 
 
 def _sparse_bracket(problem: SparseProblem, looser: int) -> Bracket:

@@ -19,10 +19,9 @@ from scipy import sparse
 
 from covering.algebra.monomials import Monomial, exponent_of, monomial_data, times
 from covering.arrays import Floats
-from covering.budget import Budget
+from covering.budget import Budget, clock
 from covering.proof.cell import Node
 from covering.proof.chart import Chart
-from covering.solvers.sdp.interior import LIBRARIES, libraries_for
 from covering.solvers.sdp.standard import Blocks, ConicProgram
 from covering.sos.certificates.sparsity import Block, Supports, identity_terms
 
@@ -138,6 +137,8 @@ def sparse_bound(
     right, on_margin = np.zeros((2, len(rows)))
     right[[rows[m] for m in target]] = [float(c) for c in target.values()]
     on_margin[[rows[m] for m in margin]] = 1.0
+    with clock:  # Slow to import, and most claims never come here.
+        from covering.solvers.sdp.interior import LIBRARIES, libraries_for
     # The data are of unit size but for the margin, which would mislead any further balancing.
     is_small = max(program.blocks.orders, default=0) <= _MAX_CLARABEL_ORDER
     library, guess = "clarabel" if is_small else libraries_for(program)[0], None
