@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice, product
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,14 +22,16 @@ from covering.bounds.charts import (
     charts_between,
 )
 from covering.bounds.local_search import LocalSearch
-from covering.budget import Budget
+from covering.budget import Budget, clock
 from covering.errors import InputError
 from covering.proof.chart import Chart
 from covering.proof.tree.inequality import PieceProver, Suspects
 from covering.proof.witness import Constraints, Witness, point_constraints, satisfies, witness_near
-from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.piece import Piece, Point
 from covering.sos.certificates.generators import basic_pieces
+
+if TYPE_CHECKING:
+    from covering.regions.numeric.extent import Extent
 
 _STARTS = 6
 _MAX_MEASURED_DIMENSION = 8
@@ -213,6 +216,8 @@ def _depth(part: Piece, place: Point) -> Fraction:
 def _extent(piece: Piece, dimension: int) -> Extent | None:
     if not (piece.signs or piece.rings) or dimension > _MAX_MEASURED_DIMENSION:
         return None
+    with clock:  # It loads numba, which a question about all of space may never need.
+        from covering.regions.numeric.extent import extent_of
     try:
         return extent_of((piece,), dimension)
     except InputError:  # Empty or unbounded.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,6 +19,11 @@ def named_constraints(piece: Piece) -> dict[str, Polynomial]:
     """With the names that the file gives them."""
     inequalities = {f"g{k}": g for k, g in enumerate(piece.inequalities)}
     return inequalities | {f"h{k}": h for k, h in enumerate(piece.equalities)}
+
+
+def lowest_degree(constraints: Mapping[str, Polynomial]) -> int:
+    """Of an identity in which each constraint has a place."""
+    return max(q.degree + q.degree % 2 for q in constraints.values())
 
 
 def split_node(cuts: Sequence[Polynomial], children: Sequence[Node]) -> Node:

@@ -110,9 +110,10 @@ def test_an_interrupt_keeps_the_bound_in_hand():
         if "bounding" in stages and figures.get("degree") == 4:
             signal.raise_signal(signal.SIGINT)
 
-    objective, signs = "xy + yz + zx + x/100", "x^2 = 1, y^2 = 1, z^2 = 1"
+    objective, signs = "xy + yz + zx + x/100", "x^2 = 2, y^2 = 2, z^2 = 2"
     bounds = covering.minimize(objective, signs, progress=interrupt_at_a_higher_degree)
-    assert bounds.lower <= -1.01 == bounds.upper
+    assert bounds.status == "interrupted"
+    assert bounds.lower < bounds.upper == pytest.approx(-2 - math.sqrt(2) / 100)
 
 
 def test_no_bound_is_made_up():

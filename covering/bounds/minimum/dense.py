@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -20,8 +21,9 @@ from covering.bounds.minimum.bracket import (
 )
 from covering.bounds.minimum.valleys import by_valleys
 from covering.proof.cell import Node
-from covering.proof.tree.cones import by_cones
+from covering.proof.tree.cones import Effort, by_cones
 from covering.proof.tree.inequality import Means, Step, Suspects, case_constraints
+from covering.proof.witness import Constraints
 
 _MAX_EXACT_TERMS = 50
 """Only a polynomial this short is worth a try at its very minimum, in rational arithmetic."""
@@ -107,19 +109,21 @@ def _attained(landscape: Landscape, means: Means) -> Bracket | None:
         value = Fraction(0)
     if len(polynomial.terms) > _MAX_EXACT_TERMS or landscape.piece.rings:
         return None
-    failing, prover = {"p0": value - polynomial}, landscape.prover()
-    steps = [s for s in means.steps(landscape.piece, failing) if s.is_quick and s.kind == "exact"]
-    for step in steps:
-        if isinstance(leaf := prover.attempt(step, failing), dict):
-            return (
-                Bracket(lower=value, tree=leaf)
-                if meet(value, point.value, _variation(landscape))
-                else None
-            )
-    tree = means.is_free and by_cones(case_constraints(landscape.piece, failing), landscape.budget)
-    return (
-        Bracket(lower=value, tree=tree) if isinstance(tree, dict) and value == point.value else None
-    )
+    if not meet(value, point.value, _variation(landscape)):
+        return None
+    trees = _tight_trees(landscape, means, {"p0": value - polynomial})
+    return next((Bracket(lower=value, tree=t) for t in trees if isinstance(t, dict)), None)
+
+
+def _tight_trees(landscape: Landscape, means: Means, failing: Constraints) -> Iterator[object]:
+    """Cones come first, as they need no solver. On a line they can afford both signs."""
+    if means.is_free:
+        effort = Effort.THOROUGH if landscape.polynomial.dimension == 1 else Effort.QUICK
+        yield by_cones(case_constraints(landscape.piece, failing), landscape.budget, effort)
+    prover = landscape.prover()
+    for step in means.steps(landscape.piece, failing):
+        if step.is_quick and step.kind == "exact":
+            yield prover.attempt(step, failing)
 
 
 def _emptiness(landscape: Landscape, means: Means) -> Node | None:

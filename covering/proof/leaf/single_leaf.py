@@ -35,10 +35,6 @@ _Axes = tuple[list[Polynomial], list[Polynomial]]
 """New coordinates in terms of the old, and the old in terms of the new."""
 
 
-def lowest_degree(constraints: Mapping[str, Polynomial]) -> int:
-    return max(q.degree + q.degree % 2 for q in constraints.values())
-
-
 class SingleLeaf:
     """The constraints of a case, in one chart. `goal` names the one that negates the claim."""
 

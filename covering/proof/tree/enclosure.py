@@ -10,9 +10,9 @@ import numpy as np
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.proof.cell import Cell, Node, split_node
+from covering.proof.cell import Cell, Node, lowest_degree, split_node
 from covering.proof.chart import Chart, power_of_ten_below, rounded
-from covering.proof.leaf.single_leaf import SingleLeaf, lowest_degree
+from covering.proof.leaf.single_leaf import SingleLeaf
 from covering.proof.polytope import Polytope, plane_of
 from covering.regions.numeric.frame import Frame
 from covering.sos.certificates.positivstellensatz import Putinar, Stengle

@@ -1,4 +1,7 @@
-"""Prove that no point of a piece satisfies one more constraint, the negation of a claim."""
+"""Prove that no point of a piece satisfies one more constraint, the negation of a claim.
+
+The solvers are imported late: they take longer to load than a simple claim takes to prove.
+"""
 
 from __future__ import annotations
 
@@ -12,21 +15,19 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.budget import Budget, clock
-from covering.proof.cell import Node, named_constraints
+from covering.proof.cell import Node, lowest_degree, named_constraints
 from covering.proof.chart import Chart
-from covering.proof.leaf.identity import Miss
-from covering.proof.leaf.single_leaf import SingleLeaf, lowest_degree
 from covering.proof.polytope import linear_of
 from covering.proof.tree.case import keep_node
 from covering.proof.tree.cones import Effort, by_cones
-from covering.proof.tree.subdivision import Failure, refute
 from covering.proof.witness import Constraints, Witness
-from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Piece
 from covering.sos.certificates.positivstellensatz import Certificate, Putinar, Reznick, Stengle
 
 if TYPE_CHECKING:
+    from covering.proof.leaf.identity import Miss
     from covering.proof.tree.trees import Foundation
+    from covering.regions.numeric.extent import Extent
 
 MAX_EQUATIONS = 3000
 """The monomials of a dense identity. Newton's method factorises a matrix of this order."""
@@ -131,6 +132,9 @@ class PieceProver:
         return found
 
     def _identity(self, step: Step, constraints: Constraints, goal: str | None) -> Node | Suspects:
+        with clock:
+            from covering.proof.leaf.single_leaf import SingleLeaf
+
         places = []
         for chart in self.charts:
             # Zeros are simple fractions in the user's coordinates, or in a scaling of them.
@@ -149,6 +153,7 @@ class PieceProver:
         foundation = self.extent and _foundation(self.piece, self.extent, self.budget)
         if not foundation or not foundation.is_bounded:
             return Suspects()
+        from covering.proof.tree.subdivision import Failure, refute
         from covering.proof.tree.trees import PendingCells
 
         pending = PendingCells()
@@ -173,7 +178,7 @@ class PieceProver:
 
 @lru_cache(maxsize=1)
 def _foundation(piece: Piece, extent: Extent, budget: Budget) -> Foundation:
-    """The same for each bound that is tried. Its imports are slow, and most claims need no tree."""
+    """The same for each bound that is tried."""
     with clock:
         from covering.proof.tree.trees import Foundation
 
