@@ -35,8 +35,8 @@ _DOUBT = 3.0
 """A run may end this many times its estimated gap below where it is."""
 _SAME_CENTERS = 0.1
 """In radii."""
-_LEAST_SIZE = 1e-9
-"""The solvers need a positive r, also where every point of the region is a centre."""
+_LEAST_SIZE = 1e-8
+"""The solvers cannot tell a smaller r from 0, which is what a few isolated points need."""
 
 
 Run = Callable[[float], Solution]
@@ -56,7 +56,7 @@ class Solver(Protocol):
     def require_within_limits(self, plan: Plan) -> None: ...
 
     def begin(self, plan: Plan, unknowns: Floats, is_certified: bool) -> Run:
-        """r is what the centres need, or if `is_certified`, a lower degree's solution."""
+        """r is about what the centres need, or if `is_certified`, a lower degree's solution."""
 
 
 @dataclass(eq=False)
@@ -119,7 +119,7 @@ class Ladder:
             count = max(3 * len(source.minima) - 2, 2 * problem.balls - 5)
             count = min(count, self._solver.starts_per_ball * problem.balls)
             starts = itertools.islice(source, request.starts or count)
-        return [Track(centers, problem.size_needed(centers)) for centers in self._in_time(starts)]
+        return [Track(problem, centers) for centers in self._in_time(starts)]
 
     def _race(self, rung: Rung, tracks: list[Track]) -> list[Track]:
         """Solve from all tracks roughly, and ever more finely from those that may win.
@@ -162,7 +162,8 @@ class Ladder:
     def _begin(self, track: Track, rung: Rung) -> Run:
         if track.size < math.inf and track.best.needed <= track.needed * (1 + NEARLY * TOLERANCE):
             return self._solver.begin(rung.plan, track.best.solution.unknowns, is_certified=True)
-        unknowns = np.append(max(track.needed, _LEAST_SIZE), track.centers)
+        size = track.needed if track.answers else self._problem.size_on_samples(track.centers)
+        unknowns = np.append(max(size, _LEAST_SIZE), track.centers)
         return self._solver.begin(rung.plan, unknowns, is_certified=False)
 
     def _answer(self, rung: Rung, run: Run, gap: float, before: Answer | None = None) -> Answer:
@@ -185,12 +186,18 @@ class Ladder:
             return False
         limit = leader.size
         if self._request.sos_degree is None:
-            limit = min(limit, answer.needed, *(track.needed for track in self._tracks))
+            limit = min(limit, answer.needed, self._lowest())
         return answer.size * (1 - _DOUBT * gap) <= limit
+
+    def _lowest(self) -> float:
+        """The least r that any centres so far need. Of the bare starts, the first is the best."""
+        return min(
+            track.needed for track in self._tracks if track.answers or track is self._tracks[0]
+        )
 
     def _hopeful(self, tracks: list[Track], rung: Rung) -> list[Track]:
         """Those that may still give a better answer, the best first."""
-        lowest, hopeful = min(track.needed for track in self._tracks), list[Track]()
+        lowest, hopeful = self._lowest(), list[Track]()
         for track in sorted(tracks, key=lambda track: track.needed):
             is_open = track.error > TOLERANCE * track.needed and track.idle_rungs < _IDLE_RUNGS
             # Tracks that agree this well differ only by a symmetry, or by idle balls.
@@ -220,13 +227,13 @@ class Ladder:
             return solution.status, f"found no certificate at SOS degree {degree}; {advice}"
         if not solution.feasible:
             return solution.status, solution.message
-        excess = best.size - min(track.needed for track in self._tracks)
+        excess = best.size - self._lowest()
         if self._request.sos_degree is not None:
             is_loose = excess > NEARLY * TOLERANCE * best.size
             advice = f"; a higher degree may lower r by {excess / best.size:.2%} or more" * is_loose
             return solution.status, solution.message + advice
         error = max(excess, track.error, min(1.0, track.answers[-1].gap) * best.size)
-        if error <= TOLERANCE * best.size + _LEAST_SIZE:
+        if error <= TOLERANCE * best.size or best.size < _LEAST_SIZE:
             return Status.SOLVED, "reached a local minimum, which a higher degree does not improve"
         status = Status.NEARLY_SOLVED if error <= NEARLY * TOLERANCE * best.size else Status.STALLED
         return status, f"the degree can do no more, and r is uncertain by {error / best.size:.3%}"

@@ -45,9 +45,9 @@ class Starts:
         fine = self._rounded(problem.extent.sample(_FINE_SAMPLE).points)
         found = sorted(found, key=self._radius)[: 3 * problem.balls]
         found = [self._centers(kmeans(fine, centers, _FINE_POWERS)) for centers in found]
-        found.sort(key=problem.size_needed)
-        limit = _PROMISING * problem.size_needed(found[0])
-        self.minima = [centers for centers in found if problem.size_needed(centers) <= limit]
+        limit = _PROMISING * min(map(problem.size_on_samples, found))
+        found = [centers for centers in found if problem.size_on_samples(centers) <= limit]
+        self.minima = sorted(found, key=problem.size_needed) if len(found) > 1 else found
 
     def __iter__(self) -> Iterator[Floats]:
         yield from self.minima

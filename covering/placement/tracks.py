@@ -48,15 +48,20 @@ class Answer:
 class Track:
     """One start, and its answers at rising degrees."""
 
-    def __init__(self, centers: Floats, needed: float) -> None:
-        self.centers, self.needed = centers, needed
+    def __init__(self, problem: UnitCovering, centers: Floats) -> None:
+        self.centers = centers
         """The centres that need the least r so far. A low degree can lead to worse ones."""
+        self._problem = problem
         self.answers: list[Answer] = []
         self.error = math.inf
         """How far the least r is from `needed`, or from the r of the rung before the last."""
         self.idle_rungs = 0
         """How many rungs in a row have gained little on that error."""
         self._history: tuple[Iteration, ...] = ()
+
+    @property
+    def needed(self) -> float:
+        return self._problem.size_needed(self.centers)
 
     @property
     def size(self) -> float:
@@ -67,13 +72,15 @@ class Track:
         return least(self.answers)
 
     def add(self, answer: Answer) -> None:
-        before = self.size if self.size < math.inf else self.needed
+        # The samples' bound is far cheaper than `needed`, and as a rule it decides.
+        sampled = self._problem.size_on_samples(self.centers)
+        before = self.size if self.size < math.inf else sampled
         self._history += answer.solution.history
         self.answers.append(
             replace(answer, solution=replace(answer.solution, history=self._history))
         )
-        if answer.needed < self.needed:
-            self.centers, self.needed = answer.centers, answer.needed
+        if answer.needed < sampled or answer.needed < self.needed:
+            self.centers = answer.centers
         if answer.solution.feasible:
             self.error = max(self.size - self.needed, abs(answer.size - before))
         is_idle = len(self.answers) > 1 and before - answer.size < 0.1 * self.error < math.inf

@@ -18,6 +18,7 @@ from covering.sos.ball_model.plan import Form, Plan, covering_plan
 from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
 from covering.sos.program import Solution
 
+_SAMPLE = 2000
 _UNCOVERED = 1e-8
 """An r that is short of what its centres need by a larger share leaves a point uncovered."""
 
@@ -54,6 +55,10 @@ class UnitCovering:
 
     def centers(self, unknowns: Floats) -> Floats:
         return unknowns[1:].reshape(self.balls, -1)
+
+    def size_on_samples(self, centers: Floats) -> float:
+        """A quick lower bound on `size_needed`."""
+        return float(self.shape.sizes_needed(self.extent.sample(_SAMPLE).points, centers).max())
 
     def size_needed(self, centers: Floats) -> float:
         """The r that some point of the region is seen to need; it is all but exact."""

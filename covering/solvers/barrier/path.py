@@ -28,6 +28,8 @@ _WIDEST_GAP = 1e-2
 """μ does not rise so far that the gap exceeds this share of the objective."""
 _REACH = 4.0
 """The longest step that is tried, in the barrier's local norm."""
+_INNER_DECREMENT = 0.002
+"""The inner iteration stops here. At 0.02, noise in the Hessian costs more steps than it saves."""
 _WARM_STEPS = 12
 """A trial point that needs more inner steps was too far: a shorter step is cheaper."""
 _ONE = np.ones((1, 1))
@@ -94,7 +96,7 @@ def evaluate(
         # Every ψ is <= 0, so the systems still to come cannot lower the barrier.
         limits = {"floor": barrier - ceiling(objective), "max_steps": _WARM_STEPS} if duals else {}
         centering = system.center(
-            theta, duals[k] if duals else None, budget, tolerance=0.02, **limits
+            theta, duals[k] if duals else None, budget, tolerance=_INNER_DECREMENT, **limits
         )
         if not centering.feasible:
             return None
