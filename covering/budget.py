@@ -51,6 +51,24 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+@contextmanager
+def termination_as_interrupt() -> Iterator[None]:
+    """Inside, SIGTERM does what Ctrl-C would do at that moment. That is for a program to ask: in a
+    library it would keep a script alive that somebody has told to end."""
+
+    def interrupt(number: int, frame: Any) -> None:
+        handler = signal.getsignal(signal.SIGINT)
+        (handler if callable(handler) else signal.default_int_handler)(number, frame)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    outer = signal.signal(signal.SIGTERM, interrupt) if is_main else None
+    try:
+        yield
+    finally:
+        if outer is not None:
+            signal.signal(signal.SIGTERM, outer)
+
+
 class Stopwatch:
     """The seconds that each stage of a task has taken."""
 
@@ -108,7 +126,8 @@ class Budget:
 
     def __exit__(self, *exception: object) -> None:
         if self._outer_handlers:
-            signal.signal(signal.SIGINT, self._outer_handlers.pop() or signal.default_int_handler)
+            outer = self._outer_handlers.pop()  # None if it was not set from Python.
+            signal.signal(signal.SIGINT, signal.default_int_handler if outer is None else outer)
 
     def _interrupt(self, *signal_and_frame: object) -> None:
         if self._interrupted:

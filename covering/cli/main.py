@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from covering.budget import termination_as_interrupt
 from covering.cli import output
 from covering.errors import InputError
 
@@ -40,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 for an answer, 1 for none or a negative one, and 2 for bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
     as_json = "--json" in words
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), termination_as_interrupt():
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = lambda message, *_, **__: output.note(f"note: {message}")

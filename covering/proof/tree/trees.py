@@ -71,7 +71,10 @@ class PendingCells:
                 batch = self.cells[done : done + 2 * share * workers.count]
                 cells = [cell for cell, _ in batch]
                 chunks = [cells[k : k + share] for k in range(0, len(cells), share)]
-                outcomes = [o for chunk in workers.map(_refute_all, chunks) for o in chunk]
+                refute_all = partial(_refute_all, seconds=max(budget.remaining, 1e-9))
+                if (results := workers.map_until_interrupted(refute_all, chunks, budget)) is None:
+                    return Failure(cells[0].chart.origin)
+                outcomes = [outcome for chunk in results for outcome in chunk]
             else:
                 batch = self.cells[done : done + 1]
                 outcomes = [refute(batch[0][0], budget)]
@@ -84,8 +87,8 @@ class PendingCells:
         return None
 
 
-def _refute_all(cells: Sequence[Cell]) -> list[Node | Failure]:
-    return list(map(partial(refute, budget=Budget()), cells))
+def _refute_all(cells: Sequence[Cell], seconds: float) -> list[Node | Failure]:
+    return list(map(partial(refute, budget=Budget(seconds)), cells))
 
 
 def _opposites_leaf(cell: Cell) -> Node | None:
