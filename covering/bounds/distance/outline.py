@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 import pyproj
@@ -48,7 +49,8 @@ def _exact_distance(moved: Sequence[Ring], point: Point) -> DistanceBounds:
         for (ax, ay), (bx, by) in zip(ring, ring[1:] + ring[:1]):
             turn, dx, dy = ax * by - ay * bx, bx - ax, by - ay
             winding += (ay <= 0 < by and turn > 0) - (by <= 0 < ay and turn < 0)
-            along = min(1, max(0, -(ax * dx + ay * dy) / (dx * dx + dy * dy or 1)))
+            along = -(ax * dx + ay * dy) / (dx * dx + dy * dy or 1)
+            along = min(Fraction(1), max(Fraction(0), along))
             feet.append((ax + along * dx, ay + along * dy))
     x, y = (0, 0) if winding else min(feet, key=lambda foot: foot[0] ** 2 + foot[1] ** 2)
     length, nearest = math.hypot(x, y), np.array([point[0] + x, point[1] + y], dtype=float)

@@ -60,9 +60,10 @@ class PieceDistance:
         # A singular point is often a regular one of the face where its tiny coordinates are 0.
         snapped = tuple(x * (abs(x) > ACCURACY * self.upper) for x in nearest)
         face = self.piece.map_polynomials(lambda q: _on_face(q, snapped))
-        expansion = Expansion(
-            *([*filter(None, own)] for own in (face.inequalities, face.equalities)), snapped
+        inequalities, equalities = (
+            [*filter(None, q)] for q in (face.inequalities, face.equalities)
         )
+        expansion = Expansion(inequalities, equalities, snapped)
         if 0 in snapped and expansion.at_scale(1e-9 * self.upper).surely_has_point():
             return math.hypot(*offset(snapped, self.point)) * (1 + 2e-9), snapped
         for point in rational_points_near(

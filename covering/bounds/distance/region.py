@@ -32,7 +32,7 @@ def distance_to(
     for solver in solvers:
         solver.solve(ceiling)
         ceiling = min(ceiling, solver.upper)
-    for solver in solvers if hierarchy else ():
+    for solver in solvers:
         if hierarchy and solver.is_open(ceiling) and not budget.spent:
             _tighten(solver, ceiling, hierarchy, budget)
             ceiling = min(ceiling, solver.upper)

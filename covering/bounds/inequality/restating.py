@@ -38,8 +38,8 @@ class Restater:
     means: Means
     budget: Budget
     rings: tuple[Ring, ...]
-    counterexample_near: Callable[[Point], Witness | None]
-    """Turns a point of a restated case into one that refutes the claim as it was asked."""
+    counterexample_near: Callable[[Point], Witness | None] | None
+    """Turns a point of a restated case into one that refutes the claim. A lemma has none."""
     effort: Effort = Effort.QUICK
     cases: int = 0
     searches: dict[Any, PolynomialSearch] = field(default_factory=dict)
@@ -61,25 +61,34 @@ class Restater:
     def one_lemma(self, choices: Sequence[tuple[Case, str]]) -> list[Node | None]:
         """Refute the named constraint in one of the cases, without its goal. The rest get None."""
         for effort in list(Effort)[: min(self.effort, Effort.QUICK) + 1]:
-            # A point of a lemma's case refutes nothing.
-            own = replace(self, counterexample_near=lambda point: None, effort=effort)
+            own = replace(self, counterexample_near=None, effort=effort)
             for number, (case, name) in reversed(list(enumerate(choices))):
                 if isinstance(tree := own.refute(case.about(name)), dict):
                     return [tree if k == number else None for k in range(len(choices))]
         return [None] * len(choices)
 
+    def _joined(self, node: Node, outcomes: Iterable[Outcome]) -> Outcome:
+        """The node with its children. A quick pass goes on past a failure, to look for a point."""
+        children = []
+        for outcome in outcomes:
+            is_last_word = self.effort != Effort.QUICK or self.counterexample_near is None
+            if isinstance(outcome, Witness) or (outcome is None and is_last_word):
+                return outcome
+            children.append(outcome)
+        return None if None in children else {**node, "children": children}
+
     def _clear(self, case: Case, definition: Definition, name: str) -> Outcome:
         if definition.kind == "reciprocal":
             return self._reduce(case, name, definition.axis)
         node, cases = case.by_factors(name, [equation for _, equation in definition.branches()])
-        return _joined(node, (self._reduce(c, c.latest("h"), definition.axis) for c in cases))
+        return self._joined(node, (self._reduce(c, c.latest("h"), definition.axis) for c in cases))
 
     def _reduce(
         self, case: Case, name: str, axis: int, then: Callable[[Case], Outcome] | None = None
     ) -> Outcome:
         proceed, (node, cases) = then or self.refute, case.reduced(name, axis)
         if len(cases) == 1:
-            return _joined(node, [proceed(cases[0])])
+            return self._joined(node, [proceed(cases[0])])
         *signed, zero = cases
 
         def children() -> Iterator[Outcome]:
@@ -90,7 +99,7 @@ class Restater:
                 yield lemma or proceed(own.without(sign) if is_clutter else own)
             yield self.refute(zero)
 
-        return _joined(node, children())
+        return self._joined(node, children())
 
     def _without_roots(self, case: Case) -> Outcome:
         """Lower the roots' powers, and then raise both sides of the goal to a power."""
@@ -109,7 +118,7 @@ class Restater:
             return None
         node, (negative, raised) = case.raised(smaller, math.lcm(*roots.values()))
         (lemma,) = self.one_lemma([(negative, negative.latest("p"))])
-        return lemma and _joined(node, [lemma, self._pruned(raised)])
+        return lemma and self._joined(node, [lemma, self._pruned(raised)])
 
     def _pruned(self, case: Case) -> Outcome:
         return self.refute(case.about(case.goal))
@@ -147,7 +156,7 @@ class Restater:
             scale, factors = factored(equation)
             if len(factors) > 1:
                 node, cases = plain.by_factors(name, [factors[0] * scale, *factors[1:]])
-                return _joined(node, map(self.refute, cases))
+                return self._joined(node, map(self.refute, cases))
         return (best and self._reduce(plain, best[3], -best[2])) or self._polynomial(case)
 
     def _polynomial(self, case: Case) -> Outcome:
@@ -180,19 +189,11 @@ class Restater:
         if isinstance(outcome, dict):
             names = {"g": signed, "h": equal, "p": strict, "n": []}
             return keep_node(axes, names | {kind: [case.goal, *names[kind]]}, outcome)
+        if self.counterexample_near is None:
+            return None
         places = [outcome.near] if outcome else self.searches[key].near_misses()
         found = (self.counterexample_near(_restored(case, axes, place)) for place in places)
         return next(filter(None, found), None)
-
-
-def _joined(node: Node, outcomes: Iterable[Outcome]) -> Outcome:
-    """The node with its children. After one fails, the others may still hold a counterexample."""
-    children = []
-    for outcome in outcomes:
-        if isinstance(outcome, Witness):
-            return outcome
-        children.append(outcome)
-    return None if None in children else {**node, "children": children}
 
 
 def _smaller_side(goal: Polynomial, roots: dict[int, int]) -> Polynomial | None:

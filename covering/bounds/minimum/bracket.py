@@ -56,9 +56,9 @@ def bounds_below(value: Fraction, variation: Fraction) -> list[Fraction]:
     floor = _NEAR_ZERO * min(Fraction(1), variation) / 10
     aim = MEETING * abs(value) / 10 if not 0 <= value <= floor else floor
     gaps = [aim * looseness for looseness in _LOOSENESS]
-    gaps = [gap for gap in gaps if gap <= 1000 * max(variation, abs(value))] + [variation] * (
-        gaps[-1] < variation
-    )
+    if gaps[-1] < variation:
+        gaps.append(variation)
+    gaps = [gap for gap in gaps if gap <= 1000 * max(variation, abs(value))]
     steps = [power_of_ten_below(float(gap)) / 10 for gap in gaps]
     return [math.floor((value - gap) / step) * step for gap, step in zip(gaps, steps)]
 

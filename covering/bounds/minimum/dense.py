@@ -11,6 +11,7 @@ import numpy as np
 from covering.algebra.polynomial import Polynomial
 from covering.bounds.landscape import Landscape
 from covering.bounds.minimum.bracket import (
+    MEETING,
     Bracket,
     LowPoint,
     bounds_below,
@@ -44,8 +45,8 @@ def dense_bracket(landscape: Landscape, means: Means) -> Bracket:
     for _ in range(_MAX_DESCENTS):
         if _falls_without_bound(landscape):
             return Bracket(lowest_point(landscape), is_unbounded=True)
-        best, suspects = _climb(landscape, means, best)
-        if not suspects:
+        best, found_lower = _climb(landscape, means, best)
+        if not found_lower:
             break
     return replace(best, point=lowest_point(landscape), variation=_variation(landscape))
 
@@ -61,8 +62,7 @@ def _climb(landscape: Landscape, means: Means, best: Bracket) -> tuple[Bracket, 
         landscape.minima[0].value,
         _variation(landscape),
     )
-    if attained := _attained(landscape, means):
-        return attained, False
+    best = best if best.tree else _attained(landscape, means) or best
     bounds, prover = bounds_below(value, variation), landscape.prover()
     steps = [
         step
@@ -70,6 +70,8 @@ def _climb(landscape: Landscape, means: Means, best: Bracket) -> tuple[Bracket, 
         if step.kind != "exact" or len(polynomial.terms) <= _MAX_EXACT_TERMS
     ]
     for step in sorted(steps, key=_lateness):
+        if best.lower is not None and meet(best.lower, max(best.lower, value), variation):
+            break
         untried = [bound for bound in bounds if best.lower is None or bound > best.lower]
         for bound in untried[:1] + untried[:0:-1]:
             if landscape.budget.spent:
@@ -89,8 +91,6 @@ def _climb(landscape: Landscape, means: Means, best: Bracket) -> tuple[Bracket, 
             is_close = step.kind == "margin" and means.is_free and outcome.places
             if is_close and (tree := by_valleys(landscape, prover, step, bound)):
                 return Bracket(lower=bound, tree=tree), False
-        if best.lower is not None and meet(best.lower, value, variation):
-            break
     return best, False
 
 
@@ -100,19 +100,19 @@ def _lateness(step: Step) -> tuple[int, bool]:
 
 
 def _attained(landscape: Landscape, means: Means) -> Bracket | None:
-    """The minimum itself may have a certificate, if its point is a simple one or its value is 0."""
+    """The minimum itself may have a certificate, if its point is a simple one or it is about 0."""
     polynomial, point = landscape.polynomial, lowest_point(landscape)
-    value = point.value
-    if max(x.denominator for x in point.place) > 1000 or value != polynomial(point.place):
-        if not 0 <= value < Fraction(1, 10**12) * _variation(landscape):
-            return None
-        value = Fraction(0)
     if len(polynomial.terms) > _MAX_EXACT_TERMS or landscape.piece.rings:
         return None
-    if not meet(value, point.value, _variation(landscape)):
-        return None
-    trees = _tight_trees(landscape, means, {"p0": value - polynomial})
-    return next((Bracket(lower=value, tree=t) for t in trees if isinstance(t, dict)), None)
+    is_simple = max(x.denominator for x in point.place) <= 1000
+    values = [point.value] if is_simple and point.value == polynomial(point.place) else []
+    if 0 < point.value < MEETING * _variation(landscape) or (point.value == 0 and not values):
+        values.append(Fraction(0))
+    for value in values:
+        for tree in _tight_trees(landscape, means, {"p0": value - polynomial}):
+            if isinstance(tree, dict):
+                return Bracket(lower=value, tree=tree)
+    return None
 
 
 def _tight_trees(landscape: Landscape, means: Means, failing: Constraints) -> Iterator[object]:

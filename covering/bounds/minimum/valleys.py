@@ -31,7 +31,7 @@ def by_valleys(
         cases = [(prover, {f"q{k}": cut for k, cut in enumerate(cuts)})]
         for k in reversed(range(len(cuts))):
             cases.append((replace(prover, charts=[charts[k]]), {f"q{k}": -cuts[k]}))
-        children = []
+        children: list[Node] = []
         for own, given in cases if cuts else ():
             if not isinstance(child := own.attempt(step, given | goal), dict):
                 break

@@ -64,7 +64,7 @@ class _Cone:
         if self.level >= _PLAIN_LEVELS:
             weights, common = (
                 [ranked.index(k) + 1 for k in range(len(ranked))],
-                math.lcm(*range(1, 8)),
+                math.factorial(len(ranked)),
             )
             forms = [form * weight for form, weight in zip(forms, weights)]
             shares = [common // weight for weight in weights]
@@ -216,14 +216,14 @@ class _Search:
 
 
 def plain_leaf(dimension: int, products: dict[tuple[str, ...], Fraction]) -> Node:
-    """A leaf whose multipliers are numbers. The checker scales each constraint to size 1."""
+    """A leaf whose multipliers are numbers, of any sign for an equality."""
     zero = (0,) * dimension
-    terms = [
-        {"of": list(names), "weight": str(abs(weight))}
-        | ({"times": [["1" if weight > 0 else "-1", zero]]} if "h" in "".join(names) else {})
-        | ({} if "h" in "".join(names) else {"squares": [[1]]})
-        for names, weight in products.items()
-    ]
+    terms = []
+    for names, weight in products.items():
+        is_free = any(name[0] == "h" for name in names)
+        sign = "1" if weight > 0 else "-1"
+        multiplier = {"times": [[sign, zero]]} if is_free else {"squares": [[1]]}
+        terms.append({"of": list(names), "weight": str(abs(weight)), **multiplier})
     chart = Chart.diagonal((Fraction(0),) * dimension, [Fraction(1)] * dimension)
     return {**chart.to_data(), "monomials": [zero], "identity": terms}
 
