@@ -82,10 +82,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         arguments.proofs = arguments.proofs or scratch
         for table in arguments.tables:
-            print(
-                "\n| region | balls | asked | gap | covering, s | bound, s | check, s | file, kB |"
-            )
-            print("| --- " * 8 + "|")
+            print(HEADER)
             for name, balls, gap in TABLES[table]:
                 is_chosen = not arguments.only or f"{name}-{balls}" in arguments.only
                 if is_chosen and (arguments.data or name not in OUTLINES):

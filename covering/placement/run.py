@@ -65,6 +65,15 @@ def _method_named(name: str) -> Method:
     return spg.place
 
 
+def _rounded(centers: Floats, digits: int) -> tuple[Point, ...]:
+    """The centres as decimals of so many places, which floats print as they are."""
+    scaled = np.rint(centers * 10.0**digits)
+    if digits < 0 or np.abs(scaled).max(initial=0) >= 1e15:
+        return exact_points([[round(x, digits) for x in center] for center in centers.tolist()])
+    below = 10**digits
+    return tuple(tuple(Fraction(k, below) for k in row) for row in scaled.astype(int).tolist())
+
+
 class Run:
     def __init__(self, request: Request, goal: Goal, stopwatch: Stopwatch) -> None:
         self.goal, self.stopwatch = goal, stopwatch
@@ -206,13 +215,12 @@ class Run:
         free = placement.centers[len(self.goal.kept) :]
         if self.request.centers_inside:
             projection = projection_of(region)
-            free = projection.nearest_inside(free) if projection else free
+            placed = exact_points(projection.nearest_inside(free) if projection else free)
         elif square and shape.is_ball:
-            digits = CENTER_DIGITS - math.floor(math.log10(square) / 2)
-            free = np.array(
-                [[round(x, digits) for x in center] for center in free.tolist()]
-            ).reshape(free.shape)
-        centers = self.goal.kept + exact_points(free)
+            placed = _rounded(free, CENTER_DIGITS - math.floor(math.log10(square) / 2))
+        else:
+            placed = exact_points(free)
+        centers = self.goal.kept + placed
         return Outcome(
             Claim(region, shape, centers, None if square is None else exact(square)),
             placement.status,
