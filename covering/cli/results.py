@@ -86,7 +86,7 @@ def region_of(arguments: Namespace, stopwatch: Stopwatch) -> "Region":
 def finish(result: "Result", arguments: Namespace, unsaved: list[str]) -> int:
     """Print the answer even if a file cannot be written, so that the work is not lost."""
     from covering.regions.formats.export import is_export
-    from covering.tasks.result import fields_of, rows_of
+    from covering.tasks.printing import fields_of, rows_of
 
     failure = None
     try:

@@ -37,12 +37,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from covering.tasks.settings import Settings
+    from covering.tasks.settings import CoverSettings
 
     stopwatch = Stopwatch()
     region = results.region_of(arguments, stopwatch)
-    settings = {field.name: getattr(arguments, field.name) for field in fields(Settings)}
-    Settings.of(region, settings)  # Refuse bad settings before the slow imports.
+    settings = {field.name: getattr(arguments, field.name) for field in fields(CoverSettings)}
+    CoverSettings.of(region, settings)  # Refuse bad settings before the slow imports.
 
     from covering.tasks.cover import cover
 

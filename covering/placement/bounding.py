@@ -9,7 +9,7 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.bounds.radius.question import Draft, Question
-from covering.bounds.radius.search import BoundSearch, Effort
+from covering.bounds.radius.search import BoundEffort, BoundSearch
 from covering.budget import Stopwatch
 from covering.placement.outcome import Outcome
 from covering.proof.checker import InvalidProof
@@ -48,7 +48,7 @@ class Bounding:
         self._scale = float(self._extent.frame.scale)
         self._unit_target = float(target or 0) / self._scale * self._stretch
 
-    def narrow(self, effort: Effort, adopt: Callable[[Floats], Outcome] | None) -> None:
+    def narrow(self, effort: BoundEffort, adopt: Callable[[Floats], Outcome] | None) -> None:
         """Improve the drafts. `adopt` gets each better covering, and returns the best so far."""
         ceiling = math.inf
         for _ in range(BETTER_COVERINGS):
@@ -87,7 +87,7 @@ class Bounding:
         status = Status.INTERRUPTED if stop == Status.INTERRUPTED else status
         return replace(self.best, claim=claim, status=status, message="; ".join(notes))
 
-    def _work(self, balls: int, ceiling: float, effort: Effort) -> Floats | None:
+    def _work(self, balls: int, ceiling: float, effort: BoundEffort) -> Floats | None:
         if self.target is not None:
             covering = self._search.raise_count(balls, self._unit_target, effort)
             if covering is not None and balls not in self._offered:

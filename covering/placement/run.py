@@ -74,7 +74,7 @@ def _rounded(centers: Floats, digits: int) -> tuple[Point, ...]:
     return tuple(tuple(Fraction(k, below) for k in row) for row in scaled.astype(int).tolist())
 
 
-class Run:
+class CoverRun:
     def __init__(self, request: Request, goal: Goal, stopwatch: Stopwatch) -> None:
         self.goal, self.stopwatch = goal, stopwatch
         self.place = _method_named(goal.method)
@@ -164,7 +164,10 @@ class Run:
             return replace(best, message=f"{best.message}; no lower bound for shapes but balls")
         if not best.claim.radius:
             return best
-        from covering.placement.bounding import Bounding, Effort  # Its kernels are slow to load.
+        from covering.placement.bounding import (  # Its kernels are slow to load.
+            BoundEffort,
+            Bounding,
+        )
 
         self._save_if_due()
         workers, starts, gap = self.request.workers, self.request.starts, self.goal.gap
@@ -173,11 +176,11 @@ class Run:
         adopt = self._adopted if self.goal.method == "search" or gap is not None else None
         with Budget(progress=self._report) as budget:
             bounding = Bounding(best, self.goal.kept, self.goal.radius, self.stopwatch)
-            bounding.narrow(Effort(budget, workers, share), adopt)
+            bounding.narrow(BoundEffort(budget, workers, share), adopt)
             if gap is not None and Status.INTERRUPTED not in (budget.spent, self.budget.spent):
                 if self.time_limit is not None:
                     budget.seconds = budget.elapsed + max(self.time_limit - self.budget.elapsed, 0)
-                bounding.narrow(Effort(budget, workers, gap=gap), adopt)
+                bounding.narrow(BoundEffort(budget, workers, gap=gap), adopt)
             stop = budget.spent
             budget.report("checking the lower bound")
             return bounding.finish(gap, stop)

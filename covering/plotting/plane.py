@@ -16,7 +16,7 @@ from covering.plotting.scene import Scene
 from covering.plotting.tracing import GRID, trace, trace_piece
 from covering.regions.circles import uncovered_area
 from covering.regions.outlines import Geometry, polygons_in
-from covering.tasks.result import share_text
+from covering.tasks.printing import share_text
 
 MOST_NUMBERED = 40
 

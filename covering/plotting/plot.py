@@ -13,7 +13,8 @@ from covering.files import FilePath, require_writable, write_atomically
 from covering.plotting import history, plane, style
 from covering.plotting.scene import Scene
 from covering.regions.region import Region
-from covering.tasks.result import Result, bound_line, headline
+from covering.tasks.printing import bound_line, headline
+from covering.tasks.result import Result
 
 KINDS = ("covering", "cells", "bound", "history")
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps", "tif", "tiff", "webp")

@@ -12,13 +12,13 @@ from covering.parallel import Workers
 from covering.placement.ground import note_plane_error
 from covering.placement.method import Request
 from covering.placement.outcome import Outcome
-from covering.placement.run import Goal, Run
+from covering.placement.run import CoverRun, Goal
 from covering.regions.formats.centers import read_centers, read_sites
 from covering.regions.formats.export import require_format
 from covering.regions.region import Region
 from covering.tasks.result import Result, claim_of, result_of
 from covering.tasks.settings import (
-    Settings,
+    CoverSettings,
     coverable,
     on_ground_if_asked,
     read_gap,
@@ -97,7 +97,7 @@ def cover(
     stopwatch = Stopwatch()
     with stopwatch.stage("reading"):
         region = coverable(region, planar)
-        settings = Settings.of(region, given)
+        settings = CoverSettings.of(region, given)
         keep, start = (
             read_sites(own, region) if own is not None else None
             for own in (settings.keep, settings.start)
@@ -113,14 +113,16 @@ def cover(
         require_format(save, region)
         goal = replace(goal, save=lambda outcome: result(outcome).save(save))
     with request.workers:
-        answer = result(Run(request, goal, stopwatch).finish())
+        answer = result(CoverRun(request, goal, stopwatch).finish())
     if save is not None:
         answer.save(save)
     note_plane_error(claim_of(answer))
     return answer
 
 
-def _read(region: Region, settings: Settings, progress: Progress | None) -> tuple[Request, Goal]:
+def _read(
+    region: Region, settings: CoverSettings, progress: Progress | None
+) -> tuple[Request, Goal]:
     """Read the files and numbers that the settings name, and see that they fit together."""
     shape = read_shape(settings.shape, region)
     method = settings.chosen_method(shape)

@@ -41,7 +41,7 @@ _ONLY_FOR = {
 
 
 @dataclass(frozen=True)
-class Settings:
+class CoverSettings:
     """`cover` describes each field."""
 
     balls: int | None = None
@@ -63,10 +63,10 @@ class Settings:
     gap: Any = None
 
     @staticmethod
-    def of(region: Region, given: Mapping[str, Any]) -> Settings:
+    def of(region: Region, given: Mapping[str, Any]) -> CoverSettings:
         """What was given, and for the rest what the region's TOML file says."""
         given = {name: value for name, value in given.items() if value is not None}
-        stated, names = settings_of(region), [field.name for field in fields(Settings)]
+        stated, names = settings_of(region), [field.name for field in fields(CoverSettings)]
         for name in stated.keys() - names:
             guesses = difflib.get_close_matches(name, names) or names
             raise InputError(f"there is no setting {name!r}: try {', '.join(guesses)}")
@@ -74,7 +74,7 @@ class Settings:
             raise InputError("a file cannot name a scheduler: give it with --scheduler")
         if "balls" in given or "radius" in given:
             stated = {key: value for key, value in stated.items() if key not in ("balls", "radius")}
-        return Settings(**(stated | given))
+        return CoverSettings(**(stated | given))
 
     def __post_init__(self) -> None:
         for name, least in _LEAST.items():

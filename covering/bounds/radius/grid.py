@@ -17,7 +17,7 @@ TRIALS = 500
 """For all the points that are still to be placed, at each distance; but at least 6 for each."""
 
 
-class Grid:
+class DecimalGrid:
     """Its unit is the largest power of ten that is at most `step`, in unit coordinates."""
 
     def __init__(self, question: Question, step: float) -> None:

@@ -32,7 +32,7 @@ WARM_UP, SHARPNESS, ROUNDS = 60, 400, 4
 
 
 @dataclass(frozen=True)
-class Effort:
+class BoundEffort:
     """By default a fixed amount of work. With `gap`, whatever it takes within the budget."""
 
     budget: Budget
@@ -65,7 +65,7 @@ class BoundSearch:
             return sorted(fewer, key=lambda draft: -draft.balls)
         return sorted((d for d in self.drafts if d.balls == balls), key=lambda d: -d.radius)
 
-    def raise_radius(self, balls: int, ceiling: float, effort: Effort) -> Floats | None:
+    def raise_radius(self, balls: int, ceiling: float, effort: BoundEffort) -> Floats | None:
         """Look for a radius near `ceiling` that is too small. May return a better covering."""
         free = balls - len(self.question.kept)
 
@@ -92,7 +92,7 @@ class BoundSearch:
         most = QUICK_TREE_BALLS if effort.gap is None and self.drafts else TREE_BALLS
         return by_trees() if TREES_FIRST_BALLS < free <= most and is_above(0) else None
 
-    def raise_count(self, balls: int, radius: float, effort: Effort) -> Floats | None:
+    def raise_count(self, balls: int, radius: float, effort: BoundEffort) -> Floats | None:
         """Look for the most balls of `radius`, short of `balls`, that cannot cover.
 
         May return a covering by fewer balls.
@@ -137,7 +137,7 @@ class BoundSearch:
         )
         return fill(self.question, most)
 
-    def _details(self, free: int, effort: Effort) -> list[Detail]:
+    def _details(self, free: int, effort: BoundEffort) -> list[Detail]:
         """Those that the effort allows. A region with no volume gets the coarsest in any case."""
         n, rows = (
             self.question.region.dimension,
@@ -151,7 +151,7 @@ class BoundSearch:
         allowed = allowed[-3:] if effort.gap is not None else allowed[:2][-1:]
         return allowed if free else []
 
-    def _weigh(self, balls: int, ceiling: float, detail: Detail, effort: Effort) -> None:
+    def _weigh(self, balls: int, ceiling: float, detail: Detail, effort: BoundEffort) -> None:
         """Improve the weights while the radius closes in on the largest that they refute."""
         free, n = balls - len(self.question.kept), self.question.region.dimension
         radius = max((draft.radius for draft in self.best(balls)), default=0.8 * ceiling)

@@ -34,7 +34,7 @@ QUICK_POINTS, THOROUGH_POINTS = (6, 3, 1500), (14, 4, 7000)
 
 
 @dataclass(frozen=True)
-class Attempt:
+class TreeAttempt:
     searched: int
     draft: Draft | None = None
     size: int = 0
@@ -70,7 +70,7 @@ class Trees:
 
     def attempt(
         self, balls: int, radius: float, gap: float, most: float, strategy: Strategy | None = None
-    ) -> Attempt:
+    ) -> TreeAttempt:
         """Search at most `most` nodes for a tree. `gap` says how many digits its points need."""
         question, (points, room) = self.question, self._candidates
         free = balls - len(question.kept)
@@ -81,14 +81,14 @@ class Trees:
         for _ in search.run(min(most, SEARCHED_PER_KEPT * largest), self.workers, self.budget):
             self.budget.report("lower bound", balls=balls, trying_gap=gap, nodes=search.work)
         if search.root is None:
-            return Attempt(search.work, covering=search.covering)
+            return TreeAttempt(search.work, covering=search.covering)
         tree = Tree.of(search.nodes, search.root)
         if len(tree.points) > largest:
-            return Attempt(search.work)
+            return TreeAttempt(search.work)
         reached = min(tree.radius(question), 1.5 * radius)
         left = max(1 - reached / radius * (1 - gap), 0.0) if gap else 0.0
         draft = Draft(balls, reached, lambda: write_tree(tree, question, balls, reached, left))
-        return Attempt(search.work, draft, len(tree.points))
+        return TreeAttempt(search.work, draft, len(tree.points))
 
     def other_strategy(self) -> Strategy:
         random = self._random
@@ -139,7 +139,7 @@ class Trees:
             gap = goal if gap < goal * step**0.4 else gap
         return None
 
-    def _contest(self, best: Attempt, balls: int, radius: float, gap: float) -> Attempt:
+    def _contest(self, best: TreeAttempt, balls: int, radius: float, gap: float) -> TreeAttempt:
         """Try other strategies on a tree that is known, and keep the one that needs least."""
         for _ in range(min(12, CONTEST_NODES // best.searched)):
             strategy = self.other_strategy()

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from covering.arrays import Bools, Ints
-from covering.bounds.radius.grid import Grid
+from covering.bounds.radius.grid import DecimalGrid
 from covering.bounds.radius.question import Draft, Question
 from covering.regions.region import projection_of
 
@@ -22,7 +22,9 @@ PI_ABOVE = 355 / 113
 class Boxes:
     """Boxes in the region, found by halving its box until `most` of them have been tried."""
 
-    def __init__(self, question: Question, grid: Grid, half: Ints, tree: Any, volume: int) -> None:
+    def __init__(
+        self, question: Question, grid: DecimalGrid, half: Ints, tree: Any, volume: int
+    ) -> None:
         self.grid, self.half, self.tree = grid, half, tree
         n = question.region.dimension
         ball = PI_ABOVE ** (n / 2) / math.gamma(n / 2 + 1)
@@ -47,7 +49,7 @@ def fill(question: Question, most: int) -> Boxes | None:
     extent, n = question.extent, question.region.dimension
     if all(piece.equalities for piece in extent.original):
         return None
-    grid = Grid(question, GRID_STEP)
+    grid = DecimalGrid(question, GRID_STEP)
     lower, upper = extent.lower / grid.step, extent.upper / grid.step
     middle = np.rint((lower + upper) / 2).astype(np.int64)
     first = ((upper - lower) / 2 - 2).astype(np.int64) >> HALVINGS << HALVINGS
@@ -75,7 +77,9 @@ def fill(question: Question, most: int) -> Boxes | None:
     return Boxes(question, grid, first, _pruned(root[0]), volume) if volume else None
 
 
-def _classify(grid: Grid, middles: Ints, half: Ints, marks: np.ndarray) -> tuple[Bools, Bools]:
+def _classify(
+    grid: DecimalGrid, middles: Ints, half: Ints, marks: np.ndarray
+) -> tuple[Bools, Bools]:
     """Which boxes the checker will find in the region, and which seem to meet it."""
     extent, n = grid.question.extent, len(half)
     signs = np.array([*itertools.product((-1, 1), repeat=n)] if n <= 4 else [[1] * n, [-1] * n])

@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 
 from covering.arrays import Floats, Ints
 from covering.bounds.radius.candidates import spaced_points
-from covering.bounds.radius.grid import Grid
+from covering.bounds.radius.grid import DecimalGrid
 from covering.bounds.radius.question import Draft, Question
 from covering.budget import Budget
 
@@ -39,7 +39,7 @@ class Weighing:
 
     def __init__(self, question: Question, radius: float, balls: int, detail: Detail) -> None:
         self.question, self.detail, n = question, detail, question.region.dimension
-        self.grid = Grid(question, radius / detail.cells / 100)
+        self.grid = DecimalGrid(question, radius / detail.cells / 100)
         self.cell = round(radius / detail.cells / self.grid.step)
         most = int(5 * balls * detail.points ** min(n, 3)) + 50
         points = spaced_points(question.extent, radius / detail.points, 2, most)

@@ -37,7 +37,7 @@ class Nodes(NamedTuple):
     """For each refused case, the depths of the points that refuse it, and then -1."""
 
 
-class Stack(NamedTuple):
+class OpenNodes(NamedTuple):
     """For each depth of the branch that is being searched."""
 
     nodes: Ints
@@ -56,9 +56,9 @@ def new_nodes(count: int, balls: int, dimension: int) -> Nodes:
     return Nodes(np.empty((count, dimension)), np.empty(count, np.int64), children, refusals)
 
 
-def new_stack() -> Stack:
+def new_stack() -> OpenNodes:
     nodes, cases, opened = np.zeros((3, MAX_DEPTH + 1), np.int64)
-    return Stack(nodes, cases, opened, np.zeros((MAX_DEPTH + 1, MAX_DEPTH + 1), bool))
+    return OpenNodes(nodes, cases, opened, np.zeros((MAX_DEPTH + 1, MAX_DEPTH + 1), bool))
 
 
 @inner
@@ -110,7 +110,7 @@ def _next_case(branch: Branch, depth: int, children: Ints, opened: int) -> int:
 def search(
     branch: Branch,
     first: int,
-    stack: Stack,
+    stack: OpenNodes,
     nodes: Nodes,
     count: int,
     boundary: Boundary,

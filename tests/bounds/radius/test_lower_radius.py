@@ -15,7 +15,8 @@ import covering
 from covering.bounds.radius import tree_search
 from covering.placement import geometric
 from covering.placement.method import Placement
-from covering.tasks.result import claim_of, rows_of
+from covering.tasks.printing import rows_of
+from covering.tasks.result import claim_of
 
 ROOT = Path(__file__).parents[3]
 with open(ROOT / "benchmarks/records.csv", encoding="utf-8") as table:
