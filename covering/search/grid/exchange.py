@@ -36,6 +36,10 @@ MOST_FAILURES = 80
 """Hops in a row, after which fresh grids get their turn again."""
 REPEAT = 0.6
 """Each recent hop at a place multiplies the appeal of that place by this."""
+MOST_POLISHED = 6000
+"""The polish gets about a circle further than a penalty, but its steps soon take seconds."""
+POLISH_STEPS, POLISH_COST = 5, 14
+"""So many steps on m centres take as long as 14 √m steps of a descent."""
 SHRINKAGES = (0.002, 0.0005, 0.0001)
 
 
@@ -57,7 +61,7 @@ class Exchange:
         self._grids = grids(raster, raster.radius, random)
         self.layout, self._rough = Layout(centers, math.inf), math.inf
         self._costs: tuple[Ints, Floats] | None = None
-        self._fresh_left, self._failures, self._bias = FRESH_GRIDS, 0, 1e-4
+        self._fresh_left, self._failures, self._bias = FRESH_GRIDS, 0, 1.1e-4
         self._filled: deque[Floats] = deque(maxlen=MOST_FAILURES)
         self._vacated: deque[Floats] = deque(maxlen=MOST_FAILURES)
 
@@ -97,12 +101,18 @@ class Exchange:
     def covering(self, layout: Layout, radius: float) -> Floats | None:
         """Centres near those of the layout that do cover at `radius`, if some are found."""
         centers, problem = layout.centers.copy(), self._problem
-        everywhere, free = np.array([0.0, 0.0, 1e3]), slice(len(problem.kept), None)
-        window = Window(self._plane, everywhere, centers, free, self._effort)
-        if window.close(radius, SHRINKAGES, problem.feasible):
-            self._bias *= 0.9
+        if len(centers) <= MOST_POLISHED:
+            polished = problem.polish(centers, 1e-6, self._budget, radius, POLISH_STEPS)
+            self._effort.work += int(POLISH_COST * len(centers) ** 1.5)
+            centers, is_closed = polished.centers, polished.radius <= radius
+        else:
+            everywhere, free = np.array([0.0, 0.0, 1e3]), slice(len(problem.kept), None)
+            window = Window(self._plane, everywhere, centers, free, self._effort)
+            is_closed = window.close(radius, SHRINKAGES, problem.feasible)
+        if is_closed:
+            self._bias *= 0.95
             return centers
-        self._bias = 1.3 * max(self._bias, radius / layout.radius - 1)
+        self._bias = 1.2 * max(self._bias, radius / layout.radius - 1)
         return None
 
     def _offer(self, centers: Floats) -> bool:

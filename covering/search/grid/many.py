@@ -8,7 +8,7 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.search.grid.effort import Effort
-from covering.search.grid.exchange import Exchange
+from covering.search.grid.exchange import MOST_POLISHED, Exchange
 from covering.search.grid.first_covering import best_grid, completed, grids
 from covering.search.grid.hexagons import Raster, least_radius
 from covering.search.grid.limit import require_few_circles, too_many_circles
@@ -25,8 +25,6 @@ CURVE_ERROR = 5e-8
 SMALLEST_RADIUS, LARGEST_RADIUS = 1e-10, 2.5
 """In unit coordinates. Below the first, the triangulation takes neighbours for one point. One
 circle of the second covers the region from any of its points."""
-MOST_POLISHED = 10_000
-"""Beyond this many circles, a step of the polish takes several seconds."""
 SURPLUS = 0.17
 """The share of a grid's cells on the boundary that thinning is expected to save."""
 CLOSING_SHARE = 0.2
