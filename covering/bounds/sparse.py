@@ -29,7 +29,7 @@ _MIN_DENSE_EQUATIONS = 400
 _MIN_VARIABLES = 7
 _MAX_CLIQUE_BASIS = 1000
 """Term sparsity looks at every pair of a clique's monomials."""
-_MAX_GRAM_ENTRIES = 1_500_000
+_MAX_GRAM_ENTRIES = 1_000_000
 _MAX_COST, _MAX_COST_BESIDE_DENSE = 2e10, 2e8
 """The sum of the cubes of the blocks' entries: about the operations in a step of Clarabel."""
 
