@@ -48,6 +48,7 @@ def main() -> None:
     parser.add_argument("--problems", nargs="+", default=list(PROBLEMS), choices=list(PROBLEMS))
     parser.add_argument("--sizes", nargs="*", type=int, default=[100, 1000])
     parser.add_argument("--dense", action="store_true", help="also compare with it at n = 12")
+    parser.add_argument("--limit", type=float, default=60, help="seconds for each dense run")
     arguments = parser.parse_args()
     covering.minimize(rosenbrock(8), balls(8))
     covering.minimize("x^4 - x")
@@ -69,13 +70,13 @@ def main() -> None:
         print("\n| problem, n = 12 | sparse, s | dense, s | ratio | sparse bound | dense bound |")
         print("| --- " * 6 + "|")
     for name in arguments.problems if arguments.dense else ():
-        run = partial(covering.minimize, PROBLEMS[name](12), balls(12))
+        run = partial(covering.minimize, PROBLEMS[name](12), balls(12), time_limit=arguments.limit)
         quick, sparse = best_time(run, 1)
         with mock.patch("covering.bounds.minimum.pieces.is_sparse", return_value=False):
             slow, dense = best_time(run, 1)
         print(
             f"| {name} | {quick:.2f} | {slow:.1f} | {slow / quick:.0f} "
-            f"| {sparse.lower:.6f} | {dense.lower:.6f} |"
+            f"| {sparse.lower:.6f} | {dense.lower} ({dense.status}) |"
         )
 
 

@@ -38,6 +38,8 @@ _MAX_MEASURED_DIMENSION = 8
 """In more variables, finding a piece's extent takes longer than it saves."""
 _MAX_MOVED_TERMS = 1000
 """A polynomial is expanded about other origins only if the result has at most so many terms."""
+_FAR = 4
+"""Local coordinates beyond this cost digits at every power."""
 _RUN_OFF = 1e5
 """A descent that ends this far out in its chart is on its way to infinity."""
 
@@ -114,18 +116,20 @@ class Landscape:
             self.explore(chart, starts)
 
     def centred_charts(self) -> list[Chart]:
-        """About the lowest point, unless that has run off to infinity."""
+        """About the lowest point, unless that has run off to infinity or would gain too little."""
         if not self.minima or np.abs(self.minima[0].local).max() > _RUN_OFF:
             return []
         lowest = self.minima[0]
         if _is_cheap_to_move(self.polynomial):
             return charts_at_minimum(self.polynomial, lowest.place)
+        if np.abs(lowest.local).max() <= _FAR and lowest.chart in self.charts:
+            return []
         return [chart_at(lowest.place, [row[-1] for row in lowest.chart.axes])]
 
     def prover(self) -> PieceProver:
         """Its charts start with those about the lowest point, if that is far out in the others."""
         centred = self.centred_charts()
-        is_far = centred and np.abs(self.charts[0].locals([self.minima[0].place])).max() > 4
+        is_far = centred and np.abs(self.charts[0].locals([self.minima[0].place])).max() > _FAR
         charts = centred + self.charts if is_far else self.charts[:1] + centred + self.charts[1:]
         if centred and not self.extent and self.polynomial.degree > 6:
             charts += charts_between(self.charts[0], self.minima[0].place)

@@ -101,9 +101,10 @@ def _lateness(step: Step) -> tuple[int, bool]:
 
 def _attained(landscape: Landscape, means: Means) -> Bracket | None:
     """The minimum itself may have a certificate, if its point is a simple one or it is about 0."""
-    polynomial, point = landscape.polynomial, lowest_point(landscape)
+    polynomial = landscape.polynomial
     if len(polynomial.terms) > _MAX_EXACT_TERMS or landscape.piece.rings:
         return None
+    point = lowest_point(landscape)
     is_simple = max(x.denominator for x in point.place) <= 1000
     values = [point.value] if is_simple and point.value == polynomial(point.place) else []
     if 0 < point.value < MEETING * _variation(landscape) or (point.value == 0 and not values):
