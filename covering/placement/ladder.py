@@ -25,6 +25,8 @@ from covering.status import NEARLY, Status
 Item = TypeVar("Item")
 
 _LAST_DEGREE = 20
+_ROW_DEGREES = {2: 14, 3: 6}
+"""A row of k balls needs about degree 2k − 2. In these dimensions, a ladder starts no higher."""
 _FINALISTS = (4, 3, 2)
 """How many starts may go on from the first rung, from the second, and from later ones."""
 _IDLE_RUNGS = 2
@@ -145,11 +147,13 @@ class Ladder:
                     running.append(entrant)
             for entrant in self._in_time(running):
                 entrant.answer = self._answer(rung, entrant.run, gap, entrant.answer)
-        for entrant in entrants:
-            entrant.track.add(entrant.answer)
         # A repeat of a degree that leads astray still has its own better centres to go on from.
-        spare = [e.track for e in repeats if e.track.needed >= e.answer.needed]
-        return [entrant.track for entrant in entrants if entrant.track not in spare]
+        on_samples = self._problem.size_on_samples
+        spare = [e for e in repeats if e.answer.size <= on_samples(e.track.centers)]
+        kept = [entrant for entrant in entrants if entrant not in spare]
+        for entrant in kept:
+            entrant.track.add(entrant.answer)
+        return [entrant.track for entrant in kept]
 
     def _in_time(self, items: Iterable[Item]) -> Iterator[Item]:
         """The first item, and then others while they leave most of the time for later rounds."""
@@ -209,13 +213,13 @@ class Ladder:
 
     def _placement(self) -> Placement:
         """A rung that was not asked for counts only if time ran out."""
-        owners = {answer: track for track in self._tracks for answer in track.answers}
-        best = least([a for a in owners if a.rung.is_asked_for or self._budget.spent])
-        status, message = self._ending(best, owners[best])
+        answers = [answer for track in self._tracks for answer in track.answers]
+        best = least([a for a in answers if a.rung.is_asked_for or self._budget.spent])
+        status, message = self._ending(best)
         solution = replace(best.solution, status=status, message=message)
         return self._problem.placement(solution, best.rung.plan, best.rung.degree)
 
-    def _ending(self, best: Answer, track: Track) -> tuple[Status, str]:
+    def _ending(self, best: Answer) -> tuple[Status, str]:
         solution, degree = best.solution, best.rung.degree
         if spent := self._budget.spent:
             outcome = (
@@ -232,7 +236,10 @@ class Ladder:
             is_loose = excess > NEARLY * TOLERANCE * best.size
             advice = f"; a higher degree may lower r by {excess / best.size:.2%} or more" * is_loose
             return solution.status, solution.message + advice
-        error = max(excess, track.error, min(1.0, track.answers[-1].gap) * best.size)
+        # Of several starts that came to this r, only one went on to confirm it.
+        level = [track for track in self._tracks if track.size <= best.size * (1 + TOLERANCE)]
+        doubts = (max(t.error, min(1.0, t.answers[-1].gap) * best.size) for t in level)
+        error = max(excess, min(doubts))
         if error <= TOLERANCE * best.size or best.size < _LEAST_SIZE:
             return Status.SOLVED, "reached a local minimum, which a higher degree does not improve"
         status = Status.NEARLY_SOLVED if error <= NEARLY * TOLERANCE * best.size else Status.STALLED
@@ -245,4 +252,17 @@ def _first_degree(problem: UnitCovering) -> int:
     if dimension == 1:  # Each point at which two intervals meet is a double root.
         return min(2 * balls + 4, _LAST_DEGREE - 2)
     widest = max((s.polynomial.degree for p in problem.extent.pieces for s in p.signs), default=0)
-    return 2 if dimension > 3 else max(widest + widest % 2, 2 if balls <= 3 else 4)
+    if dimension > 3:
+        return 2
+    for_row = min(2 * _longest_row(problem) - 2, _ROW_DEGREES[dimension])
+    return max(widest + widest % 2, 2 if balls <= 3 else 4, for_row)
+
+
+def _longest_row(problem: UnitCovering) -> int:
+    """About how many balls lie in a row along a piece that has one identity, or else 1."""
+    piece, *others = problem.extent.pieces
+    if others or piece.rings or not problem.shape.is_ball:
+        return 1
+    widths = np.sqrt(np.linalg.eigvalsh(np.cov(problem.extent.points.T)).clip(1e-12))
+    row = (problem.balls * np.prod(widths.max() / widths)) ** (1 / len(widths))
+    return min(problem.balls, int(row))
