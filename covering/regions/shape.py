@@ -67,6 +67,9 @@ class Shape:
         pairs = np.hstack([np.repeat(points, len(centers), 0), np.tile(centers, (len(points), 1))])
         by_power = np.eye(exponents[:, -1].max() + 1)[exponents[:, -1]] * coefficients[:, None]
         in_r = (monomial_values(exponents[:, :-1], pairs) @ by_power).T
+        if not in_r[1:-1].any() and (in_r[-1] < 0).all():  # As a rule, p = q(x, c) − r^k.
+            sizes = (in_r[0] / -in_r[-1]).clip(2.0**-100) ** (1 / (len(in_r) - 1))
+            return sizes.reshape(len(points), -1).min(axis=1)
         low, high = np.full(len(pairs), -100.0), np.full(len(pairs), 100.0)
         for _ in range(55):
             middle = (low + high) / 2
