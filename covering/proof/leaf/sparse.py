@@ -30,8 +30,6 @@ Terms = Mapping[Monomial, Fraction]
 _ACCURACY = 1e-9
 _MARGINS = (1e-8, 2e-7, 1e-5)
 """Values of ε, beside coefficients of size 1. The first is near the solvers' accuracy."""
-_MANY_EQUATIONS = 10_000
-"""Among more, some error is likely to pass the first margin, and a second solve is costly."""
 _UNIT = 2**36
 _MAX_CLARABEL_ORDER = 30
 """Clarabel's cost grows like the sixth power of a block's order. Up to here it is the quicker."""
@@ -144,7 +142,7 @@ def sparse_bound(
     # The data are of unit size but for the margin, which would mislead any further balancing.
     is_small = max(program.blocks.orders, default=0) <= _MAX_CLARABEL_ORDER
     library, guess = "clarabel" if is_small else libraries_for(program)[0], None
-    for epsilon in _MARGINS[len(rows) > _MANY_EQUATIONS :]:
+    for epsilon in _MARGINS:
         shifted = replace(program, right_side=right - epsilon * on_margin)
         primal, dual = LIBRARIES[library](shifted, _ACCURACY, budget)
         if not np.abs(program.matrix @ primal - shifted.right_side).max() < _MARGINS[-1]:
