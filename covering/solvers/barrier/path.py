@@ -137,7 +137,7 @@ class _Model:
 
     def fitting_mu(self) -> float:
         """The μ at which this point is about central in the direction of the objective."""
-        weight = -(self.gradient @ self.slope) / max(self.slope @ self.slope, 1e-300)
+        weight = -float(self.gradient @ self.slope) / max(float(self.slope @ self.slope), 1e-300)
         return 1 / max(weight, 1 / max(1.0, abs(self.point.objective)))
 
 
@@ -160,13 +160,13 @@ def follow(
         inverse = model.inverse(mu, damping)
         gradient = model.slope / mu + model.gradient
         newton, tangent = -inverse @ gradient, -inverse @ model.slope / mu
-        decrement = -gradient @ newton
+        decrement = float(-gradient @ newton)
         if decrement < _NEAR:
             # Heavy damping must not pass for convergence.
             undamped = inverse if damping <= 1 else model.inverse(mu, 1.0)
             reach = model.slope @ undamped
-            gap = abs(reach @ model.slope) / mu + abs(reach @ gradient)
-            gap += mu * (gradient @ undamped @ gradient)
+            gap = float(abs(reach @ model.slope) / mu + abs(reach @ gradient))
+            gap += mu * float(gradient @ undamped @ gradient)
             if gap < settings.gap * size:
                 status = Status.SOLVED
                 break
