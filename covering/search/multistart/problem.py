@@ -80,7 +80,9 @@ class SearchProblem:
         sample = extent.sample(min(size, MOST_SAMPLES_IN_SPACE) if n == 3 else size)
         whole = extended(extent, sample, missed) if len(missed) else sample
         coarse = self.plane and self.plane.coarsened(extent, 0.008 / math.sqrt(balls))
-        space = Space.of(self.locator, whole, len(sample.points)) if n == 3 else None
+        # With so few balls the farthest point jumps, and a climb that follows it loses it.
+        has_edges = n == 3 and balls > 3
+        space = Space.of(self.locator, whole, len(sample.points)) if has_edges else None
         return replace(self, sample=whole, coarse=coarse, space=space)
 
     def with_points(self, extent: Extent, points: Floats, balls: int = 1) -> SearchProblem:

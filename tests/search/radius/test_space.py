@@ -9,6 +9,7 @@ from scipy.spatial import ConvexHull
 import covering
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
+from covering.search.multistart.problem import SearchProblem
 from covering.search.radius.covering_radius import covering_radius
 from covering.search.radius.space import Space, SpaceOracle
 
@@ -62,3 +63,9 @@ def test_a_moved_and_scaled_sphere_gets_the_icosahedron():
     sphere = "(x - 300)^2 + (y + 7)^2 + z^2 = 25"
     result = covering.cover(sphere, 12, starts=2, proof=False, jobs=1)
     assert result.radius == pytest.approx(5 * math.sqrt((10 - 2 * math.sqrt(5)) / 15), rel=1e-8)
+
+
+def test_the_sphere_has_the_turns_of_the_regular_solids():
+    problem = SearchProblem.of(space_of(SPHERE)[0], np.empty((0, 3)), None)
+    assert problem.single.radius == pytest.approx(1, abs=1e-6)
+    assert {12, 24, 60} <= set(map(len, problem.groups))
