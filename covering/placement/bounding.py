@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from covering.arrays import Floats
+from covering.bounds.radius.grid import without_inexact_pieces
 from covering.bounds.radius.question import Draft, Question
 from covering.bounds.radius.search import BoundEffort, BoundSearch
 from covering.budget import Stopwatch
@@ -22,6 +23,8 @@ from covering.status import Status
 
 BETTER_COVERINGS = 20
 """How often the search for a bound may start again from a better covering."""
+NO_RADIUS = 1e-9
+"""In unit coordinates. A covering this small is of single points, and its least radius is 0."""
 DRAFTS_TRIED = 6
 """If so many of the best drafts do not survive rounding, the weaker ones will not either."""
 _CAUSES = {Status.TIME_LIMIT: "the time limit", Status.INTERRUPTED: "an interruption"}
@@ -43,7 +46,9 @@ class Bounding:
             if np.linalg.norm(places, axis=1).max(initial=0) > MAX_REACH_KM:
                 kept, places = (), places[:0]  # The bound for free balls holds too.
             self._stretch += projection.distortion_with(places)
-        self._search = BoundSearch(Question(region, kept), len(best.claim.centers))
+        with stopwatch.stage("bound"):
+            question = without_inexact_pieces(Question(region, kept))
+        self._search = BoundSearch(question, len(best.claim.centers))
         self._extent = self._search.question.extent
         self._scale = float(self._extent.frame.scale)
         self._unit_target = float(target or 0) / self._scale * self._stretch
@@ -55,6 +60,9 @@ class Bounding:
             before = self.best
             balls = len(before.claim.centers)
             ceiling = min(ceiling, (before.claim.radius or 0) / self._scale)
+            if ceiling < NO_RADIUS:
+                self._notes["better"] = "the balls can stand on all the points that were found"
+                return
             with self.stopwatch.stage("bound"):
                 centers = self._work(balls, ceiling, effort)
             if centers is None:
@@ -66,7 +74,8 @@ class Bounding:
                 continue
             needed = covering_radius(self._extent, centers).radius
             ceiling, size = min(ceiling, needed), needed * self._scale
-            self._notes["better"] = f"{len(centers)} other centres cover at about {size:.6g}"
+            if not self._search.question.left_out:
+                self._notes["better"] = f"centres placed freely cover at about {size:.6g}"
 
     def finish(self, gap: float | None, stop: Status | None) -> Outcome:
         """The best covering with the best drafts that the checker accepts."""
@@ -78,7 +87,7 @@ class Bounding:
                 claim = self._with_one(claim, drafts, self.target)
         notes, status = [self.best.message, *self._notes.values()], self.best.status
         if claim.gap is None:
-            notes.append("no lower bound: too few exact points of the region were found")
+            notes.append("no lower bound: too few exact points of the region were found for one")
         elif gap is not None and claim.gap > gap:
             limit = "the map's distortion" if self._stretch - 1 >= gap else "the limits of a proof"
             cause = _CAUSES[stop] if stop else limit

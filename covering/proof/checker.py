@@ -30,7 +30,7 @@ from typing import Any, NamedTuple
 FORMAT, SECOND_FORMAT, BOUND_FORMAT = "covering/1", "covering/2", "covering-lower-bound/1"
 MAX_BYTES, MAX_DEPTH, MAX_DEGREE, MAX_DIGITS = 200_000_000, 150, 100, 4000
 MAX_VARIABLES, MAX_MONOMIALS, MAX_VERTICES = 500, 1000, 5000
-MAX_SECOND_VARIABLES, MAX_DEFINITIONS = 2000, 40
+MAX_SECOND_VARIABLES, MAX_DEFINITIONS, MAX_ROWS = 2000, 40, 400_000
 MAX_DENOMINATOR_BITS, MAX_BOUND_DEPTH, MAX_BOUND_VARIABLES = 200_000, 500, 12
 # An operation is about one product of two short terms, or of two numbers of WORD bits.
 BASE_WORK, WORK_PER_BYTE, WORD = 10_000_000, 100, 500
@@ -842,7 +842,7 @@ def least_on_box(poly: Poly, middle: Cells, half: Cells) -> int:
     """A lower bound: in x = middle + half t with |t| <= 1, the constant less all other terms."""
     for axis, (at, reach) in enumerate(zip(middle, half)):
         moved: Poly = defaultdict(int)
-        spend(length(poly) * (1 + degree(poly)) * (2 + degree(poly) // 8) ** 2 // 2)
+        spend(2 + length(poly) * (1 + degree(poly)) * (2 + degree(poly) // 8) ** 2 // 2)
         for e, c in poly.items():
             power, start = e.count(axis), bisect_left(e, axis)
             for k in range(power + 1):
@@ -859,7 +859,8 @@ class GridPiece:
     def __init__(self, piece: Piece, origin: Sequence[Fraction], unit: Fraction) -> None:
         rewritten = rewriter(origin, [[unit]] * len(origin))
         self.g, self.h = (list(map(rewritten, polys)) for polys in piece[:2])
-        self.cost = 2 + sum(length(p) * (2 + degree(p) // 4) ** 2 // 2 for p in self.g + self.h)
+        costs = (len(origin) + length(p) * (2 + degree(p) // 4) ** 2 // 2 for p in self.g + self.h)
+        self.cost = 2 + sum(costs)
         self.has_rings, self.rows = bool(piece[2]), defaultdict(list)
         if not self.has_rings:
             return
@@ -1019,10 +1020,12 @@ def check_weights(bound: Any, points: list[list[int]], free: int, reach: int) ->
     """Wherever its centre lies among cubic cells, a ball holds less than its share of weight."""
     weights, (cell,) = short(bound["weights"], len(points)), short([bound["cell"]])
     require(cell > 0 and min(weights) >= 0, "a cell or a weight of a lower bound is not positive")
-    spend(3 * len(points) * (2 * reach // cell + 4) ** (len(points[0]) - 1))
+    rows_of_a_point = (2 * reach // cell + 4) ** (len(points[0]) - 1)
+    spend(3 * len(points) * rows_of_a_point)
     # For each row of cells along the last axis: by how much the weight changes at each cell.
     changes: dict[Any, dict[int, int]] = defaultdict(lambda: defaultdict(int))
     for (*others, last), weight in zip(points, weights):
+        require(len(changes) + rows_of_a_point <= MAX_ROWS, "there are more rows than the limit")
         rows: list[tuple[Any, int]] = [((), reach * reach)]
         for x in others:
             near = range((x - reach) // cell - 1, (x + reach) // cell + 1)

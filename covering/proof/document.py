@@ -7,7 +7,6 @@ import math
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
-from functools import reduce
 from typing import Any
 
 from covering.budget import collector_paused
@@ -54,14 +53,15 @@ class Claim:
         return claim
 
     @collector_paused()
-    def bounded_by(self, bound: Any) -> Claim:
-        """Raises InvalidProof unless the checker accepts the text of this one more lower bound."""
-        text = json.dumps(bound, separators=(",", ":"))
-        alone = replace(self, proof=None, bounds=(LowerBound(0, 0, Fraction(0), text),))
-        document = checker.parse(alone.text({}).encode())
+    def bounded_by(self, *bounds: Any) -> Claim:
+        """Raises InvalidProof unless the checker accepts the text of these further lower bounds."""
+        texts = [json.dumps(bound, separators=(",", ":")) for bound in bounds]
+        unchecked = tuple(LowerBound(0, 0, Fraction(0), text) for text in texts)
+        document = checker.parse(replace(self, proof=None, bounds=unchecked).text({}).encode())
         checker.check_bounds(document)
-        accepted = LowerBound.of(document["lower_bounds"][0], text, self.region, self.centers)
-        return replace(self, bounds=(*self.bounds, accepted))
+        pairs = zip(document["lower_bounds"], texts)
+        accepted = (LowerBound.of(data, text, self.region, self.centers) for data, text in pairs)
+        return replace(self, bounds=(*self.bounds, *accepted))
 
     def lower_bound(self) -> LowerBound | None:
         """The best one for as many balls as there are centres."""
@@ -69,8 +69,9 @@ class Claim:
         return max(enough, key=lambda bound: bound.radius, default=None)
 
     def count_bound(self) -> LowerBound | None:
-        """The one for the most balls that are fewer than the centres."""
-        fewer = (bound for bound in self.bounds if bound.balls < len(self.centers))
+        """The one for the most balls that are fewer than the centres, and no smaller."""
+        count, square = len(self.centers), self.radius_squared or 0
+        fewer = (b for b in self.bounds if b.balls < count and b.radius**2 >= square)
         return max(fewer, key=lambda bound: bound.balls, default=None)
 
     @property
@@ -110,7 +111,8 @@ class Claim:
         if document.get("proof") is None:
             return claim
         bounds = checker.items(document.get("lower_bounds", []))
-        return reduce(Claim.bounded_by, bounds, claim.proved_by(document["proof"]))
+        claim = claim.proved_by(document["proof"])
+        return claim.bounded_by(*bounds) if bounds else claim
 
 
 def rounded_up(value: Fraction) -> float:

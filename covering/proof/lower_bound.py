@@ -12,6 +12,7 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.proof import checker
+from covering.regions.geography import MAX_REACH_KM
 from covering.regions.piece import Point
 from covering.regions.region import Region, projection_of
 
@@ -32,6 +33,15 @@ class LowerBound:
         """From accepted data. The checker knows only the map, so the ground is checked here."""
         radius = data["radius"] * Fraction(data["unit"])
         if projection := projection_of(region):
+            # From a far origin, floats would misplace the points.
+            sides = (
+                side * Fraction(data["unit"])
+                for side in (data["half_sides"] if "boxes" in data else ())
+            )
+            is_near = all(
+                abs(x) <= 2 * MAX_REACH_KM for x in (*map(Fraction, data["origin"]), *sides)
+            )
+            checker.require(is_near, "the grid of a lower bound lies far outside the map")
             is_inside = projection.holds(*places_of(data)).all()
             checker.require(is_inside, "a lower bound uses points outside the outline in degrees")
             kept = np.array(centers[: data["kept"]], dtype=float).reshape(-1, 2)

@@ -16,7 +16,7 @@ from covering.regions.formats.centers import clean_names
 from covering.regions.formats.numbers import is_number, read_number
 from covering.sos.program import Iteration
 from covering.status import Status
-from covering.tasks.result import Result
+from covering.tasks.result import Result, claim_of
 from covering.tasks.verify import read_document
 
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
@@ -112,7 +112,9 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
                 result = replace(result, **{key: read(document[key])})
         except _MALFORMED:
             warnings.warn(f"the file's {key} is damaged, and is left out", stacklevel=3)
-    return result
+    # A lower bound that holds centres fixed would be false if they were shown as free.
+    fixed = (bound.kept for bound in claim_of(result).bounds)
+    return replace(result, kept=max([result.kept, *fixed]))
 
 
 def _size(value: Any) -> float:

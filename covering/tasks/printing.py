@@ -122,7 +122,8 @@ def bound_line(result: Result) -> str | None:
     if bound is None or result.gap is None:
         return None
     size = f"{rounded_down(bound.radius, 7):.7g}{_unit(result)}"
-    return f"no radius below {size} can do, proved: a gap of {gap_text(result.gap)}"
+    claim = f"no radius below {size} can do{_with_kept(bound.kept)}"
+    return f"{claim}, proved: a gap of {gap_text(result.gap)}"
 
 
 def _with_kept(count: int) -> str:

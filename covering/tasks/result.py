@@ -95,7 +95,7 @@ class Result:
     def lower_balls(self) -> int | None:
         """If a radius was given: fewer balls of that radius are proved not to cover."""
         bound = self._claim.count_bound()
-        return None if bound is None else max(bound.balls + 1, self.kept)
+        return None if bound is None else bound.balls + 1
 
     @property
     def centers(self) -> Floats:

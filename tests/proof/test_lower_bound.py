@@ -11,6 +11,7 @@ import pytest
 import covering
 from covering.proof import checker
 from covering.proof.checker import InvalidProof
+from covering.tasks.printing import bound_line
 
 SAVED = Path(__file__).parent / "saved"
 NAMES = ["lower_tree", "lower_weights", "lower_boxes", "lower_curve", "lower_kept", "lower_map"]
@@ -172,3 +173,51 @@ def test_mutated_bytes_never_refute_the_covering(name):
             is_weaker = mutant["balls"] < bound["balls"] or mutant["kept"] > bound["kept"]
             assert is_weaker or radius_of(mutant) ** 2 < Fraction(document["radius_squared"])
     assert accepted > 5
+
+
+def loaded(document, tmp_path):
+    (tmp_path / "changed.json").write_text(json.dumps(document))
+    return covering.load(tmp_path / "changed.json")
+
+
+def test_a_grid_too_far_for_floats_is_not_believed_on_the_ground(tmp_path):
+    document, bound = saved("lower_map")
+    shift = 2**62
+    bound["origin"][0] = str(Fraction(bound["origin"][0]) - shift * Fraction(bound["unit"]))
+    bound["points"] = [[x + shift, y] for x, y in bound["points"]]
+    assert not refused(document)
+    with pytest.raises(ValueError, match="far outside the map"):
+        loaded(document, tmp_path)
+
+
+def test_the_centres_that_a_bound_holds_fixed_are_shown_as_kept(tmp_path):
+    document, _ = saved("lower_kept")
+    result = loaded(document | {"kept": 0}, tmp_path)
+    assert result.kept == 1 and "with the 1 kept" in bound_line(result)
+
+
+def test_a_bound_for_smaller_balls_says_nothing_of_the_number(tmp_path):
+    document, bound = saved("lower_boxes")
+    assert (
+        loaded(document | {"lower_bounds": [bound | {"balls": 29}]}, tmp_path).lower_balls is None
+    )
+
+
+def test_all_the_bounds_of_a_file_share_one_allowance(tmp_path, monkeypatch):
+    document, bound = saved("lower_weights")
+    monkeypatch.setattr(checker, "WORK_PER_BYTE", 0)
+    monkeypatch.setattr(checker, "BASE_WORK", 500_000)
+    assert loaded(document, tmp_path).lower_radius
+    with pytest.raises(InvalidProof, match="operations"):
+        loaded(document | {"lower_bounds": [bound] * 5}, tmp_path)
+
+
+def test_zero_polynomials_and_rows_of_cells_are_counted(monkeypatch):
+    monkeypatch.setattr(checker, "MAX_ROWS", 50)
+    assert refused(saved("lower_weights")[0])
+    monkeypatch.setattr(checker, "WORK_PER_BYTE", 0)
+    monkeypatch.setattr(checker, "BASE_WORK", 20_000)
+    document = on_a_line([0, 100] * 100, 45, tree=[[0, None], [1, 0]])
+    assert not refused(document)
+    document["region"]["pieces"][0]["inequalities"] += [[]] * 200
+    assert refused(document)

@@ -1,6 +1,7 @@
 """The decimal grid on which a lower bound is written, and points of the region moved onto it."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +12,8 @@ from covering.bounds.radius.question import Question
 from covering.proof import checker
 from covering.regions.region import projection_of
 
+FINEST_STEP = 1e-11
+"""In unit coordinates. Floats place points no better."""
 FARTHEST_MOVE = 0.01
 """In unit coordinates. A point with no grid point of the region this near is given up."""
 TRIALS = 500
@@ -84,3 +87,14 @@ class DecimalGrid:
     def _accepted(self, cells: Ints, plausible: Bools) -> Bools:
         tested = zip(cells.tolist(), plausible.tolist())
         return np.array([ok and any(p.is_near(x) for p in self.pieces) for x, ok in tested], bool)
+
+
+def without_inexact_pieces(question: Question) -> Question:
+    """Leave out the pieces with no point on a fine grid, such as the single point (1/3, 0)."""
+    marks = [points[:3] for points in question.extent.landmarks]
+    if len(marks) == 1:
+        return question
+    _, placed = DecimalGrid(question, FINEST_STEP).snapped(np.vstack(marks))
+    owners = np.repeat(np.arange(len(marks)), [len(points) for points in marks])
+    left_out = frozenset(owners.tolist()) - frozenset(owners[placed].tolist())
+    return replace(question, left_out=left_out) if placed.any() and left_out else question

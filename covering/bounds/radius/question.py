@@ -21,10 +21,13 @@ class Question:
 
     region: Region
     kept_exactly: tuple[Point, ...] = ()
+    left_out: frozenset[int] = frozenset()
+    """Pieces that the bound does without. It then holds all the more for the whole region."""
 
     @cached_property
     def extent(self) -> Extent:
-        return extent_of(pieces_of(self.region), self.region.dimension)
+        pieces = (p for k, p in enumerate(pieces_of(self.region)) if k not in self.left_out)
+        return extent_of(tuple(pieces), self.region.dimension)
 
     @cached_property
     def kept(self) -> Floats:
@@ -38,7 +41,8 @@ class Question:
     def checked_pieces(self) -> list[checker.Piece]:
         """The region as the checker will read it."""
         document = {"region": region_data(self.region)}
-        return list(checker.read_pieces(document, self.region.dimension))
+        pieces = enumerate(checker.read_pieces(document, self.region.dimension))
+        return [piece for k, piece in pieces if k not in self.left_out]
 
     def distances_to_kept(self, points: Floats) -> Floats:
         return KDTree(self.kept).query(points)[0]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from covering.arrays import Floats, Ints
-from covering.bounds.radius.grid import DecimalGrid
+from covering.bounds.radius.grid import FINEST_STEP, DecimalGrid
 from covering.bounds.radius.question import Question
 from covering.budget import collector_paused
 from covering.kernels.bounds.branching import NO_CASE, REFUSED, Nodes, in_preorder
@@ -54,10 +54,14 @@ def write_tree(
     tree: Tree, question: Question, balls: int, radius: float, gap: float
 ) -> dict[str, Any] | None:
     """The bound for a tree that refutes `radius`, of which rounding may lose a little of `gap`."""
-    grid = DecimalGrid(question, max(LOSS * gap / 10, 1e-11) * radius)
     distinct, places = np.unique(tree.points, axis=0, return_inverse=True)
-    cells, placed = grid.snapped(distinct)
-    if not placed.all():
+    # A coarse grid makes a short file, but may miss a thin part of the region.
+    for step in (max(LOSS * gap / 10, FINEST_STEP) * radius, FINEST_STEP):
+        grid = DecimalGrid(question, step)
+        cells, placed = grid.snapped(distinct)
+        if placed.all():
+            break
+    else:
         return None
     cells, merged = np.unique(cells, axis=0, return_inverse=True)
     names = merged.ravel()[places.ravel()]

@@ -8,11 +8,10 @@ import numpy as np
 import shapely
 
 from covering.arrays import Bools, Ints
-from covering.bounds.radius.grid import DecimalGrid
+from covering.bounds.radius.grid import FINEST_STEP, DecimalGrid
 from covering.bounds.radius.question import Draft, Question
 from covering.regions.region import projection_of
 
-GRID_STEP = 1e-11
 HALVINGS = 12
 """Of each axis at most. The first box is shrunk so that they all come out whole."""
 PI_ABOVE = 355 / 113
@@ -49,7 +48,7 @@ def fill(question: Question, most: int) -> Boxes | None:
     extent, n = question.extent, question.region.dimension
     if all(piece.equalities for piece in extent.original):
         return None
-    grid = DecimalGrid(question, GRID_STEP)
+    grid = DecimalGrid(question, FINEST_STEP)
     lower, upper = extent.lower / grid.step, extent.upper / grid.step
     middle = np.rint((lower + upper) / 2).astype(np.int64)
     first = ((upper - lower) / 2 - 2).astype(np.int64) >> HALVINGS << HALVINGS

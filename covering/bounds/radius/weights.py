@@ -16,6 +16,7 @@ from covering.bounds.radius.candidates import spaced_points
 from covering.bounds.radius.grid import DecimalGrid
 from covering.bounds.radius.question import Draft, Question
 from covering.budget import Budget
+from covering.proof import checker
 
 WEIGHT_UNITS = 1000
 """The mean weight, once weights are whole numbers."""
@@ -54,7 +55,7 @@ class Weighing:
         draft for as many balls as they refute, up to `most`."""
         reach = math.ceil(radius / self.grid.step) + 2
         chosen = np.flatnonzero(self.room > reach + 1)
-        if not len(chosen):
+        if not len(chosen) or not _is_checkable(self.points[chosen], reach, self.cell):
             return None
         changes = _changes(self.points[chosen], reach, self.cell)
         steps = self.detail.steps
@@ -71,6 +72,14 @@ class Weighing:
             return self.grid.bound(balls, kept, reach - 1, **proof)
 
         return total / heaviest, Draft(balls, (reach - 1) * self.grid.step, write)
+
+
+def _is_checkable(points: Ints, reach: int, cell: int) -> bool:
+    """Whether the checker's allowance is enough. A point takes 12 bytes of the file at least."""
+    rows = (2 * reach // cell + 4) ** (points.shape[1] - 1)
+    allowed = 0.8 * checker.BASE_WORK + 12 * checker.WORK_PER_BYTE * len(points)
+    distinct = math.prod((np.ptp(points, axis=0)[:-1] // cell + 2 * reach // cell + 4).tolist())
+    return 3 * len(points) * rows <= allowed and distinct + rows <= checker.MAX_ROWS
 
 
 def _changes(points: Ints, reach: int, cell: int) -> sparse.csr_array:

@@ -146,6 +146,20 @@ def test_where_there_is_no_bound_the_message_says_why(region, options, reason):
     assert (result.lower_radius, result.gap) == (None, None) and reason in result.message
 
 
+@pytest.mark.parametrize(
+    ("region", "balls"), [("x^2 = 2", 2), ("x = 1 and y = 2", 1), ("x^3 = x", 5)]
+)
+def test_single_points_need_no_radius(region, balls):
+    result = cover(region, balls)
+    assert result.proved and result.radius < 1e-5 and result.lower_radius is None
+
+
+def test_a_point_off_the_grid_is_done_without():
+    """The far point takes one ball, and the bound is that of all four on the disk."""
+    result = cover("x^2 + y^2 <= 1 or (x = 5 and y = 1/3)", 4)
+    assert 0.65 < result.lower_radius <= math.sqrt(0.5) and result.radius > 0.866
+
+
 def test_a_better_covering_becomes_the_answer(monkeypatch):
     def poor(request, place=geometric.place):
         row = np.column_stack([(np.arange(4) + 0.5) / 4, np.full(4, 0.5)])
