@@ -33,7 +33,7 @@ def run_start(
     """The best layout met. Its radius is an estimate only if it is above `start.best`."""
     random = np.random.default_rng(start.seed)
     best = current = start.parent or Layout(problem.kept, math.inf)
-    fresh = 0 if start.parent else max(3, start.descents // 3)
+    fresh = 0 if start.parent else max(3, start.descents // (1 if problem.is_surface else 3))
     # A small rise is accepted now and then, to cross from one funnel to the next.
     leeway = random.choice([0.0, 0.02, 0.1]) / start.balls
     # Lattices win at once, so scattered layouts get starts of their own. With many balls they
@@ -66,7 +66,9 @@ def _first_layout(
 ) -> Floats:
     points, kept = patterns.bulk_of(problem.sample), problem.kept
     centers = (patterns.lattice if is_lattice else patterns.scattered)(points, balls, random)
-    if problem.groups and 3 < balls <= 300 and random.random() < min(0.5, 50 / balls):
+    # No lattice fits a curved surface, and most of its best coverings are symmetric.
+    symmetric_share = min(0.85 if problem.is_surface else 0.5, 50 / balls)
+    if problem.groups and 3 < balls <= 300 and random.random() < symmetric_share:
         centers = patterns.symmetric_layout(
             centers, points, problem.single.centers[0], problem.groups, balls, random
         )

@@ -74,6 +74,11 @@ class SearchProblem:
         """Whether descents have exact witnesses, and not samples."""
         return self.plane is not None or self.space is not None
 
+    @property
+    def is_surface(self) -> bool:
+        """Whether the region is mostly surfaces or curves in space."""
+        return self.space is not None and not self.sample.is_solid
+
     def for_balls(self, extent: Extent, balls: int) -> SearchProblem:
         n, missed = self.locator.dimension, self.missed
         size = sample_size(balls, n)
@@ -126,7 +131,7 @@ class SearchProblem:
 
     def _is_smooth_surface(self, balls: int) -> bool:
         is_smooth = self.space is not None and bool((self.space.sharpness < SHARPEST).all())
-        return is_smooth and not self.sample.is_solid and balls <= MOST_REPELLED
+        return is_smooth and self.is_surface and balls <= MOST_REPELLED
 
     def descend(self, centers: Floats, softness: float, bar: float, budget: Budget) -> Layout:
         """The basin's least radius to about four digits, or else a guess at it above `bar`."""
