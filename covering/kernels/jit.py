@@ -15,6 +15,7 @@ from numba.core import event
 from threadpoolctl import ThreadpoolController
 
 from covering.budget import clock
+from covering.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -41,10 +42,14 @@ event.register("numba:compiler_lock", _Loading())
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, and keep the machine code wherever it can be written."""
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
-        return cast(Function, numba.njit(cache=_cache_in_temporary_folder(), **_OPTIONS)(function))
+    compiled: Any = numba.njit(**_OPTIONS)(function)
+    if not numba.config.DISABLE_JIT:  # type: ignore
+        try:
+            compiled._cache = KernelCache(function)
+        except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
+            if _cache_in_temporary_folder():
+                compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:

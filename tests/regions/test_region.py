@@ -1,6 +1,8 @@
 """Regions from every kind of description, compared point by point with plain predicates."""
 
+import json
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -136,3 +138,13 @@ def test_the_display_escapes_a_name(tmp_path):
 def test_refusals(description, cause):
     with pytest.raises(InputError, match=cause):
         Region(description)
+
+
+def test_two_symbols_of_one_name_are_refused_across_descriptions():
+    with pytest.raises(InputError, match="x"):
+        Region(sp.Dummy("x") >= 0, sp.Dummy("x") <= -1)
+
+
+def test_the_region_of_a_sparse_proof_opens():
+    path = Path(__file__).parents[1] / "proof/saved/sparse.json"
+    assert Region(path).dimension == len(json.loads(path.read_text())["region"]["variables"])

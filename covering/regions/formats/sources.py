@@ -60,6 +60,8 @@ class Options:
 
 def read_all(descriptions: Sequence[Any], options: Options) -> Source:
     """The intersection of the descriptions."""
+    # Two different sympy symbols of one name are refused, also in separate descriptions.
+    names_in(*(given for given in descriptions if hasattr(given, "free_symbols")))
     sources = [_read(description, options) for description in descriptions]
     if not sources:
         raise InputError("a region needs a name, a formula, an outline or a file")

@@ -67,7 +67,7 @@ def checked(data: Any) -> tuple[PointSet, bool]:
         given = [_piece(piece, len(variables)) for piece in data["pieces"]]
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError):
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
         raise InputError("the region in this result file is damaged") from None
     pieces, is_whole = [], True
     for piece in given:
@@ -87,6 +87,12 @@ def checked(data: Any) -> tuple[PointSet, bool]:
 
 
 def read_stored_polynomial(data: Any, dimension: int) -> Polynomial:
+    def listed(powers: Any) -> Any:
+        """covering/2 may name only the variables that a monomial has."""
+        is_short = isinstance(powers, dict) and all(int(key) < dimension for key in powers)
+        return [powers.get(str(k), 0) for k in range(dimension)] if is_short else powers
+
+    data = [[value, listed(powers)] for value, powers in data]
     for value, exponent in data:
         whole = all(type(power) is int and power >= 0 for power in exponent)
         if not whole or len(exponent) != dimension or not re.fullmatch(r"-?\d+(/\d+)?", value):
@@ -107,7 +113,8 @@ def _piece(data: Any, dimension: int) -> Piece:
     )
     if rings and dimension != 2:
         raise ValueError
-    return Piece(inequalities, equalities, rings)
+    strict = frozenset(inequalities[k] for k in data.get("strict", ()))
+    return Piece(inequalities, equalities, rings, strict)
 
 
 def _is_plain(rings: tuple[Ring, ...]) -> bool:
