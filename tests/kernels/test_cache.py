@@ -28,8 +28,9 @@ def run(tmp_path, monkeypatch):
     def run():
         cache.source_digest.cache_clear()
         doubled = importlib.import_module("toy_caller").doubled
+        answer = doubled()
         del sys.modules["toy_caller"], sys.modules["toy_callee"]
-        return doubled(), bool(doubled.stats.cache_misses)
+        return answer, bool(doubled.stats.cache_misses)
 
     yield run
     cache.source_digest.cache_clear()
