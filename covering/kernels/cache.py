@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import FunctionCache, IndexDataCacheFile, _cache_log
 
 SOURCE = Path(__file__).parent
 
@@ -36,12 +36,16 @@ class _SealedFiles(IndexDataCacheFile):
     def _load_data(self, name: str) -> Any:
         content = Path(self._data_path(name)).read_bytes()
         seal, data = content[:32], content[32:]
-        return pickle.loads(data) if seal == _seal(data) else None
+        if seal != _seal(data):
+            return None
+        _cache_log("[cache] data loaded from %r", name)
+        return pickle.loads(data)
 
     def _save_data(self, name: str, data: Any) -> None:
         data = self._dump(data)
         with self._open_for_write(self._data_path(name)) as file:
             file.write(_seal(data) + data)
+        _cache_log("[cache] data saved to %r", name)
 
 
 def _seal(data: bytes) -> bytes:
