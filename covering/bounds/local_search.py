@@ -23,7 +23,7 @@ _MAX_SLSQP_VARIABLES = 40
 """Each step of SLSQP is cubic in the variables, so larger problems get an augmented Lagrangian."""
 
 
-class Constraints(Protocol):
+class SmoothConstraints(Protocol):
     @property
     def is_equality(self) -> Bools: ...
     def values(self, z: Floats, /) -> Floats: ...
@@ -32,7 +32,7 @@ class Constraints(Protocol):
 
 def slsqp(
     objective: Callable[[Floats], tuple[Any, Floats]],
-    constraints: Constraints,
+    constraints: SmoothConstraints,
     start: Floats,
     used: Bools | bool = True,
 ) -> Floats:

@@ -16,7 +16,7 @@ from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.numeric.frame import Frame
 from covering.regions.region import pieces_of, projection_of
 from covering.search.grid.many import ManyCircles
-from covering.search.job import Job, Outcome
+from covering.search.job import Job, SearchOutcome
 from covering.search.local.descent import Layout
 from covering.search.multistart.fewest import fewest_balls
 from covering.search.multistart.global_search import GlobalSearch
@@ -60,17 +60,17 @@ def place(request: Request) -> Placement:
     return Placement(Status.SOLVED, "the best that the search found", centers, radius**2)
 
 
-def _least_radius(job: Job, balls: int) -> Outcome:
+def _least_radius(job: Job, balls: int) -> SearchOutcome:
     if job.problem.plane is not None and balls > MANY_CIRCLES:
         return ManyCircles(job).least_radius(balls)
     search = GlobalSearch(job, balls, job.on_improvement)
     if job.start is not None:
         search.adopt(job.start)
     search.run(search.effort)
-    return Outcome(search.finish(), search.is_complete)
+    return SearchOutcome(search.finish(), search.is_complete)
 
 
-def _fewest(job: Job, radius: float, counts: range) -> Outcome:
+def _fewest(job: Job, radius: float, counts: range) -> SearchOutcome:
     if job.problem.plane is None:
         return fewest_balls(job, radius, counts)
     circles = ManyCircles(job)

@@ -10,7 +10,7 @@ from covering.proof.document import Claim
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import points_of
 from covering.regions.sets import PointSet
-from covering.regions.systems import WGS84, System
+from covering.regions.systems import WGS84, CoordinateSystem
 from covering.search.radius.covering_radius import covering_radius
 
 NOTED_ERROR = 0.01
@@ -39,7 +39,9 @@ def note_plane_error(claim: Claim) -> None:
     warnings.warn(f"{note}; {advice}", stacklevel=2)
 
 
-def _radii(points: PointSet, system: System, centers: Floats) -> tuple[float, float] | None:
+def _radii(
+    points: PointSet, system: CoordinateSystem, centers: Floats
+) -> tuple[float, float] | None:
     """The radius that the centres need in the plane, and in kilometres on the ground."""
     try:
         ground = points.on_ground()

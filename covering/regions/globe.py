@@ -14,7 +14,7 @@ import shapely
 from covering.arrays import Floats
 from covering.regions.outlines import Geometry, polygons_in
 from covering.regions.repair import valid_parts
-from covering.regions.systems import WGS84, System
+from covering.regions.systems import WGS84, CoordinateSystem
 
 Conversion = Callable[[Floats], Floats]
 
@@ -53,7 +53,9 @@ def follow(
     return image
 
 
-def converted(parts: Sequence[Geometry], source: System, target: System) -> list[Geometry]:
+def converted(
+    parts: Sequence[Geometry], source: CoordinateSystem, target: CoordinateSystem
+) -> list[Geometry]:
     """Valid polygons, whose edges are straight in `source`, as valid polygons in `target`."""
     if source == target:
         return list(parts)

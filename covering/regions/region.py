@@ -15,7 +15,7 @@ from covering.regions.named import honest_name
 from covering.regions.outlines import geometry_of
 from covering.regions.piece import Piece
 from covering.regions.sets import Operation, PointSet, combine
-from covering.regions.systems import System
+from covering.regions.systems import CoordinateSystem
 
 _MOST_PIECES_SHOWN = 8
 
@@ -42,7 +42,7 @@ class Region:
     ) -> None:
         parts = [part._source if isinstance(part, Region) else part for part in descriptions]
         names = None if variables is None else variable_names(variables)
-        system = None if crs is None else System.named(crs)
+        system = None if crs is None else CoordinateSystem.named(crs)
         self._source: Source = read_all(parts, Options(names, planar, system))
 
     @property
@@ -121,7 +121,7 @@ def points_of(region: Region) -> PointSet:
     return region._source.points
 
 
-def system_of(region: Region) -> System | None:
+def system_of(region: Region) -> CoordinateSystem | None:
     """The coordinate system of a region in a plane, or of the file of one on the ground."""
     return region._source.points.system
 

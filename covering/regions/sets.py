@@ -17,7 +17,7 @@ from covering.regions.globe import as_meant, converted, in_one_range
 from covering.regions.outlines import Geometry, geometry_of, merged, polygons_in, rings_of
 from covering.regions.piece import Piece, Ring
 from covering.regions.repair import valid_parts
-from covering.regions.systems import PLANAR_HINT, WGS84, System, fit_degrees
+from covering.regions.systems import PLANAR_HINT, WGS84, CoordinateSystem, fit_degrees
 
 Operation = Literal["union", "intersection", "difference"]
 PLANE = ("x", "y")
@@ -30,7 +30,7 @@ class PointSet:
     variables: tuple[str, ...]
     pieces: tuple[Piece, ...]
     projection: Projection | None = None
-    system: System | None = None
+    system: CoordinateSystem | None = None
     """Without a projection, that of the pieces. With one, that of the file they came from."""
 
     @staticmethod
@@ -38,13 +38,13 @@ class PointSet:
         return PointSet(tuple(variables), tuple(map(Piece.closure_of, condition.clauses)))
 
     @staticmethod
-    def inside(outline: Geometry, system: System | None = None) -> PointSet:
+    def inside(outline: Geometry, system: CoordinateSystem | None = None) -> PointSet:
         """The set within a valid outline, in the outline's own plane."""
         rings = rings_of(outline)
         return PointSet(PLANE, (Piece(rings=rings),) if rings else (), system=system)
 
     @staticmethod
-    def on_map(degrees: Geometry, system: System | None = None) -> PointSet:
+    def on_map(degrees: Geometry, system: CoordinateSystem | None = None) -> PointSet:
         """The set within a valid outline in longitude and latitude, on its map."""
         area = shapely.MultiPolygon(list(polygons_in(degrees)))
         if area.is_empty:
@@ -85,7 +85,7 @@ class PointSet:
             parts = in_one_range([p for part in parts for p in valid_parts(as_meant(part))])
         return PointSet.on_map(merged(converted(parts, system, WGS84)), system)
 
-    def in_plane(self, system: System) -> PointSet:
+    def in_plane(self, system: CoordinateSystem) -> PointSet:
         """The same places in the plane of a coordinate system."""
         if self.projection:
             parts = converted(list(polygons_in(self.projection.outline)), WGS84, system)

@@ -33,14 +33,14 @@ _DEFINITION = re.compile(
 
 
 @dataclass(frozen=True)
-class System:
+class CoordinateSystem:
     """A coordinate system on the Earth. Points in it have the easting or the longitude first."""
 
     definition: str
     """A code such as EPSG:32632 if the system has one, and else its WKT."""
 
     @staticmethod
-    def named(name: Any) -> System | None:
+    def named(name: Any) -> CoordinateSystem | None:
         """From a code, WKT or a pyproj CRS. None for a local grid, which has no known place."""
         return _named(name.to_wkt() if hasattr(name, "to_wkt") else str(name).strip())
 
@@ -67,7 +67,7 @@ class System:
         factor = self.crs.axis_info[0].unit_conversion_factor
         return factor * EARTH.a if self.is_geographic else factor
 
-    def convert(self, points: Floats, target: System) -> Floats:
+    def convert(self, points: Floats, target: CoordinateSystem) -> Floats:
         """The same places in another system."""
         converted = self.convert_or_nan(points, target)
         if (lost := np.isnan(converted).any(axis=1)).any():
@@ -78,7 +78,7 @@ class System:
             )
         return converted
 
-    def convert_or_nan(self, points: Floats, target: System) -> Floats:
+    def convert_or_nan(self, points: Floats, target: CoordinateSystem) -> Floats:
         if self == target:
             return points
         with _offline():
@@ -134,7 +134,7 @@ class System:
         return "ballpark" in transformer.description.lower()
 
 
-WGS84 = System("EPSG:4326")
+WGS84 = CoordinateSystem("EPSG:4326")
 
 
 def fit_degrees(points: Floats) -> bool:
@@ -148,7 +148,7 @@ def not_degrees(points: Floats) -> Bools:
 
 
 @lru_cache(maxsize=64)
-def _named(text: str) -> System | None:
+def _named(text: str) -> CoordinateSystem | None:
     text = re.sub(r"(?i)^(srid\s*=\s*|epsg[\s:]*|)(?=-?\d+$)", "EPSG:", text)
     if re.fullmatch(r"(?i)(ogc:)?(wgs|crs)[ :_-]?(19)?84", text):
         return WGS84
@@ -163,7 +163,7 @@ def _named(text: str) -> System | None:
     if crs.equals(WGS84.crs, ignore_axis_order=True):
         return WGS84
     code = crs.to_authority(min_confidence=100)
-    return System(":".join(code) if code else crs.to_wkt())
+    return CoordinateSystem(":".join(code) if code else crs.to_wkt())
 
 
 def _looked_up(text: str) -> pyproj.CRS:
@@ -187,14 +187,14 @@ def _parsed(definition: str) -> pyproj.CRS:
 
 
 @lru_cache(maxsize=64)
-def _transformer(source: System, target: System) -> pyproj.Transformer:
+def _transformer(source: CoordinateSystem, target: CoordinateSystem) -> pyproj.Transformer:
     try:
         return pyproj.Transformer.from_crs(source.crs, target.crs, always_xy=True)
     except pyproj.exceptions.ProjError:
         raise InputError(f"{source.name} cannot be converted to {target.name}") from None
 
 
-def _per_degree(system: System) -> float:
+def _per_degree(system: CoordinateSystem) -> float:
     """pyproj speaks degrees for a system in radians, and the system's own unit for any other."""
     return math.pi / 180 if system.unit == "radian" else 1.0
 

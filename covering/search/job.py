@@ -32,7 +32,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SearchOutcome:
     layout: Layout
     is_complete: bool
     """Whether the search did the starts asked for, or else as much as it does by default."""

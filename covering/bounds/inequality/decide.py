@@ -16,8 +16,8 @@ from covering.budget import Budget
 from covering.errors import InputError
 from covering.proof.cell import Node
 from covering.proof.statement import Inequality
-from covering.proof.tree.case import Case
-from covering.proof.tree.cones import Effort
+from covering.proof.tree.case import RestatedCase
+from covering.proof.tree.cones import ConeEffort
 from covering.proof.tree.inequality import Means, fits_dense
 from covering.proof.witness import Witness, point_constraints, rational_points_near, satisfies
 from covering.regions.piece import Piece, Point
@@ -38,11 +38,11 @@ def decide(
     as_given = None if definitions else PolynomialSearch(piece, {f"{kind}0": goal}, means, budget)
     has_more = piece.strict or (piece.equalities and means.is_free)
     restater = Restater(means, budget, piece.rings, test.point_near)
-    for effort in (Effort.QUICK, Effort.THOROUGH):
+    for effort in (ConeEffort.QUICK, ConeEffort.THOROUGH):
         if as_given and (outcome := as_given.advance(effort)):
             return outcome
         if definitions or (has_more and fits_dense({"p0": goal})):
-            case = Case.at_root(piece, definitions, kind, [goal]).about(f"{kind}0")
+            case = RestatedCase.at_root(piece, definitions, kind, [goal]).about(f"{kind}0")
             if outcome := replace(restater, effort=effort).refute(case):
                 return outcome
     return None
@@ -65,9 +65,11 @@ def domain_trees(
             problem = f"{argument.text(names)} under a root can be negative"
             test = Failing(piece, len(variables), earlier, "p", -argument)
             restater = Restater(
-                Means(), budget, piece.rings, test.point_near, effort=Effort.THOROUGH
+                Means(), budget, piece.rings, test.point_near, effort=ConeEffort.THOROUGH
             )
-            outcome = restater.refute(Case.at_root(piece, earlier, "p", [-argument]).about("p0"))
+            outcome = restater.refute(
+                RestatedCase.at_root(piece, earlier, "p", [-argument]).about("p0")
+            )
         else:
             continue
         if isinstance(outcome, Witness):
@@ -83,7 +85,7 @@ def _nonzero(test: Failing, budget: Budget) -> Outcome:
     """The failure is that n0 = denominator and n1 = −denominator are both >= 0."""
     piece, denominator, n = test.piece, test.polynomial, test.dimension
     restater = Restater(Means(), budget, piece.rings, test.point_near)
-    case = Case.at_root(piece, test.definitions, "n", [denominator, -denominator])
+    case = RestatedCase.at_root(piece, test.definitions, "n", [denominator, -denominator])
     if tree := next(
         filter(None, restater.one_lemma([(case.without("n1"), "n0"), (case, "n1")])), None
     ):
@@ -93,7 +95,7 @@ def _nonzero(test: Failing, budget: Budget) -> Outcome:
         always = {"p0": Polynomial.constant(n, 1)}
         if witness := survey(always["p0"], zeros, budget).point_where(always):
             return witness
-    return replace(restater, effort=Effort.THOROUGH).refute(case.about("n0"))
+    return replace(restater, effort=ConeEffort.THOROUGH).refute(case.about("n0"))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from covering.bounds.landscape import Landscape, charted
 from covering.bounds.sparse import SparseProblem, is_sparse
 from covering.budget import Budget
 from covering.proof.cell import Node
-from covering.proof.tree.cones import Effort, by_cones
+from covering.proof.tree.cones import ConeEffort, by_cones
 from covering.proof.tree.inequality import Means, Step, Suspects, case_constraints, fits_dense
 from covering.proof.witness import Constraints, Witness, point_constraints, satisfies, witness_near
 from covering.regions.piece import Piece, Point
@@ -39,8 +39,8 @@ class PolynomialSearch:
         minima = self._landscape.minima if "_landscape" in vars(self) else []
         return [minimum.place for minimum in minima[:4] if minimum.value <= 0]
 
-    def advance(self, effort: Effort) -> Node | Witness | None:
-        if effort == Effort.GLANCE:
+    def advance(self, effort: ConeEffort) -> Node | Witness | None:
+        if effort == ConeEffort.GLANCE:
             found = by_cones(case_constraints(self.piece, self.failing), self.budget, effort)
             return found if isinstance(found, dict) else None
         if self._steps is None:
@@ -49,7 +49,7 @@ class PolynomialSearch:
                 self._steps.append(_LIBRARIES)
             self._outcome = self._without_dense_identities()
         while self._steps and not self._outcome and not self.budget.spent:
-            if effort == Effort.QUICK and not self._steps[0].is_quick:
+            if effort == ConeEffort.QUICK and not self._steps[0].is_quick:
                 break
             self._outcome = self._take(self._steps.popleft())
         return self._outcome

@@ -19,8 +19,8 @@ from covering.bounds.inequality.polynomial import PolynomialSearch
 from covering.budget import Budget
 from covering.errors import InputError
 from covering.proof.cell import Node
-from covering.proof.tree.case import Case, keep_node
-from covering.proof.tree.cones import Effort, by_cones
+from covering.proof.tree.case import RestatedCase, keep_node
+from covering.proof.tree.cones import ConeEffort, by_cones
 from covering.proof.tree.inequality import Means
 from covering.proof.witness import Witness, solved_for
 from covering.regions.piece import Piece, Point, Ring
@@ -40,11 +40,11 @@ class Restater:
     rings: tuple[Ring, ...]
     counterexample_near: Callable[[Point], Witness | None] | None
     """Turns a point of a restated case into one that refutes the claim. A lemma has none."""
-    effort: Effort = Effort.QUICK
+    effort: ConeEffort = ConeEffort.QUICK
     cases: int = 0
     searches: dict[Any, PolynomialSearch] = field(default_factory=dict)
 
-    def refute(self, case: Case) -> Outcome:
+    def refute(self, case: RestatedCase) -> Outcome:
         self.cases += 1
         if self.cases > _MAX_CASES or self.budget.spent:
             return None
@@ -58,9 +58,9 @@ class Restater:
         except InputError:  # A cleared polynomial is past the limits on degree or size.
             return None
 
-    def one_lemma(self, choices: Sequence[tuple[Case, str]]) -> list[Node | None]:
+    def one_lemma(self, choices: Sequence[tuple[RestatedCase, str]]) -> list[Node | None]:
         """Refute the named constraint in one of the cases, without its goal. The rest get None."""
-        for effort in list(Effort)[: min(self.effort, Effort.QUICK) + 1]:
+        for effort in list(ConeEffort)[: min(self.effort, ConeEffort.QUICK) + 1]:
             own = replace(self, counterexample_near=None, effort=effort)
             for number, (case, name) in reversed(list(enumerate(choices))):
                 if isinstance(tree := own.refute(case.about(name)), dict):
@@ -71,20 +71,24 @@ class Restater:
         """The node with its children. A quick pass goes on past a failure, to look for a point."""
         children = []
         for outcome in outcomes:
-            is_last_word = self.effort != Effort.QUICK or self.counterexample_near is None
+            is_last_word = self.effort != ConeEffort.QUICK or self.counterexample_near is None
             if isinstance(outcome, Witness) or (outcome is None and is_last_word):
                 return outcome
             children.append(outcome)
         return None if None in children else {**node, "children": children}
 
-    def _clear(self, case: Case, definition: Definition, name: str) -> Outcome:
+    def _clear(self, case: RestatedCase, definition: Definition, name: str) -> Outcome:
         if definition.kind == "reciprocal":
             return self._reduce(case, name, definition.axis)
         node, cases = case.by_factors(name, [equation for _, equation in definition.branches()])
         return self._joined(node, (self._reduce(c, c.latest("h"), definition.axis) for c in cases))
 
     def _reduce(
-        self, case: Case, name: str, axis: int, then: Callable[[Case], Outcome] | None = None
+        self,
+        case: RestatedCase,
+        name: str,
+        axis: int,
+        then: Callable[[RestatedCase], Outcome] | None = None,
     ) -> Outcome:
         proceed, (node, cases) = then or self.refute, case.reduced(name, axis)
         if len(cases) == 1:
@@ -101,7 +105,7 @@ class Restater:
 
         return self._joined(node, children())
 
-    def _without_roots(self, case: Case) -> Outcome:
+    def _without_roots(self, case: RestatedCase) -> Outcome:
         """Lower the roots' powers, and then raise both sides of the goal to a power."""
         goal = case.constraints[case.goal]
         for definition, name in reversed(case.equations):
@@ -120,27 +124,27 @@ class Restater:
         (lemma,) = self.one_lemma([(negative, negative.latest("p"))])
         return lemma and self._joined(node, [lemma, self._pruned(raised)])
 
-    def _pruned(self, case: Case) -> Outcome:
+    def _pruned(self, case: RestatedCase) -> Outcome:
         return self.refute(case.about(case.goal))
 
-    def _plain_leaf(self, case: Case) -> Node | None:
+    def _plain_leaf(self, case: RestatedCase) -> Node | None:
         """The leaf for a goal whose terms all have the wrong sign."""
         others = {k: q for k, q in case.constraints.items() if k != case.goal}
         strict = {q for k, q in others.items() if k[0] == "p"}
         others = {k: q for k, q in others.items() if k[0] == "p" or q not in strict}
         found = by_cones(
-            others | {case.goal: case.constraints[case.goal]}, self.budget, Effort.GLANCE
+            others | {case.goal: case.constraints[case.goal]}, self.budget, ConeEffort.GLANCE
         )
         return found if isinstance(found, dict) else None
 
-    def _solve(self, case: Case) -> Outcome:
+    def _solve(self, case: RestatedCase) -> Outcome:
         """Eliminate variables by the equations, and search for a proof in those that are left."""
         if self.rings:
             return self._polynomial(case)
         equations = {k: q for k, q in case.constraints.items() if k[0] == "h" and q}
         plain = replace(case, equations=())
         # At the root a bare leaf has been tried already, and could not name a strict constraint.
-        is_inner = case.equations or self.effort == Effort.GLANCE
+        is_inner = case.equations or self.effort == ConeEffort.GLANCE
         if equations and is_inner and (leaf := self._plain_leaf(case)):
             return leaf
         choices = (
@@ -159,7 +163,7 @@ class Restater:
                 return self._joined(node, map(self.refute, cases))
         return (best and self._reduce(plain, best[3], -best[2])) or self._polynomial(case)
 
-    def _polynomial(self, case: Case) -> Outcome:
+    def _polynomial(self, case: RestatedCase) -> Outcome:
         goal = case.constraints[case.goal]
         others = {
             q.normalized(): k for k, q in case.constraints.items() if q.degree and k[0] in "gn"
@@ -212,7 +216,7 @@ def _smaller_side(goal: Polynomial, roots: dict[int, int]) -> Polynomial | None:
     return -Polynomial.sum(goal.dimension, negative) if any(is_negative.values()) else None
 
 
-def _restored(case: Case, axes: list[int], place: Point) -> Point:
+def _restored(case: RestatedCase, axes: list[int], place: Point) -> Point:
     """In all the variables. One that no constraint mentions is set to 1."""
     given, dimension = dict(zip(axes, place)), case.constraints[case.goal].dimension
     point = tuple(given.get(axis, Fraction(1)) for axis in range(dimension))

@@ -22,7 +22,7 @@ from covering.bounds.minimum.bracket import (
 )
 from covering.bounds.minimum.valleys import by_valleys
 from covering.proof.cell import Node
-from covering.proof.tree.cones import Effort, by_cones
+from covering.proof.tree.cones import ConeEffort, by_cones
 from covering.proof.tree.inequality import Means, Step, Suspects, case_constraints
 from covering.proof.witness import Constraints
 
@@ -119,7 +119,7 @@ def _attained(landscape: Landscape, means: Means) -> Bracket | None:
 def _tight_trees(landscape: Landscape, means: Means, failing: Constraints) -> Iterator[object]:
     """Cones come first, as they need no solver. On a line they can afford both signs."""
     if means.is_free:
-        effort = Effort.THOROUGH if landscape.polynomial.dimension == 1 else Effort.QUICK
+        effort = ConeEffort.THOROUGH if landscape.polynomial.dimension == 1 else ConeEffort.QUICK
         yield by_cones(case_constraints(landscape.piece, failing), landscape.budget, effort)
     prover = landscape.prover()
     for step in means.steps(landscape.piece, failing):

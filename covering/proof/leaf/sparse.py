@@ -22,7 +22,7 @@ from covering.arrays import Floats
 from covering.budget import Budget, clock
 from covering.proof.cell import Node
 from covering.proof.chart import Chart
-from covering.solvers.sdp.standard import Blocks, ConicProgram
+from covering.solvers.sdp.standard import ConeSizes, ConicProgram
 from covering.sos.certificates.sparsity import Block, Supports, identity_terms
 
 Terms = Mapping[Monomial, Fraction]
@@ -225,7 +225,7 @@ def _program(
             column += 1
     orders = [len(blocks[k].basis) for k in order if not blocks[k].is_free]
     free = (not tight) + sum(len(block.basis) for block in blocks if block.is_free)
-    cone = Blocks(free, orders.count(1), tuple(size for size in orders if size > 1))
+    cone = ConeSizes(free, orders.count(1), tuple(size for size in orders if size > 1))
     at, columns, values = zip(*entries)
     matrix = sparse.csr_array((values, (at, columns)), shape=(len(rows), column))
     costs = -np.eye(1, column)[0] * (not tight)
@@ -233,7 +233,7 @@ def _program(
 
 
 def _rounded(
-    blocks: Sequence[Block], cone: Blocks, order: list[int], point: Floats
+    blocks: Sequence[Block], cone: ConeSizes, order: list[int], point: Floats
 ) -> list[list[list[int]]]:
     matrices, rows = iter(cone.matrices(point)), {}
     at = cone.free - sum(len(block.basis) for block in blocks if block.is_free)

@@ -17,7 +17,7 @@ from covering.regions.piece import Piece
 
 
 @dataclass(frozen=True)
-class Case:
+class RestatedCase:
     """What is known of a point that would refute a claim, under the checker's names."""
 
     constraints: Constraints
@@ -37,11 +37,11 @@ class Case:
         definitions: Sequence[Definition],
         kind: str,
         failing: Sequence[Polynomial],
-    ) -> Case:
+    ) -> RestatedCase:
         """`failing` are of the kind "p" or "n", and the first is the goal."""
         n = failing[0].dimension
         piece = piece.map_polynomials(lambda g: g.embed(n, range(g.dimension)))
-        case = Case({}, Counter(), f"{kind}0").given(kind, *failing)
+        case = RestatedCase({}, Counter(), f"{kind}0").given(kind, *failing)
         case = case.given("p", *(g for g in piece.inequalities if g in piece.strict))
         case = case.given("g", *piece.inequalities).given("h", *piece.equalities)
         for definition in definitions:
@@ -50,7 +50,7 @@ class Case:
             case = replace(case, equations=(*case.equations, (definition, case.latest("h"))))
         return case
 
-    def given(self, kind: str, *polynomials: Polynomial) -> Case:
+    def given(self, kind: str, *polynomials: Polynomial) -> RestatedCase:
         named = {f"{kind}{k}": p for k, p in enumerate(polynomials, self.counts[kind])}
         counts = self.counts + Counter({kind: len(named)})
         return replace(self, constraints=self.constraints | named, counts=counts)
@@ -58,12 +58,12 @@ class Case:
     def latest(self, kind: str) -> str:
         return f"{kind}{self.counts[kind] - 1}"
 
-    def without(self, *names: str) -> Case:
+    def without(self, *names: str) -> RestatedCase:
         constraints = {k: q for k, q in self.constraints.items() if k not in names}
         equations = tuple(pair for pair in self.equations if pair[1] not in names)
         return replace(self, constraints=constraints, equations=equations)
 
-    def about(self, goal: str) -> Case:
+    def about(self, goal: str) -> RestatedCase:
         """With this goal in place of the old one, and only the definitions that it depends on."""
         needed, unused = set(self.constraints[goal].axes), set()
         for definition, name in reversed(self.equations):
@@ -74,12 +74,14 @@ class Case:
         names = [k for k, q in self.constraints.items() if q.axes & unused or k == self.goal]
         return replace(self.without(*set(names) - {goal}), goal=goal)
 
-    def by_factors(self, name: str, factors: Sequence[Polynomial]) -> tuple[Node, list[Case]]:
+    def by_factors(
+        self, name: str, factors: Sequence[Polynomial]
+    ) -> tuple[Node, list[RestatedCase]]:
         """One of an equation's factors is zero."""
         node = {"factor": name, "into": [factor.to_data() for factor in factors]}
         return node, [self.without(name).given("h", factor) for factor in factors]
 
-    def reduced(self, name: str, axis: int) -> tuple[Node, list[Case]]:
+    def reduced(self, name: str, axis: int) -> tuple[Node, list[RestatedCase]]:
         """Lower the powers of a variable by an equation, in each case of its leading coefficient.
 
         Unless that is a number, the cases are that it is positive, negative and zero.
@@ -101,7 +103,7 @@ class Case:
             cases.append(self.without(name).given("h", lead, rest))
         return {"reduce": name, "variable": axis}, cases
 
-    def raised(self, smaller: Polynomial, exponent: int) -> tuple[Node, list[Case]]:
+    def raised(self, smaller: Polynomial, exponent: int) -> tuple[Node, list[RestatedCase]]:
         """The goal is u − v. Either v < 0, or u and v are >= 0 and compare as their powers do."""
         larger, kind = self.constraints[self.goal] + smaller, self.goal[0]
         case = self.given("g", smaller, larger).given(kind, larger**exponent - smaller**exponent)

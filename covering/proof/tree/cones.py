@@ -35,7 +35,7 @@ _MAX_SIMPLICES = 40
 _MAX_FREE_SIGNS = 4
 
 
-class Effort(IntEnum):
+class ConeEffort(IntEnum):
     """How long a search may go on."""
 
     GLANCE = 0
@@ -76,7 +76,7 @@ class _Cone:
 
 
 def by_cones(
-    constraints: Constraints, budget: Budget, effort: Effort = Effort.QUICK
+    constraints: Constraints, budget: Budget, effort: ConeEffort = ConeEffort.QUICK
 ) -> Node | Point | None:
     """A tree; or a point of some cone where the claim fails; or neither.
 
@@ -86,7 +86,7 @@ def by_cones(
     *others, goal = constraints
     linear = {k: constraints[k] for k in others if k[0] != "h" and constraints[k].degree == 1}
     free = sorted(constraints[goal].axes.difference(*(g.axes for g in linear.values())))
-    if goal[0] not in "pn" or len(free) > _MAX_FREE_SIGNS * (effort == Effort.THOROUGH):
+    if goal[0] not in "pn" or len(free) > _MAX_FREE_SIGNS * (effort == ConeEffort.THOROUGH):
         return None
     search = _Search(goal, constraints[goal], budget, effort)
     outcome = search.over_signs(linear, free, 0)
@@ -96,7 +96,7 @@ def by_cones(
 
 
 class _Search:
-    def __init__(self, name: str, goal: Polynomial, budget: Budget, effort: Effort) -> None:
+    def __init__(self, name: str, goal: Polynomial, budget: Budget, effort: ConeEffort) -> None:
         self.name, self.goal, self.budget = name, goal, budget
         self.work, self.max_work = 0, (0, _QUICK_WORK, _THOROUGH_WORK)[effort]
         self.pending: list[tuple[_Cone, Node]] = []

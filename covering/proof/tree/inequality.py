@@ -19,7 +19,7 @@ from covering.proof.cell import Node, lowest_degree, named_constraints
 from covering.proof.chart import Chart
 from covering.proof.polytope import linear_of
 from covering.proof.tree.case import keep_node
-from covering.proof.tree.cones import Effort, by_cones
+from covering.proof.tree.cones import ConeEffort, by_cones
 from covering.proof.witness import Constraints, Witness
 from covering.regions.piece import Piece
 from covering.sos.certificates.positivstellensatz import Certificate, Putinar, Reznick, Stengle
@@ -119,7 +119,7 @@ class PieceProver:
             return self._boxes(dict(list(failing.items())[-1:]))
         constraints = case_constraints(self.piece, failing)
         if step.kind == "cones":
-            outcome = by_cones(constraints, self.budget, Effort.THOROUGH)
+            outcome = by_cones(constraints, self.budget, ConeEffort.THOROUGH)
             if isinstance(outcome, tuple):
                 return Suspects([(self.charts[0], self.charts[0].locals([outcome]))])
             return outcome or Suspects()

@@ -11,7 +11,7 @@ from covering.errors import InputError
 from covering.regions.formats.features import Degrees, Label
 from covering.regions.geography import require_degrees
 from covering.regions.region import Region, may_be_degrees, points_of, stated_planar, unit_of
-from covering.regions.systems import WGS84, System, fit_degrees, not_degrees
+from covering.regions.systems import WGS84, CoordinateSystem, fit_degrees, not_degrees
 
 FAR = 3.0
 """A site counts as far when it lies this many times the region's size away from it."""
@@ -42,7 +42,7 @@ def placed(points: Floats, labels: Sequence[Label], region: Region) -> Floats | 
         target.refuse_misreading(points[own], system)
         if system and system.unit == "degree":
             require_degrees(points[own], "name the sites' coordinate system with --crs")
-        moved[own] = target.converted(points[own], system, System.convert)
+        moved[own] = target.converted(points[own], system, CoordinateSystem.convert)
     target.note_far(moved)
     return None if not target.projection and np.array_equal(moved, points) else moved
 
@@ -59,12 +59,12 @@ class _Target:
             self.hull = shapely.convex_hull(shapely.linestrings(np.array(vertices, dtype=float)))
             self.size = 2 * shapely.minimum_bounding_radius(self.hull)
 
-    def system_of(self, points: Floats, label: Label) -> System | None:
+    def system_of(self, points: Floats, label: Label) -> CoordinateSystem | None:
         """The system that the sites are in. None stands for the region's own plane."""
         if self.system is None:
             self._require_no_system(points, label)
             return None
-        if isinstance(label, str) and (named := System.named(label)):
+        if isinstance(label, str) and (named := CoordinateSystem.named(label)):
             return named
         # Of the systems that they may be in, the first is the documented one.
         in_degrees = self.projection or isinstance(label, Degrees)
@@ -95,7 +95,7 @@ class _Target:
             return
         said = "longitude and latitude"
         if isinstance(label, str):
-            if (system := System.named(label)) is None:
+            if (system := CoordinateSystem.named(label)) is None:
                 return
             said = said if system == WGS84 else system.name
             if not system.is_geographic and self.hull is not None and not is_far:
@@ -115,8 +115,8 @@ class _Target:
     def converted(
         self,
         points: Floats,
-        system: System | None,
-        convert: Callable[[System, Floats, System], Floats],
+        system: CoordinateSystem | None,
+        convert: Callable[[CoordinateSystem, Floats, CoordinateSystem], Floats],
     ) -> Floats:
         if system is None or self.system is None:
             return points
@@ -124,7 +124,7 @@ class _Target:
             return self.projection.to_km(convert(system, points, WGS84))
         return convert(system, points, self.system)
 
-    def _gap(self, points: Floats, system: System | None) -> float:
+    def _gap(self, points: Floats, system: CoordinateSystem | None) -> float:
         """The median distance from the region, were the sites in this system."""
         points = points[:: 1 + len(points) // _SITES_SAMPLED]
         if self.hull is None:
@@ -132,11 +132,11 @@ class _Target:
         if system and system.unit == "degree" and not_degrees(points).mean() > 0.5:
             return np.inf
         with np.errstate(invalid="ignore"):
-            moved = self.converted(points, system, System.convert_or_nan)
+            moved = self.converted(points, system, CoordinateSystem.convert_or_nan)
             gaps = shapely.distance(self.hull, shapely.points(moved))
         return float(np.sort(np.nan_to_num(gaps, nan=np.inf, posinf=np.inf))[(len(gaps) - 1) // 2])
 
-    def refuse_misreading(self, points: Floats, system: System | None) -> None:
+    def refuse_misreading(self, points: Floats, system: CoordinateSystem | None) -> None:
         if self.hull is None or (gap := self._gap(points, system)) <= self.size / 10:
             return
         in_degrees = system is not None and system.is_geographic

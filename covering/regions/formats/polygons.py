@@ -13,10 +13,12 @@ from covering.regions.globe import as_meant, converted, in_one_range
 from covering.regions.outlines import Geometry, merged, polygon_of, require_few_vertices
 from covering.regions.repair import repaired
 from covering.regions.sets import PointSet
-from covering.regions.systems import PLANAR_HINT, WGS84, System, fit_degrees
+from covering.regions.systems import PLANAR_HINT, WGS84, CoordinateSystem, fit_degrees
 
 
-def set_within(features: Sequence[Feature], planar: bool | None, crs: System | None) -> PointSet:
+def set_within(
+    features: Sequence[Feature], planar: bool | None, crs: CoordinateSystem | None
+) -> PointSet:
     """On the ground if the features have a coordinate system, unless `planar` says otherwise.
 
     `crs` is the system of coordinates that name none.
@@ -52,11 +54,13 @@ def set_within(features: Sequence[Feature], planar: bool | None, crs: System | N
     return PointSet.on_map(merged(in_one_range(whole)), crs or first)
 
 
-def _system(label: Label, fits: bool, planar: bool | None, crs: System | None) -> System | None:
+def _system(
+    label: Label, fits: bool, planar: bool | None, crs: CoordinateSystem | None
+) -> CoordinateSystem | None:
     """`fits` says whether the coordinates can be degrees."""
     if isinstance(label, str):
         try:
-            return System.named(label) or crs
+            return CoordinateSystem.named(label) or crs
         except InputError:
             if planar:
                 return crs

@@ -11,7 +11,7 @@ import shapely
 from covering.arrays import Floats
 from covering.regions.globe import converted
 from covering.regions.outlines import Geometry
-from covering.regions.systems import WGS84, System
+from covering.regions.systems import WGS84, CoordinateSystem
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Sheet:
     centers: Floats
     axes: tuple[str, ...]
     """The names of the coordinates."""
-    system: System | None
+    system: CoordinateSystem | None
     radius: float | None
     radius_heading: str
     kept: int

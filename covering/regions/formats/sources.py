@@ -23,7 +23,7 @@ from covering.regions.formats.toml import read_job
 from covering.regions.named import NAMED_REGIONS
 from covering.regions.outlines import MAX_VERTICES
 from covering.regions.sets import PointSet, combine
-from covering.regions.systems import WGS84, System
+from covering.regions.systems import WGS84, CoordinateSystem
 
 _TWO_NUMBERS = re.compile(r"""\d[\s,;"°'NSEW]+[-+NSEW ]*\d""")
 _COMPARISON = re.compile("[<>=≤≥⩽⩾≦≧≠]")
@@ -48,7 +48,7 @@ class Options:
 
     variables: tuple[str, ...] | None = None
     planar: bool | None = None
-    crs: System | None = None
+    crs: CoordinateSystem | None = None
 
     @property
     def wanted(self) -> Wanted:
@@ -115,7 +115,10 @@ def _from_object(subject: Any, options: Options) -> PointSet:
     label = features[0].label if features else None
     if options.planar is None and isinstance(label, str):
         crs = getattr(subject, "crs", None)
-        if getattr(crs, "is_projected", False) or not (System.named(label) or WGS84).is_geographic:
+        if (
+            getattr(crs, "is_projected", False)
+            or not (CoordinateSystem.named(label) or WGS84).is_geographic
+        ):
             options = replace(options, planar=True)
     return options.set_within(features)
 
@@ -200,7 +203,7 @@ def _from_job(job: dict[str, Any], name: str, given: Options) -> Source:
     options = Options(
         given.variables or variable_names(variables or ()) or None,
         planar if given.planar is None else given.planar,
-        given.crs or (System.named(crs) if crs else None),
+        given.crs or (CoordinateSystem.named(crs) if crs else None),
     )
     points = _read(job.pop("region"), options).points
     if "without" in job:

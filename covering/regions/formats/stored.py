@@ -19,7 +19,7 @@ from covering.regions.formats.numbers import read_number
 from covering.regions.geography import Projection
 from covering.regions.piece import Piece, Ring
 from covering.regions.sets import PointSet
-from covering.regions.systems import WGS84, System
+from covering.regions.systems import WGS84, CoordinateSystem
 
 _MAP = "azimuthal equidistant, WGS 84, km"
 _MOST_EDGES_REDRAWN = 1000
@@ -152,7 +152,11 @@ def _wound_around(rings: tuple[Ring, ...]) -> tuple[Ring, ...]:
 
 def _located(points: PointSet, data: Any) -> PointSet:
     """The checker knows only the plane, so see here that a map shows the outline that it names."""
-    system = System.named(data["crs"]) if "crs" in data and len(points.variables) == 2 else None
+    system = (
+        CoordinateSystem.named(data["crs"])
+        if "crs" in data and len(points.variables) == 2
+        else None
+    )
     if "projection" not in data:
         return replace(points, system=system)
     facts, mapped = data["projection"], points.outline

@@ -13,7 +13,7 @@ from covering.search.grid.first_covering import best_grid, completed, grids
 from covering.search.grid.hexagons import Raster, least_radius
 from covering.search.grid.limit import require_few_circles, too_many_circles
 from covering.search.grid.thinning import Thinning
-from covering.search.job import Job, Outcome
+from covering.search.job import Job, SearchOutcome
 from covering.search.local.descent import Layout
 from covering.search.multistart import patterns
 from covering.search.radius.plane import PlaneOracle
@@ -57,7 +57,7 @@ class ManyCircles:
             raise too_many_circles(len(centers), counts[-1])
         self._keep(self._padded(centers, counts.start), radius)
 
-    def fewest(self, least: int) -> Outcome:
+    def fewest(self, least: int) -> SearchOutcome:
         """Go on from `cover` with all the centres at once."""
         radius, exchange = self._raster.radius, self._exchange()
         promising: list[Layout] = []
@@ -74,7 +74,7 @@ class ManyCircles:
                 self._close_the_last(exchange, promising, radius)
         return self._outcome(is_final=len(self.best.centers) <= least)
 
-    def least_radius(self, balls: int) -> Outcome:
+    def least_radius(self, balls: int) -> SearchOutcome:
         """Lay a grid of so many circles, then thin a finer one, and then move all at once."""
         job, problem = self._job, self._problem
         if len(problem.kept) == balls:
@@ -198,7 +198,7 @@ class ManyCircles:
     def _radius_of(self, centers: Floats) -> float:
         return PlaneOracle(self._plane, centers)(centers, 0.0).radius
 
-    def _outcome(self, is_final: bool) -> Outcome:
+    def _outcome(self, is_final: bool) -> SearchOutcome:
         """`is_final` says that no further work could help."""
         layout = Layout(self.best.centers, self._radius_of(self.best.centers))
-        return Outcome(layout, is_final or self._effort.is_complete)
+        return SearchOutcome(layout, is_final or self._effort.is_complete)

@@ -10,7 +10,7 @@ import numpy as np
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.errors import InputError
-from covering.search.job import Job, Outcome
+from covering.search.job import Job, SearchOutcome
 from covering.search.local.descent import Layout
 from covering.search.multistart.global_search import GlobalSearch
 from covering.status import Status
@@ -19,7 +19,9 @@ TIE = 1e-9
 """A radius this much above the target counts as reaching it: 7 disks of radius 1/2 do cover."""
 
 
-def fewest_balls(job: Job, radius: float, counts: range, known: Layout | None = None) -> Outcome:
+def fewest_balls(
+    job: Job, radius: float, counts: range, known: Layout | None = None
+) -> SearchOutcome:
     """A layout within `radius`, with a number of balls from `counts`. `known` is one already.
 
     Quick searches bracket the number. Then each smaller one gets the full effort until one fails.
@@ -74,17 +76,17 @@ def fewest_balls(job: Job, radius: float, counts: range, known: Layout | None = 
             is_complete = tried[high - 1].is_complete
             break
         high -= 1
-    return Outcome(tried[high].finish(), is_complete or high == counts.start)
+    return SearchOutcome(tried[high].finish(), is_complete or high == counts.start)
 
 
-def _first_covering(job: Job, radius: float, most: int, guess: float) -> Outcome:
+def _first_covering(job: Job, radius: float, most: int, guess: float) -> SearchOutcome:
     """One start with the most balls that are allowed, unless the guess is hopeless."""
     search = GlobalSearch(job, most, lambda layout: None)
     if guess < 4 * most:
         search.run(1)
     if search.best.radius > radius:
         raise _too_many(guess, most)
-    return Outcome(search.best, is_complete=False)
+    return SearchOutcome(search.best, is_complete=False)
 
 
 def _too_many(guess: float, most: int) -> InputError:

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from covering.arrays import Floats
 from covering.budget import Budget, clock
-from covering.solvers.sdp.standard import Blocks, ConicProgram
+from covering.solvers.sdp.standard import ConeSizes, ConicProgram
 
 Point = tuple[Floats, Floats]
 """(y, λ)."""
@@ -119,7 +119,7 @@ def with_qics(program: ConicProgram, accuracy: float, budget: Budget) -> Point:
     return best[1]
 
 
-def _unfolding(blocks: Blocks) -> Any:
+def _unfolding(blocks: ConeSizes) -> Any:
     """The isometry from packed vectors to QICS's, which have whole matrices and no free entries."""
     orders = np.array([1] * blocks.nonnegative + list(blocks.orders), dtype=int)
     rows, columns = (lines[blocks.free :] - blocks.free for lines in blocks.lines)

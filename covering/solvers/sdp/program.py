@@ -16,7 +16,7 @@ from covering.solvers.cones.nonnegative import Nonnegative
 from covering.solvers.cones.product import Product
 from covering.solvers.cones.semidefinite import Semidefinite
 from covering.solvers.packing import triangle
-from covering.solvers.sdp.standard import Blocks, ConicProgram
+from covering.solvers.sdp.standard import ConeSizes, ConicProgram
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ class SemidefiniteProgram:
     def standard_form(self) -> ConicProgram:
         """The dual of this program as the primal there: y = Y[standard_order], and λ = −x."""
         order, diagonal = self.standard_order, -sum(n for n in self.blocks if n < 0)
-        blocks = Blocks(0, diagonal, tuple(n for n in self.blocks if n > 0))
+        blocks = ConeSizes(0, diagonal, tuple(n for n in self.blocks if n > 0))
         matrix = sparse.csr_array(self.slopes[order].T)
         return ConicProgram(-self.constant[order], matrix, self.costs, blocks, units_matter=True)
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from covering.arrays import Bools, Floats, Ints
-from covering.solvers.sdp.standard import Blocks, ConicProgram
+from covering.solvers.sdp.standard import ConeSizes, ConicProgram
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def _split(
         kept = grown
 
 
-def _arrange(blocks: Blocks, kept: Bools, component: Ints) -> tuple[Ints, Blocks]:
+def _arrange(blocks: ConeSizes, kept: Bools, component: Ints) -> tuple[Ints, ConeSizes]:
     """The kept columns in the order of the new blocks. One of order 1 becomes a scalar."""
     columns = np.flatnonzero(kept)
     owner, sizes = component[blocks.lines[0][columns]], np.bincount(component)
@@ -124,4 +124,4 @@ def _arrange(blocks: Blocks, kept: Bools, component: Ints) -> tuple[Ints, Blocks
     free = int(np.count_nonzero(columns < blocks.free))
     orders = tuple(sizes[np.unique(owner[in_matrix])].tolist())
     order = np.argsort(np.where(in_matrix, owner, -1), kind="stable")
-    return columns[order], Blocks(free, int(np.count_nonzero(~in_matrix)) - free, orders)
+    return columns[order], ConeSizes(free, int(np.count_nonzero(~in_matrix)) - free, orders)

@@ -15,7 +15,7 @@ from covering.solvers.packing import pack, triangle, unpack
 
 
 @dataclass(frozen=True)
-class Blocks:
+class ConeSizes:
     """The cone K of vectors with `free` entries, `nonnegative` ones, then packed PSD matrices."""
 
     free: int = 0
@@ -85,7 +85,7 @@ class ConicProgram:
     """A, a sparse array."""
     right_side: Floats
     """b."""
-    blocks: Blocks
+    blocks: ConeSizes
     offset: float = 0.0
     units_matter: bool = False
     """Whether the residuals must be small in these units too, not only in equilibrated ones."""

@@ -11,7 +11,7 @@ from scipy import sparse
 from covering.arrays import Bools, Floats, Ints
 from covering.errors import InputError
 from covering.solvers.packing import unpack
-from covering.solvers.sdp.standard import Blocks, ConicProgram
+from covering.solvers.sdp.standard import ConeSizes, ConicProgram
 from covering.sos.modelling.forms import CANCELLED, Form, Number, PackedMonomial
 from covering.sos.modelling.statement import Unknown
 
@@ -56,7 +56,7 @@ class ArrayModel:
             rows, columns, values = unknown.coefficients
             parts.append((rows + unknown.first, columns + first, values))
         orders = tuple(len(unknown.basis) for unknown in self.unknowns if kind(unknown) == 2)
-        self.blocks = Blocks(counts[0], counts[1], orders)
+        self.blocks = ConeSizes(counts[0], counts[1], orders)
         rows, columns, values = map(np.concatenate, zip(*parts))
         shape = (max((unknown.end for unknown in self.unknowns), default=0), sum(counts))
         self.coefficients = sparse.csr_array((values, (rows, columns)), shape)
@@ -126,7 +126,7 @@ class ArrayModel:
         count, blocks, at = len(products), self.blocks, (self._rows[higher], columns.ravel())
         lifted = sparse.csr_array((self._values[higher], at), (self.row_count, count))[:-1]
         matrix = sparse.hstack([lifted, program.matrix], format="csr")
-        wider = Blocks(blocks.free + count, blocks.nonnegative, blocks.orders)
+        wider = ConeSizes(blocks.free + count, blocks.nonnegative, blocks.orders)
         return ConicProgram(np.zeros(wider.size), matrix, program.right_side, wider)
 
     def _by_row(self, terms: Floats) -> Floats:

@@ -5,7 +5,7 @@ from scipy import sparse
 from covering.budget import Budget
 from covering.solvers.packing import pack
 from covering.solvers.sdp.interior import LIBRARIES, solve_conic
-from covering.solvers.sdp.standard import Blocks, ConicProgram
+from covering.solvers.sdp.standard import ConeSizes, ConicProgram
 
 
 def least_eigenvalue(matrix, sign=1.0):
@@ -14,7 +14,7 @@ def least_eigenvalue(matrix, sign=1.0):
     top = np.column_stack([pack(np.eye(order)), np.zeros(len(entries)), np.eye(len(entries))])
     rows = np.vstack([top, np.eye(top.shape[1])[1]])
     costs = -np.eye(top.shape[1])[0]
-    blocks = Blocks(free=1, nonnegative=1, orders=(order,))
+    blocks = ConeSizes(free=1, nonnegative=1, orders=(order,))
     return ConicProgram(costs, sparse.csr_array(rows), np.append(entries, sign), blocks)
 
 

@@ -9,12 +9,12 @@ from covering.solvers.packing import pack
 from covering.solvers.sdp.augmented import solve_augmented
 from covering.solvers.sdp.interior import solve_conic
 from covering.solvers.sdp.reduction import reduce
-from covering.solvers.sdp.standard import Blocks, ConicProgram
+from covering.solvers.sdp.standard import ConeSizes, ConicProgram
 
 
 def patterned_program(seed):
     """Sparse equations on two matrices, with a fixed trace and a feasible diagonal point."""
-    random, blocks = np.random.default_rng(seed), Blocks(0, 2, (5, 4))
+    random, blocks = np.random.default_rng(seed), ConeSizes(0, 2, (5, 4))
     diagonal = np.equal(*blocks.lines).astype(float)
     rows = random.normal(size=(6, blocks.size)) * (random.random((6, blocks.size)) < 0.04)
     rows = np.vstack([rows, diagonal])
@@ -36,6 +36,8 @@ def test_splitting_keeps_the_optimum(seed):
 
 def test_a_zero_on_the_diagonal_removes_its_row_and_column():
     rows = pack(np.array([np.diag([1.0, 0.0]), [[0.0, 1.0], [1.0, 0.0]], np.diag([0.0, 1.0])]))
-    program = ConicProgram(np.zeros(3), sparse.csr_array(rows), np.eye(3)[2], Blocks(orders=(2,)))
-    assert reduce(program).program.blocks == Blocks(nonnegative=1)
+    program = ConicProgram(
+        np.zeros(3), sparse.csr_array(rows), np.eye(3)[2], ConeSizes(orders=(2,))
+    )
+    assert reduce(program).program.blocks == ConeSizes(nonnegative=1)
     assert reduce(replace(program, right_side=np.array([0, 1e-9, 1]))) is None

@@ -15,7 +15,7 @@ from covering.solvers.sdp.balancing import equilibrate
 from covering.solvers.sdp.interior import solve_conic
 from covering.solvers.sdp.optimality import objective_floor
 from covering.solvers.sdp.reduction import reduce
-from covering.solvers.sdp.standard import Blocks, ConicProgram
+from covering.solvers.sdp.standard import ConeSizes, ConicProgram
 from covering.sos.modelling.arrays import ArrayModel
 from covering.sos.modelling.convex import Ending, solve_convex, without_costs
 from covering.sos.modelling.statement import Unknown
@@ -194,7 +194,7 @@ def _with_slacks(program: ConicProgram, columns: sparse.sparray, costs: Floats) 
     """With more nonnegative entries, after the scalars."""
     blocks, at = program.blocks, program.blocks.scalars
     matrix = sparse.hstack([program.matrix[:, :at], columns, program.matrix[:, at:]], format="csr")
-    wider = Blocks(blocks.free, blocks.nonnegative + len(costs), blocks.orders)
+    wider = ConeSizes(blocks.free, blocks.nonnegative + len(costs), blocks.orders)
     return replace(program, costs=np.insert(program.costs, at, costs), matrix=matrix, blocks=wider)
 
 
