@@ -110,3 +110,27 @@ def test_progress_shows_only_on_a_terminal_and_compiling_once(capsys, monkeypatc
     with output.progress() as show:
         show("search", {"radius": 0.5})
     assert "search  radius 0.5" in capsys.readouterr().err
+
+
+def test_the_stages_are_timed_apart_and_both_bounds_are_told(run):
+    _, answer, _ = run("solve square --radius 0.4 --starts 2 --jobs 1 --gap 1% --json")
+    assert list(answer["times"]) == ["reading", "search", "proof", "bound"]
+    assert sum(answer["times"].values()) == pytest.approx(answer["seconds"])
+    assert answer["lower_balls"] == 4 and answer["lower_radius"] <= 2**0.5 / 4 <= answer["radius"]
+    _, text, _ = run("solve square -m 4 --starts 2 --jobs 1")
+    assert "no 4 balls smaller than 0.353553390" in text
+
+
+def test_check_keeps_its_time_limit(run):
+    code, answer, _ = run("check heart --centers middle.csv --time-limit 1e-9 --jobs 1 --json")
+    assert (code, answer["status"], answer["proved"]) == (1, "time_limit", False)
+
+
+def test_a_terminal_gets_few_of_many_centres_and_loses_none(run, monkeypatch, tmp_path):
+    Path("many.csv").write_text("".join(f"{k / 300}\n" for k in range(301)))
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    _, text, notes = run("check 0<=x<=1 --centers many.csv --jobs 1")
+    (saved,) = tmp_path.glob("covering-*.json")
+    assert len(text.splitlines()) < 50 and "and 271 more" in text and str(saved) in notes[-1]
+    assert len(json.loads(saved.read_text())["centers"]) == 301
