@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from covering.algebra.formulas import read_polynomial
 from covering.algebra.polynomial import Polynomial, Rational, monomial_values
@@ -62,6 +61,8 @@ class Shape:
     def sizes_needed(self, points: Floats, centers: Floats) -> Floats:
         """For each point, the least r at which some shape holds it, if shapes grow with r."""
         if self.is_ball:
+            from scipy.spatial.distance import cdist  # Slow to load, and `minimize` needs none.
+
             return cdist(points, centers, "sqeuclidean").min(axis=1)
         exponents, coefficients = self.polynomial.table
         pairs = np.hstack([np.repeat(points, len(centers), 0), np.tile(centers, (len(points), 1))])
