@@ -79,16 +79,6 @@ def assumed_signs(formula: Any) -> list[tuple[str, str]]:
     return sorted(signs)
 
 
-def require_plain(formula: Any) -> None:
-    """Refuse what sympy may have simplified by assumptions, where those cannot be honoured."""
-    require_unevaluated(formula)
-    for name, operator in assumed_signs(formula) if hasattr(formula, "free_symbols") else ():
-        raise InputError(
-            f"the symbol {name} is declared {operator} 0, and sympy drops what that implies: "
-            "declare it without the assumption, and state the constraint"
-        )
-
-
 def require_unevaluated(formula: Any) -> None:
     if isinstance(formula, bool):
         raise InputError(f"got {formula} for a formula: in sympy, write Eq(a, b) for a == b")

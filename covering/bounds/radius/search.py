@@ -129,6 +129,11 @@ class BoundSearch:
         extent = self.question.extent
         return extent.locator.dimension > 1 and not all(p.equalities for p in extent.original)
 
+    @property
+    def _spread(self) -> int:
+        """The dimension of the region itself: 1 for a curve in the plane."""
+        return max(self.question.region.dimension - (not self._is_solid), 1)
+
     @cached_property
     def _boxes(self) -> Boxes | None:
         is_curved = any(degree > 1 for degree in self.question.extent.locator.degrees)
@@ -143,8 +148,7 @@ class BoundSearch:
             self.question.region.dimension,
             effort.share * QUICK_ROWS if effort.gap is None else MOST_ROWS,
         )
-        spread = n - (not self._is_solid and n > 1)
-        sizes = [detail.size(free, spread, n) for detail in DETAILS]
+        sizes = [detail.size(free, self._spread, n) for detail in DETAILS]
         allowed = [detail for detail, size in zip(DETAILS, sizes) if size <= rows]
         if not allowed and sizes[0] <= MOST_ROWS and not self._boxes:
             allowed = [DETAILS[0]]
@@ -153,10 +157,9 @@ class BoundSearch:
 
     def _weigh(self, balls: int, ceiling: float, detail: Detail, effort: BoundEffort) -> None:
         """Improve the weights while the radius closes in on the largest that they refute."""
-        free, n = balls - len(self.question.kept), self.question.region.dimension
+        free, spread = balls - len(self.question.kept), self._spread
         radius = max((draft.radius for draft in self.best(balls)), default=0.8 * ceiling)
         weighing = Weighing(self.question, radius, free, detail)
-        spread = max(n - (not self._is_solid), 1)
         weighing.at_radius(radius, balls, WARM_UP, effort.budget)
         for round_ in range(2 * ROUNDS):
             effort.budget.report("lower bound", balls=balls, trying_gap=1 - radius / ceiling)

@@ -21,11 +21,9 @@ PI_ABOVE = 355 / 113
 class Boxes:
     """Boxes in the region, found by halving its box until `most` of them have been tried."""
 
-    def __init__(
-        self, question: Question, grid: DecimalGrid, half: Ints, tree: Any, volume: int
-    ) -> None:
+    def __init__(self, grid: DecimalGrid, half: Ints, tree: Any, volume: int) -> None:
         self.grid, self.half, self.tree = grid, half, tree
-        n = question.region.dimension
+        n = len(half)
         ball = PI_ABOVE ** (n / 2) / math.gamma(n / 2 + 1)
         self.dimension, self.unit_balls = n, volume / ball * (1 - 1e-12)
 
@@ -73,7 +71,7 @@ def fill(question: Question, most: int) -> Boxes | None:
         slots = [(pair, side) for pair in pairs for side in (0, 1)]
         middles = (middles[halved, None] + shifts).reshape(-1, n)
     grid.origin = tuple(at + grid.unit * k for at, k in zip(grid.origin, middle.tolist()))
-    return Boxes(question, grid, first, _pruned(root[0]), volume) if volume else None
+    return Boxes(grid, first, _pruned(root[0]), volume) if volume else None
 
 
 def _classify(
