@@ -112,7 +112,10 @@ class BoundSearch:
                     found = weighing.at_radius(radius, balls - 1, sharpness, effort.budget)
                 self.drafts += [found[1]] if found else []
         trees = Trees(self.question, radius, effort.gap is not None, effort.workers, effort.budget)
-        nodes, most = effort.nodes(balls - kept), TREE_BALLS if effort.gap else QUICK_TREE_BALLS
+        nodes, most = (
+            effort.nodes(balls - kept),
+            QUICK_TREE_BALLS if effort.gap is None else TREE_BALLS,
+        )
         # A count well below the covering's takes few nodes, so only the last ones cost anything.
         for count in range(max(refuted() + 1, kept), min(balls, kept + most + 1)):
             if count > refuted() and nodes > 0:
