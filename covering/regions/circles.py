@@ -50,9 +50,9 @@ def uncovered_area(
     area: Geometry, centers: Floats, radius: float, projection: Projection | None
 ) -> Geometry:
     """The part of an area that no circle covers. On a map the circles are those on the ground."""
-    # With these corners the polygon has the circle's area.
     sides = int(np.clip(_GAP_VERTICES // len(centers), 16, 1024))
     angle = 2 * math.pi / sides
+    # With these corners the polygon has the circle's area.
     offsets = _regular_polygon(radius * math.sqrt(angle / math.sin(angle)), sides)
     centers = centers[shapely.dwithin(area.envelope, shapely.points(centers), 2 * radius)]
     rings = centers[:, None] + offsets

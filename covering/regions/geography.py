@@ -16,7 +16,7 @@ import shapely
 from covering.arrays import Bools, Floats
 from covering.errors import InputError
 from covering.regions.globe import follow
-from covering.regions.outlines import Geometry, polygons_in
+from covering.regions.outlines import Geometry, polygons_in, ring_arrays
 from covering.regions.systems import EARTH, PLANAR_HINT, not_degrees
 
 MAX_REACH_KM = 10_000
@@ -25,6 +25,7 @@ MAP_RIM_KM = 19_000
 EDGE_TOLERANCE = 1e-5
 """How far a straight piece on the map may stray from its edge, relative to the region's reach."""
 
+_FINEST_TOLERANCE_KM = 1e-6
 _LEAST_CURVATURE_RADIUS_KM = 6356.752
 
 
@@ -105,7 +106,8 @@ class Projection:
 
     @cached_property
     def _followed_closely(self) -> Geometry:
-        shapely.prepare(outline := shapely.union_all(self._followed(self._tolerance / 5)))
+        outline = shapely.union_all(self._followed(self._tolerance / 5))
+        shapely.prepare(outline)
         return outline
 
     def mapped_outline(self) -> Geometry:
@@ -136,13 +138,12 @@ class Projection:
 
     @property
     def _tolerance(self) -> float:
-        return max(EDGE_TOLERANCE * self.reach, 1e-6)
+        return max(EDGE_TOLERANCE * self.reach, _FINEST_TOLERANCE_KM)
 
     def _followed(self, tolerance: float) -> list[Geometry]:
         parts = []
         for polygon in polygons_in(shapely.segmentize(self.outline, 2.0)):
-            rings = map(shapely.get_coordinates, shapely.get_rings(polygon))
-            shell, *holes = (follow(ring, self.to_km, tolerance) for ring in rings)
+            shell, *holes = (follow(ring, self.to_km, tolerance) for ring in ring_arrays(polygon))
             parts.append(shapely.make_valid(shapely.Polygon(shell, holes), method="structure"))
         return parts
 
@@ -166,12 +167,10 @@ class Projection:
 def require_degrees(points: Floats, hint: str) -> None:
     if (wrong := not_degrees(points)).any():
         x, y = points[wrong.argmax()]
-        swapped = (np.abs(points) <= [90, 180]).all()
-        raise InputError(
-            f"({x:.10g}, {y:.10g}) cannot be a longitude and a latitude in degrees: "
-            + ("put the longitude first, or " if swapped else "")
-            + hint
-        )
+        if (np.abs(points) <= [90, 180]).all():
+            hint = f"put the longitude first, or {hint}"
+        place = f"({x:.10g}, {y:.10g})"
+        raise InputError(f"{place} cannot be a longitude and a latitude in degrees: {hint}")
 
 
 def _border(outline: Geometry) -> Floats:

@@ -5,14 +5,14 @@ longitude and latitude.
 """
 
 import math
-import warnings
 from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
 
-from covering.arrays import Floats
-from covering.regions.outlines import Geometry, polygons_in
+from covering.arrays import Bools, Floats
+from covering.regions.notes import note
+from covering.regions.outlines import Geometry, polygons_in, ring_arrays
 from covering.regions.repair import valid_parts
 from covering.regions.systems import WGS84, CoordinateSystem
 
@@ -26,7 +26,7 @@ _MOST_HALVINGS = 30
 """A conversion jumps where PROJ changes from one datum shift to the next, so halving must stop."""
 _PLAIN_STEP = 270
 """Degrees. An edge this long joins two points that both lie near the 180th meridian."""
-_SLIVER = (2.0, 5.0)
+_SLIVER_WIDTH, _SLIVER_HEIGHT = 2.0, 5.0
 """Degrees. Nobody draws a region this narrow and this tall along the 180th meridian."""
 
 
@@ -45,7 +45,8 @@ def follow(
         for t in (0.25, 0.5, 0.75):
             between = convert(ring[:-1] + t * steps)
             east, north = difference(between, image[:-1] + t * chords).T
-            east = east * np.cos(np.radians(between[:, 1])) if to_degrees else east
+            if to_degrees:
+                east = east * np.cos(np.radians(between[:, 1]))
             gaps = np.maximum(gaps, np.hypot(east, north))
         if not len(bent := np.flatnonzero(gaps > tolerance)):
             break
@@ -70,9 +71,11 @@ def converted(
     tolerance = max(metres, _FINEST_TOLERANCE_METRES) / target.metres
     images = []
     for part in parts:
-        rings = [follow(ring, convert, tolerance, to_degrees=to_degrees) for ring in _rings(part)]
+        rings = [
+            follow(ring, convert, tolerance, to_degrees=to_degrees) for ring in ring_arrays(part)
+        ]
         if to_degrees:
-            images += _with_holes([enclosed_by(ring) for ring in rings])
+            images += _enclosed_with_holes(rings)
         else:
             images += valid_parts(shapely.Polygon(rings[0], rings[1:]))
     return images
@@ -108,20 +111,17 @@ def as_meant(polygon: Geometry) -> Geometry:
     By RFC 7946 an edge from 179° to -179° goes the long way round. Where a ring plainly steps
     across the 180th meridian instead, its longitudes here run on past 180.
     """
-    rings = _rings(polygon)
+    rings = ring_arrays(polygon)
     steps = [_steps_across(ring) for ring in rings]
-    if any(steps):
-        warnings.warn("the outline is read as crossing the 180th meridian", stacklevel=2)
-    elif any(((_spans(ring) > _PLAIN_STEP) & (_spans(ring) < 360)).any() for ring in rings):
-        note = "an edge of more than 270° of longitude is read as going the long way round"
-        warnings.warn(note, stacklevel=2)
     if not any(steps):
+        if any(((spans > _PLAIN_STEP) & (spans < 360)).any() for spans in map(_spans, rings)):
+            note("an edge of more than 270° of longitude is read as going the long way round")
         return polygon
+    note("the outline is read as crossing the 180th meridian")
     shell, *holes = (_the_short_way(r) if step else r for r, step in zip(rings, steps))
     west, east = shell[:, 0].min(), shell[:, 0].max()
     if east - west >= 360 and holes:  # Round a pole, a hole may lie across the shell's seam.
-        parts = _with_holes([enclosed_by(ring) for ring in rings])
-        return shapely.MultiPolygon(parts)
+        return shapely.MultiPolygon(_enclosed_with_holes(rings))
     turns = (round((west + east) / 720 - hole[:, 0].mean() / 360) for hole in holes)
     return shapely.Polygon(shell, [hole + [360 * turn, 0] for hole, turn in zip(holes, turns)])
 
@@ -133,7 +133,7 @@ def _steps_across(ring: Floats) -> bool:
         return False
     as_written, short = shapely.Polygon(ring), shapely.Polygon(_the_short_way(ring))
     west, south, east, north = short.bounds
-    if east == west or (east - west <= _SLIVER[0] and north - south >= _SLIVER[1]):
+    if east == west or (east - west <= _SLIVER_WIDTH and north - south >= _SLIVER_HEIGHT):
         return False
     is_plain = spans[long].min() > _PLAIN_STEP
     if not as_written.is_valid:
@@ -149,14 +149,17 @@ def _steps_across(ring: Floats) -> bool:
 
 def _spans(ring: Floats) -> Floats:
     """The degrees of longitude that each edge spans. Along a pole it has no length."""
+    return np.where(_along_a_pole(ring), 0.0, np.abs(np.diff(ring[:, 0])))
+
+
+def _along_a_pole(ring: Floats) -> Bools:
     at_pole = np.abs(ring[:, 1]) == 90
-    return np.abs(np.diff(ring[:, 0])) * ~(at_pole[1:] & at_pole[:-1])
+    return at_pole[1:] & at_pole[:-1]
 
 
 def _the_short_way(ring: Floats) -> Floats:
     """The ring without jumps in longitude. One that circles a pole is closed along that pole."""
-    at_pole = np.abs(ring[:, 1]) == 90
-    if len(along := np.flatnonzero(at_pole[1:] & at_pole[:-1])):
+    if len(along := np.flatnonzero(_along_a_pole(ring))):
         ring = np.roll(ring[:-1], -1 - along[0], axis=0)  # That edge now closes the ring.
     turns = np.cumsum(np.round(np.diff(ring[:, 0], prepend=ring[0, 0]) / 360))
     ring = ring - np.outer(turns - turns.max(), [360, 0])
@@ -169,13 +172,9 @@ def _the_short_way(ring: Floats) -> Floats:
     return np.vstack([ring, [[ring[-1, 0], pole], [ring[0, 0], pole]]])
 
 
-def _with_holes(areas: Sequence[Geometry]) -> list[Geometry]:
-    shell, *holes = areas
+def _enclosed_with_holes(rings: Sequence[Floats]) -> list[Geometry]:
+    shell, *holes = map(enclosed_by, rings)
     return list(polygons_in(shell - shapely.union_all(holes) if holes else shell))
-
-
-def _rings(polygon: Geometry) -> list[Floats]:
-    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
 
 
 def _shifted(polygon: Geometry, east: float) -> Geometry:

@@ -26,26 +26,30 @@ def honest_name(name: str | None, points: PointSet) -> str:
         return name
     clauses = []
     for piece in points.pieces:
-        signs = [f"{s.polynomial.text(points.variables)} {s.relation} 0" for s in piece.signs]
-        clauses.append(" and ".join(["outline"] * bool(piece.rings) + signs) or "everything")
+        parts = ["outline"] if piece.rings else []
+        clauses.append(" and ".join(parts + sign_texts(piece, points.variables)) or "everything")
     description = " or ".join(clauses) or "nothing"
     is_file_name = name is not None and description == "outline" and name.isalpha()
     return f"outline called {name}" if is_file_name else description
 
 
+def sign_texts(piece: Piece, variables: tuple[str, ...]) -> list[str]:
+    return [f"{sign.polynomial.text(variables)} {sign.relation} 0" for sign in piece.signs]
+
+
 def _fits(name: str, points: PointSet) -> bool:
     def spelt_out(word: re.Match[str]) -> str:
-        formula = NAMED_REGIONS.get(word[0].lower())
-        return f"({formula})" if formula else "and not" if word[0] == "without" else word[0]
+        if formula := NAMED_REGIONS.get(word[0].lower()):
+            return f"({formula})"
+        return "and not" if word[0] == "without" else word[0]
 
     def shapes(pieces: tuple[Piece, ...]) -> set[object]:
         return {(frozenset(piece.signs), bool(piece.rings)) for piece in pieces}
 
     formula = re.sub(r"\w+", spelt_out, "".join(filter(str.isprintable, name)))
     try:
-        variables = tuple(
-            dict.fromkeys(points.variables + names_in(formula, known=points.variables))
-        )
+        mentioned = names_in(formula, known=points.variables)
+        variables = tuple(dict.fromkeys(points.variables + mentioned))
         meant = PointSet.where(read_condition(formula, variables), variables)
     except InputError:
         return True  # A label, which says nothing that could be false.

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from covering.algebra.polynomial import exact
+from covering.arrays import Floats
 from covering.errors import InputError
 from covering.regions.piece import Ring
 
@@ -23,6 +24,11 @@ def polygons_in(geometry: Geometry) -> Iterator[Geometry]:
             yield from polygons_in(part)
     elif geometry.geom_type == "Polygon" and not geometry.is_empty:
         yield geometry
+
+
+def ring_arrays(polygon: Geometry) -> list[Floats]:
+    """The closed rings of a polygon, with the shell first."""
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
 
 
 def require_few_vertices(count: int) -> None:
@@ -55,7 +61,8 @@ def merged(parts: Sequence[Geometry]) -> Geometry:
     """The union of valid polygons, the same whatever their order, direction and first vertex."""
     require_few_vertices(int(shapely.get_num_coordinates(parts).sum()))
     whole = shapely.MultiPolygon(parts)
-    whole = whole if whole.is_valid else shapely.union_all(parts)
+    if not whole.is_valid:
+        whole = shapely.union_all(parts)
     return shapely.normalize(shapely.remove_repeated_points(whole))
 
 
@@ -78,9 +85,9 @@ def rings_of(geometry: Geometry) -> tuple[Ring, ...]:
     """Exact open rings, shells anticlockwise. Parts without area are left out."""
     polygons = shapely.orient_polygons(list(polygons_in(shapely.normalize(geometry))))
     return tuple(
-        tuple((exact(x), exact(y)) for x, y in shapely.get_coordinates(ring)[:-1].tolist())
+        tuple((exact(x), exact(y)) for x, y in ring[:-1].tolist())
         for polygon in polygons
-        for ring in shapely.get_rings(polygon)
+        for ring in ring_arrays(polygon)
     )
 
 

@@ -26,6 +26,10 @@ class Piece:
     strict: frozenset[Polynomial] = frozenset()
     """The inequalities that were given as > 0. Only a difference or a counterexample cares."""
 
+    def __hash__(self) -> int:
+        """By each ring's first vertex: hashing all of a long outline takes a tenth of a second."""
+        return hash((self.inequalities, self.equalities, tuple(ring[:1] for ring in self.rings)))
+
     @staticmethod
     def closure_of(clause: Sequence[Sign]) -> Piece:
         """Each > is relaxed to >=."""

@@ -11,7 +11,7 @@ from typing import Any
 from covering.regions.formats import stored
 from covering.regions.formats.sources import Options, Source, read_all, variable_names
 from covering.regions.geography import Projection
-from covering.regions.named import honest_name
+from covering.regions.named import honest_name, sign_texts
 from covering.regions.outlines import geometry_of
 from covering.regions.piece import Piece
 from covering.regions.sets import Operation, PointSet, combine
@@ -87,9 +87,10 @@ class Region:
         pieces, projection = pieces_of(self), projection_of(self)
         if projection:
             return f"longitude and latitude, mapped in km, distortion {projection.distortion:.3%}"
-        vertices = sum(len(ring) for piece in pieces for ring in piece.rings)
-        facts = [f"{len(pieces)} piece{'s' * (len(pieces) != 1)} in {', '.join(self.variables)}"]
-        facts += [f"{vertices:,} vertices"] * bool(vertices)
+        count = "1 piece" if len(pieces) == 1 else f"{len(pieces)} pieces"
+        facts = [f"{count} in {', '.join(self.variables)}"]
+        if vertices := sum(len(ring) for piece in pieces for ring in piece.rings):
+            facts.append(f"{vertices:,} vertices")
         if system := system_of(self):
             facts.append(f"in the plane of {system.name} ({system.unit})")
         return ", ".join(facts)
@@ -98,11 +99,12 @@ class Region:
         name, summary = html.escape(self.name), html.escape(self._summary())
         lines = [f"<b>Region</b> {name}", f"<small>{summary}</small>"]
         for piece in pieces_of(self)[:_MOST_PIECES_SHOWN]:
-            signs = [f"{s.polynomial.text(self.variables)} {s.relation} 0" for s in piece.signs]
-            formula = textwrap.shorten(" and ".join(signs), 600)
-            lines += [f"<code>{html.escape(formula)}</code>"] if signs else []
-            lines += [geometry_of(piece.rings)._repr_svg_()] if piece.rings else []
-        lines += ["…"] if len(pieces_of(self)) > _MOST_PIECES_SHOWN else []
+            if formula := " and ".join(sign_texts(piece, self.variables)):
+                lines.append(f"<code>{html.escape(textwrap.shorten(formula, 600))}</code>")
+            if piece.rings:
+                lines.append(geometry_of(piece.rings)._repr_svg_())
+        if len(pieces_of(self)) > _MOST_PIECES_SHOWN:
+            lines.append("…")
         return f"<div class='tex2jax_ignore mathjax_ignore'>{'<br>'.join(lines)}</div>"
 
 
@@ -128,8 +130,10 @@ def system_of(region: Region) -> CoordinateSystem | None:
 
 def unit_of(region: Region) -> str | None:
     """The unit of lengths, if it is known."""
+    if projection_of(region):
+        return "km"
     system = system_of(region)
-    return "km" if projection_of(region) else system.unit if system else None
+    return system.unit if system else None
 
 
 def stated_planar(region: Region) -> bool:

@@ -1,12 +1,12 @@
 """Make invalid polygons valid, losing no area, and tell an outline from a heap of points."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
 from covering.errors import InputError
+from covering.regions.notes import note
 from covering.regions.outlines import Geometry, polygons_in
 
 _EDGES_SAMPLED = 200
@@ -52,7 +52,7 @@ def repaired(polygons: Sequence[Geometry]) -> list[list[Geometry]]:
             places += f"; and faults in {len(invalid) - len(worst):,} more polygons"
         share = sum(changes) / area
         change = "no area" if share < 1e-12 else f"{100 * share:.3g}% of its area"
-        warnings.warn(f"the outline is repaired, which changes {change}: {places}", stacklevel=2)
+        note(f"the outline is repaired, which changes {change}: {places}")
     return parts
 
 

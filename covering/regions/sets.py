@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Literal
 
+import numpy as np
 import shapely
 
 from covering.algebra.conditions import MAX_CLAUSES, Condition, Sign, natural_order
@@ -71,8 +72,9 @@ class PointSet:
         drawings do."""
         if (outline := self.outline) is None:
             return False
-        corners = shapely.get_coordinates(box := outline.envelope)
-        size = float((corners.max(axis=0) - corners.min(axis=0)).max())
+        box = outline.envelope
+        corners = shapely.get_coordinates(box)
+        size = float(np.ptp(corners, axis=0).max())
         return fit_degrees(corners) and size < min(180, 4 * box.distance(shapely.Point(0, 0)))
 
     def on_ground(self) -> PointSet:
@@ -150,9 +152,7 @@ def _in_degrees(points: PointSet) -> Geometry:
 
 def _signs(piece: Piece) -> Condition:
     """As they were given: subtracting the closure of an open set would take too much."""
-    strict = (
-        Sign(polynomial, ">") for polynomial in piece.inequalities if polynomial in piece.strict
-    )
+    strict = (Sign(p, ">") for p in piece.inequalities if p in piece.strict)
     closed = (s for s in piece.signs if s.relation == "==" or s.polynomial not in piece.strict)
     return Condition(((*closed, *strict),))
 
@@ -184,8 +184,9 @@ def _outside(piece: Piece, outline: Geometry) -> list[Piece]:
     west, south, east, north = outline.bounds
     pad = max(east - west, north - south) / 4
     bounds = [west - pad, south - pad, east + pad, north + pad]
+    left, bottom, right, top = map(exact, bounds)
     x, y = Polynomial.variables(2)
-    beyond = (side * (u - exact(at)) for side, u, at in zip((-1, -1, 1, 1), (x, y, x, y), bounds))
+    beyond = (-(x - left), -(y - bottom), x - right, y - top)
     far = Condition(tuple((Sign(polynomial, ">="),) for polynomial in beyond))
     return [replace(piece, rings=rings_of(shapely.box(*bounds) - outline)), *_meet(piece, far)]
 

@@ -17,6 +17,7 @@ import pyproj.network
 
 from covering.arrays import Bools, Floats
 from covering.errors import InputError
+from covering.regions.notes import note
 
 PLANAR_HINT = "add --planar (planar=True) to take the coordinates as they are"
 EARTH = pyproj.Geod(ellps="WGS84")
@@ -111,7 +112,7 @@ class CoordinateSystem:
         if not self.is_geographic and self.metres < 2 and fit_degrees(points):
             doubt = "they look like degrees"
         elif area and self != WGS84:
-            width = area.east - area.west + 360 * (area.east < area.west)
+            width = area.east - area.west + (360 if area.east < area.west else 0)
             beside = (east - area.west + margin) % 360 > width + 2 * margin
             if beside or not area.south - margin <= north <= area.north + margin:
                 doubt = "that is far outside the area that the system is made for"
@@ -119,8 +120,7 @@ class CoordinateSystem:
             doubt = "its datum's shift from WGS 84 is not known, and may be hundreds of metres"
         if doubt:
             place = f"longitude {east:.4f}, latitude {north:.4f}"
-            note = f"the coordinates are read in {self.name}, and lie at {place}; but {doubt}"
-            warnings.warn(note, stacklevel=2)
+            note(f"the coordinates are read in {self.name}, and lie at {place}; but {doubt}")
 
     def _lacks_datum_shift(self) -> bool:
         """Whether PROJ took an old ellipsoid for that of WGS 84, in the last conversion to it."""

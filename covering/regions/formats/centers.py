@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from covering.algebra.polynomial import exact
 from covering.errors import InputError
 from covering.regions.formats import json_text, reading, stored
-from covering.regions.formats.features import Degrees, Feature, Label, Wanted, kinds_in
+from covering.regions.formats.features import Degrees, Feature, Label, Wanted, only
 from covering.regions.formats.gis import geojson
 from covering.regions.formats.numbers import read_number
 from covering.regions.formats.placing import placed
@@ -19,6 +19,7 @@ from covering.regions.formats.tables import records, text
 from covering.regions.geography import Projection
 from covering.regions.piece import Point
 from covering.regions.region import Region, may_be_degrees, points_of
+from covering.regions.sets import PointSet
 from covering.regions.systems import WGS84
 
 MAX_BALLS = 200_000
@@ -105,10 +106,8 @@ def _from_data(data: Any, wanted: Wanted, file: reading.File | None) -> Sites:
     elif records.is_data_frame(data):
         features = records.read_frame(data, wanted)
     elif isinstance(theirs := getattr(data, "region", None), Region):  # A result.
-        points = points_of(theirs)
-        system = WGS84 if points.projection else points.system
-        label, names = system.definition if system else None, [*getattr(data, "names", ())]
-        names += [""] * (len(data.centers) - len(names))
+        names = _padded(getattr(data, "names", ()), len(data.centers))
+        label = _label_of(points_of(theirs))
         features = [Feature("row", c, label, n) for c, n in zip(data.centers.tolist(), names)]
     else:
         found = reading.from_json(data, file.layer if file else None, wanted)
@@ -120,17 +119,25 @@ def _from_data(data: Any, wanted: Wanted, file: reading.File | None) -> Sites:
 def _from_result(data: Mapping[str, Any], wanted: Wanted, file: reading.File | None) -> Sites:
     points = _sites(records.read_points(data.get("centers"), wanted), wanted, file).points
     theirs = stored.from_data(data.get("region"))
-    system = WGS84 if theirs.projection else theirs.system
-    labels = (system.definition if system else None,) * len(points)
-    names = data["names"][: len(points)] if isinstance(data.get("names"), list) else []
-    names = clean_names(names + [""] * (len(points) - len(names)))
-    return Sites(points, labels, names, theirs.projection, file)
+    names = _padded(data["names"] if isinstance(data.get("names"), list) else [], len(points))
+    labels = (_label_of(theirs),) * len(points)
+    return Sites(points, labels, clean_names(names), theirs.projection, file)
+
+
+def _label_of(points: PointSet) -> Label:
+    """The system in which a result for this set gives its centres."""
+    system = WGS84 if points.projection else points.system
+    return system.definition if system else None
+
+
+def _padded(names: Sequence[str], count: int) -> list[str]:
+    return [*names[:count], *[""] * (count - len(names))]
 
 
 def _sites(features: list[Feature], wanted: Wanted, file: reading.File | None) -> Sites:
     found = [feature for feature in features if feature.kind in ("point", "row")]
     if not found:
-        raise InputError("there are no centres" + f", only {kinds_in(features)}" * bool(features))
+        raise InputError(f"there are no centres{only(features)}")
     if len(found) > MAX_BALLS:
         raise InputError(f"there are more centres than the limit of {MAX_BALLS:,}")
     points, dimension = [], len(wanted.variables)

@@ -1,6 +1,6 @@
 """What every reader gives: features, in layers."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, Literal, NamedTuple
@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import shapely
 
 from covering.errors import InputError
-from covering.regions.outlines import Geometry
+from covering.regions.outlines import Geometry, ring_arrays
 
 ALL_LAYERS = "*"
 _LAYERS_LISTED = 20
@@ -61,9 +61,8 @@ def features_of(geometry: Geometry | None, label: Label, name: str = "") -> list
         return [feature for part in geometry.geoms for feature in features_of(part, label, name)]
     kind = geometry.geom_type.lower().replace("linearring", "linestring")
     if kind == "polygon":
-        coordinates = list(map(shapely.get_coordinates, shapely.get_rings(geometry)))
-    else:
-        coordinates = geometry.coords[0] if kind == "point" else shapely.get_coordinates(geometry)
+        return [Feature(kind, ring_arrays(geometry), label, name)]
+    coordinates = geometry.coords[0] if kind == "point" else shapely.get_coordinates(geometry)
     return [Feature(kind, coordinates, label, name)]
 
 
@@ -84,12 +83,25 @@ def from_layers(layers: Layers, chosen: str | None, wanted: Wanted) -> list[Feat
     return [feature for name in fitting or contents for feature in contents[name]]
 
 
+def by_label(labels: Iterable[Label]) -> dict[Label, list[int]]:
+    """The positions at which each label stands."""
+    positions: dict[Label, list[int]] = {}
+    for index, label in enumerate(labels):
+        positions.setdefault(label, []).append(index)
+    return positions
+
+
 def kinds_in(features: Iterable[Feature]) -> str:
     """Such as 'a LineString and a Point', for a message."""
     kinds = {feature.kind[:20].title().replace("string", "String") for feature in features}
     return " and ".join(f"a {kind}" for kind in sorted(kinds))
 
 
+def only(features: Sequence[Feature]) -> str:
+    """The end of a message that says what is missing: what there is instead."""
+    return f", only {kinds_in(features)}" if features else ""
+
+
 def _listed(names: Iterable[str]) -> str:
     quoted = [repr(name[:60]) for name in names]
-    return ", ".join(quoted[:_LAYERS_LISTED] + ["…"] * (len(quoted) > _LAYERS_LISTED))
+    return ", ".join(quoted if len(quoted) <= _LAYERS_LISTED else [*quoted[:_LAYERS_LISTED], "…"])

@@ -42,7 +42,7 @@ def is_number(text: str) -> bool:
 def decimal_mark(text: str) -> str:
     """The point or the comma in a number, or nothing."""
     tidy = _tidy(text) or ""
-    return "." if "." in tidy else "," if "," in tidy else ""
+    return next((mark for mark in ".," if mark in tidy), "")
 
 
 def read_number(value: Any) -> Fraction:

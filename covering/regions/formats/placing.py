@@ -1,6 +1,5 @@
 """Bring sites into a region's coordinates, and see that they lie where the region does."""
 
-import warnings
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -8,8 +7,9 @@ import shapely
 
 from covering.arrays import Floats
 from covering.errors import InputError
-from covering.regions.formats.features import Degrees, Label
+from covering.regions.formats.features import Degrees, Label, by_label
 from covering.regions.geography import require_degrees
+from covering.regions.notes import note
 from covering.regions.region import Region, may_be_degrees, points_of, stated_planar, unit_of
 from covering.regions.systems import WGS84, CoordinateSystem, fit_degrees, not_degrees
 
@@ -22,8 +22,8 @@ _REFUSED_KM = 200
 _PLAINLY_NEARER = 20
 """A misreading must bring the sites this many times nearer before it is suspected."""
 _SITES_SAMPLED = 200
-_MISREADINGS = {
-    "with their two coordinates swapped": np.array([[0, 1], [1, 0]]),
+_PLANE_MISREADINGS = {"with their two coordinates swapped": np.array([[0, 1], [1, 0]])}
+_DEGREE_MISREADINGS = _PLANE_MISREADINGS | {
     "with the sign of each longitude changed": np.diag([-1, 1]),
     "with the sign of each latitude changed": np.diag([1, -1]),
     "with both signs changed": np.diag([-1, -1]),
@@ -34,10 +34,7 @@ def placed(points: Floats, labels: Sequence[Label], region: Region) -> Floats | 
     """The sites in the region's plane, or None if they are in it as they stand."""
     target = _Target(region)
     moved = points.copy()
-    indices: dict[Label, list[int]] = {}
-    for index, label in enumerate(labels):
-        indices.setdefault(label, []).append(index)
-    for label, own in indices.items():
+    for label, own in by_label(labels).items():
         system = target.system_of(points[own], label)
         target.refuse_misreading(points[own], system)
         if system and system.unit == "degree":
@@ -71,13 +68,13 @@ class _Target:
         usual, other = (WGS84, self.system) if in_degrees else (self.system, WGS84)
         if usual == other:
             return usual
-        if self._gap(points, other) * _PLAINLY_NEARER < self._gap(points, usual) > self.size:
-            note = f"the sites name no coordinate system, and are read in {other.name}"
-            warnings.warn(f"{note}, where they lie at the region", stacklevel=2)
+        if self._gap(points, usual) > max(self._gap(points, other) * _PLAINLY_NEARER, self.size):
+            reading = f"the sites name no coordinate system, and are read in {other.name}"
+            note(f"{reading}, where they lie at the region")
             return other
         if label is Degrees.STATED and other.is_geographic:
-            note = f"the sites name no datum, and are read in WGS 84, not in {other.name}"
-            warnings.warn(f"{note} as the outline is", stacklevel=2)
+            reading = f"the sites name no datum, and are read in WGS 84, not in {other.name}"
+            note(f"{reading} as the outline is")
         return usual
 
     def _require_no_system(self, points: Floats, label: Label) -> None:
@@ -87,8 +84,8 @@ class _Target:
         is_far = self.hull is not None and self._gap(points, None) > FAR * self.size
         if label is Degrees.BY_CONVENTION and not (is_far and fit_degrees(points)):
             if may_be_degrees(self.region):
-                note = "the region and the sites are taken as plane coordinates"
-                warnings.warn(f"{note}: add --degrees for the ground", stacklevel=2)
+                reading = "the region and the sites are taken as plane coordinates"
+                note(f"{reading}: add --degrees for the ground")
             return
         is_other_unit = is_far and not fit_degrees(shapely.get_coordinates(self.hull))
         if stated_planar(self.region) and not is_other_unit:
@@ -99,8 +96,8 @@ class _Target:
                 return
             said = said if system == WGS84 else system.name
             if not system.is_geographic and self.hull is not None and not is_far:
-                note = f"the region names no coordinate system, and is taken to be in {said}"
-                warnings.warn(f"{note}, as the sites are", stacklevel=2)
+                reading = f"the region names no coordinate system, and is taken to be in {said}"
+                note(f"{reading}, as the sites are")
                 return
         raise InputError(
             f"the sites are in {said}, but the region has no coordinate system: name its system "
@@ -110,7 +107,9 @@ class _Target:
     @property
     def _kilometres(self) -> float:
         """The length of the plane's unit, or 0 if it is not known."""
-        return 1.0 if self.projection else self.system.metres / 1000 if self.system else 0.0
+        if self.projection:
+            return 1.0
+        return self.system.metres / 1000 if self.system else 0.0
 
     def converted(
         self,
@@ -140,7 +139,7 @@ class _Target:
         if self.hull is None or (gap := self._gap(points, system)) <= self.size / 10:
             return
         in_degrees = system is not None and system.is_geographic
-        for words, change in list(_MISREADINGS.items())[: None if in_degrees else 1]:
+        for words, change in (_DEGREE_MISREADINGS if in_degrees else _PLANE_MISREADINGS).items():
             changed = self._gap(points @ change, system)
             if changed * _PLAINLY_NEARER < gap and changed <= self.size:
                 away = f"lie {self._length(gap)} from the region" if gap < np.inf else "are nowhere"
@@ -151,7 +150,7 @@ class _Target:
                 )
                 if gap > self.size and gap * self._kilometres > _REFUSED_KM:
                     raise InputError(message)
-                warnings.warn(message, stacklevel=2)
+                note(message)
                 return
 
     def note_far(self, points: Floats) -> None:
@@ -164,8 +163,8 @@ class _Target:
             which = f"{len(far):,} of the {len(points):,} sites lie far from the region"
             which = "a site lies far from the region" if len(far) == 1 else which
             gap = self._length(self.hull.distance(shapely.Point(points[distances.argmax()])))
-            warnings.warn(f"{which}: site {distances.argmax() + 1} is {gap} away", stacklevel=2)
+            note(f"{which}: site {distances.argmax() + 1} is {gap} away")
 
     def _length(self, length: float) -> str:
-        unit = unit_of(self.region) or ""
-        return f"{length:,.0f} {unit}".strip() if length >= 1000 else f"{length:.3g} {unit}".strip()
+        number = f"{length:,.0f}" if length >= 1000 else f"{length:.3g}"
+        return f"{number} {unit_of(self.region) or ''}".strip()

@@ -1,15 +1,15 @@
 """From the features in a file to a set: settle their coordinate system, repair them, unite them."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
 from covering.errors import InputError
-from covering.regions.formats.features import Degrees, Feature, Label, kinds_in
+from covering.regions.formats.features import Degrees, Feature, Label, by_label, kinds_in, only
 from covering.regions.geography import require_degrees
 from covering.regions.globe import as_meant, converted, in_one_range
+from covering.regions.notes import note
 from covering.regions.outlines import Geometry, merged, polygon_of, require_few_vertices
 from covering.regions.repair import repaired
 from covering.regions.sets import PointSet
@@ -26,9 +26,7 @@ def set_within(
     features = _areas(features)
     polygons = [polygon_of(feature.coordinates) for feature in features]
     require_few_vertices(int(shapely.get_num_coordinates(polygons).sum()))
-    groups: dict[Label, list[int]] = {}
-    for index, feature in enumerate(features):
-        groups.setdefault(feature.label, []).append(index)
+    groups = by_label(feature.label for feature in features)
     vertices = {
         label: shapely.get_coordinates([polygons[i] for i in own]) for label, own in groups.items()
     }
@@ -77,18 +75,17 @@ def _areas(features: Sequence[Feature]) -> list[Feature]:
     if polygons := [feature for feature in features if feature.kind == "polygon"]:
         others = [feature for feature in features if feature.kind != "polygon"]
     else:
-        closed = list(map(_is_closed_line, features))
-        lines = (line for line, is_closed in zip(features, closed) if is_closed)
+        lines = filter(_is_closed_line, features)
         polygons = [line._replace(coordinates=[line.coordinates]) for line in lines]
-        others = [feature for feature, is_closed in zip(features, closed) if not is_closed]
+        others = [feature for feature in features if not _is_closed_line(feature)]
         if polygons:
-            warnings.warn("there is no polygon, so closed lines are read as such", stacklevel=2)
+            note("there is no polygon, so closed lines are read as such")
     if not polygons:
-        found = f", only {kinds_in(others)}" if others else ""
-        hint = "; a list of points is no outline" * any(f.kind == "point" for f in others)
-        raise InputError(f"there is no Polygon or MultiPolygon{found}{hint}")
+        has_points = any(feature.kind == "point" for feature in others)
+        hint = "; a list of points is no outline" if has_points else ""
+        raise InputError(f"there is no Polygon or MultiPolygon{only(others)}{hint}")
     if others:
-        warnings.warn(f"only polygons count, so this is left out: {kinds_in(others)}", stacklevel=2)
+        note(f"only polygons count, so this is left out: {kinds_in(others)}")
     return polygons
 
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
@@ -21,6 +20,7 @@ from covering.regions.formats.tables import records, rings
 from covering.regions.formats.tables import text as text_table
 from covering.regions.formats.toml import read_job
 from covering.regions.named import NAMED_REGIONS
+from covering.regions.notes import note
 from covering.regions.outlines import MAX_VERTICES
 from covering.regions.sets import PointSet, combine
 from covering.regions.systems import WGS84, CoordinateSystem
@@ -81,9 +81,7 @@ def _read(description: Any, options: Options) -> Source:
     elif records.is_data_frame(description):
         features = records.read_frame(description, options.wanted)
         source = Source(options.set_within(features), "outline")
-    elif (
-        isinstance(description, Mapping) or _is_vertices(description) or bbox.from_data(description)
-    ):
+    elif _is_outline_data(description):
         source = Source(_from_data(description, None, options), "outline")
     elif isinstance(description, list | tuple):
         source = read_all(description, options)
@@ -114,13 +112,14 @@ def _from_object(subject: Any, options: Options) -> PointSet:
     features = geojson.read_object(subject, options.wanted)
     label = features[0].label if features else None
     if options.planar is None and isinstance(label, str):
-        crs = getattr(subject, "crs", None)
-        if (
-            getattr(crs, "is_projected", False)
-            or not (CoordinateSystem.named(label) or WGS84).is_geographic
-        ):
+        says_projected = getattr(getattr(subject, "crs", None), "is_projected", False)
+        if says_projected or not (CoordinateSystem.named(label) or WGS84).is_geographic:
             options = replace(options, planar=True)
     return options.set_within(features)
+
+
+def _is_outline_data(data: Any) -> bool:
+    return isinstance(data, Mapping) or _is_vertices(data) or bool(bbox.from_data(data))
 
 
 def _is_vertices(description: Any) -> bool:
@@ -150,8 +149,7 @@ def _from_formula(formula: Any, options: Options) -> Source:
     variables = names_in(formula) if options.variables is None else options.variables
     condition = read_condition(formula, variables)
     if condition.is_strict:
-        note = "regions are closed, so the closure is used: < is read as <=, and > as >="
-        warnings.warn(note, stacklevel=2)
+        note("regions are closed, so the closure is used: < is read as <=, and > as >=")
     points = PointSet.where(condition, variables)
     points = replace(points, system=options.crs) if len(variables) == 2 else points
     return Source(points, " ".join(str(formula).split()))

@@ -1,7 +1,6 @@
 """Regions as they stand in result files."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -17,6 +16,7 @@ from covering.regions import outlines
 from covering.regions.formats.gis import wkt
 from covering.regions.formats.numbers import read_number
 from covering.regions.geography import Projection
+from covering.regions.notes import note
 from covering.regions.piece import Piece, Ring
 from covering.regions.sets import PointSet
 from covering.regions.systems import WGS84, CoordinateSystem
@@ -78,8 +78,8 @@ def checked(data: Any) -> tuple[PointSet, bool]:
             piece = replace(piece, rings=rings)
         pieces.append(piece)
     if not is_whole:
-        note = "the rings in this result file cross, overlap or run the wrong way"
-        warnings.warn(f"{note}, and are redrawn as the checker reads them", stacklevel=2)
+        fault = "the rings in this result file cross, overlap or run the wrong way"
+        note(f"{fault}, and are redrawn as the checker reads them")
     try:
         return _located(PointSet(variables, tuple(pieces)), data), is_whole
     except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError):
@@ -146,17 +146,15 @@ def _wound_around(rings: tuple[Ring, ...]) -> tuple[Ring, ...]:
     kept = []
     for face, point in zip(faces, shapely.get_coordinates(shapely.point_on_surface(faces))):
         turns = np.angle(((ends - point) @ [1, 1j]) * ((starts - point) @ [1, -1j]))
-        kept += [face] if abs(turns.sum()) > np.pi else []
+        if abs(turns.sum()) > np.pi:
+            kept.append(face)
     return outlines.rings_of(shapely.union_all(kept))
 
 
 def _located(points: PointSet, data: Any) -> PointSet:
     """The checker knows only the plane, so see here that a map shows the outline that it names."""
-    system = (
-        CoordinateSystem.named(data["crs"])
-        if "crs" in data and len(points.variables) == 2
-        else None
-    )
+    has_system = "crs" in data and len(points.variables) == 2
+    system = CoordinateSystem.named(data["crs"]) if has_system else None
     if "projection" not in data:
         return replace(points, system=system)
     facts, mapped = data["projection"], points.outline

@@ -6,6 +6,9 @@ import numpy as np
 
 from covering.arrays import Bools, Floats
 
+_HALVINGS = 45
+"""They find a point on an edge to 3e-14 of its length."""
+
 
 def subdivide(chain: Floats, spacing: float) -> Floats:
     """The same chain with no edge longer than `spacing`."""
@@ -23,11 +26,13 @@ def cut(
 ) -> list[Floats]:
     """The stretches of the chain where `holds`. `settle` moves points back to a curved chain."""
     kept = holds(chain)
-    if kept.all():
-        return [chain]
     changes = np.flatnonzero(kept[:-1] != kept[1:])
-    inner, outer = chain[changes + ~kept[changes]], chain[changes + kept[changes]]
-    for _ in range(45 if len(changes) else 0):
+    if not len(changes):
+        return [chain] if kept[0] else []
+    is_leaving = kept[changes, None]
+    inner = np.where(is_leaving, chain[changes], chain[changes + 1])
+    outer = np.where(is_leaving, chain[changes + 1], chain[changes])
+    for _ in range(_HALVINGS):
         middle = settle((inner + outer) / 2)
         is_inner = holds(middle)[:, None]
         inner, outer = np.where(is_inner, middle, inner), np.where(is_inner, outer, middle)

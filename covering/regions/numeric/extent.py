@@ -14,11 +14,18 @@ from covering.errors import InputError
 from covering.regions.numeric.frame import Frame
 from covering.regions.numeric.locator import Locator
 from covering.regions.numeric.sampling import Sample, outline_points, sample, spread
-from covering.regions.piece import Piece
+from covering.regions.piece import Piece, Point
 
 ZOOMS = 12
+"""A piece whose frame has not settled after so many fittings is unbounded."""
 FAR = 1e10
 """A piece that reaches this many times beyond the scale of its coefficients is unbounded."""
+_BLUR = 1e-11
+"""Points this close, relative to their size, may differ by rounding alone."""
+_BLURS_OF_A_POINT = 3
+"""A piece that is a blur in so many frames, each 1e10 times as fine, is one point."""
+_TRIALS = ((32, 600), (512, 60))
+"""Trial points, and the steps that each may take: a few patient ones, then many quick ones."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,24 +71,9 @@ class Extent:
         return self._samples[count]
 
 
-@dataclass(frozen=True)
-class _Key:
-    """Pieces with a quick hash. Hashing all of a long outline takes a tenth of a second."""
-
-    pieces: tuple[Piece, ...]
-
-    def __hash__(self) -> int:
-        return hash(tuple((p.signs, tuple(ring[0] for ring in p.rings)) for p in self.pieces))
-
-
+@lru_cache(maxsize=16)
 def extent_of(pieces: tuple[Piece, ...], dimension: int) -> Extent:
     """Raises InputError for a region that is empty or unbounded."""
-    return _extent_of(_Key(pieces), dimension)
-
-
-@lru_cache(maxsize=16)
-def _extent_of(key: _Key, dimension: int) -> Extent:
-    pieces = key.pieces
     located = [_locate(piece, dimension) for piece in pieces]
     found = [(own, points) for own, points in located if len(points)]
     if not found:
@@ -94,16 +86,10 @@ def _extent_of(key: _Key, dimension: int) -> Extent:
     own_frames = [own if len(points) else frame for own, points in located]
     locator = Locator(pieces, own_frames, frame)
     landmarks = [_transfer(points, own, frame) for own, (_, points) in zip(own_frames, located)]
-    extent = Extent(frame, pieces, locator, tuple(landmarks))
-    if len(found) == 1:
-        return extent
-    outermost = [
-        locator.climb(points, piece, np.zeros((1, dimension)))[0]
-        for piece, points in enumerate(landmarks)
-        if locator.degrees[piece]
-    ]
-    for piece, points in zip(np.flatnonzero(locator.degrees), outermost):
-        landmarks[piece] = _distinct(np.vstack([landmarks[piece], points]))
+    for piece, points in enumerate(landmarks):
+        if len(found) > 1 and locator.degrees[piece]:  # Add the farthest from the common origin.
+            outermost = locator.climb(points, piece, np.zeros((1, dimension)))[0]
+            landmarks[piece] = _distinct(np.vstack([points, outermost]))
     return Extent(frame, pieces, locator, tuple(landmarks))
 
 
@@ -121,7 +107,8 @@ def _locate(piece: Piece, dimension: int) -> tuple[Frame, Floats]:
     else:
         frame = _first_frame(piece, dimension)
     points: Floats = np.empty((0, dimension))
-    random, first_scale, collapses = np.random.default_rng(0), frame.scale, 0
+    random = np.random.default_rng(0)
+    first_scale, blurs = frame.scale, 0
     for zoom in range(ZOOMS):
         locator = Locator([piece], [frame], frame)
         points = _explore(locator, points, random, decades=2 if zoom else 6)
@@ -129,15 +116,16 @@ def _locate(piece: Piece, dimension: int) -> tuple[Frame, Floats]:
             return frame, points
         if float(np.abs(points).max()) * frame.scale > FAR * first_scale:
             break
-        width, point = np.ptp(points, axis=0).max(), _moved(frame, points[0], Fraction(1, 10**10))
-        is_blur = width < 1e-11 * max(1, np.abs(points).max())
-        collapses += is_blur
-        if collapses == 3 or (zoom and frame.scale * 10**13 < max(map(abs, frame.origin))):
-            # One point, as far as floats can tell.
-            near = Frame(tuple(_round(x, Fraction(1, 16)) for x in point.origin), Fraction(1))
+        first_point = _exact_point(frame, points[0])
+        is_blur = np.ptp(points, axis=0).max() < _BLUR * max(1, np.abs(points).max())
+        if is_blur:
+            blurs += 1
+        is_below_floats = zoom > 0 and frame.scale * 10**13 < max(map(abs, frame.origin))
+        if blurs == _BLURS_OF_A_POINT or is_below_floats:
+            near = Frame(_rounded(first_point, Fraction(1, 16)), Fraction(1))
             return near, _transfer(points[:1], frame, near)
         if is_blur:
-            frame, points = point, np.zeros((1, dimension))
+            frame, points = Frame(first_point, frame.scale / 10**10), np.zeros((1, dimension))
             continue
         fitted = _fit(frame, points)
         if fitted == frame or (zoom >= 3 and 1 / 2 <= fitted.scale / frame.scale <= 2):
@@ -148,7 +136,6 @@ def _locate(piece: Piece, dimension: int) -> tuple[Frame, Floats]:
 
 def _first_frame(piece: Piece, dimension: int) -> Frame:
     """The largest scale at which terms of different degrees balance."""
-    identity = Frame((Fraction(0),) * dimension, Fraction(1))
     bits = []
     for sign in piece.signs:
         sizes: dict[int, float] = {}
@@ -158,14 +145,16 @@ def _first_frame(piece: Piece, dimension: int) -> Frame:
         top = sign.polynomial.degree
         bits += [(size - sizes[top]) / (top - low) for low, size in sizes.items() if low < top]
     power = round(max(bits, default=0))
-    return identity if abs(power) < 4 else Frame(identity.origin, Fraction(2) ** power)
+    return Frame(
+        (Fraction(0),) * dimension, Fraction(1) if abs(power) < 4 else Fraction(2) ** power
+    )
 
 
 def _explore(locator: Locator, known: Floats, random: np.random.Generator, decades: int) -> Floats:
     """Points of the only piece: some from scattered trials, then the extremes beyond those."""
     n = locator.dimension
     edge = outline_points(locator, 0, 4000)
-    for count, patience in ((32, 600), (512, 60)):
+    for count, patience in _TRIALS:
         far = random.normal(size=(count, n)) * 10 ** random.uniform(-decades, decades, (count, 1))
         trials = np.vstack([known, np.zeros(n), random.uniform(-1, 1, (2 * count, n)), far])
         points = locator.pull_in(trials, 0, patience)
@@ -177,10 +166,12 @@ def _explore(locator: Locator, known: Floats, random: np.random.Generator, decad
     points = np.vstack([_extremes(points), points[spread(points, 48)]])
     if np.abs(points).max() > FAR:
         return points
-    middle, size = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0).max()
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    size = np.ptp(points, axis=0).max()
     found = [points, locator.climb(points, 0, middle[None])[0]]
     for direction in np.vstack([np.eye(n), -np.eye(n)]):
         leaders = points[np.argsort(points @ direction)[-4:]]
+        # To climb away from a very distant point is to climb in one direction.
         found.append(locator.climb(leaders, 0, (middle - 1e7 * size * direction)[None])[0])
     return _distinct(np.vstack(found))
 
@@ -201,18 +192,17 @@ def _fit(frame: Frame, points: Floats) -> Frame:
     reach = Fraction(np.linalg.norm(points - middle, axis=1).max() or 1.0) * frame.scale
     bits = math.log2(reach.numerator) - math.log2(reach.denominator)
     step = Fraction(2) ** math.floor(bits + 1e-3) / 8
-    origin = tuple(_round(x, step) for x in _moved(frame, middle, Fraction(1)).origin)
+    origin = _rounded(_exact_point(frame, middle), step)
     steps = np.linalg.norm(_transfer(points, frame, Frame(origin, step)), axis=1).max()
     return Frame(origin, step * max(1, math.ceil(steps - 0.01)))
 
 
-def _round(value: Fraction, step: Fraction) -> Fraction:
-    return round(value / step) * step
+def _rounded(point: Point, step: Fraction) -> Point:
+    return tuple(round(x / step) * step for x in point)
 
 
-def _moved(frame: Frame, point: Floats, shrink: Fraction) -> Frame:
-    origin = tuple(at + frame.scale * Fraction(x) for at, x in zip(frame.origin, point))
-    return Frame(origin, frame.scale * shrink)
+def _exact_point(frame: Frame, unit: Floats) -> Point:
+    return tuple(at + frame.scale * Fraction(x) for at, x in zip(frame.origin, unit))
 
 
 def _transfer(points: Floats, source: Frame, target: Frame) -> Floats:

@@ -16,6 +16,8 @@ from covering.regions.numeric.frame import Frame
 from covering.regions.piece import Piece
 
 ASCENT_STEPS = 200
+_CLIMB_PATIENCE = 70
+"""The most steps that a climb may take to bring a point back into its piece."""
 
 
 class Locator:
@@ -24,9 +26,8 @@ class Locator:
 
     def __init__(self, pieces: Sequence[Piece], own_frames: Sequence[Frame], frame: Frame) -> None:
         self.dimension = len(frame.origin)
-        local = [
-            own.piece(Piece(p.inequalities, p.equalities)) for p, own in zip(pieces, own_frames)
-        ]
+        formulas = (Piece(piece.inequalities, piece.equalities) for piece in pieces)
+        local = list(map(Frame.piece, own_frames, formulas))
         self.table = _tabulate(local, own_frames, frame)
         self.degrees = [max((s.polynomial.degree for s in p.signs), default=0) for p in local]
         self.rings = [[frame.exact_to_unit([*r, r[0]]) for r in piece.rings] for piece in pieces]
@@ -52,7 +53,7 @@ class Locator:
 
         Only the polynomials confine the climb; a point that ends off its outline becomes NaN.
         """
-        found = self._climb(points, pieces, centers, neighbors, owners, steps, 70)
+        found = self._climb(points, pieces, centers, neighbors, owners, steps, _CLIMB_PATIENCE)
         found[0][~self.in_outline(found[0], pieces)] = np.nan
         return found
 
@@ -97,10 +98,10 @@ class Locator:
         inside = ~np.isnan(points[:, 0])
         for piece, rings in enumerate(self.rings):
             if rings and (chosen := inside & (pieces == piece)).any():
-                import shapely
+                import shapely  # Workers on a region without an outline need not load it.
 
-                shapely.prepare(outline := self.outline(piece))
-                inside[chosen] = shapely.intersects_xy(outline, points[chosen])
+                shapely.prepare(self.outline(piece))
+                inside[chosen] = shapely.intersects_xy(self.outline(piece), points[chosen])
         return inside
 
     def drawn_in(self, inset: float) -> Locator:
@@ -135,6 +136,7 @@ def _tabulate(pieces: Sequence[Piece], own_frames: Sequence[Frame], frame: Frame
     terms = [term for polynomial in sums for term in polynomial.terms.items()]
     factors = np.zeros((len(terms), 1 + max((p.degree for p in sums), default=0)), np.int64)
     for row, (exponent, _) in zip(factors, terms):
+        # The degree, then each variable as often as it is a factor.
         row[: 1 + sum(exponent)] = [sum(exponent), *(a for a in axes for _ in range(exponent[a]))]
     pairs = [(float(value), float(value - Fraction(float(value)))) for _, value in terms]
     frames = [

@@ -11,6 +11,9 @@ from covering.arrays import Bools, Floats, Ints
 from covering.regions.numeric.chains import cut, subdivide
 from covering.regions.numeric.locator import Locator
 
+_EXTRA_POINTS = 16
+"""Each piece gets these beyond its share, so that a small one is seen too."""
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -36,7 +39,7 @@ def sample(locator: Locator, landmarks: Sequence[Floats], count: int) -> Sample:
     parts = []
     for piece, marks in enumerate(landmarks):
         if len(marks):
-            wanted = int(count * shares[piece]) + 16
+            wanted = int(count * shares[piece]) + _EXTRA_POINTS
             inner, edge = _sample_piece(locator, piece, marks, wanted, random)
             on_boundary = np.arange(len(inner) + len(edge)) >= len(inner)
             parts.append((np.vstack([inner, edge]), np.full(len(on_boundary), piece), on_boundary))
@@ -47,8 +50,9 @@ def _sample_piece(
     locator: Locator, piece: int, marks: Floats, count: int, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
     lower, upper = marks.min(axis=0), marks.max(axis=0)
-    size, shape = float((upper - lower).max()), (count, len(lower))
-    inner, edge = marks[:0], np.vstack([marks, outline_points(locator, piece, count)])
+    size = float((upper - lower).max())
+    inner = np.empty((0, len(lower)))
+    edge = np.vstack([marks, outline_points(locator, piece, count)])
     trials = lower + (upper - lower) * random.uniform(-0.1, 1.1, (2 * count, len(lower)))
     for _ in range(3):
         moved = locator.pull_in(trials, piece)
@@ -58,7 +62,7 @@ def _sample_piece(
         # A box holds few points of a thin part, so later trials scatter round what is known.
         known = np.vstack([inner[spread(inner, count // 2)], edge[spread(edge, count // 2)]])
         reach = size * 10 ** random.uniform(-3.5, -0.5, (count, 1))
-        trials = random.choice(known, count) + reach * random.normal(size=shape)
+        trials = random.choice(known, count) + reach * random.normal(size=(count, len(lower)))
     inner = inner[spread(inner, count * 2 // 3)]
     return inner, np.vstack([marks, edge[spread(edge, count - len(inner))]])
 
@@ -82,7 +86,8 @@ def spread(points: Floats, count: int) -> Ints:
     offsets = points - points.min(axis=0)
     offsets /= offsets.max() + 1e-300
     mixers = np.random.default_rng(0).integers(1, 2**62, points.shape[1])
-    coarse, fine, chosen = -1.0, 30.0, np.zeros(1, np.int64)
+    chosen = np.zeros(1, np.int64)
+    coarse, fine = -1.0, 30.0  # They bracket the level: a grid has 2^level cells a side.
     level = np.log2(count) / points.shape[1]
     for _ in range(10):
         cells = (offsets * 2**level).astype(np.int64) @ mixers

@@ -74,6 +74,7 @@ def write_layer(
 ) -> None:
     geometries: list[Geometry] = sheet.layers()[title]
     is_points = title == "centres"
+    point_type = "Point Z" if geometries[0].has_z else "Point"
     columns = {
         key: np.array(values, dtype=object if isinstance(values[0], str) else type(values[0]))
         for key, values in sheet.columns().items()
@@ -86,7 +87,7 @@ def write_layer(
         list(columns),
         layer=title,
         driver=driver,
-        geometry_type=f"Point{' Z' * geometries[0].has_z}" if is_points else "MultiPolygon",
+        geometry_type=point_type if is_points else "MultiPolygon",
         promote_to_multi=not is_points,
         crs=sheet.system and sheet.system.definition,
         **options,

@@ -5,7 +5,6 @@ for by name. The standard library's parser opens nothing but the text that it is
 """
 
 import re
-import warnings
 from collections.abc import Iterator
 from pyexpat import ErrorString
 from xml.etree import ElementTree
@@ -17,6 +16,7 @@ from covering.errors import InputError
 from covering.regions.formats.features import Feature, Layers, Wanted
 from covering.regions.formats.sheet import Sheet
 from covering.regions.formats.tables.headings import name_in, note_unused_radii
+from covering.regions.notes import note
 from covering.regions.outlines import Geometry, polygons_in
 from covering.regions.systems import WGS84
 
@@ -44,7 +44,7 @@ def layers(text: str, wanted: Wanted) -> Layers:
             name = _text(element, "name") or name_in(fields)
             found.setdefault(folder or "Document", []).extend(_features(element, name))
         elif _tag(element) == "NetworkLink":
-            warnings.warn("the KML links to another file, which is not opened", stacklevel=2)
+            note("the KML links to another file, which is not opened")
         else:
             is_folder = _tag(element) in ("Folder", "Document")
             folder = _text(element, "name") or folder if is_folder else folder

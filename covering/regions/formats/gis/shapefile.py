@@ -1,6 +1,5 @@
 """Shapefiles: one layer, in several files that differ in their suffix."""
 
-import warnings
 from collections.abc import Mapping
 
 from covering.errors import InputError
@@ -8,6 +7,7 @@ from covering.files import as_text
 from covering.regions.formats.features import Feature, Wanted
 from covering.regions.formats.gis import gdal
 from covering.regions.formats.sheet import Sheet
+from covering.regions.notes import note
 
 MAGIC = b"\0\0\x27\x0a"
 SUFFIXES = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -29,8 +29,7 @@ def read(parts: Mapping[str, bytes], wanted: Wanted) -> list[Feature]:
     with gdal.workroom(WHAT, {f"data{s}": data for s, data in parts.items()}) as (pyogrio, folder):
         features = gdal.read_layer(pyogrio, str(folder / "data.shp"), None, wanted)
     if features and features[0].label is None and wanted.kind == "polygon":
-        note = "the shapefile has no .prj file that names its coordinate system"
-        warnings.warn(note, stacklevel=2)
+        note("the shapefile has no .prj file that names its coordinate system")
     return features
 
 

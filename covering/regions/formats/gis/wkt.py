@@ -2,16 +2,20 @@
 
 import re
 import struct
+from collections.abc import Callable
 
 import numpy as np
 import shapely
 
 from covering.errors import InputError
 from covering.regions.formats.features import Feature, Label, features_of
-from covering.regions.outlines import require_few_vertices
+from covering.regions.outlines import Geometry, require_few_vertices
 
 _MOST_COLLECTIONS = 100
 """GEOS reads nested collections by recursion, with no limit of its own."""
+_POINT_CODE, _LINE_CODE, _POLYGON_CODE, _COLLECTION_CODE = 1, 2, 3, 7
+_HAS_Z, _HAS_M, _HAS_SRID = 1 << 31, 1 << 30, 1 << 29
+"""The flags that PostGIS adds to the code of a geometry's kind."""
 _SRID = r"(?:SRID\s*=\s*(?P<srid>-?\d+)\s*;\s*)?"
 _TYPES = (
     r"(?:(?:MULTI)?(?:POLYGON|POINT|LINESTRING)|LINEARRING|GEOMETRYCOLLECTION|CURVEPOLYGON"
@@ -62,7 +66,7 @@ def _parts(text: str) -> list[str]:
     """The text, split after each geometry: at its last bracket, or its last hexadecimal digit."""
     ends, depth = [0], 0
     for mark in re.finditer(r"[()]|EMPTY|empty|\b(?:x|0x)?0[01][0-9A-Fa-f]{40,}", text):
-        depth += (mark[0] == "(") - (mark[0] == ")")
+        depth += {"(": 1, ")": -1}.get(mark[0], 0)
         if not depth:
             ends.append(mark.end())
     parts = (text[start:end].strip(" \t\n;,") for start, end in zip(ends, [*ends[1:], len(text)]))
@@ -73,29 +77,34 @@ def _from_wkt(text: str) -> shapely.Geometry:
     if text.upper().count("COLLECTION") > _MOST_COLLECTIONS:
         raise InputError("the WKT is not valid: its brackets nest too deeply")
     require_few_vertices(text.count(","))
-    try:
-        with np.errstate(invalid="ignore", over="ignore"):
-            geometry = shapely.from_wkt(text, on_invalid="fix")
-            return shapely.from_wkt(text) if geometry is None else geometry
-    except (shapely.errors.ShapelyError, NotImplementedError) as problem:
-        cause = str(problem).removeprefix("ParseException: ").strip()
-        raise InputError(f"the WKT is not valid: {cause[:100]}") from None
+    return _parsed(shapely.from_wkt, text, "WKT")
 
 
 def from_wkb(data: bytes) -> shapely.Geometry:
     _require_shallow(data)
+    return _parsed(shapely.from_wkb, data, "WKB")
+
+
+def _parsed(parse: Callable[..., shapely.Geometry], data: str | bytes, what: str) -> Geometry:
+    """Open rings are closed. What cannot be mended so is parsed again, to hear the cause."""
     try:
-        with np.errstate(invalid="ignore"):
-            geometry = shapely.from_wkb(data, on_invalid="fix")
-            return shapely.from_wkb(data) if geometry is None else geometry
+        with np.errstate(invalid="ignore", over="ignore"):
+            geometry = parse(data, on_invalid="fix")
+            return parse(data) if geometry is None else geometry
     except (shapely.errors.ShapelyError, NotImplementedError) as problem:
         cause = str(problem).removeprefix("ParseException: ").strip()
-        raise InputError(f"the WKB is not valid: {cause[:100]}") from None
+        raise InputError(f"the {what} is not valid: {cause[:100]}") from None
 
 
 def _require_shallow(data: bytes) -> None:
     """Step through the WKB's headers, to refuse what would overflow the stack of GEOS."""
     unread, at = [1], 0  # For each open collection, its parts that are still to come.
+
+    def take(number: str) -> int:
+        nonlocal at
+        at += 4
+        return int(struct.unpack_from(number, data, at - 4)[0])
+
     try:
         while unread:
             if not unread[-1]:
@@ -103,20 +112,22 @@ def _require_shallow(data: bytes) -> None:
                 continue
             unread[-1] -= 1
             number = {0: ">I", 1: "<I"}[data[at]]
-            (code,) = struct.unpack_from(number, data, at + 1)
-            iso, kind = divmod(code & 0xFFFF, 1000)
-            size = 8 * (2 + (iso in (1, 3) or code >> 31) + (iso in (2, 3) or code >> 30 & 1))
-            at += 5 + 4 * (code >> 29 & 1)
-            if kind == 1:
-                at += size
-            elif kind == 2:
-                at += 4 + size * struct.unpack_from(number, data, at)[0]
+            at += 1
+            code = take(number)
+            iso, kind = divmod(code & 0xFFFF, 1000)  # ISO adds 1000 for z, and 2000 for m.
+            extras = (iso in (1, 3) or code & _HAS_Z, iso in (2, 3) or code & _HAS_M)
+            point_size = 8 * (2 + sum(map(bool, extras)))
+            if code & _HAS_SRID:
+                take(number)
+            if kind == _POINT_CODE:
+                at += point_size
+            elif kind in (_LINE_CODE, _POLYGON_CODE):
+                for _ in range(take(number) if kind == _POLYGON_CODE else 1):
+                    points = take(number)
+                    at += point_size * points
             else:
-                (count,), at = struct.unpack_from(number, data, at), at + 4
-                for _ in range(count if kind == 3 else 0):
-                    at += 4 + size * struct.unpack_from(number, data, at)[0]
-                unread += [count] * (kind != 3)
-            if kind > 7 or len(unread) > _MOST_COLLECTIONS:
+                unread.append(take(number))
+            if kind > _COLLECTION_CODE or len(unread) > _MOST_COLLECTIONS:
                 raise InputError("the WKB has curves, or nests too deeply")
     except (struct.error, LookupError):
         raise InputError("the WKB is not valid: it is damaged or cut short") from None

@@ -67,7 +67,7 @@ def split_pair(text: str) -> list[str] | None:
     text = text.strip("()[] ")
     for gap in re.finditer(r"\s*[,;/]\s*|\s+", text):
         halves = [text[: gap.start()], text[gap.end() :]]
-        letters = {sum(map(str.isalpha, half)) > 0 for half in halves}
+        letters = {any(map(str.isalpha, half)) for half in halves}
         if all(map(is_marked_angle, halves)) and len(letters) == 1:
             return halves
         if all(is_number(half) and "." in half and "," not in half for half in halves):

@@ -2,13 +2,13 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 from covering.regions.formats.features import Wanted
+from covering.regions.notes import note
 
 
 def _vocabulary(text: str) -> tuple[str, ...]:
@@ -182,6 +182,5 @@ def note_unused_radii(headings: Sequence[str], wanted: Wanted) -> None:
     for heading in headings:
         is_radius = _has(heading, _RADIUS) or core(heading) in ("r", "rkm", "rm", "radio")
         if is_radius and heading not in wanted.variables:
-            note = f"the column {heading[:40]!r} is not used: all the balls have one radius"
-            warnings.warn(note, stacklevel=2)
+            note(f"the column {heading[:40]!r} is not used: all the balls have one radius")
             return

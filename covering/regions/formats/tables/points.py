@@ -1,19 +1,25 @@
 """Read the exact point in each row of a table, once its columns are known."""
 
-import warnings
 from collections import Counter
 from fractions import Fraction
+from itertools import permutations
 
 from covering.errors import InputError
 from covering.regions.formats.numbers import decimal_mark, is_number, read_number
 from covering.regions.formats.tables.angles import Angle, is_marked_angle, read_angle
 from covering.regions.formats.tables.headings import Axes, angle_parts
+from covering.regions.notes import note
 from covering.regions.piece import Point
 
 Row = tuple[int, list[str]]
 """A row's number and its cells."""
 
 _SUMMARIES = ("total", "sum", "average", "mean")
+
+
+def cell_in(cells: list[str], column: int) -> str:
+    """A row may end before the column."""
+    return cells[column] if column < len(cells) else ""
 
 
 def read_points(
@@ -28,7 +34,7 @@ def read_points(
         try:
             if cells[0].lower().rstrip(":") in _SUMMARIES:
                 raise InputError(f"a row called {cells[0]} is not a point: delete it")
-            if len(cells) <= max(axes.columns) or not all(cells[i] for i in axes.columns):
+            if not all(cell_in(cells, i) for i in axes.columns):
                 raise InputError("a coordinate is missing")
             texts = [" ".join(cells[i] for i in own if i < len(cells)).strip() for own in groups]
             own_marks = {decimal_mark(text): text for text in texts}
@@ -51,9 +57,10 @@ def _with_parts(header: list[str], rows: list[Row], axes: Axes) -> list[list[int
     """Each coordinate's column, with any that hold its minutes, seconds and hemisphere."""
     if axes.degrees and len((named := angle_parts(header, axes))[0]) > 1:
         return named
-    letters = [{"".join(cells[i + 1 : i + 2]).upper() for _, cells in rows} for i in axes.columns]
-    north, east = ([own <= set(pair) for own in letters] for pair in ("NS", "EW"))
-    has_letters = north in ([True, False], [False, True]) and east == north[::-1]
+    letters = [{cell_in(cells, i + 1).upper() for _, cells in rows} for i in axes.columns]
+    has_letters = len(letters) == 2 and any(
+        north <= {"N", "S"} and east <= {"E", "W"} for north, east in permutations(letters)
+    )
     return [[i, i + 1] if has_letters else [i] for i in axes.columns]
 
 
@@ -64,7 +71,7 @@ def _from_angles(texts: list[str], axes: Axes) -> tuple[Fraction, ...]:
             read_number(text)  # Says that it is not a number.
     first, second = (Angle(read_number(t), None) if is_number(t) else read_angle(t) for t in texts)
     if first.axis is None and second.axis is None and not axes.degrees:
-        warnings.warn("angles without N, S, E or W are read with the longitude first", stacklevel=2)
+        note("angles without N, S, E or W are read with the longitude first")
     is_swapped = first.axis == 1 or second.axis == 0
     if is_swapped and (axes.degrees or first.axis == second.axis):
         raise InputError(f"{texts[0]!r} and {texts[1]!r} are not a longitude and a latitude")

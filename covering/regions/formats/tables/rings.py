@@ -1,7 +1,6 @@
 """Split a table of vertices into rings."""
 
 import statistics
-import warnings
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -9,6 +8,7 @@ from covering.errors import InputError
 from covering.regions.formats.features import Feature, Label, features_of
 from covering.regions.formats.numbers import is_number
 from covering.regions.formats.tables.headings import FIELD, RING, core, words_in
+from covering.regions.notes import note
 from covering.regions.outlines import nested, polygon_of
 from covering.regions.piece import Point
 from covering.regions.repair import require_outline
@@ -69,5 +69,5 @@ def _field_names(heading: str, cells: list[str]) -> list[str] | None:
     if not fits:
         return None
     column = f"the column {heading[:40]!r}" if heading else "a column without a heading"
-    warnings.warn(f"{column} is read as the names of separate rings", stacklevel=2)
+    note(f"{column} is read as the names of separate rings")
     return cells

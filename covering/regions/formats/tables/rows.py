@@ -1,7 +1,6 @@
 """Find the points or the geometries in rows of cells, with or without a title and a header."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 
@@ -12,7 +11,8 @@ from covering.regions.formats.numbers import is_number
 from covering.regions.formats.tables import headings, rings
 from covering.regions.formats.tables.angles import is_angle, is_marked_angle, split_pair
 from covering.regions.formats.tables.headings import Axes, axes_in
-from covering.regions.formats.tables.points import Row, read_points
+from covering.regions.formats.tables.points import Row, cell_in, read_points
+from covering.regions.notes import note
 
 SAMPLE = 200
 """The first rows, from which the layout of a table is told."""
@@ -36,8 +36,7 @@ def from_rows(rows: list[Row], wanted: Wanted, *, spaced: bool = False) -> list[
         first = _first_point(rows, axes, below, spaced)
         return under_header(header, rows[first:], wanted)
     if not holds_data(rows, wanted):
-        dimension = len(wanted.variables)
-        raise InputError(f"found no row with {dimension} plain number{'s' * (dimension > 1)}")
+        raise _no_numbers(len(wanted.variables))
     numeric = _numeric_columns(rows[:SAMPLE], len(wanted.variables))
     if numeric and _geometry_column(rows[:SAMPLE], wanted) is None:
         first = _first_point(rows, Axes(tuple(numeric)), None, spaced)
@@ -69,7 +68,7 @@ def under_header(
         axes = axes_in(header, wanted) or _unnamed_axes(header, rows, wanted)
     elif axes.has_rival:
         used = " and ".join(repr(header[i]) for i in axes.columns)
-        warnings.warn(f"of several columns of coordinates, {used} are read", stacklevel=2)
+        note(f"of several columns of coordinates, {used} are read")
     points, in_degrees = read_points(header, rows, axes, place)
     labels = _labels(header, rows, Degrees.STATED if in_degrees else None)
     if wanted.kind == "point":
@@ -78,12 +77,16 @@ def under_header(
     if len(set(labels)) > 1:
         raise InputError("the vertices of an outline must all be in one coordinate system")
     others = (i for i in range(len(rows[0][1])) if i not in axes.columns)
-    columns = [("".join(header[i : i + 1]), _column(rows, i)) for i in others]
+    columns = [(cell_in(header, i), _column(rows, i)) for i in others]
     return rings.outline_of(points, columns, labels[0])
 
 
+def _no_numbers(dimension: int) -> InputError:
+    return InputError(f"found no row with {dimension} plain number{'s' if dimension > 1 else ''}")
+
+
 def _column(rows: list[Row], column: int) -> list[str]:
-    return [cells[column] if column < len(cells) else "" for _, cells in rows]
+    return [cell_in(cells, column) for _, cells in rows]
 
 
 def _is_coordinate(cell: str) -> bool:
@@ -118,9 +121,12 @@ def _named_header(rows: list[Row], wanted: Wanted) -> tuple[list[str], int]:
 
 def _numeric_columns(rows: list[Row], dimension: int) -> list[int]:
     """The columns that hold angles in most rows, or else numbers."""
+    last_first = rows[::-1]  # A tie goes to the later row, which is no title.
     for fits in (is_marked_angle, _is_coordinate):
-        patterns = (tuple(i for i, cell in enumerate(cells) if fits(cell)) for _, cells in rows)
-        counts = Counter(pattern for pattern in [*patterns][::-1] if len(pattern) >= dimension)
+        patterns = (
+            tuple(i for i, cell in enumerate(cells) if fits(cell)) for _, cells in last_first
+        )
+        counts = Counter(pattern for pattern in patterns if len(pattern) >= dimension)
         if counts:
             return list(counts.most_common(1)[0][0])
     return []
@@ -152,7 +158,7 @@ def _unnamed_axes(header: list[str], rows: list[Row], wanted: Wanted) -> Axes:
     dimension = len(wanted.variables)
     numeric = _numeric_columns(rows[:SAMPLE], dimension)
     if not numeric:
-        raise InputError(f"found no row with {dimension} plain number{'s' * (dimension > 1)}")
+        raise _no_numbers(dimension)
     columns = numeric if len(numeric) == dimension else _without_extras(rows, numeric, wanted)
     for name in (header[i] for i in numeric if i < len(header)):
         if dimension == 2 and headings.degree_words(name):
@@ -163,10 +169,10 @@ def _unnamed_axes(header: list[str], rows: list[Row], wanted: Wanted) -> Axes:
     listed = ", ".join(str(i + 1) for i in columns)
     if header:
         names = ", ".join(header[i][:30] for i in columns if i < len(header))
-        note = f"the coordinates are read from columns {listed}, in that order: the headings"
-        warnings.warn(f"{note} {names} are not understood", stacklevel=2)
+        reading = f"the coordinates are read from columns {listed}, in that order"
+        note(f"{reading}: the headings {names} are not understood")
     elif columns != numeric:
-        warnings.warn(f"the coordinates are read from columns {listed}", stacklevel=2)
+        note(f"the coordinates are read from columns {listed}")
     return Axes(tuple(columns))
 
 
@@ -179,7 +185,8 @@ def _without_extras(rows: list[Row], numeric: list[int], wanted: Wanted) -> list
     leading, following = numeric[:dimension], numeric[1 : dimension + 1]
     flat = len({tuple(cells[numeric[dimension] :]) for _, cells in rows}) == 1
     differ = any(_column(rows, i) != _column(rows, j) for i, j in zip(leading, following))
-    if (counts and flat and differ) or len(numeric) - counts > dimension + 1:
+    spare = len(numeric) - dimension
+    if (counts and flat and differ) or spare > (2 if counts else 1):
         raise InputError(
             f"rows have {len(numeric)} numbers where a point has {dimension}: add a header that "
             "names the coordinates, and use semicolons between numbers with decimal commas"
@@ -194,7 +201,7 @@ def _with_pairs_split(
     pairs = (i for i, cell in enumerate(rows[0][1]) if split_pair(cell))
     if len(wanted.variables) != 2 or (column := next(pairs, None)) is None:
         return header, rows
-    heading = "".join(header[column : column + 1])
+    heading = cell_in(header, column)
     order = headings.degree_words(heading)
     names = [("lon", "lat")[axis] for axis in order] + ["name"] if sorted(order) == [0, 1] else []
     cells = zip(_column(rows, column), _names(header, rows, [column]))
@@ -202,8 +209,7 @@ def _with_pairs_split(
     if not names:
         names = ["x", "y", "name"]
         if is_number(split[0][0]):
-            note = f"the pairs in column {column + 1} are read as x, y: the longitude first"
-            warnings.warn(note, stacklevel=2)
+            note(f"the pairs in column {column + 1} are read as x, y: the longitude first")
     return names, [(number, new) for (number, _), new in zip(rows, split)]
 
 

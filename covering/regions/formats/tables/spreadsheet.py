@@ -30,6 +30,6 @@ def _rows(pyogrio: ModuleType, source: str, sheet: str) -> list[Row]:
     )
     # GDAL may have taken the first row for a header. It numbers the fields that have none.
     header = [re.sub(r"^Field\d+$", "", field) for field in facts["fields"]]
-    table = [header] * any(header) + list(zip(*columns))
+    table = ([header] if any(header) else []) + list(zip(*columns))
     texts = (["" if cell is None else str(cell).strip() for cell in row] for row in table)
     return [(number, cells) for number, cells in enumerate(texts, 1) if any(cells)]
