@@ -4,14 +4,29 @@ from pathlib import Path
 import pytest
 
 import covering
+from covering.regions.region import pieces_of
 
 PROOFS = Path(__file__).parents[2] / "benchmarks" / "beaten"
 
 
-@pytest.mark.parametrize("balls", [19, 28, 29, 40, 50, 80, 100])
-def test_the_kept_proofs_stay_valid(balls):
+# The radii that the centres in github.com/johngardenghi/bglcovering need.
+@pytest.mark.parametrize(
+    ("balls", "record"),
+    [
+        (19, 0.1583354251),
+        (28, 0.1275902197),
+        (29, 0.125973043),
+        (40, 0.1058634137),
+        (50, 0.0944155028),
+        (80, 0.0730494825),
+        (100, 0.0649439431),
+    ],
+)
+def test_the_square_is_covered_a_thousandth_below_the_record(balls, record):
     result = covering.load(PROOFS / f"square-{balls}.json")
     assert result.proved and len(result.centers) == balls
+    assert pieces_of(result.region) == pieces_of(covering.Region("square"))
+    assert result.radius < 0.999 * record
 
 
 @pytest.mark.parametrize(("balls", "degrees"), [(100, 12.9360973), (130, 11.3165625)])
