@@ -5,6 +5,7 @@ python benchmarks/proofs.py
 
 import json
 import statistics
+from dataclasses import replace
 from unittest import mock
 
 from margin_program import MarginProgram
@@ -20,7 +21,7 @@ from covering.proof import checker
 from covering.proof.document import Claim
 from covering.proof.leaf import identity
 from covering.proof.tree import subdivision
-from covering.tasks.result import claim_of
+from covering.tasks.findings import claim_of
 
 
 def found_covering(region: str, balls: int) -> Claim:
@@ -28,11 +29,9 @@ def found_covering(region: str, balls: int) -> Claim:
 
 
 def prove(claim: Claim) -> Claim:
-    attempt = prove_covering(
-        claim.region, claim.shape, claim.centers, workers=Workers(1), budget=Budget()
-    )
+    attempt = prove_covering(replace(claim, radius_squared=None), Workers(1), Budget())
     text = json.dumps(attempt.proof, separators=(",", ":"))
-    return Claim(claim.region, claim.shape, claim.centers, attempt.radius_squared, text)
+    return replace(claim, radius_squared=attempt.radius_squared, proof=text)
 
 
 def growth() -> None:

@@ -19,9 +19,9 @@ from measuring import best_time
 
 import covering
 from covering.budget import Budget
-from covering.placement.method import Request
 from covering.placement.starts import Starts
 from covering.placement.unit_covering import UnitCovering
+from covering.problem import CoveringProblem
 from covering.regions.shape import Shape
 
 SEARCH_SECONDS = 3
@@ -76,7 +76,7 @@ def best_start(case: Case) -> tuple[np.ndarray, float]:
     region = covering.Region(case.region)
     ball = Shape.ball(region.dimension)
     shape = Shape.read(case.shape, region.variables) if case.shape else ball
-    problem = UnitCovering(Request(region, shape, case.balls))
+    problem = UnitCovering(CoveringProblem(region, shape, case.balls))
     best = Starts(problem, 0, Budget()).minima[0]
     radius = math.sqrt(problem.size_needed(best) * problem.size_factor)
     return problem.extent.frame.from_unit(best), radius

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import gc
 import math
 import signal
@@ -21,18 +22,21 @@ Progress = Callable[[str, dict[str, float]], None]
 class _Clock(threading.local):
     """Seconds of work. Inside `with clock:` it stands still, for imports and compiling."""
 
-    depth, paused_at, paused_for = 0, 0.0, 0.0
+    depth = 0
+    paused_at = paused_for = 0.0
 
     def __call__(self) -> float:
         return (self.paused_at if self.depth else time.perf_counter()) - self.paused_for
 
     def __enter__(self) -> None:
-        self.paused_at = self.paused_at if self.depth else time.perf_counter()
+        if not self.depth:
+            self.paused_at = time.perf_counter()
         self.depth += 1
 
     def __exit__(self, *exception: object) -> None:
         self.depth -= 1
-        self.paused_for += 0.0 if self.depth else time.perf_counter() - self.paused_at
+        if not self.depth:
+            self.paused_for += time.perf_counter() - self.paused_at
 
 
 clock = _Clock()
@@ -84,11 +88,16 @@ class Stopwatch:
             self.seconds[name] = self.seconds.get(name, 0.0) + clock() - started
 
 
+class _Interrupts:
+    count = 0
+
+
 class Budget:
     """What a loop asks between steps: may I go on, and who wants to hear how it is going?
 
     Inside `with budget:` the first Ctrl-C only marks the budget as spent, so that the loop
-    returns its best result. A second one raises KeyboardInterrupt.
+    returns its best result. A second one raises KeyboardInterrupt. A budget and its children all
+    hear a Ctrl-C that reaches any of them.
     """
 
     def __init__(self, seconds: float | None = None, progress: Progress | None = None) -> None:
@@ -97,8 +106,25 @@ class Budget:
         self.seconds = seconds
         self.progress = progress
         self._started = clock()
-        self._interrupted = False
+        self._interrupts, self._answered = _Interrupts(), 0
         self._outer_handlers: list[Any] = []
+
+    def child(self, seconds: float | None = None, progress: Progress | None = None) -> Budget:
+        """A budget with a time limit of its own, from now, or with none."""
+        child = copy.copy(self)
+        child.seconds, child.progress = seconds, progress or self.progress
+        child._started, child._outer_handlers = clock(), []
+        return child
+
+    def next_stage(self, progress: Progress | None = None) -> Budget:
+        """A child for the work that follows an interrupted stage: only a new Ctrl-C stops it."""
+        child = self.child(progress=progress)
+        child._answered = self._interrupts.count
+        return child
+
+    @property
+    def is_interrupted(self) -> bool:
+        return self._interrupts.count > self._answered
 
     @property
     def elapsed(self) -> float:
@@ -111,7 +137,7 @@ class Budget:
     @property
     def spent(self) -> Status | None:
         """Why the work must stop now, or None."""
-        if self._interrupted:
+        if self.is_interrupted:
             return Status.INTERRUPTED
         return Status.TIME_LIMIT if self.remaining == 0 else None
 
@@ -130,6 +156,6 @@ class Budget:
             signal.signal(signal.SIGINT, signal.default_int_handler if outer is None else outer)
 
     def _interrupt(self, *signal_and_frame: object) -> None:
-        if self._interrupted:
+        if self.is_interrupted:
             raise KeyboardInterrupt
-        self._interrupted = True
+        self._interrupts.count += 1

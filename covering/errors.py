@@ -3,3 +3,8 @@
 
 class InputError(ValueError):
     """Input that cannot be used. The message is one line that names the cause."""
+
+
+def flag(option: str) -> str:
+    """How a message names an option, such as --sos-degree for sos_degree."""
+    return f"--{option.replace('_', '-')}"

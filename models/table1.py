@@ -17,9 +17,10 @@ from pathlib import Path
 from typing import Any
 
 from covering.budget import Budget
+from covering.effort import Effort
 from covering.files import write_atomically
 from covering.placement import newton, published
-from covering.placement.method import Request
+from covering.problem import CoveringProblem
 from covering.regions.region import Region
 from covering.regions.shape import Shape
 from covering.status import Status
@@ -41,11 +42,12 @@ QUICK_EFFORT = 0.1
 def run(method: str, degree: int, full: bool) -> dict[str, Any]:
     started = time.process_time()
     with Budget() as budget:
-        request = Request(Region("disk"), Shape.ball(2), 3, sos_degree=degree, budget=budget)
+        problem = CoveringProblem(Region("disk"), Shape.ball(2), 3)
+        effort = Effort(budget, sos_degree=degree)
         if method == "spg":
-            found = published.place(request, 1.0 if full else QUICK_EFFORT)
+            found = published.place(problem, effort, 1.0 if full else QUICK_EFFORT)
         else:
-            found = newton.place(replace(request, starts=1))
+            found = newton.place(problem, replace(effort, starts=1))
     if found.status is Status.INTERRUPTED:
         sys.exit("interrupted; the finished rows are kept")
     assert found.solution is not None

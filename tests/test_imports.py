@@ -19,6 +19,7 @@ LAYERS = [
     {"bounds"},
     {"proof", "search"},
     {"sos"},
+    {"problem", "effort"},
     {"regions", "solvers", "parallel"},
     {"algebra", "kernels"},
     {"budget", "files"},

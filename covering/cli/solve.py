@@ -1,10 +1,10 @@
 """`covering solve`."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import fields
 
 from covering.budget import Stopwatch
 from covering.cli import output, results
+from covering.placement.methods import method_names
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -15,7 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="R",
         help="in place of -m: the fewest balls of this radius, such as 0.3 or 2km",
     )
-    add("--method", choices=("auto", "spg", "newton", "search"), help="default: auto")
+    add("--method", choices=method_names(), help="default: auto")
     add("--certificate", choices=("putinar", "stengle"), help="for spg and newton")
     add("--sos-degree", type=int, metavar="2d", help="the even degree of the balls' multipliers")
     add("--paper", action="store_const", const=True, help="spg as published")
@@ -37,15 +37,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from covering.tasks.settings import CoverSettings
-
     stopwatch = Stopwatch()
     region = results.region_of(arguments, stopwatch)
-    settings = {field.name: getattr(arguments, field.name) for field in fields(CoverSettings)}
-    CoverSettings.of(region, settings)  # Refuse bad settings before the slow imports.
 
-    from covering.tasks.cover import cover
+    from covering.tasks.cover import SETTINGS, cover
 
+    settings = {name: getattr(arguments, name) for name in SETTINGS}
     running_copy, *others = arguments.output or [None]
     with output.progress() as progress:
         result = cover(region, **settings, save=running_copy, progress=progress)

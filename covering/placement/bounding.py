@@ -9,18 +9,22 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.bounds.radius.grid import without_inexact_pieces
-from covering.bounds.radius.question import Draft, Question
-from covering.bounds.radius.search import BoundEffort, BoundSearch
-from covering.budget import Stopwatch
+from covering.bounds.radius.kind import BoundEffort, Draft
+from covering.bounds.radius.question import Question
+from covering.bounds.radius.search import BoundSearch, kinds_for, refused_options
+from covering.budget import Budget, Stopwatch
+from covering.effort import Effort
+from covering.errors import flag
 from covering.placement.outcome import Outcome
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
 from covering.regions.geography import MAX_REACH_KM
-from covering.regions.piece import Point
 from covering.regions.region import projection_of
 from covering.search.radius.covering_radius import covering_radius
 from covering.status import Status
 
+USUAL_STARTS = 16
+"""After fewer starts, the default effort for the lower bound is less in proportion."""
 BETTER_COVERINGS = 20
 """How often the search for a bound may start again from a better covering."""
 NO_RADIUS = 1e-9
@@ -28,33 +32,56 @@ NO_RADIUS = 1e-9
 DRAFTS_TRIED = 6
 """If so many of the best drafts do not survive rounding, the weaker ones will not either."""
 _CAUSES = {Status.TIME_LIMIT: "the time limit", Status.INTERRUPTED: "an interruption"}
+_OPTION_WORDS = {"shape": "shapes but balls"}
+
+Adopt = Callable[[Floats], Outcome]
+"""Gets the centres of a better covering that the search has met, and returns the best so far."""
 
 
-class Bounding:
-    """The search for the lower bounds of one run. With `target`, also on the number of balls."""
+def with_bounds(
+    best: Outcome, effort: Effort, budget: Budget, adopt: Adopt | None, stopwatch: Stopwatch
+) -> Outcome:
+    """First a fixed amount of work, within `budget`. A gap then gets the time that is left."""
+    problem = best.claim.problem
+    if not kinds_for(problem):
+        words = " with ".join(_OPTION_WORDS.get(o, flag(o)) for o in refused_options(problem))
+        return replace(best, message=f"{best.message}; no lower bound for {words}")
+    if not best.claim.radius:
+        return best
+    bounding = _Bounding(best, stopwatch)
+    share = 1.0 if effort.starts is None else min(effort.starts / USUAL_STARTS, 1.0)
+    bounding.narrow(BoundEffort(budget, effort.workers, share), adopt)
+    if effort.gap is not None and not effort.budget.is_interrupted:
+        budget = budget.child(effort.budget.remaining)
+        bounding.narrow(BoundEffort(budget, effort.workers, gap=effort.gap), adopt)
+    stop = budget.spent
+    budget.report("checking the lower bound")
+    return bounding.finish(effort.gap, stop)
 
-    def __init__(
-        self, best: Outcome, kept: tuple[Point, ...], target: Fraction | None, stopwatch: Stopwatch
-    ) -> None:
-        self.best, self.target, self.stopwatch = best, target, stopwatch
+
+class _Bounding:
+    """The search for the lower bounds of one run. With a given radius, also on the number."""
+
+    def __init__(self, best: Outcome, stopwatch: Stopwatch) -> None:
+        problem = best.claim.problem
+        self.best, self.target, self.stopwatch = best, problem.radius, stopwatch
         self._notes: dict[str, str] = {}
         self._offered: set[int] = set()
         """The numbers of balls for which a covering by fewer has been offered."""
-        self._stretch, region = 1.0, best.claim.region
-        if projection := projection_of(region):
-            places = np.array(kept, dtype=float).reshape(-1, 2)
-            if np.linalg.norm(places, axis=1).max(initial=0) > MAX_REACH_KM:
-                kept, places = (), places[:0]  # The bound for free balls holds too.
-            self._stretch += projection.distortion_with(places)
+        self._stretch = 1.0
+        if projection := projection_of(problem.region):
+            if np.linalg.norm(problem.kept_centers, axis=1).max(initial=0) > MAX_REACH_KM:
+                problem = replace(problem, keep=())  # The bound for free balls holds too.
+            self._stretch += projection.distortion_with(problem.kept_centers)
         with stopwatch.stage("bound"):
-            question = without_inexact_pieces(Question(region, kept))
+            question = without_inexact_pieces(Question(problem))
         self._search = BoundSearch(question, len(best.claim.centers))
-        self._extent = self._search.question.extent
+        self._extent = question.extent
         self._scale = float(self._extent.frame.scale)
-        self._unit_target = float(target or 0) / self._scale * self._stretch
+        self._unit_target = float(self.target or 0) / self._scale * self._stretch
 
-    def narrow(self, effort: BoundEffort, adopt: Callable[[Floats], Outcome] | None) -> None:
-        """Improve the drafts. `adopt` gets each better covering, and returns the best so far."""
+    def narrow(self, effort: BoundEffort, adopt: Adopt | None) -> None:
+        """Improve the drafts, and start again from each better covering."""
         ceiling = math.inf
         for _ in range(BETTER_COVERINGS):
             before = self.best
@@ -73,17 +100,18 @@ class Bounding:
                 self._notes.pop("better", None)
                 continue
             needed = covering_radius(self._extent, centers).radius
-            ceiling, size = min(ceiling, needed), needed * self._scale
+            ceiling = min(ceiling, needed)
             if not self._search.question.left_out:
+                size = needed * self._scale
                 self._notes["better"] = f"centres placed freely cover at about {size:.6g}"
 
     def finish(self, gap: float | None, stop: Status | None) -> Outcome:
         """The best covering with the best drafts that the checker accepts."""
         claim, balls = self.best.claim, len(self.best.claim.centers)
         with self.stopwatch.stage("bound"):
-            claim = self._with_one(claim, self._search.best(balls), 0)
+            claim = self._with_one(claim, self._search.drafts.for_balls(balls))
             if self.target is not None:
-                drafts = self._search.best(balls, self._unit_target)
+                drafts = self._search.drafts.for_fewer(balls, self._unit_target)
                 claim = self._with_one(claim, drafts, self.target)
         notes, status = [self.best.message, *self._notes.values()], self.best.status
         if claim.gap is None:
@@ -93,7 +121,8 @@ class Bounding:
             cause = _CAUSES[stop] if stop else limit
             notes.append(f"the gap stayed above {gap:g} because of {cause}")
             status = stop or status
-        status = Status.INTERRUPTED if stop == Status.INTERRUPTED else status
+        if stop == Status.INTERRUPTED:
+            status = stop
         return replace(self.best, claim=claim, status=status, message="; ".join(notes))
 
     def _work(self, balls: int, ceiling: float, effort: BoundEffort) -> Floats | None:
@@ -108,8 +137,11 @@ class Bounding:
             effort = replace(effort, gap=on_the_map if on_the_map > 0 else effort.gap)
         return self._search.raise_radius(balls, ceiling, effort)
 
-    def _with_one(self, claim: Claim, drafts: list[Draft], least: Fraction | int) -> Claim:
-        """Rounding can cost a draft its lead, so those that might now beat it are written too."""
+    def _with_one(self, claim: Claim, drafts: list[Draft], least: Fraction | int = 0) -> Claim:
+        """The claim with the best draft that the checker accepts, of the radius `least` or more.
+
+        Rounding can cost a draft its lead, so those that might now beat it are written too.
+        """
         best, reached = claim, 0.0
         for draft in drafts[:DRAFTS_TRIED]:
             if reached and (least or draft.radius <= reached):
@@ -122,6 +154,7 @@ class Bounding:
                 self._notes["fault"] = f"the checker refused a bound, by our fault: {problem}"
                 continue
             radius = bounded.bounds[-1].radius
-            if radius >= least and (in_units := radius * self._stretch / self._scale) > reached:
+            in_units = radius * self._stretch / self._scale
+            if radius >= least and in_units > reached:
                 best, reached = bounded, in_units
         return best

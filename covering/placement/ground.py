@@ -20,8 +20,9 @@ _POINTS_SAMPLED = 200
 
 def note_plane_error(claim: Claim) -> None:
     """Warn if the claim is about a plane whose distances differ much from those on the ground."""
-    points = points_of(claim.region)
-    if (system := points.system) is None or points.projection or not claim.shape.is_ball:
+    points = points_of(claim.problem.region)
+    system = points.system
+    if system is None or points.projection or not claim.problem.shape.is_ball:
         return
     centers = np.array(claim.centers, dtype=float)
     vertices = [vertex for piece in points.pieces for ring in piece.rings for vertex in ring]

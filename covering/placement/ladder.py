@@ -13,7 +13,8 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from covering.arrays import Floats
-from covering.placement.method import Placement, Request
+from covering.effort import Effort
+from covering.placement.outcome import Placement
 from covering.placement.starts import Starts, are_alike
 from covering.placement.tracks import TOLERANCE, Answer, Rung, Track, least
 from covering.placement.unit_covering import UnitCovering
@@ -25,6 +26,7 @@ from covering.status import NEARLY, Status
 Item = TypeVar("Item")
 
 _LAST_DEGREE = 20
+"""The degree does not rise by itself above this."""
 _ROW_DEGREES = {2: 14, 3: 6}
 """A row of k balls needs about degree 2k − 2. In these dimensions, a ladder starts no higher."""
 _FINALISTS = (4, 3, 2)
@@ -37,6 +39,8 @@ _DOUBT = 3.0
 """A run may end this many times its estimated gap below where it is."""
 _SAME_CENTERS = 0.1
 """In radii."""
+_SAME_SIZE = 5 * TOLERANCE
+"""Tracks whose r agree to this share differ only by a symmetry, or by idle balls."""
 _LEAST_SIZE = 1e-8
 """The solvers cannot tell a smaller r from 0, which is what a few isolated points need."""
 
@@ -71,9 +75,9 @@ class _Entrant:
 
 
 class Ladder:
-    def __init__(self, request: Request, problem: UnitCovering, solver: Solver) -> None:
-        self._request, self._problem, self._solver = request, problem, solver
-        self._budget = request.budget
+    def __init__(self, problem: UnitCovering, effort: Effort, solver: Solver) -> None:
+        self._problem, self._effort, self._solver = problem, effort, solver
+        self._budget = effort.budget
         self._tracks: list[Track] = []
 
     def climb(self) -> Placement:
@@ -89,19 +93,21 @@ class Ladder:
 
     def _rungs(self) -> Iterator[Rung]:
         """A model that is asked for and too large is refused before any work is done."""
-        request, problem, solver = self._request, self._problem, self._solver
+        effort, problem, solver = self._effort, self._problem, self._solver
         first = _first_degree(problem)
-        degree = first if request.sos_degree is None else request.sos_degree
-        plan = problem.plan(request.certificate, degree, solver.form)
+        degree = first if effort.sos_degree is None else effort.sos_degree
+        plan = problem.plan(effort.certificate, degree, solver.form)
         solver.require_within_limits(plan)
-        if problem.start is None:
+        if effort.start is None:
             scouting = problem.plan("putinar", min(first, degree), solver.form)
             if scouting != plan:
                 yield Rung(scouting, min(first, degree), is_asked_for=False)
         yield Rung(plan, degree)
-        for higher in range(degree + 2, _LAST_DEGREE + 1, 2) if request.sos_degree is None else ():
+        if effort.sos_degree is not None:
+            return
+        for higher in range(degree + 2, _LAST_DEGREE + 1, 2):
             try:
-                lower, plan = plan, problem.plan(request.certificate, higher, solver.form)
+                lower, plan = plan, problem.plan(effort.certificate, higher, solver.form)
                 solver.require_within_limits(plan)
             except ModelTooLarge:
                 return
@@ -111,16 +117,16 @@ class Ladder:
                 yield Rung(plan, higher)
 
     def _first_tracks(self) -> list[Track]:
-        problem, request = self._problem, self._request
+        problem, effort = self._problem, self._effort
         starts: Iterable[Floats]
-        if problem.start is not None:
-            starts = [problem.start]
+        if effort.start is not None:
+            starts = [problem.extent.frame.to_unit(effort.start)]
         else:
-            source = Starts(problem, request.seed, self._budget)
+            source = Starts(problem, effort.seed, self._budget)
             # Many minima of k-means, or many balls, are signs of many minima of the model.
             count = max(3 * len(source.minima) - 2, 2 * problem.balls - 5)
             count = min(count, self._solver.starts_per_ball * problem.balls)
-            starts = itertools.islice(source, request.starts or count)
+            starts = itertools.islice(source, effort.starts or count)
         return [Track(problem, centers) for centers in self._in_time(starts)]
 
     def _race(self, rung: Rung, tracks: list[Track]) -> list[Track]:
@@ -129,9 +135,9 @@ class Ladder:
         Returns the tracks that have not merely repeated another one.
         """
         gaps, entrants = self._solver.gaps, list[_Entrant]()
-        if self._request.sos_degree is not None and len(tracks) == 1:
+        if self._effort.sos_degree is not None and len(tracks) == 1:
             gaps = gaps[-1:]  # There is nothing to decide on the way.
-        is_patient = self._request.starts is not None and tracks is self._tracks
+        is_patient = self._effort.starts is not None and tracks is self._tracks
         for track in tracks if is_patient else self._in_time(tracks):
             run = self._begin(track, rung)
             entrants.append(_Entrant(track, run, self._answer(rung, run, gaps[0])))
@@ -189,7 +195,7 @@ class Ladder:
         if answer.solution.status not in (Status.SOLVED, Status.NEARLY_SOLVED):
             return False
         limit = leader.size
-        if self._request.sos_degree is None:
+        if self._effort.sos_degree is None:
             limit = min(limit, answer.needed, self._lowest())
         return answer.size * (1 - _DOUBT * gap) <= limit
 
@@ -204,8 +210,7 @@ class Ladder:
         lowest, hopeful = self._lowest(), list[Track]()
         for track in sorted(tracks, key=lambda track: track.needed):
             is_open = track.error > TOLERANCE * track.needed and track.idle_rungs < _IDLE_RUNGS
-            # Tracks that agree this well differ only by a symmetry, or by idle balls.
-            is_new = all(track.needed > t.needed * (1 + 5 * TOLERANCE) for t in hopeful)
+            is_new = all(track.needed > other.needed * (1 + _SAME_SIZE) for other in hopeful)
             is_due = not hopeful and (not rung.is_asked_for or len(track.answers) == 1)
             if is_due or (is_open and is_new and track.needed - 2 * track.error < lowest):
                 hopeful.append(track)
@@ -232,10 +237,11 @@ class Ladder:
         if not solution.feasible:
             return solution.status, solution.message
         excess = best.size - self._lowest()
-        if self._request.sos_degree is not None:
-            is_loose = excess > NEARLY * TOLERANCE * best.size
-            advice = f"; a higher degree may lower r by {excess / best.size:.2%} or more" * is_loose
-            return solution.status, solution.message + advice
+        if self._effort.sos_degree is not None:
+            if excess <= NEARLY * TOLERANCE * best.size:
+                return solution.status, solution.message
+            advice = f"a higher degree may lower r by {excess / best.size:.2%} or more"
+            return solution.status, f"{solution.message}; {advice}"
         # Of several starts that came to this r, only one went on to confirm it.
         level = [track for track in self._tracks if track.size <= best.size * (1 + TOLERANCE)]
         doubts = (max(t.error, min(1.0, t.answers[-1].gap) * best.size) for t in level)

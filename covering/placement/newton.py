@@ -6,9 +6,11 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.budget import Budget
+from covering.effort import Effort
 from covering.placement.ladder import Ladder, Run
-from covering.placement.method import Placement, Request
+from covering.placement.outcome import Placement
 from covering.placement.unit_covering import UnitCovering
+from covering.problem import CoveringProblem
 from covering.sos.ball_model.plan import Form, Plan
 from covering.sos.newton.sampled import require_within_limits
 from covering.sos.newton.solver import GAP, NewtonSolver, no_certificate
@@ -18,9 +20,8 @@ _GROWTHS = (1.01, 1.1, 1.3, 2, 4, 16, 256)
 """r is raised by these factors in turn, until the centres have a certificate."""
 
 
-def place(request: Request) -> Placement:
-    problem = UnitCovering(request)
-    return Ladder(request, problem, _Newton(request)).climb()
+def place(problem: CoveringProblem, effort: Effort) -> Placement:
+    return Ladder(UnitCovering(problem), effort, _Newton(effort.budget)).climb()
 
 
 class _Newton:
@@ -29,8 +30,8 @@ class _Newton:
     starts_per_ball = 6
     most_equations = 700
 
-    def __init__(self, request: Request) -> None:
-        self._budget = request.budget
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
         self._solvers: dict[Plan, NewtonSolver] = {}
 
     def require_within_limits(self, plan: Plan) -> None:

@@ -1,12 +1,11 @@
 """Prove that centres cover a region, from the search's estimate of the radius that they need."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
+from covering.algebra.polynomial import exact
 from covering.arrays import Floats
 from covering.budget import Budget, collector_paused
 from covering.parallel import Workers
@@ -17,27 +16,42 @@ from covering.proof.tree.covering import Attempt, Prover
 from covering.regions.formats.centers import exact_points
 from covering.regions.geography import Projection
 from covering.regions.numeric.extent import extent_of
-from covering.regions.piece import Point
-from covering.regions.region import Region, pieces_of, projection_of
-from covering.regions.shape import Shape
+from covering.regions.region import pieces_of, projection_of
 from covering.search.radius.covering_radius import covering_radius
 from covering.search.radius.shape_radius import covering_size
 from covering.status import Status
 
+_TIE = 1e-9
+"""An estimate within this share of the radius asked for may be exactly that radius."""
 _MOST_SUSPECTS = 50
 """The farthest points on the map whose distances are measured again on the ground."""
 
 
-def prove_covering(
-    region: Region,
-    shape: Shape,
-    centers: Sequence[Point],
-    *,
-    radius_squared: Fraction | None = None,
-    workers: Workers,
-    budget: Budget,
-) -> Attempt:
-    """At the given radius, or else at the least one that can be proved."""
+def with_proof(found: Outcome, workers: Workers, budget: Budget) -> tuple[Outcome, Floats]:
+    """`found` with the least radius that is proved, and the points that its method missed."""
+    claim, asked = replace(found.claim, radius_squared=None), found.claim.problem.radius
+    checked, missed = attempt_proof(claim, workers, budget)
+    if asked is not None and not checked.meets_radius and not budget.spent:
+        is_tie = (checked.unproved_radius or 0) <= asked * (1 + _TIE)
+        tight = replace(claim, radius_squared=asked**2)
+        if is_tie and (second := attempt_proof(tight, workers, budget)[0]).proved:
+            checked = second
+    reached, message = found.claim.radius, found.message
+    if checked.proved:
+        if reached is None:
+            message += "; the radius is the one proved for its last centres"
+        return replace(found, claim=checked.claim, message=message), missed
+    if reached is not None:
+        # What the prover saw may be worse than what the method vouched for.
+        radius = max(reached, checked.unproved_radius or 0)
+        claim = replace(claim, radius_squared=exact(radius) ** 2)
+    message += f"; not proved: {checked.message}"
+    return replace(found, claim=claim, status=checked.status, message=message), missed
+
+
+def prove_covering(claim: Claim, workers: Workers, budget: Budget) -> Attempt:
+    """At the claim's radius, or if it has none, at the least one that can be proved."""
+    region, shape, centers = claim.problem.region, claim.problem.shape, claim.centers
     extent = extent_of(pieces_of(region), region.dimension)
     frame = extent.frame
     unit_shape, factor = shape.in_frame(frame)
@@ -50,22 +64,15 @@ def prove_covering(
         return covering_size(extent, unit_shape, unit_centers, points) * float(factor)
 
     prover = Prover(extent, shape, centers, workers, budget)
-    if radius_squared is None:
+    if claim.radius_squared is None:
         return prover.least_radius(estimate)
-    return prover.at_radius(radius_squared, estimate(unit_centers[:0]))
+    return prover.at_radius(claim.radius_squared, estimate(unit_centers[:0]))
 
 
 @collector_paused()
 def attempt_proof(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outcome, Floats]:
     """Prove a claim, at the least radius if it has none. Also give points that samples missed."""
-    attempt = prove_covering(
-        claim.region,
-        claim.shape,
-        claim.centers,
-        radius_squared=claim.radius_squared,
-        workers=workers,
-        budget=budget,
-    )
+    attempt = prove_covering(claim, workers, budget)
     estimate = math.sqrt(max(attempt.estimate, 0)) if math.isfinite(attempt.estimate) else None
     status = budget.spent or Status.UNDECIDED
     outcome = Outcome(claim, status, attempt.message, unproved_radius=estimate)
@@ -78,16 +85,17 @@ def attempt_proof(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outco
         except InvalidProof as problem:
             outcome = replace(outcome, message=f"the checker refused the proof: {problem}")
     elif attempt.witness is not None and claim.radius_squared is not None:
-        if projection := projection_of(claim.region):
+        if projection := projection_of(claim.problem.region):
             return _refuted_on_the_ground(outcome, claim, projection), attempt.missed
-        near, exact = tuple(attempt.missed[-1].tolist()), attempt.witness
-        outcome = replace(outcome, status=Status.REFUTED, witness=near, exact_witness=exact)
+        near, point = tuple(attempt.missed[-1].tolist()), attempt.witness
+        outcome = replace(outcome, status=Status.REFUTED, witness=near, exact_witness=point)
     return outcome, attempt.missed
 
 
 def _refuted_on_the_ground(outcome: Outcome, claim: Claim, projection: Projection) -> Outcome:
     """The map lengthens distances, so a point that is missed there may yet be covered."""
-    extent, centers = extent_of(pieces_of(claim.region), 2), np.array(claim.centers, dtype=float)
+    extent = extent_of(pieces_of(claim.problem.region), 2)
+    centers = np.array(claim.centers, dtype=float)
     farthest = covering_radius(extent, extent.frame.to_unit(centers)).points[:_MOST_SUSPECTS]
     suspects = projection.nearest_inside(extent.frame.from_unit(farthest))
     gaps = np.array([projection.ground_distances(point, centers).min() for point in suspects])

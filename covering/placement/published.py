@@ -6,30 +6,32 @@ from scipy.spatial.distance import cdist
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.placement.method import Placement, Request
+from covering.effort import Effort
+from covering.placement.outcome import Placement
 from covering.placement.unit_covering import UnitCovering
+from covering.problem import CoveringProblem
 from covering.regions.shape import Shape
 from covering.sos.first_order import published
 
 _DEGREE = 4
 
 
-def place(request: Request, effort: float = 1.0) -> Placement:
-    """`effort` scales the steps that the subproblems get."""
-    problem, budget = UnitCovering(request), request.budget
-    degree = _DEGREE if request.sos_degree is None else request.sos_degree
-    plan = problem.plan(request.certificate, degree, "paper")
-    if problem.start is not None:
-        centers = problem.start
-    elif request.region.dimension == 2:
-        centers = _polygon(problem.balls)
+def place(problem: CoveringProblem, effort: Effort, step_share: float = 1.0) -> Placement:
+    """`step_share` scales the steps that the subproblems get."""
+    unit, budget = UnitCovering(problem), effort.budget
+    degree = _DEGREE if effort.sos_degree is None else effort.sos_degree
+    plan = unit.plan(effort.certificate, degree, "paper")
+    if effort.start is not None:
+        centers = unit.extent.frame.to_unit(effort.start)
+    elif problem.region.dimension == 2:
+        centers = _polygon(unit.balls)
     else:
-        centers = _start_outside_the_plane(problem, request.seed, budget)
+        centers = _start_outside_the_plane(unit, effort.seed, budget)
     # The second coordinate of the first centre, which a rotation could always bring to 0.
-    held = [2] if problem.start is None and _is_round(problem) else []
+    held = [2] if effort.start is None and _is_round(unit) else []
     unknowns = np.append(1.0, centers)
-    solution = published.solve(plan.program(), unknowns, budget, problem.repaired, held, effort)
-    return problem.placement(solution, plan, degree)
+    solution = published.solve(plan.program(), unknowns, budget, unit.repaired, held, step_share)
+    return unit.placement(solution, plan, degree)
 
 
 def _polygon(balls: int) -> Floats:

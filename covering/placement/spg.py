@@ -5,11 +5,13 @@ from functools import partial
 import numpy as np
 
 from covering.arrays import Floats
+from covering.effort import Effort
 from covering.placement import published
 from covering.placement.ladder import Ladder, Run
-from covering.placement.method import Placement, Request
+from covering.placement.outcome import Placement
 from covering.placement.tracks import TOLERANCE
 from covering.placement.unit_covering import UnitCovering
+from covering.problem import CoveringProblem
 from covering.sos.ball_model.plan import Form, Plan
 from covering.sos.first_order.lowering import Lowered, lower
 from covering.sos.first_order.spg import GAP, MAX_ITERATIONS, SpgRun
@@ -22,11 +24,11 @@ _RUNG_ITERATIONS = 100
 """For each gap. A run that needs more is as a rule quicker at the next degree."""
 
 
-def place(request: Request) -> Placement:
-    if request.paper:
-        return published.place(request)
-    problem = UnitCovering(request)
-    return Ladder(request, problem, _Spg(request, problem)).climb()
+def place(problem: CoveringProblem, effort: Effort) -> Placement:
+    if effort.paper:
+        return published.place(problem, effort)
+    unit = UnitCovering(problem)
+    return Ladder(unit, effort, _Spg(unit, effort)).climb()
 
 
 class _Spg:
@@ -34,9 +36,9 @@ class _Spg:
     starts_per_ball = 2
     most_equations = 800
 
-    def __init__(self, request: Request, problem: UnitCovering) -> None:
-        self._problem, self._budget = problem, request.budget
-        can_rise = request.sos_degree is None
+    def __init__(self, problem: UnitCovering, effort: Effort) -> None:
+        self._problem, self._budget = problem, effort.budget
+        can_rise = effort.sos_degree is None
         self.gaps: tuple[float, ...] = (1e-2, 1e-3, 2e-5, TOLERANCE / 2 if can_rise else GAP)
         self._iterations = _RUNG_ITERATIONS if can_rise else MAX_ITERATIONS
         self._lowered: dict[Plan, Lowered] = {}

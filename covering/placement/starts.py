@@ -11,6 +11,7 @@ from covering.placement.unit_covering import UnitCovering
 from covering.search.local.kmeans import kmeans
 
 _COARSE_POWERS, _FINE_POWERS = np.linspace(1, 12, 30), np.linspace(12, 40, 20)
+"""Rounds of k-means. Ever higher powers of the distance lead towards the least maximum."""
 _COARSE_POINTS = 25
 """For each ball, times the square of the dimension."""
 _FINE_SAMPLE = 2000
@@ -22,6 +23,7 @@ _ALIKE = 0.1
 _JITTER = 0.05
 """In radii. It breaks symmetries, which k-means keeps and the best covering may not have."""
 _CLOUD = 500
+"""Points for each dimension, to which an ellipsoid like the shape is fitted."""
 
 
 class Starts:

@@ -10,6 +10,8 @@ from covering.sos.program import Iteration, Solution
 
 TOLERANCE = 2e-6
 """The share of r within which it counts as solved: 1e-6 of a ball's radius."""
+_IDLE_GAIN = 0.1
+"""A rung that gains less than this share of a track's error has been idle."""
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Rung:
     plan: Plan
     degree: int
     is_asked_for: bool = True
-    """False for a rung that only finds starts for the certificate or the degree of the request."""
+    """False for a rung that only finds starts for the certificate or the degree asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +85,8 @@ class Track:
             self.centers = answer.centers
         if answer.solution.feasible:
             self.error = max(self.size - self.needed, abs(answer.size - before))
-        is_idle = len(self.answers) > 1 and before - answer.size < 0.1 * self.error < math.inf
+        is_known = len(self.answers) > 1 and math.isfinite(self.error)
+        is_idle = is_known and before - answer.size < _IDLE_GAIN * self.error
         self.idle_rungs = self.idle_rungs + 1 if is_idle else 0
 
 

@@ -6,7 +6,8 @@ from functools import cache, cached_property
 import numpy as np
 
 from covering.arrays import Floats
-from covering.placement.method import Placement, Request
+from covering.placement.outcome import Placement
+from covering.problem import CoveringProblem
 from covering.regions.numeric.extent import extent_of
 from covering.regions.piece import Piece
 from covering.regions.region import pieces_of
@@ -19,6 +20,9 @@ from covering.sos.certificates.positivstellensatz import Certificate, certificat
 from covering.sos.program import Solution
 
 _SAMPLE = 2000
+"""Points for a quick look at the size that centres need."""
+_REPAIR_MARGIN = 0.03
+"""A repaired r is above what its centres need by this share of what it was short."""
 _UNCOVERED = 1e-8
 """An r that is short of what its centres need by a larger share leaves a point uncovered."""
 
@@ -26,17 +30,16 @@ _UNCOVERED = 1e-8
 class UnitCovering:
     """Its unknowns are those of the covering model: r, then the centres one after the other."""
 
-    def __init__(self, request: Request) -> None:
-        self.extent = extent_of(pieces_of(request.region), request.region.dimension)
-        self.shape, self.size_factor = request.shape.in_frame(self.extent.frame)
-        self.balls = request.balls or 1
-        self.start = None if request.start is None else self.extent.frame.to_unit(request.start)
+    def __init__(self, problem: CoveringProblem) -> None:
+        self.extent = extent_of(pieces_of(problem.region), problem.region.dimension)
+        self.shape, self.size_factor = problem.shape.in_frame(self.extent.frame)
+        self.balls = problem.balls or 1
         self._fit = cache(lambda piece: Coordinates.fitted(piece, self.extent.points))
         self._sizes: dict[bytes, float] = {}
 
-    def plan(self, certificate: str | Certificate, degree: int, form: Form) -> Plan:
+    def plan(self, certificate: str | Certificate | None, degree: int, form: Form) -> Plan:
         # Where all products have multipliers, each cut would double the model.
-        certificate = certificate_from(certificate)
+        certificate = certificate_from(certificate or "putinar")
         is_plain = form == "paper" or (0, 1) in certificate.products(2)
         return covering_plan(
             self.extent.pieces if is_plain else self._cut_pieces,
@@ -79,9 +82,9 @@ class UnitCovering:
         """
         needed = self.size_needed(self.centers(unknowns))
         shortfall = needed - unknowns[0]
-        if shortfall <= _UNCOVERED * needed < np.inf:
+        if np.isfinite(needed) and shortfall <= _UNCOVERED * needed:
             return None
-        return np.append(needed + 0.03 * shortfall, unknowns[1:])
+        return np.append(needed + _REPAIR_MARGIN * shortfall, unknowns[1:])
 
     def placement(self, solution: Solution, plan: Plan, degree: int) -> Placement:
         factor, centers = float(self.size_factor), self.centers(solution.unknowns)

@@ -15,8 +15,8 @@ from covering.regions.geography import MAP_RIM_KM, Projection
 
 _GRID = 161
 _MOST_LINES = 6
-_LABEL_GAP = 0.13
-"""The share of an axis that one label needs."""
+_LABEL_GAPS = (0.13, 0.065)
+"""The share of each axis that one label needs."""
 
 
 def draw(axes: Any, projection: Projection) -> None:
@@ -32,6 +32,7 @@ def draw(axes: Any, projection: Projection) -> None:
     east = middle + _wrapped(east - middle)
     for values, axis, along, letters in ((east, 0, xs, "EW"), (north, 1, ys, "NS")):
         ticks: dict[float, str] = {}
+        room = _LABEL_GAPS[axis] * np.ptp(along)
         levels = _levels(values[~is_off])
         decimals = max(0, math.ceil(-math.log10(levels[1] - levels[0]) - 1e-6))
         for level in levels:
@@ -40,9 +41,7 @@ def draw(axes: Any, projection: Projection) -> None:
             lines: Any = contourpy.contour_generator(xs, ys, field).lines(0)
             axes.add_collection(LineCollection(lines, **style.GRATICULE), autolim=False)
             for at in _crossings(along, field.T[0] if axis else field[0]):
-                if all(
-                    abs(at - other) > _LABEL_GAP * np.ptp(along) / (1 + axis) for other in ticks
-                ):
+                if all(abs(at - other) > room for other in ticks):
                     ticks[at] = _label(level, decimals, letters)
         (axes.xaxis, axes.yaxis)[axis].set_ticks(list(ticks), list(ticks.values()))
     _scale_bar(axes, right - left)
@@ -69,7 +68,8 @@ def _wrapped(degrees: Any) -> Any:
 
 def _label(degrees: float, decimals: int, letters: str) -> str:
     degrees = round(float(_wrapped(degrees)), decimals)
-    return f"{abs(degrees):.{decimals}f}°{letters[degrees < 0] if degrees % 180 else ''}"
+    letter = letters[0] if degrees > 0 else letters[1]
+    return f"{abs(degrees):.{decimals}f}°{letter if degrees % 180 else ''}"
 
 
 def _scale_bar(axes: Any, width: float) -> None:

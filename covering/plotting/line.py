@@ -47,7 +47,8 @@ def _intervals(
     steps = np.diff(joined, prepend=0, append=0)
     starts, stops = points[steps == 1], points[steps == -1]
     axes.hlines(np.full(len(starts), height), starts, stops, color=color, linewidth=4)
-    ends = points[np.append(joined, 0) & np.insert(joined, 0, 0) == 0]
+    is_joined_on_both_sides = np.append(joined, 0) & np.insert(joined, 0, 0)
+    ends = points[is_joined_on_both_sides == 0]
     axes.plot(ends, np.full(len(ends), height), "o", color=color, markersize=5)
 
 

@@ -50,10 +50,9 @@ def draw(axes: Any, scene: Scene) -> None:
         )
         within = frame if tracing.areas.is_empty else tracing.areas
         _lines(axes, walls & within, color=style.BALL, linewidth=width)
-        for number, center in enumerate(
-            scene.centers if len(scene.centers) <= MOST_NUMBERED else []
-        ):
-            axes.annotate(str(number), center, (4, 4), textcoords="offset points", fontsize=9)
+        if len(scene.centers) <= MOST_NUMBERED:
+            for number, center in enumerate(scene.centers):
+                axes.annotate(str(number), center, (4, 4), textcoords="offset points", fontsize=9)
     if scene.boxes is not None:
         rings = shapely.get_exterior_ring(shapely.box(*scene.boxes[0].T, *scene.boxes[1].T))
         _lines(axes, shapely.multilinestrings(rings), color=style.ALERT, linewidth=0.4, zorder=4)

@@ -45,7 +45,8 @@ def plot(
     if title is None:
         name = region.name if len(region.name) <= 60 else region.name[:59] + "…"
         title = f"{name}\n{headline(result)}" if result else name
-        title += f"\n{floor}" if result and (floor := bound_line(result)) else ""
+        if result and (floor := bound_line(result)):
+            title += f"\n{floor}"
 
     if result and kind == "history":
         if not result.history:
@@ -95,7 +96,7 @@ def _draw_scene(scene: Scene, axes: Any, path: FilePath | None) -> Any:
         below = {
             "loc": "upper center",
             "bbox_to_anchor": (0.5, 0),
-            "borderaxespad": 4 * (dimension < 3),
+            "borderaxespad": 0 if dimension == 3 else 4,
         }
         axes.legend(
             ncols=4,

@@ -15,7 +15,8 @@ from covering.proof.lower_bound import places_of
 from covering.regions.geography import Projection
 from covering.regions.piece import Piece
 from covering.regions.region import Region, pieces_of, projection_of, unit_of
-from covering.tasks.result import Result, claim_of
+from covering.tasks.findings import claim_of
+from covering.tasks.result import Result
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Scene:
     def of_result(result: Result, kind: str) -> Scene:
         cells = kind == "cells"
         claim, bare = claim_of(result), Scene.of_region(result.region)
-        centers = np.array(claim.centers, dtype=float)
+        shape, centers = claim.problem.shape, np.array(claim.centers, dtype=float)
         size = float(np.clip(40 / len(centers) ** 0.5, 2, 6))
         marks = [
             (centers[result.kept :], style.CENTER, size),
@@ -62,15 +63,15 @@ class Scene:
             point = bare.projection.to_km(point) if bare.projection else point
             marks.append((point, style.WITNESS, 12.0))
         radius, shapes = None, []
-        if cells and not claim.shape.is_ball:
+        if cells and not shape.is_ball:
             raise InputError("cells are drawn for balls only")
         if cells:
             worst, others = _farthest(bare.pieces, centers)
             marks += [(others, style.FARTHEST, 0.8 * size), (worst, style.WORST, 0.9 * size)]
-        elif claim.shape.is_ball:
+        elif shape.is_ball:
             radius = result.radius
         elif claim.radius_squared is not None:
-            shapes = [Piece((-claim.shape.at(c, claim.radius_squared),)) for c in claim.centers]
+            shapes = [Piece((-shape.at(c, claim.radius_squared),)) for c in claim.centers]
         return replace(
             _with_bound(bare, result, marks) if kind == "bound" else bare,
             centers=centers,

@@ -71,12 +71,8 @@ def trace_piece(piece: Piece, landmarks: Floats) -> Geometry:
         zeros = _where_nonnegative(frame.polynomial(polynomial), xs, ys)
         inner = shapely.clip_by_rect(zeros.boundary or zeros, *(0.99 * np.array(box.bounds)))
         whole &= inner
-    whole = shapely.transform(whole, frame.from_unit)
-    return (
-        shapely.make_valid(whole) & geometry_of(piece.rings)
-        if piece.rings
-        else shapely.make_valid(whole)
-    )
+    whole = shapely.make_valid(shapely.transform(whole, frame.from_unit))
+    return whole & geometry_of(piece.rings) if piece.rings else whole
 
 
 def _where_nonnegative(polynomial: Polynomial, xs: Floats, ys: Floats) -> Geometry:

@@ -10,12 +10,13 @@ from fractions import Fraction
 from typing import Any
 
 from covering.budget import collector_paused
+from covering.problem import CoveringProblem
 from covering.proof import checker
 from covering.proof.lower_bound import LowerBound
 from covering.regions.formats.numbers import read_number
 from covering.regions.formats.stored import read_stored_polynomial
 from covering.regions.piece import Point
-from covering.regions.region import Region, region_data, stored_region
+from covering.regions.region import region_data, stored_region
 from covering.regions.shape import Shape
 
 DIGITS = 10
@@ -30,10 +31,9 @@ def require_accepted(text: str) -> None:
 
 @dataclass(frozen=True)
 class Claim:
-    """That some balls cover a region, in its plane coordinates. Only `proved_by` sets `proof`."""
+    """That some balls answer a problem, in its region's plane. Only `proved_by` sets `proof`."""
 
-    region: Region
-    shape: Shape
+    problem: CoveringProblem
     centers: tuple[Point, ...]
     radius_squared: Fraction | None
     proof: str | None = None
@@ -60,7 +60,8 @@ class Claim:
         document = checker.parse(replace(self, proof=None, bounds=unchecked).text({}).encode())
         checker.check_bounds(document)
         pairs = zip(document["lower_bounds"], texts)
-        accepted = (LowerBound.of(data, text, self.region, self.centers) for data, text in pairs)
+        region = self.problem.region
+        accepted = (LowerBound.of(data, text, region, self.centers) for data, text in pairs)
         return replace(self, bounds=(*self.bounds, *accepted))
 
     def lower_bound(self) -> LowerBound | None:
@@ -82,14 +83,15 @@ class Claim:
 
     def text(self, remarks: dict[str, Any]) -> str:
         """The result file: one member a line, and the bulky ones last."""
+        shape = self.problem.shape
         members = {
             "format": checker.FORMAT,
             "claim": "covering",
             "radius_squared": None if self.radius_squared is None else str(self.radius_squared),
             "centers": [list(map(str, center)) for center in self.centers],
-            **({} if self.shape.is_ball else {"shape": self.shape.polynomial.to_data()}),
+            **({} if shape.is_ball else {"shape": shape.polynomial.to_data()}),
             **remarks,
-            "region": region_data(self.region),
+            "region": region_data(self.problem.region),
         }
         lines = [f'"{key}": {json.dumps(value, allow_nan=False)}' for key, value in members.items()]
         if self.bounds:
@@ -106,7 +108,8 @@ class Claim:
         shape, squared = Shape.ball(size), document["radius_squared"]
         if document.get("shape") is not None:
             shape = Shape(read_stored_polynomial(document["shape"], 2 * size + 1))
-        claim = Claim(region, shape, centers, None if squared is None else read_number(squared))
+        problem = CoveringProblem(region, shape, len(centers))
+        claim = Claim(problem, centers, None if squared is None else read_number(squared))
         checker.require((claim.radius_squared or 0) >= 0, "the squared radius is negative")
         if document.get("proof") is None:
             return claim

@@ -34,13 +34,10 @@ class LowerBound:
         radius = data["radius"] * Fraction(data["unit"])
         if projection := projection_of(region):
             # From a far origin, floats would misplace the points.
-            sides = (
-                side * Fraction(data["unit"])
-                for side in (data["half_sides"] if "boxes" in data else ())
-            )
-            is_near = all(
-                abs(x) <= 2 * MAX_REACH_KM for x in (*map(Fraction, data["origin"]), *sides)
-            )
+            lengths = list(map(Fraction, data["origin"]))
+            if "boxes" in data:
+                lengths += [side * Fraction(data["unit"]) for side in data["half_sides"]]
+            is_near = all(abs(length) <= 2 * MAX_REACH_KM for length in lengths)
             checker.require(is_near, "the grid of a lower bound lies far outside the map")
             is_inside = projection.holds(*places_of(data)).all()
             checker.require(is_inside, "a lower bound uses points outside the outline in degrees")
@@ -55,10 +52,8 @@ class LowerBound:
 
 def places_of(data: dict[str, Any]) -> tuple[Floats, Floats]:
     """The lower and upper corners of a bound's boxes, or its points twice, in plane coordinates."""
-    origin, unit = (
-        np.array([float(Fraction(x)) for x in data["origin"]]),
-        float(Fraction(data["unit"])),
-    )
+    origin = np.array([float(Fraction(x)) for x in data["origin"]])
+    unit = float(Fraction(data["unit"]))
     if "boxes" not in data:
         points = origin + unit * np.array(data["points"], dtype=float)
         return points, points

@@ -31,14 +31,14 @@ _OPERATIONS: dict[type, Callable[[Any, Any], Any]] = {
 
 def refuting_point(claim: Claim, witness: Sequence[Fraction | str]) -> Point | None:
     """The witness in fractions if it refutes the claim. Text such as sqrt(3)/2 is approximated."""
-    if claim.radius_squared is None or len(witness) != claim.region.dimension:
+    if claim.radius_squared is None or len(witness) != claim.problem.region.dimension:
         return None
     point = tuple(_value_of(x) if isinstance(x, str) else x for x in witness)
-    if projection := projection_of(claim.region):
+    if projection := projection_of(claim.problem.region):
         return point if _refutes_on_the_ground(claim, projection, point) else None
     error = Fraction(any(isinstance(x, str) for x in witness), 10 ** (_DIGITS // 2))
-    is_inside = any(_holds(piece, point, error) for piece in pieces_of(claim.region))
-    shape, size = claim.shape.polynomial, claim.radius_squared
+    is_inside = any(_holds(piece, point, error) for piece in pieces_of(claim.problem.region))
+    shape, size = claim.problem.shape.polynomial, claim.radius_squared
     is_missed = all(shape((*point, *center, size)) > 0 for center in claim.centers)
     return point if is_inside and is_missed else None
 
@@ -50,7 +50,7 @@ def _refutes_on_the_ground(claim: Claim, projection: Projection, point: Point) -
         return False
     centers = np.array(claim.centers, dtype=float)
     gap = projection.ground_distances(projection.to_km(degrees)[0], centers).min()
-    return claim.shape.is_ball and gap**2 > (claim.radius_squared or 0) * (1 - 1e-9)
+    return claim.problem.shape.is_ball and gap**2 > (claim.radius_squared or 0) * (1 - 1e-9)
 
 
 def _holds(piece: Piece, point: Point, error: Fraction) -> bool:

@@ -1,34 +1,84 @@
-"""What every search is given, and what it returns."""
+"""What every search is given and what it returns, and the way to unit coordinates and back."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
 
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.parallel import Workers
-from covering.regions.numeric.extent import Extent
+from covering.effort import Effort
+from covering.errors import InputError
+from covering.problem import CoveringProblem
+from covering.regions.geography import EDGE_TOLERANCE
+from covering.regions.numeric.extent import Extent, extent_of
+from covering.regions.numeric.frame import Frame
+from covering.regions.region import pieces_of, projection_of
 from covering.search.local.descent import Layout
 from covering.search.multistart.problem import SearchProblem
 
+FARTHEST_CENTER = 1e6
+"""Of a given centre from the region, in multiples of the region's size."""
+SAME_CENTER = 1e-7
+"""In unit coordinates. A centre of the start that is this near a kept one is that one."""
+MAP_MARGIN = 4
+"""In multiples of the map's tolerance: how far its outline can be outside the true one."""
+SECONDS_PER_CENTER = 1e-4
+"""Between two reports of an improvement. Making centres exact takes a tenth of that."""
+ALWAYS_REPORTED = 200
+"""So few centres are made exact in no time."""
 
-@dataclass(frozen=True)
+
+@dataclass
 class Job:
-    """All that stays the same whatever the number of balls. Points are in unit coordinates."""
+    """All that stays the same whatever the number of balls."""
 
+    stated: CoveringProblem
+    effort: Effort
     extent: Extent
     problem: SearchProblem
+    """This and the points below are in unit coordinates."""
     start: Floats | None
     """Any number of centres to go on from, the kept ones first."""
-    starts: int | None
-    seed: int
     extra_points: Floats | None
-    workers: Workers
-    budget: Budget
-    is_timed: bool
-    """Whether to search until the time is up, however many starts that takes."""
-    on_improvement: Callable[[Layout], None]
+    reported_at: float
+
+    @staticmethod
+    def of(stated: CoveringProblem, effort: Effort) -> Job:
+        extent = extent_of(pieces_of(stated.region), stated.region.dimension)
+        kept = _unit_centers(extent.frame, stated.kept_centers)
+        problem = SearchProblem.of(extent, kept, _inset(stated, extent.frame))
+        start = extra = None
+        if effort.start is not None:
+            start = _unit_centers(extent.frame, effort.start)
+            start = np.vstack([kept, start[KDTree(kept).query(start)[0] > SAME_CENTER]])
+        if effort.extra_points is not None and len(effort.extra_points):
+            extra = extent.frame.to_unit(effort.extra_points)
+            problem = problem.with_points(extent, extra)
+        return Job(stated, effort, extent, problem, start, extra, effort.budget.elapsed)
+
+    @property
+    def budget(self) -> Budget:
+        return self.effort.budget
+
+    def restored(self, layout: Layout) -> tuple[Floats, float]:
+        """The centres and the radius in the region's own coordinates."""
+        frame, feasible = self.extent.frame, self.problem.feasible
+        free = layout.centers[len(self.problem.kept) :]
+        inside = free if feasible is None else feasible.well_inside(free)
+        radius = layout.radius + np.abs(inside - free).sum(axis=1).max(initial=0)
+        centers = np.vstack([self.stated.kept_centers, frame.from_unit(inside)])
+        return centers, float(radius * float(frame.scale))
+
+    def on_improvement(self, layout: Layout) -> None:
+        """Pass it on, unless so many centres were passed on only a moment ago."""
+        listener, balls = self.effort.on_improvement, len(layout.centers)
+        is_due = self.budget.elapsed - self.reported_at > SECONDS_PER_CENTER * balls
+        if listener is not None and (is_due or balls <= ALWAYS_REPORTED):
+            listener(*self.restored(layout))
+            self.reported_at = self.budget.elapsed
 
 
 @dataclass(frozen=True)
@@ -36,3 +86,23 @@ class SearchOutcome:
     layout: Layout
     is_complete: bool
     """Whether the search did the starts asked for, or else as much as it does by default."""
+
+
+def _inset(problem: CoveringProblem, frame: Frame) -> float | None:
+    """How far inside an outline the centres stand, if they must, in unit coordinates.
+
+    The outline on a map has a margin. A centre in it would be moved onto the true outline after
+    the search, and could then break a given radius.
+    """
+    if not problem.centers_inside:
+        return None
+    if problem.radius is None or (projection := projection_of(problem.region)) is None:
+        return 0.0
+    return MAP_MARGIN * max(EDGE_TOLERANCE * projection.reach, 1e-6) / float(frame.scale)
+
+
+def _unit_centers(frame: Frame, centers: Floats) -> Floats:
+    unit = frame.to_unit(centers)
+    if not (np.abs(unit) < FARTHEST_CENTER).all():
+        raise InputError("a given centre is not a finite point near the region")
+    return unit

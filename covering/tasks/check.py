@@ -9,7 +9,7 @@ from covering.placement.proving import attempt_proof
 from covering.proof.document import Claim
 from covering.regions.formats.centers import read_centers, read_sites
 from covering.tasks.result import Result, result_of
-from covering.tasks.settings import coverable, on_ground_if_asked, read_radius, read_shape
+from covering.tasks.settings import coverable, on_ground_if_asked, read_problem
 
 
 def check(
@@ -35,10 +35,11 @@ def check(
         region = coverable(region, planar)
         sites = read_sites(centers, region)
         region = on_ground_if_asked(region, radius, sites)
-        square = None if radius is None else read_radius(radius) ** 2
-        claim = Claim(region, read_shape(shape, region), read_centers(sites, region), square)
+        problem = read_problem(region, {"radius": radius, "shape": shape})
+        square = None if problem.radius is None else problem.radius**2
+        claim = Claim(problem, read_centers(sites, region), square)
     budget = Budget(time_limit, progress)
     with Workers(jobs, scheduler) as workers, stopwatch.stage("proof"), budget:
         outcome, _ = attempt_proof(claim, workers, budget)
     note_plane_error(outcome.claim)
-    return result_of(outcome, "check", stopwatch, names=sites.names)
+    return result_of(outcome, "check", stopwatch, sites.names)

@@ -1,29 +1,25 @@
 """Cover a region: place the centres by one of the methods, then prove their radius."""
 
+import inspect
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from covering.budget import Budget, Progress, Stopwatch
-from covering.errors import InputError
+from covering.budget import Progress, Stopwatch
 from covering.files import FilePath
-from covering.parallel import Workers
 from covering.placement.ground import note_plane_error
-from covering.placement.method import Request
+from covering.placement.methods import chosen_method
 from covering.placement.outcome import Outcome
-from covering.placement.run import CoverRun, Goal
-from covering.regions.formats.centers import read_centers, read_sites
+from covering.placement.run import CoverRun
+from covering.regions.formats.centers import read_sites
 from covering.regions.formats.export import require_format
-from covering.regions.region import Region
-from covering.tasks.result import Result, claim_of, result_of
+from covering.tasks.result import Result, result_of
 from covering.tasks.settings import (
-    CoverSettings,
     coverable,
+    number_of_balls,
     on_ground_if_asked,
-    read_gap,
-    read_radius,
-    read_shape,
+    read_effort,
+    read_problem,
+    with_defaults_from_file,
 )
 
 
@@ -75,83 +71,42 @@ def cover(
 
     Ctrl-C ends the search, and its best centres are proved. A second Ctrl-C skips the proof.
     """
-    given = {
-        "balls": balls,
-        "radius": radius,
-        "method": method,
-        "certificate": certificate,
-        "sos_degree": sos_degree,
-        "paper": paper,
-        "shape": shape,
-        "keep": keep,
-        "start": start,
-        "centers_inside": centers_inside,
-        "starts": starts,
-        "seed": seed,
-        "time_limit": time_limit,
-        "jobs": jobs,
-        "scheduler": scheduler,
-        "proof": proof,
-        "gap": gap,
-    }
+    arguments = locals()
     stopwatch = Stopwatch()
     with stopwatch.stage("reading"):
         region = coverable(region, planar)
-        settings = CoverSettings.of(region, given)
-        keep, start = (
-            read_sites(own, region) if own is not None else None
-            for own in (settings.keep, settings.start)
-        )
-        region = on_ground_if_asked(region, settings.radius, keep, start)
-        request, goal = _read(region, replace(settings, keep=keep, start=start), progress)
+        settings = with_defaults_from_file({name: arguments[name] for name in SETTINGS}, region)
+        sites = {
+            name: read_sites(settings[name], region)
+            for name in ("keep", "start")
+            if settings[name] is not None
+        }
+        region = on_ground_if_asked(region, settings["radius"], *sites.values())
+        problem = read_problem(region, settings | sites)
+        effort = read_effort(region, settings | sites, progress)
+        problem = replace(problem, balls=number_of_balls(problem, effort))
+        chosen = chosen_method(settings["method"], problem, effort)
+    names = sites["keep"].names if "keep" in sites else ()
 
     def result(outcome: Outcome) -> Result:
-        names = keep.names if keep else ()
-        return result_of(outcome, goal.method, stopwatch, len(goal.kept), names)
+        return result_of(outcome, chosen.name, stopwatch, names)
+
+    def saved(outcome: Outcome) -> None:
+        if save is not None:
+            result(outcome).save(save)
 
     if save is not None:
         require_format(save, region)
-        goal = replace(goal, save=lambda outcome: result(outcome).save(save))
-    with request.workers:
-        answer = result(CoverRun(request, goal, stopwatch).finish())
-    if save is not None:
-        answer.save(save)
-    note_plane_error(claim_of(answer))
-    return answer
+    with effort.workers:
+        outcome = CoverRun(problem, effort, chosen, stopwatch, saved).finish()
+    saved(outcome)
+    note_plane_error(outcome.claim)
+    return result(outcome)
 
 
-def _read(
-    region: Region, settings: CoverSettings, progress: Progress | None
-) -> tuple[Request, Goal]:
-    """Read the files and numbers that the settings name, and see that they fit together."""
-    shape = read_shape(settings.shape, region)
-    method = settings.chosen_method(shape)
-    radius = None if settings.radius is None else read_radius(settings.radius)
-    kept = () if settings.keep is None else read_centers(settings.keep, region)
-    start, balls = None, settings.balls
-    if settings.start is not None:
-        start = np.array(read_centers(settings.start, region), dtype=float)
-        balls = balls or (None if radius else len(start))
-        if method != "search" and len(start) != balls:
-            raise InputError(f"--start holds {len(start)} centres, not {balls}")
-    if balls is not None and balls < len(kept):
-        raise InputError(
-            f"the number of balls includes the {len(kept)} that are kept, so it cannot be {balls}"
-        )
-    request = Request(
-        region,
-        shape,
-        balls,
-        radius=None if radius is None else float(radius),
-        keep=np.array(kept, dtype=float) if kept else None,
-        start=start,
-        centers_inside=settings.centers_inside,
-        starts=settings.starts,
-        seed=settings.seed,
-        certificate=settings.certificate or "putinar",
-        sos_degree=settings.sos_degree,
-        paper=settings.paper,
-        workers=Workers(settings.jobs, settings.scheduler),
-        budget=Budget(settings.time_limit, progress),
-    )
-    return request, Goal(method, kept, radius, settings.proof, read_gap(settings.gap))
+SETTINGS = [
+    name
+    for name in inspect.signature(cover).parameters
+    if name not in ("region", "planar", "save", "progress")
+]
+"""What a TOML file may set, and what the command passes on."""

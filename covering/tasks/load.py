@@ -16,7 +16,8 @@ from covering.regions.formats.centers import clean_names
 from covering.regions.formats.numbers import is_number, read_number
 from covering.sos.program import Iteration
 from covering.status import Status
-from covering.tasks.result import Result, claim_of
+from covering.tasks.findings import claim_of
+from covering.tasks.result import Result
 from covering.tasks.verify import read_document
 
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
@@ -84,10 +85,8 @@ def _with_verdict(claim: Claim, document: dict[str, Any]) -> Result:
 
 def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
     """What the file tells of how it was made. A damaged remark takes nothing from the proof."""
-    count = len(result.centers)
-
-    def kept(value: Any) -> int:
-        return checker.index(value, count + 1)
+    claim = claim_of(result)
+    count = len(claim.centers)
 
     def history(lines: Any) -> tuple[Iteration, ...]:
         return tuple(
@@ -98,7 +97,7 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
     readers: dict[str, Callable[[Any], Any]] = {
         "seconds": _size,
         "unproved_radius": _size,
-        "kept": kept,
+        "kept": lambda kept: checker.index(kept, count + 1),
         "names": lambda names: clean_names(checker.items(names)[:count]),
         "sos_degree": int,
         "infeasibility": float,
@@ -106,15 +105,17 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
         "history": history,
         "times": lambda times: {str(stage): _size(spent) for stage, spent in times.items()},
     }
+    remarks = {}
     for key, read in readers.items():
         try:
             if document.get(key) is not None:
-                result = replace(result, **{key: read(document[key])})
+                remarks[key] = read(document[key])
         except _MALFORMED:
             warnings.warn(f"the file's {key} is damaged, and is left out", stacklevel=3)
     # A lower bound that holds centres fixed would be false if they were shown as free.
-    fixed = (bound.kept for bound in claim_of(result).bounds)
-    return replace(result, kept=max([result.kept, *fixed]))
+    kept = max([remarks.pop("kept", 0), *(bound.kept for bound in claim.bounds)])
+    problem = replace(claim.problem, keep=claim.centers[:kept])
+    return replace(result, _claim=replace(claim, problem=problem), **remarks)
 
 
 def _size(value: Any) -> float:

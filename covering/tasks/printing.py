@@ -1,22 +1,21 @@
 """A result of `cover` or `check` in words, and as plain data."""
 
-from __future__ import annotations
-
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.proof.document import rounded_down
-from covering.regions.region import projection_of, system_of, unit_of
+from covering.regions.region import Region, projection_of, system_of, unit_of
+from covering.tasks.findings import Findings, claim_of
 
-if TYPE_CHECKING:
-    from covering.tasks.result import Result
+SMALLEST_SHARE = 1e-5
+"""Circles are measured as polygons, which tells no smaller share of an area apart from none."""
 
 
-def fields_of(result: Result) -> dict[str, Any]:
+def fields_of(result: Findings) -> dict[str, Any]:
     """The result as plain data, without its proof."""
     names = "status message radius radius_squared proved unproved_radius method seconds"
     fields = {name: getattr(result, name) for name in names.split()}
@@ -45,32 +44,42 @@ def fields_of(result: Result) -> dict[str, Any]:
     return fields
 
 
-def remarks_of(result: Result) -> dict[str, Any]:
+def remarks_of(result: Findings) -> dict[str, Any]:
     """What a result file says beside its claim. The exact members and the proof tell the rest."""
     shown = ("centers", "radius_squared", "proved")
     history = [
         [_finite(i.objective), _finite(i.infeasibility), int(i.inner_steps)] for i in result.history
     ]
-    return {k: value for k, value in fields_of(result).items() if k not in shown} | {
-        "history": history
-    }
+    remarks = {name: value for name, value in fields_of(result).items() if name not in shown}
+    return remarks | {"history": history}
 
 
-def headline(result: Result) -> str:
-    claim = result._claim
-    count = len(claim.centers)
-    things = f"{count} {'ball' if claim.shape.is_ball else 'shape'}{'s' * (count != 1)}"
+def headline(result: Findings) -> str:
+    claim = claim_of(result)
+    is_ball = claim.problem.shape.is_ball
+    things = counted(len(claim.centers), "ball" if is_ball else "shape")
     if result.radius is None:
         return f"{things}, no covering found"
     size = f"of radius {result.radius:.10g}{_unit(result)}"
-    size = size if claim.shape.is_ball else f"with r = {result.radius_squared:.12g}"
-    verdict = "proved" if result.proved else "not a covering" if result.witness else "not proved"
-    return f"{things} {size}, {verdict}"
+    if not is_ball:
+        size = f"with r = {result.radius_squared:.12g}"
+    if result.witness:
+        return f"{things} {size}, not a covering"
+    return f"{things} {size}, {'proved' if result.proved else 'not proved'}"
 
 
-def rows_of(result: Result, most_centers: int) -> list[tuple[str, str]]:
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def axes_of(region: Region) -> tuple[str, ...]:
+    """The names of a result's coordinates."""
+    return ("longitude", "latitude") if projection_of(region) else region.variables
+
+
+def rows_of(result: Findings, most_centers: int) -> list[tuple[str, str]]:
     """The result in words, as labels and texts."""
-    region, is_ball = result.region, result._claim.shape.is_ball
+    region, is_ball = result.region, claim_of(result).problem.shape.is_ball
     rows = [("region", region.name[:200]), ("result", headline(result))]
     rows += _bound_rows(result)
     if result.radius_squared is not None and is_ball:
@@ -92,8 +101,7 @@ def rows_of(result: Result, most_centers: int) -> list[tuple[str, str]]:
     if result.times:
         stages = (f"{stage} {seconds:.2f} s" for stage, seconds in result.times.items())
         rows.append(("time", ", ".join(stages)))
-    names = ("longitude", "latitude") if projection_of(region) else region.variables
-    rows.append(("centres", ", ".join(names)))
+    rows.append(("centres", ", ".join(axes_of(region))))
     for number, center in enumerate(result.centers[:most_centers].tolist()):
         cells = [*map(repr, center), *filter(None, result.names[number : number + 1])]
         rows.append(("kept" if number < result.kept else "", ", ".join(cells)))
@@ -102,10 +110,10 @@ def rows_of(result: Result, most_centers: int) -> list[tuple[str, str]]:
     return rows
 
 
-def _bound_rows(result: Result) -> list[tuple[str, str]]:
-    claim, rows = result._claim, []
+def _bound_rows(result: Findings) -> list[tuple[str, str]]:
+    claim, rows = claim_of(result), []
     if (bound := claim.lower_bound()) and result.gap is not None:
-        balls = f"{bound.balls} ball{'s' * (bound.balls != 1)}"
+        balls = counted(bound.balls, "ball")
         size = f"smaller than {result.lower_radius:.10g}{_unit(result)}"
         rows.append(("lower bound", f"no {balls} {size} can cover{_with_kept(bound.kept)}, proved"))
         rows.append(("gap", gap_text(result.gap)))
@@ -116,9 +124,9 @@ def _bound_rows(result: Result) -> list[tuple[str, str]]:
     return rows
 
 
-def bound_line(result: Result) -> str | None:
+def bound_line(result: Findings) -> str | None:
     """The lower bound in a few words, for a picture."""
-    bound = result._claim.lower_bound()
+    bound = claim_of(result).lower_bound()
     if bound is None or result.gap is None:
         return None
     size = f"{rounded_down(bound.radius, 7):.7g}{_unit(result)}"
@@ -137,11 +145,11 @@ def gap_text(gap: float) -> str:
 
 
 def share_text(share: float) -> str:
-    """Circles are measured as polygons, which tells no smaller share apart from none."""
-    return f"{100 * share:.3g}% of the area" if share >= 1e-5 else "under 0.001% of the area"
+    size = f"{100 * share:.3g}%" if share >= SMALLEST_SHARE else f"under {100 * SMALLEST_SHARE:g}%"
+    return f"{size} of the area"
 
 
-def _unit(result: Result) -> str:
+def _unit(result: Findings) -> str:
     unit = unit_of(result.region)
     return f" {unit}" if unit else ""
 

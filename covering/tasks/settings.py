@@ -1,17 +1,20 @@
-"""The settings of `cover`, checked before any work starts."""
-
-from __future__ import annotations
+"""Read the settings of `cover` and `check` into a problem and an effort, before any work starts."""
 
 import difflib
 import numbers
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import Any
 
-from covering.errors import InputError
-from covering.regions.formats.centers import MAX_BALLS, Sites
+import numpy as np
+
+from covering.budget import Budget, Progress
+from covering.effort import Effort
+from covering.errors import InputError, flag
+from covering.parallel import Workers
+from covering.problem import CoveringProblem
+from covering.regions.formats.centers import MAX_BALLS, Sites, read_centers
 from covering.regions.formats.lengths import has_unit, read_length
 from covering.regions.formats.numbers import read_number
 from covering.regions.region import (
@@ -25,104 +28,96 @@ from covering.regions.region import (
 )
 from covering.regions.shape import Shape
 
-METHODS = ("auto", "spg", "newton", "search")
 MAX_DIMENSION = 12
 
-_LEAST = {"balls": 1, "sos_degree": 0, "seed": 0, "starts": 1, "jobs": 1}
-_ONLY_FOR = {
-    "paper": ("spg",),
-    "certificate": ("spg", "newton"),
-    "sos_degree": ("spg", "newton"),
-    "shape": ("spg", "newton"),
-    "radius": ("search",),
-    "keep": ("search",),
-    "centers_inside": ("search",),
-}
+Settings = Mapping[str, Any]
+"""By the names of `cover`'s arguments. One that is not set is missing or None."""
 
 
-@dataclass(frozen=True)
-class CoverSettings:
-    """`cover` describes each field."""
+def with_defaults_from_file(given: Settings, region: Region) -> dict[str, Any]:
+    """`given` has every setting. Those that are None come from the region's TOML file."""
+    stated = settings_of(region)
+    for name in stated.keys() - given.keys():
+        guesses = difflib.get_close_matches(name, given) or given
+        raise InputError(f"there is no setting {name!r}: try {', '.join(guesses)}")
+    if "scheduler" in stated:  # A scheduler can run code here, so no file may choose one.
+        raise InputError("a file cannot name a scheduler: give it with --scheduler")
+    if given["balls"] is not None or given["radius"] is not None:
+        stated |= {"balls": None, "radius": None}
+    return {name: stated.get(name) if value is None else value for name, value in given.items()}
 
-    balls: int | None = None
-    radius: Any = None
-    method: str = "auto"
-    certificate: Any = None
-    sos_degree: int | None = None
-    paper: bool = False
-    shape: Any = None
-    keep: Any = None
-    start: Any = None
-    centers_inside: bool = False
-    starts: int | None = None
-    seed: int = 0
-    time_limit: float | None = None
-    jobs: int | None = None
-    scheduler: str | None = None
-    proof: bool = True
-    gap: Any = None
 
-    @staticmethod
-    def of(region: Region, given: Mapping[str, Any]) -> CoverSettings:
-        """What was given, and for the rest what the region's TOML file says."""
-        given = {name: value for name, value in given.items() if value is not None}
-        stated, names = settings_of(region), [field.name for field in fields(CoverSettings)]
-        for name in stated.keys() - names:
-            guesses = difflib.get_close_matches(name, names) or names
-            raise InputError(f"there is no setting {name!r}: try {', '.join(guesses)}")
-        if "scheduler" in stated:  # A scheduler can run code here, so no file may choose one.
-            raise InputError("a file cannot name a scheduler: give it with --scheduler")
-        if "balls" in given or "radius" in given:
-            stated = {key: value for key, value in stated.items() if key not in ("balls", "radius")}
-        return CoverSettings(**(stated | given))
+def read_problem(region: Region, settings: Settings) -> CoveringProblem:
+    radius, keep = settings.get("radius"), settings.get("keep")
+    return CoveringProblem(
+        region,
+        shape=_read_shape(settings.get("shape"), region),
+        balls=_whole(settings, "balls", least=1),
+        radius=None if radius is None else read_radius(radius),
+        keep=() if keep is None else read_centers(keep, region),
+        centers_inside=_switch(settings, "centers_inside", default=False),
+    )
 
-    def __post_init__(self) -> None:
-        for name, least in _LEAST.items():
-            value = getattr(self, name)
-            whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
-            if value is not None and not (whole and int(value) >= least):
-                words = "the number of balls" if name == "balls" else _option(name)
-                raise InputError(f"{words} must be a whole number, at least {least}, not {value!r}")
-        for name in ("paper", "centers_inside", "proof"):
-            if not isinstance(getattr(self, name), bool):
-                raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}")
-        if self.method not in METHODS:
-            raise InputError(f"the method must be one of {', '.join(METHODS)}, not {self.method!r}")
-        if not isinstance(self.time_limit, numbers.Real | None):
-            raise InputError(f"the time limit must be a number of seconds, not {self.time_limit!r}")
-        if (self.sos_degree or 0) % 2:
-            raise InputError(f"--sos-degree must be even, not {self.sos_degree}")
-        if (self.balls or 0) > MAX_BALLS:
-            raise InputError(f"{self.balls:,} balls are more than the limit of {MAX_BALLS:,}")
-        if read_gap(self.gap) is not None and not self.proof:
-            raise InputError("--gap needs a proof, and so not --no-proof")
-        if self.paper and self.starts is not None:
-            raise InputError("--paper has the one published start, and so not --starts")
-        if self.balls is not None and self.radius is not None:
+
+def read_effort(region: Region, settings: Settings, progress: Progress | None) -> Effort:
+    seconds, start = settings.get("time_limit"), settings.get("start")
+    if not isinstance(seconds, numbers.Real | None):
+        raise InputError(f"the time limit must be a number of seconds, not {seconds!r}")
+    effort = Effort(
+        workers=Workers(_whole(settings, "jobs", least=1), settings.get("scheduler")),
+        starts=_whole(settings, "starts", least=1),
+        seed=_whole(settings, "seed", least=0) or 0,
+        start=None if start is None else np.array(read_centers(start, region), dtype=float),
+        proof=_switch(settings, "proof", default=True),
+        gap=_read_gap(settings.get("gap")),
+        paper=_switch(settings, "paper", default=False) or None,
+        certificate=settings.get("certificate"),
+        sos_degree=_whole(settings, "sos_degree", least=0),
+        budget=Budget(settings.get("time_limit"), progress),
+    )
+    if (effort.sos_degree or 0) % 2:
+        raise InputError(f"--sos-degree must be even, not {effort.sos_degree}")
+    if effort.gap is not None and not effort.proof:
+        raise InputError("--gap needs a proof, and so not --no-proof")
+    if effort.paper and effort.starts is not None:
+        raise InputError("--paper has the one published start, and so not --starts")
+    return effort
+
+
+def number_of_balls(problem: CoveringProblem, effort: Effort) -> int | None:
+    """The one that was given, or else that of the start; None if the fewest are asked for."""
+    if problem.radius is not None:
+        if problem.balls is not None:
             raise InputError("give the number of balls (-m) or a radius (--radius), not both")
-        if self.balls is None and self.radius is None and self.start is None:
+        return None
+    balls, kept = problem.balls, len(problem.keep)
+    if balls is None:
+        if effort.start is None:
             raise InputError("give the number of balls (-m) or a radius (--radius)")
-
-    def chosen_method(self, shape: Shape) -> str:
-        """The first method that takes all the options in use: search, then newton, then spg."""
-        used = [name for name in _ONLY_FOR if getattr(self, name) is not None]
-        used = [name for name in used if getattr(self, name) is not False]
-        methods, reason = ["search", "newton", "spg"], f"--method {self.method}"
-        methods = methods if self.method == "auto" else [self.method]
-        for name in used:
-            if name == "shape" and shape.is_ball:
-                continue
-            left = [method for method in methods if method in _ONLY_FOR[name]]
-            if not left:
-                needed = " or ".join(_ONLY_FOR[name])
-                raise InputError(f"{_option(name)} needs --method {needed}, and so not {reason}")
-            if left != methods:
-                methods, reason = left, _option(name)
-        return methods[0]
+        balls = len(effort.start)
+    if balls > MAX_BALLS:
+        raise InputError(f"{balls:,} balls are more than the limit of {MAX_BALLS:,}")
+    if balls < kept:
+        raise InputError(
+            f"the number of balls includes the {kept} that are kept, so it cannot be {balls}"
+        )
+    return balls
 
 
-def _option(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+def _whole(settings: Settings, name: str, least: int) -> int | None:
+    if (value := settings.get(name)) is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        words = "the number of balls" if name == "balls" else flag(name)
+        raise InputError(f"{words} must be a whole number, at least {least}, not {value!r}")
+    return int(value)
+
+
+def _switch(settings: Settings, name: str, default: bool) -> bool:
+    value = settings.get(name)
+    if not isinstance(value, bool | None):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    return default if value is None else value
 
 
 def read_radius(radius: Any) -> Fraction:
@@ -136,7 +131,7 @@ def read_radius(radius: Any) -> Fraction:
     return value
 
 
-def read_gap(gap: Any) -> float | None:
+def _read_gap(gap: Any) -> float | None:
     if gap is None:
         return None
     is_percent = isinstance(gap, str) and gap.strip().endswith("%")
@@ -149,7 +144,7 @@ def read_gap(gap: Any) -> float | None:
     return float(value)
 
 
-def read_shape(formula: Any, region: Region) -> Shape:
+def _read_shape(formula: Any, region: Region) -> Shape:
     if formula is None:
         return Shape.ball(region.dimension)
     if projection_of(region):

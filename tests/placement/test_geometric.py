@@ -7,10 +7,12 @@ import pytest
 import shapely
 
 from covering.budget import Budget
+from covering.effort import Effort
 from covering.errors import InputError
 from covering.parallel import Workers
 from covering.placement.geometric import place
-from covering.placement.method import Request
+from covering.problem import CoveringProblem
+from covering.regions.formats.centers import exact_points
 from covering.regions.region import Region
 from covering.regions.shape import Shape
 from covering.search.multistart import dispatch
@@ -19,10 +21,11 @@ from covering.status import Status
 HORSESHOE = shapely.box(0, 0, 3, 3) - shapely.box(0.2, 0.2, 2.8, 4)
 
 
-def search(region, balls, workers=None, budget=None, starts=2, **options):
-    workers, budget = workers or Workers(1), budget or Budget()
-    region, options = Region(region), dict(options, workers=workers, budget=budget)
-    return place(Request(region, Shape.ball(region.dimension), balls, starts=starts, **options))
+def search(region, balls, workers=None, radius=None, keep=(), centers_inside=False, **effort):
+    region = Region(region)
+    shape = Shape.ball(region.dimension)
+    problem = CoveringProblem(region, shape, balls, radius, exact_points(keep), centers_inside)
+    return place(problem, Effort(workers=workers or Workers(1), **{"starts": 2, **effort}))
 
 
 def radius_of(placement):

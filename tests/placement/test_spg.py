@@ -5,27 +5,28 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from covering.budget import Budget
+from covering.effort import Effort
 from covering.placement import published
-from covering.placement.method import Request
 from covering.placement.spg import place
 from covering.placement.starts import Starts
 from covering.placement.unit_covering import UnitCovering
+from covering.problem import CoveringProblem
 from covering.regions.region import Region
 from covering.regions.shape import Shape
 
 
-def request_for(description, balls, *, shape=None, budget=None, **options):
+def problem_for(description, balls, shape=None):
     region = Region(description)
     shape = Shape.read(shape, region.variables) if shape else Shape.ball(region.dimension)
-    return Request(region, shape, balls, budget=budget or Budget(), **options)
+    return CoveringProblem(region, shape, balls)
 
 
-def cover(description, balls, **options):
-    return place(request_for(description, balls, **options))
+def cover(description, balls, shape=None, **effort):
+    return place(problem_for(description, balls, shape), Effort(**effort))
 
 
 def first_start(description, balls):
-    problem = UnitCovering(request_for(description, balls))
+    problem = UnitCovering(problem_for(description, balls))
     return problem.extent.frame.from_unit(Starts(problem, 0, Budget()).minima[0])
 
 
@@ -62,7 +63,7 @@ def test_the_attained_model_reaches_the_optimum_on_the_disk(degree):
 
 
 def test_the_published_method_stalls_above_the_optimum():
-    found = published.place(request_for("disk", 3, sos_degree=4), effort=0.1)
+    found = published.place(problem_for("disk", 3), Effort(sos_degree=4), step_share=0.1)
     assert found.status == "solved"
     assert 0.76 < found.radius_squared < 0.81
     assert found.centers[0, 1] == 0
@@ -121,7 +122,7 @@ def test_stengle_on_the_disk_gains_on_its_start():
 
 def test_without_a_certificate_there_is_no_radius():
     # Constant multipliers cannot cancel the heart's terms of degree 6.
-    found = published.place(request_for("heart", 3, sos_degree=0, budget=Budget(0.3)), effort=0.01)
+    found = published.place(problem_for("heart", 3), Effort(Budget(0.3), sos_degree=0), 0.01)
     assert found.radius_squared is None
     assert not found.solution.feasible
 

@@ -17,7 +17,7 @@ from covering.placement import geometric as cover_search
 from covering.placement import proving
 from covering.placement import run as cover_run
 from covering.placement import spg as cover_spg
-from covering.placement.method import Placement
+from covering.placement.outcome import Placement
 
 MODELS = Path(__file__).parents[2] / "models"
 INTERVAL = "0 <= x <= 1"
@@ -112,11 +112,11 @@ def test_a_proof_that_the_checker_refuses_does_not_count(monkeypatch):
 
 
 def test_points_that_the_prover_finds_go_back_into_the_search(monkeypatch):
-    def blind(request, search=cover_search.place):
-        if request.extra_points is None:
+    def blind(problem, effort, search=cover_search.place):
+        if effort.extra_points is None:
             return Placement(covering.Status.SOLVED, "half of it", np.array([[0.25]]), 0.25**2)
-        assert request.extra_points.tolist() == [[1.0]]
-        return search(request)
+        assert effort.extra_points.tolist() == [[1.0]]
+        return search(problem, effort)
 
     def alert(*arguments, prove=proving.prove_covering, **options):
         return replace(prove(*arguments, **options), missed=np.array([[1.0]]))

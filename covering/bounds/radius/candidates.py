@@ -29,9 +29,8 @@ def spaced_points(extent: Extent, spacing: float, finer: int, most: int) -> Floa
             edge = np.vstack([edge, outline_points(locator, piece, int(length / gap) + 1)])
         found += [_thinned(np.vstack([extent.landmarks[piece], edge]), gap / 1.5), inner]
     points = np.vstack(found)
-    if (
-        len(points) < most // 20
-    ):  # A lattice misses most of a thin region, or one in many dimensions.
+    # A lattice misses most of a thin region, or of one in many dimensions.
+    if len(points) < most // 20:
         points = np.vstack([points, _thinned(extent.points, spacing)])
     return points[spread(points, most)]
 
@@ -56,10 +55,8 @@ def _lattice(lower: Floats, upper: Floats, spacing: float, most: int) -> tuple[F
 def _moved_in(extent: Extent, piece: int, trials: Floats, steps: Floats) -> tuple[Floats, Floats]:
     """The trials that lie in the piece, and its nearest points to those that lie just outside."""
     moved = extent.locator.pull_in(trials, piece, patience=12)
-    is_found, distances = (
-        extent.locator.in_outline(moved, piece),
-        np.linalg.norm(moved - trials, axis=1),
-    )
+    is_found = extent.locator.in_outline(moved, piece)
+    distances = np.linalg.norm(moved - trials, axis=1)
     is_near = distances <= 1.01 * np.linalg.norm(steps)
     return moved[is_found & (distances == 0)], moved[is_found & (distances > 0) & is_near]
 

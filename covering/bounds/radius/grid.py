@@ -53,7 +53,8 @@ class DecimalGrid:
             trials, plausible = trials.reshape(shape), plausible.reshape(shape[:2])
             moves = np.linalg.norm(trials * self.step - points[left, None], axis=2)
             # At the end of a curve the nearest trials are that end itself, which has no room.
-            moves *= -1 if any(piece.h for piece in self.pieces) else 1
+            if any(piece.h for piece in self.pieces):
+                moves = -moves
             nearest = np.where(plausible, moves, np.inf).argmin(axis=1)
             cells[left] = trials[np.arange(len(left)), nearest]
             placed[left] = self._accepted(cells[left], plausible.sum(axis=1) > 0)

@@ -78,7 +78,7 @@ def run_slice(job: tuple[Setup, list[Path], int]) -> tuple[Nodes, list[Part]]:
         ending, count, depth, root = branching.search(
             branch, first, stack, nodes, count, setup.boundary, voronoi
         )
-        depths = range(first, depth + (ending == branching.CLOSED))
+        depths = range(first, depth + 1 if ending == branching.CLOSED else depth)
         bits = (np.packbits(stack.used[d, :d], bitorder="little").tobytes() for d in depths)
         used = [int.from_bytes(row, "little") for row in bits]
         reached = Path(branch.path[:depth].copy(), stack.cases[:depth].copy())
@@ -141,7 +141,8 @@ class TreeSearch:
             if self.count >= SHARED_FROM_NODES and workers.count > 1:
                 workers.prepare(run_slice, (self.setup, [self._tasks[0].path], 1))
                 share = min(workers.count, len(self._tasks)) if workers.is_ready else 1
-            hands = [self._tasks[::-1][k::share] for k in range(share)]
+            deepest_first = self._tasks[::-1]
+            hands = [deepest_first[k::share] for k in range(share)]
             jobs = [(self.setup, [task.path for task in hand], size) for hand in hands]
             results = workers.map(run_slice, jobs) if share > 1 else [run_slice(jobs[0])]
             following: dict[int, list[_Task]] = {}
@@ -165,10 +166,8 @@ class TreeSearch:
             self._close(node, case, self.count + part.root, part.used[0])
             return []
         for depth, number in enumerate(part.unfinished.tolist(), len(task.path.cases)):
-            opened, used = (
-                int(path.cases[:depth].max(initial=-1)) + 1,
-                part.used[depth - len(task.path.cases)],
-            )
+            opened = int(path.cases[:depth].max(initial=-1)) + 1
+            used = part.used[depth - len(task.path.cases)]
             children = nodes.children[number]
             node = _Unfinished(node, case, self.count + number, children, depth, opened, used)
             case = int(path.cases[depth])
@@ -183,7 +182,8 @@ class TreeSearch:
             if node.is_over:
                 return
             if used >> node.depth & 1 or case == node.opened:
-                node.children[case], node.used = child, node.used | used & ~(1 << node.depth)
+                node.children[case] = child
+                node.used |= used & ~(1 << node.depth)
                 if (node.children == branching.PENDING).any():
                     return
                 child, used = node.number, node.used
@@ -199,7 +199,8 @@ class TreeSearch:
         centers = np.vstack([setup.kept, part.centers])
         if not len(centers):
             return False
-        farthest, self.work = covering_radius(self.extent, centers), self.work + SURVIVOR_NODES
+        farthest = covering_radius(self.extent, centers)
+        self.work += SURVIVOR_NODES
         missed = farthest.points[farthest.distances > setup.radius * (1 + 1e-12)]
         if not len(missed):
             self.covering = centers

@@ -2,31 +2,36 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from covering.arrays import Floats
 from covering.bounds.radius.candidates import spaced_points
-from covering.bounds.radius.question import Draft, Question
+from covering.bounds.radius.kind import FEW_BALLS, LEAST_GAP, BoundEffort, Draft, Drafts, Kind
+from covering.bounds.radius.question import Question
 from covering.bounds.radius.tree_proof import Tree, write_tree
 from covering.bounds.radius.tree_search import Setup, TreeSearch
-from covering.budget import Budget
 from covering.kernels.bounds.choice import Boundary, Strategy
-from covering.parallel import Workers
 from covering.search.radius.plane import Plane
 
+NODES_PER_BALL, MOST_QUICK_NODES = 600, 7000
+"""The default effort. It is set to take under a third of a default search."""
+QUICK_TREE_BALLS, TREE_BALLS = 20, 40
+"""With more free balls, no tree of the default size, or of any, beats the other kinds."""
 MOST_CASES = 3_000_000
 """Nodes times balls in a proof: about 15 s for the checker, and 25 MB."""
 SEARCHED_PER_KEPT = 8
 """A search seldom makes more nodes than this for each that its tree keeps."""
 FIRST_GAP = 0.2
+"""The widest that is tried, unless no tree is found for it."""
 GROWTH = 4.0
 """Each tree is meant to be this many times as large as the last."""
 SMALLEST_STEP = 1.04
 """A gap that is smaller by a lesser factor is not worth a tree."""
 CONTEST_FROM, CONTEST_NODES = 500, 50_000
 """Other strategies are tried on a tree of at least the first size, for the second in all."""
+MOST_CONTESTANTS = 12
 CLEAR_WIN = 0.8
 """Another strategy is given up at this share of the best one's nodes."""
 QUICK_POINTS, THOROUGH_POINTS = (6, 3, 1500), (14, 4, 7000)
@@ -41,21 +46,52 @@ class TreeAttempt:
     covering: Floats | None = None
 
 
+class ByTrees(Kind):
+    def goes_first(self, balls: int) -> bool:
+        return balls - len(self.question.kept) <= FEW_BALLS
+
+    def raise_radius(self, balls: int, ceiling: float, effort: BoundEffort) -> Floats | None:
+        free = balls - len(self.question.kept)
+        most = QUICK_TREE_BALLS if self.drafts and not effort.is_thorough else TREE_BALLS
+        if free > most or not self.may_gain(balls, ceiling, effort):
+            return None
+        trees = Trees(self.question, ceiling, effort)
+        return trees.narrow(balls, ceiling, _nodes_allowed(free, effort), self.drafts)
+
+    def raise_count(self, balls: int, radius: float, effort: BoundEffort) -> Floats | None:
+        kept, trees = len(self.question.kept), Trees(self.question, radius, effort)
+        nodes = _nodes_allowed(balls - kept, effort)
+        most = TREE_BALLS if effort.is_thorough else QUICK_TREE_BALLS
+        # A count well below the covering's takes few nodes, so only the last ones cost anything.
+        for count in range(kept, min(balls, kept + most + 1)):
+            if count > self.drafts.most_balls(balls, radius) and nodes > 0:
+                attempt = trees.attempt(count, radius * (1 + LEAST_GAP / 100), 0.0, nodes)
+                if attempt.draft is None:
+                    return attempt.covering
+                self.drafts.append(attempt.draft)
+                nodes -= attempt.searched
+        return None
+
+
+def _nodes_allowed(free: int, effort: BoundEffort) -> float:
+    if effort.is_thorough:
+        return math.inf
+    for_the_first_tree = 20 + 5 * free
+    return max(effort.share * min(NODES_PER_BALL * free, MOST_QUICK_NODES), for_the_first_tree)
+
+
 class Trees:
     """Searches for trees, with candidates for balls of about `radius`."""
 
-    def __init__(
-        self, question: Question, radius: float, is_thorough: bool, workers: Workers, budget: Budget
-    ) -> None:
-        self.question, self.radius, self.is_thorough = question, radius, is_thorough
-        self.workers, self.budget = workers, budget
+    def __init__(self, question: Question, radius: float, effort: BoundEffort) -> None:
+        self.question, self.radius, self.effort = question, radius, effort
         self.strategy = Strategy(np.resize([0.2, 0.1], question.region.dimension), 0.0, 0.4)
         self._random = np.random.default_rng(0)
 
     @cached_property
     def _candidates(self) -> tuple[Floats, Floats]:
         """The points, and their distances from the kept centres."""
-        count, finer, most = THOROUGH_POINTS if self.is_thorough else QUICK_POINTS
+        count, finer, most = THOROUGH_POINTS if self.effort.is_thorough else QUICK_POINTS
         points = spaced_points(self.question.extent, self.radius / count, finer, most)
         return points, self.question.distances_to_kept(points)
 
@@ -78,8 +114,9 @@ class Trees:
         strategy = strategy or self.strategy
         setup = Setup(points[room > radius], self._boundary, question.kept, free, radius, strategy)
         search = TreeSearch(setup, question.extent)
-        for _ in search.run(min(most, SEARCHED_PER_KEPT * largest), self.workers, self.budget):
-            self.budget.report("lower bound", balls=balls, trying_gap=gap, nodes=search.work)
+        workers, budget = self.effort.workers, self.effort.budget
+        for _ in search.run(min(most, SEARCHED_PER_KEPT * largest), workers, budget):
+            budget.report("lower bound", balls=balls, trying_gap=gap, nodes=search.work)
         if search.root is None:
             return TreeAttempt(search.work, covering=search.covering)
         tree = Tree.of(search.nodes, search.root)
@@ -87,8 +124,8 @@ class Trees:
             return TreeAttempt(search.work)
         reached = min(tree.radius(question), 1.5 * radius)
         left = max(1 - reached / radius * (1 - gap), 0.0) if gap else 0.0
-        draft = Draft(balls, reached, lambda: write_tree(tree, question, balls, reached, left))
-        return TreeAttempt(search.work, draft, len(tree.points))
+        write = partial(write_tree, tree, question, balls, reached, left)
+        return TreeAttempt(search.work, Draft("tree", balls, reached, write), len(tree.points))
 
     def other_strategy(self) -> Strategy:
         random = self._random
@@ -96,17 +133,16 @@ class Trees:
         spread, outwards = random.choice([-0.3, 0.0, 0.0, 1.0, 10.0]), random.uniform(0, 0.7)
         return Strategy(pole, float(spread), outwards)
 
-    def narrow(
-        self, balls: int, ceiling: float, goal: float, nodes: float, drafts: list[Draft]
-    ) -> Floats | None:
-        """Add drafts until one is within the gap `goal` of `ceiling`, or the nodes are spent.
+    def narrow(self, balls: int, ceiling: float, nodes: float, drafts: Drafts) -> Floats | None:
+        """Add drafts until one is within the effort's gap of `ceiling`, or the nodes are spent.
 
         Returns centres that cover the region with less than `ceiling`, as soon as it meets some.
         """
-        best = max((draft.radius for draft in drafts), default=0.0)
-        done, size, power, gap = 1.0, 1, 1.0, max(goal, min(FIRST_GAP, 1.3 * (1 - best / ceiling)))
-        patience = 1.0
-        while nodes > 0 and not self.budget.spent:
+        goal, known = self.effort.goal, 1 - drafts.largest_radius(balls) / ceiling
+        gap = max(goal, min(FIRST_GAP, 1.3 * known))
+        done, size = 1.0, 1  # The gap of the last tree, and the nodes that it took.
+        power = patience = 1.0
+        while nodes > 0 and not self.effort.budget.spent:
             most = min(nodes, patience * (2000 + 6 * GROWTH * size))
             attempt = self.attempt(balls, ceiling * (1 - gap), gap, most)
             nodes -= attempt.searched + balls
@@ -115,16 +151,15 @@ class Trees:
             if attempt.draft is None:
                 if done / gap < SMALLEST_STEP and attempt.searched < most:
                     return None  # The limit on a proof's size is reached.
-                gap, patience = (
-                    (math.sqrt(gap * done) if done / gap > SMALLEST_STEP else gap),
-                    2 * patience,
-                )
+                if done / gap > SMALLEST_STEP:
+                    gap = math.sqrt(gap * done)
+                patience *= 2
                 continue
             drafts.append(attempt.draft)
             reached = 1 - attempt.draft.radius / ceiling
             if reached <= goal * (1 + 1e-6):
                 return None
-            if self.is_thorough and attempt.searched >= CONTEST_FROM:
+            if self.effort.is_thorough and attempt.searched >= CONTEST_FROM:
                 attempt = self._contest(attempt, balls, ceiling * (1 - gap), gap)
             # Trees grow about like a power of 1 / gap.
             power = max(
@@ -136,12 +171,13 @@ class Trees:
             if step < SMALLEST_STEP and growth < GROWTH:
                 return None
             gap = done / max(step, SMALLEST_STEP)
-            gap = goal if gap < goal * step**0.4 else gap
+            if gap < goal * step**0.4:  # So near the goal, a further tree would be wasted.
+                gap = goal
         return None
 
     def _contest(self, best: TreeAttempt, balls: int, radius: float, gap: float) -> TreeAttempt:
         """Try other strategies on a tree that is known, and keep the one that needs least."""
-        for _ in range(min(12, CONTEST_NODES // best.searched)):
+        for _ in range(min(MOST_CONTESTANTS, CONTEST_NODES // best.searched)):
             strategy = self.other_strategy()
             attempt = self.attempt(balls, radius, gap, CLEAR_WIN * best.searched, strategy)
             if attempt.draft is not None:

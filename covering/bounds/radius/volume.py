@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,40 @@ import shapely
 
 from covering.arrays import Bools, Ints
 from covering.bounds.radius.grid import FINEST_STEP, DecimalGrid
-from covering.bounds.radius.question import Draft, Question
+from covering.bounds.radius.kind import BoundEffort, Draft, Kind
+from covering.bounds.radius.question import Question
 from covering.regions.region import projection_of
 
 HALVINGS = 12
 """Of each axis at most. The first box is shrunk so that they all come out whole."""
 PI_ABOVE = 355 / 113
 """The checker's."""
+VOLUME_GAP = 0.1
+"""In a solid region, balls must overlap so much that this kind gets no closer."""
+BOXES_PER_BALL, FEWEST_BOXES, MOST_BOXES = 15, 400, 30_000
+MOST_CURVED_BOXES = MOST_BOXES // 4
+"""A box under a curved constraint is tested in exact arithmetic, one by one."""
+LEFT_TO_TREES = 3
+"""With so few free balls, trees settle the count at once."""
+LARGE_BOXES = 64
+"""While there are no more, a box can meet the region and yet have all its probes outside."""
+
+
+class ByVolume(Kind):
+    def raise_radius(self, balls: int, ceiling: float, effort: BoundEffort) -> None:
+        floor = VOLUME_GAP if self.question.is_solid else 0
+        if self.may_gain(balls, ceiling, effort, floor) and self._boxes:
+            self.drafts.append(self._boxes.for_balls(balls))
+
+    def raise_count(self, balls: int, radius: float, effort: BoundEffort) -> None:
+        if balls - len(self.question.kept) > LEFT_TO_TREES and self._boxes:
+            self.drafts.append(self._boxes.for_radius(radius))
+
+    @cached_property
+    def _boxes(self) -> "Boxes | None":
+        is_curved = any(degree > 1 for degree in self.question.extent.locator.degrees)
+        most = MOST_CURVED_BOXES if is_curved else MOST_BOXES
+        return fill(self.question, min(max(BOXES_PER_BALL * self.balls, FEWEST_BOXES), most))
 
 
 class Boxes:
@@ -35,10 +63,9 @@ class Boxes:
         return self._draft(int(self.unit_balls / (cells + 1) ** self.dimension), cells)
 
     def _draft(self, balls: int, radius: int) -> Draft:
-        proof = {"half_sides": self.half.tolist(), "boxes": self.tree}
-        return Draft(
-            balls, radius * self.grid.step, lambda: self.grid.bound(balls, 0, radius, **proof)
-        )
+        sides = self.half.tolist()
+        write = partial(self.grid.bound, balls, 0, radius, half_sides=sides, boxes=self.tree)
+        return Draft("boxes", balls, radius * self.grid.step, write)
 
 
 def fill(question: Question, most: int) -> Boxes | None:
@@ -54,20 +81,24 @@ def fill(question: Question, most: int) -> Boxes | None:
         return None
     marks = np.rint(extent.points / grid.step)
     root: list[Any] = [0]
-    slots, middles, half, volume = [(root, 0)], middle[None], first.copy(), 0
+    slots = [(root, 0)]  # Where in the tree each of the current boxes stands.
+    middles, half, volume = middle[None], first.copy(), 0
     for depth in range(HALVINGS * n + 1):
         inside, meets = _classify(grid, middles, half, marks)
         volume += int(inside.sum()) * math.prod(half.tolist()) * 2**n
-        halved, most = np.flatnonzero(meets & ~inside), most - len(middles)
+        halved = np.flatnonzero(meets & ~inside)
+        most -= len(middles)
         for k in np.flatnonzero(inside).tolist():
-            slots[k][0][slots[k][1]] = 1
+            parent, side = slots[k]
+            parent[side] = 1
         if not len(halved) or 2 * len(halved) > most or depth == HALVINGS * n:
             break
         pairs = [[0, 0] for _ in halved]
         for k, pair in zip(halved.tolist(), pairs):
-            slots[k][0][slots[k][1]] = pair
+            parent, side = slots[k]
+            parent[side] = pair
         half[depth % n] //= 2
-        shifts = np.outer([-1, 1], half * (np.arange(n) == depth % n))
+        shifts = np.outer([-1, 1], np.where(np.arange(n) == depth % n, half, 0))
         slots = [(pair, side) for pair in pairs for side in (0, 1)]
         middles = (middles[halved, None] + shifts).reshape(-1, n)
     grid.origin = tuple(at + grid.unit * k for at, k in zip(grid.origin, middle.tolist()))
@@ -96,7 +127,7 @@ def _classify(
         for k in np.flatnonzero(fits).tolist() if piece.g else ():
             fits[k] = piece.holds_box(middles[k].tolist(), half.tolist())
         inside, meets = inside | fits, meets | touches
-    if len(middles) <= 64:  # A large box can have all its probes outside the region.
+    if len(middles) <= LARGE_BOXES:
         meets |= (np.abs(marks - middles[:, None]) <= half).all(axis=2).any(axis=1)
     if projection := projection_of(grid.question.region):
         corners = (extent.frame.from_unit(corner[inside]) for corner in (lower, upper))

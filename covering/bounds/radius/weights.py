@@ -14,12 +14,23 @@ from scipy.optimize import minimize
 from covering.arrays import Floats, Ints
 from covering.bounds.radius.candidates import spaced_points
 from covering.bounds.radius.grid import DecimalGrid
-from covering.bounds.radius.question import Draft, Question
+from covering.bounds.radius.kind import FEW_BALLS, BoundEffort, Draft, Kind
+from covering.bounds.radius.question import Question
 from covering.budget import Budget
 from covering.proof import checker
 
 WEIGHT_UNITS = 1000
 """The mean weight, once weights are whole numbers."""
+WEIGHTS_GAP = 0.06
+"""In a solid region, balls must overlap so much that this kind gets no closer."""
+QUICK_ROWS, MOST_ROWS = 60_000, 6_000_000
+"""Rows of cells for the checker, by default and at most. The most take it about 10 s."""
+WARM_UP, SHARPNESS, ROUNDS = 60, 400, 4
+"""The exponent of the soft maximum at first and later, and how often the radius is adjusted."""
+FIRST_RADIUS = 0.8
+"""As a share of the covering's, if no other kind has a draft to go on from."""
+POOR_COUNT = 0.6
+"""By default, weights bound the count only while the drafts stay below this share of it."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +44,70 @@ class Detail:
     def size(self, balls: int, spread: int, dimension: int) -> float:
         """About how many rows of cells the checker visits, for a region of `spread` dimensions."""
         return 3 * balls * self.points**spread * (2 * self.cells + 1) ** (dimension - 1)
+
+
+DETAILS = Detail(2.5, 6, 15), Detail(4, 16, 40), Detail(7, 50, 120), Detail(9, 80, 200)
+
+
+class ByWeights(Kind):
+    def raise_radius(self, balls: int, ceiling: float, effort: BoundEffort) -> None:
+        floor = WEIGHTS_GAP if self.question.is_solid else 0
+        for detail in self._details(balls - len(self.question.kept), effort):
+            if self.may_gain(balls, ceiling, effort, floor + 1 / detail.cells):
+                self._weigh(balls, ceiling, detail, effort)
+
+    def raise_count(self, balls: int, radius: float, effort: BoundEffort) -> None:
+        if (free := balls - len(self.question.kept)) <= FEW_BALLS:
+            return
+        for detail in self._details(free, effort):
+            is_poor = self.drafts.most_balls(balls, radius) < POOR_COUNT * balls
+            if (effort.is_thorough or is_poor) and not effort.budget.spent:
+                weighing = Weighing(self.question, radius, free, detail)
+                weighing.at_radius(radius, balls - 1, WARM_UP, effort.budget)
+                if found := weighing.at_radius(radius, balls - 1, SHARPNESS, effort.budget):
+                    self.drafts.append(found[1])
+
+    @property
+    def _spread(self) -> int:
+        """The dimension of the region itself: 1 for a curve in the plane."""
+        n = self.question.region.dimension
+        return n if self.question.is_solid else max(n - 1, 1)
+
+    def _details(self, free: int, effort: BoundEffort) -> list[Detail]:
+        """Those that the effort allows. A region with no volume gets the coarsest in any case."""
+        if not free:
+            return []
+        rows = MOST_ROWS if effort.is_thorough else effort.share * QUICK_ROWS
+        sizes = [d.size(free, self._spread, self.question.region.dimension) for d in DETAILS]
+        allowed = [detail for detail, size in zip(DETAILS, sizes) if size <= rows]
+        if not allowed:
+            has_volume = any(draft.form == "boxes" for draft in self.drafts)
+            return [DETAILS[0]] if sizes[0] <= MOST_ROWS and not has_volume else []
+        if effort.is_thorough:
+            return allowed[-3:]  # The finest three.
+        return [DETAILS[1] if DETAILS[1] in allowed else DETAILS[0]]
+
+    def _weigh(self, balls: int, ceiling: float, detail: Detail, effort: BoundEffort) -> None:
+        """Improve the weights while the radius closes in on the largest that they refute."""
+        free, spread = balls - len(self.question.kept), self._spread
+        radius = self.drafts.largest_radius(balls) or FIRST_RADIUS * ceiling
+        weighing = Weighing(self.question, radius, free, detail)
+        weighing.at_radius(radius, balls, WARM_UP, effort.budget)
+        for round_ in range(2 * ROUNDS):
+            effort.budget.report("lower bound", balls=balls, trying_gap=1 - radius / ceiling)
+            found = weighing.at_radius(radius, balls, SHARPNESS, effort.budget)
+            needed, draft = found or (free / 2, None)
+            if draft is not None and draft.balls == balls:
+                self.drafts.append(draft)
+                is_settled = round_ >= ROUNDS - 1 or needed < free * (1 + 0.2 / detail.cells)
+                if is_settled or draft.radius >= ceiling * (1 - effort.goal):
+                    return
+            # The balls needed fall a little more slowly than the radius to the power `spread`.
+            slope = spread if needed > free else 0.7 * spread
+            radius = radius * (needed / free) ** (1 / slope) * (1 - 0.05 / detail.cells)
+            radius = min(radius, ceiling)
+            if effort.budget.spent or (round_ >= ROUNDS and self.drafts.for_balls(balls)):
+                return
 
 
 class Weighing:
@@ -71,7 +146,7 @@ class Weighing:
             proof = {"points": points.tolist(), "weights": listed.tolist(), "cell": self.cell}
             return self.grid.bound(balls, kept, reach - 1, **proof)
 
-        return total / heaviest, Draft(balls, (reach - 1) * self.grid.step, write)
+        return total / heaviest, Draft("weights", balls, (reach - 1) * self.grid.step, write)
 
 
 def _is_checkable(points: Ints, reach: int, cell: int) -> bool:

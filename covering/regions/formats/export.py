@@ -3,16 +3,13 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from covering.arrays import Floats
 from covering.errors import InputError
 from covering.files import FilePath, require_writable, write_atomically
-from covering.regions.circles import ground_circles, plane_circles
 from covering.regions.formats.gis import gdal, geojson, geopackage, kml, shapefile
 from covering.regions.formats.gis.archive import zipped
 from covering.regions.formats.sheet import Sheet
 from covering.regions.formats.tables import text
-from covering.regions.region import Region, projection_of, system_of
-from covering.regions.systems import WGS84
+from covering.regions.region import Region, system_of
 
 _WRITERS: dict[str, Callable[[Sheet], str | bytes]] = {
     ".csv": text.as_csv,
@@ -62,27 +59,6 @@ def require_circles(paths: Sequence[FilePath], region: Region, *, is_ball: bool)
         raise InputError("only circles in two dimensions can be exported as polygons")
     if not any(map(is_export, paths)):
         raise InputError(f"circles are saved to a file whose name ends in {', '.join(FORMATS)}")
-
-
-def sheet_of(
-    region: Region,
-    centers: Floats,
-    radius: float | None,
-    kept: int,
-    proved: bool,
-    names: Sequence[str],
-    *,
-    circles: bool,
-) -> Sheet:
-    """`centers` and `radius` are as a result gives them: on a map, degrees and kilometres."""
-    on_ground, polygons = projection_of(region) is not None, None
-    if circles and radius:
-        polygons = (ground_circles if on_ground else plane_circles)(centers, radius)
-    system = WGS84 if on_ground else system_of(region)
-    axes = ("longitude", "latitude") if on_ground else region.variables
-    heading = "radius_km" if on_ground else "radius"
-    unit = system.unit if system and not on_ground else None
-    return Sheet(centers, axes, system, radius, heading, kept, proved, names, unit, polygons)
 
 
 def write(path: FilePath, sheet: Sheet) -> None:

@@ -37,8 +37,8 @@ class ManyCircles:
     def __init__(self, job: Job) -> None:
         assert job.problem.plane is not None
         self._job, self._problem, self._plane = job, job.problem, job.problem.plane
-        self._random = np.random.default_rng(job.seed)
-        self._effort = Effort(job.budget, job.starts, job.is_timed)
+        self._random = np.random.default_rng(job.effort.seed)
+        self._effort = Effort(job.budget, job.effort.starts, job.effort.is_timed)
         self.best, self._next_closing = Layout(job.problem.kept, math.inf), 0.0
 
     def cover(self, radius: float, counts: range) -> None:

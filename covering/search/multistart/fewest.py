@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from covering.arrays import Floats
-from covering.budget import Budget
 from covering.errors import InputError
 from covering.search.job import Job, SearchOutcome
 from covering.search.local.descent import Layout
@@ -62,7 +61,8 @@ def fewest_balls(
         guess = balls * min(reached / radius, 1e9) ** power
         if high not in counts and (low >= counts[-1] or (balls >= 200 and guess > 2 * counts.stop)):
             if budget.spent == Status.TIME_LIMIT:  # Hurried descents are no ground for a refusal.
-                unhurried = replace(job, budget=Budget(progress=budget.progress), start=None)
+                effort = replace(job.effort, budget=budget.child())
+                unhurried = replace(job, effort=effort, start=None)
                 return _first_covering(unhurried, radius, counts[-1], guess)
             raise _too_many(guess, counts[-1])
         if high not in counts:

@@ -30,21 +30,21 @@ class GlobalSearch:
         self.problem = job.problem.for_balls(job.extent, balls)
         self.best = Layout(self.problem.kept, math.inf)
         """Measured on the true region."""
-        self._pool, self._dispatcher = Pool(), Dispatcher(job.workers, job.budget)
-        self._random = np.random.default_rng((job.seed, balls))
+        self._pool, self._dispatcher = Pool(), Dispatcher(job.effort.workers, job.budget)
+        self._random = np.random.default_rng((job.effort.seed, balls))
         self._judged, self._measuring_seconds = math.inf, 0.0
 
     @property
     def effort(self) -> int | None:
         """The starts asked for, or None under a time limit, or else a number to suit the size."""
-        if self.job.is_timed:
+        if self.job.effort.is_timed:
             return None
-        return self._default_starts if self.job.starts is None else self.job.starts
+        return self._default_starts if self.job.effort.starts is None else self.job.effort.starts
 
     @property
     def is_complete(self) -> bool:
         """Whether it has done the starts asked for, or else as many as it does by default."""
-        wanted = self._default_starts if self.job.starts is None else self.job.starts
+        wanted = self._default_starts if self.job.effort.starts is None else self.job.effort.starts
         return self._needs_no_more or self._dispatcher.done >= wanted
 
     @property

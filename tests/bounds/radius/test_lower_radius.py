@@ -14,9 +14,9 @@ import shapely
 import covering
 from covering.bounds.radius import tree_search
 from covering.placement import geometric
-from covering.placement.method import Placement
+from covering.placement.outcome import Placement
+from covering.tasks.findings import claim_of
 from covering.tasks.printing import rows_of
-from covering.tasks.result import claim_of
 
 ROOT = Path(__file__).parents[3]
 with open(ROOT / "benchmarks/records.csv", encoding="utf-8") as table:
@@ -161,10 +161,10 @@ def test_a_point_off_the_grid_is_done_without():
 
 
 def test_a_better_covering_becomes_the_answer(monkeypatch):
-    def poor(request, place=geometric.place):
+    def poor(problem, effort, place=geometric.place):
         row = np.column_stack([(np.arange(4) + 0.5) / 4, np.full(4, 0.5)])
         found = Placement(covering.Status.SOLVED, "a row", row, 17 / 64)
-        return found if request.start is None else place(request)
+        return found if effort.start is None else place(problem, effort)
 
     monkeypatch.setattr(geometric, "place", poor)
     result = cover("square", 4)

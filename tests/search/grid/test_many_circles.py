@@ -8,9 +8,11 @@ import shapely
 
 import covering
 from covering.budget import Budget
+from covering.effort import Effort
 from covering.errors import InputError
 from covering.placement import geometric
-from covering.placement.method import Request
+from covering.problem import CoveringProblem
+from covering.regions.formats.centers import exact_points
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
@@ -59,9 +61,12 @@ def radius_needed(outline, centers):
     return np.linalg.norm(corners - sites[owners], axis=1).max()
 
 
-def place(outline, balls=None, seconds=None, **options):
+def place(outline, balls=None, seconds=None, radius=None, keep=(), centers_inside=False, **effort):
     region = Region(outline) if isinstance(outline, str) else Region(outline, planar=True)
-    return geometric.place(Request(region, Shape.ball(2), balls, budget=Budget(seconds), **options))
+    problem = CoveringProblem(
+        region, Shape.ball(2), balls, radius, exact_points(keep), centers_inside
+    )
+    return geometric.place(problem, Effort(Budget(seconds), **effort))
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,0 +1,74 @@
+"""The methods that place centres, what each accepts, and the choice among them."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from covering.budget import clock
+from covering.errors import InputError, flag
+
+if TYPE_CHECKING:  # `covering solve --help` reads the table below, and loads no numerical library.
+    from covering.effort import Effort
+    from covering.placement.outcome import Placement
+    from covering.problem import CoveringProblem
+
+    Place = Callable[[CoveringProblem, Effort], Placement]
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    place: Place
+    takes: tuple[str, ...] = ()
+    """The `options` of a problem and of an effort that it accepts."""
+    can_resume: bool = False
+    """Whether it goes on from any number of centres, and heeds the points that the prover finds."""
+
+
+def _place_of(module: str) -> Place:
+    """A method is imported only when it is used, because its kernels are slow to load."""
+
+    def place(problem: CoveringProblem, effort: Effort) -> Placement:
+        with clock:
+            loaded = importlib.import_module(f"covering.placement.{module}")
+        return loaded.place(problem, effort)
+
+    return place
+
+
+SEARCH = Method(
+    "search", _place_of("geometric"), ("radius", "keep", "centers_inside"), can_resume=True
+)
+METHODS = [
+    SEARCH,
+    Method("newton", _place_of("newton"), ("shape", "certificate", "sos_degree")),
+    Method("spg", _place_of("spg"), ("shape", "certificate", "sos_degree", "paper")),
+]
+"""In the order in which `auto` prefers them."""
+
+
+def method_names() -> list[str]:
+    return ["auto", *(method.name for method in METHODS)]
+
+
+def chosen_method(name: object, problem: CoveringProblem, effort: Effort) -> Method:
+    """The named method, or for `auto` the first that takes all the options in use."""
+    name = "auto" if name is None else name
+    if name not in method_names():
+        raise InputError(f"the method must be one of {', '.join(method_names())}, not {name!r}")
+    candidates = [method for method in METHODS if name in ("auto", method.name)]
+    narrowed_by = f"--method {name}"
+    for option in (*effort.options, *problem.options):
+        left = [method for method in candidates if option in method.takes]
+        if not left:
+            able = " or ".join(method.name for method in METHODS if option in method.takes)
+            raise InputError(f"{flag(option)} needs --method {able}, and so not {narrowed_by}")
+        if left != candidates:
+            candidates, narrowed_by = left, flag(option)
+    chosen, start = candidates[0], effort.start
+    if start is not None and not chosen.can_resume and len(start) != problem.balls:
+        raise InputError(f"--start holds {len(start)} centres, not {problem.balls}")
+    return chosen

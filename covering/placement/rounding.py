@@ -1,0 +1,54 @@
+"""From a method's centres in floating point to a claim about exact ones."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from covering.algebra.polynomial import exact
+from covering.arrays import Floats
+from covering.placement.outcome import Outcome, Placement
+from covering.problem import CoveringProblem
+from covering.proof.document import Claim
+from covering.regions.formats.centers import exact_points
+from covering.regions.piece import Point
+from covering.regions.region import projection_of
+
+CENTER_DIGITS = 11
+"""Digits kept below the radius. More would only lengthen the proof."""
+LARGEST_WHOLE = 1e15
+"""Floats hold every whole number up to this."""
+
+
+def unproved_outcome(problem: CoveringProblem, placement: Placement) -> Outcome:
+    """The placement with exact centres: the kept ones as given, and the others rounded."""
+    new, square = placement.centers[len(problem.keep) :], placement.radius_squared
+    if not np.isfinite(new).all():
+        new, square = np.zeros_like(new), None
+    if square is not None:
+        square = max(square, 0.0)
+    centers = problem.keep + _exact_centers(problem, new, square)
+    return Outcome(
+        Claim(problem, centers, None if square is None else exact(square)),
+        placement.status,
+        placement.message,
+        unproved_radius=None if square is None else math.sqrt(square),
+        sos_degree=placement.sos_degree,
+        solution=placement.solution,
+    )
+
+
+def _exact_centers(
+    problem: CoveringProblem, centers: Floats, radius_squared: float | None
+) -> tuple[Point, ...]:
+    if problem.centers_inside:  # Rounding could move them out.
+        projection = projection_of(problem.region)
+        return exact_points(projection.nearest_inside(centers) if projection else centers)
+    if not (radius_squared and problem.shape.is_ball):
+        return exact_points(centers)
+    places = CENTER_DIGITS - math.floor(math.log10(radius_squared) / 2)
+    scaled = np.rint(centers * 10.0**places)
+    if places < 0 or np.abs(scaled).max(initial=0) >= LARGEST_WHOLE:
+        return exact_points([[round(x, places) for x in center] for center in centers.tolist()])
+    below = 10**places
+    return tuple(tuple(Fraction(k, below) for k in row) for row in scaled.astype(int).tolist())

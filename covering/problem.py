@@ -1,0 +1,47 @@
+"""The question that `cover` answers, apart from the effort spent on it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from fractions import Fraction
+
+import numpy as np
+
+from covering.arrays import Floats
+from covering.regions.piece import Point
+from covering.regions.region import Region
+from covering.regions.shape import Shape
+
+
+@dataclass(frozen=True)
+class CoveringProblem:
+    """Cover `region` with `balls` copies of `shape` of least size, or the fewest of `radius`.
+
+    A field has the name of its option. Points and lengths are exact, and in the region's plane:
+    on the ground, in kilometres on its map.
+    """
+
+    region: Region
+    shape: Shape
+    balls: int | None = None
+    radius: Fraction | None = None
+    keep: tuple[Point, ...] = ()
+    """Centres that already stand. They count among the balls, and come first."""
+    centers_inside: bool = False
+    """Whether the new centres must stand in the region."""
+
+    @property
+    def options(self) -> list[str]:
+        """The fields in which it differs from the plain problem: so many balls, placed freely.
+
+        Methods and kinds of bound list the options that they take, so they refuse a new one until
+        they have learnt it.
+        """
+        plain = type(self)(self.region, Shape.ball(self.region.dimension), self.balls)
+        names = (field.name for field in fields(self))
+        return [name for name in names if getattr(self, name) != getattr(plain, name)]
+
+    @property
+    def kept_centers(self) -> Floats:
+        """`keep` in floating point, one centre a row."""
+        return np.array(self.keep, dtype=float).reshape(-1, self.region.dimension)
