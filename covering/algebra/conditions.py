@@ -14,6 +14,7 @@ from covering.errors import InputError
 MAX_CLAUSES = 256
 
 Relation = Literal[">=", ">", "=="]
+_RELATIONS: dict[str, Relation] = {"<=": ">=", "<": ">", ">=": ">=", ">": ">", "==": "=="}
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,12 @@ class Condition:
         if operator == "!=":
             return ~Condition.compare(left, "==", right)
         difference = right - left if "<" in operator else left - right
-        relation: Relation = "==" if operator == "==" else ">=" if "=" in operator else ">"
+        relation = _RELATIONS[operator]
         if difference.degree > 0:
             return Condition(((Sign(difference, relation),),))
         value = difference.constant_term
-        return ALWAYS if {"==": value == 0, ">=": value >= 0, ">": value > 0}[relation] else NEVER
+        holds = {"==": value == 0, ">=": value >= 0, ">": value > 0}[relation]
+        return ALWAYS if holds else NEVER
 
     def __or__(self, other: Condition) -> Condition:
         return _union(self.clauses + other.clauses)
@@ -56,11 +58,18 @@ class Condition:
         return _union(clause for clause in joined if not _contradicts_itself(clause))
 
     def __invert__(self) -> Condition:
-        failures = (
+        return Condition.all(
             _union((opposite,) for sign in clause for opposite in sign.opposites())
             for clause in self.clauses
         )
-        return reduce(Condition.__and__, failures, ALWAYS)
+
+    @staticmethod
+    def all(conditions: Iterable[Condition]) -> Condition:
+        return reduce(Condition.__and__, conditions, ALWAYS)
+
+    @staticmethod
+    def any(conditions: Iterable[Condition]) -> Condition:
+        return reduce(Condition.__or__, conditions, NEVER)
 
     def map_polynomials(self, change: Callable[[Polynomial], Polynomial]) -> Condition:
         return Condition(
@@ -89,8 +98,8 @@ def _contradicts_itself(clause: tuple[Sign, ...]) -> bool:
     positive = {sign.polynomial.normalized() for sign in clause if sign.relation == ">"}
     if not positive:
         return False
-    linear = [s.polynomial for s in clause if s.polynomial.degree == len(s.polynomial.terms) == 1]
-    nonnegative = {axis for g in linear if min(g.terms.values()) > 0 for axis in g.axes}
+    singles = (sign.polynomial for sign in clause if len(sign.polynomial.coefficients) == 1)
+    nonnegative = {axis for g in singles for axis in g.axes if g.coefficients.get((axis,), 0) > 0}
     return any(_is_plainly_nonnegative(-g, nonnegative) for g in positive) or any(
         (-sign.polynomial).normalized() in positive
         or (sign.relation == "==" and sign.polynomial.normalized() in positive)
@@ -99,7 +108,7 @@ def _contradicts_itself(clause: tuple[Sign, ...]) -> bool:
 
 
 def _is_plainly_nonnegative(polynomial: Polynomial, nonnegative: set[int]) -> bool:
-    """Whether each term is so, with these variables >= 0, once the squares are completed."""
+    """Whether each term is >= 0 once the squares are completed, if these variables are >= 0."""
     while polynomial.degree == 2 and not polynomial.axes <= nonnegative:
         axis = min(polynomial.axes - nonnegative)
         power, lead = polynomial.leading(axis)
@@ -107,8 +116,8 @@ def _is_plainly_nonnegative(polynomial: Polynomial, nonnegative: set[int]) -> bo
             return False
         polynomial -= polynomial.derivative(axis) ** 2 * (1 / (4 * lead.constant_term))
     return all(
-        value > 0 and all(power % 2 == 0 or k in nonnegative for k, power in enumerate(exponent))
-        for exponent, value in polynomial.terms.items()
+        value > 0 and all(monomial.count(k) % 2 == 0 or k in nonnegative for k in monomial)
+        for monomial, value in polynomial.coefficients.items()
     )
 
 

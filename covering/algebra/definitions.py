@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from covering.algebra import limits
 from covering.algebra.polynomial import Polynomial
@@ -16,6 +16,7 @@ from covering.errors import InputError
 MAX_DEFINITIONS = 40
 _MAX_ROOT = 12
 _ROOT_BITS = 200
+"""Irrational roots are enclosed to this many binary places."""
 
 Kind = Literal["reciprocal", "root", "abs", "min", "max"]
 
@@ -82,7 +83,6 @@ class Lifter:
     def __init__(self, variables: int, spare: int) -> None:
         self.variables, self.dimension = variables, variables + spare
         self.definitions: list[Definition] = []
-        self.ran_out = False
 
     def divide(self, left: Polynomial, right: Polynomial) -> Polynomial:
         """Each irreducible factor has one reciprocal, so common denominators stay small."""
@@ -104,7 +104,7 @@ class Lifter:
                 f"{_MAX_ROOT}"
             )
         result = limits.power(base if order == 1 else self._root(base, order), abs(count))
-        return result if count >= 0 else self.divide(result**0, result)
+        return result if count >= 0 else self.divide(Polynomial.constant(self.dimension, 1), result)
 
     def call(self, name: str, *arguments: Polynomial) -> Polynomial:
         """sqrt, cbrt, abs, min or max."""
@@ -112,7 +112,7 @@ class Lifter:
             raise InputError(f"{name} takes one argument")
         if name in ("sqrt", "cbrt"):
             return self._root(arguments[0], 2 if name == "sqrt" else 3)
-        kind: Kind = "abs" if name == "abs" else "min" if name == "min" else "max"
+        kind = cast(Kind, name)
         if not any(argument.degree for argument in arguments):
             choices = Definition(0, kind, arguments).choices
             return (min if kind == "min" else max)(choices, key=lambda c: c.constant_term)
@@ -132,19 +132,20 @@ class Lifter:
 
     def _require_spare(self, problem: str) -> None:
         if self.dimension == self.variables:
-            self.ran_out = True
             raise InputError(f"not a polynomial: {problem}")
 
     def _define(self, kind: Kind, arguments: tuple[Polynomial, ...], order: int = 1) -> Polynomial:
-        new = Definition(self.variables + len(self.definitions), kind, arguments, order)
-        known = next((d for d in self.definitions if replace(d, axis=new.axis) == new), new)
-        if known is new:
-            if new.axis == self.dimension:
-                raise InputError(
-                    f"more than {MAX_DEFINITIONS} different denominators, roots, abs, min and max"
-                )
-            self.definitions.append(new)
-        return Polynomial.variables(self.dimension)[known.axis]
+        variables = Polynomial.variables(self.dimension)
+        for known in self.definitions:
+            if (known.kind, known.arguments, known.order) == (kind, arguments, order):
+                return variables[known.axis]
+        axis = self.variables + len(self.definitions)
+        if axis == self.dimension:
+            raise InputError(
+                f"more than {MAX_DEFINITIONS} different denominators, roots, abs, min and max"
+            )
+        self.definitions.append(Definition(axis, kind, arguments, order))
+        return variables[axis]
 
 
 def _signed(polynomial: Polynomial) -> Polynomial:
@@ -175,10 +176,11 @@ def _root_of(value: Fraction, order: int) -> tuple[Fraction, Fraction]:
     """The real root and a bound on its error, which is 0 if the root is rational."""
     below = value.denominator << _ROOT_BITS
     power = abs(value.numerator) * below**order // value.denominator
-    root = 1 << -(-power.bit_length() // order)
+    root = 1 << math.ceil(power.bit_length() / order)  # Newton's method descends from above.
     while root**order > power:
         root = ((order - 1) * root + power // root ** (order - 1)) // order
-    return Fraction(root if value >= 0 else -root, below), Fraction(root**order != power, below)
+    error = Fraction(0 if root**order == power else 1, below)
+    return Fraction(root if value >= 0 else -root, below), error
 
 
 @dataclass(frozen=True)
@@ -192,9 +194,8 @@ class Values:
         value, sizes = polynomial(self.middles), list(map(abs, self.middles))
         if not any(self.errors):
             return value, value
-        positive = Polynomial(
-            polynomial.dimension, {e: abs(c) for e, c in polynomial.terms.items()}
-        )
+        magnitudes = {monomial: abs(c) for monomial, c in polynomial.coefficients.items()}
+        positive = Polynomial.of(polynomial.dimension, magnitudes)
         error = positive([size + e for size, e in zip(sizes, self.errors)]) - positive(sizes)
         return value - error, value + error
 
@@ -213,8 +214,9 @@ def values_at(
         elif definition.kind == "root":
             if lows[0] < 0 and definition.order % 2 == 0:
                 return None
-            (a, below), (b, above) = (_root_of(end[0], definition.order) for end in (lows, highs))
-            low, high = a - below, b + above
+            low, low_error = _root_of(lows[0], definition.order)
+            high, high_error = _root_of(highs[0], definition.order)
+            low, high = low - low_error, high + high_error
         else:
             low, high = map(min if definition.kind == "min" else max, (lows, highs))
         values.middles[definition.axis] = (low + high) / 2

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import compress, count
 
 import numpy as np
 from numpy.typing import NDArray
 
-from covering.algebra.monomials import Monomial
-from covering.algebra.polynomial import Exponent, Polynomial
+from covering.algebra.monomials import Monomial, powers_of
+from covering.algebra.polynomial import Polynomial
 from covering.arrays import Bools, Floats, Ints
 from covering.errors import InputError
 
 _MAX_TERMS = 1_000_000
 _MAX_COEFFICIENTS = 10_000_000
+_ROUNDING = 1e-9
+"""A share that is far above the rounding errors of the sums here, and makes their tests safe."""
+_NEWTON_STEPS = 12
 
 
 @dataclass(frozen=True)
@@ -69,11 +70,11 @@ class Local:
         """With the constraints z_j² <= half_widths[j]² added."""
         squares = [(axis, axis) for axis in range(self.dimension)]
         monomials = tuple(dict.fromkeys([*self.monomials, *squares]))
-        added = (0, self.dimension), (0, len(monomials) - len(self.monomials))
-        coefficients = np.pad(self.coefficients, added)
+        new_rows, new_columns = (0, self.dimension), (0, len(monomials) - len(self.monomials))
+        coefficients = np.pad(self.coefficients, (new_rows, new_columns))
         for row, square, width in zip(coefficients[-self.dimension :], squares, half_widths):
             row[0], row[monomials.index(square)] = width**2, -1.0
-        is_equality = np.pad(self.is_equality, added[0])
+        is_equality = np.pad(self.is_equality, new_rows)
         return Local(self.origin, self.scale, monomials, coefficients, is_equality)
 
     def excludes_box(self, half_widths: Floats) -> bool:
@@ -81,7 +82,7 @@ class Local:
         reach = np.abs(self.coefficients[:, 1:]) @ self.monomial_values(half_widths)[1:]
         constants = self.coefficients[:, 0]
         violations = np.where(self.is_equality, np.abs(constants), -constants)
-        return bool((violations > reach * (1 + 1e-9) + 1e-280).any())
+        return bool((violations > reach * (1 + _ROUNDING) + 1e-280).any())
 
     def surely_has_point(self) -> bool:
         """Whether some point with |z| <= 1 satisfies the constraints, whatever the rounding.
@@ -90,7 +91,7 @@ class Local:
         maps the ball into itself, it has a fixed point (Brouwer), and that solves them.
         """
         constants, sizes = self.coefficients[:, 0], np.abs(self.coefficients)
-        active = self.is_equality | (constants <= sizes[:, 1:].sum(axis=1) * (1 + 1e-9))
+        active = self.is_equality | (constants <= sizes[:, 1:].sum(axis=1) * (1 + _ROUNDING))
         if not 0 < active.sum() <= self.dimension:
             return not active.any()
         least = np.linalg.svd(self.jacobian(np.zeros(self.dimension))[active], compute_uv=False)[-1]
@@ -151,19 +152,18 @@ class Expansion:
         ratios = np.column_stack(norms) - logs[:, :1]
         # Newton's method on the convex log₂ Σ 2^(ratio + k t) descends to the root from above.
         root = (-ratios / degrees).min(axis=1).clip(max=1000)
-        for _ in range(12):
+        for _ in range(_NEWTON_STEPS):
             shares = np.exp2(ratios + np.outer(root, degrees)) + 1e-300
             total = shares.sum(axis=1)
             root -= np.log2(total).clip(min=0) * total / (shares @ degrees)
-        return float(np.exp2(root.max())) * (1 - 1e-9)
+        return float(np.exp2(root.max())) * (1 - _ROUNDING)
 
 
 @dataclass(frozen=True)
 class _Terms:
     """The terms of some polynomials, each polynomial multiplied to whole numbers."""
 
-    factors: list[list[tuple[int, int]]]
-    """For each distinct monomial, its axes and their powers."""
+    monomials: list[Monomial]
     rows: Ints
     kinds: Ints
     weights: NDArray[np.object_]
@@ -172,51 +172,49 @@ class _Terms:
 
 @lru_cache(maxsize=8)
 def _terms_of(polynomials: tuple[Polynomial, ...]) -> _Terms:
-    numbers: dict[Exponent, int] = defaultdict(count().__next__)
-    # Long exponents are slow to hash, and parsed polynomials share them.
-    exponents = [exponent for polynomial in polynomials for exponent in polynomial.terms]
-    by_address = {key: numbers[e] for key, e in dict(zip(map(id, exponents), exponents)).items()}
-    kinds = list(map(by_address.__getitem__, map(id, exponents)))
+    every = [monomial for polynomial in polynomials for monomial in polynomial.coefficients]
+    numbers = {monomial: k for k, monomial in enumerate(dict.fromkeys(every))}
+    kinds = np.array(list(map(numbers.__getitem__, every)), dtype=np.int64)
     weights: list[int] = []
     for polynomial in polynomials:
-        ratios = list(map(Fraction.as_integer_ratio, polynomial.terms.values()))
+        ratios = list(map(Fraction.as_integer_ratio, polynomial.coefficients.values()))
         common = math.lcm(*{below for _, below in ratios})
         weights += [above * (common // below) for above, below in ratios]
-    factors = [[(axis, e[axis]) for axis in compress(range(len(e)), e)] for e in numbers]
-    sizes = np.array([len(polynomial.terms) for polynomial in polynomials], dtype=np.int64)
+    sizes = np.array([len(polynomial.coefficients) for polynomial in polynomials], dtype=np.int64)
     rows = np.repeat(np.arange(len(polynomials)), sizes)
-    return _Terms(factors, rows, np.array(kinds, dtype=np.int64), np.array(weights, object))
+    return _Terms(list(numbers), rows, kinds, np.array(weights, object))
 
 
 def _expand(
     polynomials: tuple[Polynomial, ...], origin: Sequence[Fraction]
 ) -> tuple[tuple[Monomial, ...], NDArray[np.object_]]:
-    """The monomials in x − origin, and a positive whole multiple of each polynomial over them."""
+    """The monomials in x − origin, and a positive whole multiple of each polynomial over them.
+
+    `AffineMap` would expand a monomial again in each polynomial that has it, and build fractions.
+    """
     given = _terms_of(polynomials)
     # Each monomial is expanded once, in whole numbers: times the origin's denominator to one power.
     denominator = math.lcm(*(at.denominator for at in origin))
     numerators = [at.numerator * (denominator // at.denominator) for at in origin]
-    top = max((sum(power for _, power in factors) for factors in given.factors), default=0)
-    lengths = [math.prod(power + 1 for _, power in factors) for factors in given.factors]
+    top = max(map(len, given.monomials), default=0)
+    powers = list(map(powers_of, given.monomials))
+    lengths = [math.prod(power + 1 for power in own.values()) for own in powers]
     _require_few(sum(lengths), _MAX_TERMS)
     columns: dict[Monomial, int] = {(): 0}
     places, values = [], []
-    for factors in given.factors:
-        terms: list[tuple[Monomial, int]] = [
-            ((), denominator ** (top - sum(power for _, power in factors)))
-        ]
-        for axis, power in factors:
+    for whole_monomial, own in zip(given.monomials, powers):
+        terms: list[tuple[Monomial, int]] = [((), denominator ** (top - len(whole_monomial)))]
+        for axis, power in own.items():
+            at = numerators[axis]
             binomial = [
-                (
-                    (axis,) * k,
-                    math.comb(power, k) * numerators[axis] ** (power - k) * denominator**k,
-                )
+                ((axis,) * k, math.comb(power, k) * at ** (power - k) * denominator**k)
                 for k in range(power + 1)
             ]
             terms = [(left + right, a * b) for left, a in terms for right, b in binomial]
         places += [columns.setdefault(monomial, len(columns)) for monomial, _ in terms]
         values += [value for _, value in terms]
 
+    # Each term of each polynomial picks its monomial's run of `places` and `values`.
     counts = np.array(lengths, dtype=np.int64)[given.kinds]
     _require_few(max(counts.sum(), len(polynomials) * len(columns)), _MAX_COEFFICIENTS)
     ends = np.cumsum(lengths, dtype=np.int64)[given.kinds]

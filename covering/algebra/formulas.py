@@ -16,7 +16,7 @@ from covering.algebra.polynomial import Polynomial, exact
 from covering.errors import InputError
 
 MAX_VARIABLES = 2000
-"""Each term holds an exponent for every variable, so memory grows with the square of this."""
+"""A table of exponents has a column for every variable, so memory grows with the square of this."""
 
 Definitions = tuple[Definition, ...]
 
@@ -37,7 +37,7 @@ def names_in(*formulas: Any, known: Collection[str] = ()) -> tuple[str, ...]:
 
 
 def read_polynomial(formula: Any, variables: Sequence[str]) -> Polynomial:
-    return _as_polynomial(_read(formula, variables, Lifter(len(variables), 0)))
+    return _as_polynomial(_read(formula, variables, Lifter(len(variables), spare=0)))
 
 
 def read_function(formula: Any, variables: Sequence[str]) -> tuple[Polynomial, Definitions]:
@@ -88,17 +88,11 @@ def _as_polynomial(value: Polynomial | Condition) -> Polynomial:
 def _read_lifted(
     formula: Any, variables: Sequence[str]
 ) -> tuple[Polynomial | Condition, Definitions]:
-    lifter = Lifter(len(variables), 0)
-    try:
-        return _read(formula, variables, lifter), ()
-    except InputError:
-        if not lifter.ran_out:
-            raise
-    lifter = Lifter(len(variables), MAX_DEFINITIONS)
+    lifter = Lifter(len(variables), spare=MAX_DEFINITIONS)
     value = _read(formula, variables, lifter)
 
     def trimmed(polynomial: Polynomial) -> Polynomial:
-        return polynomial.restricted(range(len(variables) + len(lifter.definitions)))
+        return Polynomial.of(len(variables) + len(lifter.definitions), polynomial.coefficients)
 
     return (
         trimmed(value) if isinstance(value, Polynomial) else value.map_polynomials(trimmed),

@@ -1,22 +1,31 @@
-"""Sets of monomials, as tuples of exponents or as lists of factors."""
+"""Monomials: lists of factors for arithmetic, and rows of exponents for tables.
+
+A list of factors stays short among thousands of variables. Exponents are what NumPy, the kernels
+and covering/1 files need, and they serve the dense bases in few variables.
+"""
 
 import functools
-from collections.abc import Iterable
-from fractions import Fraction
+from collections.abc import Iterable, Mapping
 from itertools import combinations_with_replacement, compress
 from operator import add
-
-from covering.algebra.polynomial import Exponent, Polynomial
+from typing import Any
 
 Monomial = tuple[int, ...]
-"""The axes of its factors in order: x₀² x₂ is (0, 0, 2). Short even among hundreds of variables."""
+"""The axes of its factors in order: x₀² x₂ is (0, 0, 2), and 1 is ()."""
+Exponent = tuple[int, ...]
+"""The power of every variable: x₀² x₂ is (2, 0, 1)."""
+
+_shared = functools.lru_cache(maxsize=4096)
+"""Polynomials share their converted monomials, which saves time, and memory in many variables."""
 
 
+@_shared
 def factors_of(exponent: Exponent) -> Monomial:
     axes = compress(range(len(exponent)), exponent)
     return tuple(axis for axis in axes for _ in range(exponent[axis]))
 
 
+@_shared
 def exponent_of(monomial: Monomial, dimension: int) -> Exponent:
     exponent = [0] * dimension
     for axis in monomial:
@@ -24,17 +33,46 @@ def exponent_of(monomial: Monomial, dimension: int) -> Exponent:
     return tuple(exponent)
 
 
-def sparse_terms(polynomial: Polynomial) -> dict[Monomial, Fraction]:
-    return {factors_of(exponent): value for exponent, value in polynomial.terms.items()}
+def powers_of(monomial: Monomial) -> dict[int, int]:
+    """The power of each variable that occurs."""
+    return {axis: monomial.count(axis) for axis in dict.fromkeys(monomial)}
+
+
+def sparse_terms(polynomial: Any) -> Any:
+    return polynomial.coefficients
 
 
 def monomial_data(monomial: Monomial) -> dict[str, int]:
-    """The short form in covering/2 files: the power of each variable that occurs."""
-    return {str(axis): monomial.count(axis) for axis in monomial}
+    """The short form in covering/2 files."""
+    return {str(axis): power for axis, power in powers_of(monomial).items()}
 
 
 def times(left: Monomial, right: Monomial) -> Monomial:
     return tuple(sorted(left + right))
+
+
+def multiplied(left: Mapping[Monomial, int], right: Mapping[Monomial, int]) -> dict[Monomial, int]:
+    """The product of two polynomials with whole coefficients.
+
+    Each monomial gets a number whose digits are its powers. Adding those is several times as quick
+    as merging lists of factors.
+    """
+    degree = max(map(len, left), default=0) + max(map(len, right), default=0)
+    base = 2 * degree + 1  # Odd, since the powers of two have only 61 different hashes.
+    digit = {axis: base**k for k, axis in enumerate(set().union(*left, *right))}.__getitem__
+    numbered = [(sum(map(digit, b)), b, value) for b, value in right.items()]
+    sums: dict[int, int] = {}
+    products = []
+    for a, factor in left.items():
+        shift = sum(map(digit, a))
+        for number, b, value in numbered:
+            number += shift
+            if number in sums:
+                sums[number] += factor * value
+            else:
+                sums[number] = factor * value
+                products.append(times(a, b))
+    return {monomial: value for monomial, value in zip(products, sums.values()) if value}
 
 
 @functools.cache

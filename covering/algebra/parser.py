@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from typing import TypeVar
 
 from covering.algebra import limits
@@ -32,8 +32,10 @@ class _Parser:
     """Recursive descent, from the loosest operator (or) to the tightest (^)."""
 
     def __init__(self, formula: str, variables: Sequence[str], lifter: Lifter) -> None:
-        self.formula, self.lifter = formula.translate(FULL_WIDTH), lifter
+        self.formula = formula.translate(FULL_WIDTH)
+        self.lifter = lifter
         self.tokens = tokenize(formula, set(variables))[::-1]
+        """Those still to be read, with the next one last."""
         self.dimension = lifter.dimension
         self.variables = dict(zip(variables, Polynomial.variables(self.dimension)))
         self.nesting = self.open_bars = 0
@@ -121,19 +123,20 @@ class _Parser:
 
     def listed(self, before: Token | None) -> list[_Value]:
         """One expression, or variables with commas between them that share their comparisons."""
-        end = len(self.tokens) - 1
-        while self.tokens[end].kind == "name" and self.is_typed(self.tokens[end - 1], ","):
-            end -= 2
-        count, after = (len(self.tokens) + 1 - end) // 2, self.tokens[max(0, end - 1)]
-        is_list = count > 1 and self.tokens[end].kind == "name"
+        last = len(self.tokens) - 1
+        while self.tokens[last].kind == "name" and self.is_typed(self.tokens[last - 1], ","):
+            last -= 2
+        names = self.tokens[last::2]
+        after = self.tokens[max(0, last - 1)]
+        is_list = len(names) > 1 and self.tokens[last].kind == "name"
         if before and after.text in _COMPARISONS:
             # In 0 <= x, y >= 1 the comma parts two comparisons; in 0 < a, b, c < 1 it does not.
-            is_list &= count > 2 and after.text[0] == before.text[0]
+            is_list &= len(names) > 2 and after.text[0] == before.text[0]
         elif after.text not in (*_COMPARISONS, "and", "or", ")", ""):
             is_list = False
         if not is_list:
             return [self.sum()]
-        names, self.tokens = self.tokens[end::2], self.tokens[:end]
+        del self.tokens[last:]
         return list(map(self.variable, reversed(names)))
 
     def sum(self) -> _Value:
@@ -144,9 +147,8 @@ class _Parser:
             parts.append(part if token.text == "+" else -part)
         if isinstance(first, Condition):
             return first
-        return self.apply(
-            limits.checked, self.next, Polynomial.sum(self.dimension, [first, *parts])
-        )
+        total = Polynomial.sum(self.dimension, [first, *parts])
+        return self.apply(limits.checked, self.next, total)
 
     def product(self) -> _Value:
         value = self.signed()
@@ -169,9 +171,10 @@ class _Parser:
         """A bar opens |x| if its partner comes before any comparison. Otherwise it means `or`."""
         if not self.is_typed(self.next, "|") or self.open_bars:
             return self.next.kind in ("name", "function") or self.next.text == "("
-        ahead = self.tokens[-2::-1]
-        stop = next(t for t in ahead if t.text in (*_COMPARISONS, "or", ""))
-        return stop is not ahead[0] and self.is_typed(stop, "|")
+        ahead = islice(reversed(self.tokens), 1, None)
+        stop = next(token for token in ahead if token.text in (*_COMPARISONS, "or", ""))
+        is_empty = stop is self.tokens[-2]
+        return not is_empty and self.is_typed(stop, "|")
 
     def signed(self) -> _Value:
         if token := self.take("+", "-"):
@@ -206,7 +209,8 @@ class _Parser:
 
     def arguments(self, function: Token) -> list[_Value]:
         if not (opening := self.take("(")):
-            is_number, argument = self.next.kind == "number", self.nested(self.atom)
+            is_number = self.next.kind == "number"
+            argument = self.nested(self.atom)
             if self.next.text == "^" or (not is_number and self.starts_factor()):
                 raise self.error(function, f"put the argument of {function.text} in brackets")
             return [argument]
@@ -221,16 +225,15 @@ class _Parser:
         digits, _, exponent = token.text.lower().partition("e")
         if digits == "-" or "-" in digits[1:]:
             raise self.error(token, "an exponent must be a whole number")
-        if len(digits) > 900 or len(exponent) > 5 or abs(int(exponent or 0)) > 900:
-            raise self.error(token, "a number has more than 900 digits")
+        if len(exponent) > 5 or max(len(digits), abs(int(exponent or 0))) > limits.MAX_DIGITS:
+            raise self.error(token, f"a number has more than {limits.MAX_DIGITS} digits")
         return Polynomial.constant(self.dimension, Fraction(token.text))
 
     def variable(self, token: Token) -> Polynomial:
         name = token.text
         called = self.next.text == "(" and self.next.position == token.position + len(name)
-        if name in ("sin", "cos", "tan", "exp", "log", "ln") or (
-            called and len(name.rstrip("_0123456789")) > 1
-        ):
+        is_word = len(name.rstrip("_0123456789")) > 1
+        if name in ("sin", "cos", "tan", "exp", "log", "ln") or (called and is_word):
             raise self.error(token, f"not a polynomial: {name} is a function")
         if name in ("pi", "π"):
             raise self.error(token, "coefficients must be rational: write pi as a decimal")

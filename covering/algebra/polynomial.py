@@ -7,17 +7,23 @@ import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, cached_property
-from itertools import compress
-from operator import add
+from functools import cache, cached_property, reduce
 from typing import Any
 
 import numpy as np
 
+from covering.algebra.monomials import Exponent as Exponent
+from covering.algebra.monomials import (
+    Monomial,
+    exponent_of,
+    factors_of,
+    multiplied,
+    powers_of,
+    times,
+)
 from covering.arrays import Floats, Ints
 from covering.errors import InputError
 
-Exponent = tuple[int, ...]
 Rational = Fraction | int
 
 
@@ -31,19 +37,26 @@ def exact(number: Any) -> Fraction:
 
 
 class Polynomial:
-    """An immutable polynomial in `dimension` unnamed variables: exponents and coefficients."""
+    """An immutable polynomial in `dimension` unnamed variables.
+
+    Its terms keep the order in which they arose, and sums in floating point follow that order.
+    """
 
     def __init__(self, dimension: int, terms: Mapping[Exponent, Rational]) -> None:
         self.dimension = dimension
-        self.terms: dict[Exponent, Fraction] = {
-            exponent: value if type(value) is Fraction else Fraction(value)
-            for exponent, value in terms.items()
-            if value
-        }
+        self.coefficients = _nonzero(zip(map(factors_of, terms), terms.values()))
+
+    @classmethod
+    def of(cls, dimension: int, coefficients: Mapping[Monomial, Rational]) -> Polynomial:
+        """From lists of factors, where the constructor takes exponents."""
+        polynomial = cls.__new__(cls)
+        polynomial.dimension = dimension
+        polynomial.coefficients = _nonzero(coefficients.items())
+        return polynomial
 
     @classmethod
     def constant(cls, dimension: int, value: Rational) -> Polynomial:
-        return cls(dimension, {(0,) * dimension: value})
+        return cls.of(dimension, {(): value})
 
     @classmethod
     def variables(cls, dimension: int) -> list[Polynomial]:
@@ -51,36 +64,44 @@ class Polynomial:
 
     @classmethod
     def sum(cls, dimension: int, parts: Iterable[Polynomial]) -> Polynomial:
-        terms: dict[Exponent, Fraction] = {}
+        total: dict[Monomial, Fraction] = {}
         for part in parts:
-            for exponent, value in part.terms.items():
-                terms[exponent] = terms[exponent] + value if exponent in terms else value
-        return cls(dimension, terms)
+            for monomial, value in part.coefficients.items():
+                total[monomial] = total[monomial] + value if monomial in total else value
+        return cls.of(dimension, total)
+
+    @cached_property
+    def terms(self) -> dict[Exponent, Fraction]:
+        """The coefficients by exponents. In many variables this is far larger."""
+        return {exponent_of(m, self.dimension): value for m, value in self.coefficients.items()}
 
     @cached_property
     def degree(self) -> int:
         """The total degree; 0 for the zero polynomial."""
-        return max(map(sum, self.terms), default=0)
+        return max(map(len, self.coefficients), default=0)
 
     @property
     def constant_term(self) -> Fraction:
-        return self.terms.get((0,) * self.dimension, Fraction(0))
+        return self.coefficients.get((), Fraction(0))
 
-    def degree_in(self, axes: Iterable[int]) -> int:
+    def degree_in(self, axes: Sequence[int]) -> int:
         """The total degree in some of the variables."""
-        axes = list(axes)
-        return max((sum(exponent[i] for i in axes) for exponent in self.terms), default=0)
+        return max((sum(map(m.count, axes)) for m in self.coefficients), default=0)
 
     @cached_property
     def axes(self) -> frozenset[int]:
         """The variables that occur."""
-        return frozenset().union(*(compress(range(self.dimension), e) for e in self.terms))
+        return frozenset().union(*self.coefficients)
 
     def leading(self, axis: int) -> tuple[int, Polynomial]:
         """The degree in one variable, and the coefficient of that power."""
         top = self.degree_in([axis])
-        terms = {(*e[:axis], 0, *e[axis + 1 :]): v for e, v in self.terms.items() if e[axis] == top}
-        return top, Polynomial(self.dimension, terms)
+        rest = {
+            tuple(k for k in monomial if k != axis): value
+            for monomial, value in self.coefficients.items()
+            if monomial.count(axis) == top
+        }
+        return top, Polynomial.of(self.dimension, rest)
 
     def _lift(self, other: Polynomial | Rational) -> Polynomial:
         return other if isinstance(other, Polynomial) else self.constant(self.dimension, other)
@@ -91,7 +112,7 @@ class Polynomial:
     __radd__ = __add__
 
     def __neg__(self) -> Polynomial:
-        return Polynomial(self.dimension, {e: -value for e, value in self.terms.items()})
+        return Polynomial.of(self.dimension, {m: -value for m, value in self.coefficients.items()})
 
     def __sub__(self, other: Polynomial | Rational) -> Polynomial:
         return self + -other
@@ -100,103 +121,103 @@ class Polynomial:
         return -self + other
 
     def __mul__(self, other: Polynomial | Rational) -> Polynomial:
+        n = self.dimension
         if not isinstance(other, Polynomial):
-            return Polynomial(self.dimension, {e: v * other for e, v in self.terms.items()})
-        if len(other.terms) == 1:
-            ((shift, scale),) = other.terms.items()
-            terms = (self if scale == 1 else self * scale).terms
-            return Polynomial(
-                self.dimension, {tuple(map(add, e, shift)): v for e, v in terms.items()}
-            )
-        # Integers over one denominator spare a gcd for each pair of terms.
-        (left, below_left), (right, below_right) = self.integers, other.integers
-        sums: dict[Exponent, int] = {}
-        for first, a in left.items():
-            for second, b in right.items():
-                exponent = tuple(map(add, first, second))
-                sums[exponent] = sums.get(exponent, 0) + a * b
-        below = below_left * below_right
-        return Polynomial(self.dimension, {e: Fraction(v, below) for e, v in sums.items()})
+            return Polynomial.of(n, {m: value * other for m, value in self.coefficients.items()})
+        if len(other.coefficients) == 1:
+            ((shift, scale),) = other.coefficients.items()
+            scaled = self if scale == 1 else self * scale
+            return Polynomial.of(n, {times(m, shift): v for m, v in scaled.coefficients.items()})
+        (left, below_left), (right, below_right) = self._whole, other._whole
+        return _quotient(n, multiplied(left, right), below_left * below_right)
 
     __rmul__ = __mul__
 
     @cached_property
+    def _whole(self) -> tuple[dict[Monomial, int], int]:
+        """Whole coefficients over their common denominator, which spare a gcd at every step."""
+        below = math.lcm(*(value.denominator for value in self.coefficients.values()))
+        whole = {m: v.numerator * (below // v.denominator) for m, v in self.coefficients.items()}
+        return whole, below
+
+    @property
     def integers(self) -> tuple[dict[Exponent, int], int]:
-        """Integer coefficients, and their common denominator."""
-        below = math.lcm(*(value.denominator for value in self.terms.values()))
-        return {e: v.numerator * (below // v.denominator) for e, v in self.terms.items()}, below
+        """Whole coefficients by exponents, and their common denominator."""
+        whole, below = self._whole
+        return dict(zip(self.terms, whole.values())), below
 
     def __pow__(self, power: int) -> Polynomial:
         return math.prod([self] * power, start=self.constant(self.dimension, 1))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Polynomial) and self.terms == other.terms
+        if not isinstance(other, Polynomial):
+            return False
+        return self.dimension == other.dimension and self.coefficients == other.coefficients
 
     def __hash__(self) -> int:
         return self._hash
 
     @cached_property
     def _hash(self) -> int:
-        return hash(frozenset(self.terms.items()))
+        return hash(frozenset(self.coefficients.items()))
 
     def __bool__(self) -> bool:
-        return bool(self.terms)
+        return bool(self.coefficients)
 
     def __call__(self, point: Sequence[Rational]) -> Fraction:
         """The exact value at a rational point."""
         scale = math.lcm(*(x.denominator for x in point))
-        whole = [x.numerator * (scale // x.denominator) for x in point]
-        terms, below = self.integers
+        numerators = [x.numerator * (scale // x.denominator) for x in point]
+        whole, below = self._whole
         total = sum(
-            value
-            * math.prod(map(pow, compress(whole, e), filter(None, e)))
-            * scale ** (self.degree - sum(e))
-            for e, value in terms.items()
+            value * math.prod(map(numerators.__getitem__, m)) * scale ** (self.degree - len(m))
+            for m, value in whole.items()
         )
         return Fraction(total, below * scale**self.degree)
 
     def derivative(self, axis: int) -> Polynomial:
-        terms = {
-            (*e[:axis], e[axis] - 1, *e[axis + 1 :]): value * e[axis]
-            for e, value in self.terms.items()
-            if e[axis]
-        }
-        return Polynomial(self.dimension, terms)
+        slopes = {}
+        for monomial, value in self.coefficients.items():
+            if axis in monomial:
+                place = monomial.index(axis)
+                slopes[monomial[:place] + monomial[place + 1 :]] = value * monomial.count(axis)
+        return Polynomial.of(self.dimension, slopes)
 
     def compose(self, images: Sequence[Polynomial]) -> Polynomial:
-        """Replace variable i by `images[i]`. The result is in the images' variables."""
-        dimension = images[0].dimension
-        powers = [[self.constant(dimension, 1), image] for image in images]
-        parts = []
-        for exponent, value in self.terms.items():
-            part = self.constant(dimension, value)
-            for known, power in zip(powers, exponent):
-                while len(known) <= power:
-                    known.append(known[-1] * known[1])
-                if power:
-                    part *= known[power]
-            parts.append(part)
-        return Polynomial.sum(dimension, parts)
+        """Replace variable i by `images[i]`. The result has the last image's dimension."""
+        scale = math.lcm(*(images[axis]._whole[1] for axis in self.axes))
 
-    def embed(self, dimension: int, axes: Sequence[int]) -> Polynomial:
-        """The same polynomial in a larger space, where variable i becomes `axes[i]`."""
-        terms = {}
-        for exponent, value in self.terms.items():
-            powers = [0] * dimension
-            for axis, power in compress(zip(axes, exponent), exponent):
-                powers[axis] = power
-            terms[tuple(powers)] = value
-        return Polynomial(dimension, terms)
+        @cache
+        def power(axis: int, count: int) -> dict[Monomial, int]:
+            """Of the image times `scale`."""
+            if count > 1:
+                return multiplied(power(axis, count - 1), power(axis, 1))
+            image, own = images[axis]._whole
+            return {monomial: value * (scale // own) for monomial, value in image.items()}
+
+        whole, below = self._whole
+        total: dict[Monomial, int] = {}
+        for monomial, value in whole.items():
+            factors = [power(axis, count) for axis, count in powers_of(monomial).items()]
+            weight = value * scale ** (self.degree - len(monomial))
+            expanded = reduce(multiplied, factors) if factors else {(): 1}
+            for product, share in expanded.items():
+                total[product] = total.get(product, 0) + weight * share
+        return _quotient(images[-1].dimension, total, below * scale**self.degree)
+
+    def embed(self, dimension: int, axes: Sequence[int] | Mapping[int, int]) -> Polynomial:
+        """The same polynomial in another space, where variable i becomes `axes[i]`."""
+        moved = {tuple(sorted(axes[k] for k in m)): v for m, v in self.coefficients.items()}
+        return Polynomial.of(dimension, moved)
 
     def restricted(self, axes: Sequence[int]) -> Polynomial:
         """The inverse of `embed`. No other variable may occur."""
-        return Polynomial(len(axes), {tuple(e[k] for k in axes): v for e, v in self.terms.items()})
+        return self.embed(len(axes), {axis: axes.index(axis) for axis in self.axes})
 
     def normalized(self) -> Polynomial:
         """The positive multiple whose largest coefficient is 1 or -1."""
-        whole, _ = self.integers
-        largest = max(map(abs, whole.values()), default=1)
-        return Polynomial(self.dimension, {e: Fraction(v, largest) for e, v in whole.items()})
+        whole, _ = self._whole
+        return _quotient(self.dimension, whole, max(map(abs, whole.values()), default=1))
 
     @cached_property
     def table(self) -> tuple[Ints, Floats]:
@@ -211,14 +232,18 @@ class Polynomial:
 
     def text(self, names: Sequence[str]) -> str:
         """A formula that the parser reads back."""
-        text = ""
-        for exponent in sorted(self.terms, key=lambda e: (sum(e), e), reverse=True):
-            value = self.terms[exponent]
-            factors = [n if p == 1 else f"{n}^{p}" for n, p in zip(names, exponent) if p]
+        terms: list[str] = []
+        for monomial in sorted(self.coefficients, key=lambda m: (-len(m), m)):
+            value, powers = self.coefficients[monomial], powers_of(monomial)
+            factors = [names[k] if p == 1 else f"{names[k]}^{p}" for k, p in powers.items()]
             if abs(value) != 1 or not factors:
                 factors.insert(0, str(abs(value)))
-            text += (" - " if value < 0 else " + ") + "*".join(factors)
-        return ("-" if text.startswith(" -") else "") + text[3:] if text else "0"
+            if terms:
+                terms.append(" - " if value < 0 else " + ")
+            elif value < 0:
+                terms.append("-")
+            terms.append("*".join(factors))
+        return "".join(terms) or "0"
 
     def __repr__(self) -> str:
         return f"Polynomial({self.text([f'x{i + 1}' for i in range(self.dimension)])})"
@@ -233,10 +258,17 @@ class Polynomial:
         return cls(dimension, {tuple(exponent): Fraction(value) for value, exponent in data})
 
 
+def _nonzero(terms: Iterable[tuple[Monomial, Rational]]) -> dict[Monomial, Fraction]:
+    return {m: value if type(value) is Fraction else Fraction(value) for m, value in terms if value}
+
+
+def _quotient(dimension: int, whole: Mapping[Monomial, int], below: int) -> Polynomial:
+    return Polynomial.of(dimension, {m: Fraction(value, below) for m, value in whole.items()})
+
+
 @cache
 def _variables(dimension: int) -> tuple[Polynomial, ...]:
-    axes = range(dimension)
-    return tuple(Polynomial(dimension, {tuple(int(i == k) for i in axes): 1}) for k in axes)
+    return tuple(Polynomial.of(dimension, {(axis,): 1}) for axis in range(dimension))
 
 
 def monomial_values(exponents: Ints, points: Floats) -> Floats:

@@ -5,8 +5,12 @@ import functools
 import numpy as np
 import scipy.linalg
 
-from covering.algebra.polynomial import Exponent, monomial_values
+from covering.algebra.monomials import Exponent
+from covering.algebra.polynomial import monomial_values
 from covering.arrays import Floats
+
+_SPARE_CANDIDATES = 300
+"""Points are chosen from twice as many random ones and these, so that few have a choice too."""
 
 
 @functools.lru_cache(maxsize=64)
@@ -15,7 +19,8 @@ def interpolation_points(support: tuple[Exponent, ...]) -> Floats:
 
     A polynomial on these monomials that vanishes at all of them is zero.
     """
-    dimension, count = len(support[0]), 2 * len(support) + 300
+    dimension = len(support[0])
+    count = 2 * len(support) + _SPARE_CANDIDATES
     random = np.random.default_rng(0)
     candidates = random.standard_normal((count, dimension))
     # Interpolation wants its points denser near the boundary.

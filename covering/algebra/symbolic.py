@@ -1,5 +1,6 @@
 """Exact conversion between sympy and this package's polynomials and conditions."""
 
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, reduce
@@ -29,14 +30,15 @@ _NOT_ALL_REALS = ("zero", "integer", "rational", "irrational", "algebraic", "ima
 def to_sympy(polynomial: Polynomial, symbols: Sequence[Any]) -> Any:
     return sp.Add(
         *(
-            sp.Mul(sp.Rational(value.numerator, value.denominator), *map(sp.Pow, symbols, exponent))
-            for exponent, value in polynomial.terms.items()
+            sp.Mul(sp.Rational(value), *(symbols[axis] for axis in monomial))
+            for monomial, value in polynomial.coefficients.items()
         )
     )
 
 
 def symbols_in(formulas: Iterable[Any]) -> set[tuple[str, Any]]:
-    """The variables, each with its name. Those of one name are one variable, unless a Dummy is."""
+    """The variables, each with its name. Symbols of one name are one variable, but a Dummy is
+    distinct from all others."""
     found = {(_name(s), s) for formula in formulas for s in _variables(_scalar(formula))}
     for name, dummy in found:
         if dummy.is_Dummy and any(name == other and s != dummy for other, s in found):
@@ -95,7 +97,7 @@ def _number(node: Any) -> Fraction:
         return Fraction(node.p, node.q)
     if node and not 1e-300 < abs(node) < 1e300:
         raise InputError(f"the float {node} is too large or too small: write it as a Rational")
-    return exact(float(node)) if node._prec <= 53 else Fraction(str(node))
+    return exact(float(node)) if node._prec <= sys.float_info.mant_dig else Fraction(str(node))
 
 
 def from_sympy(expression: Any, variables: Sequence[str], lifter: Lifter) -> Polynomial | Condition:

@@ -12,6 +12,7 @@ MAX_LENGTH = 200_000
 FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 """From the wide forms of East Asian keyboards to ASCII."""
 
+_QUOTED_BEFORE, _QUOTED_AFTER = 30, 20
 _RADICALS = {"√": "sqrt", "∛": "cbrt"}
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _SPELLINGS = {
@@ -54,8 +55,9 @@ class Token:
 
 def error_at(formula: str, position: int, problem: str) -> InputError:
     """One line that quotes the formula, with a mark before the place."""
-    before = ("…" if position > 30 else "") + formula[max(0, position - 30) : position]
-    after = formula[position : position + 20] + ("…" if len(formula) > position + 20 else "")
+    start, end = max(0, position - _QUOTED_BEFORE), position + _QUOTED_AFTER
+    before = ("…" if start else "") + formula[start:position]
+    after = formula[position:end] + ("…" if end < len(formula) else "")
     quoted = "".join(c if c.isprintable() else " " for c in f"{before}▶{after}")
     return InputError(f"{problem}, at column {position + 1}: {quoted}")
 
@@ -95,10 +97,13 @@ def tokenize(formula: str, known: Collection[str] = ()) -> list[Token]:
 def _is_among_arguments(before: list[Token]) -> bool:
     """Whether the innermost open bracket is that of min or max."""
     depth = 0
-    for function, token in zip(reversed(before[:-1]), reversed(before)):
-        depth += (token.text == ")") - (token.text == "(")
-        if depth < 0:
-            return function.kind == "function" and function.text in ("min", "max")
+    for k in reversed(range(1, len(before))):
+        if before[k].text == ")":
+            depth += 1
+        elif before[k].text == "(":
+            if not depth:
+                return before[k - 1].kind == "function" and before[k - 1].text in ("min", "max")
+            depth -= 1
     return False
 
 
@@ -127,13 +132,12 @@ def _refuse_double_meanings(formula: str, tokens: list[Token], known: Collection
         if letter and letter[1] in names:
             problem = f"{letter[1]} is also a variable: write a *, or this number in full"
             raise error_at(formula, token.position, problem)
-        if formula[token.position] != ",":
-            continue
-        around = [
-            t.text[0] if t.kind == "operator" else t.kind for t in tokens[max(0, k - 3) : k + 3]
-        ]
-        is_list = around[:5] in (["number", sign, "name", "a", "name"] for sign in "<>")
-        if is_list and around[5:] == around[1:2]:
-            raise error_at(
-                formula, token.position, "give each variable its own bounds, or use 'and'"
-            )
+        if formula[token.position] == "," and _is_bounded_pair(tokens[max(0, k - 3) : k + 3]):
+            problem = "give each variable its own bounds, or use 'and'"
+            raise error_at(formula, token.position, problem)
+
+
+def _is_bounded_pair(tokens: list[Token]) -> bool:
+    """As in 0 < x, y < 1, which may bound each variable on one side or on both."""
+    shape = " ".join(t.text.rstrip("=") if t.kind == "operator" else t.kind for t in tokens)
+    return shape in ("number < name and name <", "number > name and name >")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from operator import mul
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from covering.algebra.affine import AffineMap
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.proof.polytope import linear_of
@@ -22,7 +22,11 @@ from covering.regions.piece import Point
 _ACCURACY = 1e-3
 """Rounding to short decimals moves charts and cuts by about this much, in local units."""
 _FILL = 0.97
+"""The share of the cube's width that a fitted chart's points take up."""
 _THINNEST = 1e-4
+"""Points are taken to spread by at least this share of their whole spread in every direction."""
+_LEAST_HALF_WIDTH = 0.05
+"""In units of that spread. Flat cells have no width to fit."""
 
 
 def power_of_ten_below(size: float) -> Fraction:
@@ -33,46 +37,22 @@ def rounded(value: Fraction, step: Fraction) -> Fraction:
     return round(value / step) * step
 
 
-@dataclass(frozen=True)
-class Chart:
-    """x = origin + axes u, with `axes` lower triangular: row k has k + 1 entries."""
-
-    origin: Point
-    axes: tuple[Point, ...]
-
-    @staticmethod
-    def diagonal(origin: Point, scales: Sequence[Fraction]) -> Chart:
-        return Chart(origin, tuple((*[Fraction(0)] * k, scale) for k, scale in enumerate(scales)))
+class Chart(AffineMap):
+    """`axes` is lower triangular, as the checker wants it: row k has k + 1 entries."""
 
     @staticmethod
     def of_frame(frame: Frame) -> Chart:
         return Chart.diagonal(frame.origin, [frame.scale] * len(frame.origin))
 
     @cached_property
-    def _matrix(self) -> Floats:
-        return np.array([[*row, *[0] * (len(self.axes) - len(row))] for row in self.axes], float)
-
-    @cached_property
-    def _images(self) -> list[Polynomial]:
-        rows = zip(self.origin, self.axes)
-        return [linear_of([at, *row, *[0] * (len(self.axes) - len(row))]) for at, row in rows]
+    def images(self) -> list[Polynomial]:
+        """With the constant first. The order of terms decides the last digits of a proof."""
+        return [Polynomial.of(x.dimension, {(): 0, **x.coefficients}) for x in super().images]
 
     @cached_property
     def finest(self) -> float:
         """About the length of the chart's shortest direction."""
-        return 1 / np.abs(solve_triangular(self._matrix, np.eye(len(self.axes)), lower=True)).sum()
-
-    @property
-    def widest(self) -> float:
-        return float(np.abs(self._matrix).sum())
-
-    def substituted(self, polynomial: Polynomial) -> Polynomial:
-        is_plain = self._images == Polynomial.variables(len(self.axes))
-        return polynomial if is_plain else polynomial.compose(self._images)
-
-    def polynomial(self, polynomial: Polynomial) -> Polynomial:
-        """In local coordinates, with largest coefficient ±1."""
-        return self.substituted(polynomial).normalized()
+        return 1 / np.abs(solve_triangular(self.matrix, np.eye(len(self.axes)), lower=True)).sum()
 
     def point(self, local: Floats) -> Point:
         exact = list(map(Fraction, local))
@@ -89,14 +69,14 @@ class Chart:
 
     def fitted(self, points: Floats) -> Chart:
         """A chart whose cube holds these local points snugly."""
-        n, spread = len(self.axes), points - points.mean(axis=0)
+        spread = points - points.mean(axis=0)
         covariance = spread.T @ spread
         floor = _THINNEST**2 * (np.trace(covariance) or _THINNEST**2)
-        shape = np.linalg.cholesky(covariance + floor * np.eye(n))
+        shape = np.linalg.cholesky(covariance + floor * np.eye(len(self.axes)))
         whitened = solve_triangular(shape, points.T, lower=True, check_finite=False)
         low, high = whitened.min(axis=1), whitened.max(axis=1)
         origin = self.point(shape @ (low + high) / 2)
-        shape *= np.maximum((high - low) / 2 / _FILL, 0.05)
+        shape *= np.maximum((high - low) / 2 / _FILL, _LEAST_HALF_WIDTH)
         step = power_of_ten_below(_ACCURACY * self.finest / np.abs(np.linalg.inv(shape)).sum())
         columns = [list(map(Fraction, column)) for column in shape.T]
         axes = tuple(
@@ -110,11 +90,11 @@ class Chart:
 
     def cut(self, offset: float, normal: Floats) -> Polynomial:
         """A linear polynomial in x, of short decimals, that is about offset + normal · u."""
-        exact = [Fraction(c) for c in normal]
+        exact = [Fraction(c) for c in normal]  # Becomes the normal in x, by back substitution.
         for k in reversed(range(len(exact))):
             exact[k] /= self.axes[k][k]
             exact[:k] = [c - exact[k] * a for c, a in zip(exact[:k], self.axes[k])]
-        step = power_of_ten_below(_ACCURACY / self.widest)
+        step = power_of_ten_below(_ACCURACY / np.abs(self.matrix).sum())
         slopes = [round(c / step) for c in exact]
         constant = Fraction(offset) / step - sum(map(mul, slopes, self.origin))
         return linear_of([rounded(constant, Fraction(1, 1000) / step), *slopes])

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from covering.algebra.affine import AffineMap
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.regions.piece import Piece, Point
@@ -13,7 +14,7 @@ from covering.regions.piece import Piece, Point
 
 @dataclass(frozen=True)
 class Frame:
-    """Unit coordinates u, with x = origin + scale * u."""
+    """Unit coordinates u, with x = origin + scale · u. One scale, so that balls stay balls."""
 
     origin: Point
     scale: Fraction
@@ -35,8 +36,8 @@ class Frame:
 
     def polynomial(self, polynomial: Polynomial) -> Polynomial:
         """The same function of unit coordinates. Exact, so a far origin costs no digits."""
-        axes = Polynomial.variables(len(self.origin))
-        return polynomial.compose([u * self.scale + at for u, at in zip(axes, self.origin)])
+        scales = [self.scale] * len(self.origin)
+        return AffineMap.diagonal(self.origin, scales).substituted(polynomial)
 
     def piece(self, piece: Piece) -> Piece:
         """The same set in unit coordinates, each polynomial with largest coefficient ±1."""
@@ -54,6 +55,6 @@ def floats_of(points: Sequence[Point]) -> Floats:
 
 
 def _differences(values: Sequence[Fraction], origin: Fraction) -> list[float]:
-    """Without the cost of reducing fractions."""
+    """Each value less the origin, without the cost of reducing fractions."""
     c, d = origin.as_integer_ratio()
     return [(a * d - c * b) / (b * d) for a, b in map(Fraction.as_integer_ratio, values)]

@@ -5,14 +5,12 @@ certificate needs coefficients of very different sizes. Each piece has its own i
 can have its own coordinates, and the centres stay as they are.
 """
 
-from __future__ import annotations
-
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from covering.algebra.polynomial import Exponent, Polynomial
+from covering.algebra.affine import AffineMap
+from covering.algebra.monomials import Exponent
 from covering.arrays import Floats
 from covering.regions.piece import Piece
 
@@ -23,19 +21,16 @@ _THINNEST = 1e-4
 RADIUS = 1.1
 """Samples can miss the extremes of a piece, so its bounding ball is larger than the unit ball."""
 _NEAR = 1e-9
+"""A sample that misses a constraint by less lies on its boundary."""
 _BITS = 8
 """Short dyadic numbers keep the exact arithmetic quick."""
 
 
-@dataclass(frozen=True)
-class Coordinates:
-    """x = origin + axes · u, where the piece lies within `RADIUS` of u = 0."""
-
-    origin: tuple[Fraction, ...]
-    axes: tuple[tuple[Fraction, ...], ...]
+class Coordinates(AffineMap):
+    """The piece lies within `RADIUS` of u = 0."""
 
     @staticmethod
-    def fitted(piece: Piece, points: Floats) -> Coordinates | None:
+    def fitted(piece: Piece, points: Floats) -> "Coordinates | None":
         """Along the principal axes of the `points` that lie in the piece; None if not needed."""
         is_inside = np.ones(len(points), dtype=bool)
         for g in (*piece.inequalities, *piece.equalities, *(-h for h in piece.equalities)):
@@ -45,7 +40,8 @@ class Coordinates:
             return None
         directions = np.linalg.eigh(np.atleast_2d(np.cov(points.T)))[1]
         turned = points @ directions
-        middle, widths = (turned.min(axis=0) + turned.max(axis=0)) / 2, np.ptp(turned, axis=0) / 2
+        middle = (turned.min(axis=0) + turned.max(axis=0)) / 2
+        widths = np.ptp(turned, axis=0) / 2
         widths = widths.clip(_THINNEST * widths.max())
         widths *= np.linalg.norm((turned - middle) / widths, axis=1).max()
         if widths.min() >= _FULL_ENOUGH:
@@ -55,18 +51,9 @@ class Coordinates:
         origin, *axes = (tuple(step * round(value) for value in row) for row in rows.tolist())
         return Coordinates(origin, tuple(axes))
 
-    def substituted(self, polynomial: Polynomial) -> Polynomial:
-        """The same function of u. Variables after x, such as a centre, stay."""
-        variables = Polynomial.variables(polynomial.dimension)
-        images = [
-            Polynomial.sum(polynomial.dimension, (u * a for u, a in zip(variables, row))) + at
-            for row, at in zip(self.axes, self.origin)
-        ]
-        return polynomial.compose([*images, *variables[len(images) :]])
-
     def in_x(self, gram: Floats, basis: tuple[Exponent, ...]) -> Floats:
         """A Gram matrix or coefficients over all monomials of u up to a degree, over those of x."""
-        inverse = np.linalg.inv(np.array(self.axes, dtype=float))
+        inverse = np.linalg.inv(self.matrix)
         shift = -inverse @ np.array(self.origin, dtype=float)
         place = {exponent: row for row, exponent in enumerate(basis)}
         # Row α holds the coefficients of u^α, which is some u_k times an earlier row.
