@@ -21,11 +21,10 @@ from covering.proof import checker
 from covering.proof.document import Claim
 from covering.proof.leaf import identity
 from covering.proof.tree import subdivision
-from covering.tasks.findings import claim_of
 
 
 def found_covering(region: str, balls: int) -> Claim:
-    return claim_of(covering.cover(region, balls, starts=2, proof=False, jobs=1))
+    return covering.cover(region, balls, starts=2, proof=False, jobs=1).claim
 
 
 def prove(claim: Claim) -> Claim:

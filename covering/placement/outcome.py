@@ -1,12 +1,19 @@
-"""What a method hands on, and where a run stands. `tasks` turns the last outcome into a result."""
+"""What a method hands on, and what a run knows. `Result` adds ways to show and save that."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
 
 from covering.arrays import Floats
-from covering.proof.document import Claim
-from covering.sos.program import Solution
+from covering.proof.document import Claim, rounded_down, rounded_up
+from covering.regions.circles import uncovered_area
+from covering.regions.piece import Point
+from covering.regions.region import Region, points_of, projection_of
+from covering.sos.program import Iteration, Solution
 from covering.status import Status
 
 UNPROVED_TIE = Fraction(1, 10**8)
@@ -27,35 +34,108 @@ class Placement:
     sos_degree: int | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Outcome:
+    """Where a run stands. Its numbers are in the region's own units, or in degrees and km."""
+
     claim: Claim
     status: Status
+    """How the search or the check ended. Whether the balls cover is told by `proved` alone."""
     message: str
+    method: str = ""
+    seconds: float = 0.0
     unproved_radius: float | None = None
-    """The radius that the centres need, in floating point."""
+    """The radius that the method reached, or that these centres need, in floating point."""
     witness: tuple[float, ...] | None = None
+    """A point of the region that no ball covers, rounded."""
     exact_witness: tuple[Fraction | str, ...] | None = None
+    """That point in fractions; on a curve or a surface it may need text such as sqrt(3)/2."""
     sos_degree: int | None = None
-    solution: Solution | None = None
+    infeasibility: float | None = None
+    stationarity: float | None = None
+    history: tuple[Iteration, ...] = ()
+    """For each iteration of an SOS method, the squared radius and the infeasibility."""
+    grams: tuple[Floats, ...] = ()
+    multipliers: Floats | None = None
+    times: Mapping[str, float] = field(default_factory=dict)
+    """The part of `seconds` that each stage took: reading, search, proof and bound."""
+    names: tuple[str, ...] = ()
+    """Of the centres that were given, if they had any: the kept ones, or all those checked."""
+
+    @property
+    def region(self) -> Region:
+        return self.claim.problem.region
+
+    @property
+    def kept(self) -> int:
+        """How many of the centres, from the first, already stood."""
+        return len(self.claim.problem.keep)
 
     @property
     def proved(self) -> bool:
+        """Whether the checker accepted a proof that balls of `radius` at `centers` cover."""
         return self.claim.proof is not None
 
     @property
-    def meets_radius(self) -> bool:
-        """Whether the radius is within the one that the problem asks for, if it asks for one."""
-        square, asked = self.claim.radius_squared, self.claim.problem.radius
-        if asked is None:
-            return True
-        slack = 0 if self.proved else UNPROVED_TIE
-        return square is not None and square <= asked**2 * (1 + slack)
-
-    def beats(self, other: "Outcome") -> bool:
-        """A proof counts most, then the radius that was asked for, and then a smaller one."""
-        return self._rank < other._rank
+    def radius(self) -> float | None:
+        """Rounded up. None after a run that ended infeasible and was not proved."""
+        return self.claim.radius
 
     @property
-    def _rank(self) -> tuple[bool, bool, float]:
-        return not self.proved, not self.meets_radius, self.claim.radius or math.inf
+    def radius_squared(self) -> float | None:
+        """Rounded up. For a shape other than a ball, this is its r."""
+        square = self.claim.radius_squared
+        return None if square is None else rounded_up(square)
+
+    @property
+    def lower_radius(self) -> float | None:
+        """Proved and rounded down: no smaller balls, as many and with the same kept ones, cover."""
+        bound = self.claim.lower_bound()
+        return None if bound is None else rounded_down(bound.radius)
+
+    @property
+    def gap(self) -> float | None:
+        """1 - lower_radius / radius: how far from optimal the radius can be."""
+        return self.claim.gap
+
+    @property
+    def lower_balls(self) -> int | None:
+        """If a radius was given: fewer balls of that radius are proved not to cover."""
+        bound = self.claim.count_bound()
+        return None if bound is None else bound.balls + 1
+
+    @property
+    def centers(self) -> Floats:
+        """One centre a row."""
+        centers, projection = np.array(self.claim.centers, dtype=float), projection_of(self.region)
+        return projection.to_degrees(centers) if projection else centers
+
+    @property
+    def exact(self) -> tuple[tuple[Point, ...], Fraction | None]:
+        """The centres and the squared radius that the proof is about; on a map, in kilometres."""
+        return self.claim.centers, self.claim.radius_squared
+
+    @cached_property
+    def uncovered_share(self) -> float | None:
+        """Of a refuted outline's area, the share that no circle covers, in floating point."""
+        points = points_of(self.region)
+        if not (self.witness and self.radius and self.claim.problem.shape.is_ball):
+            return None
+        if (area := points.outline) is None:
+            return None
+        centers = np.array(self.claim.centers, dtype=float)
+        return uncovered_area(area, centers, self.radius, points.projection).area / area.area
+
+
+def meets_radius(outcome: Outcome) -> bool:
+    """Whether the radius is within the one that the problem asks for, if it asks for one."""
+    square, asked = outcome.claim.radius_squared, outcome.claim.problem.radius
+    if asked is None:
+        return True
+    slack = 0 if outcome.proved else UNPROVED_TIE
+    return square is not None and square <= asked**2 * (1 + slack)
+
+
+def rank(outcome: Outcome) -> tuple[bool, bool, float]:
+    """Less is better: a proof counts most, then the radius asked for, and then a smaller one."""
+    return not outcome.proved, not meets_radius(outcome), outcome.radius or math.inf

@@ -9,7 +9,7 @@ from covering.algebra.polynomial import exact
 from covering.arrays import Floats
 from covering.budget import Budget, collector_paused
 from covering.parallel import Workers
-from covering.placement.outcome import Outcome
+from covering.placement.outcome import Outcome, meets_radius
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
 from covering.proof.tree.covering import Attempt, Prover
@@ -31,12 +31,12 @@ def with_proof(found: Outcome, workers: Workers, budget: Budget) -> tuple[Outcom
     """`found` with the least radius that is proved, and the points that its method missed."""
     claim, asked = replace(found.claim, radius_squared=None), found.claim.problem.radius
     checked, missed = attempt_proof(claim, workers, budget)
-    if asked is not None and not checked.meets_radius and not budget.spent:
+    if asked is not None and not meets_radius(checked) and not budget.spent:
         is_tie = (checked.unproved_radius or 0) <= asked * (1 + _TIE)
         tight = replace(claim, radius_squared=asked**2)
         if is_tie and (second := attempt_proof(tight, workers, budget)[0]).proved:
             checked = second
-    reached, message = found.claim.radius, found.message
+    reached, message = found.radius, found.message
     if checked.proved:
         if reached is None:
             message += "; the radius is the one proved for its last centres"

@@ -1,6 +1,7 @@
 """From a method's centres in floating point to a claim about exact ones."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -28,14 +29,17 @@ def unproved_outcome(problem: CoveringProblem, placement: Placement) -> Outcome:
     if square is not None:
         square = max(square, 0.0)
     centers = problem.keep + _exact_centers(problem, new, square)
-    return Outcome(
+    outcome = Outcome(
         Claim(problem, centers, None if square is None else exact(square)),
         placement.status,
         placement.message,
         unproved_radius=None if square is None else math.sqrt(square),
         sos_degree=placement.sos_degree,
-        solution=placement.solution,
     )
+    if (solution := placement.solution) is None:
+        return outcome
+    figures = ("infeasibility", "stationarity", "history", "grams", "multipliers")
+    return replace(outcome, **{name: getattr(solution, name) for name in figures})
 
 
 def _exact_centers(

@@ -11,7 +11,7 @@ from covering.arrays import Floats
 from covering.budget import Stopwatch
 from covering.effort import Effort
 from covering.placement.methods import SEARCH, Method
-from covering.placement.outcome import Outcome, Placement
+from covering.placement.outcome import Outcome, Placement, meets_radius, rank
 from covering.placement.proving import with_proof
 from covering.placement.rounding import unproved_outcome
 from covering.problem import CoveringProblem
@@ -60,7 +60,7 @@ class CoverRun:
                 raise
             self._best = replace(self._best, status=Status.INTERRUPTED, message="interrupted")
         best = self._best
-        if best.meets_radius or best.status == Status.INTERRUPTED:
+        if meets_radius(best) or best.status == Status.INTERRUPTED:
             return best
         missed = f"found no covering of radius {float(self._problem.radius or 0):g}"
         return replace(best, status=Status.UNDECIDED, message=f"{missed}; {best.message}")
@@ -80,17 +80,17 @@ class CoverRun:
         for rounds_left in reversed(range(ROUNDS)):
             self._save_if_due()
             proved, more = self._proved(found)
-            if not (self._best and self._best.proved) or proved.beats(self._best):
+            if not (self._best and self._best.proved) or rank(proved) < rank(self._best):
                 self._best = proved
             if not (method.can_resume and rounds_left) or self._effort.budget.is_interrupted:
                 return
-            centers, radius = np.array(found.claim.centers, dtype=float), proved.claim.radius
+            centers, radius = np.array(found.claim.centers, dtype=float), proved.radius
             again = replace(self._searching, start=centers, least_balls=len(centers))
-            expected = (found.claim.radius or 0) * (1 + WORTH_A_NEW_SEARCH)
+            expected = (found.radius or 0) * (1 + WORTH_A_NEW_SEARCH)
             if len(more) and (radius or math.inf) > expected:
                 missed = np.vstack([missed, more])
                 found = self._search(method, problem, replace(again, starts=0, extra_points=missed))
-            elif proved.proved and not proved.meets_radius:
+            elif proved.proved and not meets_radius(proved):
                 one_more = replace(again, least_balls=len(centers) + 1, extra_points=missed)
                 found = self._search(method, problem, one_more)
                 near_miss = f"{len(centers)} balls are proved to cover at {radius}"
@@ -120,8 +120,8 @@ class CoverRun:
         problem = replace(self._problem, balls=balls, radius=None)
         polishing = replace(self._searching, start=centers, starts=0, on_improvement=None)
         proved, _ = self._proved(self._search(SEARCH, problem, polishing))
-        is_fewer = proved.proved and proved.meets_radius and balls < count
-        if is_fewer or proved.beats(best):
+        is_fewer = proved.proved and meets_radius(proved) and balls < count
+        if is_fewer or rank(proved) < rank(best):
             message = "a better covering, met in the search for a lower bound"
             self._best = best = replace(proved, message=message)
         return best

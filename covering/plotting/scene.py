@@ -15,7 +15,6 @@ from covering.proof.lower_bound import places_of
 from covering.regions.geography import Projection
 from covering.regions.piece import Piece
 from covering.regions.region import Region, pieces_of, projection_of, unit_of
-from covering.tasks.findings import claim_of
 from covering.tasks.result import Result
 
 
@@ -51,7 +50,7 @@ class Scene:
     @staticmethod
     def of_result(result: Result, kind: str) -> Scene:
         cells = kind == "cells"
-        claim, bare = claim_of(result), Scene.of_region(result.region)
+        claim, bare = result.claim, Scene.of_region(result.region)
         shape, centers = claim.problem.shape, np.array(claim.centers, dtype=float)
         size = float(np.clip(40 / len(centers) ** 0.5, 2, 6))
         marks = [
@@ -97,7 +96,7 @@ class Scene:
 
 def _with_bound(scene: Scene, result: Result, marks: list[Any]) -> Scene:
     """Add what the proof of the lower bound uses: boxes to the scene, or points to the marks."""
-    if (bound := claim_of(result).lower_bound()) is None:
+    if (bound := result.claim.lower_bound()) is None:
         raise InputError("this result has no lower bound")
     lower, upper = places_of(data := bound.data)
     if "boxes" in data and result.region.dimension == 2:

@@ -104,16 +104,19 @@ class Claim:
         region = stored_region(document["region"])
         size = region.dimension
         centers = tuple(checker.point(center, size) for center in document["centers"])
-        checker.require(centers, "the file holds no centres")
+        if not centers:
+            raise checker.InvalidProof("the file holds no centres")
         shape, squared = Shape.ball(size), document["radius_squared"]
         if document.get("shape") is not None:
             shape = Shape(read_stored_polynomial(document["shape"], 2 * size + 1))
         problem = CoveringProblem(region, shape, len(centers))
         claim = Claim(problem, centers, None if squared is None else read_number(squared))
-        checker.require((claim.radius_squared or 0) >= 0, "the squared radius is negative")
+        if (claim.radius_squared or 0) < 0:
+            raise checker.InvalidProof("the squared radius is negative")
         if document.get("proof") is None:
             return claim
-        bounds = checker.items(document.get("lower_bounds", []))
+        if not isinstance(bounds := document.get("lower_bounds", []), list):
+            raise checker.InvalidProof("the lower bounds are not a list")
         claim = claim.proved_by(document["proof"])
         return claim.bounded_by(*bounds) if bounds else claim
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from covering.arrays import Floats
-from covering.proof import checker
+from covering.proof.checker import InvalidProof
 from covering.regions.geography import MAX_REACH_KM
 from covering.regions.piece import Point
 from covering.regions.region import Region, projection_of
@@ -37,10 +37,10 @@ class LowerBound:
             lengths = list(map(Fraction, data["origin"]))
             if "boxes" in data:
                 lengths += [side * Fraction(data["unit"]) for side in data["half_sides"]]
-            is_near = all(abs(length) <= 2 * MAX_REACH_KM for length in lengths)
-            checker.require(is_near, "the grid of a lower bound lies far outside the map")
-            is_inside = projection.holds(*places_of(data)).all()
-            checker.require(is_inside, "a lower bound uses points outside the outline in degrees")
+            if any(abs(length) > 2 * MAX_REACH_KM for length in lengths):
+                raise InvalidProof("the grid of a lower bound lies far outside the map")
+            if not projection.holds(*places_of(data)).all():
+                raise InvalidProof("a lower bound uses points outside the outline in degrees")
             kept = np.array(centers[: data["kept"]], dtype=float).reshape(-1, 2)
             radius /= 1 + Fraction(projection.distortion_with(kept))
         return LowerBound(data["balls"], data["kept"], radius, text)

@@ -16,7 +16,6 @@ from covering.regions.formats.centers import clean_names
 from covering.regions.formats.numbers import is_number, read_number
 from covering.sos.program import Iteration
 from covering.status import Status
-from covering.tasks.findings import claim_of
 from covering.tasks.result import Result
 from covering.tasks.verify import read_document
 
@@ -68,9 +67,9 @@ def _with_verdict(claim: Claim, document: dict[str, Any]) -> Result:
     if claim.proof is None and document.get("witness"):
         texts = map(str, document["exact_witness"])
         exact = tuple(read_number(x) if is_number(x) else x for x in texts)
-        point = refuting_point(claim, exact)
-        checker.require(point, "the file's witness refutes nothing")
-        rounded = tuple(map(float, point or ()))
+        if not (point := refuting_point(claim, exact)):
+            raise checker.InvalidProof("the file's witness refutes nothing")
+        rounded = tuple(map(float, point))
         message = message if said == Status.REFUTED else "a point is not covered"
         return replace(
             result, status=Status.REFUTED, message=message, witness=rounded, exact_witness=exact
@@ -85,8 +84,13 @@ def _with_verdict(claim: Claim, document: dict[str, Any]) -> Result:
 
 def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
     """What the file tells of how it was made. A damaged remark takes nothing from the proof."""
-    claim = claim_of(result)
+    claim = result.claim
     count = len(claim.centers)
+
+    def kept_count(value: Any) -> int:
+        if not 0 <= _of_type(int, value) <= count:
+            raise ValueError
+        return int(value)
 
     def history(lines: Any) -> tuple[Iteration, ...]:
         return tuple(
@@ -97,8 +101,8 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
     readers: dict[str, Callable[[Any], Any]] = {
         "seconds": _size,
         "unproved_radius": _size,
-        "kept": lambda kept: checker.index(kept, count + 1),
-        "names": lambda names: clean_names(checker.items(names)[:count]),
+        "kept": kept_count,
+        "names": lambda names: clean_names(_of_type(list, names)[:count]),
         "sos_degree": int,
         "infeasibility": float,
         "stationarity": float,
@@ -115,7 +119,13 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
     # A lower bound that holds centres fixed would be false if they were shown as free.
     kept = max([remarks.pop("kept", 0), *(bound.kept for bound in claim.bounds)])
     problem = replace(claim.problem, keep=claim.centers[:kept])
-    return replace(result, _claim=replace(claim, problem=problem), **remarks)
+    return replace(result, claim=replace(claim, problem=problem), **remarks)
+
+
+def _of_type(kind: type, value: Any) -> Any:
+    if type(value) is not kind:
+        raise TypeError
+    return value
 
 
 def _size(value: Any) -> float:

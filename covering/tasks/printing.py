@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from covering.algebra.polynomial import exact
+from covering.placement.outcome import Outcome
 from covering.proof.document import rounded_down
 from covering.regions.region import Region, projection_of, system_of, unit_of
-from covering.tasks.findings import Findings, claim_of
 
 SMALLEST_SHARE = 1e-5
 """Circles are measured as polygons, which tells no smaller share of an area apart from none."""
 
 
-def fields_of(result: Findings) -> dict[str, Any]:
+def fields_of(result: Outcome) -> dict[str, Any]:
     """The result as plain data, without its proof."""
     names = "status message radius radius_squared proved unproved_radius method seconds"
     fields = {name: getattr(result, name) for name in names.split()}
@@ -44,7 +44,7 @@ def fields_of(result: Findings) -> dict[str, Any]:
     return fields
 
 
-def remarks_of(result: Findings) -> dict[str, Any]:
+def remarks_of(result: Outcome) -> dict[str, Any]:
     """What a result file says beside its claim. The exact members and the proof tell the rest."""
     shown = ("centers", "radius_squared", "proved")
     history = [
@@ -54,8 +54,8 @@ def remarks_of(result: Findings) -> dict[str, Any]:
     return remarks | {"history": history}
 
 
-def headline(result: Findings) -> str:
-    claim = claim_of(result)
+def headline(result: Outcome) -> str:
+    claim = result.claim
     is_ball = claim.problem.shape.is_ball
     things = counted(len(claim.centers), "ball" if is_ball else "shape")
     if result.radius is None:
@@ -77,9 +77,9 @@ def axes_of(region: Region) -> tuple[str, ...]:
     return ("longitude", "latitude") if projection_of(region) else region.variables
 
 
-def rows_of(result: Findings, most_centers: int) -> list[tuple[str, str]]:
+def rows_of(result: Outcome, most_centers: int) -> list[tuple[str, str]]:
     """The result in words, as labels and texts."""
-    region, is_ball = result.region, claim_of(result).problem.shape.is_ball
+    region, is_ball = result.region, result.claim.problem.shape.is_ball
     rows = [("region", region.name[:200]), ("result", headline(result))]
     rows += _bound_rows(result)
     if result.radius_squared is not None and is_ball:
@@ -110,8 +110,8 @@ def rows_of(result: Findings, most_centers: int) -> list[tuple[str, str]]:
     return rows
 
 
-def _bound_rows(result: Findings) -> list[tuple[str, str]]:
-    claim, rows = claim_of(result), []
+def _bound_rows(result: Outcome) -> list[tuple[str, str]]:
+    claim, rows = result.claim, []
     if (bound := claim.lower_bound()) and result.gap is not None:
         balls = counted(bound.balls, "ball")
         size = f"smaller than {result.lower_radius:.10g}{_unit(result)}"
@@ -124,9 +124,9 @@ def _bound_rows(result: Findings) -> list[tuple[str, str]]:
     return rows
 
 
-def bound_line(result: Findings) -> str | None:
+def bound_line(result: Outcome) -> str | None:
     """The lower bound in a few words, for a picture."""
-    bound = claim_of(result).lower_bound()
+    bound = result.claim.lower_bound()
     if bound is None or result.gap is None:
         return None
     size = f"{rounded_down(bound.radius, 7):.7g}{_unit(result)}"
@@ -149,7 +149,7 @@ def share_text(share: float) -> str:
     return f"{size} of the area"
 
 
-def _unit(result: Findings) -> str:
+def _unit(result: Outcome) -> str:
     unit = unit_of(result.region)
     return f" {unit}" if unit else ""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING
 
 from covering.budget import Stopwatch
@@ -16,7 +16,6 @@ from covering.regions.formats import export
 from covering.regions.formats.sheet import Sheet
 from covering.regions.region import projection_of, system_of, unit_of
 from covering.regions.systems import WGS84
-from covering.tasks.findings import Findings
 from covering.tasks.printing import axes_of, gap_text, headline, remarks_of, rows_of
 
 if TYPE_CHECKING:
@@ -26,20 +25,20 @@ CENTERS_IN_NOTEBOOK = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Findings):
+class Result(Outcome):
     """Centres and a radius, in the region's own units: degrees and kilometres for a map."""
 
     def save(self, path: FilePath, *, circles: bool = False) -> None:
         """Write the result with its proof; or, if the name ends in .csv, .geojson, .kml, .kmz,
         .gpkg, .shp or .zip, its centres. `circles` adds polygons that contain the circles."""
-        problem = self._claim.problem
+        problem = self.claim.problem
         export.require_format(path, self.region)
         if circles:
             export.require_circles([path], self.region, is_ball=problem.shape.is_ball)
         if export.is_export(path):
             export.write(path, _sheet_of(self, circles))
         else:
-            write_atomically(path, self._claim.text(remarks_of(self)))
+            write_atomically(path, self.claim.text(remarks_of(self)))
 
     def leaves(self) -> Leaves:
         """The leaves of the proof, each with its identity as sympy expressions."""
@@ -47,7 +46,7 @@ class Result(Findings):
 
         if not self.proved:
             raise InputError("this result holds no proof")
-        return Leaves(checker.parse(self._claim.text({}).encode()))
+        return Leaves(checker.parse(self.claim.text({}).encode()))
 
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", within {gap_text(self.gap)} of the least"
@@ -83,26 +82,6 @@ def _sheet_of(result: Result, with_circles: bool) -> Sheet:
 def result_of(
     outcome: Outcome, method: str, stopwatch: Stopwatch, names: tuple[str, ...]
 ) -> Result:
-    result = Result(
-        outcome.claim,
-        outcome.status,
-        outcome.message,
-        method,
-        seconds=sum(stopwatch.seconds.values()),
-        unproved_radius=outcome.unproved_radius,
-        witness=outcome.witness,
-        exact_witness=outcome.exact_witness,
-        names=names,
-        sos_degree=outcome.sos_degree,
-        times=dict(stopwatch.seconds),
-    )
-    if (solution := outcome.solution) is None:
-        return result
-    return replace(
-        result,
-        infeasibility=solution.infeasibility,
-        stationarity=solution.stationarity,
-        history=solution.history,
-        grams=solution.grams,
-        multipliers=solution.multipliers,
-    )
+    result = Result(**{field.name: getattr(outcome, field.name) for field in fields(outcome)})
+    times = dict(stopwatch.seconds)
+    return replace(result, method=method, seconds=sum(times.values()), times=times, names=names)

@@ -15,7 +15,6 @@ import covering
 from covering.bounds.radius import tree_search
 from covering.placement import geometric
 from covering.placement.outcome import Placement
-from covering.tasks.findings import claim_of
 from covering.tasks.printing import rows_of
 
 ROOT = Path(__file__).parents[3]
@@ -30,7 +29,7 @@ def cover(region, balls=None, **options):
 
 
 def kind_of(result):
-    data = claim_of(result).lower_bound().data
+    data = result.claim.lower_bound().data
     return next(kind for kind in ("tree", "weights", "boxes") if kind in data)
 
 
@@ -173,7 +172,7 @@ def test_a_better_covering_becomes_the_answer(monkeypatch):
 
 
 def test_the_default_effort_repeats_itself():
-    first, second = (claim_of(cover("heart", 5)).bounds for _ in range(2))
+    first, second = (cover("heart", 5).claim.bounds for _ in range(2))
     assert first == second != ()
 
 
@@ -205,7 +204,7 @@ def test_a_saved_bound_is_checked_and_loaded(tmp_path):
     loaded = covering.load(tmp_path / "a.json")
     assert (loaded.lower_radius, loaded.lower_balls) == (result.lower_radius, result.lower_balls)
     assert covering.verify(tmp_path / "a.json").count(" No ") == 2
-    assert claim_of(loaded).count_bound().radius >= Fraction("0.31")
+    assert loaded.claim.count_bound().radius >= Fraction("0.31")
 
 
 @pytest.mark.parametrize("gap", [-0.1, 1, "150%", "tight"])
