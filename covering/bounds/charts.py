@@ -67,9 +67,8 @@ def charts_at_minimum(polynomial: Polynomial, place: Point) -> list[Chart]:
     valley = []
     for logs in _along_axes(moved):
         low, top = min((k for k in logs if k > 1), default=1), max(logs, default=0)
-        valley.append(
-            Fraction(2) ** round((logs[low] - logs[top]) / (top - low) if top > low else 0)
-        )
+        log_width = (logs[low] - logs[top]) / (top - low) if top > low else 0
+        valley.append(Fraction(2) ** round(log_width))
     return [chart_at(place, scales) for scales in (valley, _root_radii(moved))]
 
 
@@ -107,9 +106,9 @@ def _root_radii(polynomial: Polynomial) -> list[Fraction]:
 def _along_axes(polynomial: Polynomial) -> list[dict[int, float]]:
     """For each axis, log₂ of the coefficient of each power of that variable alone."""
     logs: list[dict[int, float]] = [{} for _ in range(polynomial.dimension)]
-    for exponent, value in polynomial.terms.items():
-        if 0 < sum(exponent) == max(exponent):
-            logs[exponent.index(max(exponent))][max(exponent)] = _log2(value)
+    for monomial, value in polynomial.coefficients.items():
+        if len(set(monomial)) == 1:
+            logs[monomial[0]][len(monomial)] = _log2(value)
     return logs
 
 

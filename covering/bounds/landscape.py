@@ -6,12 +6,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import islice, product
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from covering.algebra.monomials import sparse_terms
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.bounds.charts import (
@@ -21,19 +21,24 @@ from covering.bounds.charts import (
     charts_at_minimum,
     charts_between,
 )
-from covering.bounds.local_search import LocalSearch
 from covering.budget import Budget, clock
 from covering.errors import InputError
 from covering.proof.chart import Chart
-from covering.proof.tree.inequality import PieceProver, Suspects
-from covering.proof.witness import Constraints, Witness, point_constraints, satisfies, witness_near
+from covering.proof.constraints import Constraints, point_constraints, satisfies
+from covering.proof.leaf.nodes import plain_chart
+from covering.proof.tree.inequality import PieceProver
+from covering.proof.witness import Witness, witness_near
 from covering.regions.piece import Piece, Point
+from covering.solvers.local_search import LocalSearch
 from covering.sos.certificates.generators import basic_pieces
 
 if TYPE_CHECKING:
     from covering.regions.numeric.extent import Extent
 
-_STARTS = 6
+_STARTS, _SAMPLES = 6, 200
+"""Descents in each chart, and the random points of an unbounded piece that they are chosen from."""
+FEW_LOWEST = 4
+"""So many of the minima are searched for an exact point."""
 _MAX_MEASURED_DIMENSION = 8
 """In more variables, finding a piece's extent takes longer than it saves."""
 _MAX_MOVED_TERMS = 1000
@@ -42,6 +47,8 @@ _FAR = 4
 """Local coordinates beyond this cost digits at every power."""
 _RUN_OFF = 1e5
 """A descent that ends this far out in its chart is on its way to infinity."""
+_CORNER_WORK = 2000
+"""About the terms that are evaluated in all, along the directions with entries 1, 0 and −1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,43 +58,81 @@ class LocalMinimum:
     """The piece itself, or a convex part of its outline."""
     chart: Chart
     local: Floats
+    search: LocalSearch
 
     @property
     def place(self) -> Point:
         return self.chart.point(self.local)
 
+    def places(self) -> Iterator[Point]:
+        """The minimiser, and then points ever further inside the piece."""
+        return map(self.chart.point, self.search.nudged_inside(self.local))
+
+    @property
+    def scales(self) -> list[float]:
+        """How far from those an exact point is sought: a simple one first, and then a close one."""
+        return [1e-2 * self.chart.finest, 1e-8 * self.chart.finest]
+
 
 @dataclass(eq=False)
 class Landscape:
-    """Made by `charted` or `survey`. Only `explore` and `follow` add to its minima."""
-
     polynomial: Polynomial
     piece: Piece
-    extent: Extent | None
-    """None if the piece is unbounded, or was not measured."""
-    charts: list[Chart]
     budget: Budget
     minima: list[LocalMinimum] = field(default_factory=list)
-    """The lowest first."""
+    """The lowest first. Only `explore` adds to them."""
     _searches: dict[tuple[Piece, Chart], LocalSearch] = field(default_factory=dict)
+
+    @cached_property
+    def extent(self) -> Extent | None:
+        """None if the piece is empty or unbounded, or has too many variables to measure."""
+        n = self.polynomial.dimension
+        if not (self.piece.signs or self.piece.rings) or n > _MAX_MEASURED_DIMENSION:
+            return None
+        with clock:  # It loads numba, which a question about all of space may never need.
+            from covering.regions.numeric.extent import extent_of
+        try:
+            return extent_of((self.piece,), n)
+        except InputError:
+            return None
+
+    @cached_property
+    def charts(self) -> list[Chart]:
+        """The most promising first."""
+        polynomial, n = self.polynomial, self.polynomial.dimension
+        terms = [p.coefficients for p in (polynomial, *(s.polynomial for s in self.piece.signs))]
+        charts = [Chart.diagonal((Fraction(0),) * n, balancing_scales(n, terms)), plain_chart(n)]
+        if self.extent:
+            charts.insert(0, _box_chart(self.extent))
+        elif _is_cheap_to_move(polynomial) and (centroid := centroid_chart(polynomial)):
+            charts.insert(len(charts) if self.piece.signs else 0, centroid)
+        return list(dict.fromkeys(charts))
+
+    def surveyed(self) -> Landscape:
+        """Itself, after a descent from each of its starts."""
+        for chart, start in self.starts():
+            self.explore(chart, start[None])
+        return self
 
     def starts(self) -> Iterator[tuple[Chart, Floats]]:
         """A few points in each chart, half of them low; and last, the lowest minimiser by then."""
         random, n = np.random.default_rng(0), self.polynomial.dimension
-        for chart in self.charts[: 1 if self.extent else None]:
+        for chart in self.charts[:1] if self.extent else self.charts:
             if self.extent:
                 frame = Chart.of_frame(self.extent.frame)
                 zero, *units = chart.locals(list(map(frame.point, np.eye(n + 1, n, -1))))
-                points = (
-                    np.vstack([self.extent.points, *self.extent.landmarks]) @ (units - zero) + zero
-                )
+                samples = np.vstack([self.extent.points, *self.extent.landmarks])
+                points = samples @ (units - zero) + zero
             else:
-                points = random.standard_normal((200, n)) * np.geomspace(0.3, 3, 200)[:, None]
+                spreads = np.geomspace(0.3, 3, _SAMPLES)
+                points = random.standard_normal((_SAMPLES, n)) * spreads[:, None]
             lowest = np.argsort(chart.polynomial(self.polynomial).values(points))[: _STARTS // 2]
             for k in [*lowest, *random.integers(len(points), size=_STARTS // 2)]:
                 yield chart, points[k]
-        for start in 2 * random.standard_normal((_STARTS * len(self.piece.equalities[:3]), n)):
-            yield from [] if self.minima else [(self.charts[-1], start)]
+        # Equalities make it harder to land on the piece at all.
+        for start in 2 * random.standard_normal((_STARTS * min(3, len(self.piece.equalities)), n)):
+            if not self.minima:
+                yield self.charts[-1], start
         # In a chart about the lowest point, cancellation no longer hides its last digits.
         for chart in self.centred_charts()[:1]:
             yield chart, chart.locals([self.minima[0].place])[0]
@@ -102,18 +147,13 @@ class Landscape:
             part = max(parts, key=lambda p: _depth(p, place)) if self.piece.rings else self.piece
             if (part, chart) not in self._searches:
                 self._searches[part, chart] = local_search(self.polynomial, part, chart)
-            end = self._searches[part, chart].descend(start, self.budget)
+            search = self._searches[part, chart]
+            end = search.descend(start, self.budget)
             known = (m.local for m in self.minima if m.chart is chart)
             if end is not None and all(np.abs(end - other).max() > 1e-6 for other in known):
-                self.minima.append(
-                    LocalMinimum(self.polynomial(chart.point(end)), part, chart, end)
-                )
+                value = self.polynomial(chart.point(end))
+                self.minima.append(LocalMinimum(value, part, chart, end, search))
         self.minima.sort(key=lambda minimum: minimum.value)
-
-    def follow(self, suspects: Suspects) -> None:
-        """Descend from the places where a proof failed."""
-        for chart, starts in suspects.places:
-            self.explore(chart, starts)
 
     def centred_charts(self) -> list[Chart]:
         """About the lowest point, unless that has run off to infinity or would gain too little."""
@@ -135,20 +175,13 @@ class Landscape:
             charts += charts_between(self.charts[0], self.minima[0].place)
         return PieceProver(self.piece, list(dict.fromkeys(charts)), self.extent, self.budget)
 
-    def point_where(self, failing: Constraints, count: int = 4) -> Witness | None:
+    def point_where(self, failing: Constraints, count: int = FEW_LOWEST) -> Witness | None:
         """An exact point of the piece, near one of the lowest minima, with these constraints."""
         for minimum in self.minima[:count]:
             constraints = point_constraints(minimum.part) | failing
-            for place in self.places_near(minimum):
-                for scale in (1e-2, 1e-8):
-                    if found := witness_near(constraints, place, scale * minimum.chart.finest):
-                        return found
+            if found := witness_near(constraints, minimum.places(), minimum.scales):
+                return found
         return None
-
-    def places_near(self, minimum: LocalMinimum) -> Iterator[Point]:
-        """The minimiser, and then points ever further inside the piece."""
-        search = self._searches[minimum.part, minimum.chart]
-        return map(minimum.chart.point, search.nudged_inside(minimum.local))
 
     def far_point_where(self, failing: Constraints) -> Witness | None:
         """Along simple directions and those of the minima, where floats see too little."""
@@ -163,33 +196,12 @@ class Landscape:
         if self.piece.rings:
             return
         corners = product(map(Fraction, (1, 0, -1)), repeat=self.polynomial.dimension)
-        yield from islice(corners, 2000 // (10 + len(self.polynomial.terms)) + 1)
-        for minimum in self.minima[:4]:
+        yield from islice(corners, _CORNER_WORK // (10 + len(self.polynomial.coefficients)) + 1)
+        for minimum in self.minima[:FEW_LOWEST]:
             place = minimum.place
             largest = max(map(abs, place)) or 1
             for denominator in (12, 1000, 10**6):
                 yield tuple((x / largest).limit_denominator(denominator) for x in place)
-
-
-def charted(polynomial: Polynomial, piece: Piece, budget: Budget) -> Landscape:
-    """A landscape with charts, and no minima yet."""
-    n, extent = polynomial.dimension, _extent(piece, polynomial.dimension)
-    zero = (Fraction(0),) * n
-    terms = [sparse_terms(p) for p in (polynomial, *(sign.polynomial for sign in piece.signs))]
-    charts = [Chart.diagonal(zero, s) for s in (balancing_scales(n, terms), [Fraction(1)] * n)]
-    if extent:
-        charts.insert(0, _box_chart(extent))
-    elif _is_cheap_to_move(polynomial) and (centroid := centroid_chart(polynomial)):
-        charts.insert(0 if not piece.signs else len(charts), centroid)
-    return Landscape(polynomial, piece, extent, list(dict.fromkeys(charts)), budget)
-
-
-def survey(polynomial: Polynomial, piece: Piece, budget: Budget) -> Landscape:
-    """A landscape after a descent from each of its starts."""
-    landscape = charted(polynomial, piece, budget)
-    for chart, start in landscape.starts():
-        landscape.explore(chart, start[None])
-    return landscape
 
 
 def _box_chart(extent: Extent) -> Chart:
@@ -202,10 +214,9 @@ def _box_chart(extent: Extent) -> Chart:
 
 
 def local_search(objective: Polynomial, piece: Piece, chart: Chart) -> LocalSearch:
-    varying = chart.substituted(objective)
-    functions = [(varying - varying.constant_term).normalized()]
-    functions += [chart.polynomial(sign.polynomial) for sign in piece.signs]
-    return LocalSearch(objective.dimension, [*map(sparse_terms, functions)], len(piece.equalities))
+    functions = (objective, *piece.inequalities, *piece.equalities)
+    local, *constraints = (chart.substituted(q).coefficients for q in functions)
+    return LocalSearch(objective.dimension, local, constraints, len(piece.equalities))
 
 
 def _is_cheap_to_move(polynomial: Polynomial) -> bool:
@@ -215,14 +226,3 @@ def _is_cheap_to_move(polynomial: Polynomial) -> bool:
 
 def _depth(part: Piece, place: Point) -> Fraction:
     return min(g(place) for g in part.inequalities)
-
-
-def _extent(piece: Piece, dimension: int) -> Extent | None:
-    if not (piece.signs or piece.rings) or dimension > _MAX_MEASURED_DIMENSION:
-        return None
-    with clock:  # It loads numba, which a question about all of space may never need.
-        from covering.regions.numeric.extent import extent_of
-    try:
-        return extent_of((piece,), dimension)
-    except InputError:  # Empty or unbounded.
-        return None

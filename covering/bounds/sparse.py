@@ -1,4 +1,8 @@
-"""One polynomial in many variables on one piece: bounds on small blocks, and low points."""
+"""One polynomial in many variables on one piece: bounds on small blocks, and low points.
+
+A `Landscape` descends in several charts and ranks its minima exactly. That costs too much here, so
+there is one scaling, the moments supply the starts, and floats rank the ends.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -14,31 +19,41 @@ from covering.algebra.monomials import Monomial, sparse_terms, times
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.bounds.charts import balancing_scales
-from covering.bounds.local_search import LocalSearch
 from covering.budget import Budget
-from covering.proof.cell import Node, named_constraints
+from covering.proof.constraints import (
+    is_strict,
+    kind_of,
+    lowest_degree,
+    named_constraints,
+    point_constraints,
+    satisfies,
+)
+from covering.proof.finding import Finding
 from covering.proof.leaf.sparse import SparseBound, SparseCase, Terms, sparse_bound
 from covering.proof.tree.inequality import Means, fits_dense
-from covering.proof.witness import Witness, point_constraints, satisfies, witness_near
+from covering.proof.witness import witness_near
 from covering.regions.piece import Piece, Point
+from covering.solvers.local_search import LocalSearch
+from covering.sos.certificates.ladder import LEVELS, largest_basis
 from covering.sos.certificates.positivstellensatz import Putinar, Stengle
-from covering.sos.certificates.sparsity import Block, Blocked, Cliques, SignSymmetry, TermSparsity
+from covering.sos.certificates.sparsity import Block, Cliques, TermSparsity
 
-_MIN_DENSE_EQUATIONS = 400
-"""A dense identity with fewer monomials is found in a fraction of a second."""
-_MIN_VARIABLES = 7
+_MIN_VARIABLES, _MIN_DENSE_EQUATIONS = 7, 400
+"""A dense identity with fewer is found in a fraction of a second."""
 _MAX_CLIQUE_BASIS = 1000
 """Term sparsity looks at every pair of a clique's monomials."""
 _MAX_GRAM_ENTRIES = 1_000_000
+"""In all the blocks: the unknowns of the conic program."""
 _MAX_COST, _MAX_COST_BESIDE_DENSE = 2e10, 2e8
 """The sum of the cubes of the blocks' entries: about the operations in a step of Clarabel."""
 
 
 def is_sparse(polynomial: Polynomial, piece: Piece, means: Means) -> bool:
     """Whether the dense identity is large, and the problem has few of its monomials."""
-    n, polynomials = polynomial.dimension, (polynomial, *piece.inequalities, *piece.equalities)
-    dense = math.comb(n + (means.degree or max(q.degree + q.degree % 2 for q in polynomials)), n)
-    return n >= _MIN_VARIABLES and dense >= max(_MIN_DENSE_EQUATIONS, 4 * len(polynomial.terms))
+    n, constraints = polynomial.dimension, named_constraints(piece) | {"p0": polynomial}
+    dense = math.comb(n + (means.degree or lowest_degree(constraints)), n)
+    has_few = 4 * len(polynomial.coefficients) <= dense
+    return n >= _MIN_VARIABLES and dense >= _MIN_DENSE_EQUATIONS and has_few
 
 
 @dataclass
@@ -66,16 +81,15 @@ class SparseProblem:
         )
         return SparseProblem(polynomial, piece, means, budget, _moved(given, given.origin, scales))
 
+    @cached_property
     def _search(self) -> LocalSearch:
-        varying = _normalized({m: c for m, c in self.case.objective.items() if m})
-        functions = [varying, *self.case.generators]
-        return LocalSearch(len(self.case.scales), functions, len(self.piece.equalities))
+        case, n = self.case, self.polynomial.dimension
+        return LocalSearch(n, case.objective, case.generators, len(self.piece.equalities))
 
     def explore(self, starts: Sequence[Floats]) -> None:
-        search = self._search()
-        ends = (search.descend(start, self.budget) for start in starts)
+        ends = (self._search.descend(start, self.budget) for start in starts)
         self.ends += [end for end in ends if end is not None]
-        self.ends.sort(key=lambda end: search.objective(end)[0])
+        self.ends.sort(key=lambda end: self._search.objective(end)[0])
 
     def explore_at_random(self) -> None:
         starts = np.random.default_rng(0).random((2, len(self.case.scales)))
@@ -83,14 +97,12 @@ class SparseProblem:
 
     def places(self) -> Iterator[Point]:
         """The lowest minimiser, and then points ever further inside the piece."""
-        for local in self._search().nudged_inside(self.ends[0]) if self.ends else ():
+        for local in self._search.nudged_inside(self.ends[0]) if self.ends else ():
             yield tuple(scale * Fraction(u) for scale, u in zip(self.case.scales, local.tolist()))
 
-    def point_below(self, ceiling: Fraction, kind: str = "p") -> Witness | None:
-        constraints = point_constraints(self.piece) | {f"{kind}0": ceiling - self.polynomial}
-        scale = 1e-8 * float(min(self.case.scales))
-        found = (witness_near(constraints, place, scale) for place in self.places())
-        return next(filter(None, found), None)
+    @property
+    def finest(self) -> float:
+        return float(min(self.case.scales))
 
     def bounds(self) -> Iterator[SparseBound | None]:
         """On ever larger blocks. Each try also descends from where its moments point."""
@@ -113,19 +125,20 @@ class SparseProblem:
         blocks = next(self._blocks(case), None)
         return sparse_bound(case, blocks, self.budget, tight=True)[0] if blocks else None
 
-    def decide(self, goal: str) -> Node | Witness | None:
+    def decide(self, goal: str) -> Finding:
         """Refute −polynomial > 0 (the goal p0) or >= 0 (n0), or find a point of it."""
+        failing = point_constraints(self.piece) | {goal: -self.polynomial}
         self.explore_at_random()
-        if witness := self.point_below(Fraction(0), goal[0]):
-            return witness
+        if witness := witness_near(failing, self.places(), [1e-8 * self.finest]):
+            return Finding(witness=witness)
         for number, found in enumerate(self.bounds()):
-            if goal[0] == "p" and not number and not (found and found.bound > 0):
+            if is_strict(goal) and number == 0 and not (found and found.bound > 0):
                 found = self.attained() or found
-            if found and (found.bound > 0 or (found.bound == 0 and goal[0] == "p")):
-                return found.leaf(goal, Fraction(0))
-            if witness := self.point_below(Fraction(0), goal[0]):
-                return witness
-        return None
+            if found and not kind_of(goal).allows(-found.bound):
+                return Finding(found.leaf(goal, Fraction(0)))
+            if witness := witness_near(failing, self.places(), [1e-8 * self.finest]):
+                return Finding(witness=witness)
+        return Finding()
 
     def _blocks(self, case: SparseCase) -> Iterator[list[Block]]:
         """Term sparsity in ever more steps, and then whole cliques, while they are affordable."""
@@ -134,18 +147,13 @@ class SparseProblem:
         lowest = top + top % 2
         has_linear = any(g.degree == 1 for g in self.piece.inequalities)
         cliques = Cliques(self.means.certificate or (Stengle() if has_linear else Putinar()))
-        wrappers: list[Blocked] = [
-            TermSparsity(cliques, adds_terms=False),
-            TermSparsity(cliques),
-            TermSparsity(cliques, 2),
-            SignSymmetry(cliques),
-        ]
+        # The first level brings in no term beyond the plain squares', which a margin pays for.
+        wrappers = [TermSparsity(cliques, adds_terms=False), *(level(cliques) for level in LEVELS)]
         seen = []
-        has_dense = fits_dense(named_constraints(self.piece) | {"p0": self.polynomial})
+        has_dense = fits_dense(self.polynomial, self.piece)
         affordable = _MAX_COST_BESIDE_DENSE if has_dense else _MAX_COST
         for degree in [self.means.degree] if self.means.degree else [lowest, lowest + 2]:
-            widest = max(map(len, cliques.groups(supports, degree)), default=0)
-            if degree < top or math.comb(widest + degree // 2, widest) > _MAX_CLIQUE_BASIS:
+            if degree < top or largest_basis(cliques, supports, degree) > _MAX_CLIQUE_BASIS:
                 return
             for wrapper in wrappers:
                 if self.budget.spent:

@@ -2,39 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from covering.algebra.polynomial import Polynomial
 from covering.proof.chart import Chart
+from covering.proof.constraints import Constraints, Kind
 from covering.proof.polytope import Polytope, plane_of
-from covering.regions.piece import Piece
 
 Node = dict[str, Any]
 """A node of a proof tree, as JSON data."""
 
-
-def named_constraints(piece: Piece) -> dict[str, Polynomial]:
-    """With the names that the file gives them."""
-    inequalities = {f"g{k}": g for k, g in enumerate(piece.inequalities)}
-    return inequalities | {f"h{k}": h for k, h in enumerate(piece.equalities)}
-
-
-def lowest_degree(constraints: Mapping[str, Polynomial]) -> int:
-    """Of an identity in which each constraint has a place."""
-    return max(q.degree + q.degree % 2 for q in constraints.values())
+TRIANGLE_SIDES = ("q0", "q1", "q2")
+"""The first three cuts on the path to any cell of an outline."""
 
 
 def split_node(cuts: Sequence[Polynomial], children: Sequence[Node]) -> Node:
+    """A child for each cut that is the first to be <= 0, and a last one where all are >= 0."""
     return {"split": [cut.to_data() for cut in cuts], "children": list(children)}
 
 
 @dataclass(frozen=True)
 class Cell:
     polytope: Polytope
-    constraints: dict[str, Polynomial]
-    """All but the polytope's faces, by name: g, n >= 0, h == 0 and p > 0."""
+    constraints: Constraints
+    """All but the polytope's faces."""
     chart: Chart
     box: tuple[str, ...]
     """The bounds on each coordinate, from which the checker starts to build the polytope."""
@@ -43,8 +36,7 @@ class Cell:
     """The nearest ball, whose p is among the constraints."""
 
     def hull_leaf(self, *more: str) -> Node:
-        # A triangle's sides, the first three cuts on its path, are in the checker's start as well.
-        known = self.box or ("q0", "q1", "q2")
+        known = self.box or TRIANGLE_SIDES  # The checker starts from one or the other.
         faces = [name for name in self.polytope.faces if name not in known]
         return {"hull": [*self.box, *faces, *more]}
 
@@ -69,10 +61,8 @@ class Cell:
         return replace(self, polytope=polytope, path_length=self.path_length + 1)
 
     def with_linear_constraints_as_faces(self) -> Cell:
-        polytope, others = self.polytope, {}
-        for name, constraint in self.constraints.items():
-            if name[0] == "g" and constraint.degree <= 1:
-                polytope = polytope.clip(name, plane_of(constraint))
-            else:
-                others[name] = constraint
+        polytope, others = self.polytope, dict(self.constraints)
+        for name, constraint in Kind.INEQUALITY.among(self.constraints).items():
+            if constraint.degree <= 1:
+                polytope = polytope.clip(name, plane_of(others.pop(name)))
         return replace(self, polytope=polytope, constraints=others)

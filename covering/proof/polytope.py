@@ -87,6 +87,10 @@ class Polytope:
         return [name for name in self.planes if name in touching or not self.vertices]
 
     @property
+    def constraints(self) -> dict[str, Polynomial]:
+        return {name: linear_of(self.planes[name]) for name in self.faces}
+
+    @property
     def points(self) -> list[Point]:
         return [tuple(Fraction(c, vertex[0]) for c in vertex[1:]) for vertex in self.vertices]
 

@@ -19,6 +19,7 @@ from covering.regions.region import pieces_of, projection_of
 _DIGITS = 80
 """To which an algebraic coordinate is evaluated. An equality must then hold to half as many."""
 _LONGEST_TEXT = 20_000
+"""Characters of a coordinate that are read, since the file may come from anyone."""
 _ROUNDING_DEGREES = 1e-9
 """A witness on the ground is rounded to ten decimals, and so may lie just outside the outline."""
 _OPERATIONS: dict[type, Callable[[Any, Any], Any]] = {
@@ -36,7 +37,8 @@ def refuting_point(claim: Claim, witness: Sequence[Fraction | str]) -> Point | N
     point = tuple(_value_of(x) if isinstance(x, str) else x for x in witness)
     if projection := projection_of(claim.problem.region):
         return point if _refutes_on_the_ground(claim, projection, point) else None
-    error = Fraction(any(isinstance(x, str) for x in witness), 10 ** (_DIGITS // 2))
+    is_algebraic = any(isinstance(x, str) for x in witness)
+    error = Fraction(1, 10 ** (_DIGITS // 2)) if is_algebraic else Fraction(0)
     is_inside = any(_holds(piece, point, error) for piece in pieces_of(claim.problem.region))
     shape, size = claim.problem.shape.polynomial, claim.radius_squared
     is_missed = all(shape((*point, *center, size)) > 0 for center in claim.centers)
@@ -61,11 +63,11 @@ def _holds(piece: Piece, point: Point, error: Fraction) -> bool:
     return (
         all(g(point) >= -slack(g) for g in piece.inequalities)
         and all(abs(h(point)) <= slack(h) for h in piece.equalities)
-        and (not piece.rings or _is_within(piece.rings, point))
+        and (not piece.rings or is_within(piece.rings, point))
     )
 
 
-def _is_within(rings: Sequence[Ring], point: Point) -> bool:
+def is_within(rings: Sequence[Ring], point: Point) -> bool:
     """Whether the point lies on an edge, or the rings wind around it."""
     (x, y), winding = point, 0
     for ring in rings:
@@ -74,7 +76,10 @@ def _is_within(rings: Sequence[Ring], point: Point) -> bool:
                 side = (bx - ax) * (y - ay) - (by - ay) * (x - ax)
                 if side == 0 and min(ax, bx) <= x <= max(ax, bx):
                     return True
-                winding += (ay <= y < by and side > 0) - (by <= y < ay and side < 0)
+                if ay <= y < by and side > 0:
+                    winding += 1
+                elif by <= y < ay and side < 0:
+                    winding -= 1
     return winding != 0
 
 

@@ -1,6 +1,6 @@
 """Turn a suspicious place into an exact point of a cell."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain, islice, product
@@ -10,13 +10,11 @@ import numpy as np
 
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
-from covering.proof.cell import Cell, named_constraints
+from covering.proof.cell import Cell
 from covering.proof.chart import power_of_ten_below, rounded
-from covering.proof.polytope import Homogeneous, linear_of, plane_of
-from covering.regions.piece import Piece, Point
-
-Constraints = dict[str, Polynomial]
-"""By name: h == 0, p > 0, and all others >= 0."""
+from covering.proof.constraints import Constraints, Kind, is_equality, satisfies
+from covering.proof.polytope import plane_of
+from covering.regions.piece import Point
 
 
 @dataclass(frozen=True)
@@ -25,67 +23,51 @@ class Witness:
     """Fractions; or, on a curve or surface, algebraic numbers as sympy writes them."""
     near: Point
 
-
-def point_constraints(piece: Piece) -> Constraints:
-    """What a point of the piece satisfies. A point that only the closure added does not count."""
-    strict = (g for g in piece.inequalities if g in piece.strict)
-    return named_constraints(piece) | {f"p_{k}": g for k, g in enumerate(strict)}
-
-
-def satisfies(constraints: Constraints, point: Point) -> bool:
-    return all(
-        q(point) == 0 if name[0] == "h" else q(point) > 0 if name[0] == "p" else q(point) >= 0
-        for name, q in constraints.items()
-    )
+    def text(self, variables: Sequence[str]) -> str:
+        return ", ".join(f"{name} = {x}" for name, x in zip(variables, self.coordinates))
 
 
 def find_witness(cell: Cell, local: Floats) -> Witness | None:
-    """A point near these local coordinates, or else a vertex."""
-    faces = {name: linear_of(cell.polytope.planes[name]) for name in cell.polytope.faces}
-    constraints, vertices = cell.constraints | faces, cell.polytope.points
+    """A point of the cell near these local coordinates, or near its middle, or else a vertex."""
+    constraints, vertices = cell.constraints | cell.polytope.constraints, cell.polytope.points
     middle = cell.chart.locals(vertices).mean(axis=0)
-    for guess in (local, middle) if np.abs(local).max() < 2 else (middle,):
-        if witness := witness_near(constraints, cell.chart.point(guess), cell.chart.finest):
-            return witness
+    guesses = (local, middle) if np.abs(local).max() < 2 else (middle,)
+    if witness := witness_near(constraints, map(cell.chart.point, guesses), [cell.chart.finest]):
+        return witness
     return next((Witness(v, v) for v in vertices if satisfies(constraints, v)), None)
 
 
-def witness_near(constraints: Constraints, place: Point, scale: float) -> Witness | None:
-    """The simplest point that is found within about `scale` of `place`."""
-    if point := next(rational_points_near(constraints, place, scale), None):
-        return Witness(point, point)
-    flats, curved = _equalities(constraints)
-    if len(curved) != 1:
-        return None
-    *_, nearest = _simplifications(place, scale)
-    return _algebraic(constraints, curved[0], flats, _onto_flats(nearest, flats), scale)
+def witness_near(
+    constraints: Constraints, places: Iterable[Point], scales: Sequence[float]
+) -> Witness | None:
+    """The simplest point that is found within about one of the `scales` of one of the `places`."""
+    for place in places:
+        for scale in scales:
+            if point := next(rational_points_near(constraints, place, scale), None):
+                return Witness(point, point)
+            if witness := _algebraic(constraints, place, scale):
+                return witness
+    return None
 
 
 def rational_points_near(constraints: Constraints, place: Point, scale: float) -> Iterator[Point]:
     """Points that satisfy the constraints, the simplest first."""
-    flats, curved = _equalities(constraints)
-    candidates = [_onto_flats(point, flats) for point in _simplifications(place, scale)]
-    yield from (point for point in candidates if satisfies(constraints, point))
+    equalities = list(Kind.EQUALITY.among(constraints).values())
+    flats = [plane_of(h) for h in equalities if h.degree == 1]
+    curved = [h for h in equalities if h.degree > 1]
+    near = [_onto_flats(point, flats) for point in _simplifications(place, scale)]
+    candidates: Iterable[Point] = near
     if len(curved) == 1:
-        equalities = [q for name, q in constraints.items() if name[0] == "h"]
-        moved = chain(
-            _on_graph(curved[0], candidates), _on_quadric(curved[0], equalities, candidates)
-        )
-        yield from (point for point in moved if satisfies(constraints, point))
-
-
-def _equalities(constraints: Constraints) -> tuple[list[Homogeneous], list[Polynomial]]:
-    """The linear ones as planes, and the curved ones."""
-    equalities = [q for name, q in constraints.items() if name[0] == "h"]
-    return [plane_of(h) for h in equalities if h.degree == 1], [
-        h for h in equalities if h.degree > 1
-    ]
+        on_graph, on_quadric = _on_graph(curved[0], near), _on_quadric(curved[0], equalities, near)
+        candidates = chain(near, on_graph, on_quadric)
+    return (point for point in candidates if satisfies(constraints, point))
 
 
 def solved_for(axis: int, equation: Polynomial, point: Point) -> Point:
     """With this coordinate moved to satisfy an equation that is linear in it, if it can."""
     slope = equation.derivative(axis)(point)
-    return (*point[:axis], point[axis] - (slope and equation(point) / slope), *point[axis + 1 :])
+    step = equation(point) / slope if slope else 0
+    return (*point[:axis], point[axis] - step, *point[axis + 1 :])
 
 
 def _on_graph(equation: Polynomial, targets: Sequence[Point]) -> Iterator[Point]:
@@ -115,7 +97,8 @@ def _onto_flats(point: Point, flats: Sequence[Sequence[Fraction | int]]) -> Poin
     return point
 
 
-def _line(point: Point, direction: Sequence[Fraction]) -> list[Polynomial]:
+def line(point: Point, direction: Sequence[Fraction]) -> list[Polynomial]:
+    """The coordinates of point + t · direction, as polynomials in t."""
     return [Polynomial(1, {(0,): x, (1,): d}) for x, d in zip(point, direction)]
 
 
@@ -129,24 +112,25 @@ def _on_quadric(
     bases = (point for point in islice(grid, 1000) if not any(h(point) for h in equalities))
     for base, target in product(islice(bases, 2), targets):
         direction = [x - at for x, at in zip(target, base)]
-        along = quadric.compose(_line(base, direction)).terms
+        along = quadric.compose(line(base, direction)).terms
         if (2,) in along:
             yield tuple(at - along.get((1,), 0) / along[2,] * d for at, d in zip(base, direction))
 
 
-def _algebraic(
-    constraints: Constraints,
-    curved: Polynomial,
-    flats: Sequence[Sequence[int]],
-    point: Point,
-    scale: float,
-) -> Witness | None:
-    """A root of `curved` on a short segment along which every other constraint holds."""
+def _algebraic(constraints: Constraints, place: Point, scale: float) -> Witness | None:
+    """A root of the only curved equality, on a short segment where all other constraints hold."""
+    equalities = Kind.EQUALITY.among(constraints).values()
+    if sum(h.degree > 1 for h in equalities) != 1:
+        return None
+    curved = next(h for h in equalities if h.degree > 1)
+    flats = [plane_of(h) for h in equalities if h.degree == 1]
+    *_, nearest = _simplifications(place, scale)
+    point = _onto_flats(nearest, flats)
     slopes = tuple(curved.derivative(axis)(point) for axis in range(len(point)))
     largest, step = max(map(abs, slopes)) or 1, power_of_ten_below(scale)
     direction = tuple(step * round(slope / largest) for slope in slopes)
     direction = _onto_flats(direction, [(0, *flat[1:]) for flat in flats])
-    along = curved.compose(_line(point, direction)).normalized()
+    along = curved.compose(line(point, direction)).normalized()
     roots = np.roots([float(along.terms.get((k,), 0)) for k in range(along.degree, -1, -1)])
     if not len(roots := roots[np.isreal(roots)].real):
         return None
@@ -154,12 +138,12 @@ def _algebraic(
     if along([middle - half]) * along([middle + half]) > 0:
         return None
     near = tuple(x + middle * d for x, d in zip(point, direction))
-    segment = _line(near, [half * d for d in direction])
+    segment = line(near, [half * d for d in direction])
     for name, constraint in constraints.items():
         local = constraint.compose(segment)
-        if name[0] != "h" and 2 * local.constant_term <= sum(map(abs, local.terms.values())):
-            return None
-        if name[0] == "h" and constraint is not curved and local:
+        is_positive = 2 * local.constant_term > sum(map(abs, local.terms.values()))
+        holds = (constraint is curved or not local) if is_equality(name) else is_positive
+        if not holds:
             return None
     import sympy as sp
 

@@ -72,7 +72,7 @@ def distance(
     upper = None if bounds.nearest is None else float(bounds.upper)
     return Distance(
         status,
-        message + UNCONFIRMED * (not bounds.is_confirmed),
+        message if bounds.is_confirmed else message + UNCONFIRMED,
         float(bounds.lower),
         upper,
         bounds.nearest,
@@ -93,7 +93,7 @@ def read_point(point: Any, region: Region, name: str = "the point") -> Point:
         point = [named[variable] for variable in region.variables]
     values = np.array(point, dtype=object).ravel().tolist()
     if len(values) != region.dimension:
-        shown = ", ".join(region.variables[:8]) + ", ..." * (region.dimension > 8)
+        shown = ", ".join(region.variables[:8]) + (", ..." if region.dimension > 8 else "")
         raise InputError(
             f"{name} has {len(values)} coordinates, but the region has {region.dimension} ({shown})"
         )

@@ -75,12 +75,8 @@ def _read_box(lower: Any, upper: Any, region: Region) -> Floats:
     corners = []
     for corner, name, outward in ((lower, "the lower corner", -1), (upper, "the upper corner", 1)):
         values = [corner] * region.dimension if isinstance(corner, Real) else corner
-        corners.append(
-            [
-                float(x) if x == float(x) else math.nextafter(x, outward * math.inf)
-                for x in read_point(values, region, name)
-            ]
-        )
+        point, away = read_point(values, region, name), outward * math.inf
+        corners.append([float(x) if x == float(x) else math.nextafter(x, away) for x in point])
     box = np.array(corners)
     if not region.dimension or not (box[0] < box[1]).all():
         raise InputError("the lower corner must be below the upper one in every coordinate")

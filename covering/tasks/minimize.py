@@ -10,8 +10,8 @@ import numpy as np
 from covering.algebra.formulas import read_function
 from covering.arrays import Floats
 from covering.bounds.inequality.decide import domain_trees
-from covering.bounds.minimum.bracket import meet
-from covering.bounds.minimum.pieces import Minimum, find_minimum
+from covering.bounds.minimum.bracket import Bracket
+from covering.bounds.minimum.pieces import find_minimum
 from covering.budget import Budget, Progress
 from covering.kernels.jit import one_blas_thread
 from covering.proof.checker import InvalidProof
@@ -58,19 +58,19 @@ def minimize(
     with Budget(time_limit, progress) as budget, one_blas_thread():
         domains = [domain_trees(definitions, region.variables, piece, budget) for piece in pieces]
         found = find_minimum(polynomial, definitions, pieces, means, budget)
-        doubt = next((domain for domain in domains if isinstance(domain, str)), None)
+        doubt = next((doubt for _, doubt in domains if doubt), None)
         if len(found.trees) == len(pieces) and not doubt:
-            # On an empty region even 0 >= 1 holds.
-            claim = Inequality(polynomial * 0, ">=", Fraction(1))
-            claim = claim if found.lower is None else Inequality(polynomial, ">=", found.lower)
-            trees = [tree for own in zip(found.trees, domains) for tree in (own[0], *own[1])]
+            claim = Inequality(polynomial * 0, ">=", Fraction(1))  # True on an empty region.
+            if found.lower is not None:
+                claim = Inequality(polynomial, ">=", found.lower)
+            trees = [tree for own, (more, _) in zip(found.trees, domains) for tree in (own, *more)]
             try:
                 file = proof_file(region, [claim], definitions, trees)
             except InvalidProof as problem:
                 fault = OUR_FAULT.format(problem)
-    status, message = (
-        (Status.NUMERICAL_ERROR, fault) if fault else _outcome(found, bool(file), doubt)
-    )
+    status, message = _outcome(found, file is not None, doubt)
+    if fault:
+        status, message = Status.NUMERICAL_ERROR, fault
     if budget.spent and status in (Status.UNDECIDED, Status.NEARLY_SOLVED, Status.STALLED):
         status = budget.spent
     elif status in (Status.UNDECIDED, Status.STALLED):
@@ -82,7 +82,7 @@ def minimize(
         upper = _float_above(point.value if found.lower is None else max(point.value, found.lower))
         bounds = replace(
             bounds,
-            message=message + UNCONFIRMED * (not point.is_confirmed),
+            message=message if point.is_confirmed else message + UNCONFIRMED,
             upper=upper,
             minimizer=np.array(point.place, dtype=float),
             confirmed=point.is_confirmed,
@@ -90,7 +90,7 @@ def minimize(
     return bounds
 
 
-def _outcome(found: Minimum, is_proved: bool, doubt: str | None) -> tuple[Status, str]:
+def _outcome(found: Bracket, is_proved: bool, doubt: str | None) -> tuple[Status, str]:
     if found.is_unbounded:
         return Status.UNBOUNDED, "the objective falls for ever along a ray in the region"
     if not is_proved:
@@ -98,12 +98,10 @@ def _outcome(found: Minimum, is_proved: bool, doubt: str | None) -> tuple[Status
         return Status.UNDECIDED, doubt or missing
     if found.lower is None:
         return Status.INFEASIBLE, "the region is empty"
-    if found.point is not None:
-        ends = found.lower, max(found.lower, found.point.value), found.variation
-        if meet(*ends) and found.point.is_confirmed:
-            return Status.SOLVED, "the bounds meet"
-        if meet(*ends, looser=NEARLY):
-            return Status.NEARLY_SOLVED, "the lower bound is proved, and the bounds nearly meet"
+    if found.meets() and found.point and found.point.is_confirmed:
+        return Status.SOLVED, "the bounds meet"
+    if found.meets(looser=NEARLY):
+        return Status.NEARLY_SOLVED, "the lower bound is proved, and the bounds nearly meet"
     return Status.STALLED, "the lower bound is proved, but a gap remains"
 
 

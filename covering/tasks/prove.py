@@ -1,6 +1,6 @@
 """Prove an inequality on a region, or refute it with an exact point."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +14,6 @@ from covering.kernels.jit import one_blas_thread
 from covering.proof.cell import Node
 from covering.proof.checker import InvalidProof
 from covering.proof.statement import Inequality, proof_file
-from covering.proof.witness import Witness
 from covering.regions.region import pieces_of
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.status import Status
@@ -54,7 +53,6 @@ def prove(
     means, region = read_means(certificate, sos_degree), region_for(inequality, on)
     condition, definitions = read_claim(inequality, region.variables)
     claims = _inequalities(condition, region.dimension + len(definitions))
-    pieces = pieces_of(region)
 
     def answer(status: Status, message: str, file: str | None = None) -> Verdict:
         return Verdict(file, status, message, region.variables, budget.elapsed)
@@ -62,46 +60,33 @@ def prove(
     with Budget(time_limit, progress) as budget, one_blas_thread():
         trees: list[Node] = []
         doubts: list[str] = []
-        for piece in pieces:
-            domain = domain_trees(definitions, region.variables, piece, budget)
+        for piece in pieces_of(region):
+            domain, doubt = domain_trees(definitions, region.variables, piece, budget)
             for claim in claims:
-                outcome = decide(claim, definitions, piece, means, budget)
-                if isinstance(outcome, Witness):
-                    return _refuted(outcome, region.variables, budget.elapsed)
-                trees += [outcome] if outcome else []
-                doubts += (
-                    [] if outcome else ["neither a certificate nor a counterexample was found"]
-                )
-            if isinstance(domain, str):
-                doubts.insert(0, domain)
-            else:
-                trees += domain
+                found = decide(claim, definitions, piece, means, budget)
+                if point := found.witness:
+                    verdict = answer(Status.REFUTED, f"it fails at {point.text(region.variables)}")
+                    rounded = tuple(map(float, point.near))
+                    return replace(verdict, witness=rounded, exact_witness=point.coordinates)
+                if found.tree:
+                    trees.append(found.tree)
+                else:
+                    doubts.append("neither a certificate nor a counterexample was found")
+            trees += domain
+            if doubt:
+                doubts.insert(0, doubt)
         if not doubts:
             try:
                 file = proof_file(region, claims, definitions, trees)
             except InvalidProof as problem:
                 return answer(Status.NUMERICAL_ERROR, OUR_FAULT.format(problem))
-            found = "the checker accepted an exact certificate" if trees else "the region is empty"
-            return answer(Status.PROVED, found, file)
+            why = "the checker accepted an exact certificate" if trees else "the region is empty"
+            return answer(Status.PROVED, why, file)
     if budget.spent:
         doubts[0] += f" ({budget.spent.replace('_', ' ')})"
     else:
         doubts[0] += advice([claim.polynomial for claim in claims], region, means)
     return answer(Status.UNDECIDED, doubts[0])
-
-
-def _refuted(witness: Witness, variables: tuple[str, ...], seconds: float) -> Verdict:
-    place = ", ".join(map("{} = {}".format, variables, witness.coordinates))
-    rounded = tuple(map(float, witness.near))
-    return Verdict(
-        None,
-        Status.REFUTED,
-        f"it fails at {place}",
-        variables,
-        seconds,
-        rounded,
-        witness.coordinates,
-    )
 
 
 def _inequalities(condition: Condition, dimension: int) -> list[Inequality]:

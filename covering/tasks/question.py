@@ -13,7 +13,6 @@ from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
 from covering.files import FilePath, write_atomically
 from covering.proof import checker
-from covering.proof.cell import named_constraints
 from covering.proof.tree.inequality import MAX_EQUATIONS, Means, fits_dense
 from covering.regions.formats.sources import Source
 from covering.regions.region import Region, pieces_of, projection_of
@@ -41,9 +40,8 @@ def region_for(formula: Any, on: Any) -> Region:
     It is narrowed to the signs that the formula's sympy symbols were declared with.
     """
     parts = on if isinstance(on, list | tuple) else [on]
-    names_in(
-        formula, *(part for part in parts if not isinstance(part, str))
-    )  # Refuses name clashes.
+    in_sympy = [part for part in parts if not isinstance(part, str)]
+    names_in(formula, *in_sympy)  # Refuses two symbols of one name.
     with keeping_strict_constraints():
         if on is None:
             region = Region("0 <= 1", variables=names_in(formula) or ("x",))
@@ -54,11 +52,10 @@ def region_for(formula: Any, on: Any) -> Region:
         if more := set(names_in(formula, known=region.variables)) - set(region.variables):
             region = Region(region, variables=natural_order([*region.variables, *more]))
         assumed = assumptions_in(formula, region.variables)
-        return (
-            region
-            if assumed == ALWAYS
-            else region
-            & Region(Source(PointSet.where(assumed, region.variables), "the symbols' signs"))
+        if assumed == ALWAYS:
+            return region
+        return region & Region(
+            Source(PointSet.where(assumed, region.variables), "the symbols' signs")
         )
 
 
@@ -72,8 +69,7 @@ def read_means(certificate: str | Certificate | None, sos_degree: int | None) ->
 
 def advice(polynomials: Sequence[Polynomial], region: Region, means: Means) -> str:
     """What stood in the way of a proof, as the end of a message."""
-    pieces = pieces_of(region)
-    if not all(fits_dense(named_constraints(p) | {"p0": f}) for p in pieces for f in polynomials):
+    if not all(fits_dense(f, piece) for piece in pieces_of(region) for f in polynomials):
         return f"; a dense identity would be too large, past {MAX_EQUATIONS:,} monomials"
     return "" if means.is_free else "; try without naming a certificate or a degree"
 

@@ -97,9 +97,8 @@ def solution_in(box: Floats, pieces: tuple[Piece, ...]) -> Floats | None:
         local = expansion.at_scale(math.hypot(*half_widths))
         # The middle itself may be a point where the Jacobian vanishes.
         point = point_near(piece, local, 0.01 * half_widths / local.scale)
-        if (
-            point
-            and (np.abs(np.array(point, float) - box.mean(axis=0)) <= 1.001 * half_widths).all()
-        ):
-            return np.array(point, dtype=float)
+        if point is not None:
+            solution = np.array(point, dtype=float)
+            if (np.abs(solution - box.mean(axis=0)) <= 1.001 * half_widths).all():
+                return solution
     return None

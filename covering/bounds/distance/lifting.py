@@ -12,6 +12,7 @@ A quadratic system stays as it is. Any other gains what is redundant but tighten
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,12 +21,20 @@ from covering.algebra.expansion import Local
 from covering.algebra.monomials import Monomial, times
 from covering.solvers.barrier.quadrics import Quadrics
 
-MAX_LIFTED_VARIABLES = 150
-MAX_CONSTRAINTS = 2500
+MAX_LIFTED_VARIABLES, MAX_CONSTRAINTS, _MAX_HESSIAN_ENTRIES = 150, 2500, 30_000_000
+"""Past these the dual is skipped: each Newton step builds and factorises a dense Hessian."""
 _MAX_MULTIPLES = 300
-_MAX_HESSIAN_ENTRIES = 30_000_000
+"""Redundant multiples of the constraints that are added, those of the lowest degree first."""
 
 _Pair = tuple[int, int]
+
+
+class _Row(NamedTuple):
+    """A quadratic constraint on the monomials, and the multiplier that it starts with."""
+
+    terms: dict[_Pair, float]
+    is_inequality: bool
+    start: float = 0.0
 
 
 def quadratic_equivalent(local: Local) -> Quadrics | None:
@@ -37,7 +46,8 @@ def quadratic_equivalent(local: Local) -> Quadrics | None:
 
 
 def _as_it_is(local: Local) -> Quadrics:
-    left, right = 1 + np.array([(-1, -1, *monomial)[-2:] for monomial in local.monomials]).T
+    padded = [(-1,) * (2 - len(monomial)) + monomial for monomial in local.monomials]
+    left, right = 1 + np.array(padded).T  # In the basis 1, z_0, z_1, ...
     n, rows = local.dimension, sparse.csr_array(local.coefficients)
     return Quadrics(n, n + 1, left, right, rows, ~local.is_equality, np.zeros(rows.shape[0]), 2.0)
 
@@ -50,50 +60,34 @@ def _lifted(local: Local) -> Quadrics | None:
     for (a, left), (b, right) in combinations_with_replacement(enumerate(basis), 2):
         splittings[times(left, right)].append((a, b))
 
-    rows = _Rows()
-    multiples: list[tuple[int, dict[_Pair, float], bool]] = []
+    multiples: list[tuple[int, _Row]] = []
     for coefficients, is_equality in zip(local.coefficients, local.is_equality):
         terms = [(local.monomials[k], coefficients[k]) for k in np.flatnonzero(coefficients)[::-1]]
         for factor in splittings if is_equality else (times(m, m) for m in basis):
             if all(times(factor, monomial) in splittings for monomial, _ in terms):
                 row = {splittings[times(factor, monomial)][-1]: value for monomial, value in terms}
-                multiples.append((len(factor), row, not is_equality))
+                multiples.append((len(factor), _Row(row, not is_equality)))
     multiples.sort(key=lambda multiple: multiple[0])
-    for _, row, is_inequality in multiples[: len(local.coefficients) + _MAX_MULTIPLES]:
-        rows.add(row, is_inequality)
+    rows = [row for _, row in multiples[: len(local.coefficients) + _MAX_MULTIPLES]]
 
     for a, monomial in enumerate(basis):
         children = (times(monomial, (axis,)) for axis in range(local.dimension))
         squares = {(b, b): -1.0 for b in (basis.index(m) for m in children if m in basis)}
         if monomial and squares:
-            rows.add({(a, a): 1.0} | squares, is_inequality=True, start=0.7 ** len(monomial))
+            rows.append(_Row({(a, a): 1.0} | squares, True, start=0.7 ** len(monomial)))
     for *others, chosen in splittings.values():
-        for other in others:
-            rows.add({other: 1.0, chosen: -1.0}, is_inequality=False)
-    return rows.quadrics(local.dimension, len(basis), reach=1.0 + len(basis[-1]))
+        rows += [_Row({other: 1.0, chosen: -1.0}, is_inequality=False) for other in others]
+    return _quadrics(rows, local.dimension, len(basis), reach=1.0 + len(basis[-1]))
 
 
-class _Rows:
-    def __init__(self) -> None:
-        self._rows: list[dict[_Pair, float]] = []
-        self._signed: list[bool] = []
-        self._start: list[float] = []
-
-    def add(self, row: dict[_Pair, float], is_inequality: bool, start: float = 0.0) -> None:
-        self._rows.append(row)
-        self._signed.append(is_inequality)
-        self._start.append(start)
-
-    def quadrics(self, dimension: int, order: int, reach: float) -> Quadrics:
-        pairs = np.array([pair for row in self._rows for pair in row])
-        codes, columns = np.unique(pairs[:, 0] * order + pairs[:, 1], return_inverse=True)
-        values = [value for row in self._rows for value in row.values()]
-        starts = np.cumsum([0, *map(len, self._rows)])
-        matrix = sparse.csr_array((values, columns, starts), shape=(len(self._rows), len(codes)))
-        signed, start = np.array(self._signed), np.array(self._start)
-        return Quadrics(
-            dimension, order, codes // order, codes % order, matrix, signed, start, reach
-        )
+def _quadrics(rows: Sequence[_Row], dimension: int, order: int, reach: float) -> Quadrics:
+    pairs = np.array([pair for row in rows for pair in row.terms])
+    codes, columns = np.unique(pairs[:, 0] * order + pairs[:, 1], return_inverse=True)
+    values = [value for row in rows for value in row.terms.values()]
+    starts = np.cumsum([0, *(len(row.terms) for row in rows)])
+    matrix = sparse.csr_array((values, columns, starts), shape=(len(rows), len(codes)))
+    signed, start = np.array([r.is_inequality for r in rows]), np.array([r.start for r in rows])
+    return Quadrics(dimension, order, codes // order, codes % order, matrix, signed, start, reach)
 
 
 def _basis(monomials: Sequence[Monomial], dimension: int) -> list[Monomial] | None:

@@ -1,4 +1,9 @@
-"""Points of a piece near a given point, by local methods: the upper bounds on distances."""
+"""Points of a piece near a given point, by local methods: the upper bounds on distances.
+
+The descent is `LocalSearch`'s, but the projection is not. That one serves a problem of unit size,
+and an exact point confirms its end later. Here the distance may be of any size beside the piece, so
+each row is scaled, the rounding error is tracked, and the expansion follows the point.
+"""
 
 import math
 
@@ -6,14 +11,14 @@ import numpy as np
 
 from covering.algebra.expansion import Expansion, Local
 from covering.arrays import Floats
-from covering.bounds.local_search import least_squares, slsqp
 from covering.regions.piece import Piece, Point
+from covering.solvers.local_search import least_squares, slsqp
 
 ACCURACY = 1e-11
 """To first order, a point that is returned is within this share of its distance from the piece."""
 
-_MAX_PROJECTION_STEPS = 60
-_MAX_RECENTERINGS = 6
+_MAX_PROJECTION_STEPS, _MAX_RECENTERINGS = 60, 6
+"""At a singular point a step only halves the error, and 60 halvings use up a float's digits."""
 
 
 def point_near(

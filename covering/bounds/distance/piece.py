@@ -1,7 +1,8 @@
 """The distance from a point to one basic piece: dual bounds below, feasible points above."""
 
 import math
-from itertools import compress
+from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from covering.bounds.distance.lifting import quadratic_equivalent
 from covering.bounds.distance.nearest import ACCURACY, descend, multipliers_at, offset, point_near
 from covering.bounds.distance.outline import DistanceBounds
 from covering.budget import Budget
-from covering.proof.cell import named_constraints
+from covering.proof.constraints import named_constraints
 from covering.proof.witness import rational_points_near
 from covering.regions.piece import Piece, Point
 from covering.solvers.barrier.dual_bound import DualBound, bound_at, dual_bound
@@ -21,10 +22,13 @@ TIGHT = 1e-6
 """The bounds meet when they are within this share of each other."""
 
 _AIM = 1e-9
-_RANDOM_STARTS = 12
-_STARTS_WHILE_GROWING = 8
+"""The dual is maximised until it is within this share of the squared upper bound."""
+_RANDOM_STARTS, _STARTS_WHILE_GROWING = 12, 8
+"""Descents from each kind of random point; and from all kinds together while no point is known."""
 _ROUNDS = 16
+"""Each is for a smaller ball about a nearer point, or for a larger one."""
 _FARTHEST = 1e150
+"""Its square is still a float."""
 _BLIND = 500
 """The search for a first point ends this many times beyond the lower bound."""
 
@@ -58,17 +62,13 @@ class PieceDistance:
             if expansion.at_scale(share * self.upper).surely_has_point():
                 return self.upper * (1 + share), nearest
         # A singular point is often a regular one of the face where its tiny coordinates are 0.
-        snapped = tuple(x * (abs(x) > ACCURACY * self.upper) for x in nearest)
-        face = self.piece.map_polynomials(lambda q: _on_face(q, snapped))
-        inequalities, equalities = (
-            [*filter(None, q)] for q in (face.inequalities, face.equalities)
-        )
-        expansion = Expansion(inequalities, equalities, snapped)
+        snapped = _snapped(nearest, ACCURACY * self.upper)
+        inequalities = _on_face(self.piece.inequalities, snapped)
+        expansion = Expansion(inequalities, _on_face(self.piece.equalities, snapped), snapped)
         if 0 in snapped and expansion.at_scale(1e-9 * self.upper).surely_has_point():
             return math.hypot(*offset(snapped, self.point)) * (1 + 2e-9), snapped
-        for point in rational_points_near(
-            named_constraints(self.piece), nearest, 1e-3 * self.upper
-        ):
+        constraints = named_constraints(self.piece)
+        for point in rational_points_near(constraints, nearest, 1e-3 * self.upper):
             if (length := math.hypot(*offset(point, self.point))) <= self.upper * (1 + 10 * TIGHT):
                 return length * (1 + 1e-15), point
         return None
@@ -95,7 +95,8 @@ class PieceDistance:
             self.budget.report("distance", lower=self.lower, upper=self.upper)
             if bound is not None and self.is_open(ceiling):
                 self._offer_with_zeros(local, bound.minimizer)
-            for start in self._starts(bound)[: None if goal < math.inf else _STARTS_WHILE_GROWING]:
+            starts = self._starts(bound)
+            for start in starts if goal < math.inf else starts[:_STARTS_WHILE_GROWING]:
                 if self.is_open(ceiling) and not self.budget.spent:
                     self.offer(local, descend(local, start))
             if self.upper < 0.9 * goal:
@@ -115,7 +116,7 @@ class PieceDistance:
     def _offer_with_zeros(self, local: Local, z: Floats) -> None:
         """Newton's method cannot settle on a singular point such as x² = x y = 0 from nearby."""
         point = local.point(z) if np.isfinite(z).all() else ()
-        zeroed = tuple(x * (abs(x) > 1e-3 * local.scale) for x in point)
+        zeroed = _snapped(point, 1e-3 * local.scale)
         if zeroed != point:
             expansion = Expansion(self.piece.inequalities, self.piece.equalities, zeroed)
             self.offer(expansion.at_scale(local.scale), np.zeros(len(z)))
@@ -153,7 +154,11 @@ class PieceDistance:
         return np.vstack([bound.minimizer + sides, scattered])
 
 
-def _on_face(polynomial: Polynomial, point: Point) -> Polynomial:
-    """With the variables set to 0 that are 0 at the point."""
-    terms = {e: c for e, c in polynomial.terms.items() if all(compress(point, e))}
-    return Polynomial(polynomial.dimension, terms)
+def _snapped(point: Point, tiny: float) -> Point:
+    return tuple(x if abs(x) > tiny else Fraction(0) for x in point)
+
+
+def _on_face(polynomials: Sequence[Polynomial], point: Point) -> list[Polynomial]:
+    """With the variables set to 0 that are 0 at the point, and without those that then vanish."""
+    images = [x if at else x * 0 for x, at in zip(Polynomial.variables(len(point)), point)]
+    return [face for q in polynomials if (face := q.compose(images))]

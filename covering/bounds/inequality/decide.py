@@ -10,103 +10,103 @@ from itertools import chain
 from covering.algebra.definitions import Definition, names_with, values_at
 from covering.algebra.polynomial import Polynomial
 from covering.bounds.inequality.polynomial import PolynomialSearch
-from covering.bounds.inequality.restating import Outcome, Restater
-from covering.bounds.landscape import survey
+from covering.bounds.inequality.restating import Restater
+from covering.bounds.landscape import Landscape
 from covering.budget import Budget
 from covering.errors import InputError
 from covering.proof.cell import Node
+from covering.proof.constraints import Kind, point_constraints, satisfies
+from covering.proof.finding import Finding, first_decided
 from covering.proof.statement import Inequality
 from covering.proof.tree.case import RestatedCase
 from covering.proof.tree.cones import ConeEffort
 from covering.proof.tree.inequality import Means, fits_dense
-from covering.proof.witness import Witness, point_constraints, rational_points_near, satisfies
+from covering.proof.witness import Witness, rational_points_near
 from covering.regions.piece import Piece, Point
 from covering.sos.certificates.generators import basic_pieces
 
 
 def decide(
     claim: Inequality, definitions: Sequence[Definition], piece: Piece, means: Means, budget: Budget
-) -> Outcome:
+) -> Finding:
     """A polynomial claim is tried as it stands first, so that its proof is in covering/1."""
-    kind, goal = "p" if claim.relation == ">=" else "n", claim.bound - claim.polynomial
-    n = goal.dimension - len(definitions)
-    test = Failing(piece, n, definitions, kind, goal)
-    # Most false claims fail where the variables are equal, and that is quickly tried.
-    even = ((Fraction(x),) * n for x in ((1, 2, 0.5) if definitions else ()))
-    if witness := next(filter(None, map(test.point_near, even)), None):
-        return witness
-    as_given = None if definitions else PolynomialSearch(piece, {f"{kind}0": goal}, means, budget)
+    kind = Kind.STRICT if claim.relation == ">=" else Kind.WEAK
+    goal = claim.bound - claim.polynomial
+    test = Failing(piece, definitions, kind, goal, goal.dimension - len(definitions))
+    if definitions:  # Most false claims fail where the variables are equal.
+        for x in (1, 2, 0.5):
+            if witness := test.point_near((Fraction(x),) * test.dimension):
+                return Finding(witness=witness)
+    as_given = PolynomialSearch(piece, kind.named([goal]), means, budget)
     has_more = piece.strict or (piece.equalities and means.is_free)
     restater = Restater(means, budget, piece.rings, test.point_near)
     for effort in (ConeEffort.QUICK, ConeEffort.THOROUGH):
-        if as_given and (outcome := as_given.advance(effort)):
-            return outcome
-        if definitions or (has_more and fits_dense({"p0": goal})):
-            case = RestatedCase.at_root(piece, definitions, kind, [goal]).about(f"{kind}0")
-            if outcome := replace(restater, effort=effort).refute(case):
-                return outcome
-    return None
+        if not definitions and (found := as_given.advance(effort)):
+            return found
+        can_restate = definitions or (has_more and fits_dense(goal))
+        if can_restate and (found := replace(restater, effort=effort).refute(test.case())):
+            return found
+    return Finding()
 
 
 def domain_trees(
     definitions: Sequence[Definition], variables: Sequence[str], piece: Piece, budget: Budget
-) -> list[Node] | str:
-    """A proof for each denominator and even root that it has a value; or else which one has none.
+) -> tuple[list[Node], str | None]:
+    """A proof for each denominator and even root that it has a value, up to the first doubt.
 
     Raises InputError if a point of the piece is found where one is undefined.
     """
-    names, trees = names_with(variables, definitions), []
+    names, n = names_with(variables, definitions), len(variables)
+    trees: list[Node] = []
     for number, definition in enumerate(definitions):
         argument, earlier = definition.arguments[0], definitions[:number]
         if definition.kind == "reciprocal":
             problem = f"the denominator {argument.text(names)} can vanish"
-            outcome = _nonzero(Failing(piece, len(variables), earlier, "h", argument), budget)
+            found = _nonzero(Failing(piece, earlier, Kind.EQUALITY, argument, n), budget)
         elif definition.kind == "root" and definition.order % 2 == 0:
             problem = f"{argument.text(names)} under a root can be negative"
-            test = Failing(piece, len(variables), earlier, "p", -argument)
-            restater = Restater(
-                Means(), budget, piece.rings, test.point_near, effort=ConeEffort.THOROUGH
-            )
-            outcome = restater.refute(
-                RestatedCase.at_root(piece, earlier, "p", [-argument]).about("p0")
-            )
+            test = Failing(piece, earlier, Kind.STRICT, -argument, n)
+            restater = Restater(Means(), budget, piece.rings, test.point_near, ConeEffort.THOROUGH)
+            found = restater.refute(test.case())
         else:
             continue
-        if isinstance(outcome, Witness):
-            place = ", ".join(map("{} = {}".format, variables, outcome.coordinates))
+        if found.witness:
+            place = found.witness.text(variables)
             raise InputError(f"{problem}, as at {place}: leave such points out of the region")
-        if outcome is None:
-            return f"it could not be ruled out that {problem}"
-        trees.append(outcome)
-    return trees
+        if found.tree is None:
+            return trees, f"it could not be ruled out that {problem}"
+        trees.append(found.tree)
+    return trees, None
 
 
-def _nonzero(test: Failing, budget: Budget) -> Outcome:
+def _nonzero(test: Failing, budget: Budget) -> Finding:
     """The failure is that n0 = denominator and n1 = −denominator are both >= 0."""
     piece, denominator, n = test.piece, test.polynomial, test.dimension
     restater = Restater(Means(), budget, piece.rings, test.point_near)
-    case = RestatedCase.at_root(piece, test.definitions, "n", [denominator, -denominator])
-    if tree := next(
-        filter(None, restater.one_lemma([(case.without("n1"), "n0"), (case, "n1")])), None
-    ):
-        return tree
+    case = RestatedCase.at_root(piece, test.definitions, Kind.WEAK, [denominator, -denominator])
+    if found := first_decided(restater.one_lemma([(case.without("n1"), "n0"), (case, "n1")])):
+        return found
     if max(denominator.axes) < n:
         zeros = replace(piece, equalities=(*piece.equalities, denominator.restricted(range(n))))
-        always = {"p0": Polynomial.constant(n, 1)}
-        if witness := survey(always["p0"], zeros, budget).point_where(always):
-            return witness
+        one = Polynomial.constant(n, 1)
+        if witness := Landscape(one, zeros, budget).surveyed().point_where({"p0": one}):
+            return Finding(witness=witness)
     return replace(restater, effort=ConeEffort.THOROUGH).refute(case.about("n0"))
 
 
 @dataclass(frozen=True)
 class Failing:
-    """The points of a piece where a function is > 0 (kind "p"), >= 0 ("n") or 0 ("h")."""
+    """The points of a piece where a function satisfies a constraint of this kind."""
 
     piece: Piece
-    dimension: int
     definitions: Sequence[Definition]
-    kind: str
+    kind: Kind
     polynomial: Polynomial
+    dimension: int
+
+    def case(self) -> RestatedCase:
+        case = RestatedCase.at_root(self.piece, self.definitions, self.kind, [self.polynomial])
+        return case.about(case.goal)
 
     def point_near(self, place: Point) -> Witness | None:
         """A rational one. The coordinates of `place` past the piece's own are ignored."""
@@ -115,9 +115,9 @@ class Failing:
         for part in basic_pieces([self.piece]) if self.piece.rings else [self.piece]:
             constraints = point_constraints(part) | point_constraints(self.piece)
             nearby = (rational_points_near(constraints, place, s * size) for s in (1e-2, 1e-8))
-            for point in chain(*nearby, [place] * satisfies(constraints, place)):
-                if values := values_at(self.definitions, point, self.polynomial.dimension):
-                    low, high = values.range_of(self.polynomial)
-                    if {"p": low > 0, "n": low >= 0, "h": low == high == 0}[self.kind]:
-                        return Witness(point, point)
+            itself = [place] if satisfies(constraints, place) else []
+            for point in chain(*nearby, itself):
+                values = values_at(self.definitions, point, self.polynomial.dimension)
+                if values and all(map(self.kind.allows, values.range_of(self.polynomial))):
+                    return Witness(point, point)
         return None

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from covering.algebra.definitions import Definition, factored
 from covering.algebra.polynomial import Exponent, Polynomial
@@ -19,6 +19,8 @@ from covering.bounds.inequality.polynomial import PolynomialSearch
 from covering.budget import Budget
 from covering.errors import InputError
 from covering.proof.cell import Node
+from covering.proof.constraints import Constraints, Kind, is_strict, kind_of
+from covering.proof.finding import Finding
 from covering.proof.tree.case import RestatedCase, keep_node
 from covering.proof.tree.cones import ConeEffort, by_cones
 from covering.proof.tree.inequality import Means
@@ -29,8 +31,6 @@ _MAX_CASES = 2000
 """Each abs, min or max can double the cases."""
 _MAX_ROOT_TERMS = 3
 """Squaring a sum of two roots leaves one. With more terms it makes new ones."""
-
-Outcome = Node | Witness | None
 
 
 @dataclass
@@ -44,68 +44,71 @@ class Restater:
     cases: int = 0
     searches: dict[Any, PolynomialSearch] = field(default_factory=dict)
 
-    def refute(self, case: RestatedCase) -> Outcome:
+    def refute(self, case: RestatedCase) -> Finding:
         self.cases += 1
         if self.cases > _MAX_CASES or self.budget.spent:
-            return None
+            return Finding()
         if leaf := case.absurd_leaf():
-            return leaf
+            return Finding(leaf)
         try:
             for definition, name in reversed(case.equations):
                 if definition.kind != "root":
                     return self._clear(case, definition, name)
             return self._without_roots(case) or self._solve(case)
         except InputError:  # A cleared polynomial is past the limits on degree or size.
-            return None
+            return Finding()
 
-    def one_lemma(self, choices: Sequence[tuple[RestatedCase, str]]) -> list[Node | None]:
-        """Refute the named constraint in one of the cases, without its goal. The rest get None."""
-        for effort in list(ConeEffort)[: min(self.effort, ConeEffort.QUICK) + 1]:
+    def one_lemma(self, choices: Sequence[tuple[RestatedCase, str]]) -> list[Finding]:
+        """A finding for each case. At most one has a tree, which refutes the named constraint
+        without the case's goal."""
+        lemmas = [Finding()] * len(choices)
+        for effort in sorted({ConeEffort.GLANCE, min(self.effort, ConeEffort.QUICK)}):
             own = replace(self, counterexample_near=None, effort=effort)
             for number, (case, name) in reversed(list(enumerate(choices))):
-                if isinstance(tree := own.refute(case.about(name)), dict):
-                    return [tree if k == number else None for k in range(len(choices))]
-        return [None] * len(choices)
+                lemmas[number] = own.refute(case.about(name))
+                if lemmas[number]:
+                    return lemmas
+        return lemmas
 
-    def _joined(self, node: Node, outcomes: Iterable[Outcome]) -> Outcome:
+    def _joined(self, node: Node, cases: Iterable[Finding]) -> Finding:
         """The node with its children. A quick pass goes on past a failure, to look for a point."""
+        goes_on = self.effort == ConeEffort.QUICK and self.counterexample_near is not None
         children = []
-        for outcome in outcomes:
-            is_last_word = self.effort != ConeEffort.QUICK or self.counterexample_near is None
-            if isinstance(outcome, Witness) or (outcome is None and is_last_word):
-                return outcome
-            children.append(outcome)
-        return None if None in children else {**node, "children": children}
+        for found in cases:
+            if found.witness or not (found or goes_on):
+                return found
+            children.append(found.tree)
+        return Finding() if None in children else Finding({**node, "children": children})
 
-    def _clear(self, case: RestatedCase, definition: Definition, name: str) -> Outcome:
+    def _clear(self, case: RestatedCase, definition: Definition, name: str) -> Finding:
         if definition.kind == "reciprocal":
             return self._reduce(case, name, definition.axis)
         node, cases = case.by_factors(name, [equation for _, equation in definition.branches()])
-        return self._joined(node, (self._reduce(c, c.latest("h"), definition.axis) for c in cases))
+        return self._joined(node, (self._reduce(c, c.latest, definition.axis) for c in cases))
 
     def _reduce(
         self,
         case: RestatedCase,
         name: str,
         axis: int,
-        then: Callable[[RestatedCase], Outcome] | None = None,
-    ) -> Outcome:
-        proceed, (node, cases) = then or self.refute, case.reduced(name, axis)
+        then: Callable[[RestatedCase], Finding] | None = None,
+    ) -> Finding:
+        proceed = then or self.refute
+        node, cases = case.reduced(name, axis)
         if len(cases) == 1:
             return self._joined(node, [proceed(cases[0])])
         *signed, zero = cases
 
-        def children() -> Iterator[Outcome]:
-            lemmas = self.one_lemma([(own, own.latest("p")) for own in signed])
+        def children() -> Iterator[Finding]:
+            lemmas = self.one_lemma([(own, own.latest) for own in signed])
             for own, lemma in zip(signed, lemmas):
-                sign = own.latest("p")
-                is_clutter = any(lemmas) and len(own.constraints[sign].terms) > 1
-                yield lemma or proceed(own.without(sign) if is_clutter else own)
+                is_clutter = any(lemmas) and len(own.constraints[own.latest].coefficients) > 1
+                yield lemma or proceed(own.without(own.latest) if is_clutter else own)
             yield self.refute(zero)
 
         return self._joined(node, children())
 
-    def _without_roots(self, case: RestatedCase) -> Outcome:
+    def _without_roots(self, case: RestatedCase) -> Finding:
         """Lower the roots' powers, and then raise both sides of the goal to a power."""
         goal = case.constraints[case.goal]
         for definition, name in reversed(case.equations):
@@ -113,71 +116,61 @@ class Restater:
                 return self._reduce(case, name, definition.axis, self._pruned)
         roots = {d.axis: d.order for d, _ in case.equations if d.axis in goal.axes}
         if not roots:
-            return None
-        if leaf := self._plain_leaf(case):
-            return leaf
-        if (smaller := _smaller_side(goal, roots)) is None:
-            return None
-        if case.goal[0] == "p" and smaller == -goal:
-            return None
+            return Finding()
+        if found := self._plain_leaf(case):
+            return found
+        smaller = _smaller_side(goal, roots)
+        if smaller is None or (is_strict(case.goal) and smaller == -goal):
+            return Finding()
         node, (negative, raised) = case.raised(smaller, math.lcm(*roots.values()))
-        (lemma,) = self.one_lemma([(negative, negative.latest("p"))])
+        (lemma,) = self.one_lemma([(negative, negative.latest)])
         return lemma and self._joined(node, [lemma, self._pruned(raised)])
 
-    def _pruned(self, case: RestatedCase) -> Outcome:
+    def _pruned(self, case: RestatedCase) -> Finding:
         return self.refute(case.about(case.goal))
 
-    def _plain_leaf(self, case: RestatedCase) -> Node | None:
+    def _plain_leaf(self, case: RestatedCase) -> Finding:
         """The leaf for a goal whose terms all have the wrong sign."""
-        others = {k: q for k, q in case.constraints.items() if k != case.goal}
-        strict = {q for k, q in others.items() if k[0] == "p"}
-        others = {k: q for k, q in others.items() if k[0] == "p" or q not in strict}
-        found = by_cones(
-            others | {case.goal: case.constraints[case.goal]}, self.budget, ConeEffort.GLANCE
-        )
-        return found if isinstance(found, dict) else None
+        others = case.without(case.goal).constraints
+        strict = set(Kind.STRICT.among(others).values())
+        kept = {k: q for k, q in others.items() if is_strict(k) or q not in strict}
+        kept[case.goal] = case.constraints[case.goal]
+        return by_cones(kept, self.budget, ConeEffort.GLANCE)
 
-    def _solve(self, case: RestatedCase) -> Outcome:
+    def _solve(self, case: RestatedCase) -> Finding:
         """Eliminate variables by the equations, and search for a proof in those that are left."""
         if self.rings:
             return self._polynomial(case)
-        equations = {k: q for k, q in case.constraints.items() if k[0] == "h" and q}
+        equations = {k: q for k, q in Kind.EQUALITY.among(case.constraints).items() if q}
         plain = replace(case, equations=())
         # At the root a bare leaf has been tried already, and could not name a strict constraint.
         is_inner = case.equations or self.effort == ConeEffort.GLANCE
-        if equations and is_inner and (leaf := self._plain_leaf(case)):
-            return leaf
-        choices = (
-            (lead.degree, len(equation.terms), -axis, name)
-            for name, equation in equations.items()
-            for axis in equation.axes
-            for order, lead in [equation.leading(axis)]
-            if order == 1 == len(lead.terms) and (not lead.degree or len(equation.terms) > 1)
-        )
-        if (best := min(choices, default=None)) and not best[0]:
-            return self._reduce(plain, best[3], -best[2])
+        if equations and is_inner and (found := self._plain_leaf(case)):
+            return found
+        best = min(_eliminations(equations), key=_Elimination.cost, default=None)
+        if best and best.divisor_degree == 0:
+            return self._reduce(plain, best.name, best.axis)
         for name, equation in equations.items():
             scale, factors = factored(equation)
             if len(factors) > 1:
                 node, cases = plain.by_factors(name, [factors[0] * scale, *factors[1:]])
                 return self._joined(node, map(self.refute, cases))
-        return (best and self._reduce(plain, best[3], -best[2])) or self._polynomial(case)
+        if best and (found := self._reduce(plain, best.name, best.axis)):
+            return found
+        return self._polynomial(case)
 
-    def _polynomial(self, case: RestatedCase) -> Outcome:
-        goal = case.constraints[case.goal]
-        others = {
-            q.normalized(): k for k, q in case.constraints.items() if q.degree and k[0] in "gn"
-        }
-        others |= {
-            q.normalized(): k for k, q in case.constraints.items() if q.degree and k[0] == "p"
-        }
+    def _polynomial(self, case: RestatedCase) -> Finding:
+        """Search in the variables that are left. A strict constraint replaces its closed twin."""
+        goal, kind = case.constraints[case.goal], kind_of(case.goal)
+        varying = {name: q for name, q in case.constraints.items() if q.degree}
+        closed = {k: q for k, q in varying.items() if kind_of(k) in (Kind.INEQUALITY, Kind.WEAK)}
+        others = {q.normalized(): k for k, q in (closed | Kind.STRICT.among(varying)).items()}
         signed = [name for name in others.values() if name != case.goal]
-        equal = [name for name, q in case.constraints.items() if name[0] == "h" and q]
+        strict = list(filter(is_strict, signed))
+        equal = [name for name, q in Kind.EQUALITY.among(case.constraints).items() if q]
         used = goal.axes.union(*(case.constraints[name].axes for name in signed + equal))
         axes = sorted(used | ({0, 1} if self.rings else set())) or [0]
         local = {k: case.constraints[k].restricted(axes) for k in (*signed, *equal, case.goal)}
-        strict = [name for name in signed if name[0] == "p"]
-        kind = case.goal[0]
         piece = Piece(
             tuple(local[name] for name in signed),
             tuple(local[name] for name in equal),
@@ -186,18 +179,40 @@ class Restater:
         )
         key = piece, kind, local[case.goal]
         if key not in self.searches:
-            failing = {f"p{k}": local[name] for k, name in enumerate(strict, kind == "p")}
-            failing[f"{kind}0"] = local[case.goal]
+            first_free = 1 if kind is Kind.STRICT else 0
+            failing = Kind.STRICT.named((local[name] for name in strict), first_free)
+            failing |= kind.named([local[case.goal]])
             self.searches[key] = PolynomialSearch(piece, failing, self.means, self.budget)
-        outcome = self.searches[key].advance(self.effort)
-        if isinstance(outcome, dict):
-            names = {"g": signed, "h": equal, "p": strict, "n": []}
-            return keep_node(axes, names | {kind: [case.goal, *names[kind]]}, outcome)
+        found = self.searches[key].advance(self.effort)
+        if found.tree:
+            names = {"g": signed, "h": equal, "p": strict, "n": []}  # The members of the node.
+            return Finding(keep_node(axes, names | {kind: [case.goal, *names[kind]]}, found.tree))
         if self.counterexample_near is None:
-            return None
-        places = [outcome.near] if outcome else self.searches[key].near_misses()
-        found = (self.counterexample_near(_restored(case, axes, place)) for place in places)
-        return next(filter(None, found), None)
+            return Finding()
+        places = [found.witness.near] if found.witness else self.searches[key].near_misses()
+        witnesses = (self.counterexample_near(_restored(case, axes, place)) for place in places)
+        return Finding(witness=next(filter(None, witnesses), None))
+
+
+class _Elimination(NamedTuple):
+    """An equation that gives a variable as a polynomial over one term."""
+
+    name: str
+    axis: int
+    divisor_degree: int
+    terms: int
+
+    def cost(self) -> tuple[int, int, int, str]:
+        return self.divisor_degree, self.terms, -self.axis, self.name
+
+
+def _eliminations(equations: Constraints) -> Iterator[_Elimination]:
+    for name, equation in equations.items():
+        for axis in equation.axes:
+            order, lead = equation.leading(axis)
+            terms = len(equation.coefficients)
+            if order == 1 and len(lead.coefficients) == 1 and (not lead.degree or terms > 1):
+                yield _Elimination(name, axis, lead.degree, terms)
 
 
 def _smaller_side(goal: Polynomial, roots: dict[int, int]) -> Polynomial | None:

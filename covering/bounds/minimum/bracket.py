@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from covering.algebra.expansion import Expansion
+from covering.algebra.monomials import Monomial
 from covering.algebra.polynomial import Polynomial
 from covering.proof.cell import Node
 from covering.proof.chart import power_of_ten_below
-from covering.proof.witness import Witness
+from covering.proof.constraints import point_constraints
+from covering.proof.witness import witness_near
 from covering.regions.piece import Piece, Point
 
 MEETING = Fraction(1, 10**6)
@@ -21,6 +23,7 @@ _NEAR_ZERO = Fraction(1, 10**9)
 _LOOSENESS = (1, 8, 10**3, 10**5, 10**7, 10**9, 10**12, 10**15)
 """Multiples of the gap that is aimed at. The first two let the bounds meet."""
 _SLACKS = (Fraction(1, 10**14), Fraction(1, 10**11), Fraction(1, 10**8), Fraction(1, 10**5))
+"""Shares of the minimum's size by which an exact point may be higher than the minimiser."""
 
 
 @dataclass(frozen=True)
@@ -33,28 +36,35 @@ class LowPoint:
 
 @dataclass(frozen=True)
 class Bracket:
-    """What is known of the minimum on one piece."""
+    """What is known of the minimum on one piece or more."""
 
     point: LowPoint | None = None
     lower: Fraction | None = None
-    tree: Node | None = None
-    """The proof of `lower`; or, where that is None, that the piece is empty."""
+    trees: Sequence[Node] = ()
+    """For each piece, the proof of `lower`; or, where that is None, that the piece is empty."""
     variation: Fraction = Fraction(1)
     """The size of the objective's coefficients about its lowest point."""
     is_unbounded: bool = False
 
+    def meets(self, looser: float = 1) -> bool:
+        """Whether the gap is within `looser` times one at which the bounds meet."""
+        if self.point is None or self.lower is None:
+            return False
+        lower, upper = self.lower, max(self.lower, self.point.value)
+        allowed = MEETING * min(abs(lower), abs(upper))
+        if lower <= 0 <= upper:
+            allowed = _NEAR_ZERO * min(Fraction(1), self.variation)
+        return upper - lower <= looser * allowed
 
-def meet(lower: Fraction, upper: Fraction, variation: Fraction, looser: float = 1) -> bool:
-    allowed = MEETING * min(max(lower, -lower), max(upper, -upper))
-    if lower <= 0 <= upper:
-        allowed = _NEAR_ZERO * min(Fraction(1), variation)
-    return upper - lower <= looser * allowed
+
+def variation_of(terms: Mapping[Monomial, Fraction]) -> Fraction:
+    return max((abs(c) for monomial, c in terms.items() if monomial), default=Fraction(1))
 
 
 def bounds_below(value: Fraction, variation: Fraction) -> list[Fraction]:
     """Short decimals to try as lower bounds, the tightest first."""
     floor = _NEAR_ZERO * min(Fraction(1), variation) / 10
-    aim = MEETING * abs(value) / 10 if not 0 <= value <= floor else floor
+    aim = floor if 0 <= value <= floor else MEETING * abs(value) / 10
     gaps = [aim * looseness for looseness in _LOOSENESS]
     if gaps[-1] < variation:
         gaps.append(variation)
@@ -69,17 +79,27 @@ def ceilings_above(value: Fraction, variation: Fraction) -> list[Fraction]:
     return sorted(value + slack * size for slack in _SLACKS for size in sizes)
 
 
-def low_point(polynomial: Polynomial, found: Witness, ceiling: Fraction) -> LowPoint:
-    is_rational = found.coordinates == found.near
-    return LowPoint(polynomial(found.near) if is_rational else ceiling, found.near, True)
-
-
-def point_beside(
-    polynomial: Polynomial, piece: Piece, places: Iterable[Point], ceiling: Fraction, scale: float
+def confirmed_point(
+    polynomial: Polynomial,
+    piece: Piece,
+    places: Sequence[Point],
+    ceilings: Sequence[Fraction],
+    scales: Sequence[float],
+    finest: float,
 ) -> LowPoint | None:
-    """Where curved equalities leave no exact point, one may still be shown to exist close by."""
-    for place in places if piece.equalities and not piece.strict else ():
-        expansion = Expansion([*piece.inequalities, ceiling - polynomial], piece.equalities, place)
-        if any(expansion.at_scale(scale * r).surely_has_point() for r in (1e-14, 1e-12, 1e-10)):
-            return LowPoint(ceiling, place, True)
+    """A point of the piece within `scales` of the places, under the first ceiling that has one.
+
+    Where curved equalities leave no exact point, one may still be shown to exist close by.
+    """
+    for ceiling in ceilings:
+        room = ceiling - polynomial
+        if found := witness_near(point_constraints(piece) | {"p0": room}, places, scales):
+            is_rational = found.coordinates == found.near
+            return LowPoint(polynomial(found.near) if is_rational else ceiling, found.near, True)
+        if not piece.equalities or piece.strict:
+            continue
+        for place in places:
+            about = Expansion([*piece.inequalities, room], piece.equalities, place)
+            if any(about.at_scale(finest * r).surely_has_point() for r in (1e-14, 1e-12, 1e-10)):
+                return LowPoint(ceiling, place, True)
     return None

@@ -12,33 +12,28 @@ import numpy as np
 
 from covering.algebra.polynomial import Polynomial
 from covering.bounds.landscape import Landscape, LocalMinimum
-from covering.proof.cell import Node, split_node
 from covering.proof.chart import Chart
+from covering.proof.constraints import Kind
+from covering.proof.finding import Finding, by_cases
 from covering.proof.tree.inequality import PieceProver, Step
 
 _RISES = (Fraction(1, 10), Fraction(1, 1000))
 """How far the objective rises within a valley, as a share of the minimum's size."""
 _MAX_VALLEYS = 4
+"""Each is one more identity, and one more constraint in the identity outside them."""
 
 
-def by_valleys(
-    landscape: Landscape, prover: PieceProver, step: Step, bound: Fraction
-) -> Node | None:
+def by_valleys(landscape: Landscape, prover: PieceProver, step: Step, bound: Fraction) -> Finding:
     goal, least = {"p0": bound - landscape.polynomial}, landscape.minima[0].value
     for share in _RISES:
         charts = list(_valleys(landscape, share * (abs(least) or 1)))
         cuts = list(map(_outside, charts))
-        cases = [(prover, {f"q{k}": cut for k, cut in enumerate(cuts)})]
-        for k in reversed(range(len(cuts))):
-            cases.append((replace(prover, charts=[charts[k]]), {f"q{k}": -cuts[k]}))
-        children: list[Node] = []
-        for own, given in cases if cuts else ():
-            if not isinstance(child := own.attempt(step, given | goal), dict):
-                break
-            children.insert(0, child)
-        if len(children) == len(cases):
-            return split_node(cuts, children)
-    return None
+        cases = [(replace(prover, charts=[c]), {f"q{k}": -cuts[k]}) for k, c in enumerate(charts)]
+        cases.append((prover, Kind.CUT.named(cuts)))
+        attempts = (own.attempt(step, given | goal) for own, given in reversed(cases))
+        if cuts and (found := by_cases(cuts, attempts, last_first=True)):
+            return found
+    return Finding()
 
 
 def _valleys(landscape: Landscape, rise: Fraction) -> Iterator[Chart]:

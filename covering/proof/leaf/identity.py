@@ -18,24 +18,20 @@ from covering.algebra.polynomial import Polynomial, monomial_values
 from covering.algebra.sampling import interpolation_points, orthonormal_basis
 from covering.arrays import Floats, Ints
 from covering.budget import Budget
+from covering.proof.chart import Chart
+from covering.proof.constraints import Constraints
+from covering.proof.finding import Finding, Miss
+from covering.proof.leaf.nodes import Product, identity_node, is_free
 from covering.solvers.barrier.centering import Barrier
 from covering.sos.certificates.positivstellensatz import Certificate, Putinar
 from covering.sos.pruning import Basis, Use, prune
 
-Product = tuple[str, ...]
-"""Names of constraints. With an equality among them, the multiplier is free."""
-
 _MAX_BITS = 52
+"""A float has no more to round to."""
+_MARGIN_FOR_ROUNDING = 0.6
+"""The share of the margin that rounding may use. The rest covers the floats that measure it."""
 _PUTINAR = Putinar()
 _cache = functools.lru_cache(maxsize=128)
-
-
-@dataclass(frozen=True)
-class Miss:
-    """No identity was found. The dual solution is like a measure on the points to blame."""
-
-    mean: Floats
-    covariance: Floats
 
 
 class _Grid:
@@ -66,12 +62,8 @@ class _Grid:
 _grid = functools.lru_cache(maxsize=32)(_Grid)
 
 
-def is_free(product: Product) -> bool:
-    return any(name[0] == "h" for name in product)
-
-
 def full_bases(
-    constraints: Mapping[str, Polynomial],
+    constraints: Constraints,
     products: Sequence[Product],
     degree: int,
     certificate: Certificate = _PUTINAR,
@@ -84,14 +76,12 @@ def full_bases(
     return bases
 
 
-def expanded(constraints: Mapping[str, Polynomial], product: Product) -> Polynomial:
+def expanded(constraints: Constraints, product: Product) -> Polynomial:
     one = Polynomial.constant(next(iter(constraints.values())).dimension, 1)
     return math.prod((constraints[name] for name in product), start=one)
 
 
-def usable_bases(
-    constraints: Mapping[str, Polynomial], bases: Mapping[Product, Basis]
-) -> dict[Product, Basis]:
+def usable_bases(constraints: Constraints, bases: Mapping[Product, Basis]) -> dict[Product, Basis]:
     """Prune until s_0 could absorb a rounding error in any term. Unbounded sets need this."""
     generators = [expanded(constraints, product).terms for product in bases]
     uses, free = [Use(k, terms) for k, terms in enumerate(generators)], list(map(is_free, bases))
@@ -113,9 +103,9 @@ def usable_bases(
 
 
 def find_identity(
-    constraints: Mapping[str, Polynomial], bases: Mapping[Product, Basis], budget: Budget
-) -> dict[str, Any] | Miss:
-    """`constraints` are in local coordinates and normalised, as the checker will have them."""
+    constraints: Constraints, bases: Mapping[Product, Basis], chart: Chart, budget: Budget
+) -> Finding:
+    """`constraints` are in the chart and normalised, as the checker will have them."""
     grid = _grid(bases[()])
     values = {k: grid.monomials(tuple(q.terms)) @ q.table[1] for k, q in constraints.items() if q}
     products = [product for product in bases if all(name in values for name in product)]
@@ -141,10 +131,10 @@ def find_identity(
         squares = roots[kept] @ grid.fit(bases[()]).T * allowed
         identity = _Identity(products, parts, generators, owners[kept], squares, frees)
         if (terms := identity.rounded(grid, roots[-1, 0] ** 2)) is not None:
-            return {"monomials": list(map(list, bases[()])), "identity": terms}
+            return Finding(identity_node(chart, bases[()], terms))
     weights = centering.state.dual / (centering.state.dual.sum() or 1.0)
     spread = grid.points - weights @ grid.points
-    return Miss(weights @ grid.points, (spread.T * weights) @ spread)
+    return Finding(misses=[Miss(chart, weights @ grid.points, (spread.T * weights) @ spread)])
 
 
 @dataclass(frozen=True)
@@ -167,12 +157,11 @@ class _Identity:
         for bits in range(max(4, 4 - math.floor(math.log2(margin))), _MAX_BITS, 3):
             squares = np.rint(self.squares * 2.0**bits)
             frees = {k: np.rint(free * 4.0**bits) for k, free in self.frees.items()}
-            error = grid.margin * (margin * 4.0**bits) + (weights * (squares @ monomials) ** 2).sum(
-                0
-            )
+            error = (weights * (squares @ monomials) ** 2).sum(axis=0)
+            error += grid.margin * (margin * 4.0**bits)
             for k, free in frees.items():
                 error += self.generators[k] * (grid.monomials(self.bases[k]) @ free)
-            if grid.largest_charge(error) < 0.6 * margin * 4.0**bits:
+            if grid.largest_charge(error) < _MARGIN_FOR_ROUNDING * margin * 4.0**bits:
                 return self._terms(squares.astype(np.int64), frees)
         return None
 

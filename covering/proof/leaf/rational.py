@@ -50,9 +50,9 @@ def solve_exactly(
     for k, polynomial in enumerate([*(columns[c] for c in chosen), -error]):
         for exponent, value in polynomial.terms.items():
             table[exponent][k] = value
-    echelon, weights = _echelon(list(table.values()), len(chosen)), list(guess)
-    if echelon is None:
+    if (echelon := _echelon(list(table.values()), len(chosen))) is None:
         return None
+    weights = list(guess)
     for pivot, row in echelon.items():
         weights[chosen[pivot]] += Fraction(row.get(len(chosen), 0), row[pivot])
     return weights
@@ -111,10 +111,8 @@ def squares_of(
         if (pivot := gram[k][k]) <= 0:
             return None
         shares = {j: gram[k][j] / pivot for j in order if gram[k][j]}
-        root = Polynomial.sum(
-            span[k].dimension, [span[k], *(span[j] * c for j, c in shares.items())]
-        )
-        squares.append((pivot, root))
+        rest = (span[j] * share for j, share in shares.items())
+        squares.append((pivot, Polynomial.sum(span[k].dimension, [span[k], *rest])))
         for i, share in shares.items():
             for j in shares:
                 gram[i][j] -= share * gram[k][j]

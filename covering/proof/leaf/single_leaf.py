@@ -12,15 +12,10 @@ from covering.algebra.polynomial import Polynomial
 from covering.budget import Budget
 from covering.proof.cell import Node
 from covering.proof.chart import Chart
-from covering.proof.leaf.identity import (
-    Miss,
-    Product,
-    expanded,
-    find_identity,
-    full_bases,
-    is_free,
-    usable_bases,
-)
+from covering.proof.constraints import Constraints, is_equality, is_strict
+from covering.proof.finding import Finding
+from covering.proof.leaf.identity import expanded, find_identity, full_bases, usable_bases
+from covering.proof.leaf.nodes import Product, is_free
 from covering.proof.leaf.rational import inverse
 from covering.proof.leaf.singular import MAX_EQUATIONS, Spans, find_exact_identity
 from covering.proof.polytope import linear_of, plane_of
@@ -29,7 +24,8 @@ from covering.sos.pruning import Basis, Use, prune
 
 _MAX_PRODUCTS = 120
 """Of two or more constraints. Each is one more block, and Stengle's are exponentially many."""
-
+_MOST_BEFORE_PRUNING = 10 * MAX_EQUATIONS
+"""Monomials of a full identity, past which no pruning is expected to reach an exact one's limit."""
 
 _Axes = tuple[list[Polynomial], list[Polynomial]]
 """New coordinates in terms of the old, and the old in terms of the new."""
@@ -38,36 +34,31 @@ _Axes = tuple[list[Polynomial], list[Polynomial]]
 class SingleLeaf:
     """The constraints of a case, in one chart. `goal` names the one that negates the claim."""
 
-    def __init__(
-        self, constraints: Mapping[str, Polynomial], chart: Chart, goal: str | None = None
-    ) -> None:
+    def __init__(self, constraints: Constraints, chart: Chart, goal: str | None = None) -> None:
         self.chart, self.goal, self.dimension = chart, goal, len(chart.origin)
         self.local = {name: chart.polynomial(q) for name, q in constraints.items()}
 
-    def with_margin(
-        self, certificate: Certificate, degree: int, budget: Budget
-    ) -> Node | Miss | None:
-        """None if no identity of this degree could have a margin."""
+    def with_margin(self, certificate: Certificate, degree: int, budget: Budget) -> Finding:
+        """There is no miss if no identity of this degree could have a margin."""
         if self._denominator(certificate, degree).degree:
-            return None  # Stengle's multiplier on the goal does as well, where there is a margin.
+            return Finding()  # With a margin, Stengle's multiplier on the goal does as well.
         bases = usable_bases(self.local, self._bases(certificate, degree))
         if len(bases) < 2 or (0,) * self.dimension not in bases.get((), ()):
-            return None
-        found = find_identity(self.local, bases, budget)
-        return found if isinstance(found, Miss) else {**self.chart.to_data(), **found}
+            return Finding()
+        return find_identity(self.local, bases, self.chart, budget)
 
-    def exactly(self, certificate: Certificate, degree: int, budget: Budget) -> Node | None:
-        if math.comb(self.dimension + degree, degree) > 10 * MAX_EQUATIONS:
-            return None
+    def exactly(self, certificate: Certificate, degree: int, budget: Budget) -> Finding:
+        if math.comb(self.dimension + degree, degree) > _MOST_BEFORE_PRUNING:
+            return Finding()
         denominator, local = self._denominator(certificate, degree), self.local
         if self.goal and denominator.degree:
             local = local | {self.goal: local[self.goal] * denominator}
         for spans in self._spans(local, certificate, degree):
-            if found := find_exact_identity(local, spans, budget):
+            if leaf := find_exact_identity(local, spans, self.chart, budget):
                 if denominator.degree:
-                    _move_to_multiplier(found, self.goal, denominator)
-                return {**self.chart.to_data(), **found}
-        return None
+                    _move_to_multiplier(leaf, self.goal, denominator)
+                return Finding(leaf)
+        return Finding()
 
     @property
     def _is_homogeneous(self) -> bool:
@@ -77,17 +68,17 @@ class SingleLeaf:
         """The certificate's fixed multiplier of the goal."""
         spare = degree - self.local[self.goal].degree if self.goal else 0
         squares = (u * u for u in Polynomial.variables(self.dimension))
-        is_open = all(name[0] == "p" for name in self.local)
-        base = Polynomial.sum(self.dimension, squares) + int(not (self._is_homogeneous and is_open))
+        base = Polynomial.sum(self.dimension, squares)
+        if not (self._is_homogeneous and all(map(is_strict, self.local))):
+            base += 1
         return base ** certificate.denominator_power(max(0, spare))
 
     def _bases(self, certificate: Certificate, degree: int) -> dict[Product, Basis]:
         """With b = 0 the goal has a constant multiplier. Otherwise it is one of the generators."""
         fixed = [self.goal] if self.goal and not certificate.b else []
-        names = [name for name in self.local if name[0] != "h" and name not in fixed]
-        products = list(
-            islice(self._products(certificate, names, degree), len(names) + _MAX_PRODUCTS)
-        )
+        names = [name for name in self.local if not is_equality(name) and name not in fixed]
+        fitting = self._products(certificate, names, degree)
+        products = list(islice(fitting, len(names) + _MAX_PRODUCTS))
         products += [(name,) for name in self.local if name not in names]
         bases = full_bases(self.local, products, degree, certificate)
         constants: list[Product] = [(name,) for name in fixed if (name,) in bases]
@@ -113,9 +104,7 @@ class SingleLeaf:
             fitting = [p for p in chosen if sum(self.local[name].degree for name in p) <= degree]
             yield from sorted(fitting, key=alignment) if count == 2 else fitting
 
-    def _spans(
-        self, local: Mapping[str, Polynomial], certificate: Certificate, degree: int
-    ) -> Iterator[Spans]:
+    def _spans(self, local: Constraints, certificate: Certificate, degree: int) -> Iterator[Spans]:
         """Pruned forms or monomials, in a few coordinates; and multiples of a square factor."""
         n, bases = self.dimension, self._bases(certificate, degree)
         generators = {product: expanded(local, product) for product in bases}
@@ -125,33 +114,39 @@ class SingleLeaf:
             uses = [Use(k, generator.terms) for k, generator in enumerate(moved.values())]
             kept = prune([uses], list(bases.values()), list(map(is_free, bases)))
             spans = {p: [Polynomial(n, {a: 1}) for a in own] for p, own in zip(bases, kept) if own}
-            return (
-                {p: [b.compose(axes[0]) for b in own] for p, own in spans.items()}
-                if axes
-                else spans
-            )
+            if axes:
+                return {p: [b.compose(axes[0]) for b in own] for p, own in spans.items()}
+            return spans
 
         # A form of one degree is fixed by its values where one variable is 1, so it has as few
         # terms as if that variable's scale had been set.
-        for total in (degree - 1, degree) if self._is_homogeneous else ():
-            rooms = {p: (total - q.degree) / (2 - is_free(p)) for p, q in generators.items()}
-            yield pruned(
-                {p: tuple(a for a in own if sum(a) == rooms[p]) for p, own in bases.items()}
-            )
+        if self._is_homogeneous:
+            for total in (degree - 1, degree):
+                rooms = {p: total - generator.degree for p, generator in generators.items()}
+                yield pruned({p: _of_degree(bases[p], p, rooms[p]) for p in bases})
         yield pruned(bases)
         if self.goal and (axes := _flat_axes(self.local[self.goal])):
             yield pruned(bases, axes)
         if self.goal == "p0" and (root := _square_factor(self.local["p0"])).degree:
-            powers = {product: 0 if "p0" in product else 1 + is_free(product) for product in bases}
-            lowered = {
-                product: monomials(n, max(map(sum, basis)) - root.degree * powers[product])
-                for product, basis in bases.items()
-            }
-            yield {
-                product: [Polynomial(n, {a: 1}) * root ** powers[product] for a in basis]
-                for product, basis in lowered.items()
-                if basis
-            }
+            yield _multiples(root, bases)
+
+
+def _of_degree(basis: Basis, product: Product, degree: int) -> Basis:
+    """The part of the basis that gives the product a multiplier of exactly this degree."""
+    return tuple(a for a in basis if sum(a) * (1 if is_free(product) else 2) == degree)
+
+
+def _multiples(root: Polynomial, bases: Mapping[Product, Basis]) -> Spans:
+    """Spans on which the square of `root` divides every term, as it divides the goal."""
+    spans = {}
+    for product, basis in bases.items():
+        factor = root**2 if is_free(product) else root
+        if "p0" in product:
+            factor = root**0
+        lowered = monomials(root.dimension, max(map(sum, basis)) - factor.degree)
+        if lowered:
+            spans[product] = [Polynomial(root.dimension, {a: 1}) * factor for a in lowered]
+    return spans
 
 
 def _move_to_multiplier(leaf: Node, goal: str | None, denominator: Polynomial) -> None:
@@ -171,7 +166,7 @@ def _flat_axes(goal: Polynomial) -> _Axes | None:
     n, top = goal.dimension, {e: c for e, c in goal.terms.items() if sum(e) == goal.degree}
     factors = factored(Polynomial(n, top))[1] if 1 < n <= 4 and goal.degree > 2 else []
     linear = [factor for factor, _ in Counter(factors).most_common() if factor.degree == 1]
-    if all(len(factor.terms) == 1 for factor in linear):
+    if all(len(factor.coefficients) == 1 for factor in linear):
         return None
     for forms in combinations([*linear, *Polynomial.variables(n)], n):
         if matrix := inverse([list(map(Fraction, plane_of(form)[1:])) for form in forms]):

@@ -9,7 +9,7 @@ error is solved away exactly. A wrong guess only fails.
 import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,11 @@ from covering.algebra.sampling import interpolation_points
 from covering.arrays import Floats, Ints
 from covering.budget import Budget
 from covering.kernels.conic.barrier import UNFINISHED
-from covering.proof.leaf.identity import Product, expanded, is_free
+from covering.proof.cell import Node
+from covering.proof.chart import Chart
+from covering.proof.constraints import Constraints, is_strict
+from covering.proof.leaf.identity import expanded
+from covering.proof.leaf.nodes import Product, identity_node, is_free
 from covering.proof.leaf.rational import simplest_span, solve_exactly, squares_of
 from covering.solvers.barrier.centering import Barrier
 
@@ -30,46 +34,44 @@ MAX_EQUATIONS = 350
 _MAX_SOLVES = 12
 """Faces that are tried for one identity."""
 _DIVERGED = 1e11
+"""A dual point this large shows the face. Further steps would only lose digits."""
 
 Spans = dict[Product, list[Polynomial]]
 """For each product of constraints, the polynomials that its multiplier is built on."""
 
 
 def find_exact_identity(
-    constraints: Mapping[str, Polynomial], spans: Spans, budget: Budget
-) -> dict[str, Any] | None:
-    """`constraints` are in local coordinates and normalised, as the checker will have them."""
-    is_open = all(name[0] == "p" for name in constraints)
+    constraints: Constraints, spans: Spans, chart: Chart, budget: Budget
+) -> Node | None:
+    """`constraints` are in the chart and normalised, as the checker will have them."""
+    is_open = all(map(is_strict, constraints))
     if not _can_contradict(spans, is_open):
         return None
     generators = {product: expanded(constraints, product) for product in spans}
     support: set[Exponent] = set()
     for product, span in spans.items():
         used = {e for polynomial in span for e in polynomial.terms}
-        support |= sumset(
-            used if is_free(product) else sumset(used, used), generators[product].terms
-        )
+        multiplier = used if is_free(product) else sumset(used, used)
+        support |= sumset(multiplier, generators[product].terms)
     if not 0 < len(support) <= MAX_EQUATIONS:
         return None
     points = interpolation_points(tuple(sorted(support)))
-    stack = [iter([spans])]
+    faces: Iterator[Spans] = iter([spans])
     for _ in range(_MAX_SOLVES):
-        while stack and (face := next(stack[-1], None)) is None:
-            stack.pop()
-        if not stack or face is None or budget.spent:
+        if (face := next(faces, None)) is None or budget.spent:
             return None
         if _can_contradict(face, is_open):
             solution = _Solution(face, generators, points, budget)
-            if solution.is_definite and (leaf := _exact_leaf(solution, generators)):
+            if solution.is_definite and (leaf := _exact_leaf(solution, generators, chart)):
                 return leaf
-            stack.append(solution.smaller_faces())
+            faces = chain(solution.smaller_faces(), faces)  # Depth first.
     return None
 
 
 def _can_contradict(spans: Spans, is_open: bool) -> bool:
     """Whether some term would be positive, and not only nonnegative."""
     return any(
-        all(name[0] == "p" for name in product) and (is_open or any(not b.degree for b in span))
+        all(map(is_strict, product)) and (is_open or any(not b.degree for b in span))
         for product, span in spans.items()
     )
 
@@ -145,8 +147,9 @@ class _Solution:
 
 
 def _exact_leaf(
-    solution: _Solution, generators: Mapping[Product, Polynomial]
-) -> dict[str, Any] | None:
+    solution: _Solution, generators: Mapping[Product, Polynomial], chart: Chart
+) -> Node | None:
+    """Round the solution, and then solve for the few entries that make the identity exact."""
     entries, columns, values, least = [], [], [], 1.0
     for product, span in solution.spans.items():
         factor, generator = solution.factors[product], generators[product]
@@ -160,7 +163,7 @@ def _exact_leaf(
         scaled = [b * generator for b in span]
         for i, j in combinations_with_replacement(range(len(span)), 2):
             entries.append((product, i, j))
-            columns.append(scaled[i] * span[j] * (1 + (i < j)))
+            columns.append(scaled[i] * span[j] * (1 if i == j else 2))
             values.append(gram[i, j])
     unit = 2 ** min(60, 16 - math.floor(math.log2(max(least, 1e-30))))
     exact = solve_exactly(columns, [Fraction(round(value * unit), unit) for value in values])
@@ -178,13 +181,11 @@ def _exact_leaf(
             terms.append({"of": list(product), "weight": str(Fraction(1, below)), "times": times})
             continue
         rows = range(len(span))
-        squares = squares_of(
-            [[known[product, min(i, j), max(i, j)] for j in rows] for i in rows], span
-        )
-        if squares is None:
+        matrix = [[known[product, min(i, j), max(i, j)] for j in rows] for i in rows]
+        if (squares := squares_of(matrix, span)) is None:
             return None
         for weight, root in squares:
             whole, below = root.integers
             row = [whole.get(e, 0) for e in monomials]
             terms.append({"of": list(product), "weight": str(weight / below**2), "squares": [row]})
-    return {"monomials": list(map(list, monomials)), "identity": terms}
+    return identity_node(chart, monomials, terms)

@@ -11,8 +11,8 @@ from covering.algebra.definitions import Definition
 from covering.algebra.elimination import remainder
 from covering.algebra.polynomial import Polynomial
 from covering.proof.cell import Node
-from covering.proof.tree.cones import plain_leaf
-from covering.proof.witness import Constraints
+from covering.proof.constraints import Constraints, Kind, is_equality, kind_of
+from covering.proof.leaf.nodes import plain_chart, plain_leaf
 from covering.regions.piece import Piece
 
 
@@ -22,7 +22,7 @@ class RestatedCase:
 
     constraints: Constraints
     """Those that are still of use."""
-    counts: Counter[str]
+    counts: Counter[Kind]
     """How many of each kind the checker has."""
     goal: str
     """The constraint that is least likely to hold."""
@@ -33,30 +33,30 @@ class RestatedCase:
 
     @staticmethod
     def at_root(
-        piece: Piece,
-        definitions: Sequence[Definition],
-        kind: str,
-        failing: Sequence[Polynomial],
+        piece: Piece, definitions: Sequence[Definition], kind: Kind, failing: Sequence[Polynomial]
     ) -> RestatedCase:
-        """`failing` are of the kind "p" or "n", and the first is the goal."""
+        """`failing` are strict or weak, as `kind` says, and the first is the goal."""
         n = failing[0].dimension
         piece = piece.map_polynomials(lambda g: g.embed(n, range(g.dimension)))
         case = RestatedCase({}, Counter(), f"{kind}0").given(kind, *failing)
-        case = case.given("p", *(g for g in piece.inequalities if g in piece.strict))
-        case = case.given("g", *piece.inequalities).given("h", *piece.equalities)
+        case = case.given(Kind.STRICT, *(g for g in piece.inequalities if g in piece.strict))
+        case = case.given(Kind.INEQUALITY, *piece.inequalities)
+        case = case.given(Kind.EQUALITY, *piece.equalities)
         for definition in definitions:
             inequalities, equation = definition.constraints()
-            case = case.given("g", *inequalities).given("h", equation)
-            case = replace(case, equations=(*case.equations, (definition, case.latest("h"))))
+            case = case.given(Kind.INEQUALITY, *inequalities).given(Kind.EQUALITY, equation)
+            case = replace(case, equations=(*case.equations, (definition, case.latest)))
         return case
 
-    def given(self, kind: str, *polynomials: Polynomial) -> RestatedCase:
-        named = {f"{kind}{k}": p for k, p in enumerate(polynomials, self.counts[kind])}
+    def given(self, kind: Kind, *polynomials: Polynomial) -> RestatedCase:
+        named = kind.named(polynomials, self.counts[kind])
         counts = self.counts + Counter({kind: len(named)})
         return replace(self, constraints=self.constraints | named, counts=counts)
 
-    def latest(self, kind: str) -> str:
-        return f"{kind}{self.counts[kind] - 1}"
+    @property
+    def latest(self) -> str:
+        """The name of the constraint that was given last."""
+        return next(reversed(self.constraints))
 
     def without(self, *names: str) -> RestatedCase:
         constraints = {k: q for k, q in self.constraints.items() if k not in names}
@@ -79,7 +79,7 @@ class RestatedCase:
     ) -> tuple[Node, list[RestatedCase]]:
         """One of an equation's factors is zero."""
         node = {"factor": name, "into": [factor.to_data() for factor in factors]}
-        return node, [self.without(name).given("h", factor) for factor in factors]
+        return node, [self.without(name).given(Kind.EQUALITY, factor) for factor in factors]
 
     def reduced(self, name: str, axis: int) -> tuple[Node, list[RestatedCase]]:
         """Lower the powers of a variable by an equation, in each case of its leading coefficient.
@@ -88,8 +88,9 @@ class RestatedCase:
         """
         equation = self.constraints[name]
         order, lead = equation.leading(axis)
+        signs = [sign for sign in (1, -1) if lead.degree or sign * lead.constant_term > 0]
         cases = []
-        for sign in (1, -1) if lead.degree else (1 if lead.constant_term > 0 else -1,):
+        for sign in signs:
             constraints = {
                 k: q if k == name else remainder(q, equation * sign, axis)
                 for k, q in self.constraints.items()
@@ -97,32 +98,26 @@ class RestatedCase:
             case = replace(self, constraints=constraints)
             if order == 1:
                 case = replace(case.without(name), solved=(*self.solved, (axis, equation)))
-            cases.append(case.given("p", lead * sign) if lead.degree else case)
+            cases.append(case.given(Kind.STRICT, lead * sign) if lead.degree else case)
         if lead.degree:
             rest = equation - lead * Polynomial.variables(lead.dimension)[axis] ** order
-            cases.append(self.without(name).given("h", lead, rest))
+            cases.append(self.without(name).given(Kind.EQUALITY, lead, rest))
         return {"reduce": name, "variable": axis}, cases
 
     def raised(self, smaller: Polynomial, exponent: int) -> tuple[Node, list[RestatedCase]]:
         """The goal is u − v. Either v < 0, or u and v are >= 0 and compare as their powers do."""
-        larger, kind = self.constraints[self.goal] + smaller, self.goal[0]
-        case = self.given("g", smaller, larger).given(kind, larger**exponent - smaller**exponent)
+        larger = self.constraints[self.goal] + smaller
+        case = self.given(Kind.INEQUALITY, smaller, larger).without(self.goal)
+        case = case.given(kind_of(self.goal), larger**exponent - smaller**exponent)
         node = {"raise": self.goal, "smaller": smaller.to_data(), "exponent": exponent}
-        return node, [
-            self.given("p", -smaller),
-            replace(case.without(self.goal), goal=case.latest(kind)),
-        ]
+        return node, [self.given(Kind.STRICT, -smaller), replace(case, goal=case.latest)]
 
     def absurd_leaf(self) -> Node | None:
         """The leaf for a constraint that is a number, and false."""
         for name, q in self.constraints.items():
-            value = q.constant_term
-            if q.degree or (value == 0 if name[0] == "h" else value > 0):
-                continue
-            if name[0] == "h":
-                return plain_leaf(q.dimension, {(name,): -value})
-            if value < 0 or name[0] == "p":
-                return plain_leaf(q.dimension, {(name,): Fraction(1)})
+            if not q.degree and not kind_of(name).allows(q.constant_term):
+                weight = -q.constant_term if is_equality(name) else Fraction(1)
+                return plain_leaf(plain_chart(q.dimension), {(name,): weight})
         return None
 
 

@@ -8,6 +8,7 @@ solver and no margin, so it suits claims that are tight where variables are equa
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
@@ -17,14 +18,16 @@ import numpy as np
 
 from covering.algebra.polynomial import Exponent, Polynomial
 from covering.budget import Budget
-from covering.proof.cell import Node, split_node
-from covering.proof.chart import Chart
+from covering.proof.cell import Node
+from covering.proof.constraints import Constraints, Kind, is_equality, is_strict, kind_of
+from covering.proof.finding import Finding, by_cases
+from covering.proof.leaf.nodes import plain_chart, plain_leaf
 from covering.proof.leaf.rational import inverse
-from covering.proof.witness import Constraints
+from covering.proof.polytope import linear_of
 from covering.regions.piece import Point
 
-_MAX_FORMS = 7
-_MAX_TERMS = 3000
+_MAX_FORMS, _MAX_TERMS = 7, 3000
+"""A cone of n forms splits into n! smaller ones, and each has all the terms of its degree."""
 _QUICK_WORK, _THOROUGH_WORK = 6000, 60_000
 """Terms in all the cones that are looked at. The proof's size is about the same."""
 _MAX_PATH = 100
@@ -32,7 +35,12 @@ _MAX_PATH = 100
 _PLAIN_LEVELS = 3
 """Plain differences reach simple points such as (2, 1, 1). Weighted ones shrink every cone."""
 _MAX_SIMPLICES = 40
+"""Choices of forms among the linear inequalities that are ranked for a first cone."""
 _MAX_FREE_SIGNS = 4
+"""Variables that are split by their signs, each of which doubles the cones."""
+
+_Comparisons = dict[tuple[int, int], str]
+"""For a larger and a smaller form, the name of the cut that says so."""
 
 
 class ConeEffort(IntEnum):
@@ -54,7 +62,7 @@ class _Cone:
     unit: Fraction
     level: int = 0
 
-    def differences(self, ranked: list[int], known: dict[tuple[int, int], str]) -> _Cone:
+    def differences(self, ranked: list[int], known: _Comparisons) -> _Cone:
         """Where the forms fall in the order `ranked`."""
         names, forms, terms = list(self.names), list(self.forms), self.terms
         for larger, smaller in pairwise(ranked):
@@ -62,10 +70,8 @@ class _Cone:
             terms = _shifted(terms, larger, smaller)
         unit = self.unit
         if self.level >= _PLAIN_LEVELS:
-            weights, common = (
-                [ranked.index(k) + 1 for k in range(len(ranked))],
-                math.factorial(len(ranked)),
-            )
+            weights = [ranked.index(k) + 1 for k in range(len(ranked))]
+            common = math.factorial(len(ranked))
             forms = [form * weight for form, weight in zip(forms, weights)]
             shares = [common // weight for weight in weights]
             terms = {e: c * math.prod(map(pow, shares, e)) for e, c in terms.items()}
@@ -77,22 +83,24 @@ class _Cone:
 
 def by_cones(
     constraints: Constraints, budget: Budget, effort: ConeEffort = ConeEffort.QUICK
-) -> Node | Point | None:
-    """A tree; or a point of some cone where the claim fails; or neither.
+) -> Finding:
+    """A tree; or a place in some cone where the claim fails; or neither.
 
     The last constraint is the goal, and of the others only the linear inequalities are used. A
     thorough search splits the variables that these do not mention by their signs.
     """
-    *others, goal = constraints
-    linear = {k: constraints[k] for k in others if k[0] != "h" and constraints[k].degree == 1}
+    *others, (goal, _) = constraints.items()
+    linear = {name: q for name, q in others if q.degree == 1 and not is_equality(name)}
     free = sorted(constraints[goal].axes.difference(*(g.axes for g in linear.values())))
-    if goal[0] not in "pn" or len(free) > _MAX_FREE_SIGNS * (effort == ConeEffort.THOROUGH):
-        return None
+    most_free = _MAX_FREE_SIGNS if effort == ConeEffort.THOROUGH else 0
+    if kind_of(goal) not in (Kind.STRICT, Kind.WEAK) or len(free) > most_free:
+        return Finding()
     search = _Search(goal, constraints[goal], budget, effort)
-    outcome = search.over_signs(linear, free, 0)
-    for cone, node in search.pending if isinstance(outcome, dict) else ():
-        node.update(search.leaf(cone))
-    return outcome
+    found = search.over_signs(linear, free, 0)
+    if found.is_proved:
+        for cone, node in search.pending:
+            node.update(search.leaf(cone))
+    return found
 
 
 class _Search:
@@ -103,26 +111,22 @@ class _Search:
         """Cones without a negative coefficient. Their leaves are written if all goes well."""
         self.axes: list[int] = []
 
-    def over_signs(self, linear: Constraints, free: list[int], path: int) -> Node | Point | None:
+    def over_signs(self, linear: Constraints, free: list[int], path: int) -> Finding:
         if not free:
             return self._over_simplices(linear, path)
-        x, children = Polynomial.variables(self.goal.dimension)[free[0]], []
-        for side in (-x, x):
-            child = self.over_signs(linear | {f"q{path}": side}, free[1:], path + 1)
-            if not isinstance(child, dict):
-                return child
-            children.append(child)
-        return split_node([x], children)
+        x = Polynomial.variables(self.goal.dimension)[free[0]]
+        halves = (linear | {f"q{path}": side} for side in (-x, x))
+        return by_cases([x], (self.over_signs(half, free[1:], path + 1) for half in halves))
 
-    def _over_simplices(self, linear: Constraints, path: int) -> Node | Point | None:
+    def _over_simplices(self, linear: Constraints, path: int) -> Finding:
         """Any independent forms bound a set that holds the piece. The tightest sets go first."""
         self.axes = sorted(self.goal.axes.union(*(g.axes for g in linear.values())))
         n, degree = self.goal.dimension, self.goal.degree
         is_form = all(sum(e) == degree for e in self.goal.terms)
         is_form &= degree > 0 and not any(g.constant_term for g in linear.values())
-        size = len(self.axes) + (not is_form)
+        size = len(self.axes) if is_form else len(self.axes) + 1
         if size > _MAX_FORMS or math.comb(size + degree - 1, degree) > _MAX_TERMS:
-            return None
+            return Finding()
         available = linear if is_form else linear | {"": Polynomial.constant(n, 1)}
         rows = {name: self._row(form, size) for name, form in available.items()}
         table = {name: np.array(row, dtype=float) for name, row in rows.items()}
@@ -131,7 +135,7 @@ class _Search:
             if np.linalg.det(square := np.array([table[name] for name in names])):
                 at_corners = np.array(list(table.values())) @ np.linalg.pinv(square)
                 choices.append(((at_corners < -1e-9).sum(), names))
-        outcome = None
+        found = Finding()
         for outside, names in sorted(choices, key=lambda choice: choice[0]):
             if not (matrix := inverse([rows[name] for name in names])):
                 continue
@@ -140,57 +144,52 @@ class _Search:
                 (*(e[k] for k in self.axes), degree - sum(e))[:size]: -value
                 for e, value in self.goal.terms.items()
             }
-            ys = Polynomial.variables(size)
-            images = [Polynomial.sum(size, (y * c for y, c in zip(ys, row))) for row in matrix]
+            images = [linear_of([0, *row]) for row in matrix]
             terms, below = Polynomial(size, padded).compose(images).integers
             cone = _Cone(names, tuple(available[k] for k in names), terms, Fraction(1, below))
-            outcome = self._cone(cone, path)
-            if isinstance(outcome, dict) or not outside:
+            found = self._cone(cone, path)
+            if found.is_proved or not outside:
                 break
-        return outcome
+        return found
 
     def _row(self, form: Polynomial, size: int) -> list[Fraction]:
         return [*(form.derivative(k).constant_term for k in self.axes), form.constant_term][:size]
 
-    def _cone(self, cone: _Cone, path: int) -> Node | Point | None:
+    def _cone(self, cone: _Cone, path: int) -> Finding:
         self.work += len(cone.terms) + 10
         negative = [e for e, c in cone.terms.items() if c < 0]
         if not negative:
-            strict = [name[:1] in ("p", "") for name in cone.names]
-            if self.name[0] != "p" and not any(all(compress(strict, e)) for e in cone.terms):
-                return None  # The goal is not strict, so some other term must be.
-            self.pending.append((cone, {}))
-            return self.pending[-1][1]
+            is_positive = [not name or is_strict(name) for name in cone.names]
+            positive_terms = (e for e in cone.terms if all(compress(is_positive, e)))
+            if not is_strict(self.name) and next(positive_terms, None) is None:
+                return Finding()  # The goal is not strict, so some other term must be.
+            node: Node = {}
+            self.pending.append((cone, node))
+            return Finding(node)
         if corner := next((e for e in negative if max(e) == sum(e)), None):
-            return self._near_corner(cone, corner.index(max(corner)))
-        if self.work > self.max_work or path + math.comb(len(cone.forms), 2) > _MAX_PATH:
-            return None
-        return None if self.budget.spent else self._sorting(cone, [0], 0, {}, path)
+            return Finding(place=self._near_corner(cone, corner.index(max(corner))))
+        is_too_deep = path + math.comb(len(cone.forms), 2) > _MAX_PATH
+        if self.work > self.max_work or is_too_deep or self.budget.spent:
+            return Finding()
+        return self._sorting(cone, [0], 0, {}, path)
 
     def _sorting(
-        self,
-        cone: _Cone,
-        ranked: list[int],
-        place: int,
-        known: dict[tuple[int, int], str],
-        path: int,
-    ) -> Node | Point | None:
+        self, cone: _Cone, ranked: list[int], place: int, known: _Comparisons, path: int
+    ) -> Finding:
         """The tree of an insertion sort. The next form is known to be below `ranked[:place]`."""
         new = len(ranked)
         if new == len(cone.forms):
             return self._cone(cone.differences(ranked, known), path)
         if place == new:
             return self._sorting(cone, [*ranked, new], 0, known, path)
-        other, name, children = ranked[place], f"q{path}", []
-        for order, start, pair in (
-            ([*ranked[:place], new, *ranked[place:]], 0, (new, other)),
-            (ranked, place + 1, (other, new)),
-        ):
-            child = self._sorting(cone, order, start, known | {pair: name}, path + 1)
-            if not isinstance(child, dict):
-                return child
-            children.append(child)
-        return split_node([cone.forms[other] - cone.forms[new]], children)
+        other, name = ranked[place], f"q{path}"
+
+        def cases() -> Iterator[Finding]:
+            inserted = [*ranked[:place], new, *ranked[place:]]
+            yield self._sorting(cone, inserted, 0, known | {(new, other): name}, path + 1)
+            yield self._sorting(cone, ranked, place + 1, known | {(other, new): name}, path + 1)
+
+        return by_cases([cone.forms[other] - cone.forms[new]], cases())
 
     def leaf(self, cone: _Cone) -> Node:
         """goal + Σ c y^e = 0."""
@@ -199,7 +198,7 @@ class _Search:
         for e, c in sorted(cone.terms.items()):
             names = tuple(name for name, power in zip(cone.names, e) if name for _ in range(power))
             products[names] = c * unit * math.prod(map(pow, sizes, e))
-        return plain_leaf(self.goal.dimension, products)
+        return plain_leaf(plain_chart(self.goal.dimension), products)
 
     def _near_corner(self, cone: _Cone, corner: int) -> Point | None:
         """Just inside the cone, as its faces may be excluded, and its corner may be at infinity."""
@@ -213,19 +212,6 @@ class _Search:
                 found = {axis: Fraction(value) / (scale or 1) for axis, value in zip(self.axes, x)}
                 return tuple(found.get(k, Fraction(0)) for k in range(self.goal.dimension))
         return None
-
-
-def plain_leaf(dimension: int, products: dict[tuple[str, ...], Fraction]) -> Node:
-    """A leaf whose multipliers are numbers, of any sign for an equality."""
-    zero = (0,) * dimension
-    terms = []
-    for names, weight in products.items():
-        is_free = any(name[0] == "h" for name in names)
-        sign = "1" if weight > 0 else "-1"
-        multiplier = {"times": [[sign, zero]]} if is_free else {"squares": [[1]]}
-        terms.append({"of": list(names), "weight": str(abs(weight)), **multiplier})
-    chart = Chart.diagonal((Fraction(0),) * dimension, [Fraction(1)] * dimension)
-    return {**chart.to_data(), "monomials": [zero], "identity": terms}
 
 
 def _size(polynomial: Polynomial) -> Fraction:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,8 @@ from covering.kernels.jit import one_blas_thread
 from covering.parallel import Workers
 from covering.proof.cell import Node
 from covering.proof.chart import power_of_ten_below
-from covering.proof.tree.subdivision import Failure
+from covering.proof.constraints import Kind
+from covering.proof.finding import Finding
 from covering.proof.tree.trees import Foundation, PendingCells
 from covering.proof.tree.voronoi import Balls
 from covering.regions.numeric.extent import Extent
@@ -26,6 +26,7 @@ _MARGINS = (4e-8, 8e-7, 1e-5, 9e-5, 1e-3, 1e-2, 1e-1)
 _LINEAR_MARGIN = 1e-10
 """Polygons and polytopes need no solver, so only the estimate's own error counts."""
 _MAX_ROUNDS = 25
+"""Trees that are tried. Each failure either raises the estimate or takes the next margin."""
 
 Estimator = Callable[[Floats], float]
 """The squared covering radius, given further points of the region in unit coordinates."""
@@ -33,7 +34,7 @@ Estimator = Callable[[Floats], float]
 
 @dataclass(frozen=True)
 class Attempt:
-    proof: dict[str, Any] | None
+    proof: Node | None
     radius_squared: Fraction | None
     """The one that `proof` is for."""
     estimate: float
@@ -61,64 +62,64 @@ class Prover:
             self.foundations = [Foundation(piece, k, extent, budget) for k, piece in pieces]
 
     def at_radius(self, radius_squared: Fraction, estimate: float) -> Attempt:
-        outcome, none = self._trees(radius_squared), np.empty((0, self.shape.dimension))
-        if not isinstance(outcome, Failure):
-            return Attempt({"trees": outcome}, radius_squared, estimate, None, none, "proved")
-        if outcome.witness:
+        found, none = self._trees(radius_squared), np.empty((0, self.shape.dimension))
+        if found.is_proved:
+            return Attempt(found.tree, radius_squared, estimate, None, none, "proved")
+        if found.witness:
             message = "the balls miss a point of the region"
-            near = np.array([outcome.witness.near], dtype=float)
-            return Attempt(None, None, estimate, outcome.witness.coordinates, near, message)
-        return Attempt(None, None, estimate, None, none, self._why_not(outcome))
+            near = np.array([found.witness.near], dtype=float)
+            return Attempt(None, None, estimate, found.witness.coordinates, near, message)
+        return Attempt(None, None, estimate, None, none, self._why_not(found))
 
     def least_radius(self, estimator: Estimator) -> Attempt:
         signs = (sign for piece in self.extent.original for sign in piece.signs)
         is_linear = all(sign.polynomial.degree == 1 and sign.relation != "==" for sign in signs)
-        margins = [_LINEAR_MARGIN] * (is_linear and self.shape.is_ball) + list(_MARGINS)
+        margins = [_LINEAR_MARGIN, *_MARGINS] if is_linear and self.shape.is_ball else [*_MARGINS]
         missed = np.empty((0, self.shape.dimension))
         estimate = estimator(missed)
         for round_number in range(_MAX_ROUNDS):
             radius_squared = self._enlarged(estimate, margins[0])
-            outcome = self._trees(radius_squared)
-            if not isinstance(outcome, Failure):
-                return Attempt({"trees": outcome}, radius_squared, estimate, None, missed, "proved")
-            failure = outcome
-            if self.budget.spent or not outcome.place:
+            found = self._trees(radius_squared)
+            if found.is_proved:
+                return Attempt(found.tree, radius_squared, estimate, None, missed, "proved")
+            if self.budget.spent or not found.place:
                 break
-            place = np.array([outcome.place], dtype=float)
-            found = estimator(self.extent.frame.to_unit(np.vstack([missed, place])))
-            is_farther = found > estimate * (1 + margins[0]) or outcome.witness
+            suspects = np.vstack([missed, np.array(found.place, dtype=float)])
+            climbed = estimator(self.extent.frame.to_unit(suspects))
+            is_farther = climbed > estimate * (1 + margins[0]) or found.witness
             if is_farther:
-                missed = np.vstack([missed, place])
-                estimate = max(found, float(radius_squared) if outcome.witness else 0.0)
+                missed = suspects
+                estimate = max(climbed, float(radius_squared) if found.witness else 0.0)
             # A witness that the estimate cannot climb from must not make the radius creep.
-            if not is_farther or (round_number > 2 and found < radius_squared):
-                if len(margins) == 1:
-                    break
+            if not is_farther or (round_number > 2 and climbed < radius_squared):
                 del margins[0]
-        return Attempt(None, None, estimate, None, missed, self._why_not(failure))
+                if not margins:
+                    break
+        return Attempt(None, None, estimate, None, missed, self._why_not(found))
 
     def _enlarged(self, estimate: float, margin: float) -> Fraction:
         """The square of a radius of ten digits. Finitely many points may have the radius 0."""
         scale = math.sqrt(self.shape.in_frame(self.extent.frame)[1])
         radius = math.sqrt(estimate) * (1 + margin)
-        radius += margin * scale * (radius < 1e-6 * scale)
+        if radius < 1e-6 * scale:
+            radius += margin * scale
         step = power_of_ten_below(radius) / 10**9
         return (math.ceil(Fraction(radius) / step) * step) ** 2
 
-    def _trees(self, radius_squared: Fraction) -> list[Node] | Failure:
+    def _trees(self, radius_squared: Fraction) -> Finding:
         if not all(foundation.is_bounded for foundation in self.foundations):
-            return Failure(())
+            return Finding()
         pending = PendingCells()
         if self.shape.is_ball:
             balls = Balls(self.centers, radius_squared, self.extent.frame)
             trees = [foundation.tree_of_balls(pending, balls) for foundation in self.foundations]
         else:
-            shapes = {f"p{i}": self.shape.at(c, radius_squared) for i, c in enumerate(self.centers)}
+            shapes = Kind.STRICT.named(self.shape.at(c, radius_squared) for c in self.centers)
             trees = [foundation.tree(pending, shapes) for foundation in self.foundations]
         with one_blas_thread():
-            return pending.finish(self.workers, self.budget) or trees
+            return pending.finish({"trees": trees}, self.workers, self.budget)
 
-    def _why_not(self, failure: Failure) -> str:
+    def _why_not(self, failure: Finding) -> str:
         if self.budget.spent:
             return "the proof was interrupted"
         if not failure.place:

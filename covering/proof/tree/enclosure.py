@@ -1,7 +1,6 @@
 """Confine a piece to a box, with a proof that none of it lies outside."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,8 +9,10 @@ import numpy as np
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.proof.cell import Cell, Node, lowest_degree, split_node
+from covering.proof.cell import Cell, Node, split_node
 from covering.proof.chart import Chart, power_of_ten_below, rounded
+from covering.proof.constraints import Constraints, Kind, lowest_degree
+from covering.proof.finding import Finding, first_decided
 from covering.proof.leaf.single_leaf import SingleLeaf
 from covering.proof.polytope import Polytope, plane_of
 from covering.regions.numeric.frame import Frame
@@ -20,6 +21,7 @@ from covering.sos.certificates.positivstellensatz import Putinar, Stengle
 _MARGINS = (0.25, 2.0, 20.0, 1e3)
 """Relative to the samples' box. A wider one is easier to prove, and holds what they missed."""
 _MAX_EQUATIONS = 500
+"""The degree is raised only while the identity has at most this many monomials."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class BoundingBox:
 
 
 def enclose(
-    constraints: dict[str, Polynomial], frame: Frame, box: tuple[Floats, Floats], budget: Budget
+    constraints: Constraints, frame: Frame, box: tuple[Floats, Floats], budget: Budget
 ) -> BoundingBox | None:
     """`box` holds the known points, in the coordinates of `frame`."""
     for margin in _MARGINS:
@@ -44,7 +46,7 @@ def enclose(
 
 
 def _enclose(
-    constraints: dict[str, Polynomial],
+    constraints: Constraints,
     frame: Frame,
     box: tuple[Floats, Floats],
     margin: float,
@@ -69,7 +71,7 @@ def _enclose(
         for name, cut in zip(stated, (x - ends[0][axis], ends[1][axis] - x)):
             if name is None:
                 name = f"q{len(cuts)}"
-                if not (leaf := _outside_leaf(known | {name: -cut}, chart, budget)):
+                if not (leaf := _outside_leaf(known | {name: -cut}, chart, budget).tree):
                     return None
                 known[name] = cut
                 cuts.append(cut)
@@ -83,29 +85,27 @@ def _enclose(
     return BoundingBox(cell.with_linear_constraints_as_faces(), cuts, outside)
 
 
-def _stated_bounds(constraints: Mapping[str, Polynomial], axis: int) -> list[str | None]:
+def _stated_bounds(constraints: Constraints, axis: int) -> list[str | None]:
     """The names of a lower and an upper bound on one coordinate, unless they leave no room."""
-    found: dict[bool, tuple[Fraction, str]] = {}
-    for name, g in constraints.items():
-        if name[0] == "g" and g.degree == 1:
-            offset, *normal = plane_of(g)
-            if normal[axis] and sum(map(bool, normal)) == 1:
-                found.setdefault(normal[axis] < 0, (Fraction(-offset, normal[axis]), name))
-    if len(found) == 2 and found[False][0] >= found[True][0]:
+    lower: list[tuple[Fraction, str]] = []
+    upper: list[tuple[Fraction, str]] = []
+    for name, g in Kind.INEQUALITY.among(constraints).items():
+        if g.degree == 1 and g.axes == {axis}:
+            slope = g.derivative(axis).constant_term
+            (lower if slope > 0 else upper).append((-g.constant_term / slope, name))
+    if lower and upper and lower[0][0] >= upper[0][0]:
         return [None, None]
-    return [found[side][1] if side in found else None for side in (False, True)]
+    return [side[0][1] if side else None for side in (lower, upper)]
 
 
-def _outside_leaf(constraints: dict[str, Polynomial], chart: Chart, budget: Budget) -> Node | None:
-    """One identity for a case that no box confines, at rising degrees."""
+def _outside_leaf(constraints: Constraints, chart: Chart, budget: Budget) -> Finding:
+    """One identity for a case that no box confines: at rising degrees, and then a tight one."""
     leaf, n, lowest = SingleLeaf(constraints, chart), len(chart.origin), lowest_degree(constraints)
     for degree in range(lowest, max(lowest + 4, 2 * lowest) + 1, 2):
         if budget.spent or (degree > lowest and math.comb(n + degree, n) > _MAX_EQUATIONS):
             break
         for certificate in (Putinar(), Stengle()):
-            if isinstance(found := leaf.with_margin(certificate, degree, budget), dict):
+            if found := leaf.with_margin(certificate, degree, budget):
                 return found
-    for certificate, degree in ((Putinar(), lowest), (Stengle(), lowest), (Stengle(), lowest + 2)):
-        if found := leaf.exactly(certificate, degree, budget):
-            return found
-    return None
+    tight = ((Putinar(), lowest), (Stengle(), lowest), (Stengle(), lowest + 2))
+    return first_decided(leaf.exactly(certificate, degree, budget) for certificate, degree in tight)

@@ -13,19 +13,27 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import Budget, clock
-from covering.proof.cell import Node, lowest_degree, named_constraints
+from covering.proof.cell import TRIANGLE_SIDES
 from covering.proof.chart import Chart
+from covering.proof.constraints import (
+    Constraints,
+    Kind,
+    is_equality,
+    is_strict,
+    lowest_degree,
+    named_constraints,
+)
+from covering.proof.finding import Finding, Miss, first_decided
 from covering.proof.polytope import linear_of
 from covering.proof.tree.case import keep_node
 from covering.proof.tree.cones import ConeEffort, by_cones
-from covering.proof.witness import Constraints, Witness
 from covering.regions.piece import Piece
 from covering.sos.certificates.positivstellensatz import Certificate, Putinar, Reznick, Stengle
 
 if TYPE_CHECKING:
-    from covering.proof.leaf.identity import Miss
     from covering.proof.tree.trees import Foundation
     from covering.regions.numeric.extent import Extent
 
@@ -37,15 +45,15 @@ _MAX_RAISED_EQUATIONS = 1000
 
 def case_constraints(piece: Piece, failing: Constraints) -> Constraints:
     """All by name, with the goal last. A strict one in `failing` stands in for its closed twin."""
-    strict = [q for name, q in list(failing.items())[:-1] if name[0] == "p"]
+    strict = [failing[name] for name in list(failing)[:-1] if is_strict(name)]
     own = named_constraints(piece).items()
-    return {name: q for name, q in own if name[0] == "h" or q not in strict} | failing
+    return {name: q for name, q in own if is_equality(name) or q not in strict} | failing
 
 
-def fits_dense(constraints: Constraints) -> bool:
+def fits_dense(polynomial: Polynomial, piece: Piece | None = None) -> bool:
     """Whether the lowest identity on full bases is within the limit."""
-    n = next(iter(constraints.values())).dimension
-    return math.comb(n + lowest_degree(constraints), n) <= MAX_EQUATIONS
+    degree = lowest_degree(named_constraints(piece or Piece()) | {"p0": polynomial})
+    return math.comb(polynomial.dimension + degree, degree) <= MAX_EQUATIONS
 
 
 @dataclass(frozen=True)
@@ -91,17 +99,7 @@ class Means:
     def _certificates(self, times_raised: int) -> list[Certificate]:
         if self.certificate:
             return [self.certificate]
-        return [Putinar(), *[Reznick()] * bool(times_raised), Stengle()]
-
-
-@dataclass(frozen=True)
-class Suspects:
-    """A step found no proof. These are the places where the claim may be false."""
-
-    places: Sequence[tuple[Chart, Floats]] = ()
-    """Charts, each with some local points."""
-    witness: Witness | None = None
-    """A point of the closed piece where it is false."""
+        return [Putinar(), Reznick(), Stengle()] if times_raised else [Putinar(), Stengle()]
 
 
 @dataclass(frozen=True)
@@ -113,67 +111,71 @@ class PieceProver:
     extent: Extent | None
     budget: Budget
 
-    def attempt(self, step: Step, failing: Constraints) -> Node | Suspects:
-        """`failing` ends with the goal, p0 > 0 or n0 >= 0. Without one, the piece must be empty."""
+    def attempt(self, step: Step, failing: Constraints) -> Finding:
+        """`failing` ends with the goal, p0 > 0 or n0 >= 0. Without one, the piece must be empty.
+
+        A witness is a point of the closed piece.
+        """
+        goal = next(reversed(failing), None)
         if step.kind == "boxes":
-            return self._boxes(dict(list(failing.items())[-1:]))
+            return self._boxes({goal: failing[goal]} if goal else {})
         constraints = case_constraints(self.piece, failing)
         if step.kind == "cones":
-            outcome = by_cones(constraints, self.budget, ConeEffort.THOROUGH)
-            if isinstance(outcome, tuple):
-                return Suspects([(self.charts[0], self.charts[0].locals([outcome]))])
-            return outcome or Suspects()
+            return by_cones(constraints, self.budget, ConeEffort.THOROUGH)
         self.budget.report(f"trying {step.certificate.name}", degree=step.degree)
-        found = self._identity(step, constraints, next(reversed(failing), None))
-        if isinstance(found, dict) and len(failing) > 1 and all(k[0] == "p" for k in constraints):
+        found = self._identity(step, constraints, goal)
+        if found.tree and len(failing) > 1 and all(map(is_strict, constraints)):
             # The checker must see that the set is open, so the closed twins are forgotten.
             names = sorted(constraints, key=lambda name: int(name[1:]))
-            return keep_node(range(len(self.charts[0].origin)), {"p": names}, found)
+            axes = range(len(self.charts[0].origin))
+            return Finding(keep_node(axes, {Kind.STRICT: names}, found.tree))
         return found
 
-    def _identity(self, step: Step, constraints: Constraints, goal: str | None) -> Node | Suspects:
+    def by_identities(self, means: Means, failing: Constraints) -> Finding:
+        steps = (step for step in means.steps(self.piece, failing) if step.degree)
+        return first_decided(self.attempt(step, failing) for step in steps)
+
+    def suspects(self, failure: Finding) -> list[tuple[Chart, Floats]]:
+        """Where the claim may be false: charts, each with some local points."""
+        if failure.place:
+            return [(self.charts[0], self.charts[0].locals([failure.place]))]
+        return [(miss.chart, _blamed_points(miss)) for miss in failure.misses]
+
+    def _identity(self, step: Step, constraints: Constraints, goal: str | None) -> Finding:
         with clock:
             from covering.proof.leaf.single_leaf import SingleLeaf
 
-        places = []
+        misses = []
         for chart in self.charts:
             # Zeros are simple fractions in the user's coordinates, or in a scaling of them.
             if self.budget.spent or (step.kind == "exact" and any(chart.origin)):
                 continue
             leaf = SingleLeaf(constraints, chart, goal)
             search = leaf.exactly if step.kind == "exact" else leaf.with_margin
-            found = search(step.certificate, step.degree, self.budget)
-            if isinstance(found, dict):
+            if found := search(step.certificate, step.degree, self.budget):
                 return found
-            if found and np.isfinite(found.covariance).all():
-                places.append((chart, _blamed_points(found)))
-        return Suspects(places)
+            misses += [miss for miss in found.misses if np.isfinite(miss.covariance).all()]
+        return Finding(misses=misses)
 
-    def _boxes(self, failing: Constraints) -> Node | Suspects:
+    def _boxes(self, failing: Constraints) -> Finding:
         foundation = self.extent and _foundation(self.piece, self.extent, self.budget)
         if not foundation or not foundation.is_bounded:
-            return Suspects()
-        from covering.proof.tree.subdivision import Failure, refute
+            return Finding()
+        from covering.proof.tree.subdivision import refute
         from covering.proof.tree.trees import PendingCells
 
         pending = PendingCells()
         tree = foundation.tree(pending, failing)
         for cell, node in pending.cells:
-            outcome = refute(cell, self.budget)
-            if isinstance(outcome, Failure) and self.piece.rings and not outcome.witness:
-                sides = {k: linear_of(cell.polytope.planes[k]) for k in ("q0", "q1", "q2")}
-                outcome = self._tight_on_triangle(sides | failing) or outcome
-            if isinstance(outcome, Failure):
-                chart = self.charts[0]
-                return Suspects([(chart, chart.locals([outcome.place]))], outcome.witness)
-            node.update(outcome)
-        return tree
-
-    def _tight_on_triangle(self, failing: Constraints) -> Node | None:
-        inner = replace(self, piece=replace(self.piece, rings=()))
-        steps = (step for step in Means().steps(inner.piece, failing) if step.degree)
-        outcomes = (inner.attempt(step, failing) for step in steps)
-        return next((outcome for outcome in outcomes if isinstance(outcome, dict)), None)
+            found = refute(cell, self.budget)
+            if not found and self.piece.rings:  # The claim may be tight on this triangle.
+                sides = {name: linear_of(cell.polytope.planes[name]) for name in TRIANGLE_SIDES}
+                inner = replace(self, piece=replace(self.piece, rings=()))
+                found = inner.by_identities(Means(), sides | failing) or found
+            if found.tree is None:
+                return found
+            node.update(found.tree)
+        return Finding(tree)
 
 
 @lru_cache(maxsize=1)

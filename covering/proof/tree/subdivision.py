@@ -1,39 +1,34 @@
 """Show that a cell has no point: by one leaf if possible, or else by closing in on the trouble."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.proof.cell import Cell, Node, split_node
-from covering.proof.leaf.identity import Miss, find_identity, full_bases
-from covering.proof.polytope import linear_of
-from covering.proof.witness import Witness, find_witness
-from covering.regions.piece import Point
+from covering.proof.cell import Cell, split_node
+from covering.proof.constraints import Constraints, Kind, is_equality, lowest_degree
+from covering.proof.finding import Finding, Miss, by_cases
+from covering.proof.leaf.identity import find_identity, full_bases
+from covering.proof.witness import find_witness
 
 MAX_LEVELS = 60
-MAX_ATTEMPTS = 3000
-"""Leaves that are tried in one cell. A large one counts once for each 50 monomials."""
+"""Each level adds two splits to a path, and the checker allows a depth of 150."""
+MAX_ATTEMPTS, _MONOMIALS_PER_ATTEMPT = 3000, 50
+"""Leaves that are tried in one cell. A large one counts as several."""
 _MAX_EQUATIONS = 250
 """A leaf gets a spare degree only while its identity has at most this many monomials."""
+_ROOMY_DEGREE = 6
+"""Below this degree, a cell with several farthest points usually needs splitting."""
 _MAX_SHAPES = 8
+"""A cell that more shapes reach is split before any identity is tried."""
 _SLACK = 1.02
 """How far, with rounding, a chart's cube can reach."""
 
 
-@dataclass(frozen=True)
-class Failure:
-    """Where a proof failed. Without a witness, the claim may still be true."""
-
-    place: Point
-    witness: Witness | None = None
-
-
-def refute(cell: Cell, budget: Budget) -> Node | Failure:
+def refute(cell: Cell, budget: Budget) -> Finding:
     return _Subdivision(budget).refute(cell, 0)
 
 
@@ -41,66 +36,64 @@ class _Subdivision:
     def __init__(self, budget: Budget) -> None:
         self.budget, self.attempts = budget, 0
 
-    def refute(self, cell: Cell, level: int) -> Node | Failure:
+    def refute(self, cell: Cell, level: int) -> Finding:
         if leaf := cell.convex_leaf():
-            return leaf
+            return Finding(leaf)
         points, n = cell.polytope.points, len(cell.chart.origin)
         chart = cell.chart.fitted(cell.chart.locals(points))
         self.attempts += 1
         if level > MAX_LEVELS or self.attempts > MAX_ATTEMPTS or self.budget.spent:
-            return Failure(chart.origin)
+            return Finding(place=chart.origin)
         # The chart's cube joins the path. Its sides' products bound the identity's top degree.
         sides = [chart.cut(1.0, sign * axis) for axis in np.eye(n) for sign in (1, -1)]
-        names = [f"q{cell.path_length + k}" for k in range(2 * n)]
+        named = Kind.CUT.named(sides, cell.path_length)
         boxed = replace(cell, chart=chart, path_length=cell.path_length + 2 * n)
-        found = self._leaf(boxed, dict(zip(names, sides)))
-        inside = self._split(boxed, found, level) if isinstance(found, Miss) else found
-        if isinstance(inside, Failure):
+        inside = self._leaf(boxed, named)
+        if inside.misses:
+            inside = self._split(boxed, inside.misses[0], level)
+        if inside.tree is None:
             return inside
-        return split_node(sides, [*map(cell.hull_leaf, names), inside])
+        return Finding(split_node(sides, [*map(cell.hull_leaf, named), inside.tree]))
 
-    def _split(self, cell: Cell, miss: Miss, level: int) -> Node | Failure:
+    def _split(self, cell: Cell, miss: Miss, level: int) -> Finding:
         if witness := find_witness(cell, miss.mean):
-            return Failure(witness.near, witness)
-        cuts, children = _cuts(cell, miss), []
-        for case in reversed(cell.split(cuts)):  # The hardest first, to fail early.
-            child = self.refute(case, level + 1)
-            if isinstance(child, Failure):
-                return child
-            children.append(child)
-        return split_node(cuts, children[::-1])
+            return Finding(witness=witness, place=witness.near)
+        cuts = _cuts(cell, miss)
+        # The last case is the hardest. It goes first, to fail early.
+        cases = (self.refute(case, level + 1) for case in reversed(cell.split(cuts)))
+        return by_cases(cuts, cases, last_first=True)
 
-    def _leaf(self, cell: Cell, sides: Mapping[str, Polynomial]) -> Node | Miss:
+    def _leaf(self, cell: Cell, sides: Constraints) -> Finding:
+        """From one constraint that fails on the whole cube, or else from all that may fail."""
         chart, n = cell.chart, len(cell.chart.origin)
         local = {name: chart.polynomial(q) for name, q in cell.constraints.items()}
         ranges = {name: _range(q) for name, q in local.items()}
-        violated = [k for k, (low, high) in ranges.items() if high < 0 or (low > 0 and k[0] == "h")]
+        violated = [
+            k for k, (low, high) in ranges.items() if high < 0 or (low > 0 and is_equality(k))
+        ]
         if violated:
             name = min(violated, key=lambda name: local[name].degree)
             local = {name: local[name]}
         else:
             local = {name: q for name, q in local.items() if ranges[name][0] <= 0}
-            if not local or sum(name[0] == "p" for name in local) > _MAX_SHAPES:
-                return Miss(np.zeros(n), np.eye(n))
-            faces = cell.polytope.faces
-            local |= {k: chart.polynomial(linear_of(cell.polytope.planes[k])) for k in faces}
+            if not local or len(Kind.STRICT.among(local)) > _MAX_SHAPES:
+                return Finding(misses=[Miss(chart, np.zeros(n), np.eye(n))])
+            local |= {k: chart.polynomial(q) for k, q in cell.polytope.constraints.items()}
         names = list(sides)
         products = [*((name,) for name in local), *zip(names[::2], names[1::2])]
         local |= {name: chart.polynomial(side) for name, side in sides.items()}
-        degree = max(q.degree + q.degree % 2 for q in local.values())
+        degree = lowest_degree(local)
         if not violated:
-            # Below 6, a cell with several farthest points usually needs splitting.
-            roomier = (max(degree + 2, 6), degree + 2)
+            roomier = (max(degree + 2, _ROOMY_DEGREE), degree + 2)
             degree = next((d for d in roomier if math.comb(n + d, n) <= _MAX_EQUATIONS), degree)
-        self.attempts += math.comb(n + degree, n) // 50
-        found = find_identity(local, full_bases(local, products, degree), self.budget)
-        return found if isinstance(found, Miss) else {**chart.to_data(), **found}
+        self.attempts += math.comb(n + degree, n) // _MONOMIALS_PER_ATTEMPT
+        return find_identity(local, full_bases(local, products, degree), chart, self.budget)
 
 
 def _range(local: Polynomial) -> tuple[float, float]:
-    """Bounds on the chart's cube."""
+    """A lower and an upper bound on the polynomial's values in the chart's cube."""
     exponents, coefficients = local.table
-    reach = coefficients * _SLACK ** exponents.sum(axis=1) * exponents.any(axis=1)
+    reach = np.where(exponents.any(axis=1), coefficients * _SLACK ** exponents.sum(axis=1), 0.0)
     is_odd = (exponents % 2).any(axis=1)
     constant, odd = float(local.constant_term), np.abs(reach[is_odd]).sum()
     even = reach[~is_odd]
@@ -124,12 +117,10 @@ def _cuts(cell: Cell, miss: Miss) -> list[Polynomial]:
     widest = int((spreads * (high - low)).argmax())
     if 4 * windows[widest] < high[widest] - low[widest]:
         cuts = [
-            cell.chart.cut(window - sign * direction @ mean, sign * direction)
-            for direction, window, *ends in zip(
-                directions.T[::-1], windows[::-1], low[::-1], high[::-1]
-            )
-            for sign, end in zip((1, -1), ends)
-            if -sign * end > 1.5 * window
+            cell.chart.cut(windows[k] - sign * directions[:, k] @ mean, sign * directions[:, k])
+            for k in reversed(range(len(mean)))
+            for sign, room in ((1, -low[k]), (-1, high[k]))
+            if room > 1.5 * windows[k]
         ]
         if cuts:
             return cuts

@@ -7,14 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from covering.algebra.polynomial import Polynomial
 from covering.budget import Budget
 from covering.parallel import Workers
-from covering.proof.cell import Cell, Node, named_constraints
+from covering.proof.cell import TRIANGLE_SIDES, Cell, Node
 from covering.proof.chart import Chart
+from covering.proof.constraints import Constraints, Kind, named_constraints
+from covering.proof.finding import Finding
+from covering.proof.leaf.nodes import plain_leaf
 from covering.proof.polytope import Polytope, homogeneous
-from covering.proof.tree.enclosure import BoundingBox, enclose
-from covering.proof.tree.subdivision import Failure, refute
+from covering.proof.tree.enclosure import enclose
+from covering.proof.tree.subdivision import refute
 from covering.proof.tree.triangulation import Outline
 from covering.proof.tree.voronoi import Balls, NearestSplit, Walls
 from covering.regions.numeric.extent import Extent
@@ -49,55 +51,58 @@ class PendingCells:
         else:
             self.cells.append((cell, node))
 
-    def finish(self, workers: Workers, budget: Budget) -> Failure | None:
-        """Fill in the pending nodes. The first failure counts, however many workers there are."""
+    def finish(self, tree: Node, workers: Workers, budget: Budget) -> Finding:
+        """The tree with its pending nodes filled in, or else the first failure in their order."""
         for build, node in self._deferred:
-            self._settle(cell := build(), node)
+            cell = build()
+            self._settle(cell, node)
             if budget.spent:
-                return Failure(cell.chart.origin)
+                return Finding(place=cell.chart.origin)
             if len(self.cells) >= _MOST_WAITING:
-                if failure := self._refute(workers, budget):
-                    return failure
+                if not (found := self._refute(tree, workers, budget)).is_proved:
+                    return found
                 self.cells = []
-        return self._refute(workers, budget)
+        return self._refute(tree, workers, budget)
 
-    def _refute(self, workers: Workers, budget: Budget) -> Failure | None:
+    def _refute(self, tree: Node, workers: Workers, budget: Budget) -> Finding:
         started, done = budget.elapsed, 0
         while done < len(self.cells):
             spent = budget.elapsed - started
             to_come = spent / max(done, 1) * (len(self.cells) - done)
             if workers.scheduler or (done > 2 and to_come > _SECONDS_ALONE and workers.count > 1):
+                # A chunk is about a second's work, and each worker gets two.
                 share = max(1, min(math.ceil(done / (spent + 1e-9)), len(self.cells) // 8))
                 batch = self.cells[done : done + 2 * share * workers.count]
                 cells = [cell for cell, _ in batch]
                 chunks = [cells[k : k + share] for k in range(0, len(cells), share)]
                 refute_all = partial(_refute_all, seconds=max(budget.remaining, 1e-9))
                 if (results := workers.map_until_interrupted(refute_all, chunks, budget)) is None:
-                    return Failure(cells[0].chart.origin)
-                outcomes = [outcome for chunk in results for outcome in chunk]
+                    return Finding(place=cells[0].chart.origin)
+                findings = [found for chunk in results for found in chunk]
             else:
-                batch = self.cells[done : done + 1]
-                outcomes = [refute(batch[0][0], budget)]
-            for (cell, node), outcome in zip(batch, outcomes):
-                if isinstance(outcome, Failure) or budget.spent:
-                    return outcome if isinstance(outcome, Failure) else Failure(cell.chart.origin)
-                node.update(outcome)
+                batch = [self.cells[done]]
+                findings = [refute(cell, budget) for cell, _ in batch]
+            for (cell, node), found in zip(batch, findings):
+                if found.tree is None:
+                    return found
+                if budget.spent:
+                    return Finding(place=cell.chart.origin)
+                node.update(found.tree)
             done += len(batch)
             budget.report("proof", cells=done, of=len(self.cells))
-        return None
+        return Finding(tree)
 
 
-def _refute_all(cells: Sequence[Cell], seconds: float) -> list[Node | Failure]:
+def _refute_all(cells: Sequence[Cell], seconds: float) -> list[Finding]:
     return list(map(partial(refute, budget=Budget(seconds)), cells))
 
 
 def _opposites_leaf(cell: Cell) -> Node | None:
     """g >= 0 and −g > 0, as when a ball is the region itself. No margin could show this."""
-    strict = {(-q).normalized(): name for name, q in cell.constraints.items() if name[0] == "p"}
-    for name, g in cell.constraints.items():
-        if name[0] == "g" and (other := strict.get(g.normalized())):
-            terms = [{"of": [k], "weight": "1", "squares": [[1]]} for k in (name, other)]
-            return {**cell.chart.to_data(), "monomials": [[0] * g.dimension], "identity": terms}
+    strict = {(-q).normalized(): name for name, q in Kind.STRICT.among(cell.constraints).items()}
+    for name, g in Kind.INEQUALITY.among(cell.constraints).items():
+        if other := strict.get(g.normalized()):
+            return plain_leaf(cell.chart, {(name,): 1, (other,): 1})
     return None
 
 
@@ -109,29 +114,28 @@ class Foundation:
         self._outline = Outline(piece.rings) if piece.rings else None
         self._unit_rings = extent.locator.rings[number]
         box = extent.boxes[number] or (extent.lower, extent.upper)
-        self.enclosure: BoundingBox | None = (
-            None if piece.rings else enclose(self.constraints, extent.frame, box, budget)
-        )
+        self._box = None if piece.rings else enclose(self.constraints, extent.frame, box, budget)
 
     @property
     def is_bounded(self) -> bool:
-        return bool(self._outline or self.enclosure)
+        return bool(self._outline or self._box)
 
-    def tree(self, pending: PendingCells, failing: dict[str, Polynomial]) -> Node:
+    def tree(self, pending: PendingCells, failing: Constraints) -> Node:
         """For any constraints p > 0 on a point that refutes the claim."""
 
         def node(cell: Cell) -> Node:
             return pending.node(replace(cell, constraints=cell.constraints | failing))
 
-        if self.enclosure:
-            return self.enclosure.tree(node(self.enclosure.cell))
+        if self._box:
+            return self._box.tree(node(self._box.cell))
         assert self._outline is not None
         children = [node(self._triangle(triangle)) for triangle in self._outline.triangles]
         return {"triangles": self._outline.triangles, "children": children}
 
     def tree_of_balls(self, pending: PendingCells, balls: Balls) -> Node:
-        if self.enclosure:
-            return self.enclosure.tree(_box_of_balls(self.enclosure.cell, pending, balls))
+        """Each part goes to its nearest ball. Only triangles that no one ball holds are split."""
+        if self._box:
+            return self._box.tree(_box_of_balls(self._box.cell, pending, balls))
         assert self._outline is not None
         points = np.vstack([ring[:-1] for ring in self._unit_rings])
         owners = balls.nearest(points)
@@ -154,8 +158,8 @@ class Foundation:
     def _triangle(self, triangle: Sequence[int]) -> Cell:
         assert self._outline is not None
         corners = [homogeneous([1, *self._outline.points[k]]) for k in triangle]
-        polytope = Polytope.triangle(corners, ("q0", "q1", "q2"))
-        cell = Cell(polytope, self.constraints, self.chart, (), 3)
+        polytope = Polytope.triangle(corners, TRIANGLE_SIDES)
+        cell = Cell(polytope, self.constraints, self.chart, box=(), path_length=3)
         return cell.with_linear_constraints_as_faces()
 
 

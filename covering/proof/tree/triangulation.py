@@ -65,9 +65,8 @@ class Outline:
     def _areas(self, vertices: Ints) -> Floats:
         rings = self._rings[vertices]
         origins = self._floats[np.searchsorted(self._rings, rings)]
-        (x, y), (u, v) = (
-            (self._floats[k] - origins).T for k in (vertices, self._following(vertices))
-        )
+        x, y = (self._floats[vertices] - origins).T
+        u, v = (self._floats[self._following(vertices)] - origins).T
         return np.asarray(np.bincount(rings, x * v - y * u, self._rings[-1] + 1), float)
 
     @cached_property
@@ -108,10 +107,12 @@ def _slivers(loops: list[list[int]], triangles: Triangles) -> Triangles:
     for sign, cycles in ((1, loops), (-1, triangles)):
         for cycle in cycles:
             for a, b in zip(cycle, cycle[1:] + cycle[:1]):
-                excess[min(a, b), max(a, b)] += sign * ((a < b) - (a > b))
+                if a != b:
+                    excess[min(a, b), max(a, b)] += sign if a < b else -sign
     onward: dict[int, list[int]] = {}
     for (a, b), count in excess.items():
-        onward.setdefault(a if count > 0 else b, []).extend([b if count > 0 else a] * abs(count))
+        tail, head = (a, b) if count > 0 else (b, a)
+        onward.setdefault(tail, []).extend([head] * abs(count))
     slivers = []
     for start, ends in onward.items():
         while ends:

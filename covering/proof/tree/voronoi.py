@@ -78,8 +78,9 @@ class Balls:
             return
         count, rows = -1, len(self.floats) + 4 * len(polygons)
         graph, polygons = delaunay.neighbor_graph(self.floats), np.ascontiguousarray(polygons)
-        while count < 0:
-            parts = np.empty((rows := 2 * rows, clipping.COLUMNS), np.int64)
+        while count < 0:  # The kernel ran out of rows.
+            rows *= 2
+            parts = np.empty((rows, clipping.COLUMNS), np.int64)
             count = clipping.voronoi_parts(
                 self.floats, *graph, polygons, self.radius, self._error, parts
             )
@@ -109,7 +110,8 @@ class NearestSplit:
     def part(self, owner: int) -> Cell:
         """The part to which none of the other listed balls is nearer."""
         balls, listed, cell = self._balls, self._listed, self._cell
-        count = min(len(listed), 3 * 2 ** min(self._tree.m - 1, 3) + 1)
+        neighbours = 3 * 2 ** min(self._tree.m - 1, 3)  # The kissing number in 2 to 4 dimensions.
+        count = min(len(listed), neighbours + 1)
         near = self._tree.query(balls.floats[owner], range(1, count + 1))[1].tolist()
         polytope, seen = cell.polytope, {owner}
         # Floats propose the rivals: first the neighbours, then whoever is nearest to a vertex.
@@ -117,8 +119,8 @@ class NearestSplit:
             for rival in rivals:
                 polytope = polytope.clip(f"w{rival}", balls.wall(owner, rival))
             seen.update(rivals)
-            is_done = len(seen) == len(listed) or not polytope.vertices
-            vertices = None if is_done else balls.frame.to_unit(polytope.floats)
-            near = [] if vertices is None else self._tree.query(vertices)[1].tolist()
+            if len(seen) == len(listed) or not polytope.vertices:
+                break
+            near = self._tree.query(balls.frame.to_unit(polytope.floats))[1].tolist()
         constraints = cell.constraints | {f"p{owner}": balls.polynomial(owner)}
         return replace(cell, polytope=polytope, constraints=constraints, ball=owner)

@@ -8,7 +8,7 @@ requirement at a few points alone.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
 
@@ -16,15 +16,11 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.sos.certificates.sparsity import (
-    Blocked,
-    Cliques,
-    SignSymmetry,
-    Supports,
-    TermSparsity,
-)
+from covering.solvers.local_search import LocalSearch, Terms
+from covering.sos.certificates.ladder import LEVELS as LEVELS
+from covering.sos.certificates.ladder import Level, largest_basis
+from covering.sos.certificates.sparsity import Cliques, Supports
 from covering.sos.modelling import forms
-from covering.sos.modelling.arrays import ArrayModel
 from covering.sos.modelling.convex import Ending, solve_convex
 from covering.sos.modelling.forms import Form, PackedMonomial
 from covering.sos.modelling.lowering import Identity, LoweredStatement, Summand, lower
@@ -33,30 +29,17 @@ from covering.sos.modelling.statement import (
     Domain,
     Requirement,
     Statement,
-    Unknown,
     UnknownBasis,
 )
 from covering.status import Status
-
-LEVELS: tuple[Callable[[Cliques], Blocked], ...] = (
-    lambda cliques: TermSparsity(cliques, steps=1),
-    lambda cliques: TermSparsity(cliques, steps=2),
-    SignSymmetry,
-)
-"""From the smallest blocks to the largest."""
 
 _LARGE_ORDER = 50
 """A dense Gram matrix of a lower order is solved in well under a second."""
 _WORTHWHILE = 0.6
 """The largest block, as a share of the dense one, up to which trying blocks first pays."""
-_SEARCH_ITERATIONS = 20
-_IN_DOMAIN = 1e-8
-"""How far a point may miss a constraint. It moves the bound far less than the tolerance."""
 
 
-def parts_at(
-    level: Callable[[Cliques], Blocked], statement: Statement
-) -> dict[tuple[Requirement, Domain], list[Summand]]:
+def parts_at(level: Level, statement: Statement) -> dict[tuple[Requirement, Domain], list[Summand]]:
     """The blocks of each requirement that is large and has some."""
     return {
         (requirement, domain): parts
@@ -66,9 +49,7 @@ def parts_at(
     }
 
 
-def _parts(
-    level: Callable[[Cliques], Blocked], requirement: Requirement, domain: Domain
-) -> list[Summand] | None:
+def _parts(level: Level, requirement: Requirement, domain: Domain) -> list[Summand] | None:
     """The multipliers of a large requirement in small blocks. None if the dense ones will do."""
     generators = (*domain.inequalities, *domain.equalities)
     if requirement.shape or requirement.basis is not None:
@@ -82,8 +63,7 @@ def _parts(
         return None
     supports = Supports(target, others, len(domain.equalities))
     cliques = Cliques(requirement.certificate)
-    widest = max(map(len, cliques.groups(supports, degree)))
-    if math.comb(widest + degree // 2, widest) > MAX_GRAM_ORDER:
+    if largest_basis(cliques, supports, degree) > MAX_GRAM_ORDER:
         return None
     blocks = level(cliques).blocks(supports, degree)
     if max(len(block.basis) for block in blocks if not block.is_free) > _WORTHWHILE * dense_order:
@@ -129,43 +109,19 @@ def _tight_points(
     budget: Budget,
 ) -> Iterator[Floats]:
     """Local minima of the solved polynomial on its domain, from where the moments put them."""
-    from covering import solvers
+
+    def solved(form: Form) -> Terms:
+        terms = forms.substituted(form, coefficients).items()
+        return {forms.factors(monomial): value for (_, monomial), value in terms}
 
     domain = identity.domain or Domain()
-    numbers = [Unknown(str(k), UnknownBasis((0,)), True, k) for k in range(dimension)]
-
-    def in_numbers(form: Form) -> Form:
-        terms = forms.substituted(form, coefficients).items()
-        return {(forms.factors(monomial), 0): value for (_, monomial), value in terms}
-
-    sides = [in_numbers(form) or {((), 0): 0} for form in domain.inequalities + domain.equalities]
-    goal, model = (
-        ArrayModel(numbers, [], in_numbers(identity.requirement.form)),
-        ArrayModel(numbers, sides, {}),
+    sides = list(map(solved, domain.inequalities + domain.equalities))
+    search = LocalSearch(
+        dimension, solved(identity.requirement.form), sides, len(domain.equalities)
     )
-    upper = [np.inf] * len(domain.inequalities) + [0.0] * len(domain.equalities)
-    constraints = [
-        solvers.Constraint(
-            lambda x: model.evaluate(x)[1],
-            solvers.Box(np.zeros(len(sides)), upper),
-            jacobian=lambda x: model.derivatives(x).tocsr()[:-1],
-        )
-        for _ in sides[:1]
-    ]
-    problem = solvers.Problem(
-        lambda x: goal.evaluate(x)[0],
-        constraints,
-        gradient=lambda x: goal.derivatives(x).toarray()[0],
-    )
-    tolerance = _IN_DOMAIN if sides else _IN_DOMAIN**0.5  # A slope s costs about s² in value.
-    settings = solvers.Settings(tolerance=tolerance, max_iterations=_SEARCH_ITERATIONS)
     for start in _starts(moments, dimension):
-        if budget.spent:
-            return
-        seconds = None if budget.seconds is None else max(budget.remaining, 1e-9)
-        found = solvers.solve(problem, start, settings, time_limit=seconds)
-        if found.residuals.infeasibility <= _IN_DOMAIN:
-            yield found.x
+        if not budget.spent and (end := search.descend(start, budget)) is not None:
+            yield end
 
 
 def _starts(moments: dict[PackedMonomial, float], dimension: int) -> list[Floats]:

@@ -1,4 +1,4 @@
-"""Local minima under polynomial constraints, in floating point. The problem is of unit size."""
+"""Local minima under polynomial constraints, in floating point. The variables are of unit size."""
 
 from __future__ import annotations
 
@@ -21,6 +21,12 @@ _FEASIBLE = 1e-9
 """How far, to first order, a point that is returned may lie from a constraint."""
 _MAX_SLSQP_VARIABLES = 40
 """Each step of SLSQP is cubic in the variables, so larger problems get an augmented Lagrangian."""
+_SLSQP_STEPS, _PROJECTION_STEPS, _PENALTY_ROUNDS, _STEPS_IN_A_ROUND = 150, 60, 15, 400
+"""A descent only proposes a point, so each loop is cut off."""
+_SLACKS = (1e-12, 1e-9, 1e-6)
+"""How far a minimiser is moved inside its inequalities, so that it stays there when rounded."""
+
+Terms = Mapping[Monomial, Any]
 
 
 class SmoothConstraints(Protocol):
@@ -61,26 +67,32 @@ def slsqp(
             method="SLSQP",
             bounds=[(-REACH, REACH)] * len(start),
             constraints=kinds,
-            options={"ftol": 1e-15, "maxiter": 150},
+            options={"ftol": 1e-15, "maxiter": _SLSQP_STEPS},
         ).x
     return end if np.isfinite(end).all() else start
 
 
 class LocalSearch:
-    """One objective under inequalities >= 0 and equalities, each given by its terms."""
+    """One objective under inequalities >= 0 and equalities, each given by its terms.
+
+    Each is scaled to a largest coefficient of ±1, the objective without its constant.
+    """
 
     def __init__(
-        self, dimension: int, functions: Sequence[Mapping[Monomial, Any]], equalities: int
+        self, dimension: int, objective: Terms, constraints: Sequence[Terms], equalities: int
     ) -> None:
-        """The objective comes first, and the equalities last."""
-        self.is_equality = np.arange(len(functions) - 1)[::-1] < equalities
+        """The equalities come last."""
+        self.is_equality = np.arange(len(constraints)) >= len(constraints) - equalities
+        functions = [{m: c for m, c in objective.items() if m}, *constraints]
         monomials = [m for terms in functions for m in terms]
         width = max([1, *map(len, monomials)])
         # Each term's factors, padded with the index of a 1 that follows the variables.
         padded = [m + (dimension,) * (width - len(m)) for m in monomials]
         self._factors = np.array(padded, dtype=np.int64).reshape(-1, width)
         self._rows = np.repeat(np.arange(len(functions)), list(map(len, functions)))
-        self._weights = np.array([float(c) for terms in functions for c in terms.values()])
+        sizes = [max(map(abs, terms.values()), default=1) for terms in functions]
+        weights = (c / size for terms, size in zip(functions, sizes) for c in terms.values())
+        self._weights = np.array(list(map(float, weights)))
         self._shape = len(functions), dimension + 1
         self._latest: tuple[bytes, Floats, Floats] = (b"", np.zeros(0), np.zeros(0))
 
@@ -88,11 +100,12 @@ class LocalSearch:
         """Each term's value, and its derivative by each of its factors."""
         if self._latest[0] != x.tobytes():
             factors = np.append(x, 1.0)[self._factors]
-            before, after = factors.cumprod(axis=1), factors[:, :0:-1].cumprod(axis=1)
+            up_to = factors.cumprod(axis=1)
+            onward = np.fliplr(np.fliplr(factors).cumprod(axis=1))
             slopes = np.repeat(self._weights[:, None], factors.shape[1], axis=1)
-            slopes[:, 1:] *= before[:, :-1]
-            slopes[:, :-1] *= after[:, ::-1]
-            self._latest = x.tobytes(), self._weights * before[:, -1], slopes
+            slopes[:, 1:] *= up_to[:, :-1]
+            slopes[:, :-1] *= onward[:, 1:]
+            self._latest = x.tobytes(), self._weights * up_to[:, -1], slopes
         return self._latest[1:]
 
     def _sums(self, terms: Floats) -> Floats:
@@ -137,7 +150,7 @@ class LocalSearch:
         return kept
 
     def _settled(self, end: Floats) -> Floats | None:
-        for _ in range(60):
+        for _ in range(_PROJECTION_STEPS):
             if not 1e-15 < self._distance(end) < np.inf:
                 break
             end = self._toward_slack(end, 0.0)
@@ -153,8 +166,10 @@ class LocalSearch:
     def _augmented_lagrangian(self, x: Floats, budget: Budget) -> Floats:
         function = _Penalized(self)
         box = np.full(len(x), -REACH), np.full(len(x), REACH)
-        for _ in range(15):
-            x = line_search.descend(function, QuasiNewton(), box, x, 1e-11, 400, budget).x
+        for _ in range(_PENALTY_ROUNDS):
+            x = line_search.descend(
+                function, QuasiNewton(), box, x, 1e-11, _STEPS_IN_A_ROUND, budget
+            ).x
             if function.update(x) < 1e-10 or budget.spent:
                 break
         return x
@@ -162,13 +177,16 @@ class LocalSearch:
     def nudged_inside(self, x: Floats) -> Iterator[Floats]:
         """The point, and then points ever further inside the inequalities that it touches."""
         yield x
-        for slack in (1e-12, 1e-9, 1e-6) if not self.is_equality.all() else ():
+        if self.is_equality.all():
+            return
+        for slack in _SLACKS:
             with np.errstate(all="ignore"):
                 inside = self._toward_slack(self._toward_slack(x, slack), slack)
-            yield from [inside] if np.isfinite(inside).all() else []
+            if np.isfinite(inside).all():
+                yield inside
 
     def _toward_slack(self, x: Floats, slack: float) -> Floats:
-        misses = self.values(x) - slack * ~self.is_equality
+        misses = self.values(x) - np.where(self.is_equality, 0.0, slack)
         active = self.is_equality | (misses < 0)
         rows = np.column_stack([self.jacobian(x), misses])[active]
         if not len(rows) or not np.isfinite(rows).all():
@@ -199,7 +217,8 @@ class _Penalized:
         """Move the multipliers, and return how far the constraints are from settling."""
         shifted = self._shifted(x)
         change = float(np.abs(shifted - self._multipliers).max(initial=0.0)) / self._penalty
-        self._penalty *= 10 if change > self._change / 10 else 1
+        if change > self._change / 10:
+            self._penalty *= 10
         self._multipliers, self._change = shifted, change
         return change
 
