@@ -14,6 +14,7 @@ from typing import Any
 from numba.core.caching import FunctionCache, IndexDataCacheFile, _cache_log
 
 SOURCE = Path(__file__).parent
+_SEAL_BYTES = hashlib.sha256().digest_size
 
 
 @functools.cache
@@ -35,7 +36,7 @@ class _SealedFiles(IndexDataCacheFile):
 
     def _load_data(self, name: str) -> Any:
         content = Path(self._data_path(name)).read_bytes()
-        seal, data = content[:32], content[32:]
+        seal, data = content[:_SEAL_BYTES], content[_SEAL_BYTES:]
         if seal != _seal(data):
             return None
         _cache_log("[cache] data loaded from %r", name)

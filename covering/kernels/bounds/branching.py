@@ -49,10 +49,8 @@ class OpenNodes(NamedTuple):
 
 
 def new_nodes(count: int, balls: int, dimension: int) -> Nodes:
-    children, refusals = (
-        np.empty((count, balls), np.int32),
-        np.empty((count, balls, dimension), np.int16),
-    )
+    children = np.empty((count, balls), np.int32)
+    refusals = np.empty((count, balls, dimension), np.int16)
     return Nodes(np.empty((count, dimension)), np.empty(count, np.int64), children, refusals)
 
 
@@ -63,8 +61,8 @@ def new_stack() -> OpenNodes:
 
 @inner
 def _refuse(branch: Branch, depth: int, ball: int, refusal: Ints) -> bool:
-    """Whether the ball cannot take the point. Early points refuse it if they can: a subtree that
-    never uses a point can replace the node that gave it."""
+    """Whether the ball cannot take the point at `depth`; if so, `refusal` lists the points that
+    prevent it. Early ones are preferred: a subtree that never uses a point can replace its node."""
     path, members, size, limit = branch.path, branch.members[ball], branch.sizes[ball], branch.limit
     distances = branch.scratch[0]
     for k in range(len(refusal)):
@@ -88,7 +86,8 @@ def _refuse(branch: Branch, depth: int, ball: int, refusal: Ints) -> bool:
     listed = 0
     for k in range(held):
         if branch.support[k] != depth and listed < len(refusal):
-            refusal[listed], listed = branch.support[k], listed + 1
+            refusal[listed] = branch.support[k]
+            listed += 1
     return True
 
 
@@ -136,14 +135,14 @@ def search(
             return (PAUSED if depth < MAX_DEPTH else TOO_DEEP), count, depth, -1
         if is_plane and opened == balls:
             is_fresh = depth == first or stack.opened[depth - 1] < balls
-            add_farthest_points(
-                branch, depth, -1 if is_fresh else stack.cases[depth - 1], boundary, voronoi
-            )
+            changed = -1 if is_fresh else stack.cases[depth - 1]
+            add_farthest_points(branch, depth, changed, boundary, voronoi)
         chosen = choose(branch, depth, opened)
         if chosen < 0:
             return SURVIVED, count, depth, -1
         node = stack.nodes[depth] = count
-        nodes.depths[node], count = depth, count + 1
+        nodes.depths[node] = depth
+        count += 1
         for axis in range(branch.path.shape[1]):
             nodes.points[node, axis] = branch.path[depth, axis] = branch.candidates[chosen, axis]
         for earlier in range(depth):
@@ -153,7 +152,8 @@ def search(
             if ball < opened and _refuse(branch, depth, ball, nodes.refusals[node, ball]):
                 children[node, ball] = REFUSED
                 for earlier in nodes.refusals[node, ball]:
-                    used[depth, earlier if earlier >= 0 else MAX_DEPTH] = True
+                    if earlier >= 0:
+                        used[depth, earlier] = True
 
         # Go back up, past each node that is finished or whose point its subtree did not use.
         ball = _next_case(branch, depth, children[node], opened)
@@ -167,9 +167,11 @@ def search(
             for earlier in range(depth):
                 used[depth, earlier] = used[depth + 1, earlier] | (is_needed & used[depth, earlier])
             if is_needed:
-                children[stack.nodes[depth], case], node = node, stack.nodes[depth]
+                children[stack.nodes[depth], case] = node
+                node = stack.nodes[depth]
                 ball = _next_case(branch, depth, children[node], stack.opened[depth])
-        stack.cases[depth], stack.opened[depth + 1] = ball, max(stack.opened[depth], ball + 1)
+        stack.cases[depth] = ball
+        stack.opened[depth + 1] = max(stack.opened[depth], ball + 1)
         give(branch, depth, ball)
         depth += 1
 
@@ -183,7 +185,8 @@ def in_preorder(nodes: Nodes, root: int, order: Ints, members: Ints) -> int:
     """
     balls = nodes.children.shape[1]
     places, waiting = np.empty(MAX_DEPTH + 1, np.int64), np.empty(MAX_DEPTH * balls + 1, np.int64)
-    waiting[0], top, count = root, 1, 0
+    waiting[0] = root
+    top, count = 1, 0
     while top:
         top -= 1
         node = waiting[top]
@@ -191,7 +194,8 @@ def in_preorder(nodes: Nodes, root: int, order: Ints, members: Ints) -> int:
         for ball in range(balls - 1, -1, -1):
             child = nodes.children[node, ball]
             if child >= 0:
-                waiting[top], top = child, top + 1
+                waiting[top] = child
+                top += 1
             for k in range(members.shape[2] if count < len(order) else 0):
                 depth = nodes.refusals[node, ball, k]
                 members[count, ball, k] = places[depth] if child == REFUSED and depth >= 0 else -1

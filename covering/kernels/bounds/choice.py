@@ -13,8 +13,8 @@ import numpy as np
 from covering.arrays import Floats, Ints
 from covering.kernels.bounds.enclosing import about_triangle, enclose, squared_distance
 from covering.kernels.geometry.constraints import Constraints
-from covering.kernels.geometry.delaunay import COLUMNS, enclosed, triangulate
-from covering.kernels.geometry.plane import boundary_points, voronoi_vertices
+from covering.kernels.geometry.delaunay import enclosed, new_mesh, triangulate
+from covering.kernels.geometry.plane import boundary_points, new_links, voronoi_vertices
 from covering.kernels.jit import inner
 
 MAX_DEPTH = 400
@@ -37,7 +37,7 @@ class Boundary(NamedTuple):
 
 
 class Strategy(NamedTuple):
-    """Tastes in points. They change a tree's size tenfold, and no one of them suits all regions."""
+    """Which points to prefer. That changes a tree's size tenfold, and none suits all regions."""
 
     pole: Floats
     """A new ball's first point is far from here,"""
@@ -113,18 +113,13 @@ def new_branch(pool: Floats, balls: int, limit: float, strategy: Strategy) -> Br
 
 def new_voronoi(kept: Floats, balls: int, arcs: int) -> Voronoi:
     count = len(kept) + balls
-    # The free centres stay within the unit disk, and so within these corners.
-    xy = enclosed(
-        np.vstack([kept if arcs else np.zeros((len(kept), 2)), np.full((balls + 1, 2), 2.0)])
-    )
+    # The free centres stay within the unit disk, and so within corners that enclose (2, 2).
+    placeholders = np.full((balls + 1, 2), 2.0)
+    xy = enclosed(np.vstack([kept if arcs else np.zeros((len(kept), 2)), placeholders]))
     xy = np.delete(xy, count, axis=0)
-    rows = 8 * count + arcs + 16
-    mesh, links = (
-        np.zeros((2 * count + 3, COLUMNS), np.int64),
-        np.empty((7 * count + 6, 2), np.int64),
-    )
+    rows, order = 8 * count + arcs + 16, np.arange(count)
     found, owners = np.empty((rows, 6)), np.empty((rows, 3), np.int64)
-    return Voronoi(len(kept), xy, np.arange(count), mesh, links, found, owners)
+    return Voronoi(len(kept), xy, order, new_mesh(count), new_links(count), found, owners)
 
 
 @inner
@@ -150,20 +145,23 @@ def give(branch: Branch, depth: int, ball: int) -> None:
     size, old, count = branch.sizes[ball], branch.rows[ball], branch.counts[depth]
     members, fitting, scratch = branch.members[ball], branch.fitting, branch.scratch
     needs, costs, totals = branch.needs, branch.costs, branch.totals
-    members[size], branch.sizes[ball], branch.rows[ball] = depth, size + 1, depth
+    members[size] = branch.rows[ball] = depth
+    branch.sizes[ball] = size + 1
     square, _ = enclose(path, members, size + 1, branch.center, branch.support, branch.work)
-    branch.squares[depth], branch.counts[depth + 1], fits = square, count, 0
+    branch.squares[depth], branch.counts[depth + 1] = square, count
     for j in range(count):
         costs[depth, j], needs[depth, j] = 0.0, math.inf
         totals[depth + 1, j] = totals[depth, j] - (costs[old, j] if size else 0.0)
-    for j in range(count):
+    fits = 0
+    for j in range(count):  # List the candidates that the ball could still take, without a branch.
         fitting[fits] = j
         fits += size == 0 or needs[old, j] <= limit
 
     # The rows of scratch: the coordinates, the need, and two squared distances.
     need, to_new, to_other = scratch[n], scratch[n + 1], scratch[n + 2]
     for k in range(fits):
-        need[k], to_new[k] = needs[old, fitting[k]] if size else 0.0, 0.0
+        need[k] = needs[old, fitting[k]] if size else 0.0
+        to_new[k] = 0.0
     for axis in range(n):
         branch.centers[depth, axis] = branch.center[0, axis]
         for k in range(fits):
@@ -199,22 +197,16 @@ def add_farthest_points(
     branch: Branch, depth: int, changed: int, boundary: Boundary, voronoi: Voronoi
 ) -> None:
     """Add the uncovered corners of the Voronoi cell of the ball `changed`; of all for -1."""
-    xy, mesh, found, owners, kept = (
-        voronoi.xy,
-        voronoi.mesh,
-        voronoi.found,
-        voronoi.owners,
-        voronoi.kept,
-    )
+    kept, xy, order, mesh, links, found, owners = voronoi
     path, candidates, limit, members = branch.path, branch.candidates, branch.limit, branch.members
     balls, floor, distances = len(branch.sizes) - 1, math.sqrt(limit), branch.scratch[0]
     for ball in range(balls):
         for axis in range(2):
             xy[kept + ball, axis] = branch.centers[branch.rows[ball], axis]
-    triangles = triangulate(xy, voronoi.order, mesh, 0)
+    triangles = triangulate(xy, order, mesh, 0)
     table, boxes, slabs, edges, arcs = boundary
     count = voronoi_vertices(xy, mesh, triangles, floor, table, boxes, slabs, edges, found, owners)
-    count = boundary_points(xy, mesh, triangles, floor, arcs, voronoi.links, found, owners, count)
+    count = boundary_points(xy, mesh, triangles, floor, arcs, links, found, owners, count)
     for row in range(count):
         is_new, j = changed < 0, branch.counts[depth]
         for k in range(3):
@@ -222,13 +214,12 @@ def add_farthest_points(
         if not is_new or j == len(candidates):
             continue
         candidates[j, 0], candidates[j, 1] = found[row, 0], found[row, 1]
-        branch.counts[depth], total = j + 1, 0.0
+        branch.counts[depth] = j + 1
+        total = 0.0
         for ball in range(balls):
             last = branch.rows[ball]
-            square, distance = (
-                branch.squares[last],
-                squared_distance(candidates, j, branch.centers, last),
-            )
+            square = branch.squares[last]
+            distance = squared_distance(candidates, j, branch.centers, last)
             need = _moved_need(distance, square)
             for a in range(branch.sizes[ball] if need <= limit else 0):
                 distances[a] = squared_distance(candidates, j, path, members[ball, a])
@@ -236,7 +227,8 @@ def add_farthest_points(
                     side = squared_distance(path, members[ball, a], path, members[ball, b])
                     need = max(need, about_triangle(distances[a], distances[b], side))
             cost = _cost(need, distance, square, limit)
-            branch.needs[last, j], branch.costs[last, j], total = need, cost, total + cost
+            branch.needs[last, j], branch.costs[last, j] = need, cost
+            total += cost
         branch.totals[depth, j] = total
 
 
@@ -258,15 +250,14 @@ def choose(branch: Branch, depth: int, opened: int) -> int:
             continue
         if is_free and opened == len(branch.sizes) - 1:
             return j
-        square, apart = 0.0, math.inf if opened else 0.0
+        square = 0.0  # Of the distance from the pole, or else from the region's middle.
         for axis in range(candidates.shape[1]):
-            square += (candidates[j, axis] - is_free * strategy.pole[axis]) ** 2
+            square += (candidates[j, axis] - (strategy.pole[axis] if is_free else 0.0)) ** 2
         merit = strategy.outwards * math.sqrt(square) - totals[j]
         if is_free:
-            for ball in range(opened):
-                apart = min(
-                    apart, squared_distance(candidates, j, branch.centers, branch.rows[ball])
-                )
+            apart = math.inf if opened else 0.0
+            for row in branch.rows[:opened]:
+                apart = min(apart, squared_distance(candidates, j, branch.centers, row))
             merit = math.sqrt(square) + strategy.spread * math.sqrt(apart)
         if merit > highest:
             best, highest = j, merit

@@ -78,7 +78,8 @@ def enclose(
                 farthest, most = members[k], distance
         if farthest < 0 or size > n + 1:
             break
-        support[size], work[weights, size], size = farthest, 0.0, size + 1
+        support[size], work[weights, size] = farthest, 0.0
+        size += 1
         for _ in range(n + 2):
             _circumcenter_weights(points, support, size, work)
             step, leaving = 1.0, -1

@@ -13,33 +13,23 @@ equations as q_k ∘ B_kᵀ t_k, and F as ½ |B_k (q_k ∘ λ)|².
 import numpy as np
 
 from covering.arrays import Floats
-from covering.kernels.conic.barrier_state import Blocks, Center, Workspace, block_changes
+from covering.kernels.conic import lapack
+from covering.kernels.conic.barrier_state import Blocks, Center, Scratch, block_changes
 from covering.kernels.conic.barrier_step import newton_step
-from covering.kernels.conic.lapack import (
-    LEFT,
-    LOWER,
-    PLAIN,
-    RIGHT,
-    TRANSPOSED,
-    UPPER,
-    dpotrf,
-    dsyevd,
-    dsymm,
-    dsyrk,
-    dtrsm,
-    ptr,
-    ref,
-)
+from covering.kernels.conic.lapack import LEFT, LOWER, PLAIN, RIGHT, TRANSPOSED, UPPER, ptr, ref
 from covering.kernels.jit import inner, kernel
 
 CENTERED, INFEASIBLE, UNFINISHED, SINGULAR = range(4)
 
-_APPROACH = 0.45
+_SEARCH_ABOVE = 0.6
+"""After a larger decrement, the step's length comes from a line search."""
+_APPROACH, _FULL_APPROACH = 0.45, 0.9
+"""The share of the way to the boundary that a searched step may go, and a whole one that failed."""
 
 
 @kernel
 def find_center(
-    blocks: Blocks, at: Center, space: Workspace, tolerance: float, floor: float, max_steps: int
+    blocks: Blocks, at: Center, space: Scratch, tolerance: float, floor: float, max_steps: int
 ) -> tuple[int, float, float, int]:
     """Newton steps from `at.dual` until the decrement is below `tolerance`.
 
@@ -53,7 +43,7 @@ def find_center(
         at.step[i], at.dual[i] = at.dual[i], 0.0
     value, decrement = 0.0, 0.0
     for steps in range(max_steps):
-        value += _move(blocks, at, space, decrement > 0.6)
+        value += _move(blocks, at, space, decrement > _SEARCH_ABOVE)
         if not value >= floor:
             return INFEASIBLE, value, decrement, steps
         # A solution has ⟨S − I, X⟩ = 0, which S ≻ I rules out.
@@ -68,7 +58,7 @@ def find_center(
 
 
 @kernel
-def find_roots(blocks: Blocks, at: Center, space: Workspace, roots: Floats) -> None:
+def find_roots(blocks: Blocks, at: Center, space: Scratch, roots: Floats) -> None:
     """The solution X = S⁻¹ − S⁻¹ ΔS S⁻¹, which meets the equations exactly, as the rows R_k B_k.
 
     X_k = R_kᵀ R_k with R_k lower triangular. A free block gets its terms t_i B_i.
@@ -85,7 +75,7 @@ def find_roots(blocks: Blocks, at: Center, space: Workspace, roots: Floats) -> N
                 continue
             # Cholesky's method on I − M_k, from the last row up.
             for j in range(i, -1, -1):
-                entry = (i == j) - change[i * n + j]
+                entry = (1.0 if i == j else 0.0) - change[i * n + j]
                 for below in range(i + 1, n):
                     entry -= root[below * n + i] * root[below * n + j]
                 root[i * n + j] = np.sqrt(entry) if i == j else entry / root[i * n + i]
@@ -94,9 +84,10 @@ def find_roots(blocks: Blocks, at: Center, space: Workspace, roots: Floats) -> N
 
 
 @inner
-def _move(blocks: Blocks, at: Center, space: Workspace, search: bool) -> float:
+def _move(blocks: Blocks, at: Center, space: Scratch, search: bool) -> float:
     """Take the whole step if it is safe, or else the best part of it. Return the change of F."""
-    points, slope, curvature = at.dual.size, 0.0, 0.0
+    points = at.dual.size
+    slope = curvature = 0.0
     block_changes(blocks, at, at.step, space.rows, space.changes)
     for k in range(blocks.free.size):
         if blocks.free[k]:
@@ -106,7 +97,8 @@ def _move(blocks: Blocks, at: Center, space: Workspace, search: bool) -> float:
                 slope -= change * at.free_values[row]
     length = 1.0
     if search or not np.isfinite(_factor(blocks, at, space, length, 0)):
-        length = _best_length(blocks, space, slope, curvature, _APPROACH if search else 0.9)
+        approach = _APPROACH if search else _FULL_APPROACH
+        length = _best_length(blocks, space, slope, curvature, approach)
     for i in range(points):
         at.dual[i] += length * at.step[i]
     for k in range(blocks.free.size):
@@ -118,7 +110,7 @@ def _move(blocks: Blocks, at: Center, space: Workspace, search: bool) -> float:
 
 
 @inner
-def _factor(blocks: Blocks, at: Center, space: Workspace, length: float, columns: int) -> float:
+def _factor(blocks: Blocks, at: Center, space: Scratch, length: float, columns: int) -> float:
     """−Σ log det(I + length M_k), M_k = V_k ΔS_k V_kᵀ; and update that many columns of each V_k."""
     total = 0.0
     for k in range(blocks.free.size):
@@ -129,22 +121,22 @@ def _factor(blocks: Blocks, at: Center, space: Workspace, length: float, columns
             space.small[i] = length * space.changes[blocks.offsets[k] + i]
         for i in range(n):
             space.small[i * n + i] += 1.0
-        dpotrf(ref(LOWER), ref(n), ptr(space.small), ref(n), ptr(space.info))
+        lapack.dpotrf(ref(LOWER), ref(n), ptr(space.small), ref(n), ptr(space.info))
         if space.info[0]:
             return np.nan
         for i in range(n):
             total -= 2 * np.log(space.small[i * n + i])
         if columns:
             # fmt: off
-            dtrsm(ref(RIGHT), ref(LOWER), ref(TRANSPOSED), ref(PLAIN), ref(columns), ref(n),
-                  ref(1.0), ptr(space.small), ref(n), ptr(at.scaled[first]), ref(columns))
+            lapack.dtrsm(ref(RIGHT), ref(LOWER), ref(TRANSPOSED), ref(PLAIN), ref(columns), ref(n),
+                         ref(1.0), ptr(space.small), ref(n), ptr(at.scaled[first]), ref(columns))
             # fmt: on
     return total
 
 
 @inner
 def _best_length(
-    blocks: Blocks, space: Workspace, slope: float, curvature: float, approach: float
+    blocks: Blocks, space: Scratch, slope: float, curvature: float, approach: float
 ) -> float:
     """Minimise F along the step, by bisection on its derivative in the eigenvalues of the M_k."""
     count, high = 0, 30.0
@@ -155,9 +147,9 @@ def _best_length(
         for i in range(n * n):
             space.small[i] = space.changes[blocks.offsets[k] + i]
         # fmt: off
-        dsyevd(ref(PLAIN), ref(LOWER), ref(n), ptr(space.small), ref(n),
-               ptr(space.eigenvalues[count:]), ptr(space.work), ref(space.work.size),
-               ptr(space.info[1:]), ref(1), ptr(space.info))
+        lapack.dsyevd(ref(PLAIN), ref(LOWER), ref(n), ptr(space.small), ref(n),
+                      ptr(space.eigenvalues[count:]), ptr(space.work), ref(space.work.size),
+                      ptr(space.info[1:]), ref(1), ptr(space.info))
         # fmt: on
         if space.eigenvalues[count] < 0:
             # Closer to the boundary, the next steps would crawl along it.
@@ -174,7 +166,7 @@ def _best_length(
 
 
 @inner
-def _assemble(blocks: Blocks, at: Center, space: Workspace) -> float:
+def _assemble(blocks: Blocks, at: Center, space: Scratch) -> float:
     """The Hessian, minus the gradient in `step`, and the responses. Return the largest tr X_k."""
     points, largest = at.dual.size, 0.0
     for i in range(points):
@@ -185,8 +177,8 @@ def _assemble(blocks: Blocks, at: Center, space: Workspace) -> float:
         first, n = blocks.starts[k], blocks.starts[k + 1] - blocks.starts[k]
         q, square = at.generators[k], space.square
         # fmt: off
-        dsyrk(ref(UPPER), ref(PLAIN), ref(points), ref(n), ref(1.0), ptr(at.scaled[first]),
-              ref(points), ref(0.0), ptr(square), ref(points))
+        lapack.dsyrk(ref(UPPER), ref(PLAIN), ref(points), ref(n), ref(1.0), ptr(at.scaled[first]),
+                     ref(points), ref(0.0), ptr(square), ref(points))
         # fmt: on
         size = 0.0
         for i in range(points):
@@ -210,7 +202,8 @@ def _assemble(blocks: Blocks, at: Center, space: Workspace) -> float:
                 for i in range(points):
                     space.rows[probe, i] = at.probes[first + probe, i] * at.dual[i]
             # fmt: off
-            dsymm(ref(LEFT), ref(UPPER), ref(points), ref(n), ref(1.0), ptr(square), ref(points),
-                  ptr(space.rows), ref(points), ref(0.0), ptr(at.responses[first]), ref(points))
+            lapack.dsymm(ref(LEFT), ref(UPPER), ref(points), ref(n), ref(1.0), ptr(square),
+                         ref(points), ptr(space.rows), ref(points), ref(0.0),
+                         ptr(at.responses[first]), ref(points))
             # fmt: on
     return largest

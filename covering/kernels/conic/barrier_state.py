@@ -5,13 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covering.arrays import Bools, Floats, Ints
-from covering.kernels.conic.lapack import (
-    PLAIN,
-    TRANSPOSED,
-    dgemm,
-    ptr,
-    ref,
-)
+from covering.kernels.conic.lapack import PLAIN, TRANSPOSED, dgemm, ptr, ref
 from covering.kernels.jit import inner
 
 
@@ -49,7 +43,7 @@ class Center(NamedTuple):
     order: Ints
 
 
-class Workspace(NamedTuple):
+class Scratch(NamedTuple):
     square: Floats
     hessian: Floats
     rows: Floats
@@ -60,18 +54,18 @@ class Workspace(NamedTuple):
     info: Ints
 
 
-def workspace(blocks: Blocks) -> Workspace:
-    (total, points), orders = blocks.basis.shape, np.diff(blocks.starts)
-    order = int(orders[~blocks.free].max())
-    return Workspace(
-        np.zeros((points + 1, points)),
-        np.zeros((points, points)),
-        np.zeros((max(order, np.diff(blocks.probe_starts).max()), points)),
-        np.zeros(blocks.offsets[-1]),
-        np.zeros(order * order),
-        np.zeros(total),
-        np.zeros(40 * order),
-        np.zeros(2, dtype=np.int32),
+def new_scratch(blocks: Blocks) -> Scratch:
+    total, points = blocks.basis.shape
+    order = int(np.diff(blocks.starts)[~blocks.free].max())
+    return Scratch(
+        square=np.zeros((points + 1, points)),
+        hessian=np.zeros((points, points)),
+        rows=np.zeros((max(order, np.diff(blocks.probe_starts).max()), points)),
+        changes=np.zeros(blocks.offsets[-1]),
+        small=np.zeros(order * order),
+        eigenvalues=np.zeros(total),
+        work=np.zeros(40 * order),
+        info=np.zeros(2, dtype=np.int32),
     )
 
 
@@ -81,9 +75,11 @@ def block_changes(blocks: Blocks, at: Center, direction: Floats, rows: Floats, o
     points = direction.size
     for k in range(blocks.free.size):
         first, n = blocks.starts[k], blocks.starts[k + 1] - blocks.starts[k]
-        width, q = 1 if blocks.free[k] else n, at.generators[k]
+        q = at.generators[k]
+        width = 1 if blocks.free[k] else n
         for row in range(width):
-            source, target = q if blocks.free[k] else at.scaled[first + row], rows[row]
+            source = q if blocks.free[k] else at.scaled[first + row]
+            target = rows[row]
             for i in range(points):
                 target[i] = source[i] * direction[i]
             if not blocks.free[k]:

@@ -2,29 +2,21 @@
 
 import numpy as np
 
-from covering.kernels.conic.barrier_state import Blocks, Center, Workspace, block_changes
-from covering.kernels.conic.lapack import (
-    LEFT,
-    PLAIN,
-    UPPER,
-    dpotrf,
-    dpotrs,
-    dpstrf,
-    dtrsm,
-    ptr,
-    ref,
-)
+from covering.kernels.conic import lapack
+from covering.kernels.conic.barrier_state import Blocks, Center, Scratch, block_changes
+from covering.kernels.conic.lapack import LEFT, PLAIN, UPPER, ptr, ref
 from covering.kernels.jit import inner
 
 _SMALL_PIVOT = 1e-10
+"""Of the Hessian with a unit diagonal. A smaller pivot has lost too many digits to rounding."""
 
 
 @inner
-def newton_step(blocks: Blocks, at: Center, space: Workspace) -> float:
+def newton_step(blocks: Blocks, at: Center, space: Scratch) -> float:
     """Turn `step` into the Newton step and return its decrement, or NaN."""
     points = at.dual.size
     _copy_hessian(at, space)
-    dpotrf(ref(UPPER), ref(points), ptr(at.cholesky), ref(points), ptr(space.info))
+    lapack.dpotrf(ref(UPPER), ref(points), ptr(at.cholesky), ref(points), ptr(space.info))
     smallest = 0.0 if space.info[0] else 1.0
     for i in range(points):
         smallest = min(smallest, at.cholesky[i, i] ** 2)
@@ -34,8 +26,8 @@ def newton_step(blocks: Blocks, at: Center, space: Workspace) -> float:
     for i in range(points):
         solution[i] = at.step[at.order[i]] * at.balance[at.order[i]]
     # fmt: off
-    dpotrs(ref(UPPER), ref(points), ref(1), ptr(at.cholesky), ref(points), ptr(solution),
-           ref(points), ptr(space.info))
+    lapack.dpotrs(ref(UPPER), ref(points), ref(1), ptr(at.cholesky), ref(points), ptr(solution),
+                  ref(points), ptr(space.info))
     # fmt: on
     square = 0.0
     for i in range(points):
@@ -46,7 +38,7 @@ def newton_step(blocks: Blocks, at: Center, space: Workspace) -> float:
 
 
 @inner
-def _copy_hessian(at: Center, space: Workspace) -> None:
+def _copy_hessian(at: Center, space: Scratch) -> None:
     for i in range(at.dual.size):
         at.order[i], at.balance[i] = i, 1 / np.sqrt(space.hessian[i, i] + 1e-200)
         for j in range(i + 1):
@@ -54,7 +46,7 @@ def _copy_hessian(at: Center, space: Workspace) -> None:
 
 
 @inner
-def _factor_accurately(blocks: Blocks, at: Center, space: Workspace) -> bool:
+def _factor_accurately(blocks: Blocks, at: Center, space: Scratch) -> bool:
     """Pivoted Cholesky, whose last pivots come from the M_k and not from the Hessian.
 
     Near the boundary a few eigenvalues fall like μ² and drown in the Hessian's rounding errors.
@@ -62,13 +54,13 @@ def _factor_accurately(blocks: Blocks, at: Center, space: Workspace) -> bool:
     """
     points, factor = at.dual.size, at.cholesky
     _copy_hessian(at, space)
-    # The smaller the least eigenvalue, about 1/λ², the wider the berth that the rest must give it.
+    # The least eigenvalue is about 1/λ². The smaller it is, the larger the pivots that are redone.
     threshold = _SMALL_PIVOT
     for i in range(points):
         threshold = max(threshold, min(1e-6, 1e-28 * at.dual[i] ** 2))
     # fmt: off
-    dpstrf(ref(UPPER), ref(points), ptr(factor), ref(points), ptr(at.order), ptr(space.info[1:]),
-           ref(threshold), ptr(space.square), ptr(space.info))
+    lapack.dpstrf(ref(UPPER), ref(points), ptr(factor), ref(points), ptr(at.order),
+                  ptr(space.info[1:]), ref(threshold), ptr(space.square), ptr(space.info))
     # fmt: on
     for i in range(points):
         at.order[i] -= 1
@@ -80,10 +72,11 @@ def _factor_accurately(blocks: Blocks, at: Center, space: Workspace) -> bool:
     directions, direction = space.hessian, space.square[0]
     for a in range(rest):
         for i in range(points):
-            directions[a, i] = -factor[rank + a, i] if i < rank else 1.0 * (i == rank + a)
+            directions[a, i] = -factor[rank + a, i] if i < rank else 0.0
+        directions[a, rank + a] = 1.0
     # fmt: off
-    dtrsm(ref(LEFT), ref(UPPER), ref(PLAIN), ref(PLAIN), ref(rank), ref(rest), ref(1.0),
-          ptr(factor), ref(points), ptr(directions), ref(points))
+    lapack.dtrsm(ref(LEFT), ref(UPPER), ref(PLAIN), ref(PLAIN), ref(rank), ref(rest), ref(1.0),
+                 ptr(factor), ref(points), ptr(directions), ref(points))
     # fmt: on
     changes = np.zeros((rest, space.changes.size))
     for a in range(rest):
@@ -95,6 +88,7 @@ def _factor_accurately(blocks: Blocks, at: Center, space: Workspace) -> bool:
             for i in range(changes.shape[1]):
                 total += changes[a, i] * changes[b, i]
             # The shift stands in for the pivots of dependent equations.
-            factor[rank + a, rank + b] = total * (1 + 1e-14 * (a == b)) + 1e-25 * (a == b)
-    dpotrf(ref(UPPER), ref(rest), ptr(factor[rank, rank:]), ref(points), ptr(space.info))
+            identity = 1.0 if a == b else 0.0
+            factor[rank + a, rank + b] = total * (1 + 1e-14 * identity) + 1e-25 * identity
+    lapack.dpotrf(ref(UPPER), ref(rest), ptr(factor[rank, rank:]), ref(points), ptr(space.info))
     return space.info[0] == 0

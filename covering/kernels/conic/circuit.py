@@ -129,7 +129,9 @@ def transform_blocks(
     """Replace each packed block X by R X R. The map is its own adjoint."""
     matrix, half = space.matrix, space.vectors
     offset = 0
-    for k in range(len(orders) if len(roots) else 0):
+    if not len(roots):
+        return
+    for k in range(len(orders)):
         start, n = starts[k], orders[k]
         unpack_block(packed, start, n, 1.0, matrix)
         dgemm(

@@ -34,7 +34,8 @@ def differentiate(
 ) -> None:
     """Add the sums to `values` and their derivatives to `slopes`. Unless `weights` is empty, add
     the Hessian of ⟨weights, sums⟩ to `curvature`."""
-    (count, width), size = table.parameters.shape, table.coefficients.shape[1]
+    count, width = table.parameters.shape
+    size = table.coefficients.shape[1]
     # jets[f, 0] is a factor, and jets[f, 1 + a] its derivative along its parameter a.
     jets, others = np.zeros((count, width + 1, size)), np.zeros(size)
     none: Any = np.int64(-1)  # For the literal, each callee would be compiled again.
@@ -89,8 +90,10 @@ def _monomial(table: Products, theta: Floats, f: int, t: int, first: int, second
     value = 1.0
     for a in range(table.exponents.shape[1]):
         power = table.exponents[t, a]
-        for _ in range((a == first) + (a == second)):
-            value, power = value * power, power - 1
+        for along in (first, second):
+            if a == along:
+                value *= power
+                power -= 1
         for _ in range(power):
             value *= theta[table.parameters[f, a]]
     return value

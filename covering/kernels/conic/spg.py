@@ -33,6 +33,7 @@ _SHORTEST, _LONGEST = 1e-30, 1e30
 _SUFFICIENT_DECREASE = 1e-4
 _ROUNDING = 2.0**-51
 _MEASURE_EVERY = 64
+"""Steps between two measurements of stationarity, each of which costs a projection."""
 
 _CONTROL = np.dtype(
     [(name, np.int64) for name in ("stage", "steps", "pause_at")]
@@ -61,9 +62,8 @@ def initial_state(x: Floats, tolerance: float, memory: int) -> SpgState:
     start = np.array(x, dtype=np.float64)
     gradient, trial_gradient, direction = (np.zeros_like(start) for _ in range(3))
     recent_values = np.full(memory, -math.inf)
-    return SpgState(
-        start, gradient, start.copy(), trial_gradient, direction, recent_values, control
-    )
+    trial = start.copy()
+    return SpgState(start, gradient, trial, trial_gradient, direction, recent_values, control)
 
 
 @kernel

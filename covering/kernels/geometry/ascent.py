@@ -15,14 +15,15 @@ def _add_walls(
     centers: Floats, neighbors: Ints, owner: int, x: Floats, rows: Floats, names: Ints, count: int
 ) -> int:
     """Append the walls of the owner's Voronoi cell that come near x. Returns the new count."""
-    n, reach, last = len(x), 0.0, 0.0
-    listed = neighbors.shape[1]
+    n, listed = len(x), neighbors.shape[1]
+    reach = last = 0.0  # Squared gaps from the owner: of the centres that count, and of the list.
     for axis in range(n):
         reach += 6.0 * (x[axis] - centers[owner, axis]) ** 2
         last += (centers[neighbors[owner, listed - 1], axis] - centers[owner, axis]) ** 2
     use_list = last > reach
     for k in range(listed if use_list else len(centers)):
-        other, gap, room = neighbors[owner, k] if use_list else k, 0.0, 0.0
+        other = neighbors[owner, k] if use_list else k
+        gap = room = 0.0
         for axis in range(n):
             along = rows[count, axis] = centers[other, axis] - centers[owner, axis]
             gap += along**2
@@ -30,9 +31,10 @@ def _add_walls(
         if gap > reach and use_list:
             break
         if 0 < gap <= reach:
-            rows[count, n], names[count], gap = room, other, 1 / math.sqrt(gap)
+            rows[count, n], names[count] = room, other
+            to_unit = 1 / math.sqrt(gap)
             for axis in range(n + 1):
-                rows[count, axis] *= gap
+                rows[count, axis] *= to_unit
             count += 1
     return count
 
@@ -63,7 +65,8 @@ def climb(
     names, active = np.empty(len(rows), np.int64), np.empty(n + 1, np.int64)
     work, x, move = np.empty((2 * n + 4, n + 1)), np.empty(n), np.empty(n)
     for k in range(len(points)):
-        owner, push, promised, distance = owners[k, 0], 0.0, 0.0, 0.0
+        owner = owners[k, 0]
+        push = promised = distance = 0.0
         taken = tries = switches = 0
         is_placed = is_restoring = False
         for axis in range(n):
@@ -81,7 +84,8 @@ def climb(
             held = project(rows, count, move, active, work) if own >= 0 else -1
 
             if not is_restoring and held < 0 and taken < steps:
-                push, taken = push / 30, taken + steps // 8  # Rounding grows with the push.
+                push = push / 30  # The projection failed by rounding, which grows with the push.
+                taken += steps // 8
                 continue
             if not is_restoring:
                 promised = 0.0
@@ -106,12 +110,14 @@ def climb(
                     if weights[k, 0] > -1e-6 or switches > 2 * n or taken > steps:
                         break
                     # The distance keeps growing in a neighbouring cell.
-                    owner, switches, is_restoring = owners[k, heaviest], switches + 1, False
+                    owner, is_restoring = owners[k, heaviest], False
+                    switches += 1
                     for axis in range(n):
                         x[axis] = points[k, axis]
                 continue
 
-            if held < 0 <= own and not is_placed:  # The rows contradict: follow the worst alone.
+            can_approach = own >= 0 and not is_placed
+            if held < 0 and can_approach:  # The rows contradict: follow the worst alone.
                 worst = 0
                 for row in range(count):
                     worst = row if rows[row, n] < rows[worst, n] else worst
@@ -123,7 +129,7 @@ def climb(
                 length = max(length, abs(move[axis]))
             tries += 1
             has_arrived = held >= 0 and length < 1e-14 * size
-            if not has_arrived and tries < patience and (held >= 0 or (own >= 0 and not is_placed)):
+            if not has_arrived and tries < patience and (held >= 0 or can_approach):
                 continue
 
             reached = gain = 0.0

@@ -42,7 +42,8 @@ def voronoi_parts(
         if count == len(parts):
             return -1
         parts[count, OWNER], seen[start] = start, polygon
-        row, count = count, count + 1
+        row = count
+        count += 1
         while row < count:
             owner, size, now = parts[row, OWNER], corners, 0
             for k in range(corners):
@@ -51,10 +52,8 @@ def voronoi_parts(
                 ring[0, k, 2] = -1
             for link in range(firsts[owner], firsts[owner + 1]):
                 other, kept = neighbors[link], 0
-                nx, ny = (
-                    centers[other, 0] - centers[owner, 0],
-                    centers[other, 1] - centers[owner, 1],
-                )
+                nx = centers[other, 0] - centers[owner, 0]
+                ny = centers[other, 1] - centers[owner, 1]
                 gap = math.sqrt(nx * nx + ny * ny)
                 offset = gap * gap / 2 + 4 * error * (gap + radius)
                 for k in range(size):
@@ -79,15 +78,14 @@ def voronoi_parts(
                 other = int(ring[now, k, 2])
                 if other >= 0:
                     is_covered &= column < COLUMNS - 1
-                    parts[row, column], column = other, min(column + 1, COLUMNS - 1)
+                    parts[row, column] = other
+                    column = min(column + 1, COLUMNS - 1)
                 if other >= 0 and seen[other] != polygon:
                     if count == len(parts):
                         return -1
-                    parts[count, OWNER], seen[other], count = other, polygon, count + 1
-            parts[row, POLYGON], parts[row, IS_COVERED], parts[row, column] = (
-                polygon,
-                is_covered,
-                -1,
-            )
+                    parts[count, OWNER], seen[other] = other, polygon
+                    count += 1
+            parts[row, POLYGON], parts[row, IS_COVERED] = polygon, is_covered
+            parts[row, column] = -1
             row += 1
     return count

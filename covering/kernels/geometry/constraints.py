@@ -12,6 +12,9 @@ import numba
 from covering.arrays import Bools, Floats, Ints
 from covering.kernels.jit import kernel
 
+_SPLITTER = 2.0**27 + 1
+"""Veltkamp's factor, which splits a double into two halves whose products are exact."""
+
 
 class Constraints(NamedTuple):
     """Constraint k owns the n + 1 sums from k (n + 1) on: its value, then its derivatives."""
@@ -33,7 +36,7 @@ class Constraints(NamedTuple):
 @numba.njit(fastmath=False)
 def _pair_times(high: float, low: float, factor: float) -> tuple[float, float]:
     product = high * factor
-    a, b = 134217729.0 * high, 134217729.0 * factor
+    a, b = _SPLITTER * high, _SPLITTER * factor
     a, b = a - (a - high), b - (b - factor)
     error = ((a * b - product) + a * (factor - b) + (high - a) * b) + (high - a) * (factor - b)
     return product, error + low * factor
@@ -82,7 +85,7 @@ def linearize(table: Constraints, piece: int, x: Floats, rows: Floats) -> int:
     for k in range(table.first_constraint[piece], table.first_constraint[piece + 1]):
         length = 0.0
         for axis in range(n + 1):
-            index = k * (n + 1) + (axis + 1) % (n + 1)
+            index = k * (n + 1) + (axis + 1) % (n + 1)  # The derivatives first, and the value last.
             rows[count, axis] = polynomial_sum(table, piece, index, x, 1e-9)
             length += rows[count, axis] ** 2 if axis < n else 0.0
         length, value = math.sqrt(length), rows[count, n]

@@ -5,9 +5,15 @@ import numpy as np
 from covering.arrays import Floats, Ints
 from covering.kernels.jit import kernel
 
-# The columns of `mesh`, one row a triangle. ACROSS + k is the triangle opposite corner k.
-CORNER, ACROSS, STACK, STACKED, COLUMNS = 0, 3, 6, 7, 8
+# A row of `mesh` is a triangle's three corners, then these columns. ACROSS + k is the triangle
+# opposite corner k. The column STACK lists the triangles whose edges are still to be checked.
+ACROSS, STACK, STACKED, COLUMNS = 3, 6, 7, 8
 FOLLOWING = (1, 2, 0, 1)
+"""The corner after corner k, without a division."""
+
+
+def new_mesh(points: int) -> Ints:
+    return np.zeros((2 * points + 3, COLUMNS), np.int64)
 
 
 def enclosed(points: Floats) -> Floats:
@@ -18,9 +24,9 @@ def enclosed(points: Floats) -> Floats:
 
 def neighbor_graph(points: Floats) -> tuple[Ints, Ints]:
     """Where each point's Delaunay neighbours begin in the list of them all, and that list."""
-    size = len(points)
-    mesh = np.zeros((2 * size + 3, COLUMNS), np.int64)
-    order = np.append(0, (order := insertion_order(points))[order > 0])  # 0 is never left out.
+    size, order = len(points), insertion_order(points)
+    order = np.append(0, order[order > 0])  # The first point is never left out.
+    mesh = new_mesh(size)
     corners = mesh[: triangulate(enclosed(points), order, mesh, 0), :3]
     tails, heads = corners.ravel(), np.roll(corners, 1, axis=1).ravel()
     is_real = np.maximum(tails, heads) < size
@@ -92,12 +98,8 @@ def triangulate(xy: Floats, order: Ints, mesh: Ints, count: int) -> int:
                 if u < 0 or mesh[u, STACKED]:
                     continue
                 j = 0 if mesh[u, ACROSS] == t else 1 if mesh[u, ACROSS + 1] == t else 2
-                a, b, c, d = (
-                    mesh[t, k],
-                    mesh[t, FOLLOWING[k]],
-                    mesh[t, FOLLOWING[k + 1]],
-                    mesh[u, j],
-                )
+                a, b, c = mesh[t, k], mesh[t, FOLLOWING[k]], mesh[t, FOLLOWING[k + 1]]
+                d = mesh[u, j]
                 ax, ay = xy[a, 0] - xy[d, 0], xy[a, 1] - xy[d, 1]
                 bx, by = xy[b, 0] - xy[d, 0], xy[b, 1] - xy[d, 1]
                 cx, cy = xy[c, 0] - xy[d, 0], xy[c, 1] - xy[d, 1]
@@ -111,14 +113,16 @@ def triangulate(xy: Floats, order: Ints, mesh: Ints, count: int) -> int:
                 _write(mesh, t, a, b, d, bd, u, ab)
                 _write(mesh, u, d, c, a, ca, t, dc)
                 _link(mesh, dc, d, u)
-                mesh[top, STACK], mesh[top + 1, STACK], top = t, u, top + 2
+                mesh[top, STACK], mesh[top + 1, STACK] = t, u
+                top += 2
                 mesh[t, STACKED] = mesh[u, STACKED] = 1
                 break
         if inserted == points:
             return count
 
-        p, inserted = order[inserted], inserted + 1
-        for _ in range(count):
+        p = order[inserted]
+        inserted += 1
+        for _ in range(count):  # Walk to the triangle that holds p.
             before = t
             for k in range(3):
                 if _turn(xy, mesh[t, FOLLOWING[k]], mesh[t, FOLLOWING[k + 1]], p) < 0:
@@ -130,7 +134,8 @@ def triangulate(xy: Floats, order: Ints, mesh: Ints, count: int) -> int:
         for k in range(3):
             is_new &= abs(xy[mesh[t, k], 0] - xy[p, 0]) + abs(xy[mesh[t, k], 1] - xy[p, 1]) > 1e-12
         if is_new:
-            a, b, c, u, v = mesh[t, 0], mesh[t, 1], mesh[t, 2], count, count + 1
+            a, b, c = mesh[t, 0], mesh[t, 1], mesh[t, 2]
+            u, v = count, count + 1
             bc, ca, ab = mesh[t, ACROSS], mesh[t, ACROSS + 1], mesh[t, ACROSS + 2]
             _write(mesh, t, p, b, c, bc, u, v)
             _write(mesh, u, p, c, a, ca, v, t)

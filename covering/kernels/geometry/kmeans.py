@@ -22,7 +22,8 @@ def kmeans_rounds(points: Floats, centers: Floats, powers: Floats, damping: floa
                     square += (points[k, axis] - centers[i, axis]) ** 2
                 if square < least:
                     least, owner = square, i
-            owners[k], squares[k], largest = owner, least, max(largest, least)
+            owners[k], squares[k] = owner, least
+            largest = max(largest, least)
         pulls.fill(0.0)
         negligible = largest * 1e-12 ** (1 / (power + 1e-9))  # Saves most calls of pow.
         for k in range(len(points)):

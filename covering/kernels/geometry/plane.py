@@ -6,6 +6,8 @@ Each becomes a row of `found` (x, y, distance, three weights) and of `owners` (t
 
 import math
 
+import numpy as np
+
 from covering.arrays import Floats, Ints
 from covering.kernels.geometry.constraints import Constraints
 from covering.kernels.geometry.delaunay import FOLLOWING
@@ -15,6 +17,11 @@ from covering.kernels.jit import kernel
 LENGTH, ENDING, IS_FIRST = 6, 7, 8
 # The end of an arc is a candidate never, if the distance peaks there, or always.
 LOOSE, SMOOTH, SHARP = 0, 1, 2
+
+
+def new_links(centers: int) -> Ints:
+    """Room for linked lists of neighbours: a head for each point, and three links a triangle."""
+    return np.empty((7 * centers + 6, 2), np.int64)
 
 
 @kernel
@@ -46,11 +53,11 @@ def voronoi_vertices(
             continue
         x, y, is_inside = xy[a, 0] + ux, xy[a, 1] + uy, False
         for piece in range(len(boxes)):
-            if not (
-                boxes[piece, 0] < x < boxes[piece, 2] and boxes[piece, 1] < y < boxes[piece, 3]
-            ):
+            bottom, density = boxes[piece, 1], boxes[piece, 4]
+            if not (boxes[piece, 0] < x < boxes[piece, 2] and bottom < y < boxes[piece, 3]):
                 continue
-            slab, is_inside = int((y - boxes[piece, 1]) * boxes[piece, 4]), boxes[piece, 4] == 0
+            slab = int((y - bottom) * density)
+            is_inside = density == 0  # No outline. Otherwise each edge to the right flips this.
             for e in range(slabs[piece, slab], slabs[piece, slab + 1]):
                 x0, y0, x1, y1 = edges[e, 0] - x, edges[e, 1] - y, edges[e, 2] - x, edges[e, 3] - y
                 is_inside ^= (y0 > 0) != (y1 > 0) and (x0 * y1 > x1 * y0) == (y1 > 0)
@@ -88,7 +95,7 @@ def boundary_points(
     count: int,
 ) -> int:
     """Walk the boundary from cell to cell, and append to the `count` rows. Returns the new count,
-    which is len(found) if they ran out. `links` is room for the lists of neighbours."""
+    which is len(found) if they ran out. `links` comes from `new_links`."""
     centers, owner, clear = len(xy) - 3, 0, 0.0
     for i in range(centers + 3):
         links[i, 0] = -1
@@ -103,7 +110,8 @@ def boundary_points(
         if clear > 0:  # Too short to reach a wall or the floor.
             continue
         x, y, ax, ay = arcs[arc, 0], arcs[arc, 1], arcs[arc, 2], arcs[arc, 3]
-        bx, by, left, is_lost = arcs[arc, 4], arcs[arc, 5], 1.0, arcs[arc, IS_FIRST] > 0
+        bx, by, left = arcs[arc, 4], arcs[arc, 5], 1.0
+        is_lost = arcs[arc, IS_FIRST] > 0  # A new chain may begin in any cell.
         for _ in range(3 * centers + 3):
             dx, dy = x - xy[owner, 0], y - xy[owner, 1]
             step, other, link, clear = left, -1, links[owner, 0], math.inf
@@ -138,7 +146,7 @@ def boundary_points(
                     is_peak = halving > 0 or (rise < 0 < dx * ax + dy * ay)
                     if is_end or not is_peak:
                         break
-                    low, high = t if rise > 0 else low, high if rise > 0 else t
+                    low, high = (t, high) if rise > 0 else (low, t)
                     t = (low + high) / 2
                 share = 0.0
                 if is_end and other >= 0:
@@ -158,5 +166,6 @@ def boundary_points(
             if other < 0:
                 break
             x, y = x + step * (ax + step * bx), y + step * (ay + step * by)
-            ax, ay, left, owner = ax + 2 * step * bx, ay + 2 * step * by, left - step, other
+            ax, ay = ax + 2 * step * bx, ay + 2 * step * by
+            left, owner = left - step, other
     return count

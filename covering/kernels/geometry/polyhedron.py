@@ -54,7 +54,8 @@ def project(rows: Floats, count: int, point: Floats, active: Ints, work: Floats)
                 for axis in range(n):
                     work[k, axis] /= length + 1e-300
             is_free = held < n and length > 1e-14
-            step, leaving = excess / length**2 if is_free else math.inf, -1
+            step = excess / length**2 if is_free else math.inf
+            leaving = -1
             for k in range(held - 1, -1, -1):
                 share = work[triangle + held, k]
                 for j in range(k + 1, held):

@@ -57,10 +57,9 @@ def excess_energy(
     energy = total = largest = 0.0
     for k in range(len(found)):
         excess = found[k, 2] - level
-        if (
-            excess > 0
-            and (found[k, 0] - disk[0]) ** 2 + (found[k, 1] - disk[1]) ** 2 < disk[2] ** 2
-        ):
+        if not excess > 0:
+            continue
+        if (found[k, 0] - disk[0]) ** 2 + (found[k, 1] - disk[1]) ** 2 < disk[2] ** 2:
             energy, total = energy + excess * excess / 2, total + excess
             largest = max(largest, found[k, 2])
             for slot in range(3):
@@ -87,18 +86,16 @@ def lbfgs_step(
     """
     size, outcome, stored = len(x), REJECTED, int(state[STORED])
     if value <= state[VALUE] + 1e-4 * state[STEP] * state[SLOPE]:
-        outcome, slot, curvature, change = ACCEPTED, stored % MEMORY, 0.0, 0.0
+        outcome, slot = ACCEPTED, stored % MEMORY
+        curvature = change = 0.0
         for i in range(size):
             curvature += (x[i] - vectors[POINT, i]) * (gradient[i] - vectors[GRADIENT, i])
             change += (gradient[i] - vectors[GRADIENT, i]) ** 2
         if state[VALUE] < math.inf:
             state[PACE] += (min(state[VALUE] - value, 100 * tolerance) - state[PACE]) / 3
             if curvature > 0:
-                stored, state[STATE + slot], state[SCALE] = (
-                    stored + 1,
-                    curvature,
-                    curvature / change,
-                )
+                stored += 1
+                state[STATE + slot], state[SCALE] = curvature, curvature / change
                 for i in range(size):
                     vectors[slot, i] = x[i] - vectors[POINT, i]
                     vectors[MEMORY + slot, i] = gradient[i] - vectors[GRADIENT, i]
@@ -108,7 +105,7 @@ def lbfgs_step(
             vectors[POINT, i], vectors[GRADIENT, i] = x[i], gradient[i]
             vectors[DIRECTION, i] = -gradient[i]
         used = min(stored, MEMORY)
-        for k in range(2 * used):
+        for k in range(2 * used):  # The two-loop recursion: back through the memory, then forth.
             is_back = k < used
             slot = (stored - 1 - k if is_back else stored - 2 * used + k) % MEMORY
             read, add = (slot, MEMORY + slot) if is_back else (MEMORY + slot, slot)
@@ -144,6 +141,7 @@ def nearest_centers(found: Floats, owners: Ints, centers: Floats, neighbors: Int
     n, listed = centers.shape[1], neighbors.shape[1]
     for k in range(len(found)):
         first, own, least = owners[k, 0], math.inf, math.inf
+        # The last owner's neighbours, and then all centres unless those have settled it.
         for rank in range(listed + (len(centers) if listed < len(centers) else 0)):
             i = neighbors[first, rank] if rank < listed else rank - listed
             gap = squared = 0.0

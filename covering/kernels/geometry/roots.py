@@ -51,7 +51,8 @@ def sign_changes(polynomials: Floats, row: int, derivatives: Floats, roots: Floa
             derivatives[order, power] = (power + 1) * derivatives[order - 1, power + 1]
     count = 0
     for order in range(degree - 1, -1, -1):
-        roots[count], brackets, count = 1.0, count + 1, 0
+        roots[count] = 1.0  # The roots of the next derivative, and this end, close the brackets.
+        brackets, count = count + 1, 0
         left, at_left = -1.0, horner(derivatives, order, -1.0)
         for bracket in range(brackets):
             right = roots[bracket]
@@ -66,6 +67,7 @@ def sign_changes(polynomials: Floats, row: int, derivatives: Floats, roots: Floa
                     s = s - step if low <= s - step <= high else (low + high) / 2
                     if abs(step) < 1e-9:
                         break
-                roots[count], count = s, count + 1
+                roots[count] = s
+                count += 1
             left, at_left = right, at_right
     return count

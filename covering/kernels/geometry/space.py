@@ -40,7 +40,8 @@ def list_neighbors(centers: Floats, gap: float, neighbors: Ints, counts: Ints) -
         for j in range(len(centers)):
             x, y = centers[j, 0] - centers[i, 0], centers[j, 1] - centers[i, 1]
             squares[j] = x * x + y * y + (centers[j, 2] - centers[i, 2]) ** 2
-        count, farthest, largest, squares[i] = 0, i, 0.0, -1.0
+        squares[i] = -1.0  # So that it comes first.
+        count, farthest, largest = 0, i, 0.0
         for j in range(len(centers)):
             if squares[j] > largest:
                 farthest, largest = j, squares[j]
@@ -97,7 +98,7 @@ def voronoi_edges(
                     c = walls[k, 0], walls[k, 1], walls[k, 2]
                     # The slack keeps every edge of a tie, where rounding could lose them all.
                     slope, room = _dot(c, t), walls[k, 3] * (1 + 1e-13) - _dot(c, p)
-                    if slope * high <= room >= slope * low or k in (second, third):
+                    if (slope * high <= room and slope * low <= room) or k in (second, third):
                         continue
                     if slope > 0:
                         high, upper = room / slope, neighbors[i, k]
@@ -145,22 +146,17 @@ def edge_points(
         for piece in range(len(frames)):
             for axis in range(3):
                 at = own[axis] + p[axis] + middle * t[axis] - frames[piece, axis]
-                line[0, axis], line[1, axis] = (
-                    at * frames[piece, 3],
-                    half * t[axis] * frames[piece, 3],
-                )
+                line[0, axis] = at * frames[piece, 3]
+                line[1, axis] = half * t[axis] * frames[piece, 3]
             first, last = firsts[piece], firsts[piece + 1]
             for g in range(first, last):
-                restrict(
-                    factors, coefficients, first_term[4 * g], first_term[4 * g + 1], line, along, g
-                )
+                start, stop = first_term[4 * g], first_term[4 * g + 1]
+                restrict(factors, coefficients, start, stop, line, along, g)
             for g in range(first, last + 1):  # The last turn is for the edge's own two ends.
                 roots[0], roots[1] = -1.0, 1.0
                 for root in range(sign_changes(along, g, derivatives, roots) if g < last else 2):
-                    s, fourth = (
-                        middle + half * roots[root],
-                        i if g < last else holders[edge, 3 + root],
-                    )
+                    s = middle + half * roots[root]
+                    fourth = i if g < last else holders[edge, 3 + root]
                     counts = fourth >= 0 and _dot(p, p) + s * s >= floor * floor
                     for h in range(first, last if counts else first):
                         holds = not is_equality[h] and horner(along, h, roots[root]) > -1e-14
@@ -185,11 +181,9 @@ def edge_points(
                     b = centers[k, 0] - own[0], centers[k, 1] - own[1], centers[k, 2] - own[2]
                     area = _dot(_cross(a, b), t)
                     wj, wk = _dot(_cross(rest, b), t) / area, _dot(_cross(a, rest), t) / area
-                    share *= g == last
-                    found[count, 3], found[count, 4] = (
-                        math.sqrt(_dot(offset, offset)),
-                        1 - wj - wk - share,
-                    )
+                    share = share if g == last else 0.0  # A surface is no owner, and has no weight.
+                    found[count, 3] = math.sqrt(_dot(offset, offset))
+                    found[count, 4] = 1 - wj - wk - share
                     found[count, 5], found[count, 6], found[count, 7] = wj, wk, share
                     owners[count, 0], owners[count, 1] = i, j
                     owners[count, 2], owners[count, 3] = k, fourth
@@ -199,8 +193,8 @@ def edge_points(
 
 @kernel
 def sharpness(table: Constraints, pieces: Ints, points: Floats) -> Floats:
-    """About the largest curvature of the boundary at each of its points. That is NaN at a
-    singular point, and near an edge or on a curve it is the inverse of five times the distance."""
+    """An estimate of the boundary's largest curvature at each of these points of it. It is NaN
+    at a singular point, and at least 1 / (5 d) at the distance d from an edge or a curve."""
     result, x = np.full(len(points), np.nan), np.empty(3)
     rows = np.empty((2 * len(table.is_equality) + 1, 4))
     moved = np.empty_like(rows)
@@ -216,7 +210,7 @@ def sharpness(table: Constraints, pieces: Ints, points: Floats) -> Floats:
                 result[k] = max(result[k], 0.2 / abs(rows[row, 3]))
         for turn in range(5):  # Three steps along the surface, and one to each side of it.
             for axis in range(3):
-                along = (axis == turn) - normal[turn % 3] * normal[axis]
+                along = (1.0 if axis == turn else 0.0) - normal[turn % 3] * normal[axis]
                 step = 1e-5 * along if turn < 3 else 1e-6 * (2 * turn - 7) * normal[axis]
                 x[axis] = points[k, axis] + step
             is_regular = linearize(table, pieces[k], x, moved) == count

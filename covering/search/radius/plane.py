@@ -17,6 +17,7 @@ from covering.kernels.geometry.plane import (
     LOOSE,
     SMOOTH,
     boundary_points,
+    new_links,
     voronoi_vertices,
 )
 from covering.regions.numeric.extent import Extent
@@ -110,8 +111,7 @@ class PlaneOracle:
         self._region = (plane.table, plane.boxes, plane.slabs, plane.edges)
         self._arcs = plane.arcs
         self._xy = delaunay.enclosed(centers)
-        self._mesh = np.zeros((2 * balls + 3, delaunay.COLUMNS), np.int64)
-        self._links = np.empty((7 * balls + 6, 2), np.int64)
+        self._mesh, self._links = delaunay.new_mesh(balls), new_links(balls)
         self._order, self._triangles = delaunay.insertion_order(centers), 0
         self._make_room(4 * balls + len(plane.arcs) + 16)
 

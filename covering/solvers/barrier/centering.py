@@ -10,7 +10,7 @@ from scipy.linalg.lapack import dpotrs
 from covering.arrays import Floats, Ints
 from covering.budget import Budget
 from covering.kernels.conic import barrier
-from covering.kernels.conic.barrier_state import Blocks, Center, workspace
+from covering.kernels.conic.barrier_state import Blocks, Center, new_scratch
 
 _FLOPS_PER_BURST = 2e9
 _LONG_STEP = 1e3
@@ -55,7 +55,7 @@ class Barrier:
             np.cumsum([0, *counts]),
         )
         self.rows, self.points = self.blocks.basis.shape
-        self._space = workspace(self.blocks)
+        self._space = new_scratch(self.blocks)
         self._burst = math.ceil(_FLOPS_PER_BURST / (self.points**2 * (self.rows + self.points)))
 
     def center(
