@@ -12,13 +12,13 @@ from covering.budget import Budget
 from covering.kernels.conic import barrier
 from covering.kernels.conic.barrier_state import Blocks, Center, new_scratch
 
-_FLOPS_PER_BURST = 2e9
+_FLOPS_PER_BURST = 2e9  # Between two looks at the budget.
 _LONG_STEP = 1e3
 
 
 @dataclass(frozen=True)
 class Centering:
-    """Where Newton's method stopped. See `kernels.barrier` for the symbols."""
+    """Where Newton's method stopped. See `kernels.conic.barrier` for the symbols."""
 
     outcome: int
     value: float
@@ -74,15 +74,15 @@ class Barrier:
         state = Center(
             generators,
             probes,
-            np.zeros(self.points) if dual is None else dual.copy(),
-            np.zeros(self.points),
-            np.empty_like(self.blocks.basis),
-            np.empty(self.rows),
-            np.zeros_like(generators),
-            np.zeros_like(probes),
-            np.empty((self.points, self.points)),
-            np.empty(self.points),
-            np.empty(self.points, dtype=np.int32),
+            dual=np.zeros(self.points) if dual is None else dual.copy(),
+            step=np.zeros(self.points),
+            scaled=np.empty_like(self.blocks.basis),
+            free_values=np.empty(self.rows),
+            samples=np.zeros_like(generators),
+            responses=np.zeros_like(probes),
+            cholesky=np.empty((self.points, self.points)),
+            balance=np.empty(self.points),
+            order=np.empty(self.points, dtype=np.int32),
         )
         steps = 0
         while True:

@@ -19,7 +19,7 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.solvers.barrier.quadrics import Quadrics
 
-_SHRINK = 0.1
+_SHRINK = 0.1  # Of α, each time that it falls.
 _CENTERED = 0.25
 """The squared Newton decrement below which α falls."""
 _GAP = 1e-10
@@ -49,7 +49,7 @@ class _Point:
     half_solved: Floats
     """L⁻¹ b, where A = L Lᵀ."""
     error: float
-    """Of the Cholesky factorisation, which h is the last pivot of, in the norm of the matrix."""
+    """A bound on the backward error of the Cholesky factorisation, whose last pivot is h."""
 
     def merit(self, weight: float) -> float:
         return self.value / weight + self.barrier - math.sqrt(weight) * self.size
@@ -61,10 +61,10 @@ def dual_bound(
     """Stops at a bound of `enough`, and with `all_or_nothing` also once that is out of reach."""
     point = _first_point(quadrics)
     barrier_size = quadrics.order + int(quadrics.is_inequality.sum())
-    weight, best, steps = 0.3 / barrier_size, 0.0, 0
-    while True:
+    weight, best = 0.3 / barrier_size, 0.0
+    for steps in range(1, _MAX_STEPS + 1):
         error = _rounding(quadrics, point)
-        best, steps = max(best, point.value - error), steps + 1
+        best = max(best, point.value - error)
         newton = _Newton(quadrics, point, weight)
         if best >= enough or steps == _MAX_STEPS or budget.spent:
             break
@@ -98,11 +98,9 @@ def _rounding(quadrics: Quadrics, point: _Point) -> float:
 
 
 def _first_point(quadrics: Quadrics) -> _Point:
+    is_on_boundary = quadrics.is_inequality & (quadrics.start == 0)
     for slack in 0.1 ** np.arange(1, 20):
-        multipliers = np.where(
-            quadrics.is_inequality & (quadrics.start == 0), slack, quadrics.start
-        )
-        if point := _evaluate(quadrics, multipliers):
+        if point := _evaluate(quadrics, np.where(is_on_boundary, slack, quadrics.start)):
             return point
     raise ValueError("the starting multipliers do not make the Lagrangian convex")
 
@@ -153,7 +151,7 @@ class _Newton:
         reciprocals = np.divide(1, self._point.multipliers, np.zeros(len(signed)), where=signed)
         self._value_slopes = -slopes @ w
         self._barrier_slopes = reciprocals - quadrics.traces(self.inverse)
-        self._size_slopes = signed - quadrics.traces(np.eye(quadrics.order - 1))
+        self._size_slopes = signed.astype(float) - quadrics.traces(np.eye(quadrics.order - 1))
 
         scaled = slopes[:, 1:] @ self._root.T
         hessian = 2 / self._weight * (scaled @ scaled.T) + quadrics.double_traces(self.inverse)

@@ -32,7 +32,10 @@ _INNER_DECREMENT = 0.002
 """The inner iteration stops here. At 0.02, noise in the Hessian costs more steps than it saves."""
 _WARM_STEPS = 12
 """A trial point that needs more inner steps was too far: a shorter step is cheaper."""
-_ONE = np.ones((1, 1))
+_MOST_RISE = 30.0
+"""The largest factor by which μ rises again."""
+_UNBOUNDED_GROWTH = 1e10
+"""An objective that has grown this many times in size counts as unbounded."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,7 @@ def evaluate(
     positive = [float(theta[k]) for k in problem.nonnegative]
     if min(positive, default=1.0) <= 0 or not math.isfinite(theta @ theta):
         return None
-    values, slopes, curvature = problem.objective.at(theta, _ONE)
+    values, slopes, curvature = problem.objective.at(theta, weights=np.ones((1, 1)))
     objective, slope = float(values[0, 0]), np.zeros(len(theta))
     slope[problem.objective.parameters] = slopes[:, 0]
     barrier, centerings = math.fsum(math.log1p(1 / value) for value in positive), []
@@ -148,13 +151,15 @@ def follow(
     budget: Budget,
     observe: Callable[[PathPoint], None] = lambda point: None,
 ) -> PathEnd:
+    """Correct towards the path at one μ until the point is centred, then predict a smaller μ."""
     model = _Model(problem, start)
     mu, damping, shrink, gap = model.fitting_mu(), settings.damping, 0.2, math.inf
     status, centered = Status.ITERATION_LIMIT, _CENTERED
     lowest, corrections, patience = start, 0, _PATIENCE
     for _ in range(settings.max_iterations):
         point, size = model.point, max(1.0, abs(model.point.objective))
-        if point.objective < settings.target or size > 1e10 * max(1.0, abs(start.objective)):
+        has_diverged = size > _UNBOUNDED_GROWTH * max(1.0, abs(start.objective))
+        if point.objective < settings.target or has_diverged:
             status = Status.SOLVED if point.objective < settings.target else Status.UNBOUNDED
             break
         inverse = model.inverse(mu, damping)
@@ -186,12 +191,12 @@ def follow(
                 damping *= 4
             elif damping / mu * (newton @ newton) > 0.7 * decrement:
                 damping /= 4
-            if (corrections := corrections + 1) > patience:
-                rise = (
-                    min(30.0, _WIDEST_GAP * abs(point.objective) / gap) if gap < math.inf else 30.0
-                )
-                mu = max(mu, min(rise * mu, 1e-3 * size))
-                corrections, patience, gap = 0, patience + 3, gap * max(1.0, rise)
+            corrections += 1
+            if corrections > patience:
+                room = _WIDEST_GAP * abs(point.objective) / gap if gap < math.inf else math.inf
+                rise = min(_MOST_RISE, room)
+                mu, gap = max(mu, min(rise * mu, 1e-3 * size)), gap * max(1.0, rise)
+                corrections, patience = 0, patience + 3
         if trial is not None:
             observe(trial)
             model = _Model(problem, trial)

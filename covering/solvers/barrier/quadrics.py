@@ -41,11 +41,8 @@ class Quadrics:
     def stack(self) -> sparse.csr_array:
         """The symmetric Q_i, one below the other."""
         entries = self.coefficients.tocoo()
-        left, right, first = (
-            self.left[entries.col],
-            self.right[entries.col],
-            entries.row * self.order,
-        )
+        left, right = self.left[entries.col], self.right[entries.col]
+        first = entries.row * self.order
         places = np.concatenate([first + left, first + right]), np.concatenate([right, left])
         shape = (len(self.start) * self.order, self.order)
         return sparse.csr_array((np.tile(entries.data / 2, 2), places), shape=shape)
@@ -91,7 +88,6 @@ class Quadrics:
             crossed = lefts.take(right, axis=1)
             pairs = lefts.take(left, axis=1) * rights.take(right, axis=1) + crossed * crossed.T
             return coefficients @ (coefficients @ pairs).T / 2
-        products = (self.stack @ np.pad(matrix, (1, 0))).reshape(count, self.order, self.order)[
-            :, 1:, 1:
-        ]
+        padded = self.stack @ np.pad(matrix, (1, 0))
+        products = padded.reshape(count, self.order, self.order)[:, 1:, 1:]
         return products.reshape(count, -1) @ products.transpose(0, 2, 1).reshape(count, -1).T

@@ -113,7 +113,7 @@ class System:
         state, owners, gather = centering.state, self.generators.owners, self._to_parameters
         direct = state.samples[owners] * state.probes
         mixed = gather.T @ (state.generators[owners] * state.responses - direct)
-        own = self._same_block * ((state.probes * state.dual) @ state.responses.T)
+        own = np.where(self._same_block, (state.probes * state.dual) @ state.responses.T, 0.0)
         curvature = self.generators.at(theta, state.samples * state.dual)[2]
         slope = -centering.solve(mixed.T)
         return Sensitivity(
@@ -129,6 +129,7 @@ class System:
         power = np.ones((1, 1), dtype=np.int64)
         constant = list(generators[-1])
         for basis, is_free, generator in zip(bases, free, generators):
-            shift = Coefficient((parameters,), power, -(basis**2).sum(0)[None] / bases[-1] ** 2)
-            constant += [] if is_free else [(*term, shift) for term in generator]
+            if not is_free:
+                shift = Coefficient((parameters,), power, -(basis**2).sum(0)[None] / bases[-1] ** 2)
+                constant += [(*term, shift) for term in generator]
         return System(bases, free, [*generators[:-1], constant], parameters + 1)

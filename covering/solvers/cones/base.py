@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
 
@@ -18,6 +19,11 @@ Jacobian = Any
 
 def dense(matrix: Jacobian) -> Floats:
     return matrix.toarray() if sparse.issparse(matrix) else matrix
+
+
+def joined(parts: Iterable[Floats]) -> Floats:
+    """The vectors end to end. There may be none."""
+    return np.concatenate([np.zeros(0), *parts])
 
 
 def check_count(what: str, count: object, least: int = 1) -> None:
@@ -50,7 +56,7 @@ class Cone(ABC):
 
     @abstractmethod
     def excess(self, values: Floats) -> Floats:
-        """v − P(v). It is the primitive because a penalty magnifies its rounding error."""
+        """v − P(v). Compute it directly: a penalty would magnify the error of that subtraction."""
 
     @abstractmethod
     def curvature(self, values: Floats, jacobian: Jacobian) -> Floats:
@@ -65,7 +71,7 @@ class Cone(ABC):
         return self.excess(multipliers)
 
     def slacks(self, values: Floats, multipliers: Floats) -> Floats:
-        """v, measured from a point of the set where λ is normal. A cone has its apex."""
+        """v less a point of the set at which λ is normal. In a cone the origin is such a point."""
         return values
 
     def gap(self, values: Floats, multipliers: Floats) -> float:
@@ -99,7 +105,7 @@ class Cone(ABC):
         return None
 
     def flatten(self, value: Any) -> Floats:
-        """A user's value as a vector. An InputError continues a sentence about the value."""
+        """A user's value as a vector. The caller puts the value's name before an error's text."""
         scalar = [()] if self.size == 1 else []
         return real_array(value, (self.size,), (self.size, 1), (1, self.size), *scalar)
 

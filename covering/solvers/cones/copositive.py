@@ -16,8 +16,9 @@ from covering.solvers.cones.base import Cone, Jacobian, check_count
 from covering.solvers.cones.matrices import MatrixCone
 from covering.solvers.packing import pack
 
-_DEFAULT_POINTS = 2500
-_DEFAULT_STAGES = 8
+_DEFAULT_POINTS, _DEFAULT_STAGES = 2500, 8
+_FINEST_DEFAULT_LEVEL = 67
+"""The last at which a grid of order 2 has at most the default number of points."""
 _MAX_ENTRIES = 5_000_000
 _ROUNDING = 1e-14
 
@@ -59,7 +60,8 @@ class Copositive(MatrixCone):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.level is None:
-            fitting = (r for r in range(68) if _points_at_most(self.order, r) <= _DEFAULT_POINTS)
+            levels = range(_FINEST_DEFAULT_LEVEL + 1)
+            fitting = (r for r in levels if _points_at_most(self.order, r) <= _DEFAULT_POINTS)
             object.__setattr__(self, "level", max(fitting, default=0))
         check_count("the level of a copositive grid", self.level, 0)
         if self.batch is not None:

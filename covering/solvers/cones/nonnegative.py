@@ -24,9 +24,3 @@ class Nonnegative(Separable):
 
     def excess(self, values: Floats) -> Floats:
         return np.minimum(values, 0.0)
-
-    def jordan(self, values: Floats) -> Floats:
-        return np.diag(values)
-
-    def jordan_derivative(self, values: Floats, multipliers: Floats) -> Floats:
-        return np.diag(multipliers)

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from covering.arrays import Floats
 from covering.errors import InputError
-from covering.solvers.cones.base import Cone, Jacobian, dense
+from covering.solvers.cones.base import Cone, Jacobian, dense, joined
 
 
 @dataclass(frozen=True, init=False)
@@ -33,14 +34,11 @@ class Product(Cone):
             yield cone, *(array[end - cone.size : end] for array in arrays)
 
     def _join(self, method: str, *arrays: Floats) -> Floats:
-        parts = [getattr(cone, method)(*rows) for cone, *rows in self.split(*arrays)]
-        return np.concatenate([np.zeros(0), *parts])
+        return joined(getattr(cone, method)(*rows) for cone, *rows in self.split(*arrays))
 
     def _block_diagonal(self, method: str, *arrays: Floats) -> Floats:
-        matrix = np.zeros((self.size, self.size))
-        for cone, at, *rows in self.split(range(self.size), *arrays):
-            matrix[at.start : at.stop, at.start : at.stop] = getattr(cone, method)(*rows)
-        return matrix
+        parts = (getattr(cone, method)(*rows) for cone, *rows in self.split(*arrays))
+        return block_diag(np.zeros((0, 0)), *parts)
 
     def excess(self, values: Floats) -> Floats:
         return self._join("excess", values)
@@ -86,8 +84,7 @@ class Product(Cone):
         return zip(self.cones, value)
 
     def flatten(self, value: Any) -> Floats:
-        parts = [cone.flatten(part) for cone, part in self._parts(value)]
-        return np.concatenate([np.zeros(0), *parts])
+        return joined(cone.flatten(part) for cone, part in self._parts(value))
 
     def flatten_jacobian(self, value: Any, variables: int) -> Jacobian:
         parts = [dense(cone.flatten_jacobian(part, variables)) for cone, part in self._parts(value)]

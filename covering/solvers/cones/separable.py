@@ -51,11 +51,12 @@ class Separable(Cone):
         return np.where(multipliers > 0, upper, lower)
 
     def _distance(self, values: Floats) -> tuple[Floats, Floats]:
-        """A smooth function that vanishes on the bounds, with slope ±1 there; its derivative."""
+        """A smooth function that is 0 on the bounds and has slope ±1 there, and its derivative."""
         lower, upper = self.bounds
         has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
         above = np.where(has_lower, values - lower, 1.0)
         below = np.where(has_upper, upper - values, 1.0)
         width = np.where(has_lower & has_upper, upper - lower, 1.0)
         weight = np.divide(1.0, width, out=np.zeros(self.size), where=width > 0)
-        return weight * above * below, weight * (has_lower * below - has_upper * above)
+        slope = np.where(has_lower, below, 0.0) - np.where(has_upper, above, 0.0)
+        return weight * above * below, weight * slope

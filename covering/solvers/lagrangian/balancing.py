@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from covering.arrays import Floats
+from covering.solvers.cones.base import joined
 from covering.solvers.lagrangian.loop import largest
 from covering.solvers.smooth.functions import Map, Stack
 
@@ -24,12 +25,11 @@ class Balanced:
         self._weights = np.minimum(ratios, _MAX_WEIGHT) if needed else np.ones(len(maps))
         self.stack = Stack.of([part.scaled(w) for part, w in zip(maps, self._weights)])
         self.unit = steepest if needed else 1.0
-        """The common steepness, by which a first penalty must be divided twice."""
+        """The common steepness. A first penalty must be divided by its square."""
 
     def flatten(self, multipliers: dict[Map, Floats]) -> Floats:
         """The stack's multipliers, from those of the constraints as they were written."""
-        parts = (multipliers[part] / w for part, w in zip(self._maps, self._weights))
-        return np.concatenate([np.zeros(0), *parts])
+        return joined(multipliers[part] / w for part, w in zip(self._maps, self._weights))
 
     def restore(self, multipliers: Floats) -> dict[Map, Floats]:
         parts = zip(self._maps, self._weights, self.stack.by_map(multipliers).values())

@@ -24,11 +24,8 @@ class _Defect:
     def __init__(self, merit: Merit, x: Floats, multipliers: Floats) -> None:
         objective, stack = merit.model.objective, merit.model.constraints
         cone, values, jacobian = stack.cone, stack.values(x), stack.jacobian(x)
-        jordan, excess, gradient = (
-            cone.jordan(values),
-            cone.excess(values),
-            objective.evaluate(x)[1],
-        )
+        jordan, excess = cone.jordan(values), cone.excess(values)
+        gradient = objective.evaluate(x)[1]
         self.constraint_values, self.jacobian = values, jacobian
         self.stationarity = gradient + multipliers @ jacobian
         self.normal = jacobian @ jacobian.T + merit.zeta1**2 * jordan @ jordan
@@ -59,7 +56,8 @@ class Merit:
         return x, multipliers / self.penalty, usual, _Defect(self, x, multipliers)
 
     def evaluate(self, z: Floats) -> tuple[float, Floats]:
-        stack, (x, shift, usual, defect) = self.model.constraints, self._parts(z)
+        x, shift, usual, defect = self._parts(z)
+        stack = self.model.constraints
         value, in_x = usual.evaluate(x)
         in_x += 2 * defect.value @ defect.partial
         in_x += 2 * stack.hessian(x, defect.value) @ defect.stationarity
@@ -69,7 +67,8 @@ class Merit:
 
     def hessian(self, z: Floats) -> Floats:
         """Gauss and Newton's for ‖W‖², which needs no third derivatives and is exact at W = 0."""
-        stack, (x, shift, usual, defect) = self.model.constraints, self._parts(z)
+        x, shift, usual, defect = self._parts(z)
+        stack = self.model.constraints
         identity = np.eye(stack.cone.size)
         active = stack.cone.curvature(defect.constraint_values + shift, identity)
         mixed = active @ defect.jacobian

@@ -60,10 +60,13 @@ class ExactMethod:
         x, multipliers = np.split(joint if escaped else descent.x, [len(state.x)])
         values, shift = stack.values(x), multipliers / state.penalty
         violation = largest(stack.cone.excess(values + shift) - shift)
-        new = State(
+        # Above the threshold of exactness, the violation vanishes with the gradient.
+        is_weak = escaped or violation > min(descent.stationarity, 0.1 * self._settings.tolerance)
+        raised = min(self._settings.penalty_growth * state.penalty, self.schedule.max_penalty)
+        return State(
             x,
             multipliers,
-            state.penalty,
+            raised if is_weak else state.penalty,
             0.1 * state.tolerance,
             objective=self._model.objective.evaluate(x)[0],
             infeasibility=largest(stack.cone.excess(values)),
@@ -73,11 +76,6 @@ class ExactMethod:
             iterations=state.iterations + 1,
             steps=state.steps + descent.steps,
         )
-        # Above the threshold of exactness, the violation vanishes with the gradient.
-        if escaped or violation > min(descent.stationarity, 0.1 * self._settings.tolerance):
-            raised = self._settings.penalty_growth * state.penalty
-            return replace(new, penalty=min(raised, self.schedule.max_penalty))
-        return new
 
     def multipliers(self, state: State) -> Floats:
         """The iterate's own, unless they are not yet those of a KKT pair."""

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from covering.arrays import Floats
 from covering.errors import InputError
-from covering.solvers.cones.base import Cone, real_array
+from covering.solvers.cones.base import Cone, joined, real_array
 from covering.solvers.cones.nonnegative import Nonnegative
 from covering.solvers.cones.zero import Zero
 from covering.solvers.nonlinear.problem import Constraint, Problem, Selection, is_callable
@@ -35,11 +35,11 @@ class Model:
         return True
 
     def flat_multipliers(self, multipliers: Any) -> Floats:
-        """Users' multipliers lie in the dual cones, and the solvers' in the polar ones."""
+        """A user's multipliers, which lie in the dual cones, as one vector in the polar cone."""
         maps = self.constraints.maps[: self.stated]
         if not hasattr(multipliers, "__len__") or len(multipliers) != len(maps):
             raise InputError(f"expected a list of {len(maps)} multipliers, one for each constraint")
-        parts: list[Floats] = [np.zeros(0)]
+        parts = []
         for part, given in zip(maps, multipliers):
             try:
                 parts.append(-part.cone.flatten(given))
@@ -47,7 +47,7 @@ class Model:
                 raise InputError(f"the multiplier of {part.name} {error}") from None
             if not np.isfinite(parts[-1]).all():
                 raise InputError(f"the multiplier of {part.name} is NaN or infinite")
-        return np.concatenate([*parts, np.zeros(len(self.constraints.maps) - self.stated)])
+        return joined([*parts, np.zeros(len(self.constraints.maps) - self.stated)])
 
     def shaped_multipliers(self, multipliers: Floats) -> tuple[Any, ...]:
         return self.constraints.cone.unflatten(0.0 - multipliers)[: self.stated]

@@ -120,7 +120,8 @@ def _feasible_point(
 ) -> Floats | None:
     """From the first start and seeded random ones, without the objective, which may lead astray."""
     flat = Map.affine("the objective", Zero(), np.zeros((1, len(first))), np.zeros(1))
-    aimless, random = replace(model, objective=Scalar(flat)), np.random.default_rng(0)
+    aimless = replace(model, objective=Scalar(flat))
+    random = np.random.default_rng(0)
     for spread in _RESTART_SPREADS:
         if budget.spent:
             break

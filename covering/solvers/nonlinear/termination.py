@@ -49,12 +49,10 @@ class StoppingRule:
         cone = self._model.constraints.cone
         refining = cone.stage(state.iterations - 1) is not cone
 
-        status = None
-        if max(error, state.violation) <= self._settings.tolerance and not refining:
+        status, tolerance = None, self._settings.tolerance
+        if max(error, state.violation) <= tolerance and not refining:
             status = Status.SOLVED
-        elif state.objective < DIVERGED and self._model.is_feasible(
-            state.x, self._settings.tolerance
-        ):
+        elif state.objective < DIVERGED and self._model.is_feasible(state.x, tolerance):
             status = Status.UNBOUNDED
         elif len(history) > 4 and previous and self._is_infeasible(previous, self._latest):
             status = Status.INFEASIBLE

@@ -9,6 +9,7 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.budget import Budget
+from covering.solvers.cones.base import joined
 from covering.solvers.lagrangian import loop as lagrangian
 from covering.solvers.lagrangian.balancing import Balanced
 from covering.solvers.lagrangian.loop import Schedule, State, largest
@@ -115,7 +116,7 @@ class TwoLevel:
         return replace(new, penalty=state.penalty) if error <= max(0.1 * tolerance, pull) else new
 
     def _retreat(self, problem: PenalizedSubproblem, state: State, escaped: State) -> State:
-        """The penalty lost against the objective: go back, and hold on harder."""
+        """The subproblem was unbounded at infeasible points: go back, with larger penalties."""
         growth = self._settings.penalty_growth
         self._weight *= growth
         self._nested.penalty *= growth
@@ -136,7 +137,6 @@ class TwoLevel:
         gradient += self._upper.stack.pull_back(state.x, state.multipliers)
         gradient += self._lower.stack.pull_back(state.x, self._nested.multipliers)
         own = self._simple.multipliers(state.x, gradient)
-        own |= self._upper.restore(state.multipliers) | self._lower.restore(
-            self._nested.multipliers
-        )
-        return np.concatenate([np.zeros(0), *(own[part] for part in self._model.constraints.maps)])
+        own |= self._upper.restore(state.multipliers)
+        own |= self._lower.restore(self._nested.multipliers)
+        return joined(own[part] for part in self._model.constraints.maps)

@@ -35,7 +35,8 @@ def solve_augmented(
     program: ConicProgram, budget: Budget, tolerance: float
 ) -> tuple[ConicSolution, tuple[Record, ...]]:
     """The best iterate, and the history in equilibrated units. The program has no free entries."""
-    limits, history = Errors(*[tolerance] * 3), list[Record]()
+    limits = Errors(tolerance, tolerance, tolerance)
+    history: list[Record] = []
 
     def method(scaled: Scaled) -> ConicSolution:
         stop = _StoppingRule(scaled, limits)

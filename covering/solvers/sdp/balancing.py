@@ -40,7 +40,7 @@ def equilibrate(program: ConicProgram, noise: float = 0.0) -> Scaled:
     row of A take no part.
     """
     entries = sparse.coo_array(program.matrix)
-    (m, _), count = entries.shape, program.blocks.line_count
+    m, count = entries.shape[0], program.blocks.line_count
     left, right = program.blocks.lines
     # c is row m, and b is a column with a line of its own.
     in_b, in_c = np.flatnonzero(program.right_side), np.flatnonzero(program.costs)

@@ -35,7 +35,7 @@ _ROUGH = 1e-3
 _MAX_CLARABEL_ENTRIES = 150_000_000
 _MAX_QICS_EQUATIONS = 10_000
 # The second library is tried if it needs at most this long a step, or this many times the first's.
-_SECOND_TRY = 0.05, 10.0
+_QUICK_STEP_SECONDS, _SLOWER_AT_MOST = 0.05, 10.0
 
 
 class ProgramTooLarge(InputError):
@@ -49,7 +49,7 @@ def solve_conic(
     library: str = "auto",
 ) -> ConicSolution:
     """The best point that the libraries find, with the status that `assess` gives it."""
-    limits = tolerance if isinstance(tolerance, Errors) else Errors(*[tolerance] * 3)
+    limits = tolerance if isinstance(tolerance, Errors) else Errors(tolerance, tolerance, tolerance)
     with one_blas_thread(), np.errstate(all="ignore"):
         if 0 in program.matrix.shape:
             scaled = equilibrate(program)
@@ -133,5 +133,5 @@ def libraries_for(program: ConicProgram, method: str = "auto") -> list[str]:
         sizes = f"{m:,} equations and {len(orders):,} blocks of order up to {max(orders):,}"
         solver = method if method in LIBRARIES else "Clarabel and QICS"
         raise ProgramTooLarge(f"the program is too large for {solver}: it has {sizes}")
-    longest = max(_SECOND_TRY[0], _SECOND_TRY[1] * min(seconds.values()))
+    longest = max(_QUICK_STEP_SECONDS, _SLOWER_AT_MOST * min(seconds.values()))
     return sorted((name for name in seconds if seconds[name] <= longest), key=seconds.__getitem__)

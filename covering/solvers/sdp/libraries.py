@@ -92,21 +92,23 @@ def with_qics(program: ConicProgram, accuracy: float, budget: Budget) -> Point:
         h=(unfold @ program.costs)[:, None],
         cones=cones,
     )
-    best: list[Any] = [np.inf, (np.full(blocks.size, np.nan), np.zeros(columns.shape[1]))]
 
     class Solver(qics.Solver):
         """Keeps the best iterate, where QICS returns the last, and asks the budget."""
+
+        least_error = np.inf
+        best: Point = np.full(blocks.size, np.nan), np.zeros(columns.shape[1])
 
         def step_and_check(self) -> bool:
             with _ONE_QICS_STEP:
                 ended = super().step_and_check()
             as_point = max(self.gap, self.x_feas, self.y_feas, self.z_feas)
             error = min(as_point, self.x_infeas, max(self.y_infeas, self.z_infeas))
-            if error < best[0]:
-                tau = self.point.tau[0, 0]
+            if error < self.least_error:
+                self.least_error, tau = error, self.point.tau[0, 0]
                 primal = unfold.T @ (self.point.z.vec / model.h_scale).ravel()
                 primal[:free] = (self.point.y / model.b_scale).ravel()
-                best[:] = error, (primal / tau, (self.point.x / model.c_scale).ravel() / tau)
+                self.best = primal / tau, (self.point.x / model.c_scale).ravel() / tau
             budget.report("qics", iteration=self.iter, gap=self.gap)
             # With NaN in its matrix, QICS would retry a factorisation for ever.
             if not ended and (budget.spent or not 1e-40 < self.mu < np.inf):
@@ -116,7 +118,7 @@ def with_qics(program: ConicProgram, accuracy: float, budget: Budget) -> Point:
     solver = Solver(model, _MAX_ITERATIONS, np.inf, accuracy, accuracy, _RAY_ERROR, verbose=0)
     with contextlib.suppress(np.linalg.LinAlgError, ZeroDivisionError):
         solver.solve()
-    return best[1]
+    return solver.best
 
 
 def _unfolding(blocks: ConeSizes) -> Any:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from covering.arrays import Floats
+from covering.solvers.lagrangian.loop import largest
 from covering.solvers.sdp.balancing import Scaled
 from covering.solvers.sdp.standard import ConicProgram
 from covering.status import Status, status_at
@@ -85,16 +86,12 @@ def assess(scaled: Scaled, primal: Floats, dual: Floats, tolerance: Errors) -> C
         status = Status.DUAL_INFEASIBLE
         primal = primal / (-scaled.objective * float(program.costs @ primal))
     y, multipliers = scaled.primal * primal, scaled.dual * paired
-    return ConicSolution(status, y, multipliers, errors, _largest(primal))
+    return ConicSolution(status, y, multipliers, errors, largest(primal))
 
 
 def objective_floor(scaled: Scaled) -> float:
     """What is added to the objective's size, in its own units, before a gap is compared with it."""
     return min(1.0, _LEAST_OBJECTIVE * scaled.objective)
-
-
-def _largest(vector: Floats) -> float:
-    return float(np.abs(vector).max(initial=0.0))
 
 
 def _misses(program: ConicProgram, primal: Floats, dual: Floats) -> tuple[Floats, Floats]:
@@ -108,15 +105,15 @@ def _errors(scaled: Scaled, primal: Floats, dual: Floats) -> Errors:
     program, original = scaled.program, scaled.original
     residual, outside = _misses(program, primal, dual)
     above, below = float(program.costs @ primal), float(program.right_side @ dual)
-    shift, rounding = dual @ residual, 2.0**-53 * _largest(dual * program.right_side)
+    shift, rounding = dual @ residual, 2.0**-53 * largest(dual * program.right_side)
     doubts = np.array([above - below, above - below - shift, shift, primal @ outside, rounding])
     size = min(abs(above + program.offset), abs(below + program.offset))
-    gap = _largest(doubts) / (size + objective_floor(scaled) / scaled.objective)
-    errors = np.array([_largest(residual), _largest(outside), gap])
+    gap = largest(doubts) / (size + objective_floor(scaled) / scaled.objective)
+    errors = np.array([largest(residual), largest(outside), gap])
     if original.units_matter:
         misses = _misses(original, scaled.primal * primal, scaled.dual * dual)
         data = original.right_side, original.costs
-        given = [np.linalg.norm(miss) / (1 + _largest(part)) for miss, part in zip(misses, data)]
+        given = [np.linalg.norm(miss) / (1 + largest(part)) for miss, part in zip(misses, data)]
         errors[:2] = np.maximum(errors[:2], given)
     return Errors(*np.nan_to_num(errors, nan=math.inf, posinf=math.inf).tolist())
 
@@ -124,16 +121,16 @@ def _errors(scaled: Scaled, primal: Floats, dual: Floats) -> Errors:
 def _is_dual_ray(program: ConicProgram, dual: Floats) -> bool:
     """Farkas's certificate that no y in the cone has A y = b."""
     rise, slack = program.right_side @ dual, -(dual @ program.matrix)
-    if not rise > _RAY_SLOPE * _largest(dual):
+    if not rise > _RAY_SLOPE * largest(dual):
         return False
-    return bool(_largest(slack - program.blocks.project_dual(slack)) <= _RAY_ERROR * rise)
+    return bool(largest(slack - program.blocks.project_dual(slack)) <= _RAY_ERROR * rise)
 
 
 def _is_primal_ray(program: ConicProgram, primal: Floats) -> bool:
     """Farkas's certificate that the dual has no feasible point."""
     fall = -(program.costs @ primal)
-    steep = fall > _RAY_SLOPE * _largest(primal)
-    return bool(steep and _largest(program.matrix @ primal) <= _RAY_ERROR * fall)
+    steep = fall > _RAY_SLOPE * largest(primal)
+    return bool(steep and largest(program.matrix @ primal) <= _RAY_ERROR * fall)
 
 
 def holds_in_any_units(scaled: Scaled, solution: ConicSolution) -> bool:
@@ -151,23 +148,27 @@ def holds_in_any_units(scaled: Scaled, solution: ConicSolution) -> bool:
 
 def _dual_ray_error(program: ConicProgram, ray: Floats, cut: float) -> tuple[float, float]:
     """The miss of the dual cone and the rise of bᵀλ, each relative to its terms."""
-    ray = ray * (np.abs(ray) > cut * _largest(ray))
+    ray = _cut_off(ray, cut)
     sizes = _entry_sizes(program, np.abs(ray) @ abs(program.matrix))
     slack = -(ray @ program.matrix)
     if slack[sizes == 0].any():
         return math.inf, 0.0
     slack = slack / np.where(sizes > 0, sizes, 1.0)
     rise = program.right_side * ray
-    error = _largest(slack - program.blocks.project_dual(slack))
+    error = largest(slack - program.blocks.project_dual(slack))
     return error, float(rise.sum() / (np.abs(rise).sum() or 1.0))
 
 
 def _primal_ray_error(program: ConicProgram, ray: Floats, cut: float) -> tuple[float, float]:
     """The size of A y and the fall of cᵀy, each relative to its terms."""
-    sizes = _entry_sizes(program, np.abs(ray) * (np.abs(ray) > cut * _largest(ray)))
-    ray, terms = ray * (sizes > 0), abs(program.matrix) @ sizes
-    error = _largest(program.matrix @ ray / np.where(terms > 0, terms, 1.0))
+    sizes = _entry_sizes(program, np.abs(_cut_off(ray, cut)))
+    ray, terms = np.where(sizes > 0, ray, 0.0), abs(program.matrix) @ sizes
+    error = largest(program.matrix @ ray / np.where(terms > 0, terms, 1.0))
     return error, float(-(program.costs @ ray) / (np.abs(program.costs) @ sizes or 1.0))
+
+
+def _cut_off(ray: Floats, share: float) -> Floats:
+    return np.where(np.abs(ray) > share * largest(ray), ray, 0.0)
 
 
 def _entry_sizes(program: ConicProgram, sizes: Floats) -> Floats:

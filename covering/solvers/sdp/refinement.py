@@ -35,7 +35,8 @@ class Restated:
 
     def __init__(self, original: ConicProgram, rough: Point, shift: float) -> None:
         """`shift` is δ: about how far the rough solution may be from a true one."""
-        self._original, (primal, self._dual), blocks = original, rough, original.blocks
+        self._original, blocks = original, original.blocks
+        primal, self._dual = rough
         self._scales = np.maximum(primal[: blocks.scalars], 0.0) + shift
         self._scales[: blocks.free] = np.maximum(np.abs(primal[: blocks.free]), 1.0)
         self._factors = []
@@ -93,8 +94,7 @@ class Restated:
             table = np.zeros((len(rows), end - start))
             table[places, own.col] = own.data
             values = pack(factor.T @ unpack(table) @ factor).ravel()
-            parts.append(
-                (rows.repeat(end - start), np.tile(np.arange(start, end), len(rows)), values)
-            )
+            columns = np.tile(np.arange(start, end), len(rows))
+            parts.append((rows.repeat(end - start), columns, values))
         rows, columns, values = map(np.concatenate, zip(*parts))
         return sparse.csr_array((values, (rows, columns)), matrix.shape)

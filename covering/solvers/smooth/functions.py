@@ -12,10 +12,10 @@ from scipy import sparse
 
 from covering.arrays import Floats, Ints
 from covering.errors import InputError
-from covering.solvers.cones.base import Cone, Jacobian, dense, real_array
+from covering.solvers.cones.base import Cone, Jacobian, dense, joined, real_array
 from covering.solvers.cones.product import Product
 
-_DENSE_ENTRIES = 30_000
+_DENSE_ENTRIES = 30_000  # A slope up to this size is multiplied as a dense matrix.
 _STEP = 6e-6  # The cube root of the rounding unit balances the two errors.
 
 
@@ -104,9 +104,9 @@ class Map:
         if (second := self.second) is None:
             rough = differences(lambda y: weights @ self.jacobian(y), x)
             return 0.5 * (rough + rough.T)
-        shaped, shape = weights if self.flat else self.cone.unflatten(weights), (len(x), len(x))
+        shaped = weights if self.flat else self.cone.unflatten(weights)
         return self._checked(
-            "Hessian", x, lambda y: second(y, shaped), lambda raw: real_array(raw, shape)
+            "Hessian", x, lambda y: second(y, shaped), lambda raw: real_array(raw, (len(x), len(x)))
         )
 
     def scaled(self, factor: float) -> Map:
@@ -165,7 +165,7 @@ class Stack:
         return cls(tuple(maps), Product(*(part.cone for part in maps)))
 
     def values(self, x: Floats) -> Floats:
-        return np.concatenate([np.zeros(0), *(part.values(x) for part in self.maps)])
+        return joined(part.values(x) for part in self.maps)
 
     def jacobian(self, x: Floats) -> Floats:
         return np.vstack([np.zeros((0, len(x))), *(dense(part.jacobian(x)) for part in self.maps)])

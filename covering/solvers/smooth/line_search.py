@@ -19,7 +19,7 @@ DIVERGED = -1e20
 """A value below this counts as minus infinity."""
 
 _SUFFICIENT_DECREASE = 1e-4
-_NOISE = 1e-11
+_NOISE = 1e-11  # Relative differences between values below this may be rounding.
 _TRIALS = 60
 
 
@@ -57,7 +57,8 @@ def descend(
     """Minimise `function` over a box. Variables that press against a bound are held there."""
     lower, upper = bounds
     point = _visit(function, np.clip(x, lower, upper))
-    steps, idle, least_value, least_stationarity = 0, 0, math.inf, math.inf
+    steps = idle = 0
+    least_value = least_stationarity = math.inf
     while True:
         x, gradient = point.x, point.gradient
         stationarity = largest(np.clip(gradient, x - upper, x - lower))

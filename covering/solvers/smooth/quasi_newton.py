@@ -24,7 +24,7 @@ class QuasiNewton:
 
     def downhill(self, point: Point, free: Bools) -> Floats:
         self._remember(point, free)
-        way = -point.gradient * free
+        way = np.where(free, -point.gradient, 0.0)
         if not self._pairs:
             return way / max(1.0, np.abs(way).max())
         shares = []
@@ -35,15 +35,15 @@ class QuasiNewton:
         way *= curvature / (change @ change)
         for (step, change, curvature), share in zip(self._pairs, reversed(shares)):
             way += (share - change @ way / curvature) * step
-        return way * free
+        return np.where(free, way, 0.0)
 
     def escape(self, point: Point, free: Bools) -> None:
         return None
 
     def _remember(self, point: Point, free: Bools) -> None:
         if self._latest is not None:
-            step = (point.x - self._latest.x) * free
-            change = (point.gradient - self._latest.gradient) * free
+            step = np.where(free, point.x - self._latest.x, 0.0)
+            change = np.where(free, point.gradient - self._latest.gradient, 0.0)
             if (curvature := float(step @ change)) > 0:
                 self._pairs.append((step, change, curvature))
         self._latest = point

@@ -10,6 +10,8 @@ from covering.solvers.smooth.functions import Objective
 from covering.solvers.smooth.line_search import Point
 
 _RIDGE = 1e-14
+_LONGEST_STEP = 100.0
+"""In multiples of 1 + ‖x‖. A flat Hessian must not send a trial to where the functions overflow."""
 
 
 @dataclass
@@ -29,8 +31,7 @@ class Newton:
             solution = vectors @ (right @ vectors / np.maximum(np.abs(values), _RIDGE))
         way = np.zeros(len(free))
         way[free] = scale * solution
-        # A flat Hessian must not send the first trial to where the functions overflow.
-        return way / max(1.0, np.abs(way).max() / (100.0 * (1.0 + np.abs(point.x).max())))
+        return way / max(1.0, np.abs(way).max() / (_LONGEST_STEP * (1.0 + np.abs(point.x).max())))
 
     def escape(self, point: Point, free: Bools) -> Floats | None:
         hessian, scale = self._balanced_hessian(point, free)

@@ -56,7 +56,7 @@ class SimpleSet:
         return True
 
     def _admit_bounds(self, piece: _Piece, cone: Separable) -> bool:
-        """A side of a variable belongs to one constraint, which then owns its multiplier."""
+        """Refuses a second bound on one side of a variable: only one could get the multiplier."""
         new = np.sort((np.array(cone.bounds) - piece.offsets) / piece.slopes, axis=0)
         old = np.array([self.lower[piece.columns], self.upper[piece.columns]])
         lower, upper = np.maximum(new[0], old[0]), np.minimum(new[1], old[1])
@@ -75,11 +75,10 @@ class SimpleSet:
         return projected
 
     def multipliers(self, x: Floats, gradient: Floats) -> dict[Map, Floats]:
-        """Those that cancel as much of the gradient as the projection does."""
+        """Each constraint's multiplier: the part of the gradient that its projection blocks."""
         found = {}
         for piece in self._bounds + self._cones:
             values = piece.slopes * x[piece.columns] + piece.offsets
-            found[piece.map] = piece.map.cone.excess(
-                values - gradient[piece.columns] / piece.slopes
-            )
+            descended = values - gradient[piece.columns] / piece.slopes
+            found[piece.map] = piece.map.cone.excess(descended)
         return found

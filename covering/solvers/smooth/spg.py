@@ -12,7 +12,7 @@ from covering.status import Status
 Runner = Callable[[spg.SpgState], int]
 """Serves the requests of `spg.advance` until it pauses or ends, and returns that last code."""
 
-_BURST_SECONDS = 0.05
+_BURST_SECONDS = 0.05  # The budget is asked about this often.
 _ENDINGS = {
     spg.CONVERGED: Status.SOLVED,
     spg.STALLED: Status.STALLED,
