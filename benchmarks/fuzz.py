@@ -1,12 +1,15 @@
 """Mutate our own sample files, and see that the checker and the readers only accept or refuse.
 
     python benchmarks/fuzz.py [--count 20000] [--seed 0] [TARGET...]
+    python benchmarks/fuzz.py --against OTHER/checker.py
 
 Each input runs under a cap on processor time, and all under one on memory. The tests run a few
-hundred inputs for each target.
+hundred inputs for each target. With `--against`, mutated proofs of every kind go to our checker and
+to another copy, such as a release's, and both must give the same verdict and the same statement.
 """
 
 import argparse
+import importlib.util
 import json
 import random
 import re
@@ -15,11 +18,16 @@ import signal
 import sys
 import tempfile
 import warnings
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from pathlib import Path
+from types import ModuleType
+from typing import Any
 
 import covering
 from covering.algebra.formulas import names_in, read_condition
+from covering.proof import checker
 from covering.regions.formats.centers import read_centers
 from covering.solvers import read_sdpa
 
@@ -35,6 +43,13 @@ FORMULAS = [
     "0 <= x <= 3 and (y >= 1/2 or not x y > 2.5e-1)",
     "x² + 2xy − y**2 = 1, z ≤ 4",
 ]
+# The values that a word of the proof formats is likely to be mistaken for.
+WORDS = [
+    ["covering/1", "covering/2"],
+    ["covering", "inequality"],
+    [">=", ">"],
+    ["reciprocal", "root", "abs", "min", "max"],
+]
 SDPA = b'"a comment\n2 = m\n2\n{2, -1}\n1 4\n0 1 1 2 -1\n1 1 1 1 1\n2 1 2 2 1\n1 2 1 1 1.5\n'
 
 
@@ -48,21 +63,67 @@ def mutated(data: bytes, choice: random.Random) -> bytes:
     return b"".join(tokens)
 
 
+def slots(value: Any, role: str = "") -> Iterator[tuple[Any, Any, str]]:
+    """Each place in some JSON data: its container, its key, and its role, such as "squares[][]"."""
+    if isinstance(value, dict):
+        for key in value:
+            yield value, key, key
+            yield from slots(value[key], key)
+    elif isinstance(value, list):
+        for key, entry in enumerate(value):
+            yield value, key, role + "[]"
+            yield from slots(entry, role + "[]")
+
+
 def restructured(data: bytes, choice: random.Random) -> bytes:
     """Valid JSON with one value replaced, since most other changes end at the JSON parser."""
-
-    def slots(value: object) -> Iterator[tuple]:
-        keys = value if isinstance(value, dict) else range(len(value) if type(value) is list else 0)
-        for key in keys:
-            yield value, key
-            yield from slots(value[key])
-
     document = json.loads(data)
-    places = list(slots(document))
-    (parent, key), (donor, other) = choice.choices(places, k=2)
+    (parent, key, _), (donor, other, _) = choice.choices(list(slots(document)), k=2)
     odd = [0, -1, 100, 2**63, 10**3000, 1.5, "", "0", "-1", f"1/{'7' * 3990}", None, True, [], {}]
     parent[key] = json.loads(json.dumps(choice.choice([donor[other], choice.choice(odd)])))
     return json.dumps(document).encode()
+
+
+def nudged(data: bytes, choice: random.Random) -> bytes:
+    """A proof with a few changes that keep their types, so that most reach the mathematics.
+
+    Each role is as likely as any other: the one radius as the thousands of coefficients.
+    """
+    document = json.loads(data)
+    read = "format claim region centers radius_squared shape inequalities definitions proof"
+    document = {k: v for k, v in document.items() if k in [*read.split(), "lower_bounds"]}
+    for _ in range(choice.choice((1, 1, 1, 2, 3))):
+        by_role = defaultdict(list)
+        for parent, key, role in slots(document):
+            by_role[role].append((parent, key))
+        alike = choice.choice(list(by_role.values()))
+        (parent, key), (donor, other) = choice.choices(alike, k=2)
+        value = donor[other] if choice.random() < 0.2 else near(parent[key], choice)
+        parent[key] = json.loads(json.dumps(value))
+    return json.dumps(document).encode()
+
+
+def near(value: Any, choice: random.Random) -> Any:
+    """Another value of the same type."""
+    if type(value) is int:
+        return choice.choice([value + 1, value - 1, -value, 0, 2 * value, value + value // 1000])
+    if isinstance(value, str) and re.fullmatch(r"-?\d+(/\d+)?", value):
+        number, step = Fraction(value), Fraction(choice.choice((-1, 1)), 10 ** choice.randrange(14))
+        return str(choice.choice([number + step, number * (1 + step), -number]))
+    if isinstance(value, str) and re.fullmatch(r"[a-z]\d+", value):
+        return choice.choice("ghpnqw") + choice.choice([value[1:], str(choice.randrange(4))])
+    if isinstance(value, str):
+        return choice.choice(next((words for words in WORDS if value in words), ["x", "r", "a b"]))
+    if isinstance(value, list) and value:
+        at = choice.randrange(len(value))
+        shorter, longer = value[:at] + value[at + 1 :], [*value, value[at]]
+        return choice.choice([shorter, longer, choice.sample(value, len(value))])
+    if isinstance(value, dict) and value:
+        dropped = choice.choice(list(value))
+        shorter = {key: entry for key, entry in value.items() if key != dropped}
+        added = choice.choice(["strict", "scales", "definitions", "keep", "children", "times"])
+        return choice.choice([shorter, {added: choice.choice([[], [0]])} | value])
+    return choice.choice([[], [0], 0, None])
 
 
 def files(*patterns: str) -> list[tuple[str, bytes]]:
@@ -113,6 +174,34 @@ def faults(target: str, count: int, seed: int, folder: Path) -> Iterator[tuple[P
         path.unlink()
 
 
+def verdict(module: ModuleType, data: bytes) -> tuple[bool, str]:
+    """Whether a checker accepts the data, and its statement or its reason."""
+    try:
+        return True, module.check(module.parse(data))
+    except module.InvalidProof as problem:
+        return False, str(problem)
+
+
+def compare(other: Path, count: int, seed: int, folder: Path) -> Counter[str]:
+    """How often each outcome came. An input on which the checkers differ is kept in the folder."""
+    spec = importlib.util.spec_from_file_location("other_checker", other)
+    theirs = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(theirs)
+    samples = [path.read_bytes() for path in sorted(ROOT.glob("tests/proof/saved/*.json"))]
+    choice, outcomes = random.Random(seed), Counter()
+    for number in range(count):
+        (change,) = choice.choices([nudged, restructured, mutated], weights=[8, 1, 1])
+        data = change(choice.choice(samples), choice)
+        is_proved, words = verdict(checker, data)
+        was_proved, their_words = verdict(theirs, data)
+        if is_proved != was_proved or (is_proved and words != their_words):
+            outcomes["DIFFERENT"] += 1
+            (folder / f"different-{number}.json").write_bytes(data)
+        else:
+            outcomes["accepted" if is_proved else re.sub(r"\d+|[:(].*", "", words)] += 1
+    return outcomes
+
+
 def _too_slow(*_: object) -> None:
     raise RuntimeError(f"more than {MOST_SECONDS} s")
 
@@ -122,10 +211,16 @@ def main() -> None:
     parser.add_argument("targets", nargs="*", default=list(TARGETS))
     parser.add_argument("--count", type=int, default=20_000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--against", type=Path, metavar="CHECKER", help="compare with this file")
     arguments = parser.parse_args()
     resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
     signal.signal(signal.SIGPROF, _too_slow)
     folder, found = Path(tempfile.mkdtemp(prefix="covering-fuzz-")), 0
+    if arguments.against:
+        outcomes = compare(arguments.against, arguments.count, arguments.seed, folder)
+        for outcome, count in outcomes.most_common():
+            print(f"{count:7} {outcome}")
+        sys.exit(f"the verdicts differ: see {folder}" if outcomes["DIFFERENT"] else 0)
     for target in arguments.targets:
         for path, fault in faults(target, arguments.count, arguments.seed, folder):
             found += 1

@@ -17,7 +17,6 @@ class Leaf:
     _node: dict[str, Any]
     _case: checker.Case
     _variables: tuple[str, ...]
-    _document: dict[str, Any]
 
     @cached_property
     def _local(self) -> list[Any]:
@@ -26,17 +25,18 @@ class Leaf:
     @cached_property
     def coordinates(self) -> dict[Any, Any]:
         """The region's variables in terms of the leaf's own, u."""
-        rows = self._node.get("axes") or [[scale] for scale in self._node["scales"]]
-        return {
-            sp.Symbol(name): sp.Rational(at)
-            + sum(sp.Rational(a) * self._local[k - j] for j, a in enumerate(reversed(row)))
-            for k, (name, at, row) in enumerate(zip(self._variables, self._node["origin"], rows))
-        }
+        if "axes" in self._node:
+            steps = [sum(map(_scaled, row, self._local)) for row in self._node["axes"]]
+        else:
+            steps = list(map(_scaled, self._node["scales"], self._local))
+        places = zip(self._variables, self._node["origin"], steps)
+        return {sp.Symbol(name): sp.Rational(origin) + step for name, origin, step in places}
 
     @cached_property
     def constraints(self) -> dict[str, Any]:
         """Polynomials in u, by name: g and h of the region, p of balls, w of walls, q of cuts."""
-        images, found = list(self.coordinates.values()), {}
+        images = list(self.coordinates.values())
+        found = {}
         for name in dict.fromkeys(k for term in self._node["identity"] for k in term["of"]):
             local = _expression(self._case.constraint(name), images).expand()
             found[name] = local / (max(map(abs, local.as_coefficients_dict().values())) or 1)
@@ -45,12 +45,10 @@ class Leaf:
     @cached_property
     def multipliers(self) -> list[tuple[tuple[str, ...], Any]]:
         """For each term, the constraints in it and their multiplier: squares, or free with an h."""
-        n, terms = self._case.n, []
+        terms = []
         for term in self._node["identity"]:
-            with checker.checking(self._document):
-                listed = self._node.get("monomials") or term.get("basis", [])
-                monomials = [checker.monomial(e, n) for e in listed]
-                free = _expression(checker.polynomial(term.get("times", []), n), self._local)
+            monomials = self._case.monomials(self._node.get("monomials") or term.get("basis", []))
+            free = _expression(self._case.polynomial(term.get("times", [])), self._local)
             rows = (dict(zip(monomials, row)) for row in term.get("squares", []))
             total = sp.Add(free, *(_expression(row, self._local) ** 2 for row in rows))
             terms.append((tuple(term["of"]), sp.Rational(term["weight"]) * total))
@@ -63,6 +61,7 @@ class Leaf:
         return sp.Add(*(sp.Mul(*factors) for factors in terms))
 
     def _outline(self) -> Any:
+        """The identity with a letter for each multiplier: s for squares, and t for a free one."""
         terms = enumerate(self._node["identity"])
         factors = ([f"{'t' if 'times' in t else 's'}{k}", *t["of"]] for k, t in terms)
         return sp.Add(*(sp.Mul(*map(sp.Symbol, names)) for names in factors))
@@ -78,15 +77,13 @@ class Leaves(Sequence[Leaf]):
     """The leaves that have an identity. `polytopes` counts those that need none."""
 
     def __init__(self, document: dict[str, Any]) -> None:
+        statement = checker.read_claim(document)
         given = document["region"]["variables"]
-        self._leaves, self.polytopes = [], 0
-        with checker.checking(document):
-            names = tuple(checker.read_definitions(document, given)[0])
-            for tree, root in zip(document["proof"]["trees"], checker.read_claim(document)[0]):
-                for node, case, variables in _ends(tree, root, names):
-                    self.polytopes += "hull" in node
-                    if "identity" in node:
-                        self._leaves.append(Leaf(node, case, variables, document))
+        names = (*given, *statement.names[len(given) :])
+        trees = zip(document["proof"]["trees"], statement.cases)
+        ends = [end for tree, case in trees for end in _ends(tree, case, names)]
+        self._leaves = [end for end in ends if "identity" in end._node]
+        self.polytopes = sum("hull" in end._node for end in ends)
 
     @overload
     def __getitem__(self, index: int) -> Leaf: ...
@@ -102,20 +99,21 @@ class Leaves(Sequence[Leaf]):
         return f"{len(self)} leaves with an identity, beside {self.polytopes} polytopes"
 
 
-def _expression(poly: checker.Poly, symbols: Sequence[Any]) -> Any:
+def _scaled(factor: str, symbol: Any) -> Any:
+    return sp.Rational(factor) * symbol
+
+
+def _expression(poly: dict[tuple[int, ...], Any], symbols: Sequence[Any]) -> Any:
     return sp.Add(*(sp.Mul(sp.Rational(c), *(symbols[k] for k in e)) for e, c in poly.items()))
 
 
-def _ends(
-    node: Any, case: checker.Case, variables: tuple[str, ...]
-) -> Iterator[tuple[dict[str, Any], checker.Case, tuple[str, ...]]]:
-    """The leaves, each with its case and the variables that are left there."""
+def _ends(node: Any, case: checker.Case, variables: tuple[str, ...]) -> Iterator[Leaf]:
+    """The nodes without children, each with its case and the variables that are left there."""
     if not node.get("children"):
-        yield node, case, variables
+        yield Leaf(node, case, variables)
         return
-    rules = checker.RULES if checker.is_second_format() else checker.FIRST_RULES
-    (kind,) = node.keys() & rules
-    kept = tuple(variables[k] for k in node["keep"]) if kind == "keep" else variables
-    for child, narrower in zip(node["children"], rules[kind](node, case)):
-        if narrower is not None:
-            yield from _ends(child, narrower, kept)
+    for child, narrower in zip(node["children"], checker.cases_of(node, case)):
+        if narrower is None:
+            continue
+        left = variables if narrower.n == case.n else tuple(variables[k] for k in node["keep"])
+        yield from _ends(child, narrower, left)

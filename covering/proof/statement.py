@@ -35,9 +35,8 @@ def proof_file(
 
     The trees go by piece: one for each inequality, and then one for each denominator and even root.
     """
-    is_second = (
-        definitions or region.dimension > checker.MAX_VARIABLES or any(map(_is_second, trees))
-    )
+    fits_first = region.dimension <= checker.FIRST.most_variables and all(map(_fits_first, trees))
+    is_second = bool(definitions) or not fits_first
 
     def written(polynomial: Polynomial) -> list[list[Any]]:
         if not is_second or polynomial.dimension <= _MOST_DENSE_VARIABLES:
@@ -45,12 +44,13 @@ def proof_file(
         return [[str(c), monomial_data(m)] for m, c in sorted(sparse_terms(polynomial).items())]
 
     stored = region_data(region)
-    for data, piece in zip(stored["pieces"], pieces_of(region)) if is_second else ():
-        data["inequalities"] = list(map(written, piece.inequalities))
-        data["equalities"] = list(map(written, piece.equalities))
-        data["strict"] = [k for k, g in enumerate(piece.inequalities) if g in piece.strict]
+    if is_second:
+        for data, piece in zip(stored["pieces"], pieces_of(region)):
+            data["inequalities"] = list(map(written, piece.inequalities))
+            data["equalities"] = list(map(written, piece.equalities))
+            data["strict"] = [k for k, g in enumerate(piece.inequalities) if g in piece.strict]
     document = {
-        "format": checker.SECOND_FORMAT if is_second else checker.FORMAT,
+        "format": checker.SECOND.name if is_second else checker.FIRST.name,
         "claim": "inequality",
         **({"definitions": [d.to_data() for d in definitions]} if definitions else {}),
         "inequalities": [
@@ -65,6 +65,7 @@ def proof_file(
     return text
 
 
-def _is_second(node: Node) -> bool:
-    is_new = "scales" in node or not node.keys() & checker.FIRST_RULES
-    return is_new or any(map(_is_second, node.get("children", ())))
+def _fits_first(node: Node) -> bool:
+    if "scales" in node or not node.keys() & checker.FIRST.rules:
+        return False
+    return all(map(_fits_first, node.get("children", ())))

@@ -49,8 +49,7 @@ def _claim(document: dict[str, Any]) -> Claim:
         return Claim.read(document)
     try:
         # `Claim.read` checks the claim as we would write it, and forgives more in its spelling.
-        with checker.checking(document):
-            checker.read_claim(document)
+        checker.read_claim(document)
         return Claim.read(document)
     except _MALFORMED as problem:
         checker.check(document)

@@ -3,8 +3,10 @@
 import copy
 import json
 import random
+import re
 import subprocess
 import sys
+from collections import Counter
 from fractions import Fraction
 from pathlib import Path
 
@@ -82,22 +84,50 @@ def test_it_runs_alone_on_a_bare_python(tmp_path):
 
 
 def test_it_computes_no_float():
-    def watch(frame, event, argument):
-        if frame.f_code.co_filename != checker.__file__:
-            return None
-        for value in frame.f_locals.values():
-            parts = value.values() if type(value) is dict else value if type(value) is list else ()
-            floats.extend(part for part in (value, *parts) if type(part) is float)
-        return watch
+    """Looks at what each function holds and returns, on files that reach every table's entries."""
 
-    floats, before = [], sys.gettrace()
-    sys.settrace(watch)
-    try:
-        for name in ("square", "outline", "bound", "inequalities", "curves"):
-            checker.check(saved(name))
-    finally:
-        sys.settrace(before)
+    def watch(frame, event, returned):
+        if event != "return" or frame.f_code.co_filename != checker.__file__:
+            return
+        calls[frame.f_code] += 1
+        if calls[frame.f_code] > 30:  # For each file. The rest would take long, and add little.
+            return
+        for value in (returned, *frame.f_locals.values()):
+            parts = value.values() if isinstance(value, dict) else value
+            for part in parts if isinstance(value, dict | list | tuple) else [value]:
+                if isinstance(part, float):
+                    floats.append((frame.f_code.co_name, part))
+
+    floats, reached, before = [], set(), sys.getprofile()
+    for path in SAVED.glob("*.json"):
+        calls = Counter()
+        sys.setprofile(watch)
+        try:
+            checker.check(checker.read(path))
+        finally:
+            sys.setprofile(before)
+        reached |= calls.keys()
     assert not floats
+    for table in (checker.RULES, checker.CLAIMS, checker.BOUNDS):
+        assert {function.__code__ for function in table.values()} <= reached
+
+
+def test_the_argument_counts_no_work():
+    source = Path(checker.__file__).read_text(encoding="utf-8")
+    assert "spend(" not in source[source.index("5. The rules of a tree --") :]
+
+
+def test_the_package_uses_only_the_names_that_the_checker_offers():
+    sources = (path.read_text("utf-8") for path in Path(covering.__file__).parent.rglob("*.py"))
+    used = {name for source in sources for name in re.findall(r"\bchecker\.(\w+)", source)}
+    assert used - {"py"} <= set(checker.__all__)
+
+
+def test_each_entry_of_a_table_belongs_to_a_format():
+    formats = checker.FORMATS.values()
+    assert set(checker.RULES) == set().union(*(format.rules for format in formats))
+    assert set(checker.CLAIMS) == set().union(*(format.claims for format in formats))
+    assert set(checker.BOUNDS) == set().union(*checker.BOUND_FORMATS.values())
 
 
 def test_hand_made_proofs_of_true_claims():

@@ -94,7 +94,8 @@ def on_a_line(points, radius, balls=1, **proof):
     bound = {"format": checker.BOUND_FORMAT, "balls": balls, "kept": 0, "radius": radius}
     bound |= {"origin": ["0"], "unit": "1", "points": [[x] for x in points], **proof}
     region = {"variables": ["x"], "pieces": [piece]}
-    return {"claim": "covering", "region": region, "centers": [], "lower_bounds": [bound]}
+    claim = {"format": "covering/1", "claim": "covering", "region": region, "centers": []}
+    return claim | {"lower_bounds": [bound]}
 
 
 def test_hand_made_bounds_hold_only_below_the_optimum():
@@ -129,6 +130,11 @@ def test_hand_made_bounds_hold_only_below_the_optimum():
 )
 def test_forged_rules(proof):
     assert refused(on_a_line([0, 1, 100], 20, **proof))
+
+
+@pytest.mark.parametrize("weight", [1.5, "3", True])
+def test_the_weights_of_a_case_are_integers(weight):
+    assert refused(on_a_line([0, 100], 20, tree=[[0, None], [1, [weight, 0, weight]]]))
 
 
 def test_rings_that_cancel_hold_no_point():

@@ -1,6 +1,7 @@
 """What covering/2 adds: each rule accepts a true step, and refuses a forged one."""
 
 import copy
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -72,6 +73,7 @@ def test_a_root_must_be_shown_to_exist_without_its_own_help():
         ({"raise": "p0", "smaller": X, "exponent": 2}, "expected 2 entries"),
         ({"keep": [0], "h": ["g0"]}, "wrong kind"),
         ({"keep": [0, 0]}, "must rise"),
+        ({"keep": []}, "must rise"),
     ],
 )
 def test_forged_steps(node, problem):
@@ -84,7 +86,7 @@ def test_forged_steps(node, problem):
 def test_no_saved_proof_fits_a_false_claim_or_the_first_format(name):
     higher, older = saved(name), saved(name) | {"format": "covering/1"}
     inequality = higher["inequalities"][0]
-    inequality["bound"] = str(checker.number(inequality["bound"]) + checker.number("1/100"))
+    inequality["bound"] = str(Fraction(inequality["bound"]) + Fraction("1/100"))
     for document in (higher, older):
         with pytest.raises(InvalidProof):
             checker.check(document)
@@ -106,6 +108,24 @@ def test_another_function_needs_another_proof():
     document["definitions"][0]["function"] = "min"
     with pytest.raises(InvalidProof):
         checker.check(document)
+
+
+@pytest.mark.parametrize("function", ["max", "min"])
+def test_a_function_of_no_argument_adds_no_false_equality(function):
+    free = {"of": ["h0"], "weight": "1", "times": [["-1", {}]]}
+    tree = leaf([], n=2)
+    tree["identity"].append(free | {"weight": "2"})
+    with pytest.raises(InvalidProof, match="bad definition"):
+        checker.check(claim(X, ">=", tree, definitions=[{"function": function, "of": []}]))
+
+
+def test_an_exponent_of_zero_is_no_factor():
+    tree = leaf(["p0"], ["g0"])
+    tree["identity"][0]["basis"] = [{"0": 0}]
+    checker.check(claim(X, ">=", tree, inequalities=[X]))
+    tree["identity"][0]["basis"].append({})
+    with pytest.raises(InvalidProof, match="repeats"):
+        checker.check(claim(X, ">=", tree, inequalities=[X]))
 
 
 def test_powers_that_outgrow_the_file_are_refused():
