@@ -50,10 +50,10 @@ def place(problem: CoveringProblem, effort: Effort) -> Placement:
 def _least_radius(job: Job, balls: int) -> SearchOutcome:
     if job.problem.plane is not None and balls > MANY_CIRCLES:
         return ManyCircles(job).least_radius(balls)
-    search = GlobalSearch(job, balls, job.on_improvement)
+    search = GlobalSearch(job, balls)
     if job.start is not None:
         search.adopt(job.start)
-    search.run(search.effort)
+    search.run(search.full_starts)
     return SearchOutcome(search.finish(), search.is_complete)
 
 

@@ -15,12 +15,11 @@ from numpy.random import Generator
 from scipy.spatial import KDTree
 
 from covering.arrays import Floats, Ints
-from covering.budget import Budget
-from covering.search.grid.effort import Effort
 from covering.search.grid.first_covering import grids
 from covering.search.grid.hexagons import Raster
 from covering.search.grid.thinning import removal_costs
 from covering.search.grid.window import Window
+from covering.search.grid.work import Work
 from covering.search.local.descent import Layout, relax
 from covering.search.multistart import patterns
 from covering.search.multistart.problem import SearchProblem
@@ -37,7 +36,7 @@ MOST_FAILURES = 80
 REPEAT = 0.6
 """Each recent hop at a place multiplies the appeal of that place by this."""
 MOST_POLISHED = 6000
-"""The polish gets about a circle further than a penalty, but its steps soon take seconds."""
+"""Polishing saves about one circle more than a penalty, but above this its steps take seconds."""
 POLISH_STEPS, POLISH_COST = 5, 14
 """So many steps on m centres take as long as 14 √m steps of a descent."""
 SHRINKAGES = (0.002, 0.0005, 0.0001)
@@ -47,21 +46,16 @@ class Exchange:
     """`layout` is the current one. Its radius is the estimate of a descent, and a little low."""
 
     def __init__(
-        self,
-        problem: SearchProblem,
-        raster: Raster,
-        centers: Floats,
-        effort: Effort,
-        budget: Budget,
-        random: Generator,
+        self, problem: SearchProblem, raster: Raster, centers: Floats, work: Work, random: Generator
     ) -> None:
         assert problem.plane is not None
         self._problem, self._plane, self._raster = problem, problem.plane, raster
-        self._effort, self._budget, self._random = effort, budget, random
+        self._work, self._budget, self._random = work, work.budget, random
         self._grids = grids(raster, raster.radius, random)
         self.layout, self._rough = Layout(centers, math.inf), math.inf
         self._costs: tuple[Ints, Floats] | None = None
-        self._fresh_left, self._failures, self._bias = FRESH_GRIDS, 0, 1.1e-4
+        self._fresh_left, self._failures = FRESH_GRIDS, 0
+        self._bias = 1.1e-4  # The share by which a descent's estimate is taken to be too low.
         self._filled: deque[Floats] = deque(maxlen=MOST_FAILURES)
         self._vacated: deque[Floats] = deque(maxlen=MOST_FAILURES)
 
@@ -79,8 +73,8 @@ class Exchange:
             self._offer(self._fresh())
         elif self._offer(self._hop()):
             self._failures = 0
-        elif (failures := self._failures + 1) < MOST_FAILURES:
-            self._failures = failures
+        elif self._failures + 1 < MOST_FAILURES:
+            self._failures += 1
         else:
             self._fresh_left, self._failures = FRESH_GRIDS, 0
 
@@ -103,11 +97,11 @@ class Exchange:
         centers, problem = layout.centers.copy(), self._problem
         if len(centers) <= MOST_POLISHED:
             polished = problem.polish(centers, 1e-6, self._budget, radius, POLISH_STEPS)
-            self._effort.work += int(POLISH_COST * len(centers) ** 1.5)
+            self._work.done += int(POLISH_COST * len(centers) ** 1.5)
             centers, is_closed = polished.centers, polished.radius <= radius
         else:
             everywhere, free = np.array([0.0, 0.0, 1e3]), slice(len(problem.kept), None)
-            window = Window(self._plane, everywhere, centers, free, self._effort)
+            window = Window(self._plane, everywhere, centers, free, self._work)
             is_closed = window.close(radius, SHRINKAGES, problem.feasible)
         if is_closed:
             self._bias *= 0.95
@@ -117,15 +111,13 @@ class Exchange:
 
     def _offer(self, centers: Floats) -> bool:
         """Descend from the centres, and go on from there if that is better."""
-        oracle = self._effort.counting(PlaneOracle(self._plane, centers))
+        oracle = self._work.counting(PlaneOracle(self._plane, centers))
         kept, feasible = len(self._problem.kept), self._problem.feasible
-        start = Layout(centers, self._raster.radius)
-        rough = relax(oracle, start, kept, feasible, ROUGH, TOLERANCE / len(centers), self._budget)
+        start, tolerance = Layout(centers, self._raster.radius), TOLERANCE / len(centers)
+        rough = relax(oracle, start, kept, feasible, ROUGH, tolerance, self._budget)
         if rough.radius > self._rough * (1 + 0.1 / len(centers)):  # A fifth of a circle worse.
             return False
-        fine = relax(
-            oracle, rough, kept, feasible, FINE, TOLERANCE / 4 / len(centers), self._budget
-        )
+        fine = relax(oracle, rough, kept, feasible, FINE, tolerance / 4, self._budget)
         if fine.radius >= self.layout.radius * (1 - 0.005 / len(centers)):
             return False
         self.layout, self._rough, self._costs = fine, rough.radius, None
@@ -141,7 +133,7 @@ class Exchange:
         chosen, costs = self._removal_costs()
         if not len(chosen):
             return self._fresh()
-        found = PlaneOracle(self._plane, centers)(centers, 0.0)
+        found = self._plane.witnesses(centers)
         strain = (found.distances - 0.99 * radius).clip(1e-9 * radius)
         strain *= np.where(found.weights[:, 2] == 0, 1, 0.3)  # Those on the boundary come first.
         hole = found.points[(strain * self._appeal(found.points, self._filled)).argmax()]

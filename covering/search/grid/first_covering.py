@@ -13,7 +13,6 @@ from scipy.spatial import KDTree
 from covering.arrays import Floats
 from covering.search.grid.hexagons import Grid, Raster
 from covering.search.multistart.problem import SearchProblem
-from covering.search.radius.plane import PlaneOracle
 
 MOST_GRIDS = 100
 MOST_GRID_POINTS = 2_000_000
@@ -26,9 +25,9 @@ def grids(raster: Raster, radius: float, random: Generator) -> Iterator[Grid]:
     """Grids without end. The first ones fit the corner of the region's box, as a rectangle
     wants; a third of the others have their rows along some stretch of the boundary."""
     corner = raster.boundary.min(axis=0)
-    for across, offset in itertools.product((False, True), (0.0, math.sqrt(0.75))):
-        shift = radius * np.array([offset, 0.499])
-        yield Grid(radius, corner + (shift[::-1] if across else shift), across * math.pi / 2)
+    shifts = radius * np.array([[0.0, 0.499], [math.sqrt(0.75), 0.499]])
+    yield from (Grid(radius, corner + (x, y), 0.0) for x, y in shifts)
+    yield from (Grid(radius, corner + (y, x), math.pi / 2) for x, y in shifts)
     while True:
         first = random.integers(len(raster.boundary))
         origin, ahead = raster.boundary.take([first, first + 20], axis=0, mode="clip")
@@ -52,10 +51,11 @@ def completed(problem: SearchProblem, raster: Raster, grid: Grid, given: Floats)
         inner = added[raster.locator.contains(added) & (tree.query(added)[0] > radius)]
         added = np.vstack([inner, boundary[tree.query(boundary)[0] > radius]])
         added = grid.nodes(grid.cells_of(added))
-    used, added, centers = added @ [1, 1j], _feasible(problem, added), given
+    used = added @ [1, 1j]  # As complex numbers, which `isin` can compare.
+    centers, added = given, _feasible(problem, added)
     while True:
         centers = np.vstack([centers, added])
-        found = PlaneOracle(problem.plane, centers)(centers, radius)
+        found = problem.plane.witnesses(centers, radius)
         holes = found.points[found.distances > radius]
         if not len(holes):
             return centers

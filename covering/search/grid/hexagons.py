@@ -71,9 +71,10 @@ class Raster:
         """
         cells = grid.cells_of(self.boundary)
         across, up = np.diff(cells, axis=0).T
-        gaps, lengths = np.flatnonzero((up == 0) & (across > 1)), np.ones(len(cells), np.int64)
+        gaps = np.flatnonzero((up == 0) & (across > 1))
         middles = cells[gaps] + np.outer(across[gaps] // 2, [1, 0])
         inside = gaps[self.locator.contains(grid.nodes(middles))]
+        lengths = np.ones(len(cells), np.int64)
         lengths[inside] = across[inside]
         return cells, lengths
 

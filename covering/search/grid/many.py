@@ -7,16 +7,16 @@ import math
 import numpy as np
 
 from covering.arrays import Floats
-from covering.search.grid.effort import Effort
 from covering.search.grid.exchange import MOST_POLISHED, Exchange
 from covering.search.grid.first_covering import best_grid, completed, grids
 from covering.search.grid.hexagons import Raster, least_radius
 from covering.search.grid.limit import require_few_circles, too_many_circles
 from covering.search.grid.thinning import Thinning
+from covering.search.grid.work import Work
 from covering.search.job import Job, SearchOutcome
 from covering.search.local.descent import Layout
 from covering.search.multistart import patterns
-from covering.search.radius.plane import PlaneOracle
+from covering.search.radius.plane import ARCS_PER_CENTER
 
 MARGIN = 2e-7
 """The share of the radius that is left for the proof, which enlarges it by 4e-8."""
@@ -38,7 +38,7 @@ class ManyCircles:
         assert job.problem.plane is not None
         self._job, self._problem, self._plane = job, job.problem, job.problem.plane
         self._random = np.random.default_rng(job.effort.seed)
-        self._effort = Effort(job.budget, job.effort.starts, job.effort.is_timed)
+        self._work = Work(job.effort)
         self.best, self._next_closing = Layout(job.problem.kept, math.inf), 0.0
 
     def cover(self, radius: float, counts: range) -> None:
@@ -61,9 +61,9 @@ class ManyCircles:
         """Go on from `cover` with all the centres at once."""
         radius, exchange = self._raster.radius, self._exchange()
         promising: list[Layout] = []
-        if not self._effort.is_over:
+        if not self._work.is_over:
             exchange.go_on_with_fewer(1)
-        while len(self.best.centers) > least and not self._effort.is_over:
+        while len(self.best.centers) > least and not self._work.is_over:
             exchange.step()
             if exchange.promise <= radius:
                 promising.append(exchange.layout)
@@ -89,7 +89,7 @@ class ManyCircles:
         self._thin_a_finer_grid(balls, cells)
         self._raster = self._raster_for(self.best.radius)
         exchange = self._exchange()
-        while not self._effort.is_over:
+        while not self._work.is_over:
             exchange.step()
             if self._is_closing_due and exchange.promise < self.best.radius * (1 - 0.25 / balls):
                 self._close_the_last(exchange, [exchange.layout], exchange.promise)
@@ -99,16 +99,16 @@ class ManyCircles:
 
     @property
     def _is_closing_due(self) -> bool:
-        return self._effort.work >= self._next_closing or self._effort.is_nearly_over
+        return self._work.done >= self._next_closing or self._work.is_nearly_over
 
     def _close_the_last(self, exchange: Exchange, layouts: list[Layout], radius: float) -> None:
         """Keep the last of the layouts that can be made a true covering, and empty the list."""
-        began = self._effort.work
-        while layouts and not self._effort.must_stop:
+        began = self._work.done
+        while layouts and not self._work.must_stop:
             if (centers := exchange.covering(layouts.pop(), radius)) is not None:
                 self._keep(centers, radius)
                 layouts.clear()
-        self._next_closing = began + (self._effort.work - began) / CLOSING_SHARE
+        self._next_closing = began + (self._work.done - began) / CLOSING_SHARE
 
     def _lay_grid(self, balls: int) -> int:
         """Keep a grid that leaves room for the kept centres. Returns about how many cells it
@@ -128,7 +128,8 @@ class ManyCircles:
         """The radius at which a grid has about so many cells, sought from a first guess."""
         smallest = max(least_radius(self._plane.arcs), SMALLEST_RADIUS)
         for _ in range(12):
-            raster = self._raster_for(radius := min(max(radius, smallest), LARGEST_RADIUS))
+            radius = min(max(radius, smallest), LARGEST_RADIUS)
+            raster = self._raster_for(radius)
             ratio = raster.count(next(grids(raster, radius, self._random))) / cells
             radius *= ratio**0.6
             if abs(ratio - 1) < 1e-3:
@@ -150,10 +151,10 @@ class ManyCircles:
             if len(centers) <= balls and finer < self.best.radius:
                 self._keep(self._padded(centers, balls), finer)
             reached, failed = (surplus, failed) if len(centers) <= balls else (reached, surplus)
-            surplus = min(1.5 * reached or math.inf, (reached + failed) / 2)
+            surplus = min(1.5 * reached, (reached + failed) / 2) if reached else failed / 2
 
     def _thinned(self, centers: Floats, least: int, is_reported: bool) -> Floats:
-        thinning = Thinning(self._problem, self._raster, centers, self._effort)
+        thinning = Thinning(self._problem, self._raster, centers, self._work)
         for _ in thinning.removals(least):
             if is_reported and thinning.count % (1 + len(centers) // 2000) == 0:
                 self._keep(thinning.centers, self._raster.radius)
@@ -161,11 +162,9 @@ class ManyCircles:
 
     def _exchange(self) -> Exchange:
         centers, problem = self.best.centers, self._problem
-        cost = 1 + len(self._plane.arcs) / (30 * len(centers)) + 3 * (problem.feasible is not None)
-        self._effort.allow_descents(len(centers), cost)
-        return Exchange(
-            problem, self._raster, centers, self._effort, self._job.budget, self._random
-        )
+        cost = 1 + len(self._plane.arcs) / (ARCS_PER_CENTER * len(centers))
+        self._work.allow_descents(len(centers), cost if problem.feasible is None else cost + 3)
+        return Exchange(problem, self._raster, centers, self._work, self._random)
 
     def _raster_for(self, radius: float) -> Raster:
         return Raster(self._problem.locator, self._plane.arcs, radius)
@@ -180,25 +179,21 @@ class ManyCircles:
         """With further centres in the largest holes, if there are fewer than `balls`."""
         if len(centers) >= balls:
             return centers
-        points = PlaneOracle(self._plane, centers)(centers, 0.0).points
+        points = self._plane.witnesses(centers).points
         padded = patterns.resized(centers, balls, len(self._problem.kept), points, self._random)
         return np.vstack([centers, self._feasible(padded)[len(centers) :]])
 
     def _keep(self, centers: Floats, radius: float) -> None:
-        self.best, job = Layout(centers, radius), self._job
-        job.on_improvement(self.best)
-        job.budget.report(
-            "search", balls=len(centers), radius=radius * float(job.extent.frame.scale)
-        )
+        self.best = Layout(centers, radius)
+        self._job.on_improvement(self.best)
+        scale = float(self._job.extent.frame.scale)
+        self._job.budget.report("search", balls=len(centers), radius=radius * scale)
 
     def _offer(self, centers: Floats) -> None:
-        if (radius := self._radius_of(centers)) < self.best.radius:
+        if (radius := self._plane.witnesses(centers).radius) < self.best.radius:
             self._keep(centers, radius)
-
-    def _radius_of(self, centers: Floats) -> float:
-        return PlaneOracle(self._plane, centers)(centers, 0.0).radius
 
     def _outcome(self, is_final: bool) -> SearchOutcome:
         """`is_final` says that no further work could help."""
-        layout = Layout(self.best.centers, self._radius_of(self.best.centers))
-        return SearchOutcome(layout, is_final or self._effort.is_complete)
+        layout = Layout(self.best.centers, self._plane.witnesses(self.best.centers).radius)
+        return SearchOutcome(layout, is_final or self._work.is_complete)

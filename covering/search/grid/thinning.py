@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from covering.arrays import Floats, Ints
-from covering.search.grid.effort import Effort
 from covering.search.grid.hexagons import Raster
 from covering.search.grid.window import Window
+from covering.search.grid.work import Work
 from covering.search.multistart.problem import SearchProblem
 
 WINDOW_SIZES = (20, 60, 200, 600)
@@ -48,11 +48,10 @@ def removal_costs(raster: Raster, centers: Floats, kept: int) -> tuple[Ints, Flo
 class Thinning:
     """`centers` is a covering of the raster's radius at every moment."""
 
-    def __init__(
-        self, problem: SearchProblem, raster: Raster, centers: Floats, effort: Effort
-    ) -> None:
-        self._problem, self._raster, self._effort = problem, raster, effort
-        self._centers, self.count, self._tried = centers.copy(), len(centers), 0
+    def __init__(self, problem: SearchProblem, raster: Raster, centers: Floats, work: Work) -> None:
+        self._problem, self._raster, self._work = problem, raster, work
+        self._centers = centers.copy()  # A centre that has been taken out is at infinity.
+        self.count, self._tried = len(centers), 0
 
     @property
     def centers(self) -> Floats:
@@ -62,7 +61,7 @@ class Thinning:
         """Yields after each removal, until `least` circles are left or no window succeeds."""
         for size in WINDOW_SIZES:
             is_fruitful = True
-            while is_fruitful and self.count > least and not self._effort.must_stop:
+            while is_fruitful and self.count > least and not self._work.must_stop:
                 before = self.count
                 yield from self._sweep(size, least)
                 is_fruitful = before - self.count > self._tried / 15
@@ -70,14 +69,14 @@ class Thinning:
                 return
 
     def _sweep(self, size: int, least: int) -> Iterator[None]:
-        """Try the centres from the cheapest on, until failures have become the rule."""
+        """Try the centres from the cheapest on, until the failures outweigh the successes."""
         centers = self._centers = self.centers
         chosen, costs = removal_costs(self._raster, centers, len(self._problem.kept))
         chosen, self._tried = chosen[np.argsort(costs, kind="stable")], len(chosen)
         places = KDTree(centers[chosen])
         is_stale, failures = np.zeros(len(chosen), bool), 0
         for rank, index in enumerate(chosen):
-            if self.count <= least or self._effort.must_stop or failures > 10 + len(chosen) / 25:
+            if self.count <= least or self._work.must_stop or failures > 10 + len(chosen) / 25:
                 return
             if not is_stale[rank]:
                 is_stale[places.query_ball_point(places.data[rank], 2 * self._raster.radius)] = True
@@ -101,7 +100,7 @@ class Thinning:
         local, disk = centers[np.append(free, fixed)], np.append(middle, reach + 1.02 * radius)
         if not len(local):
             return False
-        window = Window(problem.plane, disk, local, slice(len(free)), self._effort)
+        window = Window(problem.plane, disk, local, slice(len(free)), self._work)
         if not window.close(radius, SHRINKAGES, problem.feasible):
             return False
         centers[free], centers[index] = local[: len(free)], np.inf

@@ -9,7 +9,7 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.kernels.geometry.relaxation import excess_energy
-from covering.search.grid.effort import Effort
+from covering.search.grid.work import Work
 from covering.search.local.descent import Lbfgs
 from covering.search.local.feasible_set import FeasibleSet
 from covering.search.radius.plane import Plane, PlaneOracle
@@ -23,10 +23,10 @@ class Window:
     """A disk (x, y, radius), and all centres whose circles reach it. Those in `free` may move."""
 
     def __init__(
-        self, plane: Plane, disk: Floats, centers: Floats, free: slice, effort: Effort
+        self, plane: Plane, disk: Floats, centers: Floats, free: slice, work: Work
     ) -> None:
-        self._disk, self._centers, self._effort = disk, centers, effort
-        self._oracle = effort.counting(PlaneOracle(plane.near(disk[:2], disk[2]), centers))
+        self._disk, self._centers, self._work = disk, centers, work
+        self._oracle = work.counting(PlaneOracle(plane.near(disk[:2], disk[2]), centers))
         self._gradient = np.empty_like(centers)
         self._free, self._slopes = centers[free], self._gradient[free]
 
@@ -40,7 +40,9 @@ class Window:
         where there is little room.
         """
         free, confining = self._free, None
-        for shrinkage in shrinkages if len(free) else ():
+        if not len(free):
+            return self._penalty(radius)[0] == 0
+        for shrinkage in shrinkages:
             least = self._minimize(radius, radius * (1 - shrinkage), confining)
             # The constraint slows every step, so it waits until a centre has broken it.
             if least <= radius and confining is None and feasible and feasible.excludes(free):
@@ -52,7 +54,7 @@ class Window:
                 free[:] = feasible.nearest(free)[0]
             if self._penalty(radius)[0] == 0:
                 return True
-        return not len(free) and self._penalty(radius)[0] == 0
+        return False
 
     def _penalty(self, level: float) -> tuple[float, float, float]:
         rows, owners = self._oracle(self._centers, level)
@@ -78,7 +80,7 @@ class Window:
             tolerance = PATIENCE * min(energy, descent.value) / (len(free) + 100)
             if descent.step(energy, slopes, tolerance):
                 least = level + 2 * energy / (total + 1e-300)
-            if descent.has_settled or self._effort.must_stop:
+            if descent.has_settled or self._work.must_stop:
                 break
         descent.return_to_best()
         return least

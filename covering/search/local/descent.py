@@ -64,10 +64,10 @@ def relax(
     tolerance: float,
     budget: Budget,
 ) -> Layout:
-    """Minimise the smoothed radius, in which witnesses exceed a level by `softness` a ball.
+    """Minimise the smoothed radius of `soft_maximum`. The first `kept` centres stay.
 
-    Softness and tolerance are shares of the radius. The radius returned is the mean distance
-    under the witnesses' loads, which approaches the basin's least radius from below.
+    Softness and tolerance are shares of the radius. The radius returned is a weighted mean of the
+    largest distances, which approaches the basin's least radius from below.
     """
     centers = start.centers.copy()
     gradient = np.empty_like(centers)

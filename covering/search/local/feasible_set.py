@@ -77,7 +77,7 @@ class FeasibleSet:
         pieces = self.nearest(centers)[1]
         rows, owners = [np.empty((0, n + 1))], [np.empty(0, np.int64)]
         room = np.empty((2 * len(table.is_equality) + 1, n + 1))
-        for i in range(kept, len(centers) if len(table.is_equality) else 0):
+        for i in range(kept, len(centers)) if len(table.is_equality) else ():
             rows.append(room[: max(0, linearize(table, pieces[i], centers[i], room))].copy())
             owners.append(np.full(len(rows[-1]), i))
         if len(self._edges):
@@ -96,9 +96,8 @@ class FeasibleSet:
         slopes = np.zeros((len(walls), n + 1, n))
         slopes[:, 0] = walls[:, :n]
         # The slight play gives the two sides of an equality an interior.
-        return Rows(
-            -walls[:, n].clip(0) - 1e-11, slopes, np.repeat(holders[:, None], n + 1, axis=1)
-        )
+        values = -walls[:, n].clip(0) - 1e-11
+        return Rows(values, slopes, np.repeat(holders[:, None], n + 1, axis=1))
 
     def well_inside(self, centers: Floats) -> Floats:
         """Centres on the boundary, moved in by about MARGIN where the region has room."""

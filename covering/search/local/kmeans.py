@@ -18,5 +18,6 @@ def kmeans(points: Floats, centers: Floats, powers: ArrayLike, is_damped: bool =
     each centre goes all the way to the weighted mean of its points.
     """
     moved, powers = np.array(centers, dtype=float, order="C"), np.asarray(powers, dtype=float)
-    kmeans_rounds(np.ascontiguousarray(points, dtype=float), moved, powers, OVERSHOOT * is_damped)
+    damping = OVERSHOOT if is_damped else 0.0
+    kmeans_rounds(np.ascontiguousarray(points, dtype=float), moved, powers, damping)
     return moved

@@ -33,15 +33,15 @@ class LinearModel:
     def __init__(self, distances: Rows, limits: Rows | None, balls: int, kept: int) -> None:
         parts = [distances] if limits is None else [distances, limits]
         owners = np.vstack([part.owners for part in parts])
-        slopes = np.vstack([part.slopes for part in parts]) * (owners >= kept)[:, :, None]
+        slopes = np.vstack([part.slopes for part in parts])
+        slopes[owners < kept] = 0.0
         self._values = np.concatenate([part.values for part in parts])
         self._is_distance = (np.arange(len(owners)) < len(distances.values)).astype(float)
         self._ranks = _band_order(owners, balls)
         n = slopes.shape[2]
         self._size = balls * n
-        self._columns = (self._ranks[owners][:, :, None] * n + np.arange(n)).reshape(
-            len(owners), -1
-        )
+        columns = self._ranks[owners][:, :, None] * n + np.arange(n)
+        self._columns = columns.reshape(len(owners), -1)
         self._slopes = slopes.reshape(len(owners), -1)
         offsets = self._columns[:, :, None] - self._columns[:, None, :]
         products = self._slopes[:, :, None] * self._slopes[:, None, :]
@@ -63,7 +63,7 @@ class LinearModel:
 
     def solve(self, reach: float, scale: float) -> tuple[Floats, float]:
         """The step, one row a centre, and its largest distance. `scale` guesses the gain."""
-        e = self._is_distance
+        e = self._is_distance  # The coefficient of t in each row.
         top = self._values[e > 0].max()
         step, t = np.zeros(self._size), top + scale
         slack = np.maximum(e * t - self._values, scale)
@@ -76,10 +76,8 @@ class LinearModel:
                 break
             weights = dual / slack
             loads = self._products * weights[self._their_rows]
-            band = np.bincount(self._entries, loads, self._size * self._band).astype(
-                float, copy=False
-            )
-            band = band.reshape(self._size, self._band)
+            sums = np.bincount(self._entries, loads, self._size * self._band)
+            band = np.asarray(sums, float).reshape(self._size, self._band)
             band[:, 0] = band[:, 0] * (1 + 1e-14) + 1 / reach
             factor, failed = dpbtrf(band.T, lower=1, overwrite_ab=1)
             if failed:

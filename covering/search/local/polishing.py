@@ -34,8 +34,8 @@ def polish(
     def visit(trial: Floats, floor: float) -> tuple[Layout, Rows]:
         if feasible is not None:
             trial = np.vstack([trial[:kept], feasible.nearest(trial[kept:])[0]])
-        found = oracle(trial, floor := max(floor, 0.0))
-        found = found if found.radius > floor else oracle(trial, 0.0)
+        found = oracle(trial, max(floor, 0.0))
+        found = found if found.radius > max(floor, 0.0) else oracle(trial, 0.0)
         return Layout(trial, found.radius), _linearized(found, trial)
 
     def model_at(layout: Layout, rows: Rows) -> LinearModel:
@@ -43,7 +43,7 @@ def polish(
         return LinearModel(rows, limits, balls, kept)
 
     def corrected(trial: Floats, expected: float, allowed: float) -> tuple[Layout, Rows]:
-        """A step leaves a curved valley by its square. A short second one leads back."""
+        """A straight step leaves a curved valley. If that costs too much, a second leads back."""
         layout, rows = visit(trial, 0.7 * expected)
         if (excess := layout.radius - expected) <= allowed:
             return layout, rows
@@ -73,8 +73,7 @@ def polish(
         trail.append(best)
         # Steps zigzag down a narrow valley, so their sum points along it.
         while len(trail) > 3 and promised > 0.1 * (trail[-3].radius - best.radius):
-            anchor = trail[-3]
-            trial, ahead = corrected(2 * best.centers - anchor.centers, best.radius, 0.0)
+            trial, ahead = corrected(2 * best.centers - trail[-3].centers, best.radius, 0.0)
             if trial.radius >= best.radius or budget.spent:
                 break
             best, rows, promised = trial, ahead, promised * 2

@@ -1,4 +1,4 @@
-"""Where starts run: here while the job looks short or the workers load, and then on them."""
+"""Run starts in this process while the job looks short or the workers load, then on those."""
 
 from __future__ import annotations
 

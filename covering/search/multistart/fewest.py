@@ -29,13 +29,13 @@ def fewest_balls(
     target, budget, start = radius * (1 + TIE), job.budget, job.start
     tried: dict[int, GlobalSearch] = {}
 
-    def attempt(balls: int, effort: int | None, near: Floats | None = None) -> float:
+    def attempt(balls: int, starts: int | None, near: Floats | None = None) -> float:
         if balls not in tried:
-            tried[balls] = GlobalSearch(job, balls, lambda layout: None)
+            tried[balls] = GlobalSearch(job, balls, is_reported=False)
         search = tried[balls]
         if near is not None:
             search.adopt(near)
-        search.run(effort, target)
+        search.run(starts, target)
         if target < search.best.radius < target * (1 + 1e-4):
             search.finish()
         if search.best.radius <= target:
@@ -72,7 +72,7 @@ def fewest_balls(
     is_complete = False
     while high > counts.start and not budget.spent:
         attempt(high - 1, 0, tried[high].best.centers)
-        if attempt(high - 1, tried[high - 1].effort) > target:
+        if attempt(high - 1, tried[high - 1].full_starts) > target:
             is_complete = tried[high - 1].is_complete
             break
         high -= 1
@@ -81,7 +81,7 @@ def fewest_balls(
 
 def _first_covering(job: Job, radius: float, most: int, guess: float) -> SearchOutcome:
     """One start with the most balls that are allowed, unless the guess is hopeless."""
-    search = GlobalSearch(job, most, lambda layout: None)
+    search = GlobalSearch(job, most, is_reported=False)
     if guess < 4 * most:
         search.run(1)
     if search.best.radius > radius:

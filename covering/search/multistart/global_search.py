@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -16,8 +15,12 @@ from covering.search.multistart.dispatch import Dispatcher
 from covering.search.multistart.hopping import Start
 from covering.search.multistart.pool import Pool
 from covering.search.radius.covering_radius import covering_radius, exact_oracle
+from covering.search.radius.plane import ARCS_PER_CENTER
 
 GENERATION = 16
+"""So many starts are drawn from one state of the pool, or a sixteenth of all if that is more."""
+DESCENT_WORK_IN_PLANE, DESCENT_WORK_IN_SPACE = 2400, 1500
+"""Descents times balls for one start, so that it takes well under a second."""
 MEASURING_SECONDS = 1e-3
 """For each ball, about what a measurement on a curved region takes with its samples."""
 
@@ -25,8 +28,8 @@ MEASURING_SECONDS = 1e-3
 class GlobalSearch:
     """A generation's starts depend only on earlier generations, so workers cannot change them."""
 
-    def __init__(self, job: Job, balls: int, on_improvement: Callable[[Layout], None]) -> None:
-        self.job, self.balls, self._on_improvement = job, balls, on_improvement
+    def __init__(self, job: Job, balls: int, is_reported: bool = True) -> None:
+        self.job, self.balls, self._is_reported = job, balls, is_reported
         self.problem = job.problem.for_balls(job.extent, balls)
         self.best = Layout(self.problem.kept, math.inf)
         """Measured on the true region."""
@@ -35,17 +38,13 @@ class GlobalSearch:
         self._judged, self._measuring_seconds = math.inf, 0.0
 
     @property
-    def effort(self) -> int | None:
-        """The starts asked for, or None under a time limit, or else a number to suit the size."""
-        if self.job.effort.is_timed:
-            return None
-        return self._default_starts if self.job.effort.starts is None else self.job.effort.starts
+    def full_starts(self) -> int | None:
+        """The starts of a full search, or None if it goes on until the time is up."""
+        return None if self.job.effort.is_timed else self._wanted_starts
 
     @property
     def is_complete(self) -> bool:
-        """Whether it has done the starts asked for, or else as many as it does by default."""
-        wanted = self._default_starts if self.job.effort.starts is None else self.job.effort.starts
-        return self._needs_no_more or self._dispatcher.done >= wanted
+        return self._needs_no_more or self._dispatcher.done >= self._wanted_starts
 
     @property
     def _needs_no_more(self) -> bool:
@@ -54,7 +53,11 @@ class GlobalSearch:
         return is_convex or len(self.problem.kept) == self.balls or self.best.radius <= NOTHING
 
     @property
-    def _default_starts(self) -> int:
+    def _wanted_starts(self) -> int:
+        """Those asked for, or else a number to suit the size: a start takes longer with more balls,
+        and far longer outside the plane."""
+        if self.job.effort.starts is not None:
+            return self.job.effort.starts
         if self.problem.space is not None:
             return int(np.clip(200 // self.balls, 2, 6))
         if self.problem.plane is None:
@@ -63,13 +66,13 @@ class GlobalSearch:
 
     @property
     def _descents(self) -> int:
-        """For each start: fewer where they are slow, so that a start takes well under a second."""
+        """For each start: fewer where they are slow."""
         if self.problem.space is not None:
-            return int(np.clip(1500 // self.balls, 1, min(10, 1 + self.balls)))
+            return int(np.clip(DESCENT_WORK_IN_SPACE // self.balls, 1, min(10, 1 + self.balls)))
         if self.problem.plane is None:
             return 3 if self.balls < 50 else 1
-        size = self.balls + len(self.problem.plane.arcs) // 30
-        count = int(np.clip(2400 // size, 1, min(30, 2 + 2 * self.balls)))
+        size = self.balls + len(self.problem.plane.arcs) // ARCS_PER_CENTER
+        count = int(np.clip(DESCENT_WORK_IN_PLANE // size, 1, min(30, 2 + 2 * self.balls)))
         return count if self.problem.feasible is None else 1 + count // 5
 
     @property
@@ -123,22 +126,18 @@ class GlobalSearch:
             Start(self.balls, int(seed), self._descents, parent.layout if parent else None, best)
             for seed, parent in zip(random.integers(2**62, size=count), parents)
         ]
-        first, is_timed = 0, goal == math.inf
+        job, first, is_timed = self.job, 0, goal == math.inf
         while first < count and (self._seconds_left > 0 or not pool):
             left = self._seconds_left
-            size = (
-                count
-                if is_timed
-                else dispatcher.capacity(self.problem, goal - dispatcher.done, left)
-            )
+            size = count
+            if not is_timed:
+                size = dispatcher.capacity(self.problem, goal - dispatcher.done, left)
             results = dispatcher.run(self.problem, starts[first : first + size], left, is_timed)
             for index in sorted(results):
                 pool.enter(results[index], parents[first + index])
             first += size
-            radius = pool.leader.radius * float(self.job.extent.frame.scale)
-            self.job.budget.report(
-                "search", balls=self.balls, starts=dispatcher.done, radius=radius
-            )
+            radius = pool.leader.radius * float(job.extent.frame.scale)
+            job.budget.report("search", balls=self.balls, starts=dispatcher.done, radius=radius)
         self._judge()
 
     def _judge(self) -> None:
@@ -166,7 +165,8 @@ class GlobalSearch:
             radius, missed = farthest.radius, farthest.points[farthest.distances > expected]
         if radius < self.best.radius:
             self.best = Layout(centers, radius)
-            self._on_improvement(self.best)
+            if self._is_reported:
+                job.on_improvement(self.best)
         return missed
 
     def finish(self) -> Layout:
@@ -178,9 +178,8 @@ class GlobalSearch:
         if any(job.extent.locator.degrees) and not job.budget.spent:
             oracle = exact_oracle(job.extent, centers, job.extra_points)
             steps = steps // 10 if self.problem.is_exact else steps // 2
-            centers = polish(
-                oracle, centers, kept, feasible, 1e-10, job.budget, steps=steps
-            ).centers
+            polished = polish(oracle, centers, kept, feasible, 1e-10, job.budget, steps=steps)
+            centers = polished.centers
         if not np.array_equal(centers, self.best.centers):
             self._offer(centers)
         if feasible is None and kept < self.balls and self.best.radius > self.problem.single.radius:

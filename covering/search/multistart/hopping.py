@@ -14,6 +14,9 @@ from covering.search.local.descent import NOTHING, Layout
 from covering.search.multistart import patterns
 from covering.search.multistart.problem import SearchProblem
 
+SOFTNESS_EXPONENTS = -2.3, -0.7
+"""A descent begins with a random softness, from 0.005 to 0.2 of the radius."""
+
 
 @dataclass(frozen=True)
 class Start:
@@ -33,7 +36,9 @@ def run_start(
     """The best layout met. Its radius is an estimate only if it is above `start.best`."""
     random = np.random.default_rng(start.seed)
     best = current = start.parent or Layout(problem.kept, math.inf)
-    fresh = 0 if start.parent else max(3, start.descents // (1 if problem.is_surface else 3))
+    fresh = 0  # So many descents begin at a new layout, and the rest with a hop.
+    if start.parent is None:
+        fresh = max(3, start.descents if problem.is_surface else start.descents // 3)
     # A small rise is accepted now and then, to cross from one funnel to the next.
     leeway = random.choice([0.0, 0.02, 0.1]) / start.balls
     # Lattices win at once, so scattered layouts get starts of their own. With many balls they
@@ -47,7 +52,7 @@ def run_start(
         else:
             centers = _hop(problem, current, random)
             bar = current.radius * (1 + leeway * random.exponential())
-        softness = 10 ** random.uniform(-2.3, -0.7)
+        softness = 10 ** random.uniform(*SOFTNESS_EXPONENTS)
         if is_evened and (count < fresh or random.random() < 0.7):
             centers, softness = problem.evened(centers, softness, budget), min(softness, 0.015)
         layout = problem.descend(centers, softness, bar, budget)
@@ -69,9 +74,8 @@ def _first_layout(
     # No lattice fits a curved surface, and most of its best coverings are symmetric.
     symmetric_share = min(0.85 if problem.is_surface else 0.5, 50 / balls)
     if problem.groups and 3 < balls <= 300 and random.random() < symmetric_share:
-        centers = patterns.symmetric_layout(
-            centers, points, problem.single.centers[0], problem.groups, balls, random
-        )
+        middle = problem.single.centers[0]
+        centers = patterns.symmetric_layout(centers, points, middle, problem.groups, balls, random)
     centers = patterns.without_nearest(centers, kept)
     centers = patterns.resized(np.vstack([kept, centers]), balls, len(kept), points, random)
     centers = patterns.reaching_outliers(centers, len(kept), problem.sample.points)
@@ -80,25 +84,25 @@ def _first_layout(
 
 
 def _hop(problem: SearchProblem, layout: Layout, random: Generator) -> Floats:
-    """Move a centre to a hole, shake some or all of them, or slide or turn a patch."""
+    """Disturb a layout at random, about one of its farthest points."""
     centers, radius = layout.centers.copy(), layout.radius
     free, choice = centers[len(problem.kept) :], random.random()
     found = problem.rough_oracle(centers)(centers, 0.0)
     distances = found.distances * random.uniform(0.9, 1, len(found.rows))
     hole = found.points[distances.argmax()]
     gaps = np.linalg.norm(free - hole, axis=1)
-    if choice < 0.4:
+    if choice < 0.4:  # Move one centre to the hole.
         # A centre with slack has few witnesses near the radius, or stands close to another.
         strain = np.exp(20 * (found.distances / found.radius - 1))[:, None] * found.weights.clip(0)
         loads = np.bincount(found.owners.ravel(), strain.ravel(), len(centers))[-len(free) :]
         moved = (loads * random.uniform(0.2, 1, len(free))).argmin()
         free[moved if random.random() < 0.7 else random.integers(len(free))] = hole
-    elif choice < 0.6:
+    elif choice < 0.6:  # Shake all.
         free += radius * random.uniform(0.1, 0.6) * random.normal(size=free.shape)
-    elif choice < 0.8:
+    elif choice < 0.8:  # Shake those near the hole.
         near = gaps < radius * random.uniform(1.5, 4)
         free[near] += radius * random.uniform(0.4, 1) * random.normal(size=free[near].shape)
-    else:
+    else:  # Slide a row through the hole, or all on one side of it.
         axes = np.linalg.qr(random.normal(size=(free.shape[1],) * 2))[0]
         ahead = (free - hole) @ axes[0]
         patch = np.abs(ahead) < radius * random.uniform(0.8, 3) if choice < 0.9 else ahead > 0

@@ -19,7 +19,7 @@ OUTLIER_ROUNDS = 6
 
 
 def resized(centers: Floats, balls: int, kept: int, points: Floats, random: Generator) -> Floats:
-    """Exactly `balls` centres: less those that serve few of the points, or more in the holes."""
+    """Exactly `balls` centres: drop those that would be missed least, or add some in the holes."""
     if not len(centers):
         centers = random.choice(points, 1)
     while len(centers) > balls:
@@ -46,7 +46,9 @@ def reaching_outliers(centers: Floats, kept: int, points: Floats) -> Floats:
     that it leaves behind allow.
     """
     centers = centers.copy()
-    for _ in range(OUTLIER_ROUNDS if len(centers) > max(kept, 1) else 0):
+    if len(centers) <= max(kept, 1):
+        return centers
+    for _ in range(OUTLIER_ROUNDS):
         distances, owners = KDTree(centers).query(points, 2)
         losses = np.zeros(len(centers))  # How far a centre's points would be from the others.
         np.maximum.at(losses, owners[:, 0], distances[:, 1])
@@ -90,7 +92,9 @@ def lattice(points: Floats, balls: int, random: Generator) -> Floats:
     turned = points @ axes
     lower, widths = turned.min(axis=0), np.ptp(turned, axis=0) + 1e-9
     spacing = np.ones(n)
-    spacing[-1] = (1 if not stagger else 0.866 if n == 2 else 0.5) * random.uniform(0.92, 1.08)
+    if stagger:  # The layers of a hexagonal or a body-centred lattice.
+        spacing[-1] = 0.866 if n == 2 else 0.5
+    spacing[-1] *= random.uniform(0.92, 1.08)
     spacing *= widths.max() / balls ** (1 / n)
     origin, fullness = lower + widths * random.random(n), random.uniform(0.25, 0.6)
     if random.random() < 0.5:
@@ -149,7 +153,8 @@ def symmetries(sample: Sample, middle: Floats) -> list[Floats]:
     for order in range(1, 8):
         turns = [turn(2 * np.pi * k / order) for k in range(order)]
         if all(map(keeps, turns)):
-            groups += [turns] if order > 1 else []
+            if order > 1:
+                groups.append(turns)
             for mirror in mirrors[: 3 if order < 3 else 1]:
                 groups.append([*turns, *(mirror @ matrix for matrix in turns)])
     if n == 3:

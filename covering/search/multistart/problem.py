@@ -114,7 +114,7 @@ class SearchProblem:
     def evened(self, centers: Floats, softness: float, budget: Budget) -> Floats:
         """In space, the centres spread by a smooth energy: the exact radius jams from far away."""
         kept = len(self.kept)
-        if not kept < len(centers) > 1:
+        if len(centers) <= max(kept, 1):
             return centers
         if self._is_smooth_surface(len(centers)):
             return repelled(self.locator, self.sample, centers, kept)
@@ -125,7 +125,7 @@ class SearchProblem:
         return layout.centers
 
     def needs_evening(self, balls: int, random: Generator) -> bool:
-        """On a smooth surface, repulsion leads a few balls to the same basins every time."""
+        """Most starts do. Fewer with few balls on a smooth surface: they would all end alike."""
         share = min(0.9, balls / 60) if self._is_smooth_surface(balls) else 0.9
         return bool(random.random() < share)
 

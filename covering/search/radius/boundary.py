@@ -17,15 +17,17 @@ from covering.regions.numeric.locator import Locator
 from covering.regions.piece import Piece
 
 GRID = 300
+"""Points on each side of the grid on which curves are traced."""
+SHARP_ANGLE = 0.5
+"""In radians. A chain that turns more has a corner there, which is always a witness."""
 ARC_ERROR = 1e-8
 """How far an arc may stray from its curve, relative to the size of the piece."""
 
 
 def outline_arcs(locator: Locator, tolerance: float = 0.0) -> Floats:
     """The edges of all outlines, cut to their pieces' polynomials, and simplified if asked."""
-    chains = []
-    for piece, rings in enumerate(locator.rings):
-        chains += outline_chains(locator, piece) if rings else []
+    outlined = (piece for piece, rings in enumerate(locator.rings) if rings)
+    chains = [chain for piece in outlined for chain in outline_chains(locator, piece)]
     chains = [_simplified(chain, tolerance) for chain in chains] if tolerance else chains
     return _join([_arcs(chain, (chain[:-1] + chain[1:]) / 2) for chain in chains])
 
@@ -120,13 +122,13 @@ def _arcs(chain: Floats, middles: Floats) -> Floats:
     arcs = np.zeros((len(middles), IS_FIRST + 1))
     arcs[:, :2], arcs[:, 2:4], arcs[:, 4:6] = chain[:-1], tangents, bends
     arcs[:, LENGTH] = np.linalg.norm(tangents, axis=1) + np.linalg.norm(bends, axis=1)
-    arriving, leaving = (tangents + 2 * bends)[:-1] @ [1, 1j], tangents[1:] @ [1, 1j]
-    arcs[:-1, ENDING] = np.where(np.abs(np.angle(leaving * arriving.conj())) > 0.5, SHARP, SMOOTH)
-    arcs[0, IS_FIRST], arcs[-1, ENDING] = 1, LOOSE
-    if (chain[0] == chain[-1]).all() and len(arcs) > 1:
-        # A stub of the first arc closes the loop, and tells whether the distance peaks there.
-        is_sharp = abs(np.angle(((tangents + 2 * bends)[-1] @ [1, -1j]) * (tangents[0] @ [1, 1j])))
-        arcs[-1, ENDING] = SHARP if is_sharp > 0.5 else SMOOTH
+    arriving, leaving = (tangents + 2 * bends) @ [1, 1j], np.roll(tangents, -1, axis=0) @ [1, 1j]
+    turns = np.abs(np.angle(leaving * arriving.conj()))
+    arcs[:, ENDING] = np.where(turns > SHARP_ANGLE, SHARP, SMOOTH)
+    arcs[0, IS_FIRST] = 1
+    if (chain[0] != chain[-1]).any() or len(arcs) == 1:
+        arcs[-1, ENDING] = LOOSE
+    else:  # A stub of the first arc closes the loop, and tells whether the distance peaks there.
         arcs = np.vstack([arcs, [*chain[0], *(1e-30 * tangents[0]), 0, 0, 0, LOOSE, 0]])
     return arcs
 

@@ -35,15 +35,14 @@ def climb_from(
     )
     distances = np.linalg.norm(points - centers[owners[:, 0]], axis=1)
     order = np.argsort(-distances)[: np.count_nonzero(~np.isnan(distances))]
-    # Maxima on a curved face are placed only to the square root of the precision.
+    # Hash place and owners. On a curved face a place has only the square root of the precision.
     cells = np.floor(points[order] / (1e-5 * np.nanmax(distances, initial=1e-7)) + 0.4321)
     mixers = np.random.default_rng(0).integers(1, 2**62, points.shape[1] + 1)
     holders = np.where(weights > 1e-6, (owners + 7) ** 3, 0)[order].sum(axis=1)
     keys = np.column_stack([cells.astype(np.int64), holders]) @ mixers
     kept = order[np.sort(np.unique(keys, return_index=True)[1])]
-    return Witnesses(np.column_stack([points, distances, weights])[kept], owners[kept]), pieces[
-        kept
-    ]
+    found = Witnesses(np.column_stack([points, distances, weights]), owners)
+    return found.select(kept), pieces[kept]
 
 
 def leading_samples(sample: Sample, centers: Floats, floor: float) -> tuple[Ints, Ints]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from scipy.spatial import KDTree, QhullError, Voronoi
@@ -16,6 +15,7 @@ from covering.search.radius.plane import Plane, PlaneOracle
 from covering.search.radius.witnesses import Oracle, Witnesses
 
 MOST_PEAKS = 1000
+"""Of the samples that are farther than all their neighbours, so many are climbed from."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def covering_radius(
     tree, locator = KDTree(centers), extent.locator
     found = []
     if any(locator.rings):
-        found.append(_outline_oracle(extent, centers)(centers, 0.0).points)
+        found.append(Plane.of_outlines(extent).witnesses(centers).points)
     if len((sample := _polynomial_sample(extent, len(centers), extra_points)).points):
         distances = tree.query(sample.points)[0]
         floor = 0.5 * distances.max()
@@ -62,17 +62,17 @@ def covering_radius(
 def exact_oracle(extent: Extent, centers: Floats, extra_points: Floats | None) -> Oracle:
     """An oracle on the true region, whatever it is made of."""
     if not any(extent.locator.degrees):
-        return _outline_oracle(extent, centers)
+        return PlaneOracle(Plane.of_outlines(extent), centers)
     farthest = covering_radius(extent, centers, extra_points)
     known = farthest.points[farthest.distances > 0.9 * farthest.radius][: 30 * len(centers)]
     known = known if extra_points is None else np.vstack([known, extra_points])
     sample = _polynomial_sample(extent, len(centers), known)
-    if not len(sample.points):
-        return _outline_oracle(extent, centers)
     climbing = ClimbingOracle(extent.locator, sample)
     if not any(extent.locator.rings):
         return climbing
-    outlines = _outline_oracle(extent, centers)
+    outlines = PlaneOracle(Plane.of_outlines(extent), centers)
+    if not len(sample.points):
+        return outlines
 
     def both(centers: Floats, floor: float) -> Witnesses:
         return outlines(centers, floor).joined(climbing(centers, floor))
@@ -140,10 +140,3 @@ def _voronoi_vertices(centers: Floats, reach: float) -> Floats:
         return centers[:0]
     vertices = vertices[np.abs(vertices).max(axis=1) < 2]
     return vertices[KDTree(centers).query(vertices)[0] < reach]
-
-
-def _outline_oracle(extent: Extent, centers: Floats) -> Oracle:
-    return PlaneOracle(_outlines(extent), centers)
-
-
-_outlines = lru_cache(maxsize=4)(Plane.of_outlines)

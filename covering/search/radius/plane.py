@@ -24,10 +24,13 @@ from covering.regions.numeric.extent import Extent
 from covering.search.radius.boundary import distances_from, outline_arcs, spots, traced_arcs
 from covering.search.radius.witnesses import Witnesses
 
+ARCS_PER_CENTER = 30
+"""So many arcs of the boundary slow a step down as much as one more centre."""
+
 
 @dataclass(frozen=True)
 class Plane:
-    """A plane region as the arrays that `kernels.plane` describes."""
+    """A plane region as the arrays that `kernels.geometry.plane` describes."""
 
     arcs: Floats
     straight: int
@@ -38,6 +41,7 @@ class Plane:
     edges: Floats
 
     @staticmethod
+    @lru_cache(maxsize=4)
     def of_outlines(extent: Extent) -> Plane:
         """With no boundary but the outlines' edges, so that every witness is exact."""
         locator = extent.locator
@@ -87,6 +91,9 @@ class Plane:
 
     def with_points(self, points: Floats) -> Plane:
         return replace(self, arcs=np.vstack([self.arcs, spots(points)]))
+
+    def witnesses(self, centers: Floats, floor: float = 0.0) -> Witnesses:
+        return PlaneOracle(self, centers)(centers, floor)
 
 
 def _slabs(edges: Floats, most: int) -> tuple[Floats, Ints, Floats]:

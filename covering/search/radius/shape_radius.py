@@ -16,9 +16,8 @@ def covering_size(extent: Extent, shape: Shape, centers: Floats, extra_points: F
     points = np.vstack([extent.sample(2000).points, *extent.landmarks])
     needed = shape.sizes_needed(points, centers)
     leaders = points[np.argsort(-needed)[: max(40, len(points) // 15)]]
-    starts = np.vstack(
-        [leaders[:1], leaders[spread(leaders, min(6 * len(centers), 60))], extra_points]
-    )
+    apart = leaders[spread(leaders, min(6 * len(centers), 60))]
+    starts = np.vstack([leaders[:1], apart, extra_points])
     best = np.repeat(starts[:, None], _KEPT, axis=1)
     sizes = np.full(best.shape[:2], -np.inf)
     random, reach = np.random.default_rng(0), 0.05
@@ -40,8 +39,6 @@ def covering_size(extent: Extent, shape: Shape, centers: Floats, extra_points: F
         best = np.hstack([best, trials.reshape(len(starts), -1, n)])
         sizes = np.hstack([sizes, values.reshape(len(starts), -1)])
         order = np.argsort(-sizes, axis=1, kind="stable")[:, :_KEPT]
-        best, sizes = (
-            np.take_along_axis(best, order[..., None], 1),
-            np.take_along_axis(sizes, order, 1),
-        )
+        best = np.take_along_axis(best, order[..., None], 1)
+        sizes = np.take_along_axis(sizes, order, 1)
     return float(max(sizes.max(), needed.max()))

@@ -58,10 +58,8 @@ class SpaceOracle:
 
     def __init__(self, space: Space, centers: Floats) -> None:
         self._space, balls, points = space, len(centers), space.sample.points
-        self._neighbors, self._counts = (
-            np.empty((balls, balls), np.int64),
-            np.empty(balls, np.int64),
-        )
+        self._neighbors = np.empty((balls, balls), np.int64)
+        self._counts = np.empty(balls, np.int64)
         self._make_room(8 * balls + 16)
         self._climbed = Witnesses(np.empty((0, 8)), np.empty((0, 4), np.int64))
         self._pieces: Ints = np.empty(0, np.int64)
@@ -105,22 +103,15 @@ class SpaceOracle:
             return
         leaders, owners = leading_samples(seeds, centers, 0.6 * radius)
         locator, points, pieces = self._space.locator, seeds.points[leaders], seeds.pieces[leaders]
-        found, pieces = climb_from(
-            locator, centers, points, pieces, owners, steps=3 * FOLLOWING_STEPS
-        )
+        found, pieces = climb_from(locator, centers, points, pieces, owners, 3 * FOLLOWING_STEPS)
         is_own = np.count_nonzero(found.weights > 1e-6, axis=1) < 3
         is_own |= found.distances > radius * (1 + 1e-9)
         self._climbed, self._pieces = found.select(is_own), pieces[is_own]
 
     def _follow(self, centers: Floats) -> None:
-        last = self._climbed
+        points, first_owners = self._climbed.points, self._climbed.owners[:, 0]
         points, owners, weights = self._space.locator.climb(
-            last.points,
-            self._pieces,
-            centers,
-            self._neighbors,
-            last.owners[:, 0],
-            steps=FOLLOWING_STEPS,
+            points, self._pieces, centers, self._neighbors, first_owners, FOLLOWING_STEPS
         )
         distances = np.linalg.norm(points - centers[owners[:, 0]], axis=1)
         self._climbed = Witnesses(np.column_stack([points, distances, weights]), owners)

@@ -16,7 +16,7 @@ from covering.regions.formats.centers import exact_points
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
-from covering.search.grid import effort
+from covering.search.grid import work
 from covering.search.grid.hexagons import Grid, Raster
 from covering.search.radius.plane import Plane
 
@@ -141,7 +141,7 @@ def test_a_curve_gets_nearly_the_fewest_circles():
 
 @pytest.mark.parametrize("seconds", [NO_TIME, None])
 def test_a_given_large_number(seconds, monkeypatch):
-    monkeypatch.setattr(effort, "STEPS_PER_START", 300)
+    monkeypatch.setattr(work, "STEPS_PER_START", 300)
     outline, balls = ragged_outline(9), 501
     placement = place(outline, balls, seconds, starts=1)
     radius = math.sqrt(placement.radius_squared)
