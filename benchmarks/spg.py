@@ -23,7 +23,7 @@ from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
 from covering.solvers.packing import pack, unpack
 from covering.solvers.smooth.spg import callable_runner, minimize_spg
-from covering.sos.ball_model.plan import covering_program
+from covering.sos.ball_model.plan import covering_plan
 from covering.sos.first_order.lowering import Lowered, lower
 from covering.sos.first_order.subproblem import CircuitProblem
 
@@ -34,11 +34,10 @@ CENTERS = 0.5 * np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
 
 def build(degree: int) -> Lowered:
     pieces, shape = pieces_of(Region("disk")), Shape.ball(2)
-    return lower(
-        covering_program(
-            pieces, shape, 3, certificate="putinar", degree=degree, form="paper", radius=1.0
-        )
+    plan = covering_plan(
+        pieces, shape, 3, certificate="putinar", degree=degree, form="paper", radius=1.0
     )
+    return lower(plan.program())
 
 
 def subproblem(lowered: Lowered) -> tuple[CircuitProblem, Floats, Floats]:

@@ -1,7 +1,5 @@
 """Quotients, roots, abs, min and max, as new variables that polynomials can use."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

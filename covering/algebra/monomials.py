@@ -48,7 +48,7 @@ def monomial_data(monomial: Monomial) -> dict[str, int]:
 
 
 def times(left: Monomial, right: Monomial) -> Monomial:
-    return tuple(sorted(left + right))
+    return tuple(sorted(left + right)) if left and right else left or right
 
 
 def multiplied(left: Mapping[Monomial, int], right: Mapping[Monomial, int]) -> dict[Monomial, int]:
@@ -84,6 +84,10 @@ def monomials(dimension: int, degree: int) -> tuple[Exponent, ...]:
         for total in range(degree + 1)
         for factors in combinations_with_replacement(axes, total)
     )
+
+
+def exponent_sum(left: Exponent, right: Exponent) -> Exponent:
+    return tuple(map(add, left, right))
 
 
 def sumset(first: Iterable[Exponent], second: Iterable[Exponent]) -> set[Exponent]:

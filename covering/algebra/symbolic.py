@@ -133,8 +133,8 @@ def from_sympy(expression: Any, variables: Sequence[str], lifter: Lifter) -> Pol
         if isinstance(node, sp.Not):
             return ~condition(node.args[0])
         if isinstance(node, sp.And | sp.Or):
-            join = Condition.__and__ if isinstance(node, sp.And) else Condition.__or__
-            return reduce(join, map(condition, node.args))
+            join = Condition.all if isinstance(node, sp.And) else Condition.any
+            return join(map(condition, node.args))
         raise InputError(f"expected comparisons joined by &, | and ~, not {node}")
 
     require_unevaluated(expression)

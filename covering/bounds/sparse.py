@@ -7,15 +7,13 @@ there is one scaling, the moments supply the starts, and floats rank the ends.
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from covering.algebra.monomials import Monomial, sparse_terms, times
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.bounds.charts import balancing_scales
@@ -29,14 +27,13 @@ from covering.proof.constraints import (
     satisfies,
 )
 from covering.proof.finding import Finding
-from covering.proof.leaf.sparse import SparseBound, SparseCase, Terms, sparse_bound
+from covering.proof.leaf.sparse import SparseBound, SparseCase, sparse_bound
 from covering.proof.tree.inequality import Means, fits_dense
 from covering.proof.witness import witness_near
 from covering.regions.piece import Piece, Point
 from covering.solvers.local_search import LocalSearch
-from covering.sos.certificates.ladder import LEVELS, largest_basis
 from covering.sos.certificates.positivstellensatz import Putinar, Stengle
-from covering.sos.certificates.sparsity import Block, Cliques, TermSparsity
+from covering.sos.certificates.sparsity import LEVELS, Block, Cliques, TermSparsity
 
 _MIN_VARIABLES, _MIN_DENSE_EQUATIONS = 7, 400
 """A dense identity with fewer is found in a fraction of a second."""
@@ -71,20 +68,15 @@ class SparseProblem:
     @staticmethod
     def of(polynomial: Polynomial, piece: Piece, means: Means, budget: Budget) -> SparseProblem:
         n, constraints = polynomial.dimension, named_constraints(piece)
-        objective, *generators = map(sparse_terms, (polynomial, *constraints.values()))
-        scales = [
-            s if not 0.05 < s < 20 else Fraction(1)
-            for s in balancing_scales(n, [objective, *generators])
-        ]
-        given = SparseCase(
-            [Fraction(0)] * n, [Fraction(1)] * n, objective, [*constraints], generators
-        )
-        return SparseProblem(polynomial, piece, means, budget, _moved(given, given.origin, scales))
+        terms = [q.coefficients for q in (polynomial, *constraints.values())]
+        scales = [s if not 0.05 < s < 20 else Fraction(1) for s in balancing_scales(n, terms)]
+        case = SparseCase.of(polynomial, constraints, [Fraction(0)] * n, scales)
+        return SparseProblem(polynomial, piece, means, budget, case)
 
     @cached_property
     def _search(self) -> LocalSearch:
-        case, n = self.case, self.polynomial.dimension
-        return LocalSearch(n, case.objective, case.generators, len(self.piece.equalities))
+        objective, *sides = (q.coefficients for q in (self.case.objective, *self.case.generators))
+        return LocalSearch(self.polynomial.dimension, objective, sides, len(self.piece.equalities))
 
     def explore(self, starts: Sequence[Floats]) -> None:
         ends = (self._search.descend(start, self.budget) for start in starts)
@@ -119,9 +111,10 @@ class SparseProblem:
         simple = [Fraction(u).limit_denominator(12) for u in self.ends[0].tolist()]
         point = tuple(scale * u for scale, u in zip(self.case.scales, simple))
         is_near = np.abs(np.array(simple, dtype=float) - self.ends[0]).max() < 1e-2
-        if not is_near or not satisfies(named_constraints(self.piece), point):
+        constraints = named_constraints(self.piece)
+        if not is_near or not satisfies(constraints, point):
             return None
-        case = _moved(self.case, simple, [Fraction(1)] * len(simple))
+        case = SparseCase.of(self.polynomial, constraints, point, self.case.scales)
         blocks = next(self._blocks(case), None)
         return sparse_bound(case, blocks, self.budget, tight=True)[0] if blocks else None
 
@@ -153,7 +146,7 @@ class SparseProblem:
         has_dense = fits_dense(self.polynomial, self.piece)
         affordable = _MAX_COST_BESIDE_DENSE if has_dense else _MAX_COST
         for degree in [self.means.degree] if self.means.degree else [lowest, lowest + 2]:
-            if degree < top or largest_basis(cliques, supports, degree) > _MAX_CLIQUE_BASIS:
+            if degree < top or cliques.largest_basis(supports, degree) > _MAX_CLIQUE_BASIS:
                 return
             for wrapper in wrappers:
                 if self.budget.spent:
@@ -166,31 +159,3 @@ class SparseProblem:
                     seen.append(set(blocks))
                     self.budget.report("sparse bound", degree=degree, blocks=len(blocks))
                     yield blocks
-
-
-def _moved(case: SparseCase, origin: Sequence[Fraction], scales: Sequence[Fraction]) -> SparseCase:
-    """In coordinates v with u = origin + scales · v."""
-
-    def substituted(terms: Terms) -> Terms:
-        total: dict[Monomial, Fraction] = defaultdict(Fraction)
-        for monomial, value in terms.items():
-            parts: list[tuple[Monomial, Fraction]] = [((), value)]
-            for k in monomial:
-                image = [(m, c) for m, c in (((k,), scales[k]), ((), origin[k])) if c]
-                parts = [(times(a, b), c * d) for a, c in parts for b, d in image]
-            for part, share in parts:
-                total[part] += share
-        return {monomial: value for monomial, value in total.items() if value}
-
-    return replace(
-        case,
-        origin=[at + scale * step for at, scale, step in zip(case.origin, case.scales, origin)],
-        scales=[a * b for a, b in zip(case.scales, scales)],
-        objective=substituted(case.objective),
-        generators=[_normalized(substituted(terms)) for terms in case.generators],
-    )
-
-
-def _normalized(terms: Terms) -> Terms:
-    largest = max(map(abs, terms.values()), default=1)
-    return {monomial: value / largest for monomial, value in terms.items()}

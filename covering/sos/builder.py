@@ -1,7 +1,5 @@
 """Sum-of-squares programs of one's own, written in sympy. See docs/sos-programs.md."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
@@ -42,7 +40,7 @@ class SOSProgram:
             raise InputError("the variables must be sympy symbols, or their names")
         if not symbols or len(set(map(str, symbols))) < len(symbols):
             raise InputError("a program needs one or more variables, with different names")
-        self._reader, self._dimension = Reader(symbols), len(symbols)
+        self._reader = Reader(symbols)
         self._unknowns: list[Unknown] = []
         self._requirements: list[Requirement] = []
         self._keys: dict[str, Any] = {}
@@ -54,7 +52,7 @@ class SOSProgram:
         if not is_number or not math.isfinite(start) or (nonnegative and start <= 0):
             kind = "positive" if nonnegative else "finite"
             raise InputError(f"{name} must start at a {kind} value")
-        self._declare(name, UnknownBasis((0,)), not nonnegative, np.array([float(start)]))
+        self._declare(name, UnknownBasis(((),)), not nonnegative, np.array([float(start)]))
         return self._keys.setdefault(name, sp.Symbol(name))
 
     def polynomial(
@@ -71,8 +69,9 @@ class SOSProgram:
 
         `variables` restricts it to some of the program's. Only the local methods use `start`.
         """
-        chosen = self._basis(name, degree, least_degree, variables, basis, 1)
-        self._declare(name, chosen, True, None if start is None else self._fit(name, start, chosen))
+        chosen = self._basis(name, degree, least_degree, variables, basis, power=1)
+        fitted = None if start is None else self._fit(name, start, chosen)
+        self._declare(name, chosen, free=True, start=fitted)
         return self._keys.setdefault(name, self._reader.polynomial(name))
 
     def sos(
@@ -85,7 +84,8 @@ class SOSProgram:
         basis: Iterable[Any] | None = None,
     ) -> Any:
         """An unknown sum of squares: between two even degrees, or of combinations of `basis`."""
-        self._declare(name, self._basis(name, degree, least_degree, variables, basis, 2), False)
+        chosen = self._basis(name, degree, least_degree, variables, basis, power=2)
+        self._declare(name, chosen, free=False)
         return self._keys.setdefault(name, self._reader.polynomial(name))
 
     def matrix(self, name: str, order: int, degree: int = 0, *, sos: bool = False) -> Any:
@@ -96,7 +96,8 @@ class SOSProgram:
         for i in range(order):
             for j in range(i, order):
                 label = f"{name}_{i}_{j}"
-                own = self.polynomial(label, degree) if degree else self.unknown(label, i == j)
+                identity = 1.0 if i == j else 0.0
+                own = self.polynomial(label, degree) if degree else self.unknown(label, identity)
                 entries[i, j] = entries[j, i] = own
         matrix = sp.Matrix(order, order, lambda i, j: entries[i, j])
         if sos:
@@ -111,7 +112,7 @@ class SOSProgram:
         if not isinstance(comparison, sp.core.relational.Relational):
             raise InputError(f"expected one comparison with <=, >= or Eq, not {comparison}")
         form, shape = self._nonnegative_form(comparison)
-        if forms.form_degree(form):
+        if forms.degree(form):
             raise InputError(f"{comparison} depends on the variables: use require_nonnegative")
         return self._add(Requirement(self._next_name(), form, shape, (Domain(),)))
 
@@ -122,9 +123,8 @@ class SOSProgram:
         matrix = as_matrix(expression)
         if matrix is None:
             return self._add(Requirement(self._next_name(), self._reader.form(expression)))
-        return self._add(
-            Requirement(self._next_name(), self._reader.bilinear_form(matrix), matrix.shape)
-        )
+        form = self._reader.bilinear_form(matrix)
+        return self._add(Requirement(self._next_name(), form, matrix.shape))
 
     def require_sos(self, expression: Any, *, basis: Iterable[Any] | None = None) -> Any:
         """A polynomial must be a sum of squares, or a symmetric matrix must be HᵀH.
@@ -176,14 +176,13 @@ class SOSProgram:
         if minimize is not None and maximize is not None:
             raise InputError("give either minimize or maximize")
         sign, goal = (1, minimize) if maximize is None else (-1, maximize)
-        objective = {} if goal is None else forms.times(self._reader.form(goal), sign)
-        if forms.form_degree(objective):
+        objective = {} if goal is None else forms.scaled(self._reader.form(goal), sign)
+        if forms.degree(objective):
             raise InputError("the objective depends on the variables: use subs or integrate")
         if not self._requirements:
             raise InputError("the program has no identity: use one of the require methods")
-        statement = Statement(
-            self._dimension, tuple(self._unknowns), tuple(self._requirements), objective
-        )
+        n = len(self._reader.variables)
+        statement = Statement(n, tuple(self._unknowns), tuple(self._requirements), objective)
         with Budget(time_limit, progress) as budget, one_blas_thread(), np.errstate(all="ignore"):
             lowered, ending = solve_statement(statement, method, budget)
         reader = Reader(self._reader.variables, self._reader.named)
@@ -214,10 +213,10 @@ class SOSProgram:
         chosen = set(names if variables is None else map(str, variables))
         if strangers := sorted(chosen.difference(names)):
             raise InputError(f"{strangers[0]} is not among the program's variables")
-        most = [degree // power * (variable in chosen) for variable in names]
+        most = tuple(degree // power if variable in chosen else 0 for variable in names)
         degrees = range(least // power, degree // power + 1)
         limit = forms.MAX_BASIS if power == 1 else MAX_GRAM_ORDER
-        if not (monomials := forms.bounded_monomials([0] * len(names), most, degrees, limit)):
+        if not (monomials := forms.bounded_monomials((0,) * len(names), most, degrees, limit)):
             raise InputError(f"{name} has no terms of these degrees")
         return UnknownBasis(monomials)
 

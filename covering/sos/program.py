@@ -1,11 +1,18 @@
-"""Sum-of-squares programs as plain data: what every solver and every client agrees on."""
+"""Sum-of-squares programs as plain data: what every solver and every client agrees on.
 
-from __future__ import annotations
+`modelling/statement.py` says why users' programs have a form of their own.
+"""
 
-from dataclasses import dataclass
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 
-from covering.algebra.polynomial import Exponent, Polynomial
+import numpy as np
+
+from covering.algebra.monomials import Exponent
+from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.status import Status
 
@@ -16,6 +23,15 @@ class Factor:
 
     polynomial: Polynomial
     unknowns: tuple[int, ...] = ()
+
+    @cached_property
+    def in_x(self) -> dict[Exponent, Polynomial]:
+        """The coefficient of each monomial in x, which is a polynomial in the unknowns."""
+        n = self.polynomial.dimension - len(self.unknowns)
+        groups: dict[Exponent, dict[Exponent, Fraction]] = defaultdict(dict)
+        for exponent, value in self.polynomial.terms.items():
+            groups[exponent[:n]][exponent[n:]] = value
+        return {e: Polynomial(len(self.unknowns), terms) for e, terms in groups.items()}
 
     @cached_property
     def degree(self) -> int:
@@ -30,6 +46,16 @@ class Multiplier:
     name: str
     basis: tuple[Exponent, ...]
     free: bool = False
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of g or G."""
+        return (len(self.basis),) if self.free else (len(self.basis), len(self.basis))
+
+    @property
+    def degree(self) -> int:
+        top = max(map(sum, self.basis), default=0)
+        return top if self.free else 2 * top
 
 
 @dataclass(frozen=True)
@@ -73,12 +99,12 @@ class Solution:
     message: str
     feasible: bool
     """Whether the identities hold to the solver's tolerance. If not, `objective` bounds nothing."""
-    objective: float
     unknowns: Floats
-    grams: tuple[Floats, ...]
+    objective: float = math.inf
+    grams: tuple[Floats, ...] = ()
     """For each multiplier, its Gram matrix over its monomials, or its coefficients if free."""
-    multipliers: Floats
+    multipliers: Floats = field(default_factory=lambda: np.zeros(0))
     """Lagrange multipliers of the identities, in the solver's own equations."""
-    infeasibility: float
-    stationarity: float
-    history: tuple[Iteration, ...]
+    infeasibility: float = math.inf
+    stationarity: float = math.inf
+    history: tuple[Iteration, ...] = ()

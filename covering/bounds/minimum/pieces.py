@@ -91,7 +91,7 @@ def _better(dense: Bracket, sparse: Bracket) -> Bracket:
 
 def _sparse_bracket(problem: SparseProblem) -> Bracket:
     """Try larger blocks until the gap is small enough."""
-    objective, variation = problem.polynomial, variation_of(problem.case.objective)
+    objective, variation = problem.polynomial, variation_of(problem.case.objective.coefficients)
     looser = 1 if objective.dimension <= _FEW_VARIABLES else _CLOSE_ENOUGH
     best: SparseBound | None = None
 

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any, get_args
 import numpy as np
 from scipy import sparse
 
-from covering.algebra.monomials import monomials
-from covering.algebra.polynomial import Exponent
+from covering.algebra.monomials import Exponent, monomials
 from covering.arrays import Floats
 from covering.errors import InputError
 from covering.files import FilePath
@@ -60,7 +59,8 @@ class CoveringModel:
         region = Region(region)
         if not region.dimension:
             raise InputError("the region has no variables")
-        self._names, pieces = region.variables, pieces_of(region)
+        self._names = region.variables
+        pieces = pieces_of(region)
         extent = extent_of(pieces, region.dimension)
         radius = math.hypot(*extent.frame.origin) + float(extent.frame.scale) * extent.radius
         shape = Shape.ball(region.dimension) if shape is None else Shape.read(shape, self._names)
@@ -123,9 +123,8 @@ class CoveringModel:
         if len(grams) not in (0, len(self._program.multipliers)):
             raise InputError(f"expected {len(self._program.multipliers)} Gram matrices")
         for multiplier, gram in zip(self._program.multipliers, grams):
-            order = len(multiplier.basis)
-            values = _array(gram, (order,) * (1 if multiplier.free else 2), multiplier.name)
-            parts.append(values if multiplier.free else values[triangle(order)[:2]])
+            values = _array(gram, multiplier.shape, multiplier.name)
+            parts.append(values if multiplier.free else values[np.triu_indices(len(values))])
         y = np.concatenate(parts)
         return np.pad(y, (0, self.sizes.variables - len(y)))
 

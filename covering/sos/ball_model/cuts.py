@@ -21,6 +21,7 @@ from covering.regions.piece import Piece
 
 _SAMPLE = 2000
 _CLIMBS = 60
+"""Of the sampled points, this many on the boundary start a search for a tip."""
 _MOST_TIPS = 6
 """Each cut costs as much as a ball."""
 _FLAT = 1e-3
@@ -29,8 +30,10 @@ _SUSPECT = 0.1
 """A lone polynomial has no tip unless some sample's gradient is below this share of the usual."""
 _NEIGHBORHOOD = 0.15
 """Lengths are shares of the piece's width."""
+_SAME_TIP = 0.01
 _CUT_RADII = (0.5, 0.1)
 _ANGLES = np.radians(np.arange(85, 5, -10))
+"""Between a tip's axis and the way to a cut's centre, the widest first."""
 _ON_BOUNDARY = 1e-9
 
 
@@ -62,25 +65,22 @@ def _cuts(extent: Extent, number: int) -> tuple[Polynomial, ...]:
     starts = np.vstack([extent.landmarks[number], edge[spread(edge, _CLIMBS)]])
     ends = np.vstack([locator.climb(p[None], number, middle_near(p)[None])[0] for p in starts])
     ends = ends[~np.isnan(ends[:, 0])]
-    ends = ends[
-        (singularity.at(ends) < _FLAT) & (cdist(ends, points).min(axis=1) < _NEIGHBORHOOD * width)
-    ]
+    is_near = cdist(ends, points).min(axis=1) < _NEIGHBORHOOD * width
+    ends = ends[is_near & (singularity.at(ends) < _FLAT)]
     found: list[tuple[Polynomial, ...]] = []
     while len(ends) and len(found) < _MOST_TIPS:
         middle = middle_near(ends[0])
-        is_same = cdist(ends[:1], ends)[0] < 0.01 * width
+        is_same = cdist(ends[:1], ends)[0] < _SAME_TIP * width
         tip = max(ends[is_same], key=lambda end: float(np.linalg.norm(end - middle)))
-        ends, nearby = (
-            ends[~is_same],
-            np.vstack([points, _close_points(extent, number, tip, width)]),
-        )
+        ends = ends[~is_same]
+        nearby = np.vstack([points, _close_points(extent, number, tip, width)])
         if cuts := _touching_balls(tip, tip - middle, nearby, width):
             found.append(cuts)
     return sum(found, ())
 
 
 class _Singularity:
-    """How far the gradients of a piece's active constraints are from confining it, from 0 up."""
+    """A measure that is 0 where an active constraint has no gradient, or two have opposite ones."""
 
     def __init__(self, piece: Piece, edge: Floats) -> None:
         self._polynomials = [sign.polynomial for sign in piece.signs]
@@ -109,9 +109,8 @@ def _close_points(extent: Extent, number: int, tip: Floats, width: float) -> Flo
     random = np.random.default_rng(0)
     count = 200 * len(tip)
     lengths = width * 10 ** random.uniform(-3, -0.5, (count, 1))
-    points = extent.locator.pull_in(
-        tip + lengths * random.standard_normal((count, len(tip))), number
-    )
+    scattered = tip + lengths * random.standard_normal((count, len(tip)))
+    points = extent.locator.pull_in(scattered, number)
     return points[extent.locator.in_outline(points, number)]
 
 
@@ -122,7 +121,8 @@ def _touching_balls(
 
     Their centres lean away from the axis to every side, each by one step less than it could.
     """
-    axis, offsets = axis / (np.linalg.norm(axis) + 1e-300), points - tip
+    axis = axis / (np.linalg.norm(axis) + 1e-300)
+    offsets = points - tip
     sides = null_space(axis[None]).T
     cuts = []
     for side in (*sides, *-sides):

@@ -4,15 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property, reduce
 from itertools import combinations_with_replacement
-from operator import add
 from typing import Any
 
 import sympy as sp
 
 from covering.algebra import limits
-from covering.algebra.polynomial import Exponent, Polynomial
+from covering.algebra.monomials import Exponent, exponent_sum
+from covering.algebra.polynomial import Polynomial
 from covering.algebra.symbolic import to_sympy
-from covering.sos.first_order.lowering import coefficients_in_x
 from covering.sos.program import Factor, Multiplier, Program, Term
 
 Equation = tuple[int, Exponent]
@@ -94,10 +93,10 @@ class Expressions:
                 factors = (_in_all_unknowns(factor, n, width) for factor in term.factors)
                 product = reduce(limits.multiply, factors, Polynomial.constant(width, 1))
                 entries = constant if term.multiplier is None else self._entries[term.multiplier]
-                for exponent, coefficient in coefficients_in_x(product, n).items():
+                for exponent, coefficient in Factor(product, tuple(range(width - n))).in_x.items():
                     multiples = {k: to_sympy(coefficient * k, self.unknowns) for k in (1, 2)}
                     for symbol, count, shift in entries:
-                        equation = number, tuple(map(add, exponent, shift))
+                        equation = number, exponent_sum(exponent, shift)
                         parts[equation].append((symbol, multiples[count]))
         return parts
 
@@ -118,4 +117,4 @@ def _entries(multiplier: Multiplier) -> Iterator[_Entry]:
         yield from ((sp.Symbol(f"{name}[{i}]"), 1, exponent) for i, exponent in enumerate(basis))
         return
     for i, j in combinations_with_replacement(range(len(basis)), 2):
-        yield sp.Symbol(f"{name}[{i},{j}]"), 1 + (i != j), tuple(map(add, basis[i], basis[j]))
+        yield sp.Symbol(f"{name}[{i},{j}]"), 1 if i == j else 2, exponent_sum(basis[i], basis[j])

@@ -19,7 +19,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
-from typing import Any, Literal
+from typing import Literal
 
 from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Polynomial
@@ -41,6 +41,7 @@ from covering.sos.sizes import MAX_GRAM_MATRICES, ModelTooLarge, Sizes
 Form = Literal["paper", "balanced", "attained"]
 
 _MAX_GENERATORS = 500
+"""On one piece: its balls and its inequalities."""
 _ADVICE = "use fewer balls, a lower degree or the method search"
 
 
@@ -107,7 +108,8 @@ class Plan:
         places = [(*range(1 + i * n, 1 + (i + 1) * n), 0) for i in range(self.balls)]
         minus_one = (Factor(Polynomial.constant(n, -1)),)
         multipliers: list[Multiplier] = []
-        identities, owners = [], list[Coordinates | None]()
+        owners: list[Coordinates | None] = []
+        identities = []
         for number, (main, normalisation) in enumerate(self.identities, 1):
             own = self.coordinates[number - 1]
             ball = self.shape.polynomial if own is None else own.substituted(self.shape.polynomial)
@@ -115,15 +117,15 @@ class Plan:
             suffix = f"_piece{number}" if len(self.identities) > 1 else ""
             terms = _terms(main, balls, n, f"s{{}}{suffix}", multipliers)
             power = 2 * main.certificate.b
-            is_closed_by_sum = normalisation is not None and not power
-            identities.append((*terms, *([] if is_closed_by_sum else [Term(balls * power)])))
+            has_constant = normalisation is None or power > 0
+            identities.append((*terms, Term(balls * power)) if has_constant else tuple(terms))
             if normalisation is not None:
                 singles = [term for term in terms if term.factors in [(b,) for b in balls]]
                 total = [Term(minus_one, term.multiplier) for term in singles]
                 slack = _terms(normalisation, (), n, f"t{{}}{suffix}", multipliers)
                 identities.append((*slack, *total, Term(())))
             owners += [own] * (len(multipliers) - len(owners))
-        radius = Polynomial(1 + len(centers), {(1, *[0] * len(centers)): 1})
+        radius = Polynomial.variables(1 + len(centers))[0]
         program = Program(n, ("r", *centers), radius, tuple(multipliers), tuple(identities), (0,))
         return program, owners
 
@@ -156,7 +158,8 @@ def covering_plan(
         )
     # A chosen few monomials would span something else in other coordinates.
     can_move = _has_all_monomials(certificate, shape.dimension)
-    identities, coordinates = [], tuple(fit(part) if can_move else None for part in parts)
+    coordinates = tuple(fit(part) if can_move else None for part in parts)
+    identities = []
     for part, own in zip(parts, coordinates):
         if (count := balls + len(part.inequalities)) > _MAX_GENERATORS:
             raise ModelTooLarge(
@@ -170,11 +173,6 @@ def covering_plan(
     plan = Plan(shape, int(balls), tuple(identities), coordinates)
     plan.sizes.require_within_limits(_ADVICE)
     return plan
-
-
-def covering_program(pieces: Sequence[Piece], shape: Shape, balls: int, **options: Any) -> Program:
-    """The program of `covering_plan`, which lists the options."""
-    return covering_plan(pieces, shape, balls, **options).program()
 
 
 def _has_all_monomials(certificate: Certificate, dimension: int) -> bool:

@@ -9,6 +9,8 @@ import numpy as np
 from covering.algebra.polynomial import Polynomial
 from covering.regions.piece import Piece, Ring
 
+_ROOM = 1.05
+"""The bounding ball's squared radius is this much larger, as the region's is only computed."""
 _DIRECTIONS = 2000
 _DEFINITE = 0.02
 """A form counts as definite when its least size on the sphere is this share of its greatest."""
@@ -55,8 +57,8 @@ def is_archimedean(piece: Piece, dimension: int) -> bool:
 
     def is_negative(polynomials: Sequence[Polynomial]) -> bool:
         total = Polynomial.sum(dimension, polynomials)
-        top = {e: value for e, value in total.terms.items() if sum(e) == total.degree}
-        values = Polynomial(dimension, top).values(directions)
+        top = {m: value for m, value in total.coefficients.items() if len(m) == total.degree}
+        values = Polynomial.of(dimension, top).values(directions)
         return bool(values.max() < _DEFINITE * values.min() < 0)
 
     alone = [*piece.inequalities, *piece.equalities, *(-h for h in piece.equalities)]
@@ -66,8 +68,8 @@ def is_archimedean(piece: Piece, dimension: int) -> bool:
 
 
 def bounding_ball(dimension: int, radius: float) -> Polynomial:
-    """M − |x|², with room to spare because `radius` is only computed."""
-    bound = Fraction(math.floor(16 * 1.05 * radius**2) + 1, 16)
+    """M − |x|², for a multiple M of 1/16."""
+    bound = Fraction(math.floor(16 * _ROOM * radius**2) + 1, 16)
     squares = Polynomial.sum(dimension, (x * x for x in Polynomial.variables(dimension)))
     return (bound - squares).normalized()
 

@@ -1,6 +1,5 @@
 """Certificates: which products of generators get a sum-of-squares multiplier, and on what basis."""
 
-import math
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -9,8 +8,7 @@ from itertools import combinations
 from numbers import Integral
 from typing import ClassVar
 
-from covering.algebra.monomials import monomials
-from covering.algebra.polynomial import Exponent
+from covering.algebra.monomials import Exponent, monomials
 from covering.errors import InputError
 
 
@@ -85,12 +83,8 @@ class Stengle(Certificate):
 
     def product_degrees(self, degrees: Sequence[int]) -> Counter[int]:
         counts = Counter([0])
-        for degree, available in Counter(degrees).items():
-            before, counts = counts, Counter()
-            for chosen in range(available + 1):
-                ways = math.comb(available, chosen)
-                for total, count in before.items():
-                    counts[total + chosen * degree] += count * ways
+        for degree in degrees:
+            counts += Counter({total + degree: count for total, count in counts.items()})
         return counts
 
 

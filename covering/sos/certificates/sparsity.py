@@ -3,15 +3,15 @@
     TermSparsity(Cliques(Putinar())).blocks(supports, degree)
 
 `SignSymmetry` loses nothing. `Cliques` and `TermSparsity` may lose a certificate that exists on the
-full bases, so a failure with them proves nothing. Monomials are lists of factors here, as they stay
-short among a thousand variables.
+full bases, so a failure with them proves nothing.
 """
 
 import heapq
+import math
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, combinations_with_replacement, islice
+from itertools import combinations, combinations_with_replacement, islice, starmap
 from typing import Protocol, TypeVar
 
 from covering.algebra.monomials import Monomial, factors_of, monomials, times
@@ -52,10 +52,14 @@ class Block:
     basis: tuple[Monomial, ...]
     is_free: bool = False
 
-    def monomials(self) -> set[Monomial]:
+    def entries(self) -> list[tuple[Monomial, Monomial]]:
+        """For each unknown, in the order of packing, the two monomials that it multiplies."""
         if self.is_free:
-            return set(self.basis)
-        return {times(a, b) for a, b in combinations_with_replacement(self.basis, 2)}
+            return [(monomial, ()) for monomial in self.basis]
+        return list(combinations_with_replacement(self.basis, 2))
+
+    def monomials(self) -> set[Monomial]:
+        return set(starmap(times, self.entries()))
 
 
 class Blocked(Protocol):
@@ -79,8 +83,14 @@ class Cliques:
         edges = (edge for axes in together for edge in combinations(set(axes), 2))
         return chordal_cliques(sorted({axis for axes in together for axis in axes}), edges)
 
+    def largest_basis(self, supports: Supports, degree: int) -> int:
+        """The monomials of the widest clique, before any wrapper splits them."""
+        widest = max(map(len, self.groups(supports, degree)), default=0)
+        return math.comb(widest + degree // 2, widest)
+
     def blocks(self, supports: Supports, degree: int) -> list[Block]:
-        axes, degrees = list(map(_axes, supports.generators)), [*map(_degree, supports.generators)]
+        axes = list(map(_axes, supports.generators))
+        degrees = list(map(_degree, supports.generators))
         starting_at = defaultdict(list)
         for k, own in enumerate(axes):
             starting_at[min(own, default=-1)].append(k)
@@ -111,7 +121,8 @@ class SignSymmetry:
 
     def blocks(self, supports: Supports, degree: int) -> list[Block]:
         given = [m for support in (supports.target, *supports.generators) for m in support]
-        parities, blocks = _Parities(given), []
+        parities = _Parities(given)
+        blocks = []
         for block in self.inner.blocks(supports, degree):
             classes = parities.classes(block.basis)
             kept = [classes.get(0, [])] if block.is_free else classes.values()
@@ -142,14 +153,15 @@ class TermSparsity:
             terms |= {m for block in blocks for m in block.monomials()}
             for block in whole:
                 if block.product:
-                    blocks += _split(
-                        block,
-                        supports.of_product(block.product),
-                        terms,
-                        self.adds_terms or block.is_free,
-                    )
+                    generator = supports.of_product(block.product)
+                    blocks += _split(block, generator, terms, self.adds_terms or block.is_free)
             terms |= identity_terms(supports, blocks)
         return list(dict.fromkeys(blocks))
+
+
+Level = Callable[[Cliques], Blocked]
+LEVELS: tuple[Level, ...] = (TermSparsity, lambda cliques: TermSparsity(cliques, 2), SignSymmetry)
+"""From the smallest blocks to the largest."""
 
 
 def identity_terms(supports: Supports, blocks: Iterable[Block]) -> set[Monomial]:
@@ -172,8 +184,8 @@ def _split(
         return (any if adds_terms else all)(times(monomial, m) in terms for m in generator)
 
     if block.is_free:
-        kept = tuple(filter(occurs, block.basis))
-        yield from [replace(block, basis=kept)] if kept else []
+        if kept := tuple(filter(occurs, block.basis)):
+            yield replace(block, basis=kept)
         return
     edges = ((a, b) for a, b in combinations(block.basis, 2) if occurs(times(a, b)))
     yield from (replace(block, basis=basis) for basis in chordal_cliques(block.basis, edges))
@@ -208,7 +220,7 @@ def chordal_cliques(
 
 
 class _Parities:
-    """The span, over the field of two elements, of some monomials' exponents."""
+    """The span of some monomials' exponents modulo 2, in echelon form. A vector is an integer."""
 
     def __init__(self, given: Iterable[Monomial]) -> None:
         self._by_top_bit: dict[int, int] = {}

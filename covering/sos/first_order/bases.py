@@ -12,8 +12,8 @@ import numpy as np
 import scipy.linalg
 from scipy import sparse
 
-from covering.algebra.monomials import monomials
-from covering.algebra.polynomial import Exponent, Polynomial
+from covering.algebra.monomials import Exponent, monomials
+from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats, Ints
 from covering.solvers.packing import triangle
 
@@ -21,6 +21,7 @@ Map = tuple[Ints, sparse.coo_array]
 """A matrix, after the support of the polynomials that it yields."""
 
 _ROUNDING = 1e-12
+"""Entries below this share of the largest are rounding errors, and would make a map dense."""
 
 
 def merge(exponents: Ints) -> tuple[Ints, Ints]:

@@ -38,11 +38,8 @@ class CircuitBuilder:
 
     def polynomial(self, polynomial: Polynomial, variables: Sequence[int]) -> Entries:
         """The entries of one row that is a polynomial in the slots `variables`."""
-        slots = [
-            self._product(tuple(v for v, power in zip(variables, exponent) for _ in range(power)))
-            for exponent in polynomial.terms
-        ]
-        weights = np.array([float(value) for value in polynomial.terms.values()])
+        slots = [self._product(tuple(variables[k] for k in m)) for m in polynomial.coefficients]
+        weights = np.array([float(value) for value in polynomial.coefficients.values()])
         return Entries(np.zeros(len(slots), np.int64), np.array(slots, np.int64), weights)
 
     def _product(self, slots: tuple[int, ...]) -> int:
@@ -67,12 +64,8 @@ class CircuitBuilder:
         weights = np.concatenate([np.zeros(0), *(part.weights for _, part in chosen)])
         order = np.argsort(rows, kind="stable")
         starts = np.searchsorted(rows[order], np.arange(self._rows + 1)).astype(np.uint64)
-        return (
-            starts,
-            factors[order].astype(np.uint32),
-            slots[order].astype(np.uint32),
-            weights[order],
-        )
+        left, right = factors[order].astype(np.uint32), slots[order].astype(np.uint32)
+        return starts, left, right, weights[order]
 
 
 def jacobian(circuit: Circuit, slots: Floats, outputs: int) -> sparse.csr_array:
@@ -84,7 +77,7 @@ def jacobian(circuit: Circuit, slots: Floats, outputs: int) -> sparse.csr_array:
         arrays = (weights, columns.astype(np.int64), starts.astype(np.int64))
         return sparse.csr_array(arrays, shape=(rows, len(slots)), copy=True)
 
-    starts, left, right, weights = circuit[3:]
+    *_, starts, left, right, weights = circuit
     direct = (
         table(circuit.linear_weights, circuit.linear_slots, circuit.linear_starts)
         + table(weights * slots[right], left, starts)

@@ -31,8 +31,10 @@ _ENDINGS = {
 
 
 def describe(status: Status, feasible: bool) -> str:
+    if feasible and status == Status.SOLVED:
+        return _ENDINGS[status]
     if feasible:
-        return _ENDINGS[status] + "; this is the best feasible iterate" * (status != Status.SOLVED)
+        return f"{_ENDINGS[status]}; this is the best feasible iterate"
     advice = {Status.TIME_LIMIT: "; raise the time limit", Status.INTERRUPTED: ""}
     return f"{_ENDINGS[status]}; no iterate was feasible{advice.get(status, '; raise the degree')}"
 

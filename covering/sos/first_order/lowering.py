@@ -15,8 +15,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from covering.algebra.monomials import monomials
-from covering.algebra.polynomial import Exponent, Polynomial
+from covering.algebra.monomials import Exponent, monomials
+from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats, Ints
 from covering.kernels.conic.circuit import Circuit, backward, backward_many, forward
 from covering.solvers.packing import pack, unpack
@@ -98,7 +98,7 @@ class Lowered:
         """Of the Lagrangian f + ⟨λ, H⟩."""
         slots = self.slots(y)
         adjoints = np.zeros_like(slots)
-        adjoints[-self.equations - 1], adjoints[len(slots) - self.equations :] = 1.0, multipliers
+        adjoints[-self.equations - 1 :] = np.append(1.0, multipliers)
         backward(self.circuit, slots, adjoints)
         return adjoints[: self.variables]
 
@@ -130,12 +130,12 @@ def _length(multiplier: Multiplier) -> int:
 
 def _ball_basis(program: Program, variables: int) -> BallBasis | None:
     """None if a multiplier's basis is not a whole degree, or the basis would be too costly."""
-    n, degrees = program.dimension, []
+    n = program.dimension
     for multiplier in program.multipliers:
         top = max(map(sum, multiplier.basis), default=0)
         if len(multiplier.basis) != math.comb(n + top, n) or multiplier.basis != monomials(n, top):
             return None
-        degrees.append(top if multiplier.free else 2 * top)
+    degrees = [multiplier.degree for multiplier in program.multipliers]
     totals = (
         sum(factor.degree for factor in term.factors)
         + (0 if term.multiplier is None else degrees[term.multiplier])
@@ -145,7 +145,7 @@ def _ball_basis(program: Program, variables: int) -> BallBasis | None:
     degree = max([0, *degrees, *totals])
     count = math.comb(n + degree, n)
     # Each axis has a parity, which leaves one entry in 2ⁿ of a Gram matrix's map.
-    entries = variables * count >> min(n, 3)
+    entries = variables * count // 2 ** min(n, 3)
     fits = count <= _MAX_ORTHONORMAL_COUNT and entries <= _MAX_ORTHONORMAL_ENTRIES
     return BallBasis(n, degree) if n and fits and degree <= _MAX_ORTHONORMAL_DEGREE else None
 
@@ -170,14 +170,15 @@ class _Lowering:
                 summands.append(self._multiplier(term.multiplier))
         for factor, rest in cofactors.items():
             support, first = self._stored(rest)
-            for polynomial, slot in self._split(factor) if len(support) else ():
+            if not len(support):
+                continue
+            for polynomial, slot in self._split(factor):
                 key = (polynomial, support.tobytes())
                 if key not in self._products:
                     self._products[key] = self.basis.times(polynomial, support)
                 result, matrix = self._products[key]
-                summands.append(
-                    (result, Entries(matrix.row, first + matrix.col, matrix.data, slot))
-                )
+                entries = Entries(matrix.row, first + matrix.col, matrix.data, slot)
+                summands.append((result, entries))
         return summands
 
     def add_up(self, summands: Sequence[_Summand]) -> tuple[Ints, int]:
@@ -221,8 +222,8 @@ class _Lowering:
         if factor not in self._parts:
             n = self.program.dimension
             groups: dict[Polynomial, dict[Exponent, Fraction]] = defaultdict(dict)
-            for exponent, coefficient in coefficients_in_x(factor.polynomial, n).items():
-                unit = next(iter(coefficient.terms.values()))
+            for exponent, coefficient in factor.in_x.items():
+                unit = next(iter(coefficient.coefficients.values()))
                 groups[coefficient * (1 / unit)][exponent] = unit
             self._parts[factor] = [
                 (Polynomial(n, terms), self._slot(coefficient, factor.unknowns))
@@ -234,11 +235,3 @@ class _Lowering:
         if coefficient.degree == 0:
             return None
         return self.builder.append(1, [self.builder.polynomial(coefficient, unknowns)])
-
-
-def coefficients_in_x(polynomial: Polynomial, dimension: int) -> dict[Exponent, Polynomial]:
-    """For each monomial of the first `dimension` variables, its polynomial in the others."""
-    groups: dict[Exponent, dict[Exponent, Fraction]] = defaultdict(dict)
-    for exponent, value in polynomial.terms.items():
-        groups[exponent[:dimension]][exponent[dimension:]] = value
-    return {e: Polynomial(polynomial.dimension - dimension, terms) for e, terms in groups.items()}

@@ -28,6 +28,7 @@ a multiplier at a corner of the region, and the iterates stay infeasible for goo
 _RIDGE = 1e-14
 """A share of a matrix's largest entry, just above its rounding errors."""
 _DIFFERENCE = 1e-6
+"""The step of the finite differences that give the mixed second derivatives."""
 _GROWTH = 0.9
 """R² grows like this power of a large eigenvalue. At 1, the large ones move so freely that their
 products with the unknowns make subproblems stiff."""
@@ -105,7 +106,8 @@ class Scaling:
         self, y: Floats, gradient: Floats, mu: float, size: float
     ) -> tuple[Floats, Floats, dict[int, Floats]]:
         """The multipliers' new variables, their scales, and R by the start of each Gram matrix."""
-        x, scales, roots = y.copy(), np.ones(len(y)), {}
+        x, scales = y.copy(), np.ones(len(y))
+        roots = {}
         floor = min(math.sqrt(mu), _LARGEST_FLOOR)
         for block in self._blocks:
             own, length = y[block.span] / block.scale, floor
@@ -188,9 +190,8 @@ def _blocks(lowered: Lowered, y: Floats) -> Iterator[_Block]:
         rows = pattern.indices[pattern.indptr[start] : pattern.indptr[stop]].tolist() or [0]
         if stop > start:
             scale = float(fixed / (np.sqrt(squares[start:stop].mean()) or 1.0))
-            yield _Block(
-                slice(start, stop), slice(min(rows), max(rows) + 1), not multiplier.free, scale
-            )
+            entered = slice(min(rows), max(rows) + 1)
+            yield _Block(slice(start, stop), entered, not multiplier.free, scale)
 
 
 def _coupled_rows(equations: int, blocks: Sequence[_Block]) -> list[slice]:

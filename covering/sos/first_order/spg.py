@@ -37,17 +37,21 @@ _STEP = 3.0
 """μ is set so that the last squared step is this many times μ. Longer steps end less accurately."""
 _REJECTED_STEP = 4 * _STEP
 _MU_FACTORS = (0.4, 2.0)
+"""The most that μ falls and rises after a step that is kept."""
 _GAP_PER_MU = 20.0
 """The objective lay between 3 μ and 16 μ above known minima."""
 _MARGIN = 1.0
 """The feasibility phase aims this many times the mean residual inside the cones."""
 _FEASIBILITY_ROUNDS = 4
+_RESTORED = FEASIBLE / 10
+"""The feasibility phase ends at this ‖H‖∞, safely within the test."""
 _RESTORE_EVERY, _RETRY_AFTER = 20, 5
 """Iterations between feasibility phases: as a rule, and once the gap or the time left is small."""
 _MAX_RESTARTS = 8
 _PATIENCE = 60
 """Iterations in which the feasible objective must fall by a tenth of the estimated gap."""
 _LEAST_SIZE = 1e-2
+"""An objective near zero counts as this large, where errors are relative to it."""
 
 
 def solve(program: Program, start: Floats, budget: Budget) -> Solution:
@@ -70,10 +74,12 @@ class SpgRun:
         self._lowered, self._budget, self._reach = lowered, budget, reach
         self._incumbent = Incumbent(lowered, repair)
         self._is_unknown = np.arange(lowered.variables) < len(start)
-        y, zeros = np.pad(start, (0, lowered.variables - len(start))), np.zeros(lowered.equations)
+        y = np.pad(start, (0, lowered.variables - len(start)))
+        zeros = np.zeros(lowered.equations)
         self._scaling = Scaling(lowered, y, _PENALTY)
         self._is_feasibility_only = lowered.program.objective.degree == 0
-        self._mu, self._gap, self._least_gap = _FIRST_MU, math.inf, math.inf
+        self._mu = _FIRST_MU
+        self._gap = self._least_gap = math.inf
         self._size = max(abs(lowered.evaluate(y)[0]), _LEAST_SIZE)
         self._next_attempt = self._restarts = 0
         self._began = budget.elapsed
@@ -89,7 +95,8 @@ class SpgRun:
         incumbent = self._incumbent
         if self._budget.spent or (self._is_feasibility_only and incumbent.best):
             return incumbent.solution(self._budget.spent or Status.SOLVED)
-        self._gap, self._least_gap, self._next_attempt = gap, math.inf, 0
+        self._gap, self._least_gap = gap, math.inf
+        self._next_attempt = 0
         self._began = self._budget.elapsed
         schedule = replace(_SCHEDULE, max_iterations=self._state.iterations + iterations)
         with one_blas_thread():
@@ -99,13 +106,12 @@ class SpgRun:
             return incumbent.solution(self._budget.spent or Status.NO_CERTIFICATE)
         if incumbent.latest is not best:
             incumbent.record(best.y, best.multipliers, 0, best.stationarity)
-        is_near = (
-            end.status in (Status.STALLED, Status.ITERATION_LIMIT)
-            and self._least_gap < NEARLY * gap
-        )
+        gave_up = end.status in (Status.STALLED, Status.ITERATION_LIMIT)
+        is_near = gave_up and self._least_gap < NEARLY * gap
         return incumbent.solution(Status.NEARLY_SOLVED if is_near else end.status)
 
-    def _metric(self, y: Floats, multipliers: Floats, mu: float) -> Metric:
+    def _metric(self, y: Floats, multipliers: Floats) -> Metric:
+        mu = self._mu
         unknowns = y[self._is_unknown]
         slopes = self._lowered.gradient(y, np.zeros_like(multipliers))[self._is_unknown]
         # A large μ must also shorten the steps of unknowns that no equation holds back.
@@ -116,7 +122,8 @@ class SpgRun:
     def _advance(self, state: State) -> State:
         """One iteration, which is taken back if it goes too far for its metric."""
         self._size = max(abs(state.objective), _LEAST_SIZE)
-        metric, unit = self._metric(state.x, state.multipliers, self._mu), self._mu * self._size
+        metric = self._metric(state.x, state.multipliers)
+        unit = self._mu * self._size
         tolerance = _SUBPROBLEM_ACCURACY * math.sqrt(unit)
         inner = replace(state, x=metric.x, multipliers=metric.multipliers, tolerance=tolerance)
         new = step(metric.problem, _SCHEDULE, inner, self._budget)
@@ -134,7 +141,8 @@ class SpgRun:
 
     def _restarted(self, state: State) -> State:
         """If even the shortest step is too long, the residual or the multipliers are to blame."""
-        self._mu, self._restarts = _FIRST_MU, self._restarts + 1
+        self._mu = _FIRST_MU
+        self._restarts += 1
         zeros = np.zeros_like(state.multipliers)
         y, steps = self._restore(state.x, zeros)
         iterate = self._incumbent.record(y, zeros, steps)
@@ -160,7 +168,8 @@ class SpgRun:
         self._least_gap = min(self._least_gap, gap)
         if gap < self._gap:
             return Status.SOLVED
-        self._milestones += [least] * is_milestone
+        if is_milestone:
+            self._milestones.append(least)
         earlier = self._milestones[: -_PATIENCE // _RESTORE_EVERY]
         is_flat = earlier and not earlier[-1] - least > 0.1 * self._least_gap * self._size
         is_lost = estimate < self._gap / NEARLY**2 or self._restarts > _MAX_RESTARTS
@@ -170,16 +179,17 @@ class SpgRun:
         self, y: Floats, multipliers: Floats, hold_unknowns: bool = False
     ) -> tuple[Floats, int]:
         """The feasibility phase: minimise ‖H‖²/2. Returns where it ended, and its steps."""
+        held = self._is_unknown if hold_unknowns else np.zeros_like(self._is_unknown)
         steps = 0
         for _ in range(_FEASIBILITY_ROUNDS):
-            if largest(self._lowered.evaluate(y)[1]) < FEASIBLE / 10:
+            if largest(self._lowered.evaluate(y)[1]) < _RESTORED:
                 if (repaired := self._incumbent.repaired(y)) is y:
                     break
                 y = repaired
             if self._budget.spent:
                 break
-            metric = self._metric(y, multipliers, self._mu)
-            y, taken = _toward_feasibility(metric, self._is_unknown & hold_unknowns, self._budget)
+            metric = self._metric(y, multipliers)
+            y, taken = _toward_feasibility(metric, held, self._budget)
             steps += taken
         return y, steps
 
@@ -209,6 +219,6 @@ def _toward_feasibility(metric: Metric, held: Bools, budget: Budget) -> tuple[Fl
     enough = residual * FEASIBLE / 1000 / max(FEASIBLE, infeasibility_at(metric.x))
     inner = replace(plain, margin=_MARGIN * residual / math.sqrt(len(zeros)))
     x = descended(plain, descended(inner, metric.x, inner.margin / 100), enough)
-    if not infeasibility_at(x) < FEASIBLE / 10:
+    if not infeasibility_at(x) < _RESTORED:
         x = min(metric.x, x, descended(plain, metric.x, enough), key=residual_at)
     return plain.to_y(x), steps

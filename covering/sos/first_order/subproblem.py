@@ -24,7 +24,8 @@ from covering.sos.first_order.lowering import Lowered
 def skyline(blocks: Sequence[Floats], is_lower: bool = False) -> Skyline:
     """The block diagonal matrix of these square blocks, or of their lower triangles."""
     entries: list[Floats] = [np.zeros(0)]
-    lengths, firsts, first = [0], [], 0
+    lengths, firsts = [0], []
+    first = 0
     for block in blocks:
         order = len(block)
         entries.append(block[np.tri(order, dtype=bool)] if is_lower else block.ravel())
@@ -79,7 +80,7 @@ class CircuitProblem:
             self.roots,
             self.mixing,
             self.whitening,
-            start if self.proximal_weight else start[:0],
+            start if self.proximal_weight else np.zeros(0),
             float(self.proximal_weight),
             multipliers,
             float(self.objective_weight),

@@ -1,19 +1,37 @@
 """Identities among forms as arrays: a row for each monomial, a column for each unknown entry."""
 
-from __future__ import annotations
-
+import math
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
+from covering.algebra.monomials import Monomial
 from covering.arrays import Bools, Floats, Ints
 from covering.errors import InputError
 from covering.solvers.packing import unpack
 from covering.solvers.sdp.standard import ConeSizes, ConicProgram
-from covering.sos.modelling.forms import CANCELLED, Form, Number, PackedMonomial
+from covering.sos.modelling.forms import CANCELLED, Form, Number
 from covering.sos.modelling.statement import Unknown
+
+
+def lay_out(bases: Sequence[tuple[int, bool]]) -> tuple[ConeSizes, list[slice]]:
+    """The cone of some unknown polynomials, and the place of each in its vectors.
+
+    Each is given by the length of its basis, and whether it is free or a sum of squares.
+    """
+    free = [k for k, (_, is_free) in enumerate(bases) if is_free]
+    orders = {k: order for k, (order, is_free) in enumerate(bases) if not is_free}
+    scalars = [k for k, order in orders.items() if order == 1]
+    matrices = [k for k, order in orders.items() if order > 1]
+    places, end = [slice(0)] * len(bases), 0
+    for k in free + scalars + matrices:
+        size = math.comb(orders[k] + 1, 2) if k in orders else bases[k][0]
+        places[k] = slice(end, end + size)
+        end += size
+    free_size = sum(bases[k][0] for k in free)
+    return ConeSizes(free_size, len(scalars), tuple(orders[k] for k in matrices)), places
 
 
 class ArrayModel:
@@ -23,12 +41,16 @@ class ArrayModel:
         self, unknowns: Sequence[Unknown], identities: Sequence[Form], objective: Form
     ) -> None:
         self.unknowns, self.identities, self.objective = unknowns, identities, objective
-        self._lay_out()
-        self.rows: list[dict[PackedMonomial, int]] = []
+        self.blocks, places = lay_out([(len(unknown.basis), unknown.free) for unknown in unknowns])
+        self.places = dict(zip(unknowns, places))
+        self.coefficients = self._coefficients()
+        """L."""
+        self.rows: list[dict[Monomial, int]] = []
         """For each identity, the row of each monomial. The objective has the last row of all."""
-        self.row_count, rows = 0, []
-        terms: list[tuple[tuple[tuple[int, ...], PackedMonomial], Number]] = []
-        for form in [*identities, objective or {((), 0): 0}]:
+        self.row_count = 0
+        rows = []
+        terms: list[tuple[tuple[Monomial, Monomial], Number]] = []
+        for form in [*identities, objective or {((), ()): 0}]:
             monomials = dict.fromkeys(monomial for _, monomial in form)
             self.rows.append({m: self.row_count + k for k, m in enumerate(monomials)})
             rows += [self.rows[-1][monomial] for _, monomial in form]
@@ -42,25 +64,14 @@ class ArrayModel:
         self._values = _floats([value for _, value in terms])
         self.is_linear = width == 1
 
-    def _lay_out(self) -> None:
-        def kind(unknown: Unknown) -> int:
-            return 0 if unknown.free else 1 if len(unknown.basis) == 1 else 2
-
-        self.places: dict[Unknown, slice] = {}
-        counts = [0, 0, 0]
+    def _coefficients(self) -> sparse.csr_array:
         parts: list[tuple[Ints, Ints, Floats]] = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
-        for unknown in sorted(self.unknowns, key=kind):
-            first = sum(counts)
-            self.places[unknown] = slice(first, first + unknown.size)
-            counts[kind(unknown)] += unknown.size
+        for unknown, place in self.places.items():
             rows, columns, values = unknown.coefficients
-            parts.append((rows + unknown.first, columns + first, values))
-        orders = tuple(len(unknown.basis) for unknown in self.unknowns if kind(unknown) == 2)
-        self.blocks = ConeSizes(counts[0], counts[1], orders)
+            parts.append((rows + unknown.first, columns + place.start, values))
         rows, columns, values = map(np.concatenate, zip(*parts))
-        shape = (max((unknown.end for unknown in self.unknowns), default=0), sum(counts))
-        self.coefficients = sparse.csr_array((values, (rows, columns)), shape)
-        """L."""
+        count = max((unknown.end for unknown in self.unknowns), default=0)
+        return sparse.csr_array((values, (rows, columns)), (count, self.blocks.size))
 
     def entries(self, unknown: Unknown, y: Floats) -> Floats:
         """The vector g or the matrix G of an unknown."""
@@ -94,24 +105,11 @@ class ArrayModel:
         for unknown in held:
             moves &= (self._factors < unknown.first) | (self._factors >= unknown.end)
         rest = self._values * at.prod(axis=1) * (1 - moves.sum(axis=1))
-        return self._program(*self._slopes(at, moves), rest)
-
-    def derivatives(self, y: Floats) -> Any:
-        """The sparse Jacobian of H in the coefficients, with the gradient of f as a last row."""
-        at = np.append(self.coefficients @ y, 1.0)[self._factors]
-        terms, columns, slopes = self._slopes(at, self._factors >= 0)
-        shape = (self.row_count, self.coefficients.shape[0])
-        return sparse.coo_array((slopes, (self._rows[terms], columns)), shape)
-
-    def _slopes(self, at: Floats, moves: Bools) -> tuple[Ints, Ints, Floats]:
-        """Each term's derivative in each factor that moves: the term, the factor and the value."""
-        others = [np.delete(at, k, axis=1).prod(axis=1) for k in range(at.shape[1])]
+        # A term's slope in one factor is the product of its others.
+        others = np.array([np.delete(at, k, axis=1).prod(axis=1) for k in range(at.shape[1])])
         terms, places = np.nonzero(moves)
-        return (
-            terms,
-            self._factors[terms, places],
-            self._values[terms] * np.array(others)[places, terms],
-        )
+        slopes = self._values[terms] * others[places, terms]
+        return self._program(terms, self._factors[terms, places], slopes, rest)
 
     def relaxed(self) -> ConicProgram:
         """The convex program in which each product of coefficients is an unknown of its own.
@@ -123,10 +121,10 @@ class ArrayModel:
         rest = self._values * (degrees == 0)
         program = self._program(linear, self._factors[linear, 0], self._values[linear], rest)
         products, columns = np.unique(self._factors[higher], axis=0, return_inverse=True)
-        count, blocks, at = len(products), self.blocks, (self._rows[higher], columns.ravel())
-        lifted = sparse.csr_array((self._values[higher], at), (self.row_count, count))[:-1]
+        at = (self._rows[higher], columns.ravel())
+        lifted = sparse.csr_array((self._values[higher], at), (self.row_count, len(products)))[:-1]
         matrix = sparse.hstack([lifted, program.matrix], format="csr")
-        wider = ConeSizes(blocks.free + count, blocks.nonnegative, blocks.orders)
+        wider = replace(self.blocks, free=self.blocks.free + len(products))
         return ConicProgram(np.zeros(wider.size), matrix, program.right_side, wider)
 
     def _by_row(self, terms: Floats) -> Floats:

@@ -94,12 +94,11 @@ def solve_convex(program: ConicProgram, budget: Budget, library: str = "auto") -
 
 def _doubt_of_feasibility(program: ConicProgram, budget: Budget, library: str) -> float:
     """The relative error of the least trace. It stays large if nothing is feasible."""
-    scaled, blocks = equilibrate(without_costs(program)).program, program.blocks
-    trace = np.equal(*blocks.lines) * (np.arange(blocks.size) >= blocks.free)
+    scaled = equilibrate(without_costs(program)).program
+    trace = np.equal(*program.blocks.lines).astype(float)
+    trace[: program.blocks.free] = 0.0
     tolerance = replace(TOLERANCE, dual=_CREDIBLE_GAP, gap=_CREDIBLE_GAP)
-    least = solve_conic(
-        replace(scaled, costs=trace.astype(float), offset=1.0), budget, tolerance, library
-    )
+    least = solve_conic(replace(scaled, costs=trace, offset=1.0), budget, tolerance, library)
     return math.inf if least.status is Status.PRIMAL_INFEASIBLE else least.errors.gap
 
 

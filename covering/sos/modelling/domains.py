@@ -1,7 +1,5 @@
 """The region of "nonnegative on", as a union of domains. Its polynomials may hold unknowns."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import reduce
 from typing import Any
@@ -24,16 +22,16 @@ def read_domains(region: Any, reader: Reader) -> tuple[Domain, ...]:
     comparisons that they decide.
     """
     assumed = Domain(tuple(_assumed_signs(reader)))
-    parts = region if isinstance(region, list | tuple) else [] if region is None else [region]
+    if region is None:
+        return (assumed,)
+    parts = region if isinstance(region, list | tuple) else [region]
     parts = [part for part in parts if not (assumed.inequalities and part is sp.true)]
     return tuple(reduce(_meet, (_union(part, reader) for part in parts), [assumed]))
 
 
 def signed_form(relation: Any, reader: Reader) -> Form:
     """The side that an inequality says is larger, less the other. For an equation, left − right."""
-    sides = (
-        (relation.lhs, relation.rhs) if relation.rel_op == "==" else (relation.gts, relation.lts)
-    )
+    sides = relation.args if relation.rel_op == "==" else (relation.gts, relation.lts)
     return forms.difference(*map(reader.form, sides))
 
 
@@ -72,15 +70,14 @@ def _union(part: Any, reader: Reader) -> list[Domain]:
     raise InputError(f"a region is made of comparisons such as x**2 <= 1, not of {part}")
 
 
-def _from_region(description: Any, reader: Reader) -> list[Domain]:
+def _from_region(region: Any, reader: Reader) -> list[Domain]:
     """Text, a name, a file or a `Region`."""
     from covering.regions.region import Region, pieces_of, projection_of
     from covering.sos.certificates.generators import basic_pieces
 
     names = tuple(map(str, reader.variables))
-    region = (
-        description if isinstance(description, Region) else Region(description, variables=names)
-    )
+    if not isinstance(region, Region):
+        region = Region(region, variables=names)
     if projection_of(region):
         raise InputError("the region is in longitude and latitude: give Region(..., planar=True)")
     if strangers := [name for name in region.variables if name not in names]:

@@ -1,7 +1,6 @@
 """From requirements to identities: make the multipliers, and the sums of squares on their right."""
 
-from __future__ import annotations
-
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
@@ -9,9 +8,10 @@ from itertools import combinations_with_replacement, islice
 
 import numpy as np
 
+from covering.algebra.monomials import Monomial, exponent_of
 from covering.sos.modelling import forms
 from covering.sos.modelling.arrays import ArrayModel
-from covering.sos.modelling.forms import Form, PackedMonomial
+from covering.sos.modelling.forms import Form
 from covering.sos.modelling.statement import (
     MAX_GRAM_ORDER,
     Domain,
@@ -56,8 +56,9 @@ def lower(
     statement: Statement, sparse: Mapping[tuple[Requirement, Domain], list[Summand]] | None = None
 ) -> LoweredStatement:
     """`sparse` replaces the certificates of some requirements. The others get dense ones."""
-    n, sparse = statement.dimension, sparse or {}
-    unknowns, identities, remainders = list(statement.unknowns), [], []
+    n = statement.dimension
+    unknowns = list(statement.unknowns)
+    identities, remainders = [], []
 
     def subtract(form: Form, parts: Iterable[Summand]) -> Form:
         products = [form]
@@ -68,13 +69,14 @@ def lower(
             first = unknowns[-1].end if unknowns else 0
             unknowns.append(Unknown(f"#{len(unknowns)}", part.basis, part.free, first))
             terms.append((part.generator, unknowns[-1]))
-            products.append(forms.product(forms.times(part.generator, -1), unknowns[-1].form))
+            products.append(forms.product(forms.scaled(part.generator, -1), unknowns[-1].form))
         return forms.total(products)
 
     for requirement in statement.requirements:
         for domain in requirement.domains or [None]:
             terms: list[tuple[Form, Unknown]] = []
-            form, blocks = requirement.form, domain and sparse.get((requirement, domain))
+            form = requirement.form
+            blocks = sparse.get((requirement, domain)) if sparse and domain else None
             if blocks:
                 form = subtract(form, blocks)
             elif domain is not None:
@@ -82,9 +84,8 @@ def lower(
                 form = subtract(form, _plain_square(requirement, form, n))
             identities.append(Identity(requirement, domain, tuple(terms), bool(blocks)))
             remainders.append(form)
-    return LoweredStatement(
-        n, tuple(identities), ArrayModel(unknowns, remainders, statement.objective)
-    )
+    model = ArrayModel(unknowns, remainders, statement.objective)
+    return LoweredStatement(n, tuple(identities), model)
 
 
 def _multipliers(requirement: Requirement, domain: Domain, dimension: int) -> Iterator[Summand]:
@@ -95,62 +96,62 @@ def _multipliers(requirement: Requirement, domain: Domain, dimension: int) -> It
 
     def part(generator: Form, top: int, free: bool) -> Summand:
         limit = forms.MAX_BASIS if free else MAX_GRAM_ORDER
-        plain = forms.bounded_monomials([0] * dimension, [top] * dimension, range(top + 1), limit)
-        marks = _markers(dimension, requirement, 2 if free else 1)
-        return Summand(
-            generator, UnknownBasis(tuple(mark + m for mark in marks for m in plain)), free
-        )
+        plain = forms.bounded_monomials((0,) * dimension, (top,) * dimension, range(top + 1), limit)
+        marks = _marks(requirement, 2 if free else 1)
+        basis = tuple(forms.marked(monomial, rows) for rows in marks for monomial in plain)
+        return Summand(generator, UnknownBasis(basis), free)
 
-    inequalities, degree = domain.inequalities, requirement.degree
-    rounding = int(degree is None)
-    if degree is None:
-        degree = max(map(forms.form_degree, [requirement.form, *inequalities, *domain.equalities]))
-    degrees = list(map(forms.form_degree, inequalities))
+    inequalities = domain.inequalities
+    if requirement.degree is None:
+        degree = max(map(forms.degree, [requirement.form, *inequalities, *domain.equalities]))
+        top_of_squares, top_of_free = degree + 1, degree + degree % 2
+    else:
+        top_of_squares = top_of_free = requirement.degree
+    degrees = list(map(forms.degree, inequalities))
     counts = requirement.certificate.product_degrees(degrees)
-    wanted = sum(count for own, count in counts.items() if own <= degree + rounding)
+    wanted = sum(count for own, count in counts.items() if own <= top_of_squares)
     if wanted > MAX_GRAM_MATRICES:
         raise ModelTooLarge(f"the certificate has {wanted:,} products: use a lower degree")
     fitting = (
         (product, room)
         for product in requirement.certificate.products(len(inequalities))
-        if (room := degree + rounding - sum(degrees[k] for k in product)) >= 0
+        if (room := top_of_squares - sum(degrees[k] for k in product)) >= 0
     )
-    for product, room in islice(fitting, 1, wanted):
+    for product, room in islice(fitting, 1, wanted):  # The first, (), is the plain square.
         yield part(reduce(forms.product, (inequalities[k] for k in product)), room // 2, False)
     for equality in domain.equalities:
-        if (room := degree + rounding * (degree % 2) - forms.form_degree(equality)) >= 0:
+        if (room := top_of_free - forms.degree(equality)) >= 0:
             yield part(equality, room, True)
 
 
 def _plain_square(requirement: Requirement, remainder: Form, dimension: int) -> Iterator[Summand]:
     """The sum of squares that the remainder must equal, unless that can only be zero."""
-    marks, chosen = _markers(dimension, requirement, 1), requirement.basis
+    marks, chosen = _marks(requirement, 1), requirement.basis
     if chosen is not None:
         mixing = None if chosen.mixing is None else np.kron(np.eye(len(marks)), chosen.mixing)
-        marked = tuple(mark + m for mark in marks for m in chosen.monomials)
-        yield Summand(forms.ONE, UnknownBasis(marked, mixing))
+        basis = tuple(forms.marked(m, row) for row in marks for m in chosen.monomials)
+        yield Summand(forms.ONE, UnknownBasis(basis, mixing))
         return
-    diagonal: dict[PackedMonomial, set[PackedMonomial]] = {2 * mark: set() for mark in marks}
-    for _, monomial in remainder:
-        plain = monomial % forms.marker(dimension)
-        diagonal.get(monomial - plain, set()).add(plain)
-    if marked := tuple(mark + m for mark in marks for m in _halves(diagonal[2 * mark], dimension)):
-        yield Summand(forms.ONE, UnknownBasis(marked))
+    entries = defaultdict(list)
+    for plain, rows in map(forms.unmarked, {monomial for _, monomial in remainder}):
+        entries[rows].append(plain)
+    halves = {row: _halves(entries[row + row], dimension) for row in marks}  # Of the diagonal.
+    if basis := tuple(forms.marked(m, row) for row in marks for m in halves[row]):
+        yield Summand(forms.ONE, UnknownBasis(basis))
 
 
-def _markers(dimension: int, requirement: Requirement, count: int) -> list[PackedMonomial]:
-    """The products of `count` markers of a matrix's rows. A polynomial has only 1."""
+def _marks(requirement: Requirement, count: int) -> list[tuple[int, ...]]:
+    """The ways to choose `count` rows of a matrix. A polynomial has one, without rows."""
     if not requirement.shape:
-        return [0]
-    marks = [forms.marker(dimension + row) for row in range(requirement.shape[0])]
-    return list(map(sum, combinations_with_replacement(marks, count)))
+        return [()]
+    return list(combinations_with_replacement(range(requirement.shape[0]), count))
 
 
-def _halves(support: set[PackedMonomial], dimension: int) -> tuple[PackedMonomial, ...]:
+def _halves(support: list[Monomial], dimension: int) -> tuple[Monomial, ...]:
     """The monomials in a box about half the Newton polytope. Pruning removes more later."""
     if not support:
         return ()
-    table = np.array([forms.exponents(monomial, dimension) for monomial in support])
+    table = np.array([exponent_of(monomial, dimension) for monomial in support])
     degrees = table.sum(axis=1)
     least, most = ((table.min(axis=0) + 1) // 2).tolist(), (table.max(axis=0) // 2).tolist()
     if any(low > high for low, high in zip(least, most)):

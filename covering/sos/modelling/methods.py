@@ -1,7 +1,5 @@
 """Choose how a statement is lowered and solved: sparse before dense, convex or local."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,6 +9,7 @@ from covering.errors import InputError
 from covering.solvers.sdp.balancing import equilibrate
 from covering.solvers.sdp.interior import INTERIOR_METHODS, ProgramTooLarge
 from covering.solvers.sdp.optimality import objective_floor
+from covering.sos.certificates.sparsity import LEVELS
 from covering.sos.modelling import sparse
 from covering.sos.modelling.convex import TOLERANCE, Ending, solve_convex
 from covering.sos.modelling.lowering import LoweredStatement, lower
@@ -37,7 +36,8 @@ def solve_statement(
             ending = Ending(Status.NO_CERTIFICATE, message)
         if ending.status is Status.SOLVED:
             return lowered, ending
-        best = min(filter(None, [(lowered, ending), best]), key=_objective)
+        if best is None or _objective((lowered, ending)) <= _objective(best):
+            best = lowered, ending
         if budget.spent:
             return best[0], best[1].within(budget)
     try:
@@ -57,7 +57,7 @@ def _sparse_attempts(
     statement: Statement, method: str, budget: Budget
 ) -> Iterator[tuple[LoweredStatement, Ending]]:
     sizes = set()
-    for level in sparse.LEVELS if method in INTERIOR_METHODS else ():
+    for level in LEVELS if method in INTERIOR_METHODS else ():
         try:
             parts = sparse.parts_at(level, statement)
             if not parts or not (lowered := lower(statement, parts)).model.is_linear:
@@ -84,9 +84,7 @@ def _against(bound: float, lowered: LoweredStatement, ending: Ending) -> Ending:
     if status is Status.SOLVED:
         return replace(ending, status=status, message="a sparse certificate reaches the optimum")
     if ending.status is not Status.SOLVED:
-        return replace(
-            ending, status=status if ending.status is Status.NEARLY_SOLVED else ending.status
-        )
+        return replace(ending, status=status) if ending.status is Status.NEARLY_SOLVED else ending
     gain = f"up to {gap:.2g}" if gap < math.inf else "more"
     message = f"the point has a sparse certificate; a dense one may gain {gain}"
     return replace(ending, status=status, message=message)
@@ -98,7 +96,7 @@ def _solve(lowered: LoweredStatement, method: str, budget: Budget) -> Ending:
         return solve_convex(model.linearized(), budget, method)
     if method in INTERIOR_METHODS and method != "auto":
         factors = min([unknown.name for unknown in product] for product in model.products())
-        named = " and ".join("a multiplier" if name[0] == "#" else name for name in factors)
+        named = " and ".join("a multiplier" if name.startswith("#") else name for name in factors)
         raise InputError(f"{named} are multiplied, so the method {method} does not apply: use auto")
     # The local methods load compiled kernels, which a convex program has no use for.
     from covering.sos.modelling.local import nonconvex

@@ -1,18 +1,18 @@
 """From what users write, in sympy or as text, to forms. Anything else is refused by name."""
 
-from __future__ import annotations
-
 import math
 import numbers
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from covering.algebra.formulas import read_polynomial
+from covering.algebra.monomials import Monomial, factors_of
 from covering.algebra.symbolic import require_unevaluated, to_sympy
 from covering.errors import InputError
 from covering.sos.modelling import forms
@@ -29,13 +29,8 @@ class Reader:
 
     def __init__(self, variables: Sequence[Any], named: dict[str, Form] | None = None) -> None:
         self.variables = tuple(variables)
-        self._axes: dict[Any, Form] = {
-            v: {((), forms.variable(k)): 1} for k, v in enumerate(self.variables)
-        }
-        self.named: dict[str, Any] = {str(v): form for v, form in self._axes.items()} | (
-            named or {}
-        )
-        self._seen: dict[Any, Form] = {}
+        self._seen: dict[Any, Form] = {v: {((), (k,)): 1} for k, v in enumerate(self.variables)}
+        self.named = {str(v): form for v, form in self._seen.items()} | (named or {})
 
     def polynomial(self, name: str) -> UnknownPolynomial:
         """The sympy expression for a name."""
@@ -54,9 +49,7 @@ class Reader:
             value = sp.sympify(value, strict=True)
         require_unevaluated(value)
         if not isinstance(value, sp.Expr) or value.is_Matrix:
-            kind = (
-                "a comparison" if getattr(value, "is_Relational", False) else type(value).__name__
-            )
+            kind = "a comparison" if isinstance(value, sp.Rel) else type(value).__name__
             raise InputError(f"expected a polynomial, not {kind}: {_shown(value)}")
         return self._read(value)
 
@@ -64,23 +57,20 @@ class Reader:
         """wᵀ M w for a symmetric matrix M."""
         if matrix.rows != matrix.cols or not matrix.rows:
             raise InputError(f"the matrix must be square, not {matrix.rows} by {matrix.cols}")
-        parts, first = [], len(self.variables)
-        for i, j in zip(*map(np.ndarray.tolist, np.triu_indices(matrix.rows))):
+        parts = []
+        for i, j in combinations_with_replacement(range(matrix.rows), 2):
             entry = self.form(matrix[i, j])
             if not _agree(entry, self.form(matrix[j, i])):
                 raise InputError(f"the matrix is not symmetric: [{i}, {j}] and [{j}, {i}] differ")
-            markers = forms.marker(first + i) + forms.marker(first + j)
-            parts.append(forms.times(entry, 1 if i == j else 2, markers))
+            parts.append(_marked(entry if i == j else forms.scaled(entry, 2), i, j))
         return forms.total(parts)
 
     def bilinear_form(self, matrix: Any) -> Form:
         """vᵀ M w, where the markers w come after v."""
-        first, (rows, columns) = len(self.variables), matrix.shape
         return forms.total(
-            forms.times(entry, 1, forms.marker(first + i) + forms.marker(first + rows + j))
-            for i in range(rows)
-            for j in range(columns)
-            if (entry := self.form(matrix[i, j]))
+            _marked(self.form(matrix[i, j]), i, matrix.rows + j)
+            for i in range(matrix.rows)
+            for j in range(matrix.cols)
         )
 
     def basis(self, polynomials: Iterable[Any]) -> UnknownBasis:
@@ -97,15 +87,15 @@ class Reader:
 
     def _read(self, node: Any) -> Form:
         if node not in self._seen:
-            self._seen[node] = self._axes.get(node) or self._translate(node)
+            self._seen[node] = self._translate(node)
         return self._seen[node]
 
     def _translate(self, node: Any) -> Form:
         if isinstance(node, UnknownPolynomial):
             return self._applied(node)
         if isinstance(node, CoefficientSymbol):
-            wanted, whole = forms.packed(node.powers), self._named(node.owner)
-            return {(ids, 0): value for (ids, m), value in whole.items() if m == wanted}
+            terms, wanted = self._named(node.owner).items(), factors_of(node.powers)
+            return {(ids, ()): value for (ids, monomial), value in terms if monomial == wanted}
         if node.is_Symbol:
             return self._named(str(node))
         if node.is_Add:
@@ -154,7 +144,11 @@ def as_matrix(value: Any) -> Any:
     return sp.Matrix(table.tolist())
 
 
-def _support(form: Form) -> tuple[forms.PackedMonomial, ...]:
+def _marked(entry: Form, *rows: int) -> Form:
+    return {(ids, forms.marked(monomial, rows)): value for (ids, monomial), value in entry.items()}
+
+
+def _support(form: Form) -> tuple[Monomial, ...]:
     return tuple(dict.fromkeys(monomial for _, monomial in form))
 
 

@@ -1,9 +1,6 @@
 """What `SOSProgram.solve` returns."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -11,11 +8,12 @@ import numpy as np
 import sympy as sp
 from scipy.linalg import block_diag
 
+from covering.algebra.monomials import Monomial
 from covering.arrays import Floats
 from covering.errors import InputError
 from covering.sos.modelling import forms
 from covering.sos.modelling.convex import Ending
-from covering.sos.modelling.forms import Form, PackedMonomial
+from covering.sos.modelling.forms import Form
 from covering.sos.modelling.lowering import Identity, LoweredStatement
 from covering.sos.modelling.reading import Reader, as_matrix
 from covering.sos.modelling.statement import Requirement, Unknown
@@ -46,7 +44,7 @@ class SOSSolution:
         self.objective: float | None = None
         """None unless the point is feasible."""
         if ending.point is not None:
-            self.objective = sign * lowered.model.evaluate(ending.point)[0] + 0.0
+            self.objective = sign * lowered.model.evaluate(ending.point)[0] + 0.0  # Never −0.
 
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {self.objective:.9g}"
@@ -67,7 +65,11 @@ class SOSSolution:
         """For each sum of squares, its basis z and the matrix G of zᵀ G z."""
         if self.objective is None:
             return {}
-        found = {self._keys[u.name]: [u] for u in self._declared() if not u.free}
+        found = {
+            self._keys[u.name]: [u]
+            for u in self._lowered.model.unknowns
+            if not u.free and isinstance(self._keys.get(u.name), UnknownPolynomial)
+        }
         for identity in reversed(self._lowered.identities):
             if identity.domain is not None:
                 own = [unknown for generator, unknown in identity.terms if generator is forms.ONE]
@@ -120,16 +122,16 @@ class SOSSolution:
         if multipliers is None:
             raise InputError(f"this solution has no dual: it is {self.status}")
         own = identities[0][1].requirement
-        found: dict[PackedMonomial, Any] = {}
+        found: dict[Monomial, Any] = {}
         for rows, _ in identities:
             for monomial, row in rows.items():
-                plain, marks = forms.split_markers(monomial, self._lowered.dimension)
+                plain, marks = forms.unmarked(monomial)
                 moment = found.setdefault(plain, np.zeros(own.shape))
                 for place in _places(marks, own):
                     moment[place] += multipliers[row]
         return {
             self._monomial(monomial): moment if own.shape else float(moment)
-            for monomial, moment in sorted(found.items(), key=lambda item: forms.degree(item[0]))
+            for monomial, moment in sorted(found.items(), key=lambda item: len(item[0]))
             if not np.isnan(moment).all()
         }
 
@@ -138,11 +140,7 @@ class SOSSolution:
             raise InputError(f"there is no feasible point to read: the status is {self.status}")
         return self._ending.point
 
-    def _declared(self) -> Iterator[Unknown]:
-        unknowns = self._lowered.model.unknowns
-        return (u for u in unknowns if isinstance(self._keys.get(u.name), UnknownPolynomial))
-
-    def _identities(self, key: Any) -> list[tuple[dict[PackedMonomial, int], Identity]]:
+    def _identities(self, key: Any) -> list[tuple[dict[Monomial, int], Identity]]:
         self._require_point()
         pairs = zip(self._lowered.model.rows, self._lowered.identities)
         found = [pair for pair in pairs if self._keys[pair[1].requirement.name] == key]
@@ -172,8 +170,8 @@ class SOSSolution:
         terms = forms.substituted(form, self._coefficients).items()
         return sp.Add(*(value * self._monomial(monomial) for (_, monomial), value in terms))
 
-    def _monomial(self, monomial: PackedMonomial) -> Any:
-        return sp.Mul(*(self._reader.variables[axis] for axis in forms.factors(monomial)))
+    def _monomial(self, monomial: Monomial) -> Any:
+        return sp.Mul(*(self._reader.variables[axis] for axis in monomial))
 
     def _shaped(self, form: Form, shape: tuple[int, ...]) -> Any:
         """The polynomial, or the symmetric matrix M of the form wᵀ M w."""
@@ -181,19 +179,20 @@ class SOSSolution:
             return self._polynomial(form)
         matrix = sp.zeros(*shape)
         for (ids, monomial), value in form.items():
-            plain, (i, j) = forms.split_markers(monomial, self._lowered.dimension)
+            plain, (i, j) = forms.unmarked(monomial)
             matrix[i, j] += self._polynomial({(ids, plain): value})
         return (matrix + matrix.T) / 2
 
     def _gram(self, key: Any, parts: list[Unknown]) -> tuple[Any, Floats]:
         """The parts as one block-diagonal matrix, less the rows that pruning made zero."""
-        point, model, rows, blocks = self._require_point(), self._lowered.model, [], []
+        rows, blocks = [], []
         width = key.shape[0] if isinstance(key, Requirement) and key.shape else 1
         for unknown in parts:
-            basis, gram = unknown.basis, model.entries(unknown, point)
+            basis = unknown.basis
+            gram = self._lowered.model.entries(unknown, self._require_point())
             z = sp.zeros(len(basis.monomials), width)
             for k, monomial in enumerate(basis.monomials):
-                plain, marks = forms.split_markers(monomial, self._lowered.dimension)
+                plain, marks = forms.unmarked(monomial)
                 z[k, marks[0] if marks else 0] = self._monomial(plain)
             used = np.flatnonzero(np.diag(gram))
             z = z if basis.mixing is None else sp.Matrix(basis.mixing) * z
@@ -202,7 +201,7 @@ class SOSSolution:
         return sp.Matrix.vstack(sp.zeros(0, width), *rows), block_diag(np.zeros((0, 0)), *blocks)
 
 
-def _places(marks: list[int], requirement: Requirement) -> set[tuple[int, ...]]:
+def _places(marks: tuple[int, ...], requirement: Requirement) -> set[tuple[int, ...]]:
     """The entries of a requirement that a row stands for."""
     if not marks:
         return {()}

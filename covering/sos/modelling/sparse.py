@@ -14,15 +14,14 @@ from functools import reduce
 
 import numpy as np
 
+from covering.algebra.monomials import Monomial
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.solvers.local_search import LocalSearch, Terms
-from covering.sos.certificates.ladder import LEVELS as LEVELS
-from covering.sos.certificates.ladder import Level, largest_basis
-from covering.sos.certificates.sparsity import Cliques, Supports
+from covering.sos.certificates.sparsity import Cliques, Level, Supports
 from covering.sos.modelling import forms
 from covering.sos.modelling.convex import Ending, solve_convex
-from covering.sos.modelling.forms import Form, PackedMonomial
+from covering.sos.modelling.forms import Form
 from covering.sos.modelling.lowering import Identity, LoweredStatement, Summand, lower
 from covering.sos.modelling.statement import (
     MAX_GRAM_ORDER,
@@ -54,7 +53,7 @@ def _parts(level: Level, requirement: Requirement, domain: Domain) -> list[Summa
     generators = (*domain.inequalities, *domain.equalities)
     if requirement.shape or requirement.basis is not None:
         return None
-    target, *others = ({forms.factors(m) for _, m in f} for f in (requirement.form, *generators))
+    target, *others = ({m for _, m in f} for f in (requirement.form, *generators))
     degree = max(len(monomial) for support in (target, *others, [()]) for monomial in support)
     degree = degree + degree % 2 if requirement.degree is None else requirement.degree
     axes = {axis for support in (target, *others) for monomial in support for axis in monomial}
@@ -63,7 +62,7 @@ def _parts(level: Level, requirement: Requirement, domain: Domain) -> list[Summa
         return None
     supports = Supports(target, others, len(domain.equalities))
     cliques = Cliques(requirement.certificate)
-    if largest_basis(cliques, supports, degree) > MAX_GRAM_ORDER:
+    if cliques.largest_basis(supports, degree) > MAX_GRAM_ORDER:
         return None
     blocks = level(cliques).blocks(supports, degree)
     if max(len(block.basis) for block in blocks if not block.is_free) > _WORTHWHILE * dense_order:
@@ -71,7 +70,7 @@ def _parts(level: Level, requirement: Requirement, domain: Domain) -> list[Summa
     return [
         Summand(
             reduce(forms.product, [generators[k] for k in block.product] or [forms.ONE]),
-            UnknownBasis(tuple(sum(map(forms.variable, monomial)) for monomial in block.basis)),
+            UnknownBasis(block.basis),
             block.is_free,
         )
         for block in blocks
@@ -104,7 +103,7 @@ def outer_bound(
 def _tight_points(
     identity: Identity,
     coefficients: list[float],
-    moments: dict[PackedMonomial, float],
+    moments: dict[Monomial, float],
     dimension: int,
     budget: Budget,
 ) -> Iterator[Floats]:
@@ -112,7 +111,7 @@ def _tight_points(
 
     def solved(form: Form) -> Terms:
         terms = forms.substituted(form, coefficients).items()
-        return {forms.factors(monomial): value for (_, monomial), value in terms}
+        return {monomial: value for (_, monomial), value in terms}
 
     domain = identity.domain or Domain()
     sides = list(map(solved, domain.inequalities + domain.equalities))
@@ -124,15 +123,13 @@ def _tight_points(
             yield end
 
 
-def _starts(moments: dict[PackedMonomial, float], dimension: int) -> list[Floats]:
+def _starts(moments: dict[Monomial, float], dimension: int) -> list[Floats]:
     """The mean, and if the minimisers are several, a point at their spread from it."""
-    mass = moments.get(0, 0.0)
+    mass = moments.get((), 0.0)
     if not mass > 0:
         return [np.ones(dimension)]
     mean, square = (
-        np.nan_to_num(
-            [moments.get(power * forms.variable(k), 0.0) / mass for k in range(dimension)]
-        )
+        np.nan_to_num([moments.get((k,) * power, 0.0) / mass for k in range(dimension)])
         for power in (1, 2)
     )
     spread = np.sqrt(np.maximum(square - mean**2, 0.0))

@@ -1,18 +1,23 @@
-"""A user's program as plain data: unknowns, and requirements on forms in them."""
+"""A user's program as plain data: unknowns, and requirements on forms in them.
 
-from __future__ import annotations
+Here every product is expanded, and any unknowns may be multiplied. A `Program` keeps its products
+as factors, which the covering models need, and is linear in its multipliers, which Newton's method
+needs. `local/own_methods.py` finds out which unknowns of a statement can be such multipliers.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import combinations_with_replacement, starmap
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from covering.algebra.monomials import Monomial, times
 from covering.arrays import Floats
 from covering.solvers.packing import triangle
 from covering.sos.certificates.positivstellensatz import Certificate, Putinar
-from covering.sos.modelling.forms import Form, PackedMonomial
+from covering.sos.modelling.forms import Form
 
 MAX_GRAM_ORDER = 1200
 """Before pruning. The matrix then has 720,000 entries, and takes about a second to set up."""
@@ -22,7 +27,7 @@ MAX_GRAM_ORDER = 1200
 class UnknownBasis:
     """Monomials, or the polynomials with the rows of `mixing` as their coefficients over them."""
 
-    monomials: tuple[PackedMonomial, ...]
+    monomials: tuple[Monomial, ...]
     mixing: Floats | None = None
 
     def __len__(self) -> int:
@@ -49,10 +54,10 @@ class Unknown:
 
     @property
     def is_number(self) -> bool:
-        return self.basis.monomials == (0,) and self.basis.mixing is None
+        return self.basis.monomials == ((),) and self.basis.mixing is None
 
     @cached_property
-    def support(self) -> tuple[PackedMonomial, ...]:
+    def support(self) -> tuple[Monomial, ...]:
         return self.basis.monomials if self.free else tuple(dict.fromkeys(self._products))
 
     @property
@@ -67,9 +72,9 @@ class Unknown:
     def coefficients(self) -> tuple[Any, Any, Floats]:
         """The matrix that takes g or the packed G to the coefficients: rows, columns, values."""
         mixing, count = self.basis.mixing, len(self.basis.monomials)
-        if self.free and mixing is None:
-            return np.arange(count), np.arange(count), np.ones(count)
-        if self.free and mixing is not None:
+        if self.free:
+            if mixing is None:
+                return np.arange(count), np.arange(count), np.ones(count)
             columns, rows = np.nonzero(mixing)
             return rows, columns, mixing[columns, rows]
         place = {monomial: k for k, monomial in enumerate(self.support)}
@@ -84,10 +89,9 @@ class Unknown:
         return every.ravel()[pairs.col], pairs.row, weights[pairs.row] * pairs.data
 
     @cached_property
-    def _products(self) -> list[PackedMonomial]:
+    def _products(self) -> list[Monomial]:
         """Of each pair of monomials, in the order of packing."""
-        monomials = self.basis.monomials
-        return [a + b for k, a in enumerate(monomials) for b in monomials[k:]]
+        return list(starmap(times, combinations_with_replacement(self.basis.monomials, 2)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,19 +1,16 @@
 """The sympy expressions that stand for unknown polynomials."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import sympy as sp
 
-from covering.algebra.polynomial import Exponent
-from covering.sos.modelling.forms import PackedMonomial, exponents
+from covering.algebra.monomials import Exponent, Monomial, exponent_of
 
 
 class PolynomialLabel(sp.Atom):
     """Which polynomial, with which monomials, and how often it is differentiated in each place."""
 
-    def __new__(cls, name: str, support: tuple[PackedMonomial, ...], orders: Exponent) -> Any:
+    def __new__(cls, name: str, support: tuple[Monomial, ...], orders: Exponent) -> Any:
         label = super().__new__(cls)
         label.name, label.support, label.orders = name, support, orders
         return label
@@ -25,11 +22,11 @@ class PolynomialLabel(sp.Atom):
         return self.name, self.support, self.orders
 
     def _sympystr(self, _: Any) -> str:
-        return str(self.name) + f"^{list(self.orders)}" * any(self.orders)
+        return f"{self.name}^{list(self.orders)}" if any(self.orders) else str(self.name)
 
     def _latex(self, printer: Any) -> str:
-        orders = ",".join(map(str, self.orders))
-        return f"{{{printer._print(sp.Symbol(self.name))}}}" + f"^{{({orders})}}" * any(self.orders)
+        name = f"{{{printer._print(sp.Symbol(self.name))}}}"
+        return f"{name}^{{({','.join(map(str, self.orders))})}}" if any(self.orders) else name
 
 
 class UnknownPolynomial(sp.Expr):
@@ -58,20 +55,19 @@ class UnknownPolynomial(sp.Expr):
         return self.expand().coeff(*arguments, **options)
 
     def _eval_derivative(self, symbol: Any) -> Any:
-        terms, label = [], self.label
+        terms = []
         for axis, place in enumerate(self.point):
             if slope := (int(place == symbol) if place.is_Atom else place.diff(symbol)):
-                orders = tuple(count + (k == axis) for k, count in enumerate(label.orders))
-                derived = UnknownPolynomial(
-                    PolynomialLabel(label.name, label.support, orders), *self.point
-                )
-                terms.append(slope * derived)
+                orders = list(self.label.orders)
+                orders[axis] += 1
+                label = PolynomialLabel(self.name, self.label.support, tuple(orders))
+                terms.append(slope * UnknownPolynomial(label, *self.point))
         return sp.Add(*terms)
 
     def _eval_expand_basic(self, **hints: Any) -> Any:
         terms, orders = [], self.label.orders
         for monomial in self.label.support:
-            powers = exponents(monomial, len(orders))
+            powers = exponent_of(monomial, len(orders))
             if all(p >= k for p, k in zip(powers, orders)):
                 parts = (sp.ff(p, k) * x ** (p - k) for x, p, k in zip(self.point, powers, orders))
                 terms.append(sp.Mul(CoefficientSymbol(f"{self.name}{list(powers)}"), *parts))
@@ -84,15 +80,18 @@ class UnknownPolynomial(sp.Expr):
         """Putting a polynomial in for V also settles its derivatives and its values elsewhere."""
         if not _is_whole(old, self.name):
             return None
-        places = (place._subs(old, new) for place in self.point)
-        return _derivative(new, old.point, self.label.orders).xreplace(dict(zip(old.point, places)))
+        places = [place._subs(old, new) for place in self.point]
+        if any(self.label.orders):
+            new = new.diff(*zip(old.point, self.label.orders))
+        return new.xreplace(dict(zip(old.point, places)))
 
     def _sympystr(self, printer: Any) -> str:
         return f"{printer._print(self.label)}({', '.join(map(printer._print, self.point))})"
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         places = ", ".join(map(printer._print, self.point))
-        return rf"{printer._print(self.label)}\left({places}\right)" + f"^{{{exp}}}" * bool(exp)
+        applied = rf"{printer._print(self.label)}\left({places}\right)"
+        return f"{applied}^{{{exp}}}" if exp else applied
 
 
 class CoefficientSymbol(sp.Symbol):
@@ -117,7 +116,3 @@ def _is_whole(node: Any, name: str) -> bool:
     if not isinstance(node, UnknownPolynomial) or node.name != name or any(node.label.orders):
         return False
     return len({place for place in node.point if place.is_symbol}) == len(node.point)
-
-
-def _derivative(expression: Any, variables: tuple[Any, ...], orders: Exponent) -> Any:
-    return expression.diff(*zip(variables, orders)) if any(orders) else expression

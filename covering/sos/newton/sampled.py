@@ -3,20 +3,23 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
-from covering.algebra.monomials import monomials, sumset
-from covering.algebra.polynomial import Exponent, Polynomial, monomial_values
+from covering.algebra.monomials import Exponent, monomials, sumset
+from covering.algebra.polynomial import Polynomial, monomial_values
 from covering.algebra.sampling import interpolation_points, orthonormal_basis
 from covering.arrays import Floats
 from covering.solvers.barrier.centering import Centering
 from covering.solvers.barrier.system import Coefficient, Generators, System
-from covering.sos.program import Factor, Program, Term
+from covering.sos.program import Factor, Multiplier, Program, Term
 from covering.sos.sizes import ModelTooLarge
 
 MAX_POINTS = 3000
+"""Each step factors a dense matrix of this order."""
 MAX_BASIS_ENTRIES = 30_000_000
+"""The solver keeps a few tables of each basis polynomial at each point."""
 
 
 class SampledIdentities:
@@ -34,9 +37,10 @@ class SampledIdentities:
         points = np.concatenate([interpolation_points(support) for support in supports])
         owner = np.repeat(np.arange(len(supports)), list(map(len, supports)))
 
+        # Balls differ only in their unknowns, so each polynomial is sampled once.
         factors = {id(f): f for identity in identities for term in identity for f in term.factors}
-        tables = {f.polynomial: f for f in factors.values()}
-        shared = {polynomial: sample_factor(f, points) for polynomial, f in tables.items()}
+        distinct = {f.polynomial: f for f in factors.values()}
+        shared = {polynomial: sample_factor(f, points) for polynomial, f in distinct.items()}
         sampled = {
             key: replace(shared[f.polynomial], parameters=f.unknowns) for key, f in factors.items()
         }
@@ -66,7 +70,7 @@ class SampledIdentities:
         grams, terms = [], []
         for k, factor in enumerate(barrier.solution(centering)):
             coefficients, samples = factor @ self._transforms[k], factor @ barrier.bases[k]
-            if factor.ndim == 2:
+            if factor.ndim == 2:  # A root R of a Gram matrix RᵀR.
                 coefficients, samples = coefficients.T @ coefficients, (samples**2).sum(axis=0)
             grams.append(coefficients * self._scales[k])
             terms.append(samples * centering.state.generators[k])
@@ -104,33 +108,23 @@ def objective_table(objective: Polynomial) -> Generators:
     return Generators([[[factor]]], objective.dimension, 1)
 
 
-def term_support(program: Program, term: Term) -> set[Exponent]:
-    """The monomials in x of the product of a term's factors."""
-    n = program.dimension
-    support = {(0,) * n}
-    for factor in term.factors:
-        support = sumset(support, {exponent[:n] for exponent in factor.polynomial.terms})
-    return support
-
-
 def _support(program: Program, identity: Sequence[Term]) -> tuple[Exponent, ...]:
     """The monomials that can occur in an identity."""
     n = program.dimension
-    spans = []
-    for term in identity:
-        multiplier = None if term.multiplier is None else program.multipliers[term.multiplier]
-        basis = monomials(n, 0) if multiplier is None else multiplier.basis
-        spans.append((term, basis, 1 if multiplier and multiplier.free else 2))
-    degrees = [power * max(map(sum, basis)) for _, basis, power in spans]
-    top = max(d + sum(f.degree for f in term.factors) for d, term in zip(degrees, identity))
-    if any(d == top and len(s[1]) == math.comb(n + top // s[2], n) for d, s in zip(degrees, spans)):
-        require_within_limits(math.comb(n + top, n), 0)
-        return monomials(n, top)
-    support: set[Exponent] = set(monomials(n, 0))
-    for term, basis, power in spans:
-        support |= sumset(
-            sumset(basis, basis) if power == 2 else basis, term_support(program, term)
-        )
+    one = Multiplier("1", monomials(n, 0))
+    multipliers = [
+        one if t.multiplier is None else program.multipliers[t.multiplier] for t in identity
+    ]
+    top = max(m.degree + sum(f.degree for f in t.factors) for m, t in zip(multipliers, identity))
+    for multiplier in multipliers:  # One that has every monomial settles it.
+        whole_basis = math.comb(n + (top if multiplier.free else top // 2), n)
+        if multiplier.degree == top and len(multiplier.basis) == whole_basis:
+            require_within_limits(math.comb(n + top, n), 0)
+            return monomials(n, top)
+    support = set(one.basis)
+    for multiplier, term in zip(multipliers, identity):
+        own = sumset(multiplier.basis, one.basis if multiplier.free else multiplier.basis)
+        support |= reduce(sumset, (factor.in_x for factor in term.factors), own)
     return tuple(sorted(support))
 
 

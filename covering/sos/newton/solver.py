@@ -1,6 +1,5 @@
 """Solve a sum-of-squares program by Newton path following."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +16,9 @@ from covering.status import NEARLY, Status
 GAP = 5e-9
 """About the least that double precision reaches on every problem, relative to the objective."""
 _LOOSEST_GAP = 1e-3
+"""A path whose end rounding spoils is followed again to a looser gap, up to this."""
 _RESIDUAL_LIMIT = 1e-8
+"""Of a feasible point's identities, relative to their largest term."""
 
 _MESSAGES = {
     Status.SOLVED: "reached a local minimum",
@@ -104,10 +105,11 @@ class NewtonSolver:
             infeasibility = 0.0
             for part, centering in zip(self._parts, end.point.centerings):
                 found, residual = part.recover(centering)
-                grams, infeasibility = grams | found, max(infeasibility, residual)
+                grams |= found
+                infeasibility = max(infeasibility, residual)
         feasible = infeasibility < _RESIDUAL_LIMIT
         status = end.status if feasible else Status.NUMERICAL_ERROR
-        unused = (np.zeros([len(m.basis)] * (1 if m.free else 2)) for m in self.program.multipliers)
+        unused = (np.zeros(multiplier.shape) for multiplier in self.program.multipliers)
         solution = Solution(
             status=status,
             message=_MESSAGES[status],
@@ -132,15 +134,4 @@ def solve(program: Program, start: Floats, budget: Budget, gap: float = GAP) -> 
 
 def no_certificate(unknowns: Floats, budget: Budget) -> Solution:
     status = budget.spent or Status.NO_CERTIFICATE
-    return Solution(
-        status,
-        _MESSAGES[status],
-        False,
-        math.inf,
-        unknowns,
-        (),
-        np.zeros(0),
-        math.inf,
-        math.inf,
-        (),
-    )
+    return Solution(status, _MESSAGES[status], feasible=False, unknowns=unknowns)

@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 
 from covering.sos import SOSProgram
-from covering.sos.modelling import lowering, sparse
+from covering.sos.modelling import lowering, methods, sparse
 
 
 def chained_rosenbrock(xs):
@@ -23,7 +23,7 @@ def test_a_program_far_too_large_for_a_dense_certificate():
 def pentagon(monkeypatch):
     """Max-cut's bound with only the edges' own terms, as if it were large: that loses something."""
     monkeypatch.setattr(sparse, "_LARGE_ORDER", 1)
-    monkeypatch.setattr(sparse, "LEVELS", sparse.LEVELS[:1])
+    monkeypatch.setattr(methods, "LEVELS", methods.LEVELS[:1])
     xs = sp.symbols("x:5")
     program = SOSProgram(xs)
     bound = program.unknown("bound")

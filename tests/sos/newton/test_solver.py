@@ -10,7 +10,7 @@ from covering.budget import Budget
 from covering.regions.region import Region, pieces_of
 from covering.regions.shape import Shape
 from covering.solvers.barrier import path
-from covering.sos.ball_model.plan import covering_program
+from covering.sos.ball_model.plan import covering_plan
 from covering.sos.newton import solver as newton
 from covering.sos.newton.sampled import SampledIdentities
 from covering.sos.program import Factor, Multiplier, Program, Term
@@ -19,7 +19,9 @@ from covering.sos.program import Factor, Multiplier, Program, Term
 def model(region, balls, certificate, degree):
     region = Region(region)
     settings = {"certificate": certificate, "degree": degree, "form": "balanced", "radius": 1.0}
-    return covering_program(pieces_of(region), Shape.ball(region.dimension), balls, **settings)
+    return covering_plan(
+        pieces_of(region), Shape.ball(region.dimension), balls, **settings
+    ).program()
 
 
 def clarabel_bound(objective, blocks):

@@ -1,7 +1,5 @@
 """Convex models of a program with products of unknowns: its test for solved, and steps on it."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from dataclasses import replace
@@ -15,7 +13,7 @@ from covering.solvers.sdp.balancing import equilibrate
 from covering.solvers.sdp.interior import solve_conic
 from covering.solvers.sdp.optimality import objective_floor
 from covering.solvers.sdp.reduction import reduce
-from covering.solvers.sdp.standard import ConeSizes, ConicProgram
+from covering.solvers.sdp.standard import ConicProgram
 from covering.sos.modelling.arrays import ArrayModel
 from covering.sos.modelling.convex import Ending, solve_convex, without_costs
 from covering.sos.modelling.statement import Unknown
@@ -35,6 +33,9 @@ _STEP_TOLERANCE = 1e-8
 _MAX_STEPS = 150
 _LEAST_RADIUS = 1e-7
 _FIRST_PENALTY, _MAX_PENALTY = 10.0, 1e7
+_FIRST_RADIUS, _MAX_RADIUS = 0.5, 4.0
+_ACCEPTED, _POOR, _GOOD = 0.01, 0.2, 0.6
+"""Shares of the promised gain. A poor step shrinks the trust region, and a good one widens it."""
 DIVERGED = 1e10
 """An objective that has fallen this many times its first size, at feasible points, is unbounded."""
 
@@ -67,9 +68,8 @@ class Linearizer:
         scaled = equilibrate(without_costs(self.model.linearized(self._snapped(y))))
         point = self.model.blocks.project(y)
         residuals = np.abs(self.model.evaluate(point)[1])
-        rows = (
-            scaled.dual / scaled.objective / max(1.0, np.abs(point / scaled.primal).max() / NEARLY)
-        )
+        size = max(1.0, np.abs(point / scaled.primal).max() / NEARLY)
+        rows = scaled.dual / scaled.objective / size
         return float((residuals * np.maximum(rows, self._data_rows / NEARLY)).max(initial=0.0))
 
     def assess(self, y: Floats) -> Ending:
@@ -84,8 +84,10 @@ class Linearizer:
             message = "optimal" if self.model.is_linear else "stationary, as at a local optimum"
         elif gain <= _STATIONARY:
             message = f"stationary, but its identities miss by {infeasibility:.0e}"
+        elif gain == math.inf:
+            message = "feasible, but may not be optimal"
         else:
-            message = "feasible, but " + ("may not be" if gain == math.inf else "not") + " optimal"
+            message = "feasible, but not optimal"
         return Ending(status, f"the point is {message}", y, multipliers, infeasibility)
 
     def _gain(self, y: Floats) -> tuple[float, Floats | None]:
@@ -108,9 +110,10 @@ class Linearizer:
 
         Without `optimize` it only looks for a feasible point, and stops at the first.
         """
-        weights, radius, penalty = self._row_weights(y), 0.5, _FIRST_PENALTY
+        weights = self._row_weights(y)
+        radius, penalty = _FIRST_RADIUS, _FIRST_PENALTY
         size = 1 + abs(self.model.evaluate(y)[0])
-        cost = optimize / size
+        cost = 1 / size if optimize else 0.0
 
         def merit(point: Floats) -> float:
             objective, residuals = self.model.evaluate(point)
@@ -131,14 +134,17 @@ class Linearizer:
             if self.budget.spent or (is_done and self.infeasibility(y) <= FEASIBLE):
                 break
             trial, predicted = solve(self._boxed(self.model.linearized(y), y, radius))
-            promise, noise = current - predicted, _STEP_TOLERANCE * (1 + abs(current)) / NEARLY
+            promise = current - predicted
+            noise = _STEP_TOLERANCE * (1 + abs(current)) / NEARLY
             if promise > noise and radius > _LEAST_RADIUS:
                 trial = corrected(trial)
                 share = (current - merit(trial)) / promise
-                y = trial if share > 0.01 else y
-                radius = (
-                    min(2 * radius, 4.0) if share > 0.6 else radius if share > 0.2 else radius / 4
-                )
+                if share > _ACCEPTED:
+                    y = trial
+                if share > _GOOD:
+                    radius = min(2 * radius, _MAX_RADIUS)
+                elif not share > _POOR:
+                    radius /= 4
                 if objective > -DIVERGED * size:
                     continue
             if not optimize or penalty >= _MAX_PENALTY or self.infeasibility(y) <= FEASIBLE:
@@ -185,16 +191,15 @@ class Linearizer:
         if reduced is None:
             return np.zeros(self.model.blocks.size), math.inf
         point = reduced.primal(solve_conic(reduced.program, self.budget, _STEP_TOLERANCE).primal)
-        blocks = self.model.blocks
-        y = np.delete(point, slice(blocks.scalars, program.blocks.scalars))
+        y = np.delete(point, slice(self.model.blocks.scalars, program.blocks.scalars))
         return y, float(program.costs @ point + program.offset)
 
 
 def _with_slacks(program: ConicProgram, columns: sparse.sparray, costs: Floats) -> ConicProgram:
     """With more nonnegative entries, after the scalars."""
-    blocks, at = program.blocks, program.blocks.scalars
+    at = program.blocks.scalars
     matrix = sparse.hstack([program.matrix[:, :at], columns, program.matrix[:, at:]], format="csr")
-    wider = ConeSizes(blocks.free, blocks.nonnegative + len(costs), blocks.orders)
+    wider = replace(program.blocks, nonnegative=program.blocks.nonnegative + len(costs))
     return replace(program, costs=np.insert(program.costs, at, costs), matrix=matrix, blocks=wider)
 
 

@@ -1,18 +1,16 @@
 """Solve a program by the local methods: find a feasible start, then try each until one succeeds."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
+from covering.algebra.monomials import Monomial
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.solvers.packing import pack
 from covering.sos.modelling.arrays import ArrayModel
 from covering.sos.modelling.convex import TOLERANCE, Ending, solve_convex
-from covering.sos.modelling.forms import is_square
 from covering.sos.modelling.local.linearization import DIVERGED, Linearizer
 from covering.sos.modelling.local.own_methods import Unsupported, run_own_method
 from covering.sos.modelling.lowering import LoweredStatement
@@ -21,6 +19,8 @@ from covering.status import Status
 
 _OTHER_STARTS = 4
 """Random starts for a feasible point, each three times as far out as the one before."""
+_FIRST_PROBE = 0.1
+"""The first step of `_probe`, as a share of the unknowns' size. Each next is four times as long."""
 _RANK = {Status.UNBOUNDED: 0, Status.SOLVED: 1, Status.NEARLY_SOLVED: 2}
 _NO_POINT = "no feasible point was found, though there may be one; try other starts or degrees"
 
@@ -77,10 +77,14 @@ def _start(model: ArrayModel) -> Floats:
         elif not unknown.free:
             y[place] = pack(np.eye(len(unknown.basis)))
         elif unknown.basis.mixing is None:
-            y[place] = [is_square(monomial) for monomial in unknown.basis.monomials]
+            y[place] = list(map(_is_square, unknown.basis.monomials))
         else:
             y[place] = 1.0
     return y
+
+
+def _is_square(monomial: Monomial) -> bool:
+    return all(monomial.count(axis) % 2 == 0 for axis in monomial)
 
 
 def _feasible_starts(first: Ending, start: Floats, linearizer: Linearizer) -> Iterator[Floats]:
@@ -88,10 +92,10 @@ def _feasible_starts(first: Ending, start: Floats, linearizer: Linearizer) -> It
     if first.point is not None:
         yield first.point
     yield linearizer.descend(start, optimize=False)
-    random, blocks = np.random.default_rng(0), linearizer.model.blocks
+    random = np.random.default_rng(0)
     for count in range(_OTHER_STARTS):
         noise = 3.0**count * (1 + np.abs(start)) * random.normal(size=len(start))
-        yield linearizer.descend(blocks.project(start + noise), optimize=False)
+        yield linearizer.descend(linearizer.model.blocks.project(start + noise), optimize=False)
 
 
 def _merit(ending: Ending, model: ArrayModel) -> tuple[int, float]:
@@ -122,7 +126,8 @@ def _probe(start: Floats, linearizer: Linearizer) -> Ending | None:
 
     Where the Gram matrices are singular, a point can be stationary and yet no minimum.
     """
-    model, y, length = linearizer.model, start, 0.1
+    model = linearizer.model
+    y, length = start, _FIRST_PROBE
     slope = model.linearized(y).costs * model.mask(linearizer.held)
     while slope.any() and not linearizer.budget.spent:
         step = length * (1 + np.abs(start[slope != 0]).max()) * slope / np.abs(slope).max()

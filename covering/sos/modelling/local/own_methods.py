@@ -1,14 +1,12 @@
 """Hand a model to the Newton or the SPG solver, and bring their point back."""
 
-from __future__ import annotations
-
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
 
-from covering.algebra.monomials import monomials
-from covering.algebra.polynomial import Exponent, Polynomial, Rational, exact
+from covering.algebra.monomials import Exponent, Monomial, exponent_of, monomials
+from covering.algebra.polynomial import Polynomial, exact
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.errors import InputError
@@ -47,16 +45,22 @@ def run_own_method(method: str, lowered: LoweredStatement, start: Floats, budget
 class _Translation:
     """A model as a `Program`, where numbers enter polynomially and multipliers linearly.
 
-    A polynomial that only ever multiplies something is a multiplier. The coefficients of any other
-    become numbers, and for a sum of squares one more identity ties them to a multiplier.
+    A polynomial that only ever multiplies something is a multiplier. Any other is *spelled* out:
+    its coefficients become numbers. If it is a sum of squares, one more identity ties them to a
+    multiplier.
     """
 
     def __init__(self, lowered: LoweredStatement) -> None:
         self.model = model = lowered.model
         if any(unknown.basis.mixing is not None for unknown in model.unknowns):
             raise Unsupported("the methods newton and spg take only bases of monomials")
-        markers = (sum(i.requirement.shape[: 1 if i.domain else 2]) for i in lowered.identities)
-        self.dimension = lowered.dimension + max(markers, default=0)
+        # Markers become further variables. An equation of matrices also has those of its columns.
+        shapes = (
+            identity.requirement.shape[:1] if identity.domain else identity.requirement.shape
+            for identity in lowered.identities
+        )
+        self._first_marker = lowered.dimension
+        self.dimension = lowered.dimension + max(map(sum, shapes), default=0)
         self._owners = [unknown for unknown in model.unknowns for _ in unknown.support]
         self.spelled = {u for u in model.unknowns if u.start is not None and u.is_number}
         self.spelled |= {self._owners[k] for ids, _ in model.objective for k in ids}
@@ -80,35 +84,33 @@ class _Translation:
             parts[owners[0] if owners else None][ids, monomial] = value
         return {u: part if u is None else _cofactor(part, u) for u, part in parts.items()}
 
-    def _factor(self, form: Form, dimension: int, used: list[int]) -> Factor:
-        terms = {}
-        for (ids, monomial), value in form.items():
-            places = [self._place[k] for k in ids]
-            terms[(*forms.exponents(monomial, dimension), *map(places.count, used))] = exact(value)
-        return Factor(Polynomial(dimension + len(used), terms), tuple(used))
+    def _exponent(self, monomial: Monomial) -> Exponent:
+        plain, rows = forms.unmarked(monomial)
+        return exponent_of((*plain, *(self._first_marker + row for row in rows)), self.dimension)
+
+    def _factor(self, form: Form) -> Factor:
+        used = sorted({k for ids, _ in form for k in ids})
+        terms = {
+            (*self._exponent(m), *map(ids.count, used)): exact(v) for (ids, m), v in form.items()
+        }
+        polynomial = Polynomial(self.dimension + len(used), terms)
+        return Factor(polynomial, tuple(self._place[k] for k in used))
 
     def program(self) -> Program | None:
         """None if pruning shows that there is no solution."""
-        n, index = self.dimension, {u: k for k, u in enumerate(self.multipliers)}
+        owners = [*self.multipliers, None]  # Terms without a multiplier have the basis (1,).
+        index = {unknown: k for k, unknown in enumerate(owners)}
         identities = [
-            {
-                index.get(u, -1) if u else -1: self._factor(
-                    q, n, sorted({self._place[k] for ids, _ in q for k in ids})
-                )
-                for u, q in parts.items()
-            }
-            for parts in self._cofactors
+            {index[u]: self._factor(q) for u, q in parts.items()} for parts in self._cofactors
         ]
-        one = len(self.multipliers)
-        uses = [
-            [Use(k % (one + 1), _signs(f, n)) for k, f in parts.items()] for parts in identities
-        ]
-        bases = [tuple(forms.exponents(m, n) for m in u.basis.monomials) for u in self.multipliers]
-        *bases, constant = prune(uses, [*bases, monomials(n, 0)], [*(u.free for u in index), False])
+        uses = [[_use(k, factor) for k, factor in parts.items()] for parts in identities]
+        bases = [tuple(map(self._exponent, u.basis.monomials)) for u in self.multipliers]
+        free = [unknown.free for unknown in self.multipliers]
+        *bases, constant = prune(uses, [*bases, monomials(self.dimension, 0)], [*free, False])
         if not constant:
             return None
         used = [k for k, basis in enumerate(bases) if basis]
-        numbers = {-1: None} | {k: number for number, k in enumerate(used)}
+        numbers = {index[None]: None} | {k: number for number, k in enumerate(used)}
         terms = [
             tuple(Term((factor,), numbers[k]) for k, factor in parts.items() if k in numbers)
             for parts in identities
@@ -117,11 +119,15 @@ class _Translation:
             raise Unsupported("the methods newton and spg need an identity")
         count = max(1, len(self.numbers))
         signed = [u.first for u in self.spelled if u.is_number and not u.free]
+        objective = {
+            tuple(self._place[k] for k in ids): exact(value)
+            for (ids, _), value in self.model.objective.items()
+        }
         return Program(
-            n,
+            self.dimension,
             tuple(f"u{k}" for k in range(count)),
-            self._factor(self.model.objective, 0, list(range(count))).polynomial,
-            tuple(Multiplier(str(k), bases[k], self.multipliers[k].free) for k in used),
+            Polynomial.of(count, objective),
+            tuple(Multiplier(str(k), bases[k], free[k]) for k in used),
             tuple(filter(None, terms)),
             tuple(sorted(self._place[k] for k in signed)),
         )
@@ -133,7 +139,7 @@ class _Translation:
             y[self.model.places[unknown]] = numbers[first : first + unknown.size]
         for multiplier, gram in zip(program.multipliers, grams):
             unknown = self.multipliers[int(multiplier.name)]
-            whole = [forms.exponents(m, self.dimension) for m in unknown.basis.monomials]
+            whole = list(map(self._exponent, unknown.basis.monomials))
             selection = np.eye(len(whole))[:, list(map(whole.index, multiplier.basis))]
             entries = selection @ gram if unknown.free else pack(selection @ gram @ selection.T)
             y[self.model.places[unknown]] = entries
@@ -142,20 +148,18 @@ class _Translation:
 
 def _cofactor(part: Form, unknown: Unknown) -> Form:
     """The q with part = q · unknown, or the empty form."""
-    shift, cofactor = unknown.support[0], {}
+    first = Counter(unknown.support[0])
+    cofactor = {}
     for (ids, monomial), value in part.items():
         if unknown.first in ids:
-            if not forms.divides(shift, monomial):
+            if not first <= Counter(monomial):
                 return {}
-            cofactor[tuple(k for k in ids if k != unknown.first), monomial - shift] = value
+            quotient = tuple((Counter(monomial) - first).elements())
+            cofactor[tuple(k for k in ids if k != unknown.first), quotient] = value
     is_product = len(cofactor) * len(unknown.form) == len(part)
     return cofactor if is_product and forms.product(cofactor, unknown.form) == part else {}
 
 
-def _signs(factor: Factor, dimension: int) -> dict[Exponent, Rational]:
-    """The coefficient of each monomial in x, or 0 where it depends on an unknown."""
-    signs: dict[Exponent, Rational] = {}
-    for exponent, value in factor.polynomial.terms.items():
-        is_known = not any(exponent[dimension:]) and exponent[:dimension] not in signs
-        signs[exponent[:dimension]] = value if is_known else 0
-    return signs
+def _use(multiplier: int, factor: Factor) -> Use:
+    known = {e: None if c.degree else c.constant_term for e, c in factor.in_x.items()}
+    return Use(multiplier, known)
