@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from covering.errors import InputError
@@ -88,6 +89,22 @@ class Stopwatch:
             self.seconds[name] = self.seconds.get(name, 0.0) + clock() - started
 
 
+class _Abandoned(BaseException):
+    """Ends the innermost `Budget.abandoning` block."""
+
+
+_abandoning: ContextVar[Budget | None] = ContextVar("abandoning", default=None)
+
+
+def heed_budget() -> None:
+    """For a long loop whose partial result is worth nothing, such as the expansion of a product.
+
+    Outside `Budget.abandoning` it does nothing.
+    """
+    if (budget := _abandoning.get()) and budget.spent:
+        raise _Abandoned
+
+
 class _Interrupts:
     count = 0
 
@@ -140,6 +157,17 @@ class Budget:
         if self.is_interrupted:
             return Status.INTERRUPTED
         return Status.TIME_LIMIT if self.remaining == 0 else None
+
+    @contextmanager
+    def abandoning(self) -> Iterator[None]:
+        """Once the budget is spent, the next `heed_budget` skips the rest of this block."""
+        outer = _abandoning.set(self)
+        try:
+            yield
+        except _Abandoned:
+            pass
+        finally:
+            _abandoning.reset(outer)
 
     def report(self, stage: str, **figures: float) -> None:
         if self.progress is not None:
