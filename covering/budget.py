@@ -18,6 +18,8 @@ from covering.status import Status
 
 Progress = Callable[[str, dict[str, float]], None]
 """Receives the name of a stage and its current figures."""
+ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+"""What a program is sent when it is told to end, or when its terminal closes."""
 
 
 class _Clock(threading.local):
@@ -58,20 +60,24 @@ def collector_paused() -> Iterator[None]:
 
 @contextmanager
 def termination_as_interrupt() -> Iterator[None]:
-    """Inside, SIGTERM does what Ctrl-C would do at that moment. That is for a program to ask: in a
-    library it would keep a script alive that somebody has told to end."""
+    """Inside, an ending signal does what Ctrl-C would do, unless it is ignored, as by nohup.
+
+    That is for a program to ask: in a library it would keep a script alive that was told to end.
+    """
 
     def interrupt(number: int, frame: Any) -> None:
         handler = signal.getsignal(signal.SIGINT)
         (handler if callable(handler) else signal.default_int_handler)(number, frame)
 
     is_main = threading.current_thread() is threading.main_thread()
-    outer = signal.signal(signal.SIGTERM, interrupt) if is_main else None
+    heard = [n for n in ENDING_SIGNALS if is_main and signal.getsignal(n) == signal.SIG_DFL]
+    for number in heard:
+        signal.signal(number, interrupt)
     try:
         yield
     finally:
-        if outer is not None:
-            signal.signal(signal.SIGTERM, outer)
+        for number in heard:
+            signal.signal(number, signal.SIG_DFL)
 
 
 class Stopwatch:

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, Future, wait
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import joblib
 from joblib.externals.loky import ProcessPoolExecutor
+from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-from covering.budget import Budget
+from covering.budget import ENDING_SIGNALS, Budget
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
-from covering.status import Status
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -25,6 +28,12 @@ CONNECT_SECONDS = 10
 IDLE_SECONDS = 300
 """Processes wait this long for a next call, since they take a second or two to start."""
 POLL_SECONDS = 0.1
+GRACE_SECONDS = 1.0
+"""Tasks report about this often, so they get this long to end once the budget is spent."""
+PATIENCE_SECONDS = 3.0
+"""While a cluster gives no result for this long, this process does its tasks, one by one."""
+MOST_KILLS = 3
+"""A task that loses its process this often is taken to be the cause."""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 _pools: dict[int, ProcessPoolExecutor] = {}
@@ -36,7 +45,7 @@ class Workers:
     """`jobs` processes (None: one a core), or the cluster at the address `scheduler`.
 
     Nothing starts before `prepare` or a `map` of several items. Tasks must be pure functions,
-    because a cluster repeats those of a worker that it loses.
+    because those of a worker that is lost or silent are repeated.
     """
 
     def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
@@ -44,15 +53,15 @@ class Workers:
             raise InputError(f"the number of jobs must be at least 1, not {jobs}")
         self.scheduler = scheduler
         self._jobs = min(jobs or joblib.cpu_count(), 4 * joblib.cpu_count())
+        if multiprocessing.current_process().daemon:  # Such as a pool's: it may have no children.
+            self._jobs = 1
         self._client: Any = None
         self._loading: list[Future[Any]] = []
 
     @property
     def count(self) -> int:
         """How many tasks run at once."""
-        if self.scheduler is None:
-            return self._jobs
-        return max(1, sum(self._cluster().nthreads().values()))
+        return self._jobs if self.scheduler is None else max(1, self._cluster_threads())
 
     def prepare(self, function: Callable[[Item], object], item: Item) -> None:
         """Start the processes in the background, on a trifle that loads what they will need."""
@@ -63,7 +72,7 @@ class Workers:
     def is_ready(self) -> bool:
         """Whether `map` would run in parallel without waiting for processes to start."""
         if self.scheduler is not None:
-            return True
+            return self._cluster_threads() > 0
         return bool(self._loading) and all(future.done() for future in self._loading)
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
@@ -73,24 +82,64 @@ class Workers:
     def map_until_interrupted(
         self, function: Callable[[Item], Result], items: Iterable[Item], budget: Budget
     ) -> list[Result] | None:
-        """The same for long tasks: None as soon as Ctrl-C reaches the budget, which ends them."""
+        """The same, or None if the budget is spent and the tasks do not end soon after."""
         items = list(items)
-        if self.scheduler is None and (self._jobs == 1 or len(items) < 2):
-            return [_run(function, item) for item in items]
-        futures = self._submit(function, items)
+        if self.scheduler is None and self._jobs > 1 and len(items) > 1:
+            return self._on_processes(function, items, budget)
+        if self.scheduler is not None and self.is_ready:
+            return self._on_cluster(function, items, budget)
+        return [_run(function, item) for item in items]
+
+    def _on_processes(
+        self, function: Callable[[Item], Result], items: list[Item], budget: Budget
+    ) -> list[Result] | None:
+        results: dict[int, Result] = {}
+        grace = _Grace(budget)
+        for _ in range(MOST_KILLS):
+            left = [k for k in range(len(items)) if k not in results]
+            futures = self._submit(function, [items[k] for k in left])
+            try:
+                while wait([*self._loading, *futures], POLL_SECONDS).not_done:
+                    if grace.is_over():
+                        return None
+            finally:
+                if not all(future.done() for future in futures):
+                    self._end_processes()
+            for k, future in zip(left, futures):
+                with suppress(TerminatedWorkerError):
+                    results[k] = future.result()
+            if len(results) == len(items):
+                return [results[k] for k in range(len(items))]
+        raise MemoryError(f"a worker process was killed {MOST_KILLS} times")
+
+    def _on_cluster(
+        self, function: Callable[[Item], Result], items: list[Item], budget: Budget
+    ) -> list[Result] | None:
+        """A task that fails there is repeated here too, where a fault of its own is raised."""
+        executor = self._cluster().get_executor(pure=False)
+        pending = {executor.submit(_run, function, item): k for k, item in enumerate(items)}
+        results: dict[int, Result] = {}
+        grace, heard_at = _Grace(budget), time.monotonic()
         try:
-            while wait([*self._loading, *futures], POLL_SECONDS).not_done:
-                if budget.spent == Status.INTERRUPTED:
-                    return None
+            while pending and not grace.is_over():
+                wait(pending, POLL_SECONDS)
+                done = [future for future in pending if future.done()]
+                if answered := [f for f in done if not (f.cancelled() or f.exception())]:
+                    results |= {pending.pop(future): future.result() for future in answered}
+                    heard_at = time.monotonic()
+                elif not budget.spent and (done or time.monotonic() > heard_at + PATIENCE_SECONDS):
+                    taken = (done or list(pending))[-1]
+                    if done:
+                        warnings.warn("the cluster failed a task, which is done here", stacklevel=1)
+                    taken.cancel()
+                    k = pending.pop(taken)
+                    results[k] = _run(function, items[k])
         finally:
-            if not all(future.done() for future in futures):
-                self._abandon(futures)
-        return [future.result() for future in futures]
+            for future in pending:
+                future.cancel()
+        return None if pending else [results[k] for k in range(len(items))]
 
     def _submit(self, function: Callable[[Item], Any], items: list[Item]) -> list[Future[Any]]:
-        if self.scheduler is not None:
-            executor = self._cluster().get_executor(pure=False)
-            return [executor.submit(_run, function, item) for item in items]
         with _pools_lock:
             try:
                 return [self._pool().submit(_run, function, item) for item in items]
@@ -109,15 +158,20 @@ class Workers:
             )
         return _pools[self._jobs]
 
-    def _abandon(self, futures: list[Future[Any]]) -> None:
-        if self.scheduler is not None:
-            for future in futures:
-                future.cancel()
-            return
+    def _end_processes(self) -> None:
         with _pools_lock:
             pool, self._loading = _pools.pop(self._jobs, None), []
         if pool is not None:
             pool.shutdown(kill_workers=True)
+
+    def _cluster_threads(self) -> int:
+        client, threads = self._cluster(), 0
+        if client.status == "running":
+            with suppress(OSError):
+                threads = sum(client.nthreads().values())
+        if not threads:
+            warnings.warn("the cluster has no workers, so the work is done here", stacklevel=1)
+        return threads
 
     def _cluster(self) -> Any:
         if self._client is None:
@@ -138,6 +192,20 @@ class Workers:
         if self._client is not None:
             self._client.close()
             self._client = None
+        if multiprocessing.parent_process() is not None:  # At its end it waits for its children.
+            self._end_processes()
+
+
+class _Grace:
+    """The time that tasks still get once a budget is spent."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self._ends_at = budget, time.monotonic() + GRACE_SECONDS
+
+    def is_over(self) -> bool:
+        if not self._budget.spent:
+            self._ends_at = time.monotonic() + GRACE_SECONDS
+        return time.monotonic() > self._ends_at
 
 
 def _run(function: Callable[[Item], Result], item: Item) -> Result:
@@ -154,7 +222,18 @@ def _follow_parent(parent: int) -> None:
             time.sleep(POLL_SECONDS)
         os._exit(1)
 
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in (signal.SIGINT, *ENDING_SIGNALS):
         signal.signal(number, signal.SIG_IGN)
     if os.name == "posix":  # Elsewhere a process keeps its parent's number after that has ended.
         threading.Thread(target=watch, daemon=True).start()
+
+
+def _forget_pools() -> None:
+    """A forked child inherits its parent's pools without the threads that serve them."""
+    global _pools_lock
+    _pools_lock = threading.Lock()
+    _pools.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_pools)

@@ -10,6 +10,7 @@ import time
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
+import covering
 from covering import parallel
 from covering.budget import Budget
 from covering.errors import InputError
@@ -43,6 +44,63 @@ def test_ctrl_c_ends_tasks_that_would_never_end():
         assert workers.map(abs, [-1, -2]) == [1, 2]
 
 
+def die_once(job):
+    marker, k = job
+    if k == 2 and not marker.exists():
+        marker.touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+    return k**2
+
+
+@pytest.mark.skipif(os.name != "posix", reason="signals")
+def test_the_task_of_a_killed_worker_is_repeated(tmp_path):
+    with Workers(2) as workers:
+        assert workers.map(die_once, [(tmp_path / "died", k) for k in range(5)]) == [0, 1, 4, 9, 16]
+        assert (tmp_path / "died").exists()
+        with pytest.raises(MemoryError, match="killed 3 times"):
+            workers.map(signal.raise_signal, [signal.SIGKILL] * 2)
+
+
+@pytest.fixture
+def cluster():
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
+    options["threads_per_worker"] = 1
+    with distributed.LocalCluster(n_workers=0, processes=False, **options) as local:
+        yield local
+
+
+def test_a_cluster_with_no_workers_leaves_the_work_here(cluster):
+    with pytest.warns(UserWarning, match="no workers"):
+        result = covering.cover("disk", 3, time_limit=0.3, scheduler=cluster.scheduler_address)
+    assert result.proved and result.radius == pytest.approx(0.75**0.5, rel=1e-2)
+
+
+def test_a_busy_cluster_holds_neither_the_work_nor_a_spent_budget(cluster, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(parallel, "PATIENCE_SECONDS", 0.2)
+    monkeypatch.setattr(parallel, "GRACE_SECONDS", 0.1)
+    cluster.scale(1)
+    with distributed.Client(cluster) as other, Workers(scheduler=cluster.scheduler_address) as ours:
+        has_begun, may_end = distributed.Event("begun"), distributed.Event("end")
+        hog = other.submit(lambda: (has_begun.set(), may_end.wait(100)))
+        has_begun.wait(100)
+        assert ours.map(abs, [-1, -2, -3]) == [1, 2, 3]
+        assert ours.map_until_interrupted(abs, [-1], Budget(1e-9)) is None
+        assert not hog.done()
+        may_end.set()
+
+
+def test_a_cluster_that_has_gone_leaves_the_work_here(cluster):
+    cluster.scale(1)
+    cluster.wait_for_workers(1)
+    with Workers(scheduler=cluster.scheduler_address) as workers:
+        assert workers.map(abs, [-1]) == [1]
+        cluster.close()
+        with pytest.warns(UserWarning, match="cluster"):
+            assert workers.map(abs, [-2, -3]) == [2, 3]
+
+
 # The workers share its standard output, so reading that to its end waits for the last of them.
 BUSY = """
 import sys
@@ -58,13 +116,13 @@ sys.exit(main.main("solve square -m 9 --time-limit 600 --jobs 2 --json".split())
 
 
 @pytest.mark.skipif(os.name != "posix", reason="signals")
-@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGKILL"])
 def test_no_worker_outlives_the_command_and_sigterm_acts_as_ctrl_c(name):
     with subprocess.Popen([sys.executable, "-c", BUSY], stdout=subprocess.PIPE, text=True) as run:
         assert run.stdout.readline() == "working\n"
         run.send_signal(getattr(signal, name))
         rest, _ = run.communicate(timeout=200)
-    if name == "SIGTERM":
+    if name != "SIGKILL":
         answer = json.loads(rest)
         assert (answer["status"], answer["proved"]) == ("interrupted", True)
 
