@@ -34,6 +34,7 @@ def place(problem: CoveringProblem, effort: Effort) -> Placement:
         effort = replace(effort, budget=effort.budget.child())
     with one_blas_thread():
         job = Job.of(problem, effort)
+        counts = range(max(counts.start - job.idle, 1), counts.stop - job.idle)
         if problem.radius is None:
             outcome = _least_radius(job, counts.start)
         else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from covering.problem import CoveringProblem
 from covering.regions.geography import EDGE_TOLERANCE
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.numeric.frame import Frame
+from covering.regions.numeric.reach import distances_to
 from covering.regions.region import pieces_of, projection_of
 from covering.search.local.descent import Layout
 from covering.search.multistart.problem import SearchProblem
@@ -49,11 +51,12 @@ class Job:
     def of(stated: CoveringProblem, effort: Effort) -> Job:
         extent = extent_of(pieces_of(stated.region), stated.region.dimension)
         kept = _unit_centers(extent.frame, stated.kept_centers)
-        problem = SearchProblem.of(extent, kept, _inset(stated, extent.frame))
+        useful = kept[distances_to(extent, kept) <= _reach(stated, extent)] if len(kept) else kept
+        problem = SearchProblem.of(extent, useful, _inset(stated, extent.frame))
         start = extra = None
         if effort.start is not None:
             start = _unit_centers(extent.frame, effort.start)
-            start = np.vstack([kept, start[KDTree(kept).query(start)[0] > SAME_CENTER]])
+            start = np.vstack([useful, start[KDTree(kept).query(start)[0] > SAME_CENTER]])
         if effort.extra_points is not None and len(effort.extra_points):
             extra = extent.frame.to_unit(effort.extra_points)
             problem = problem.with_points(extent, extra)
@@ -62,6 +65,11 @@ class Job:
     @property
     def budget(self) -> Budget:
         return self.effort.budget
+
+    @property
+    def idle(self) -> int:
+        """How many kept centres cannot reach the region. The search does not see them."""
+        return len(self.stated.keep) - len(self.problem.kept)
 
     def restored(self, layout: Layout) -> tuple[Floats, float]:
         """The centres and the radius in the region's own coordinates."""
@@ -86,6 +94,18 @@ class SearchOutcome:
     layout: Layout
     is_complete: bool
     """Whether the search did the starts asked for, or else as much as it does by default."""
+
+
+def _reach(problem: CoveringProblem, extent: Extent) -> float:
+    """The radius that is asked for, or else one that the new balls alone are sure to do with."""
+    if problem.radius is not None:
+        return float(problem.radius) / float(extent.frame.scale)
+    new = (problem.balls or 0) - len(problem.keep)
+    if not new:
+        return math.inf
+    cells_a_side = math.floor(new ** (1 / problem.region.dimension))
+    diagonal = float(np.linalg.norm(extent.upper - extent.lower)) / cells_a_side
+    return diagonal if problem.centers_inside else diagonal / 2
 
 
 def _inset(problem: CoveringProblem, frame: Frame) -> float | None:
