@@ -34,6 +34,8 @@ def draw(axes: Any, scene: Scene) -> None:
         is_center = look in (style.CENTER, style.KEPT)
         raised = [(x, height_of[x] if is_center else 0) for x in marked[:, 0]]
         style.mark(axes, np.array(raised), look, size)
+    if scene.view is not None:
+        axes.set_xlim(*np.ravel(scene.view))
     axes.set(ylim=(-0.7, 2.2), yticks=[])
     axes.set_box_aspect(0.25)
 

@@ -60,6 +60,8 @@ def draw(axes: Any, scene: Scene) -> None:
         style.mark(axes, *marks)
     axes.set_aspect("equal")
     axes.autoscale_view()
+    if scene.view is not None:
+        axes.set(**dict(zip(("xlim", "ylim"), zip(*scene.view))))
     _widen_slivers(axes)
     axes.set_ylabel(scene.labels[1], **style.PLAIN)
     if scene.projection:

@@ -13,7 +13,7 @@ from covering.files import FilePath, require_writable, write_atomically
 from covering.plotting import history, plane, style
 from covering.plotting.scene import Scene
 from covering.regions.region import Region
-from covering.tasks.printing import bound_line, headline
+from covering.tasks.printing import bound_line, counted, headline
 from covering.tasks.result import Result
 
 KINDS = ("covering", "cells", "bound", "history")
@@ -42,6 +42,7 @@ def plot(
         raise InputError(f"the kind of picture must be one of {', '.join(KINDS)}, not {kind!r}")
     if kind != "covering" and result is None:
         raise InputError(f"a picture of the {kind} needs a result, not a region")
+    is_usual_title = title is None
     if title is None:
         name = region.name if len(region.name) <= 60 else region.name[:59] + "…"
         title = f"{name}\n{headline(result)}" if result else name
@@ -59,6 +60,8 @@ def plot(
         require_drawable(region, path)
         scene = Scene.of_result(result, kind) if result else Scene.of_region(region)
         top = _draw_scene(scene, ax, path)
+        if scene.hidden and is_usual_title:
+            title += f"\n{counted(scene.hidden, 'centre')} outside the picture"
     printable = ("".join(filter(str.isprintable, line)) for line in title.split("\n"))
     top.set_title(
         "\n".join(textwrap.fill(line, 64) for line in printable), fontsize=11, **style.PLAIN

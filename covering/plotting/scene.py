@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,15 @@ from covering.errors import InputError
 from covering.plotting import style
 from covering.proof.lower_bound import places_of
 from covering.regions.geography import Projection
+from covering.regions.numeric.frame import floats_of
 from covering.regions.piece import Piece
 from covering.regions.region import Region, pieces_of, projection_of, unit_of
 from covering.tasks.result import Result
+
+ROOM = 1.5
+"""A picture reaches at most this many times the region's width beyond it."""
+MARGIN = 0.05
+"""Of the picture's width, as matplotlib leaves by itself."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +88,30 @@ class Scene:
             gaps=bool(result.witness) and not cells,
         )
 
+    @cached_property
+    def view(self) -> tuple[Floats, Floats] | None:
+        """The corners of the picture, if showing every ball would make the region a speck."""
+        if not len(self.centers):
+            return None
+        lower, upper = _box_of(self.pieces, len(self.labels))
+        room, radius = ROOM * (upper - lower).max(), self.radius or 0.0
+        beyond = np.maximum(lower - self.centers, self.centers - upper).max(axis=1)
+        if not room or beyond.max() + radius <= room:
+            return None
+        near = self.centers[beyond <= room]
+        shown = np.vstack([lower, upper, near - radius, near + radius])
+        shown = shown.clip(lower - room, upper + room)
+        margin = MARGIN * np.ptp(shown, axis=0).max()
+        return shown.min(axis=0) - margin, shown.max(axis=0) + margin
+
+    @property
+    def hidden(self) -> int:
+        """How many centres lie outside the picture."""
+        if self.view is None:
+            return 0
+        lower, upper = self.view
+        return int(((self.centers < lower) | (self.centers > upper)).any(axis=1).sum())
+
     def points_of(self, shape: Piece, count: int) -> Floats:
         """Boundary points of a shape. One that is empty or unbounded is shown near the region."""
         from covering.regions.numeric.extent import extent_of
@@ -92,6 +123,16 @@ class Scene:
             return extent.frame.from_unit(1.5 * np.array([extent.lower, extent.upper]))
         sample = extent.sample(count)
         return extent.frame.from_unit(sample.points[sample.on_boundary])
+
+
+def _box_of(pieces: tuple[Piece, ...], dimension: int) -> tuple[Floats, Floats]:
+    if all(piece.rings and not piece.signs for piece in pieces):
+        points = floats_of([vertex for piece in pieces for ring in piece.rings for vertex in ring])
+        return points.min(axis=0), points.max(axis=0)
+    from covering.regions.numeric.extent import extent_of  # Plain outlines need no compiled code.
+
+    extent = extent_of(pieces, dimension)
+    return extent.frame.from_unit(extent.lower), extent.frame.from_unit(extent.upper)
 
 
 def _with_bound(scene: Scene, result: Result, marks: list[Any]) -> Scene:

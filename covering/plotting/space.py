@@ -49,7 +49,7 @@ def draw(axes: Any, scene: Scene) -> None:
     for marks in scene.marks:
         style.mark(axes, *marks)
 
-    everything = np.vstack(shown)
+    everything = np.vstack(shown if scene.view is None else scene.view)
     middle = (everything.min(axis=0) + everything.max(axis=0)) / 2
     half = np.ptp(everything, axis=0).max() * 0.55 or 1.0
     axes.set(**{f"{name}lim": (at - half, at + half) for name, at in zip("xyz", middle)})
