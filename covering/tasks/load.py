@@ -93,7 +93,7 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
 
     def history(lines: Any) -> tuple[Iteration, ...]:
         return tuple(
-            Iteration(float(objective or math.nan), float(infeasibility or 0), int(steps))
+            Iteration(_figure(objective), _figure(infeasibility), int(steps))
             for objective, infeasibility, steps in lines
         )
 
@@ -103,15 +103,15 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
         "kept": kept_count,
         "names": lambda names: clean_names(_of_type(list, names)[:count]),
         "sos_degree": int,
-        "infeasibility": float,
-        "stationarity": float,
+        "infeasibility": _figure,
+        "stationarity": _figure,
         "history": history,
         "times": lambda times: {str(stage): _size(spent) for stage, spent in times.items()},
     }
     remarks = {}
     for key, read in readers.items():
         try:
-            if document.get(key) is not None:
+            if document.get(key) is not None or (key in document and read is _figure):
                 remarks[key] = read(document[key])
         except _MALFORMED:
             warnings.warn(f"the file's {key} is damaged, and is left out", stacklevel=3)
@@ -125,6 +125,11 @@ def _of_type(kind: type, value: Any) -> Any:
     if type(value) is not kind:
         raise TypeError
     return value
+
+
+def _figure(value: Any) -> float:
+    """JSON has no infinity, so the file has null for a figure that is not finite."""
+    return math.inf if value is None else float(value)
 
 
 def _size(value: Any) -> float:

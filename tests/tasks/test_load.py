@@ -1,6 +1,8 @@
 """What a loaded result shows is what was proved."""
 
 import json
+import math
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,7 @@ import sympy as sp
 import covering
 from covering import InputError, InvalidProof, Region
 from covering.regions.region import points_of, region_data, stored_region
+from covering.sos.program import Iteration
 
 INPUTS, SAVED = Path(__file__).parents[1] / "inputs", Path(__file__).parents[1] / "proof/saved"
 COVERINGS = [p for p in sorted(SAVED.glob("*.json")) if '"radius_squared"' in p.read_text()]
@@ -149,3 +152,11 @@ def test_a_witness_is_checked(tmp_path, region, center, radius, false):
     with pytest.raises(InvalidProof):
         covering.load(changed(tmp_path, result, exact_witness=false))
     assert covering.load(changed(tmp_path, result, witness=None)).status == "undecided"
+
+
+def test_a_history_comes_back_as_it_was_saved(tmp_path):
+    history = (Iteration(0.0, math.inf, 3), Iteration(math.inf, 0.0, 0), Iteration(0.5, 1e-9, 7))
+    figures = {"history": history, "infeasibility": math.inf, "stationarity": math.inf}
+    replace(covering.check("square", [(0.5, 0.5)], jobs=1), **figures).save(tmp_path / "a.json")
+    loaded = covering.load(tmp_path / "a.json")
+    assert {name: getattr(loaded, name) for name in figures} == figures
