@@ -10,9 +10,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--centers",
         "--centres",
+        action="append",
         required=True,
         metavar="FILE",
-        help="a table, a spreadsheet, JSON, points in a GIS format, or a result",
+        help="a table, a spreadsheet, JSON, points in a GIS format, or a result; may be repeated",
     )
     parser.add_argument(
         "--radius",
@@ -40,5 +41,4 @@ def run(arguments: Namespace) -> int:
             scheduler=arguments.scheduler,
             progress=progress,
         )
-    result = results.with_reading(result, stopwatch)
-    return results.finish(result, arguments, arguments.output) or int(not result.proved)
+    return results.finish(result, arguments, stopwatch) or int(not result.proved)

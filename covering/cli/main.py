@@ -25,7 +25,22 @@ COMMANDS = {
 }
 
 
+class _Once(argparse.Action):
+    """Stores a value. argparse would let a second one replace it without a word."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, option: Any = None) -> None:
+        if self.dest in parser.given and (first := getattr(namespace, self.dest)) != value:
+            parser.error(f"{option} is given twice, as {first} and as {value}: choose one")
+        parser.given.add(self.dest)
+        setattr(namespace, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.given: set[str] = set()
+        self.register("action", None, _Once)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 

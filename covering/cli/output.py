@@ -6,7 +6,7 @@ import shutil
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 from covering.budget import Progress
@@ -21,9 +21,15 @@ def answer(fields: Mapping[str, Any], lines: Sequence[str], as_json: bool) -> No
 
 
 def note(text: str) -> None:
-    if sys.stderr.isatty():
-        sys.stderr.write(_CLEAR_LINE)
-    _write(text, sys.stderr)
+    with suppress(OSError):  # A terminal that has closed must not end the work.
+        if sys.stderr.isatty():
+            sys.stderr.write(_CLEAR_LINE)
+        _write(text, sys.stderr)
+
+
+def _status_line(text: str) -> None:
+    with suppress(OSError):
+        print(_CLEAR_LINE + text, end="", file=sys.stderr, flush=True)
 
 
 def fail(status: str, message: str, as_json: bool) -> int:
@@ -74,12 +80,11 @@ def progress() -> Iterator[Progress | None]:
             shown = time.perf_counter()
             facts = (f"{name.replace('_', ' ')} {value:.8g}" for name, value in figures.items())
             line = "  ".join([f"{shown - started:5.1f} s", stage, *facts])
-            sys.stderr.write(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
-            sys.stderr.flush()
+            _status_line(line[: shutil.get_terminal_size().columns - 1])
 
     with event.install_listener("numba:compile", Compiling()):
         try:
             yield show if sys.stderr.isatty() else None
         finally:
             if math.isfinite(shown):
-                sys.stderr.write(_CLEAR_LINE)
+                _status_line("")

@@ -4,10 +4,12 @@ import os
 import sys
 import tempfile
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from typing import TYPE_CHECKING
 
-from covering.budget import Stopwatch
+from covering.budget import Budget, Stopwatch
 from covering.cli import output
 from covering.cli.arguments import REGION_HELP, add_coordinates, add_crs, add_json
 from covering.errors import InputError
@@ -57,19 +59,19 @@ def region_of(arguments: Namespace, stopwatch: Stopwatch) -> "Region":
     from covering.regions.formats.centers import read_sites
     from covering.regions.formats.export import require_circles, require_format
     from covering.regions.formats.reading import File
+    from covering.tasks.ground import on_ground_if_asked
     from covering.tasks.load import holds_result
-    from covering.tasks.settings import coverable, on_ground_if_asked
+    from covering.tasks.settings import coverable, reading
 
-    given = {
-        key: name for key in ("centers", "keep", "start") if (name := vars(arguments).get(key))
-    }
-    with stopwatch.stage("reading"):
+    given = {key: vars(arguments).get(key) or [] for key in ("centers", "keep", "start")}
+    with reading(arguments.time_limit, stopwatch):
         region = coverable(arguments.region, arguments.planar, arguments.crs)
-        sites = {key: read_sites(name, region) for key, name in given.items()}
-        region = on_ground_if_asked(region, arguments.radius, *sites.values())
-    vars(arguments).update(sites)
-    given.pop("start", None)  # A run may continue in place.
-    inputs = [os.path.realpath(File.named(n).path) for n in (arguments.region, *given.values())]
+        sites = {key: [read_sites(n, region) for n in names] for key, names in given.items()}
+        region = on_ground_if_asked(region, arguments.radius, *chain(*sites.values()))
+    vars(arguments).update({key: files or None for key, files in sites.items()})
+    # The start is left out, so that a run may continue in place.
+    names = arguments.region, *given["centers"], *given["keep"]
+    inputs = [os.path.realpath(File.named(name).path) for name in names]
     for path in arguments.output:
         require_format(path, region)
         if os.path.realpath(path) in inputs and not holds_result(path):
@@ -83,45 +85,64 @@ def region_of(arguments: Namespace, stopwatch: Stopwatch) -> "Region":
     return region
 
 
-def finish(result: "Result", arguments: Namespace, unsaved: list[str]) -> int:
-    """Print the answer even if a file cannot be written, so that the work is not lost."""
+def finish(result: "Result", arguments: Namespace, stopwatch: Stopwatch) -> int:
+    """Save the answer wherever that can be done, print it in any case, and then draw it.
+
+    `stopwatch` has the time that `region_of` took.
+    """
+    earlier = stopwatch.seconds["reading"]
+    times = {**result.times, "reading": result.times["reading"] + earlier}
+    result = replace(result, seconds=result.seconds + earlier, times=times)
+    with Budget():  # It holds a first Ctrl-C off, which would only lose the answer now.
+        failures = [cause for path in arguments.output if (cause := _save(result, path, arguments))]
+        is_saved = len(failures) < len(arguments.output)
+        try:
+            _print(result, arguments, is_saved)
+        finally:
+            if failures and not is_saved:
+                _rescue(result, "the result is")
+    code = int(result.radius is None or result.status in (Status.UNDECIDED, Status.REFUTED))
+    if arguments.plot is not None:
+        from covering.plotting.plot import plot
+
+        try:
+            plot(result, arguments.plot)
+        except InputError as problem:
+            failures.append(str(problem))
+        except KeyboardInterrupt:  # Standard output has its one answer already.
+            code = output.fail("interrupted", "interrupted while drawing", as_json=False)
+    for cause in failures:
+        code = output.fail("bad_input", cause, as_json=False)
+    return code
+
+
+def _save(result: "Result", path: str, arguments: Namespace) -> str | None:
+    """Gives the cause, if the file cannot be written."""
     from covering.regions.formats.export import is_export
+
+    try:
+        result.save(path, circles=arguments.circles and is_export(path))
+    except InputError as problem:
+        return str(problem)
+    return None
+
+
+def _print(result: "Result", arguments: Namespace, is_saved: bool) -> None:
+    """Centres that are saved nowhere else are shown, unless they would flood the terminal."""
     from covering.tasks.printing import fields_of, rows_of
 
-    failure = None
-    try:
-        for path in unsaved:
-            result.save(path, circles=arguments.circles and is_export(path))
-        if arguments.plot is not None:
-            from covering.plotting.plot import plot
-
-            plot(result, arguments.plot)
-    except InputError as problem:
-        failure = problem
-    # Centres that are saved nowhere else are shown, unless they would flood the terminal.
-    is_long = len(result.centers) > MOST_UNSAVED_CENTERS_SHOWN
-    shown = sys.maxsize
-    if sys.stdout.isatty() and (arguments.output or is_long):
-        shown = MOST_CENTERS_SHOWN
-    lines = [f"{label:<18}{text}" for label, text in rows_of(result, shown)]
-    output.answer(fields_of(result), lines, arguments.json)
-    if shown < len(result.centers) and not (arguments.output or arguments.json):
-        output.note(f"note: all the centres are in {_rescued(result)}; -o chooses another file")
-    if failure:
-        return output.fail("bad_input", str(failure), as_json=False)
-    return int(result.radius is None or result.status in (Status.UNDECIDED, Status.REFUTED))
+    count = len(result.claim.centers)
+    is_cut = sys.stdout.isatty() and (is_saved or count > MOST_UNSAVED_CENTERS_SHOWN)
+    rows = rows_of(result, MOST_CENTERS_SHOWN if is_cut else count)
+    output.answer(fields_of(result), [f"{label:<18}{text}" for label, text in rows], arguments.json)
+    if is_cut and not (arguments.output or arguments.json):
+        _rescue(result, "all the centres are")
 
 
-def _rescued(result: "Result") -> str:
-    """Save a result that is too long to show to a new temporary file, so that it is not lost."""
-    handle, path = tempfile.mkstemp(prefix="covering-", suffix=".json")
-    os.close(handle)
-    result.save(path)
-    return path
-
-
-def with_reading(result: "Result", stopwatch: Stopwatch) -> "Result":
-    """The result with the time that `region_of` took added to its reading."""
-    seconds = stopwatch.seconds["reading"]
-    times = {**result.times, "reading": result.times["reading"] + seconds}
-    return replace(result, seconds=result.seconds + seconds, times=times)
+def _rescue(result: "Result", subject: str) -> None:
+    """Save a result to a new temporary file, so that it is not lost."""
+    with suppress(OSError, InputError):
+        handle, path = tempfile.mkstemp(prefix="covering-", suffix=".json")
+        os.close(handle)
+        result.save(path)
+        output.note(f"note: {subject} in {path}; -o chooses another file")

@@ -19,8 +19,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--certificate", choices=("putinar", "stengle"), help="for spg and newton")
     add("--sos-degree", type=int, metavar="2d", help="the even degree of the balls' multipliers")
     add("--paper", action="store_const", const=True, help="spg as published")
-    add("--keep", metavar="FILE", help="centres that already stand")
-    add("--start", metavar="FILE", help="centres or a result to continue from")
+    add("--keep", action="append", metavar="FILE", help="centres that stand; may be repeated")
+    add("--start", action="append", metavar="FILE", help="centres or a result to continue from")
     add("--centers-inside", action="store_const", const=True, help="keep new centres in the region")
     add("--starts", type=int, metavar="N", help="the number of starts")
     add("--seed", type=int, metavar="S", help="default: 0")
@@ -40,11 +40,10 @@ def run(arguments: Namespace) -> int:
     stopwatch = Stopwatch()
     region = results.region_of(arguments, stopwatch)
 
-    from covering.tasks.cover import SETTINGS, cover
+    from covering.tasks.cover import SETTINGS, solve
 
     settings = {name: getattr(arguments, name) for name in SETTINGS}
-    running_copy, *others = arguments.output or [None]
+    running_copy = arguments.output[0] if arguments.output else None
     with output.progress() as progress:
-        result = cover(region, **settings, save=running_copy, progress=progress)
-    result = results.with_reading(result, stopwatch)
-    return results.finish(result, arguments, arguments.output if arguments.circles else others)
+        result = solve(region, settings, None, running_copy, progress)
+    return results.finish(result, arguments, stopwatch)

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -36,7 +37,7 @@ class CoverRun:
         effort: Effort,
         method: Method,
         stopwatch: Stopwatch,
-        save: Callable[[Outcome], None] | None = None,
+        save: Callable[[Outcome], None],
     ) -> None:
         self._problem, self._effort, self._method = problem, effort, method
         self._stopwatch, self._save = stopwatch, save
@@ -51,10 +52,14 @@ class CoverRun:
 
     def finish(self) -> Outcome:
         try:
-            self._best = self._search(self._method, self._problem, self._searching)
+            with self._despite_memory("search"):
+                self._best = self._search(self._method, self._problem, self._searching)
+            assert self._best is not None
             if self._effort.proof:
-                self._prove(self._best)
-            self._best = self._bounded(self._best)
+                with self._despite_memory("proof"):
+                    self._prove(self._best)
+            with self._despite_memory("lower bound"):
+                self._best = self._bounded(self._best)
         except KeyboardInterrupt:
             if self._best is None:
                 raise
@@ -64,6 +69,18 @@ class CoverRun:
             return best
         missed = f"found no covering of radius {float(self._problem.radius or 0):g}"
         return replace(best, status=Status.UNDECIDED, message=f"{missed}; {best.message}")
+
+    @contextmanager
+    def _despite_memory(self, stage: str) -> Iterator[None]:
+        """A stage that runs out of memory leaves the best outcome so far to the next one."""
+        try:
+            yield
+        except MemoryError as problem:
+            if self._best is None:
+                raise
+            cause = str(problem) or "out of memory"
+            message = f"{self._best.message}; the {stage} stopped early: {cause}"
+            self._best = replace(self._best, status=Status.STALLED, message=message)
 
     def _search(self, method: Method, problem: CoveringProblem, effort: Effort) -> Outcome:
         with self._stopwatch.stage("search"), effort.budget:
@@ -139,6 +156,6 @@ class CoverRun:
 
     def _save_if_due(self) -> None:
         is_due = time.perf_counter() - self._saved_at >= SAVE_SECONDS
-        if self._save is not None and is_due and self._best and self._best is not self._saved:
+        if is_due and self._best and self._best is not self._saved:
             self._save(self._best)
             self._saved, self._saved_at = self._best, time.perf_counter()

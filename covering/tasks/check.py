@@ -1,15 +1,18 @@
 """Prove the covering radius of given centres, or find a point that they miss."""
 
+from contextlib import suppress
 from typing import Any
 
 from covering.budget import Budget, Progress, Stopwatch
+from covering.errors import InputError
 from covering.parallel import Workers
 from covering.placement.ground import note_plane_error
 from covering.placement.proving import attempt_proof
 from covering.proof.document import Claim
-from covering.regions.formats.centers import read_centers, read_sites
+from covering.tasks.ground import on_ground_if_asked
 from covering.tasks.result import Result, result_of
-from covering.tasks.settings import coverable, on_ground_if_asked, read_problem
+from covering.tasks.settings import coverable, read_problem, reading
+from covering.tasks.sites import centers_of, names_of, read_site_files
 
 
 def check(
@@ -31,15 +34,18 @@ def check(
     other arguments are those of `cover`.
     """
     stopwatch = Stopwatch()
-    with stopwatch.stage("reading"):
+    with reading(time_limit, stopwatch):
         region = coverable(region, planar)
-        sites = read_sites(centers, region)
-        region = on_ground_if_asked(region, radius, sites)
+        sites = read_site_files(centers, region)
+        if not sites:
+            raise InputError("there are no centres")
+        region = on_ground_if_asked(region, radius, *sites)
         problem = read_problem(region, {"radius": radius, "shape": shape})
         square = None if problem.radius is None else problem.radius**2
-        claim = Claim(problem, read_centers(sites, region), square)
+        claim = Claim(problem, centers_of(sites, region), square)
     budget = Budget(time_limit, progress)
     with Workers(jobs, scheduler) as workers, stopwatch.stage("proof"), budget:
         outcome, _ = attempt_proof(claim, workers, budget)
-    note_plane_error(outcome.claim)
-    return result_of(outcome, "check", stopwatch, sites.names)
+    with suppress(KeyboardInterrupt):
+        note_plane_error(outcome.claim)
+    return result_of(outcome, "check", stopwatch, names_of(sites))

@@ -1,26 +1,31 @@
 """Cover a region: place the centres by one of the methods, then prove their radius."""
 
 import inspect
+import warnings
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from covering.budget import Progress, Stopwatch
+from covering.budget import Budget, Progress, Stopwatch
+from covering.errors import InputError
 from covering.files import FilePath
 from covering.placement.ground import note_plane_error
 from covering.placement.methods import chosen_method
 from covering.placement.outcome import Outcome
 from covering.placement.run import CoverRun
-from covering.regions.formats.centers import read_sites
 from covering.regions.formats.export import require_format
+from covering.tasks.ground import on_ground_if_asked
 from covering.tasks.result import Result, result_of
 from covering.tasks.settings import (
+    Settings,
     coverable,
     number_of_balls,
-    on_ground_if_asked,
     read_effort,
     read_problem,
+    reading,
     with_defaults_from_file,
 )
+from covering.tasks.sites import names_of, read_site_files
 
 
 def cover(
@@ -62,46 +67,22 @@ def cover(
     start: centres or a result to continue from.
     centers_inside: keep the new centres in the region.
     starts, seed: the number of starts, and their seed (0). Together they fix the answer.
-    time_limit: seconds for the search. The proof follows it.
+    time_limit: seconds for the search, and at most for reading. The proof follows it.
     jobs, scheduler: the number of processes (one a core), or a dask scheduler's address.
     proof: False skips the proof and the lower bound.
     gap: work until the lower bound is this close, as 0.01 or "1%", or until the time limit.
-    save: a file for the result, which also holds the best centres while the search runs.
+    save: a file for the result, which also holds the best centres while the search runs. If it
+        cannot be written once the work has begun, that is a warning, and the result is returned.
     progress: called with the name of a stage and a dictionary of its figures.
 
     Ctrl-C ends the search, and its best centres are proved. A second Ctrl-C skips the proof.
     """
     arguments = locals()
-    stopwatch = Stopwatch()
-    with stopwatch.stage("reading"):
-        region = coverable(region, planar)
-        settings = with_defaults_from_file({name: arguments[name] for name in SETTINGS}, region)
-        sites = {
-            name: read_sites(settings[name], region)
-            for name in ("keep", "start")
-            if settings[name] is not None
-        }
-        region = on_ground_if_asked(region, settings["radius"], *sites.values())
-        problem = read_problem(region, settings | sites)
-        effort = read_effort(region, settings | sites, progress)
-        problem = replace(problem, balls=number_of_balls(problem, effort))
-        chosen = chosen_method(settings["method"], problem, effort)
-    names = sites["keep"].names if "keep" in sites else ()
-
-    def result(outcome: Outcome) -> Result:
-        return result_of(outcome, chosen.name, stopwatch, names)
-
-    def saved(outcome: Outcome) -> None:
-        if save is not None:
-            result(outcome).save(save)
-
+    result = solve(region, {name: arguments[name] for name in SETTINGS}, planar, save, progress)
     if save is not None:
-        require_format(save, region)
-    with effort.workers:
-        outcome = CoverRun(problem, effort, chosen, stopwatch, saved).finish()
-    saved(outcome)
-    note_plane_error(outcome.claim)
-    return result(outcome)
+        with Budget():  # It holds a first Ctrl-C off, which would only lose the answer now.
+            _try_to_save(result, save)
+    return result
 
 
 SETTINGS = [
@@ -110,3 +91,46 @@ SETTINGS = [
     if name not in ("region", "planar", "save", "progress")
 ]
 """What a TOML file may set, and what the command passes on."""
+
+
+def solve(
+    region: Any,
+    given: Settings,
+    planar: bool | None,
+    running_copy: FilePath | None,
+    progress: Progress | None,
+) -> Result:
+    """`cover`, but for saving the last result."""
+    stopwatch = Stopwatch()
+    with reading(given["time_limit"], stopwatch):
+        region = coverable(region, planar)
+        settings = with_defaults_from_file(given, region)
+        keep = read_site_files(settings["keep"], region)
+        start = read_site_files(settings["start"], region)
+        region = on_ground_if_asked(region, settings["radius"], *keep, *start)
+        settings |= {"keep": keep, "start": start}
+        problem, effort = read_problem(region, settings), read_effort(region, settings, progress)
+        problem = replace(problem, balls=number_of_balls(problem, effort))
+        method = chosen_method(settings["method"], problem, effort)
+
+    def result(outcome: Outcome) -> Result:
+        return result_of(outcome, method.name, stopwatch, names_of(keep))
+
+    def save(outcome: Outcome) -> None:
+        if running_copy is not None:
+            _try_to_save(result(outcome), running_copy)
+
+    if running_copy is not None:
+        require_format(running_copy, region)
+    with effort.workers:
+        outcome = CoverRun(problem, effort, method, stopwatch, save).finish()
+    with suppress(KeyboardInterrupt):
+        note_plane_error(outcome.claim)
+    return result(outcome)
+
+
+def _try_to_save(result: Result, path: FilePath) -> None:
+    try:
+        result.save(path)
+    except InputError as failure:  # To raise it would lose the answer too.
+        warnings.warn(f"{failure}; the result is not saved there", stacklevel=1)

@@ -35,7 +35,7 @@ def fields_of(result: Outcome) -> dict[str, Any]:
     if result.names:
         fields["names"] = list(result.names)
     if result.kept:
-        fields["kept"] = result.kept
+        fields |= {"kept": result.kept, "new": len(result.centers) - result.kept}
     if result.infeasibility is not None:
         fields["sos_degree"] = result.sos_degree
         fields |= {
@@ -46,7 +46,7 @@ def fields_of(result: Outcome) -> dict[str, Any]:
 
 def remarks_of(result: Outcome) -> dict[str, Any]:
     """What a result file says beside its claim. The exact members and the proof tell the rest."""
-    shown = ("centers", "radius_squared", "proved")
+    shown = ("centers", "radius_squared", "proved", "new")
     history = [
         [_finite(i.objective), _finite(i.infeasibility), int(i.inner_steps)] for i in result.history
     ]
@@ -68,6 +68,10 @@ def headline(result: Outcome) -> str:
     return f"{things} {size}, {'proved' if result.proved else 'not proved'}"
 
 
+def kept_and_new(result: Outcome) -> str:
+    return f"{result.kept} kept, {len(result.claim.centers) - result.kept} new"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
@@ -81,6 +85,8 @@ def rows_of(result: Outcome, most_centers: int) -> list[tuple[str, str]]:
     """The result in words, as labels and texts."""
     region, is_ball = result.region, result.claim.problem.shape.is_ball
     rows = [("region", region.name[:200]), ("result", headline(result))]
+    if result.kept:
+        rows.append(("kept and new", kept_and_new(result)))
     rows += _bound_rows(result)
     if result.radius_squared is not None and is_ball:
         rows.append(("radius squared", f"{result.radius_squared:.12g}"))

@@ -16,7 +16,7 @@ from covering.regions.formats import export
 from covering.regions.formats.sheet import Sheet
 from covering.regions.region import projection_of, system_of, unit_of
 from covering.regions.systems import WGS84
-from covering.tasks.printing import axes_of, gap_text, headline, remarks_of, rows_of
+from covering.tasks.printing import axes_of, gap_text, headline, kept_and_new, remarks_of, rows_of
 
 if TYPE_CHECKING:
     from covering.proof.leaves import Leaves
@@ -50,7 +50,8 @@ class Result(Outcome):
 
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", within {gap_text(self.gap)} of the least"
-        return f"<Result {self.status}: {headline(self)}{gap}>"
+        kept = f"; {kept_and_new(self)}" if self.kept else ""
+        return f"<Result {self.status}: {headline(self)}{gap}{kept}>"
 
     def _repr_html_(self) -> str:
         row = "<tr><th>{}</th><td style='text-align: left'>{}</td></tr>"

@@ -2,36 +2,45 @@
 
 import difflib
 import numbers
-import warnings
-from collections.abc import Mapping
-from fractions import Fraction
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from covering.budget import Budget, Progress
+from covering.budget import Budget, Progress, Stopwatch
 from covering.effort import Effort
 from covering.errors import InputError, flag
 from covering.parallel import Workers
 from covering.problem import CoveringProblem
-from covering.regions.formats.centers import MAX_BALLS, Sites, read_centers
-from covering.regions.formats.lengths import has_unit, read_length
+from covering.regions.formats.centers import MAX_BALLS
 from covering.regions.formats.numbers import read_number
 from covering.regions.region import (
     Region,
-    may_be_degrees,
     pieces_of,
     projection_of,
     settings_of,
-    stated_planar,
-    system_of,
 )
 from covering.regions.shape import Shape
+from covering.tasks.ground import read_radius
+from covering.tasks.sites import centers_of
 
 MAX_DIMENSION = 12
 
 Settings = Mapping[str, Any]
-"""By the names of `cover`'s arguments. One that is not set is missing or None."""
+"""By the names of `cover`'s arguments. One that is not set is missing or None. Centres are
+lists of `Sites`."""
+
+
+@contextmanager
+def reading(time_limit: Any, stopwatch: Stopwatch) -> Iterator[None]:
+    """The stage in which the input is read. A short formula can take long to expand."""
+    is_read = False
+    with stopwatch.stage("reading"), _budget(time_limit, None).abandoning():
+        yield
+        is_read = True
+    if not is_read:
+        raise InputError(f"the input takes longer to read than the time limit of {time_limit:g} s")
 
 
 def with_defaults_from_file(given: Settings, region: Region) -> dict[str, Any]:
@@ -48,32 +57,30 @@ def with_defaults_from_file(given: Settings, region: Region) -> dict[str, Any]:
 
 
 def read_problem(region: Region, settings: Settings) -> CoveringProblem:
-    radius, keep = settings.get("radius"), settings.get("keep")
+    radius = settings.get("radius")
     return CoveringProblem(
         region,
         shape=_read_shape(settings.get("shape"), region),
         balls=_whole(settings, "balls", least=1),
-        radius=None if radius is None else read_radius(radius),
-        keep=() if keep is None else read_centers(keep, region),
+        radius=None if radius is None else read_radius(radius, region),
+        keep=centers_of(settings.get("keep", ()), region),
         centers_inside=_switch(settings, "centers_inside", default=False),
     )
 
 
 def read_effort(region: Region, settings: Settings, progress: Progress | None) -> Effort:
-    seconds, start = settings.get("time_limit"), settings.get("start")
-    if not isinstance(seconds, numbers.Real | None):
-        raise InputError(f"the time limit must be a number of seconds, not {seconds!r}")
+    start = centers_of(settings["start"], region)
     effort = Effort(
         workers=Workers(_whole(settings, "jobs", least=1), settings.get("scheduler")),
         starts=_whole(settings, "starts", least=1),
         seed=_whole(settings, "seed", least=0) or 0,
-        start=None if start is None else np.array(read_centers(start, region), dtype=float),
+        start=np.array(start, dtype=float) if start else None,
         proof=_switch(settings, "proof", default=True),
         gap=_read_gap(settings.get("gap")),
         paper=_switch(settings, "paper", default=False) or None,
         certificate=settings.get("certificate"),
         sos_degree=_whole(settings, "sos_degree", least=0),
-        budget=Budget(settings.get("time_limit"), progress),
+        budget=_budget(settings.get("time_limit"), progress),
     )
     if (effort.sos_degree or 0) % 2:
         raise InputError(f"--sos-degree must be even, not {effort.sos_degree}")
@@ -104,6 +111,12 @@ def number_of_balls(problem: CoveringProblem, effort: Effort) -> int | None:
     return balls
 
 
+def _budget(time_limit: Any, progress: Progress | None) -> Budget:
+    if time_limit is not None and not isinstance(time_limit, numbers.Real):
+        raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
+    return Budget(None if time_limit is None else float(time_limit), progress)
+
+
 def _whole(settings: Settings, name: str, least: int) -> int | None:
     if (value := settings.get(name)) is None:
         return None
@@ -118,17 +131,6 @@ def _switch(settings: Settings, name: str, default: bool) -> bool:
     if not isinstance(value, bool | None):
         raise InputError(f"{name} must be true or false, not {value!r}")
     return default if value is None else value
-
-
-def read_radius(radius: Any) -> Fraction:
-    """In the region's unit. A radius with a unit of its own is given in kilometres."""
-    try:
-        value = read_length(radius)
-    except InputError as problem:
-        raise InputError(f"the radius is wrong: {problem}") from None
-    if value <= 0:
-        raise InputError(f"the radius must be positive, not {radius}")
-    return value
 
 
 def _read_gap(gap: Any) -> float | None:
@@ -150,33 +152,6 @@ def _read_shape(formula: Any, region: Region) -> Shape:
     if projection_of(region):
         raise InputError("a shape needs plane coordinates: add --planar")
     return Shape.read(formula, region.variables)
-
-
-def on_ground_if_asked(region: Region, radius: Any, *sites: Sites | None) -> Region:
-    """A radius with a unit asks for the ground, as do sites in degrees with a bare outline."""
-    if projection_of(region):
-        return region
-    if has_unit(radius):
-        read_radius(radius)
-        if stated_planar(region):
-            raise InputError("a radius with a unit is on the ground: drop the unit, or --planar")
-        if not (system_of(region) or may_be_degrees(region)):
-            raise InputError(
-                "a radius with a unit is on the ground, but the region has no coordinate system: "
-                "drop the unit, or name the system with --crs or --degrees"
-            )
-        reason = "the radius has a unit"
-    elif may_be_degrees(region) and any(own and own.are_on_earth for own in sites):
-        reason = "the sites are places on the Earth"
-    else:
-        return region
-    if not system_of(region):
-        note = f"the outline is read as longitude and latitude, because {reason}"
-        warnings.warn(f"{note}; the radius is in km", stacklevel=2)
-    ground = Region(region, planar=False)
-    if not projection_of(ground):
-        raise InputError("a region with a formula cannot be covered on the ground: drop the unit")
-    return ground
 
 
 def coverable(description: Any, planar: bool | None, crs: Any = None) -> Region:

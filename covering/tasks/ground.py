@@ -1,0 +1,92 @@
+"""Whether the work is on the ground, and what a given radius then means."""
+
+import re
+import warnings
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from covering.errors import InputError
+from covering.regions.formats.centers import Sites
+from covering.regions.formats.lengths import has_unit, read_length
+from covering.regions.numeric.frame import floats_of
+from covering.regions.region import (
+    Region,
+    may_be_degrees,
+    points_of,
+    projection_of,
+    stated_planar,
+    system_of,
+)
+
+LEAST_RADIUS = Fraction(1, 10**150)
+"""The square of a radius must fit a float."""
+LARGEST_DRAWING_KM = 500
+"""Coordinates that would be longer in a radius's unit are more likely a map's, in another unit."""
+SURPRISING_RADIUS = 10
+"""A bare number that is so many times the width of a place was perhaps not meant in km."""
+
+
+def on_ground_if_asked(region: Region, radius: Any, *sites: Sites) -> Region:
+    """A radius with a unit asks for the ground, as do sites in degrees with a bare outline."""
+    if projection_of(region):
+        return region
+    if has_unit(radius) and (system_of(region) or may_be_degrees(region)):
+        if stated_planar(region):
+            raise InputError("a radius with a unit is on the ground: drop the unit, or --planar")
+        _length(radius)  # A wrong unit is refused before any note.
+        reason = "the radius has a unit"
+    elif may_be_degrees(region) and any(own.are_on_earth for own in sites):
+        reason = "the sites are places on the Earth"
+    else:
+        return region
+    if not system_of(region):
+        note = f"the outline is read as longitude and latitude, because {reason}"
+        warnings.warn(f"{note}; the radius is in km", stacklevel=2)
+    ground = Region(region, planar=False)
+    if not projection_of(ground):
+        raise InputError("a region with a formula cannot be covered on the ground: drop the unit")
+    return ground
+
+
+def read_radius(radius: Any, region: Region) -> Fraction:
+    """In the region's unit: on the ground, in kilometres."""
+    value, projection = _length(radius), projection_of(region)
+    if has_unit(radius):
+        return value if projection else _in_a_drawing(radius, region)
+    if projection and value > SURPRISING_RADIUS * (width := _width(region)):
+        size = f"{float(value):g} km, {float(value) / width:,.0f} times the region's width"
+        warnings.warn(f"the radius is {size}; for metres write {float(value):g}m", stacklevel=2)
+    return value
+
+
+def _length(radius: Any) -> Fraction:
+    try:
+        value = read_length(radius)
+    except InputError as problem:
+        raise InputError(f"the radius is wrong: {problem}") from None
+    if value <= 0:
+        raise InputError(f"the radius must be positive, not {radius}")
+    if value < LEAST_RADIUS:
+        raise InputError("the radius is below the limit of 1e-150")
+    return value
+
+
+def _in_a_drawing(radius: str, region: Region) -> Fraction:
+    """An outline with no coordinate system, such as a lawn, is taken to be in the radius's unit."""
+    unit, outline = re.findall("[A-Za-z]+", radius)[-1], points_of(region).outline
+    kilometres = read_length(f"1 {unit}")
+    if outline is None or np.abs(outline.bounds).max() * kilometres > LARGEST_DRAWING_KM:
+        raise InputError(
+            "a radius with a unit is on the ground, but the region has no coordinate system: "
+            "drop the unit, or name the system with --crs or --degrees"
+        )
+    note = f"the region has no coordinate system, so its coordinates are taken to be in {unit}"
+    warnings.warn(f"{note}, as the radius is", stacklevel=2)
+    return _length(radius) / kilometres
+
+
+def _width(region: Region) -> float:
+    vertices = [v for piece in points_of(region).pieces for ring in piece.rings for v in ring]
+    return float(np.ptp(floats_of(vertices), axis=0).max())
