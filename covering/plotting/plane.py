@@ -24,8 +24,10 @@ MOST_NUMBERED = 40
 def draw(axes: Any, scene: Scene) -> None:
     tracing = trace(scene.pieces)
     path = _path(tracing.areas)
-    axes.add_patch(PathPatch(path, facecolor=style.REGION_FILL, linewidth=0, zorder=1))
-    axes.add_patch(
+    # `add_patch` would find the limits edge by edge, in Python.
+    axes.update_datalim(path.vertices)
+    axes.add_artist(PathPatch(path, facecolor=style.REGION_FILL, linewidth=0, zorder=1))
+    axes.add_artist(
         PathPatch(path, fill=False, edgecolor=style.INK, linewidth=1.3, joinstyle="round", zorder=3)
     )
     _lines(axes, tracing.curves, color=style.INK, linewidth=2, zorder=3)
@@ -74,7 +76,7 @@ def _gaps(axes: Any, scene: Scene, area: Geometry, shapes: list[Geometry]) -> No
     else:
         gaps = area - shapely.union_all(shapes)
     label = f"gaps: {share_text(gaps.area / area.area)}"
-    axes.add_patch(PathPatch(_path(gaps), label=label, zorder=2, **style.GAPS))
+    axes.add_artist(PathPatch(_path(gaps), label=label, zorder=2, **style.GAPS))
 
 
 def _path(geometry: Geometry) -> Path:
