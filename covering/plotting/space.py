@@ -12,18 +12,11 @@ from covering.plotting.scene import Scene
 from covering.regions.numeric.extent import Extent, extent_of
 
 ELEVATION, AZIMUTH = 22, -58
-SAMPLES, TRIALS = 6000, 150_000
-"""Points of the region, and further ones that are pulled onto its boundary from nearby."""
-MOST_TERMS = 100
-"""A piece with more terms gets fewer points in proportion, and larger dots."""
-LEAST_DETAIL = 0.05
 
 
 def draw(axes: Any, scene: Scene) -> None:
     extent = extent_of(scene.pieces, 3)
-    terms = max(sum(len(s.polynomial.terms) for s in piece.signs) for piece in extent.pieces)
-    detail = float(np.clip(MOST_TERMS / terms, LEAST_DETAIL, 1))
-    surface, normals = _surface(extent, detail)
+    surface, normals = _surface(extent)
     axes.view_init(ELEVATION, AZIMUTH)
     axes.set_proj_type("ortho")
     axes.computed_zorder = False
@@ -36,7 +29,7 @@ def draw(axes: Any, scene: Scene) -> None:
     )
     colors = colormaps["cividis"](0.3 + 0.7 * ((0.8 + 0.382 * owners) % 1))
     colors[:, :3] *= 0.5 + 0.5 * np.abs(normals @ (0.75 * eye + [0, 0, 0.43]))[:, None]
-    size = 14 / detail**0.5 if len(surface) > 100 else 40
+    size = 14 if len(surface) > 100 else 40
     axes.scatter(
         *surface.T, c=colors, s=size, linewidths=0, depthshade=False, rasterized=True, zorder=1
     )
@@ -66,11 +59,11 @@ def draw(axes: Any, scene: Scene) -> None:
     axes.set_zlabel(scene.labels[2], **style.PLAIN)
 
 
-def _surface(extent: Extent, detail: float) -> tuple[Floats, Floats]:
+def _surface(extent: Extent) -> tuple[Floats, Floats]:
     """Enough points for the boundary to look solid, and the direction that each came in from."""
-    sample, random = extent.sample(int(SAMPLES * detail)), np.random.default_rng(0)
+    sample, random = extent.sample(6000), np.random.default_rng(0)
     known, pieces = sample.points[sample.on_boundary], sample.pieces[sample.on_boundary]
-    chosen = random.integers(len(known), size=int(TRIALS * detail))
+    chosen = random.integers(len(known), size=150_000)
     trials = known[chosen] + 0.08 * random.normal(size=(len(chosen), 3))
     points = extent.locator.pull_in(trials, pieces[chosen], patience=30)
     lengths = np.linalg.norm(trials - points, axis=1)
