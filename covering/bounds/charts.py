@@ -1,12 +1,13 @@
 """Origins and scales in which a polynomial's coefficients are of even size."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
 
-from covering.algebra.monomials import Monomial
+from covering.algebra.monomials import Monomial, powers_of
 from covering.algebra.polynomial import Polynomial
 from covering.proof.chart import Chart, power_of_ten_below, rounded
 from covering.regions.piece import Point
@@ -19,17 +20,20 @@ def balancing_scales(
     dimension: int, polynomials: Sequence[Mapping[Monomial, Fraction]]
 ) -> list[Fraction]:
     """The powers of ten that even out each polynomial's coefficients, by least squares."""
-    normal, right = 1e-9 * np.eye(dimension), np.zeros(dimension)
+    normal, right = np.zeros((dimension, dimension)), np.zeros(dimension)
     for terms in filter(None, polynomials):
-        axes = {axis: k for k, axis in enumerate(sorted({a for m in terms for a in m}))}
-        exponents = np.zeros((len(terms), len(axes)))
-        for row, monomial in zip(exponents, terms):
-            for axis in monomial:
-                row[axes[axis]] += 1
-        exponents -= exponents.mean(axis=0)
-        normal[np.ix_(list(axes), list(axes))] += exponents.T @ exponents
-        right[list(axes)] -= exponents.T @ np.array([_log2(c) for c in terms.values()])
-    powers = np.linalg.solve(normal, right) * math.log10(2)
+        logs = np.array([_log2(c) for c in terms.values()])
+        totals: Counter[int] = Counter()
+        for exponents, log in zip(map(powers_of, terms), (logs - logs.mean()).tolist()):
+            totals.update(exponents)
+            for axis, power in exponents.items():
+                right[axis] -= power * log
+                for other, others_power in exponents.items():
+                    normal[axis, other] += power * others_power
+        # A polynomial may be scaled as a whole, so its exponents count from their mean.
+        axes, sums = list(totals), np.array(list(totals.values()))
+        normal[np.ix_(axes, axes)] -= np.outer(sums, sums) / len(terms)
+    powers = np.linalg.solve(normal + 1e-9 * np.eye(dimension), right) * math.log10(2)
     return [Fraction(10) ** (round(p) if abs(p) > _WORTH_SCALING else 0) for p in powers]
 
 

@@ -21,7 +21,7 @@ from covering.bounds.charts import (
     charts_at_minimum,
     charts_between,
 )
-from covering.budget import Budget, clock
+from covering.budget import Budget, clock, heed_budget
 from covering.errors import InputError
 from covering.proof.chart import Chart
 from covering.proof.constraints import Constraints, point_constraints, satisfies
@@ -41,8 +41,9 @@ FEW_LOWEST = 4
 """So many of the minima are searched for an exact point."""
 _MAX_MEASURED_DIMENSION = 8
 """In more variables, finding a piece's extent takes longer than it saves."""
-_MAX_MOVED_TERMS = 1000
-"""A polynomial is expanded about other origins only if the result has at most so many terms."""
+_MAX_MOVED_TERMS, _MAX_MOVED_IN_FEW = 1000, 400_000
+"""A polynomial is expanded about other origins only if that makes at most so many terms. In up to
+four variables they collect into few, and the limit admits whatever fits a dense identity."""
 _FAR = 4
 """Local coordinates beyond this cost digits at every power."""
 _RUN_OFF = 1e5
@@ -112,6 +113,8 @@ class Landscape:
         """Itself, after a descent from each of its starts."""
         for chart, start in self.starts():
             self.explore(chart, start[None])
+            if self.budget.spent and self.minima:
+                break
         return self
 
     def starts(self) -> Iterator[tuple[Chart, Floats]]:
@@ -139,12 +142,11 @@ class Landscape:
 
     def explore(self, chart: Chart, starts: Floats) -> None:
         """Descend from these local points, and keep the minima."""
-        parts = basic_pieces([self.piece]) if self.piece.rings else (self.piece,)
         for start in starts:
-            if self.budget.spent and self.minima:
-                break
-            place = chart.point(start)
-            part = max(parts, key=lambda p: _depth(p, place)) if self.piece.rings else self.piece
+            part = self.piece
+            if self.piece.rings:
+                place = chart.point(start)
+                part = max(self._parts, key=lambda part: _depth(part, place))
             if (part, chart) not in self._searches:
                 self._searches[part, chart] = local_search(self.polynomial, part, chart)
             search = self._searches[part, chart]
@@ -153,7 +155,11 @@ class Landscape:
             if end is not None and all(np.abs(end - other).max() > 1e-6 for other in known):
                 value = self.polynomial(chart.point(end))
                 self.minima.append(LocalMinimum(value, part, chart, end, search))
-        self.minima.sort(key=lambda minimum: minimum.value)
+                self.minima.sort(key=lambda minimum: minimum.value)
+
+    @cached_property
+    def _parts(self) -> tuple[Piece, ...]:
+        return basic_pieces([self.piece])
 
     def centred_charts(self) -> list[Chart]:
         """About the lowest point, unless that has run off to infinity or would gain too little."""
@@ -188,6 +194,7 @@ class Landscape:
         constraints = point_constraints(self.piece) | failing
         for size in (1, Fraction(1, 10**6), 10**3, 10**12, 10**60):
             for direction in self.directions():
+                heed_budget()
                 if satisfies(constraints, point := tuple(size * x for x in direction)):
                     return Witness(point, point)
         return None
@@ -221,8 +228,9 @@ def local_search(objective: Polynomial, piece: Piece, chart: Chart) -> LocalSear
 
 def _is_cheap_to_move(polynomial: Polynomial) -> bool:
     sizes = (math.prod(p + 1 for p in exponent) for exponent in polynomial.terms)
-    return polynomial.dimension <= 4 or sum(sizes) <= _MAX_MOVED_TERMS
+    return sum(sizes) <= (_MAX_MOVED_IN_FEW if polynomial.dimension <= 4 else _MAX_MOVED_TERMS)
 
 
 def _depth(part: Piece, place: Point) -> Fraction:
+    heed_budget()
     return min(g(place) for g in part.inequalities)

@@ -17,6 +17,7 @@ import numpy as np
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.bounds.charts import balancing_scales
+from covering.bounds.overtime import overtime
 from covering.budget import Budget
 from covering.proof.constraints import (
     is_strict,
@@ -61,17 +62,15 @@ class SparseProblem:
     piece: Piece
     means: Means
     budget: Budget
-    case: SparseCase
     ends: list[Floats] = field(default_factory=list)
     """Local minimisers in the case's coordinates, the lowest first."""
 
-    @staticmethod
-    def of(polynomial: Polynomial, piece: Piece, means: Means, budget: Budget) -> SparseProblem:
-        n, constraints = polynomial.dimension, named_constraints(piece)
-        terms = [q.coefficients for q in (polynomial, *constraints.values())]
+    @cached_property
+    def case(self) -> SparseCase:
+        n, constraints = self.polynomial.dimension, named_constraints(self.piece)
+        terms = [q.coefficients for q in (self.polynomial, *constraints.values())]
         scales = [s if not 0.05 < s < 20 else Fraction(1) for s in balancing_scales(n, terms)]
-        case = SparseCase.of(polynomial, constraints, [Fraction(0)] * n, scales)
-        return SparseProblem(polynomial, piece, means, budget, case)
+        return SparseCase.of(self.polynomial, constraints, [Fraction(0)] * n, scales)
 
     @cached_property
     def _search(self) -> LocalSearch:
@@ -79,9 +78,13 @@ class SparseProblem:
         return LocalSearch(self.polynomial.dimension, objective, sides, len(self.piece.equalities))
 
     def explore(self, starts: Sequence[Floats]) -> None:
-        ends = (self._search.descend(start, self.budget) for start in starts)
-        self.ends += [end for end in ends if end is not None]
-        self.ends.sort(key=lambda end: self._search.objective(end)[0])
+        """The descents may run into overtime, as a bound with no point beside it says little."""
+        late = overtime(self.budget)
+        with late.abandoning():
+            for start in starts:
+                if (end := self._search.descend(start, late)) is not None:
+                    self.ends.append(end)
+                    self.ends.sort(key=lambda end: self._search.objective(end)[0])
 
     def explore_at_random(self) -> None:
         starts = np.random.default_rng(0).random((2, len(self.case.scales)))

@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 from covering.cli import output
 from covering.cli.arguments import REGION_HELP, add_coordinates, add_json
+from covering.cli.inequalities import region_and_time_left
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,17 +25,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from covering.regions.region import Region, projection_of
+    from covering.regions.region import projection_of
     from covering.tasks.distance import distance
 
-    region = Region(arguments.region, planar=arguments.planar)
+    region, seconds = region_and_time_left(arguments.region, arguments)
     with output.progress() as progress:
         found = distance(
             region,
             arguments.point,
             tighten=arguments.tighten,
             sos_degree=arguments.sos_degree,
-            time_limit=arguments.time_limit,
+            time_limit=seconds,
             progress=progress,
         )
     unit = " km" if projection_of(region) else ""

@@ -1,14 +1,16 @@
-"""What `covering prove` and `covering minimize` share."""
+"""What `covering prove` and `covering minimize` share. `covering distance` reads as they do."""
 
 import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any
 
+from covering.budget import Budget
 from covering.cli import output
 from covering.cli.arguments import REGION_HELP, add_coordinates, add_json
 from covering.errors import InputError
 from covering.files import require_writable
+from covering.tasks.reading import read_within
 
 
 def add_shared_arguments(parser: ArgumentParser) -> None:
@@ -25,10 +27,18 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
     add_json(parser)
 
 
+def region_and_time_left(text: str | None, arguments: Namespace) -> tuple[Any, float | None]:
+    from covering.regions.region import Region
+
+    budget = Budget(arguments.time_limit)
+    with read_within(budget):
+        region = None if text is None else Region(text, planar=arguments.planar)
+    return region, budget.seconds and max(budget.remaining, 1e-9)
+
+
 def solve(task: Callable[..., Any], arguments: Namespace) -> tuple[Any, dict[str, Any]]:
     """Run the task and save its proof. Returns the result, and the fields that both print."""
     from covering.regions.formats.reading import File
-    from covering.regions.region import Region
     from covering.tasks.question import keeping_strict_constraints
 
     if arguments.output:
@@ -37,14 +47,14 @@ def solve(task: Callable[..., Any], arguments: Namespace) -> tuple[Any, dict[str
         if source == os.path.realpath(os.path.expanduser(arguments.output)):
             raise InputError(f"{arguments.output} is an input: choose another name for the proof")
     with keeping_strict_constraints():
-        region = None if arguments.on is None else Region(arguments.on, planar=arguments.planar)
+        region, seconds = region_and_time_left(arguments.on, arguments)
     with output.progress() as progress:
         result = task(
             arguments.formula,
             region,
             certificate=arguments.certificate,
             sos_degree=arguments.sos_degree,
-            time_limit=arguments.time_limit,
+            time_limit=seconds,
             progress=progress,
         )
     if arguments.output and result.proved:

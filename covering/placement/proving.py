@@ -7,12 +7,13 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.arrays import Floats
+from covering.bounds.overtime import overtime
 from covering.budget import Budget, collector_paused
 from covering.parallel import Workers
 from covering.placement.outcome import Outcome, meets_radius
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
-from covering.proof.tree.covering import Attempt, Prover
+from covering.proof.tree.covering import CUT_SHORT, Attempt, Prover
 from covering.regions.formats.centers import exact_points
 from covering.regions.geography import Projection
 from covering.regions.numeric.extent import extent_of
@@ -55,8 +56,7 @@ def prove_covering(claim: Claim, workers: Workers, budget: Budget) -> Attempt:
     extent = extent_of(pieces_of(region), region.dimension)
     frame = extent.frame
     unit_shape, factor = shape.in_frame(frame)
-    moved = [[(x - at) / frame.scale for x, at in zip(center, frame.origin)] for center in centers]
-    unit_centers = np.array(moved, dtype=float)
+    unit_centers = frame.exact_to_unit(centers)
 
     def estimate(points: Floats) -> float:
         if shape.is_ball:
@@ -72,7 +72,9 @@ def prove_covering(claim: Claim, workers: Workers, budget: Budget) -> Attempt:
 @collector_paused()
 def attempt_proof(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outcome, Floats]:
     """Prove a claim, at the least radius if it has none. Also give points that samples missed."""
-    attempt = prove_covering(claim, workers, budget)
+    attempt = Attempt(None, None, math.nan, None, np.empty((0, len(claim.centers[0]))), CUT_SHORT)
+    with overtime(budget).abandoning():  # The estimate is worth having without the proof.
+        attempt = prove_covering(claim, workers, budget)
     estimate = math.sqrt(max(attempt.estimate, 0)) if math.isfinite(attempt.estimate) else None
     status = budget.spent or Status.UNDECIDED
     outcome = Outcome(claim, status, attempt.message, unproved_radius=estimate)

@@ -14,6 +14,7 @@ import numpy as np
 from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Polynomial, Rational
 from covering.arrays import Floats
+from covering.budget import heed_budget
 from covering.regions.piece import Point
 
 Homogeneous = tuple[int, ...]
@@ -75,6 +76,7 @@ class Polytope:
                 vertices[vertex] = faces
                 for other in lost:
                     if len(shared := faces & self.vertices[other]) >= edge_faces:
+                        heed_budget()
                         point = [inside * b - values[other] * a for a, b in zip(vertex, other)]
                         divisor = math.gcd(*point)
                         vertices[tuple(c // divisor for c in point)] = shared | {name}

@@ -10,6 +10,7 @@ import numpy as np
 
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
+from covering.budget import heed_budget
 from covering.proof.cell import Cell
 from covering.proof.chart import power_of_ten_below, rounded
 from covering.proof.constraints import Constraints, Kind, is_equality, satisfies
@@ -43,6 +44,7 @@ def witness_near(
     """The simplest point that is found within about one of the `scales` of one of the `places`."""
     for place in places:
         for scale in scales:
+            heed_budget()
             if point := next(rational_points_near(constraints, place, scale), None):
                 return Witness(point, point)
             if witness := _algebraic(constraints, place, scale):

@@ -11,7 +11,7 @@ import scipy.linalg
 
 from covering.algebra.monomials import Monomial
 from covering.arrays import Bools, Floats
-from covering.budget import Budget, clock
+from covering.budget import Budget, clock, heed_budget
 from covering.solvers.smooth import line_search
 from covering.solvers.smooth.quasi_newton import QuasiNewton
 
@@ -67,6 +67,7 @@ def slsqp(
             method="SLSQP",
             bounds=[(-REACH, REACH)] * len(start),
             constraints=kinds,
+            callback=lambda z: heed_budget(),
             options={"ftol": 1e-15, "maxiter": _SLSQP_STEPS},
         ).x
     return end if np.isfinite(end).all() else start
@@ -153,6 +154,7 @@ class LocalSearch:
         for _ in range(_PROJECTION_STEPS):
             if not 1e-15 < self._distance(end) < np.inf:
                 break
+            heed_budget()
             end = self._toward_slack(end, 0.0)
         return end if self._distance(end) <= _FEASIBLE and np.isfinite(end).all() else None
 

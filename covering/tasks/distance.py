@@ -12,7 +12,7 @@ from covering.bounds.distance.outline import DistanceBounds, ground_distance
 from covering.bounds.distance.piece import TIGHT
 from covering.bounds.distance.region import distance_to
 from covering.budget import Budget, Progress
-from covering.errors import InputError
+from covering.errors import InputError, within_floats
 from covering.kernels.jit import one_blas_thread
 from covering.regions.formats.numbers import read_number
 from covering.regions.geography import require_degrees
@@ -20,6 +20,7 @@ from covering.regions.piece import Point
 from covering.regions.region import Region, pieces_of, projection_of
 from covering.status import NEARLY, Status
 from covering.tasks.question import UNCONFIRMED, read_means
+from covering.tasks.reading import read_within
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,7 @@ class Distance:
     """Whether `upper` surely holds: the region has a point at `nearest`, or right beside it."""
 
 
+@within_floats()
 def distance(
     region: Any,
     point: Any,
@@ -55,13 +57,15 @@ def distance(
     With `tighten`, a gap that remains is narrowed by the sum-of-squares hierarchy. `sos_degree`
     fixes the total degree there, and implies `tighten`.
     """
-    region = Region(region)
+    budget = Budget(time_limit, progress)
+    with read_within(budget):
+        region = Region(region)
     origin = read_point(point, region)
     if not pieces_of(region):
         raise InputError("the region is empty")
     means = read_means(None, sos_degree)
     tighten = tighten or sos_degree is not None
-    with Budget(time_limit, progress) as budget, one_blas_thread():
+    with budget, one_blas_thread():
         if projection := projection_of(region):
             degrees = np.array(origin, dtype=float)
             require_degrees(degrees[None], "give the point in degrees, as the region is")

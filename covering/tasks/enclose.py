@@ -10,12 +10,13 @@ import numpy as np
 from covering.arrays import Floats
 from covering.bounds.distance.exclusion import clusters_of, remaining_boxes, solution_in
 from covering.budget import Budget, Progress
-from covering.errors import InputError
+from covering.errors import InputError, within_floats
 from covering.kernels.jit import one_blas_thread
 from covering.regions.region import Region, pieces_of, projection_of
 from covering.sos.certificates.generators import basic_pieces
 from covering.status import Status
 from covering.tasks.distance import read_point
+from covering.tasks.reading import read_within
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Enclosure:
     seconds: float
 
 
+@within_floats()
 def enclose(
     region: Any,
     lower: Any,
@@ -50,7 +52,10 @@ def enclose(
     A single number stands for all coordinates of a corner. Boxes are halved until no side exceeds
     `width`, by default a thousandth of the longest, or until there are `max_boxes` of them.
     """
-    region = Region(region)
+    budget = Budget(time_limit, progress)
+    with read_within(budget):
+        region = Region(region)
+        parts = basic_pieces(pieces_of(region))
     if projection_of(region):
         raise InputError("the region is in longitude and latitude: take it as planar here")
     box = _read_box(lower, upper, region)
@@ -60,13 +65,15 @@ def enclose(
     if not isinstance(max_boxes, Integral) or max_boxes < 1:
         raise InputError(f"max_boxes must be a whole number, at least 1, not {max_boxes!r}")
 
-    parts = basic_pieces(pieces_of(region))
-    with Budget(time_limit, progress) as budget, one_blas_thread():
+    with budget, one_blas_thread():
         boxes, examined, is_done = remaining_boxes(parts, box, width, max_boxes, budget)
         status = Status.SOLVED if is_done else budget.spent or Status.ITERATION_LIMIT
         clusters = clusters_of(boxes)
-        found = (solution_in(cluster, parts) for cluster in clusters if not budget.spent)
-        solutions = np.array([x for x in found if x is not None]).reshape(-1, region.dimension)
+        found = []
+        with budget.abandoning():
+            for cluster in clusters:
+                found.append(solution_in(cluster, parts))
+    solutions = np.array([x for x in found if x is not None]).reshape(-1, region.dimension)
     return Enclosure(status, boxes, clusters, solutions, examined, region.variables, budget.elapsed)
 
 

@@ -13,6 +13,7 @@ from covering.bounds.inequality.decide import domain_trees
 from covering.bounds.minimum.bracket import Bracket
 from covering.bounds.minimum.pieces import find_minimum
 from covering.budget import Budget, Progress
+from covering.errors import within_floats
 from covering.kernels.jit import one_blas_thread
 from covering.proof.checker import InvalidProof
 from covering.proof.statement import Inequality, proof_file
@@ -20,6 +21,7 @@ from covering.regions.region import pieces_of
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.status import NEARLY, Status
 from covering.tasks.question import OUR_FAULT, UNCONFIRMED, Provable, advice, read_means, region_for
+from covering.tasks.reading import read_within
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +44,7 @@ class Bounds(Provable):
         return f"<Bounds {self.status}: lower {self.lower}, upper {self.upper}>"
 
 
+@within_floats()
 def minimize(
     objective: Any,
     on: Any = None,
@@ -52,10 +55,12 @@ def minimize(
     progress: Progress | None = None,
 ) -> Bounds:
     """Bound the least value of `objective` on the region `on`. The options are those of `prove`."""
-    means, region = read_means(certificate, sos_degree), region_for(objective, on)
-    polynomial, definitions = read_function(objective, region.variables)
+    means, budget = read_means(certificate, sos_degree), Budget(time_limit, progress)
+    with read_within(budget):
+        region = region_for(objective, on)
+        polynomial, definitions = read_function(objective, region.variables)
     pieces, file, fault = pieces_of(region), None, None
-    with Budget(time_limit, progress) as budget, one_blas_thread():
+    with budget, one_blas_thread():
         domains = [domain_trees(definitions, region.variables, piece, budget) for piece in pieces]
         found = find_minimum(polynomial, definitions, pieces, means, budget)
         doubt = next((doubt for _, doubt in domains if doubt), None)

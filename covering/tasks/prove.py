@@ -9,7 +9,7 @@ from covering.algebra.formulas import read_claim
 from covering.algebra.polynomial import Polynomial
 from covering.bounds.inequality.decide import decide, domain_trees
 from covering.budget import Budget, Progress
-from covering.errors import InputError
+from covering.errors import InputError, within_floats
 from covering.kernels.jit import one_blas_thread
 from covering.proof.cell import Node
 from covering.proof.checker import InvalidProof
@@ -18,6 +18,7 @@ from covering.regions.region import pieces_of
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.status import Status
 from covering.tasks.question import OUR_FAULT, Provable, advice, read_means, region_for
+from covering.tasks.reading import read_within
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +37,7 @@ class Verdict(Provable):
         return f"<Verdict {self.status}: {self.message}>"
 
 
+@within_floats()
 def prove(
     inequality: Any,
     on: Any = None,
@@ -50,14 +52,16 @@ def prove(
     `certificate` allows only "putinar" or only "stengle", and `sos_degree` fixes the identity's
     total degree. By default every means is tried: see docs/inequalities.md.
     """
-    means, region = read_means(certificate, sos_degree), region_for(inequality, on)
-    condition, definitions = read_claim(inequality, region.variables)
+    means, budget = read_means(certificate, sos_degree), Budget(time_limit, progress)
+    with read_within(budget):
+        region = region_for(inequality, on)
+        condition, definitions = read_claim(inequality, region.variables)
     claims = _inequalities(condition, region.dimension + len(definitions))
 
     def answer(status: Status, message: str, file: str | None = None) -> Verdict:
         return Verdict(file, status, message, region.variables, budget.elapsed)
 
-    with Budget(time_limit, progress) as budget, one_blas_thread():
+    with budget, one_blas_thread():
         trees: list[Node] = []
         doubts: list[str] = []
         for piece in pieces_of(region):
@@ -75,6 +79,8 @@ def prove(
             trees += domain
             if doubt:
                 doubts.insert(0, doubt)
+            if doubts and budget.spent:
+                break
         if not doubts:
             try:
                 file = proof_file(region, claims, definitions, trees)

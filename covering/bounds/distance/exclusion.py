@@ -12,7 +12,7 @@ from covering.algebra.expansion import Expansion
 from covering.arrays import Floats
 from covering.bounds.distance.lifting import quadratic_equivalent
 from covering.bounds.distance.nearest import point_near
-from covering.budget import Budget
+from covering.budget import Budget, heed_budget
 from covering.regions.piece import Piece
 from covering.solvers.barrier.dual_bound import dual_bound
 
@@ -31,21 +31,24 @@ def remaining_boxes(
     kept: list[_Box] = []
     known: list[Floats] = []
     examined = 0
-    while waiting and len(waiting) + len(kept) <= max_boxes and not budget.spent:
-        box, pieces = waiting.popleft()
-        pieces = tuple(piece for piece in pieces if not _excludes(piece, box, known, budget))
-        examined += 1
-        budget.report("enclosing", examined=examined, boxes=len(waiting) + len(kept))
-        if pieces and (box[1] - box[0]).max() > width:
-            waiting.extend((half, pieces) for half in _halves(box))
-        elif pieces:
-            kept.append((box, pieces))
+    with budget.abandoning():
+        while waiting and len(waiting) + len(kept) <= max_boxes and not budget.spent:
+            box, pieces = waiting[0]  # It stays there until it is decided.
+            pieces = tuple(piece for piece in pieces if not _excludes(piece, box, known, budget))
+            waiting.popleft()
+            examined += 1
+            budget.report("enclosing", examined=examined, boxes=len(waiting) + len(kept))
+            if pieces and (box[1] - box[0]).max() > width:
+                waiting.extend((half, pieces) for half in _halves(box))
+            elif pieces:
+                kept.append((box, pieces))
     boxes = np.array([box for box, _ in (*kept, *waiting)]).reshape(-1, *whole.shape)
     return boxes, examined, not waiting
 
 
 def _about(piece: Piece, box: Floats) -> tuple[Expansion, Floats]:
     """The piece expanded about the box's middle, and how far the box reaches from there."""
+    heed_budget()
     middle = box.mean(axis=0)
     expansion = Expansion(piece.inequalities, piece.equalities, [*map(Fraction, middle.tolist())])
     return expansion, np.abs(box - middle).max(axis=0) * (1 + 1e-12)

@@ -9,6 +9,7 @@ A quadratic system stays as it is. Any other gains what is redundant but tighten
   and these make the Lagrangian strictly convex in them.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations_with_replacement
@@ -19,6 +20,7 @@ from scipy import sparse
 
 from covering.algebra.expansion import Local
 from covering.algebra.monomials import Monomial, times
+from covering.budget import heed_budget
 from covering.solvers.barrier.quadrics import Quadrics
 
 MAX_LIFTED_VARIABLES, MAX_CONSTRAINTS, _MAX_HESSIAN_ENTRIES = 150, 2500, 30_000_000
@@ -60,8 +62,11 @@ def _lifted(local: Local) -> Quadrics | None:
     for (a, left), (b, right) in combinations_with_replacement(enumerate(basis), 2):
         splittings[times(left, right)].append((a, b))
 
+    if math.comb(len(basis) + 1, 2) - len(splittings) > MAX_CONSTRAINTS:
+        return None  # The relations among the monomials are too many by themselves.
     multiples: list[tuple[int, _Row]] = []
     for coefficients, is_equality in zip(local.coefficients, local.is_equality):
+        heed_budget()
         terms = [(local.monomials[k], coefficients[k]) for k in np.flatnonzero(coefficients)[::-1]]
         for factor in splittings if is_equality else (times(m, m) for m in basis):
             if all(times(factor, monomial) in splittings for monomial, _ in terms):
@@ -95,6 +100,7 @@ def _basis(monomials: Sequence[Monomial], dimension: int) -> list[Monomial] | No
     basis: set[Monomial] = {(), *((axis,) for axis in range(dimension))}
     limit = len(basis) + MAX_LIFTED_VARIABLES
     for monomial in sorted(monomials, key=len, reverse=True):
+        heed_budget()
         if any(_quotient(monomial, known) in basis for known in basis):
             continue
         # Alternate factors share each power evenly, and so a square has its root.

@@ -11,6 +11,7 @@ import numpy as np
 
 from covering.algebra.expansion import Expansion, Local
 from covering.arrays import Floats
+from covering.budget import heed_budget
 from covering.regions.piece import Piece, Point
 from covering.solvers.local_search import least_squares, slsqp
 
@@ -54,6 +55,7 @@ def _project(local: Local, z: Floats) -> tuple[Floats, float, float, float]:
     that distance, and the length of the step toward all constraints together."""
     sizes = np.abs(local.coefficients)
     for _ in range(_MAX_PROJECTION_STEPS):
+        heed_budget()
         monomials = local.monomial_values(z)
         values, noise = local.coefficients @ monomials, 2.0**-50 * (sizes @ np.abs(monomials))
         active = local.is_equality | (values < noise)

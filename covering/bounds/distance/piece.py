@@ -12,7 +12,8 @@ from covering.arrays import Floats
 from covering.bounds.distance.lifting import quadratic_equivalent
 from covering.bounds.distance.nearest import ACCURACY, descend, multipliers_at, offset, point_near
 from covering.bounds.distance.outline import DistanceBounds
-from covering.budget import Budget
+from covering.bounds.overtime import overtime
+from covering.budget import Budget, heed_budget
 from covering.proof.constraints import named_constraints
 from covering.proof.witness import rational_points_near
 from covering.regions.piece import Piece, Point
@@ -38,6 +39,7 @@ class PieceDistance:
     that radius. The radius is just beyond the best point known, and grows while none is known."""
 
     def __init__(self, piece: Piece, point: Point, budget: Budget) -> None:
+        heed_budget()
         self.piece, self.point, self.budget = piece, point, budget
         self.expansion = Expansion(piece.inequalities, piece.equalities, point)
         self.lower = min(self.expansion.exclusion_radius(), _FARTHEST)
@@ -49,7 +51,10 @@ class PieceDistance:
         """With an upper bound that is sure, if a point of the piece can be shown near `nearest`."""
         if self.nearest is None:
             return DistanceBounds(self.lower)
-        sure = self._sure_point(self.nearest)
+        sure = None
+        with overtime(self.budget).abandoning():
+            heed_budget()
+            sure = self._sure_point(self.nearest)
         upper, nearest = sure or (self.upper, self.nearest)
         return DistanceBounds(min(self.lower, upper), upper, np.array(nearest, float), bool(sure))
 
@@ -86,7 +91,8 @@ class PieceDistance:
         if self.is_open(ceiling):
             self.offer(self.expansion.at_scale(radius), np.zeros(len(self.point)))
         for _ in range(_ROUNDS):
-            if not self.is_open(ceiling) or self.budget.spent:
+            heed_budget()
+            if not self.is_open(ceiling):
                 return
             goal = min(self.upper, ceiling)
             radius = 1.01 * goal if goal < math.inf else radius
@@ -97,7 +103,7 @@ class PieceDistance:
                 self._offer_with_zeros(local, bound.minimizer)
             starts = self._starts(bound)
             for start in starts if goal < math.inf else starts[:_STARTS_WHILE_GROWING]:
-                if self.is_open(ceiling) and not self.budget.spent:
+                if self.is_open(ceiling):
                     self.offer(local, descend(local, start))
             if self.upper < 0.9 * goal:
                 continue

@@ -10,6 +10,7 @@ from covering.bounds.distance.nearest import offset
 from covering.bounds.distance.outline import DistanceBounds, plane_distance
 from covering.bounds.distance.piece import PieceDistance
 from covering.bounds.minimum.pieces import find_minimum
+from covering.bounds.overtime import overtime
 from covering.budget import Budget
 from covering.proof.checker import InvalidProof
 from covering.proof.statement import Inequality, proof_file
@@ -25,13 +26,18 @@ def distance_to(
     pieces: Sequence[Piece], point: Point, hierarchy: Means | None, budget: Budget
 ) -> DistanceBounds:
     """With `hierarchy`, a gap that the dual leaves is narrowed by sums of squares."""
-    outlines = [plane_distance(p.rings, point) for p in pieces if p.rings and not p.signs]
-    parts = basic_pieces([p for p in pieces if p.signs or not p.rings])
-    solvers = sorted((PieceDistance(p, point, budget) for p in parts), key=lambda s: s.lower)
+    solvers = None
+    with overtime(budget).abandoning():
+        outlines = [plane_distance(p.rings, point) for p in pieces if p.rings and not p.signs]
+        parts = basic_pieces([p for p in pieces if p.signs or not p.rings])
+        solvers = sorted((PieceDistance(p, point, budget) for p in parts), key=lambda s: s.lower)
+    if solvers is None:
+        return DistanceBounds(0.0)
     ceiling = min((bounds.upper for bounds in outlines), default=math.inf)
-    for solver in solvers:
-        solver.solve(ceiling)
-        ceiling = min(ceiling, solver.upper)
+    with budget.abandoning():
+        for solver in solvers:
+            solver.solve(ceiling)
+            ceiling = min(ceiling, solver.upper)
     for solver in solvers:
         if hierarchy and solver.is_open(ceiling) and not budget.spent:
             _tighten(solver, ceiling, hierarchy, budget)
@@ -60,4 +66,5 @@ def _tighten(solver: PieceDistance, ceiling: float, means: Means, budget: Budget
     if found.point:
         step = offset(found.point.place, point)
         length = math.hypot(*step) or 1.0
-        solver.offer(solver.expansion.at_scale(length), step / length)
+        with overtime(budget).abandoning():
+            solver.offer(solver.expansion.at_scale(length), step / length)

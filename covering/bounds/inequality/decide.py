@@ -12,7 +12,7 @@ from covering.algebra.polynomial import Polynomial
 from covering.bounds.inequality.polynomial import PolynomialSearch
 from covering.bounds.inequality.restating import Restater
 from covering.bounds.landscape import Landscape
-from covering.budget import Budget
+from covering.budget import Budget, heed_budget
 from covering.errors import InputError
 from covering.proof.cell import Node
 from covering.proof.constraints import Kind, point_constraints, satisfies
@@ -33,19 +33,21 @@ def decide(
     kind = Kind.STRICT if claim.relation == ">=" else Kind.WEAK
     goal = claim.bound - claim.polynomial
     test = Failing(piece, definitions, kind, goal, goal.dimension - len(definitions))
-    if definitions:  # Most false claims fail where the variables are equal.
-        for x in (1, 2, 0.5):
-            if witness := test.point_near((Fraction(x),) * test.dimension):
-                return Finding(witness=witness)
     as_given = PolynomialSearch(piece, kind.named([goal]), means, budget)
     has_more = piece.strict or (piece.equalities and means.is_free)
     restater = Restater(means, budget, piece.rings, test.point_near)
-    for effort in (ConeEffort.QUICK, ConeEffort.THOROUGH):
-        if not definitions and (found := as_given.advance(effort)):
-            return found
-        can_restate = definitions or (has_more and fits_dense(goal))
-        if can_restate and (found := replace(restater, effort=effort).refute(test.case())):
-            return found
+    with budget.abandoning():
+        heed_budget()
+        if definitions:  # Most false claims fail where the variables are equal.
+            for x in (1, 2, 0.5):
+                if witness := test.point_near((Fraction(x),) * test.dimension):
+                    return Finding(witness=witness)
+        for effort in (ConeEffort.QUICK, ConeEffort.THOROUGH):
+            if not definitions and (found := as_given.advance(effort)):
+                return found
+            can_restate = definitions or (has_more and fits_dense(goal))
+            if can_restate and (found := replace(restater, effort=effort).refute(test.case())):
+                return found
     return Finding()
 
 
@@ -56,27 +58,35 @@ def domain_trees(
 
     Raises InputError if a point of the piece is found where one is undefined.
     """
-    names, n = names_with(variables, definitions), len(variables)
     trees: list[Node] = []
     for number, definition in enumerate(definitions):
         argument, earlier = definition.arguments[0], definitions[:number]
         if definition.kind == "reciprocal":
-            problem = f"the denominator {argument.text(names)} can vanish"
-            found = _nonzero(Failing(piece, earlier, Kind.EQUALITY, argument, n), budget)
+            problem, search = "the denominator {} can vanish", _nonzero
+            test = Failing(piece, earlier, Kind.EQUALITY, argument, len(variables))
         elif definition.kind == "root" and definition.order % 2 == 0:
-            problem = f"{argument.text(names)} under a root can be negative"
-            test = Failing(piece, earlier, Kind.STRICT, -argument, n)
-            restater = Restater(Means(), budget, piece.rings, test.point_near, ConeEffort.THOROUGH)
-            found = restater.refute(test.case())
+            problem, search = "{} under a root can be negative", _nonnegative
+            test = Failing(piece, earlier, Kind.STRICT, -argument, len(variables))
         else:
             continue
+        found = Finding()
+        with budget.abandoning():
+            heed_budget()
+            found = search(test, budget)
+        if found.tree:
+            trees.append(found.tree)
+            continue
+        problem = problem.format(argument.text(names_with(variables, earlier)))
         if found.witness:
             place = found.witness.text(variables)
             raise InputError(f"{problem}, as at {place}: leave such points out of the region")
-        if found.tree is None:
-            return trees, f"it could not be ruled out that {problem}"
-        trees.append(found.tree)
+        return trees, f"it could not be ruled out that {problem}"
     return trees, None
+
+
+def _nonnegative(test: Failing, budget: Budget) -> Finding:
+    restater = Restater(Means(), budget, test.piece.rings, test.point_near, ConeEffort.THOROUGH)
+    return restater.refute(test.case())
 
 
 def _nonzero(test: Failing, budget: Budget) -> Finding:
@@ -113,6 +123,7 @@ class Failing:
         place = place[: self.dimension]
         size = min([1.0, *(abs(float(x)) for x in place if 1e-100 < abs(x) < 1)])
         for part in basic_pieces([self.piece]) if self.piece.rings else [self.piece]:
+            heed_budget()
             constraints = point_constraints(part) | point_constraints(self.piece)
             nearby = (rational_points_near(constraints, place, s * size) for s in (1e-2, 1e-8))
             itself = [place] if satisfies(constraints, place) else []

@@ -6,7 +6,7 @@ from collections import deque
 
 from covering.bounds.landscape import FEW_LOWEST, Landscape
 from covering.bounds.sparse import SparseProblem, is_sparse
-from covering.budget import Budget
+from covering.budget import Budget, heed_budget
 from covering.proof.constraints import Constraints, Kind, point_constraints, satisfies
 from covering.proof.finding import Finding
 from covering.proof.tree.cones import ConeEffort, by_cones
@@ -68,6 +68,7 @@ class PolynomialSearch:
         if witness := landscape.far_point_where(self.failing):
             return witness
         for chart, start in landscape.starts():
+            heed_budget()
             landscape.explore(chart, start[None])
             is_low = landscape.minima and landscape.minima[0].value < 0
             if is_low and (witness := landscape.point_where(self.failing, 1)):
@@ -75,7 +76,7 @@ class PolynomialSearch:
         return landscape.far_point_where(self.failing) or landscape.point_where(self.failing)
 
     def _by_libraries(self) -> Finding:
-        return SparseProblem.of(-self._goal, self.piece, self.means, self.budget).decide(self._name)
+        return SparseProblem(-self._goal, self.piece, self.means, self.budget).decide(self._name)
 
     def _take(self, step: Step) -> Finding:
         if step is _LIBRARIES:

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from covering.algebra.definitions import Definition, factored
 from covering.algebra.polynomial import Exponent, Polynomial
 from covering.bounds.inequality.polynomial import PolynomialSearch
-from covering.budget import Budget
+from covering.budget import Budget, heed_budget
 from covering.errors import InputError
 from covering.proof.cell import Node
 from covering.proof.constraints import Constraints, Kind, is_strict, kind_of
@@ -46,9 +46,14 @@ class Restater:
 
     def refute(self, case: RestatedCase) -> Finding:
         self.cases += 1
-        if self.cases > _MAX_CASES or self.budget.spent:
+        heed_budget()
+        if self.cases > _MAX_CASES:
             return Finding()
         if leaf := case.absurd_leaf():
+            return Finding(leaf)
+        # Most choices among many abs, min and max contradict each other long before the last.
+        # At the root this leaf would be written as covering/1, which names no strict constraint.
+        if case.solved and (leaf := case.opposed_leaf()):
             return Finding(leaf)
         try:
             for definition, name in reversed(case.equations):

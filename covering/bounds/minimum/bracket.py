@@ -10,6 +10,7 @@ from fractions import Fraction
 from covering.algebra.expansion import Expansion
 from covering.algebra.monomials import Monomial
 from covering.algebra.polynomial import Polynomial
+from covering.budget import heed_budget
 from covering.proof.cell import Node
 from covering.proof.chart import power_of_ten_below
 from covering.proof.constraints import point_constraints
@@ -99,6 +100,7 @@ def confirmed_point(
         if not piece.equalities or piece.strict:
             continue
         for place in places:
+            heed_budget()
             about = Expansion([*piece.inequalities, room], piece.equalities, place)
             if any(about.at_scale(finest * r).surely_has_point() for r in (1e-14, 1e-12, 1e-10)):
                 return LowPoint(ceiling, place, True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -19,6 +20,8 @@ from covering.bounds.minimum.bracket import (
     variation_of,
 )
 from covering.bounds.minimum.valleys import by_valleys
+from covering.bounds.overtime import overtime
+from covering.budget import heed_budget
 from covering.proof.constraints import Constraints
 from covering.proof.finding import Finding, first_decided
 from covering.proof.tree.cones import ConeEffort, by_cones
@@ -35,25 +38,34 @@ _FAR_OUT = 100
 
 def dense_bracket(landscape: Landscape, means: Means) -> Bracket:
     """Prove a bound just below the lowest point. A failed proof often reveals a lower one."""
-    piece = landscape.piece
-    # Floats find points in a piece that is empty by a hair.
-    is_doubtful = piece.signs and not (landscape.minima and lowest_point(landscape).is_confirmed)
-    if is_doubtful and (emptiness := landscape.prover().by_identities(means, {}).tree):
-        return Bracket(trees=[emptiness])
-    if not landscape.minima:
-        return Bracket()
-    best = Bracket()
-    for _ in range(_MAX_DESCENTS):
-        if _falls_without_bound(landscape):
-            return Bracket(lowest_point(landscape), is_unbounded=True)
-        best, found_lower = _climb(landscape, means, best)
-        if not found_lower:
-            break
-    return replace(best, point=lowest_point(landscape), variation=_variation(landscape))
+    best, budget, minima = Bracket(), landscape.budget, landscape.minima
+    with overtime(budget).abandoning():
+        landscape.surveyed()
+    with budget.abandoning():
+        heed_budget()
+        # Floats find points in a piece that is empty by a hair.
+        is_doubtful = landscape.piece.signs and not (
+            minima and lowest_point(landscape).is_confirmed
+        )
+        if is_doubtful and (emptiness := landscape.prover().by_identities(means, {}).tree):
+            return Bracket(trees=[emptiness])
+        for _ in range(_MAX_DESCENTS if minima else 0):
+            if _falls_without_bound(landscape):
+                return Bracket(is_unbounded=True)
+            tightest = bounds_below(minima[0].value, _variation(landscape))[0]
+            for tighter in _climb(landscape, means, best):
+                best = tighter
+            if minima[0].value >= tightest:
+                break
+    if minima:
+        best = replace(best, point=LowPoint(minima[0].value, minima[0].place, is_confirmed=False))
+        with overtime(budget).abandoning():
+            best = replace(best, point=lowest_point(landscape), variation=_variation(landscape))
+    return best
 
 
-def _climb(landscape: Landscape, means: Means, best: Bracket) -> tuple[Bracket, bool]:
-    """Tighten `best` by one step after another. Stops early, and says so, at a much lower point.
+def _climb(landscape: Landscape, means: Means, best: Bracket) -> Iterator[Bracket]:
+    """Ever tighter bounds than `best`, by one step after another, until a much lower point shows.
 
     A step that fails at the tightest bound is tried at looser ones, so that a time limit finds some
     bound in hand.
@@ -62,6 +74,7 @@ def _climb(landscape: Landscape, means: Means, best: Bracket) -> tuple[Bracket, 
     point = LowPoint(lowest.value, lowest.place, is_confirmed=False)
     if not best.trees:
         best = _attained(landscape, means) or best
+        yield best
     bounds, prover = bounds_below(point.value, variation), landscape.prover()
     steps = [
         step
@@ -74,25 +87,25 @@ def _climb(landscape: Landscape, means: Means, best: Bracket) -> tuple[Bracket, 
         untried = [bound for bound in bounds if best.lower is None or bound > best.lower]
         tightest_then_from_the_loosest = [*untried[:1], *reversed(untried[1:])]
         for bound in tightest_then_from_the_loosest:
-            if landscape.budget.spent:
-                return best, False
+            heed_budget()
             landscape.budget.report("bounding", lower=float(bound), upper=float(point.value))
             found = prover.attempt(step, {"p0": bound - polynomial})
             if found.tree:
                 best = Bracket(lower=bound, trees=[found.tree])
+                yield best
                 if bound == bounds[0]:
-                    return best, False
+                    return
                 continue
             for chart, starts in prover.suspects(found):
                 landscape.explore(chart, starts)
             if landscape.minima[0].value < bounds[0]:
-                return best, True
+                return
             if bound != bounds[0]:
                 break
             is_close = step.kind == "margin" and means.is_free and found.misses
             if is_close and (tree := by_valleys(landscape, prover, step, bound).tree):
-                return Bracket(lower=bound, trees=[tree]), False
-    return best, False
+                yield Bracket(lower=bound, trees=[tree])
+                return
 
 
 def _lateness(step: Step) -> tuple[bool, bool, bool]:
@@ -154,6 +167,7 @@ def _falls_without_bound(landscape: Landscape) -> bool:
         return False
     bases = [lowest.chart.origin, tuple(x.limit_denominator(1000) for x in lowest.place)]
     for direction in landscape.directions():
+        heed_budget()
         for base in bases:
             ray = line(base, direction)
             degree, slope = leading(landscape.polynomial, ray)

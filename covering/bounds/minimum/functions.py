@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice, product
+from typing import Any
 
 import numpy as np
 
 from covering.algebra.definitions import Definition, values_at
 from covering.algebra.polynomial import Polynomial
-from covering.bounds.charts import chart_at
 from covering.bounds.inequality.decide import Failing, decide
 from covering.bounds.landscape import Landscape, local_search
 from covering.bounds.minimum.bracket import Bracket, LowPoint, bounds_below, ceilings_above
@@ -38,22 +39,25 @@ def function_bracket(
     budget: Budget,
 ) -> Bracket:
     """Descend with a variable for each function, and then prove a bound as an inequality."""
-    n, point = definitions[0].axis, None
-    starts = list(_starts(piece, n, budget))
-    for _ in range(_MAX_DESCENTS):
-        ends = [_descend(objective, definitions, piece, start, budget) for start in starts]
-        point = min(filter(None, [point, *ends]), key=lambda p: p.value, default=None)
-        if point is None:
-            break
-        for bound in _bounds_to_try(point.value):
-            found = decide(Inequality(objective, ">=", bound), definitions, piece, means, budget)
-            if found.tree:
-                return Bracket(point, bound, [found.tree])
-            if found.witness:
-                starts = [found.witness.near]
+    point: LowPoint | None = None
+    with budget.abandoning():
+        starts = list(_starts(piece, definitions[0].axis, budget))
+        for _ in range(_MAX_DESCENTS):
+            for start in starts:
+                end = _descend(objective, definitions, piece, start, budget)
+                point = min(filter(None, [point, end]), key=lambda p: p.value, default=None)
+            if point is None:
                 break
-        else:
-            break
+            for bound in _bounds_to_try(point.value):
+                claim = Inequality(objective, ">=", bound)
+                found = decide(claim, definitions, piece, means, budget)
+                if found.tree:
+                    return Bracket(point, bound, [found.tree])
+                if found.witness:
+                    starts = [found.witness.near]
+                    break
+            else:
+                break
     return Bracket(point)
 
 
@@ -82,6 +86,22 @@ def _starts(piece: Piece, dimension: int, budget: Budget) -> Iterator[Point]:
         yield from (tuple(map(Fraction, own.tolist())) for own in (target, np.abs(target)))
 
 
+def _branches(definitions: Sequence[Definition], values: Sequence[Fraction]) -> list[Sequence[Any]]:
+    """Choices of a branch for each definition. The one that holds at these values comes first.
+
+    Where they are too many, one more stands for the rest. It only keeps abs and max above their
+    arguments, and min below, which loses nothing in a sum of distances or the like.
+    """
+    branches = [sorted(d.branches(), key=lambda b: abs(b[1](values))) for d in definitions]
+    if math.prod(map(len, branches)) <= _MAX_BRANCHES:
+        return list(product(*branches))
+    relaxed = [
+        (d.constraints()[0], None) if len(own) > 1 else own[0]
+        for d, own in zip(definitions, branches)
+    ]
+    return [[own[0] for own in branches], relaxed]
+
+
 def _descend(
     objective: Polynomial,
     definitions: Sequence[Definition],
@@ -94,19 +114,19 @@ def _descend(
     if not (values := values_at(definitions, start, size)) or max(map(abs, values.middles)) > 1e100:
         return None
     scales = [power_of_ten_below(max(abs(float(x)), 1.0)) for x in values.middles]
-    chart, places = chart_at((Fraction(0),) * size, scales), [start]
-    # The branch that holds the start comes first.
-    branches = [sorted(d.branches(), key=lambda b: abs(b[1](values.middles))) for d in definitions]
-    for part, chosen in islice(product(basic_pieces([piece]), product(*branches)), _MAX_BRANCHES):
+    chart, own_chart = (Chart.diagonal((Fraction(0),) * k, scales[:k]) for k in (size, n))
+    places = [start]
+    local = np.array([x / scale for x, scale in zip(values.middles, scales)], dtype=float)
+    cases = product(basic_pieces([piece]), _branches(definitions, values.middles))
+    for part, chosen in islice(cases, _MAX_BRANCHES):
         part = part.map_polynomials(lambda g: g.embed(size, range(n)))
         inequalities = tuple(g for own, _ in chosen for g in own if g)
-        equalities = tuple(h for _, h in chosen)
+        equalities = tuple(h for _, h in chosen if h)
         lifted = Piece(part.inequalities + inequalities, part.equalities + equalities)
         search = local_search(objective, lifted, chart)
-        end = search.descend(chart.locals([tuple(values.middles)])[0], budget)
-        if end is not None:
-            places += [chart.point(inside)[:n] for inside in search.nudged_inside(end)]
-    valued = ((values_at(definitions, place, size), place) for place in places)
+        if (end := search.descend(local, budget)) is not None:
+            places += [own_chart.point(inside[:n]) for inside in search.nudged_inside(end)]
+    valued = ((values_at(definitions, place, size), place) for place in dict.fromkeys(places))
     ranked = sorted((own.range_of(objective)[1], place) for own, place in valued if own)
     for value, place in ranked:
         for ceiling in ceilings_above(value, Fraction(1))[::2]:

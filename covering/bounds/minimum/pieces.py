@@ -20,6 +20,7 @@ from covering.bounds.minimum.bracket import (
 )
 from covering.bounds.minimum.dense import dense_bracket
 from covering.bounds.minimum.functions import function_bracket
+from covering.bounds.overtime import overtime
 from covering.bounds.sparse import SparseProblem, is_sparse
 from covering.budget import Budget
 from covering.proof.leaf.sparse import SparseBound
@@ -39,22 +40,26 @@ def find_minimum(
     budget: Budget,
 ) -> Bracket:
     """Bracket each piece, and then prove the least of the lower bounds on them all."""
-    brackets = [
-        function_bracket(objective, definitions, piece, means, budget)
-        if definitions
-        else _polynomial_bracket(objective, piece, means, budget)
-        for piece in pieces
-    ]
+    brackets = []
+    for piece in pieces:
+        if definitions:
+            brackets.append(function_bracket(objective, definitions, piece, means, budget))
+        else:
+            brackets.append(_polynomial_bracket(objective, piece, means, budget))
+        if budget.spent:
+            break
     if any(bracket.is_unbounded for bracket in brackets):
         return Bracket(is_unbounded=True)
     lowest = min(brackets, key=lambda b: b.point.value if b.point else math.inf, default=Bracket())
     lower = min((b.lower for b in brackets if b.lower is not None), default=None)
+    if budget.spent and sum(len(bracket.trees) for bracket in brackets) < len(pieces):
+        return Bracket(lowest.point)
     trees = []
     for piece, bracket in zip(pieces, brackets):
         tree = bracket.trees[0] if bracket.trees and bracket.lower in (None, lower) else None
         if tree is None and lower is not None:
             # A bound that is already proved is not given up because the time has run out.
-            own = budget.next_stage() if bracket.trees and budget.spent else budget
+            own = overtime(budget) if bracket.trees else budget
             tree = decide(Inequality(objective, ">=", lower), definitions, piece, means, own).tree
         if tree is None:
             return Bracket(lowest.point)
@@ -68,19 +73,19 @@ def _polynomial_bracket(
     """By small blocks or by dense identities, and then by the other way if a gap remains."""
     sparse = None
     if is_sparse(objective, piece, means):
-        sparse = _sparse_bracket(SparseProblem.of(objective, piece, means, budget))
-        if sparse.meets() or not fits_dense(objective, piece):
+        sparse = _sparse_bracket(SparseProblem(objective, piece, means, budget))
+        if sparse.meets() or budget.spent or not fits_dense(objective, piece):
             return sparse
-    dense = dense_bracket(Landscape(objective, piece, budget).surveyed(), means)
+    dense = dense_bracket(Landscape(objective, piece, budget), means)
     if sparse is None:
-        if dense.is_unbounded or not dense.point or piece.rings or dense.meets():
+        if not dense.point or piece.rings or dense.meets() or budget.spent:
             return dense
-        sparse = _sparse_bracket(SparseProblem.of(objective, piece, means, budget))
+        sparse = _sparse_bracket(SparseProblem(objective, piece, means, budget))
     return _better(dense, sparse)
 
 
 def _better(dense: Bracket, sparse: Bracket) -> Bracket:
-    if dense.is_unbounded or not dense.point:
+    if not dense.point:
         return dense if dense.trees or dense.is_unbounded else sparse
     points = dense.point, sparse.point or dense.point
     point = min(points, key=lambda own: (not own.is_confirmed, own.value))
@@ -91,7 +96,7 @@ def _better(dense: Bracket, sparse: Bracket) -> Bracket:
 
 def _sparse_bracket(problem: SparseProblem) -> Bracket:
     """Try larger blocks until the gap is small enough."""
-    objective, variation = problem.polynomial, variation_of(problem.case.objective.coefficients)
+    objective, variation = problem.polynomial, Fraction(1)
     looser = 1 if objective.dimension <= _FEW_VARIABLES else _CLOSE_ENOUGH
     best: SparseBound | None = None
 
@@ -102,21 +107,24 @@ def _sparse_bracket(problem: SparseProblem) -> Bracket:
     def is_close() -> bool:
         return Bracket(rough_point(), best.bound if best else None, (), variation).meets(looser)
 
-    for number, found in enumerate(problem.bounds()):
-        best = max(filter(None, [best, found]), key=lambda own: own.bound, default=None)
-        if number == 0 and not is_close():
-            problem.explore_at_random()
-            if not is_close():
-                best = problem.attained() or best
-        if is_close():
-            break
+    with problem.budget.abandoning():
+        variation = variation_of(problem.case.objective.coefficients)
+        for number, found in enumerate(problem.bounds()):
+            best = max(filter(None, [best, found]), key=lambda own: own.bound, default=None)
+            if number == 0 and not is_close():
+                problem.explore_at_random()
+                if not is_close():
+                    best = problem.attained() or best
+            if is_close():
+                break
     if not problem.ends:
         problem.explore_at_random()
     if point := rough_point():
         # Each try is costly in many variables, so only some of the looser ceilings get one.
         ceilings, finest = ceilings_above(point.value, variation)[3::2], problem.finest
-        near = list(problem.places()), ceilings, [1e-8 * finest], finest
-        point = confirmed_point(objective, problem.piece, *near) or point
+        with overtime(problem.budget).abandoning():
+            near = list(problem.places()), ceilings, [1e-8 * finest], finest
+            point = confirmed_point(objective, problem.piece, *near) or point
     if best is None:
         return Bracket(point)
     step = Fraction(1, 10**15) * Fraction(10) ** len(str(int(abs(best.bound))))

@@ -17,7 +17,7 @@ from covering.algebra.monomials import monomials, sumset
 from covering.algebra.polynomial import Polynomial, monomial_values
 from covering.algebra.sampling import interpolation_points, orthonormal_basis
 from covering.arrays import Floats, Ints
-from covering.budget import Budget
+from covering.budget import Budget, heed_budget
 from covering.proof.chart import Chart
 from covering.proof.constraints import Constraints
 from covering.proof.finding import Finding, Miss
@@ -41,7 +41,9 @@ class _Grid:
         support = tuple(sorted(sumset(basis, basis)))
         # On the unit ball, values pin high-degree coefficients down only to (1 + √2)^degree ulps.
         self.points = interpolation_points(support) * (1.8 if max(map(sum, support)) > 10 else 1.0)
+        heed_budget()
         self.to_coefficients = np.linalg.inv(monomial_values(np.array(support), self.points))
+        heed_budget()
         self.monomials = _cache(lambda part: monomial_values(np.array(part), self.points))
         self.orthonormal = _cache(lambda part: orthonormal_basis(part, self.points)[0])
         self.fit = _cache(lambda part: np.linalg.pinv(self.monomials(part)))

@@ -26,8 +26,8 @@ def plain_chart(dimension: int) -> Chart:
     return Chart.diagonal((Fraction(0),) * dimension, [Fraction(1)] * dimension)
 
 
-def plain_leaf(chart: Chart, weights: Mapping[Product, Rational]) -> Node:
-    """A leaf whose multipliers are numbers, of any sign for an equality."""
+def plain_leaf(chart: Chart, weights: Mapping[Any, Rational]) -> Node:
+    """A leaf in which each `Product` has a number for a multiplier, of any sign if it is free."""
     zero, terms = (0,) * len(chart.origin), []
     for product, weight in weights.items():
         sign = "1" if weight > 0 else "-1"

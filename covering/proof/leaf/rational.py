@@ -9,6 +9,7 @@ import scipy.linalg
 
 from covering.algebra.polynomial import Exponent, Polynomial
 from covering.arrays import Floats
+from covering.budget import heed_budget
 
 
 def _coefficient_rows(polynomials: Sequence[Polynomial]) -> tuple[list[Exponent], Floats]:
@@ -83,6 +84,7 @@ def _echelon(
 
     echelon: dict[int, dict[int, int]] = {}
     for fractions in sorted(given, key=len):
+        heed_budget()
         below = math.lcm(*(value.denominator for value in fractions.values()))
         row = {k: v.numerator * (below // v.denominator) for k, v in fractions.items() if v}
         for column in row.keys() & echelon.keys():
@@ -107,6 +109,7 @@ def squares_of(
     """
     order, squares = sorted(range(len(span)), key=lambda k: -span[k].degree), []
     while order:
+        heed_budget()
         k, *order = order
         if (pivot := gram[k][k]) <= 0:
             return None

@@ -35,6 +35,8 @@ _MAX_SOLVES = 12
 """Faces that are tried for one identity."""
 _DIVERGED = 1e11
 """A dual point this large shows the face. Further steps would only lose digits."""
+_HUGE = 1e200
+"""A solution with larger entries comes from a generator that is 0, and could not be rounded."""
 
 Spans = dict[Product, list[Polynomial]]
 """For each product of constraints, the polynomials that its multiplier is built on."""
@@ -165,6 +167,8 @@ def _exact_leaf(
             entries.append((product, i, j))
             columns.append(scaled[i] * span[j] * (1 if i == j else 2))
             values.append(gram[i, j])
+    if not np.abs(values).max() < _HUGE:
+        return None
     unit = 2 ** min(60, 16 - math.floor(math.log2(max(least, 1e-30))))
     exact = solve_exactly(columns, [Fraction(round(value * unit), unit) for value in values])
     if exact is None:

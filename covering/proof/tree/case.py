@@ -6,12 +6,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
 
 from covering.algebra.definitions import Definition
 from covering.algebra.elimination import remainder
 from covering.algebra.polynomial import Polynomial
 from covering.proof.cell import Node
-from covering.proof.constraints import Constraints, Kind, is_equality, kind_of
+from covering.proof.constraints import Constraints, Kind, is_equality, is_strict, kind_of
 from covering.proof.leaf.nodes import plain_chart, plain_leaf
 from covering.regions.piece import Piece
 
@@ -92,7 +94,7 @@ class RestatedCase:
         cases = []
         for sign in signs:
             constraints = {
-                k: q if k == name else remainder(q, equation * sign, axis)
+                k: remainder(q, equation * sign, axis) if k != name and axis in q.axes else q
                 for k, q in self.constraints.items()
             }
             case = replace(self, constraints=constraints)
@@ -119,6 +121,39 @@ class RestatedCase:
                 weight = -q.constant_term if is_equality(name) else Fraction(1)
                 return plain_leaf(plain_chart(q.dimension), {(name,): weight})
         return None
+
+    def opposed_leaf(self) -> Node | None:
+        """The leaf for two parallel half-spaces that have no point in common."""
+        tightest: dict[Polynomial, _HalfSpace] = {}
+        for name, q in self.constraints.items():
+            if q.degree == 1 and not is_equality(name):
+                normal, offset = _normal_and_offset(q)
+                own = _HalfSpace(offset, not is_strict(name), name)
+                tightest[normal] = min(own, tightest.get(normal, own))
+        for normal, one in tightest.items():
+            if other := tightest.get(-normal):
+                width = one.offset + other.offset
+                if width < 0 or (width == 0 and not (one.is_closed and other.is_closed)):
+                    # The checker scales each to a largest coefficient of ±1.
+                    weights = {(h.name,): max(Fraction(1), abs(h.offset)) for h in (one, other)}
+                    return plain_leaf(plain_chart(normal.dimension), weights)
+        return None
+
+
+class _HalfSpace(NamedTuple):
+    """Among those with one normal, the least is the tightest."""
+
+    offset: Fraction
+    is_closed: bool
+    name: str
+
+
+@lru_cache(maxsize=1024)
+def _normal_and_offset(linear: Polynomial) -> tuple[Polynomial, Fraction]:
+    """Of the positive multiple whose largest slope is ±1."""
+    slopes = linear - linear.constant_term
+    scale = 1 / max(map(abs, slopes.coefficients.values()))
+    return slopes * scale, linear.constant_term * scale
 
 
 def keep_node(axes: Iterable[int], names: dict[str, list[str]], child: Node) -> Node:

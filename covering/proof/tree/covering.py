@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from covering.arrays import Floats
-from covering.budget import Budget
+from covering.budget import Budget, heed_budget
 from covering.kernels.jit import one_blas_thread
 from covering.parallel import Workers
 from covering.proof.cell import Node
@@ -27,6 +27,8 @@ _LINEAR_MARGIN = 1e-10
 """Polygons and polytopes need no solver, so only the estimate's own error counts."""
 _MAX_ROUNDS = 25
 """Trees that are tried. Each failure either raises the estimate or takes the next margin."""
+
+CUT_SHORT = "the proof was interrupted"
 
 Estimator = Callable[[Floats], float]
 """The squared covering radius, given further points of the region in unit coordinates."""
@@ -57,7 +59,8 @@ class Prover:
     ) -> None:
         self.extent, self.shape, self.centers = extent, shape, centers
         self.workers, self.budget = workers, budget
-        with one_blas_thread():
+        self.foundations: list[Foundation] | None = None
+        with one_blas_thread(), budget.abandoning():
             pieces = enumerate(extent.original)
             self.foundations = [Foundation(piece, k, extent, budget) for k, piece in pieces]
 
@@ -107,21 +110,24 @@ class Prover:
         return (math.ceil(Fraction(radius) / step) * step) ** 2
 
     def _trees(self, radius_squared: Fraction) -> Finding:
-        if not all(foundation.is_bounded for foundation in self.foundations):
+        foundations, pending = self.foundations, PendingCells()
+        if foundations is None or not all(foundation.is_bounded for foundation in foundations):
             return Finding()
-        pending = PendingCells()
-        if self.shape.is_ball:
-            balls = Balls(self.centers, radius_squared, self.extent.frame)
-            trees = [foundation.tree_of_balls(pending, balls) for foundation in self.foundations]
-        else:
-            shapes = Kind.STRICT.named(self.shape.at(c, radius_squared) for c in self.centers)
-            trees = [foundation.tree(pending, shapes) for foundation in self.foundations]
-        with one_blas_thread():
-            return pending.finish({"trees": trees}, self.workers, self.budget)
+        with self.budget.abandoning():
+            heed_budget()
+            if self.shape.is_ball:
+                balls = Balls(self.centers, radius_squared, self.extent.frame)
+                trees = [foundation.tree_of_balls(pending, balls) for foundation in foundations]
+            else:
+                shapes = Kind.STRICT.named(self.shape.at(c, radius_squared) for c in self.centers)
+                trees = [foundation.tree(pending, shapes) for foundation in foundations]
+            with one_blas_thread():
+                return pending.finish({"trees": trees}, self.workers, self.budget)
+        return Finding()
 
     def _why_not(self, failure: Finding) -> str:
         if self.budget.spent:
-            return "the proof was interrupted"
+            return CUT_SHORT
         if not failure.place:
             return "no proof was found that the region is bounded: add bounds on each variable"
         place = ", ".join(f"{float(x):.9g}" for x in failure.place)

@@ -38,8 +38,10 @@ def enclose(
     constraints: Constraints, frame: Frame, box: tuple[Floats, Floats], budget: Budget
 ) -> BoundingBox | None:
     """`box` holds the known points, in the coordinates of `frame`."""
-    for margin in _MARGINS:
-        enclosure = _enclose(constraints, frame, box, margin, budget)
+    # The samples of a piece that is one point differ by rounding alone, and give it no size.
+    whole = -np.ones_like(box[0]), np.ones_like(box[0])
+    for corners, margin in [*((box, margin) for margin in _MARGINS), (whole, _MARGINS[0])]:
+        enclosure = _enclose(constraints, frame, corners, margin, budget)
         if enclosure or budget.spent:
             return enclosure
     return None

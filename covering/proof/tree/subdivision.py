@@ -29,7 +29,9 @@ _SLACK = 1.02
 
 
 def refute(cell: Cell, budget: Budget) -> Finding:
-    return _Subdivision(budget).refute(cell, 0)
+    with budget.abandoning():
+        return _Subdivision(budget).refute(cell, 0)
+    return Finding(place=cell.chart.origin)
 
 
 class _Subdivision:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from covering.budget import Budget
+from covering.budget import Budget, heed_budget
 from covering.parallel import Workers
 from covering.proof.cell import TRIANGLE_SIDES, Cell, Node
 from covering.proof.chart import Chart
@@ -46,6 +46,7 @@ class PendingCells:
         return self._deferred[-1][1]
 
     def _settle(self, cell: Cell, node: Node) -> None:
+        heed_budget()
         if leaf := cell.convex_leaf() or _opposites_leaf(cell):
             node.update(leaf)
         else:
@@ -54,10 +55,7 @@ class PendingCells:
     def finish(self, tree: Node, workers: Workers, budget: Budget) -> Finding:
         """The tree with its pending nodes filled in, or else the first failure in their order."""
         for build, node in self._deferred:
-            cell = build()
-            self._settle(cell, node)
-            if budget.spent:
-                return Finding(place=cell.chart.origin)
+            self._settle(build(), node)
             if len(self.cells) >= _MOST_WAITING:
                 if not (found := self._refute(tree, workers, budget)).is_proved:
                     return found
@@ -82,11 +80,9 @@ class PendingCells:
             else:
                 batch = [self.cells[done]]
                 findings = [refute(cell, budget) for cell, _ in batch]
-            for (cell, node), found in zip(batch, findings):
+            for (_, node), found in zip(batch, findings):
                 if found.tree is None:
                     return found
-                if budget.spent:
-                    return Finding(place=cell.chart.origin)
                 node.update(found.tree)
             done += len(batch)
             budget.report("proof", cells=done, of=len(self.cells))
@@ -148,6 +144,7 @@ class Foundation:
             {"hull": [], "ball": ball} for ball in np.append(holders, owners[fans[:, 1]]).tolist()
         ]
         for k, walls in zip(np.flatnonzero(is_cut), balls.walls_in(corners[is_cut])):
+            heed_budget()
             cell = None
             if not walls or None in walls.values():
                 cell = self._triangle(triangles[k])

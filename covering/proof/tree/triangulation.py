@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from covering.arrays import Bools, Floats, Ints
+from covering.budget import heed_budget
 from covering.errors import InputError
 from covering.regions.numeric.frame import floats_of
 from covering.regions.outlines import geometry_of
@@ -41,6 +42,7 @@ class Outline:
         is_break = (np.diff(groups) != 0) | (np.diff(self._rings) != 0) | (groups[1:] < 0)
         is_kept = np.append(True, is_break) | np.append(is_break, True)
         while len(restored := self._in_the_way(is_kept)):
+            heed_budget()
             is_kept[restored] = True
         dropped, kept = np.flatnonzero(~is_kept), np.flatnonzero(is_kept)
         fans = np.column_stack([kept[np.searchsorted(kept, dropped) - 1], dropped, dropped + 1])

@@ -1,0 +1,19 @@
+"""Read a task's input within its time limit. A short formula can take long to expand."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from covering.budget import Budget
+from covering.errors import InputError
+
+_LEAST_SECONDS = 1.0
+"""Input that is read in this time is not refused, however short the limit."""
+
+
+@contextmanager
+def read_within(budget: Budget) -> Iterator[None]:
+    """Use it before `with budget:`, so that Ctrl-C raises: there is no answer to keep yet."""
+    with budget.child(max(budget.remaining, _LEAST_SECONDS)).abandoning():
+        yield
+        return
+    raise InputError("the input takes longer to read than the time limit")
