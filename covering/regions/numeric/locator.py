@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from covering.arrays import Bools, Floats, Ints
+from covering.budget import heed_budget
 from covering.kernels.geometry.ascent import climb
 from covering.kernels.geometry.constraints import Constraints
 from covering.regions.numeric.frame import Frame
@@ -18,6 +19,9 @@ from covering.regions.piece import Piece
 ASCENT_STEPS = 200
 _CLIMB_PATIENCE = 70
 """The most steps that a climb may take to bring a point back into its piece."""
+_WORK_PER_CALL, _MOST_RIVALS = 200_000_000, 10_000
+"""The kernel sees no Ctrl-C, so it gets only as many points as take about this many operations at
+worst. Among very many centres, a step is taken to look at only so many."""
 
 
 class Locator:
@@ -76,7 +80,13 @@ class Locator:
             neighbors = np.arange(len(centers))[:, None].copy()
         pieces = np.full(len(points), pieces, np.int64)
         centers = np.array(centers, dtype=float, order="C")
-        climb(self.table, pieces, points, centers, neighbors, owners, weights, steps, patience)
+        one_step = self.table.factors.size + centers[:_MOST_RIVALS].size
+        count = 1 + _WORK_PER_CALL // (one_step * (steps + patience))
+        for start in range(0, len(points), count):
+            heed_budget()
+            part = slice(start, start + count)
+            held_by = neighbors, owners[part], weights[part]
+            climb(self.table, pieces[part], points[part], centers, *held_by, steps, patience)
         return points, owners, weights
 
     def satisfies(self, points: Floats, piece: int, slack: float = 1e-13) -> Bools:
@@ -133,11 +143,10 @@ def _tabulate(pieces: Sequence[Piece], own_frames: Sequence[Frame], frame: Frame
     signs = [sign for piece in pieces for sign in piece.signs]
     axes = range(len(frame.origin))
     sums = [p for s in signs for p in (s.polynomial, *map(s.polynomial.derivative, axes))]
-    terms = [term for polynomial in sums for term in polynomial.terms.items()]
+    terms = [term for polynomial in sums for term in polynomial.coefficients.items()]
     factors = np.zeros((len(terms), 1 + max((p.degree for p in sums), default=0)), np.int64)
-    for row, (exponent, _) in zip(factors, terms):
-        # The degree, then each variable as often as it is a factor.
-        row[: 1 + sum(exponent)] = [sum(exponent), *(a for a in axes for _ in range(exponent[a]))]
+    for row, (monomial, _) in zip(factors, terms):
+        row[: 1 + len(monomial)] = [len(monomial), *monomial]
     pairs = [(float(value), float(value - Fraction(float(value)))) for _, value in terms]
     frames = [
         [(x - at) / frame.scale for x, at in zip(own.origin, frame.origin)]
@@ -147,7 +156,7 @@ def _tabulate(pieces: Sequence[Piece], own_frames: Sequence[Frame], frame: Frame
     return Constraints(
         np.cumsum([0, *(len(piece.signs) for piece in pieces)]),
         np.array([sign.relation == "==" for sign in signs], dtype=bool),
-        np.cumsum([0, *(len(polynomial.terms) for polynomial in sums)]),
+        np.cumsum([0, *(len(polynomial.coefficients) for polynomial in sums)]),
         factors,
         np.array(pairs, dtype=float).reshape(-1, 2),
         np.array(frames, dtype=float),
