@@ -76,7 +76,7 @@ def best_start(case: Case) -> tuple[np.ndarray, float]:
     region = covering.Region(case.region)
     ball = Shape.ball(region.dimension)
     shape = Shape.read(case.shape, region.variables) if case.shape else ball
-    problem = UnitCovering(CoveringProblem(region, shape, case.balls))
+    problem = UnitCovering(CoveringProblem(region, shape, case.balls), Budget())
     best = Starts(problem, 0, Budget()).minima[0]
     radius = math.sqrt(problem.size_needed(best) * problem.size_factor)
     return problem.extent.frame.from_unit(best), radius

@@ -6,8 +6,10 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import reduce
+from itertools import groupby, product
 from typing import Literal
 
+from covering.algebra.heeding import heedful
 from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
 
@@ -54,7 +56,9 @@ class Condition:
         return _union(self.clauses + other.clauses)
 
     def __and__(self, other: Condition) -> Condition:
-        joined = (tuple(dict.fromkeys(a + b)) for a in self.clauses for b in other.clauses)
+        longest = max(map(len, self.clauses + other.clauses), default=0)
+        pairs = heedful(product(self.clauses, other.clauses), longest)
+        joined = (tuple(dict.fromkeys(a + b)) for a, b in pairs)
         return _union(clause for clause in joined if not _contradicts_itself(clause))
 
     def __invert__(self) -> Condition:
@@ -65,7 +69,14 @@ class Condition:
 
     @staticmethod
     def all(conditions: Iterable[Condition]) -> Condition:
-        return reduce(Condition.__and__, conditions, ALWAYS)
+        """Neighbours of one clause each join at once, or a long list would take quadratic time."""
+        result = ALWAYS
+        for clauses, run in groupby(conditions, lambda condition: len(condition.clauses)):
+            if clauses == 1:
+                result &= Condition((tuple(sign for part in run for sign in part.clauses[0]),))
+            else:
+                result = reduce(Condition.__and__, run, result)
+        return result
 
     @staticmethod
     def any(conditions: Iterable[Condition]) -> Condition:
@@ -95,12 +106,12 @@ def _union(clauses: Iterable[tuple[Sign, ...]]) -> Condition:
 
 def _contradicts_itself(clause: tuple[Sign, ...]) -> bool:
     """Spot a g > 0 that cannot hold, which would leave stray points once > is relaxed to >=."""
-    positive = {sign.polynomial.normalized() for sign in clause if sign.relation == ">"}
+    positive = {sign.polynomial.normalized() for sign in heedful(clause) if sign.relation == ">"}
     if not positive:
         return False
     singles = (sign.polynomial for sign in clause if len(sign.polynomial.coefficients) == 1)
     nonnegative = {axis for g in singles for axis in g.axes if g.coefficients.get((axis,), 0) > 0}
-    return any(_is_plainly_nonnegative(-g, nonnegative) for g in positive) or any(
+    return any(_is_plainly_nonnegative(-g, nonnegative) for g in heedful(positive)) or any(
         (-sign.polynomial).normalized() in positive
         or (sign.relation == "==" and sign.polynomial.normalized() in positive)
         for sign in clause

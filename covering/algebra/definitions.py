@@ -7,11 +7,17 @@ from fractions import Fraction
 from typing import Any, Literal, cast
 
 from covering.algebra import limits
+from covering.algebra.heeding import TRIFLE, heedful, heeding_by_timer
+from covering.algebra.monomials import require_few_terms
 from covering.algebra.polynomial import Polynomial
-from covering.budget import clock
+from covering.budget import clock, heed_budget
 from covering.errors import InputError
 
 MAX_DEFINITIONS = 40
+_MAX_CHOICES = 1000
+"""Of min or max. Its branches compare each with every other."""
+_LONGEST_NAME = 200
+"""In a message. A name holds those of the definitions before it, so it can grow exponentially."""
 _MAX_ROOT = 12
 _ROOT_BITS = 200
 """Irrational roots are enclosed to this many binary places."""
@@ -40,7 +46,7 @@ class Definition:
         sign = -1 if self.kind == "min" else 1
         return [
             ([(own - other) * sign for j, other in enumerate(self.choices) if j != k], t - own)
-            for k, own in enumerate(self.choices)
+            for k, own in enumerate(heedful(self.choices, len(self.choices)))
         ]
 
     def constraints(self) -> tuple[list[Polynomial], Polynomial]:
@@ -71,7 +77,8 @@ def names_with(variables: Sequence[str], definitions: Sequence[Definition]) -> l
     """The variables, and then a formula for each definition."""
     names = list(variables)
     for definition in definitions:
-        names.append(definition.text(names))
+        text = definition.text(names)
+        names.append(text if len(text) <= _LONGEST_NAME else text[:_LONGEST_NAME] + "...")
     return names
 
 
@@ -81,6 +88,15 @@ class Lifter:
     def __init__(self, variables: int, spare: int) -> None:
         self.variables, self.dimension = variables, variables + spare
         self.definitions: list[Definition] = []
+        self._terms = 0
+
+    def counted(self, step: Polynomial) -> Polynomial:
+        """For each step of reading, so that a long formula keeps to the budget and to memory."""
+        self._terms += max(1, len(step.coefficients))
+        require_few_terms(self._terms)
+        if self._terms > TRIFLE:
+            heed_budget()
+        return step
 
     def divide(self, left: Polynomial, right: Polynomial) -> Polynomial:
         """Each irreducible factor has one reciprocal, so common denominators stay small."""
@@ -115,6 +131,8 @@ class Lifter:
             choices = Definition(0, kind, arguments).choices
             return (min if kind == "min" else max)(choices, key=lambda c: c.constant_term)
         self._require_spare(f"{name} is a function")
+        if len(arguments) > _MAX_CHOICES:
+            raise InputError(f"{name} has more than {_MAX_CHOICES:,} arguments")
         return self._define(kind, tuple(map(_signed, arguments)) if kind == "abs" else arguments)
 
     def _root(self, base: Polynomial, order: int) -> Polynomial:
@@ -154,14 +172,19 @@ def _signed(polynomial: Polynomial) -> Polynomial:
 
 
 def factored(polynomial: Polynomial) -> tuple[Fraction, list[Polynomial]]:
-    """A number, and irreducible factors with repeats."""
+    """A number, and factors with repeats. They are irreducible, but in hundreds of variables."""
     with clock:
         import sympy as sp
 
     n, axes = polynomial.dimension, sorted(polynomial.axes)
-    whole = sp.Poly.from_dict(polynomial.restricted(axes).integers[0], sp.symbols(f"u:{len(axes)}"))
+    whole, _ = polynomial.restricted(axes).integers
+    try:
+        with heeding_by_timer():
+            _, found = sp.Poly.from_dict(whole, sp.symbols(f"u:{len(axes)}")).factor_list()
+    except RecursionError:  # sympy nests one list for each variable.
+        return Fraction(1), [polynomial]
     factors = []
-    for factor, power in whole.factor_list()[1]:
+    for factor, power in found:
         own = Polynomial(len(axes), {e: int(value) for e, value in factor.terms()})
         factors += [_signed(own.embed(n, axes))] * power
     scale = polynomial.terms[max(polynomial.terms)]

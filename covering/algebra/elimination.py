@@ -1,12 +1,19 @@
 """Rewrite a condition with quotients, roots, abs, min and max as an equal one in polynomials."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from covering.algebra import limits
 from covering.algebra.conditions import ALWAYS, Condition, Relation
 from covering.algebra.definitions import Definition
 from covering.algebra.polynomial import Polynomial
+from covering.budget import heed_budget
 from covering.errors import InputError
+
+_FEW_DEFINITIONS = 3
+"""Their cases are a trifle, unless the polynomials are long, and those heed the budget anyway."""
+_MAX_CASES = 100_000
+"""Of one comparison: each abs doubles them. So many take about ten seconds."""
 
 
 def remainder(polynomial: Polynomial, divisor: Polynomial, axis: int) -> Polynomial:
@@ -41,9 +48,14 @@ def _cleared(p: Polynomial, relation: Relation, definitions: Sequence[Definition
     def holds(polynomial: Polynomial, own: Relation = relation) -> Condition:
         return _cleared(polynomial, own, definitions)
 
-    last = next((d for d in reversed(definitions) if d.axis in p.axes), None)
-    if last is None:
+    used = [definition for definition in definitions if definition.axis in p.axes]
+    if not used:
         return ALWAYS & Condition.compare(p, relation, p * 0)
+    if math.prod(len(definition.choices) for definition in used) > _MAX_CASES:
+        raise InputError(f"abs, min and max split the region into more than {_MAX_CASES:,} cases")
+    if len(definitions) > _FEW_DEFINITIONS:
+        heed_budget()
+    last = used[-1]
     branches, argument = last.branches(), last.arguments[0]
     _, equation = branches[0]
     if last.kind == "reciprocal":

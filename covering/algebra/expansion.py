@@ -11,6 +11,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from covering.algebra.heeding import heedful
 from covering.algebra.monomials import Monomial, powers_of
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Bools, Floats, Ints
@@ -176,7 +177,7 @@ def _terms_of(polynomials: tuple[Polynomial, ...]) -> _Terms:
     numbers = {monomial: k for k, monomial in enumerate(dict.fromkeys(every))}
     kinds = np.array(list(map(numbers.__getitem__, every)), dtype=np.int64)
     weights: list[int] = []
-    for polynomial in polynomials:
+    for polynomial in heedful(polynomials):
         ratios = list(map(Fraction.as_integer_ratio, polynomial.coefficients.values()))
         common = math.lcm(*{below for _, below in ratios})
         weights += [above * (common // below) for above, below in ratios]
@@ -202,7 +203,7 @@ def _expand(
     _require_few(sum(lengths), _MAX_TERMS)
     columns: dict[Monomial, int] = {(): 0}
     places, values = [], []
-    for whole_monomial, own in zip(given.monomials, powers):
+    for whole_monomial, own in heedful(zip(given.monomials, powers), top):
         terms: list[tuple[Monomial, int]] = [((), denominator ** (top - len(whole_monomial)))]
         for axis, power in own.items():
             at = numerators[axis]

@@ -76,7 +76,7 @@ def assumptions_in(formula: Any, variables: Sequence[str]) -> Condition:
 
 
 def _is_sympy(formula: Any) -> bool:
-    return hasattr(formula, "free_symbols")
+    return hasattr(type(formula), "free_symbols")  # Asking the formula itself would walk it.
 
 
 def _as_polynomial(value: Polynomial | Condition) -> Polynomial:

@@ -1,5 +1,9 @@
 """Arithmetic on users' polynomials that refuses an oversized result before computing it."""
 
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
 from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
 
@@ -8,20 +12,32 @@ MAX_TERM_PAIRS = 200_000
 MAX_DIGITS = 900
 MAX_BITS = 3000
 """Of a numerator or a denominator: about `MAX_DIGITS`."""
+_MAX_COMMON_DIGITS = 100_000
+"""Of a sum's common denominator."""
+_MAX_PRODUCT_DIGITS = 2_000_000_000
+"""While polynomials are multiplied, each term is as long as their common denominators."""
+_TOO_LONG = f"a coefficient has more than {MAX_DIGITS} digits"
 
 
 def checked(polynomial: Polynomial) -> Polynomial:
-    for value in polynomial.coefficients.values():
-        if max(value.numerator.bit_length(), value.denominator.bit_length()) > MAX_BITS:
-            raise InputError(f"a coefficient has more than {MAX_DIGITS} digits")
+    if any(_bits(value) > MAX_BITS for value in polynomial.coefficients.values()):
+        raise InputError(_TOO_LONG)
     return polynomial
+
+
+def total(*parts: Polynomial) -> Polynomial:
+    _require_short_denominator(value for part in parts for value in part.coefficients.values())
+    return checked(Polynomial.sum(parts[0].dimension, parts))
 
 
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
     if left.degree + right.degree > MAX_DEGREE:
         raise InputError(f"the degree is above the limit of {MAX_DEGREE}")
-    if len(left.coefficients) * len(right.coefficients) > MAX_TERM_PAIRS:
+    pairs = len(left.coefficients) * len(right.coefficients)
+    if pairs > MAX_TERM_PAIRS:
         raise InputError(f"a product expands to more than {MAX_TERM_PAIRS:,} terms")
+    if pairs * math.log10(left.denominator * right.denominator) > _MAX_PRODUCT_DIGITS:
+        raise InputError(f"a product expands to more than {_MAX_PRODUCT_DIGITS:,} digits")
     return checked(left * right)
 
 
@@ -30,7 +46,25 @@ def power(base: Polynomial, count: int) -> Polynomial:
         raise InputError(f"the degree is above the limit of {MAX_DEGREE}")
     if count > MAX_BITS:
         raise InputError(f"an exponent is above the limit of {MAX_BITS}")
+    if len(base.coefficients) == 1:
+        ((monomial, value),) = base.coefficients.items()
+        if (_bits(value) - 1) * count > MAX_BITS:
+            raise InputError(_TOO_LONG)
+        factors = tuple(sorted(monomial * count))
+        return checked(Polynomial.of(base.dimension, {factors: value**count}))
     result = base if count else Polynomial.constant(base.dimension, 1)
-    for _ in range(count - 1):
+    for _ in range(count - 1 if base else 0):
         result = multiply(result, base)
     return result
+
+
+def _bits(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def _require_short_denominator(values: Iterable[Fraction]) -> None:
+    common = 1
+    for denominator in {value.denominator for value in values}:
+        common = math.lcm(common, denominator)
+        if math.log10(common) > _MAX_COMMON_DIGITS:
+            raise InputError(f"a common denominator has more than {_MAX_COMMON_DIGITS:,} digits")

@@ -5,10 +5,16 @@ and covering/1 files need, and they serve the dense bases in few variables.
 """
 
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import combinations_with_replacement, compress
 from operator import add
 from typing import Any
+
+from covering.algebra.heeding import heedful
+from covering.errors import InputError
+
+MAX_TERMS = 5_000_000
+"""Of an expansion. They take a gigabyte or two."""
 
 Monomial = tuple[int, ...]
 """The axes of its factors in order: x₀² x₂ is (0, 0, 2), and 1 is ()."""
@@ -51,20 +57,31 @@ def times(left: Monomial, right: Monomial) -> Monomial:
     return tuple(sorted(left + right)) if left and right else left or right
 
 
-def multiplied(left: Mapping[Monomial, int], right: Mapping[Monomial, int]) -> dict[Monomial, int]:
-    """The product of two polynomials with whole coefficients.
+def numbering(monomials: Iterable[Monomial], degree: int) -> Callable[[Monomial], int]:
+    """Numbers whose digits are a monomial's powers, for products of these up to a degree.
 
-    Each monomial gets a number whose digits are its powers. Adding those is several times as quick
-    as merging lists of factors.
+    Adding them is several times as quick as merging lists of factors.
     """
-    degree = max(map(len, left), default=0) + max(map(len, right), default=0)
     base = 2 * degree + 1  # Odd, since the powers of two have only 61 different hashes.
-    digit = {axis: base**k for k, axis in enumerate(set().union(*left, *right))}.__getitem__
-    numbered = [(sum(map(digit, b)), b, value) for b, value in right.items()]
+    digit = {axis: base**k for k, axis in enumerate(set().union(*monomials))}.__getitem__
+    return lambda monomial: sum(map(digit, monomial))
+
+
+def require_few_terms(count: int) -> None:
+    if count > MAX_TERMS:
+        raise InputError(f"a formula expands to more than {MAX_TERMS:,} terms")
+
+
+def multiplied(left: Mapping[Monomial, int], right: Mapping[Monomial, int]) -> dict[Monomial, int]:
+    """The product of two polynomials with whole coefficients."""
+    degree = max(map(len, left), default=0) + max(map(len, right), default=0)
+    number_of = numbering([*left, *right], degree)
+    numbered = [(number_of(b), b, value) for b, value in right.items()]
     sums: dict[int, int] = {}
     products = []
-    for a, factor in left.items():
-        shift = sum(map(digit, a))
+    for a, factor in heedful(left.items(), len(right)):
+        require_few_terms(len(sums))
+        shift = number_of(a)
         for number, b, value in numbered:
             number += shift
             if number in sums:
@@ -93,4 +110,4 @@ def exponent_sum(left: Exponent, right: Exponent) -> Exponent:
 def sumset(first: Iterable[Exponent], second: Iterable[Exponent]) -> set[Exponent]:
     """The monomials of a product."""
     second = list(second)
-    return {tuple(map(add, a, b)) for a in first for b in second}
+    return {tuple(map(add, a, b)) for a in heedful(first, len(second)) for b in second}

@@ -7,8 +7,9 @@ from itertools import islice, product
 from typing import TypeVar
 
 from covering.algebra import limits
-from covering.algebra.conditions import ALWAYS, Condition
+from covering.algebra.conditions import Condition
 from covering.algebra.definitions import Lifter
+from covering.algebra.heeding import heedful
 from covering.algebra.polynomial import Polynomial
 from covering.algebra.tokens import FULL_WIDTH, Token, error_at, tokenize
 from covering.errors import InputError
@@ -70,7 +71,7 @@ class _Parser:
     ) -> Polynomial:
         polynomials = [self.polynomial(operand, token) for operand in operands]
         try:
-            return operation(*polynomials)
+            return self.lifter.counted(operation(*polynomials))
         except InputError as problem:
             raise self.error(token, str(problem)) from None
 
@@ -97,10 +98,13 @@ class _Parser:
         return value
 
     def intersection(self) -> _Value:
-        value = self.negation()
+        first, others = self.negation(), []
         while token := self.take("and"):
-            value = self.condition(value, token) & self.condition(self.negation(), token)
-        return value
+            first = self.condition(first, token)
+            others.append(self.condition(self.negation(), token))
+        if isinstance(first, Polynomial) or not others:
+            return first
+        return Condition.all([first, *others])
 
     def negation(self) -> _Value:
         if token := self.take("not"):
@@ -109,17 +113,19 @@ class _Parser:
 
     def chain(self) -> _Value:
         """Such as 0 <= x <= 1, or a, b, c > 0."""
-        left, result = self.listed(None), None
+        left, comparisons = self.listed(None), []
         while token := self.take(*_COMPARISONS):
             is_bound = all(isinstance(value, Polynomial) and not value.degree for value in left)
             right = self.listed(token) if is_bound else [self.sum()]
-            for sides in product(left, right):
+            for sides in heedful(product(left, right)):
                 a, b = (self.polynomial(side, token) for side in sides)
-                result = (result or ALWAYS) & Condition.compare(a, token.text, b)
+                comparisons.append(Condition.compare(a, token.text, b))
             left = right
-        if result is None and len(left) > 1:
+        if comparisons:
+            return Condition.all(comparisons)
+        if len(left) > 1:
             raise self.error(self.next, "expected a comparison after this list of variables")
-        return result or left[0]
+        return left[0]
 
     def listed(self, before: Token | None) -> list[_Value]:
         """One expression, or variables with commas between them that share their comparisons."""
@@ -147,8 +153,7 @@ class _Parser:
             parts.append(part if token.text == "+" else -part)
         if isinstance(first, Condition):
             return first
-        total = Polynomial.sum(self.dimension, [first, *parts])
-        return self.apply(limits.checked, self.next, total)
+        return self.apply(limits.total, self.next, first, *parts)
 
     def product(self) -> _Value:
         value = self.signed()

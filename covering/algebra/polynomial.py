@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from covering.algebra.heeding import heedful
 from covering.algebra.monomials import Exponent as Exponent
 from covering.algebra.monomials import (
     Monomial,
@@ -19,12 +20,16 @@ from covering.algebra.monomials import (
     factors_of,
     multiplied,
     powers_of,
+    require_few_terms,
     times,
 )
 from covering.arrays import Floats, Ints
 from covering.errors import InputError
 
 Rational = Fraction | int
+
+_MAX_EXPONENTS = 100_000_000
+"""In `Polynomial.terms`. With its `table` they take 1.6 GB."""
 
 
 def exact(number: Any) -> Fraction:
@@ -73,6 +78,9 @@ class Polynomial:
     @cached_property
     def terms(self) -> dict[Exponent, Fraction]:
         """The coefficients by exponents. In many variables this is far larger."""
+        if len(self.coefficients) * self.dimension > _MAX_EXPONENTS:
+            sizes = f"{len(self.coefficients):,} terms in {self.dimension:,} variables"
+            raise InputError(f"{sizes} are past the limit of {_MAX_EXPONENTS:,} for their product")
         return {exponent_of(m, self.dimension): value for m, value in self.coefficients.items()}
 
     @cached_property
@@ -128,23 +136,26 @@ class Polynomial:
             ((shift, scale),) = other.coefficients.items()
             scaled = self if scale == 1 else self * scale
             return Polynomial.of(n, {times(m, shift): v for m, v in scaled.coefficients.items()})
-        (left, below_left), (right, below_right) = self._whole, other._whole
-        return _quotient(n, multiplied(left, right), below_left * below_right)
+        below = self.denominator * other.denominator
+        return _quotient(n, multiplied(self._whole, other._whole), below)
 
     __rmul__ = __mul__
 
     @cached_property
-    def _whole(self) -> tuple[dict[Monomial, int], int]:
-        """Whole coefficients over their common denominator, which spare a gcd at every step."""
-        below = math.lcm(*(value.denominator for value in self.coefficients.values()))
-        whole = {m: v.numerator * (below // v.denominator) for m, v in self.coefficients.items()}
-        return whole, below
+    def denominator(self) -> int:
+        """The least common one of the coefficients."""
+        return math.lcm(*{value.denominator for value in self.coefficients.values()})
+
+    @cached_property
+    def _whole(self) -> dict[Monomial, int]:
+        """The coefficients times `denominator`, which spare a gcd at every step."""
+        below, terms = self.denominator, heedful(self.coefficients.items())
+        return {m: value.numerator * (below // value.denominator) for m, value in terms}
 
     @property
     def integers(self) -> tuple[dict[Exponent, int], int]:
         """Whole coefficients by exponents, and their common denominator."""
-        whole, below = self._whole
-        return dict(zip(self.terms, whole.values())), below
+        return dict(zip(self.terms, self._whole.values())), self.denominator
 
     def __pow__(self, power: int) -> Polynomial:
         return math.prod([self] * power, start=self.constant(self.dimension, 1))
@@ -168,12 +179,11 @@ class Polynomial:
         """The exact value at a rational point."""
         scale = math.lcm(*(x.denominator for x in point))
         numerators = [x.numerator * (scale // x.denominator) for x in point]
-        whole, below = self._whole
         total = sum(
             value * math.prod(map(numerators.__getitem__, m)) * scale ** (self.degree - len(m))
-            for m, value in whole.items()
+            for m, value in self._whole.items()
         )
-        return Fraction(total, below * scale**self.degree)
+        return Fraction(total, self.denominator * scale**self.degree)
 
     def derivative(self, axis: int) -> Polynomial:
         slopes = {}
@@ -185,25 +195,25 @@ class Polynomial:
 
     def compose(self, images: Sequence[Polynomial]) -> Polynomial:
         """Replace variable i by `images[i]`. The result has the last image's dimension."""
-        scale = math.lcm(*(images[axis]._whole[1] for axis in self.axes))
+        scale = math.lcm(*(images[axis].denominator for axis in self.axes))
 
         @cache
         def power(axis: int, count: int) -> dict[Monomial, int]:
             """Of the image times `scale`."""
             if count > 1:
                 return multiplied(power(axis, count - 1), power(axis, 1))
-            image, own = images[axis]._whole
-            return {monomial: value * (scale // own) for monomial, value in image.items()}
+            factor = scale // images[axis].denominator
+            return {monomial: value * factor for monomial, value in images[axis]._whole.items()}
 
-        whole, below = self._whole
         total: dict[Monomial, int] = {}
-        for monomial, value in whole.items():
+        for monomial, value in heedful(self._whole.items(), self.degree):
+            require_few_terms(len(total))
             factors = [power(axis, count) for axis, count in powers_of(monomial).items()]
             weight = value * scale ** (self.degree - len(monomial))
             expanded = reduce(multiplied, factors) if factors else {(): 1}
             for product, share in expanded.items():
                 total[product] = total.get(product, 0) + weight * share
-        return _quotient(images[-1].dimension, total, below * scale**self.degree)
+        return _quotient(images[-1].dimension, total, self.denominator * scale**self.degree)
 
     def embed(self, dimension: int, axes: Sequence[int] | Mapping[int, int]) -> Polynomial:
         """The same polynomial in another space, where variable i becomes `axes[i]`."""
@@ -216,8 +226,8 @@ class Polynomial:
 
     def normalized(self) -> Polynomial:
         """The positive multiple whose largest coefficient is 1 or -1."""
-        whole, _ = self._whole
-        return _quotient(self.dimension, whole, max(map(abs, whole.values()), default=1))
+        largest = max(map(abs, self._whole.values()), default=1)
+        return _quotient(self.dimension, self._whole, largest)
 
     @cached_property
     def table(self) -> tuple[Ints, Floats]:
@@ -263,7 +273,7 @@ def _nonzero(terms: Iterable[tuple[Monomial, Rational]]) -> dict[Monomial, Fract
 
 
 def _quotient(dimension: int, whole: Mapping[Monomial, int], below: int) -> Polynomial:
-    return Polynomial.of(dimension, {m: Fraction(value, below) for m, value in whole.items()})
+    return Polynomial.of(dimension, {m: Fraction(v, below) for m, v in heedful(whole.items())})
 
 
 @cache

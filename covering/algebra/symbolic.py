@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache, reduce
 from typing import Any
@@ -36,22 +37,35 @@ def to_sympy(polynomial: Polynomial, symbols: Sequence[Any]) -> Any:
     )
 
 
+@contextmanager
+def refusing_deep_nesting() -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise InputError("the expression is nested too deeply: expand it first") from None
+
+
+@refusing_deep_nesting()
 def symbols_in(formulas: Iterable[Any]) -> set[tuple[str, Any]]:
     """The variables, each with its name. Symbols of one name are one variable, but a Dummy is
     distinct from all others."""
-    found = {(_name(s), s) for formula in formulas for s in _variables(_scalar(formula))}
+    found = {(_name(s), s) for s in _variables(list(map(_scalar, formulas)))}
     for name, dummy in found:
         if dummy.is_Dummy and any(name == other and s != dummy for other, s in found):
             raise InputError(f"two different symbols are named {name}: give each a name of its own")
     return found
 
 
-def _variables(node: Any) -> Iterator[Any]:
-    if isinstance(node, _VARIABLES):
-        yield node
-    else:
-        for argument in node.args:
-            yield from _variables(argument)
+def _variables(nodes: list[Any]) -> Iterator[Any]:
+    """Each node is visited once: with shared parts, a small expression can be a vast tree."""
+    seen = set()
+    while nodes:
+        node = nodes.pop()
+        if isinstance(node, _VARIABLES):
+            yield node
+        elif node not in seen:
+            seen.add(node)
+            nodes += node.args
 
 
 def _name(variable: Any) -> str:
@@ -100,6 +114,7 @@ def _number(node: Any) -> Fraction:
     return exact(float(node)) if node._prec <= sys.float_info.mant_dig else Fraction(str(node))
 
 
+@refusing_deep_nesting()
 def from_sympy(expression: Any, variables: Sequence[str], lifter: Lifter) -> Polynomial | Condition:
     """Symbols count by name. Floats count as decimals."""
     dimension = lifter.dimension
@@ -107,7 +122,9 @@ def from_sympy(expression: Any, variables: Sequence[str], lifter: Lifter) -> Pol
 
     @cache
     def polynomial(node: Any) -> Polynomial:
-        node = _scalar(node)
+        return lifter.counted(translated(_scalar(node)))
+
+    def translated(node: Any) -> Polynomial:
         if isinstance(node, _VARIABLES):
             if (name := _name(node)) not in known:
                 raise InputError(f"{name} is not among {', '.join(variables)}")
@@ -115,7 +132,7 @@ def from_sympy(expression: Any, variables: Sequence[str], lifter: Lifter) -> Pol
         if node.is_Rational or node.is_Float:
             return limits.checked(Polynomial.constant(dimension, _number(node)))
         if node.is_Add:
-            return Polynomial.sum(dimension, map(polynomial, node.args))
+            return limits.total(*map(polynomial, node.args))
         if node.is_Mul:
             return reduce(limits.multiply, map(polynomial, node.args))
         if node.is_Pow and (node.exp.is_Rational or node.exp.is_Float):

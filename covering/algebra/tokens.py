@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 from covering.errors import InputError
@@ -67,7 +68,15 @@ def tokenize(formula: str, known: Collection[str] = ()) -> list[Token]:
     if len(formula) > MAX_LENGTH:
         raise InputError(f"the formula is longer than the limit of {MAX_LENGTH:,} characters")
     formula = formula.translate(FULL_WIDTH)
+    tokens = _split_products(_scanned(formula), known)
+    _refuse_double_meanings(formula, tokens, known)
+    return [*tokens, Token("end", "", len(formula))]
+
+
+@lru_cache(maxsize=2)  # A formula is read once for its names, and again for its value.
+def _scanned(formula: str) -> list[Token]:
     tokens: list[Token] = []
+    takes_arguments = [False]  # For each open bracket, whether it is that of min or max.
     position = 0
     while position < len(formula):
         match = _TOKEN.match(formula, position)
@@ -76,8 +85,12 @@ def tokenize(formula: str, known: Collection[str] = ()) -> list[Token]:
         text = unicodedata.normalize("NFKC", match[0]).replace("−", "-") if match else ""
         if match is None or (match.lastgroup == "name" and not text.isidentifier()):
             raise error_at(formula, position, f"unexpected character {formula[position]!r}")
-        if match.lastgroup == "decimal_comma" and not _is_among_arguments(tokens):
+        if match.lastgroup == "decimal_comma" and not takes_arguments[-1]:
             raise error_at(formula, position, "write decimals with a point, not a comma")
+        if _OPERATORS.get(match[0]) == "(":
+            takes_arguments.append(bool(tokens) and tokens[-1].text in ("min", "max"))
+        elif _OPERATORS.get(match[0]) == ")" and len(takes_arguments) > 1:
+            takes_arguments.pop()
         if match.lastgroup == "superscript":
             tokens += [Token("operator", "^", position), Token("number", text, position)]
         elif match.lastgroup == "function":
@@ -89,22 +102,7 @@ def tokenize(formula: str, known: Collection[str] = ()) -> list[Token]:
         elif match.lastgroup == "name":
             tokens.append(Token("name", text, position))
         position = match.end()
-    tokens = _split_products(tokens, known)
-    _refuse_double_meanings(formula, tokens, known)
-    return [*tokens, Token("end", "", len(formula))]
-
-
-def _is_among_arguments(before: list[Token]) -> bool:
-    """Whether the innermost open bracket is that of min or max."""
-    depth = 0
-    for k in reversed(range(1, len(before))):
-        if before[k].text == ")":
-            depth += 1
-        elif before[k].text == "(":
-            if not depth:
-                return before[k - 1].kind == "function" and before[k - 1].text in ("min", "max")
-            depth -= 1
-    return False
+    return tokens
 
 
 def _split_products(tokens: list[Token], known: Collection[str]) -> list[Token]:

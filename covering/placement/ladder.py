@@ -19,6 +19,7 @@ from covering.placement.starts import Starts, are_alike
 from covering.placement.tracks import TOLERANCE, Answer, Rung, Track, least
 from covering.placement.unit_covering import UnitCovering
 from covering.sos.ball_model.plan import Form, Plan
+from covering.sos.newton.solver import no_certificate
 from covering.sos.program import Solution
 from covering.sos.sizes import ModelTooLarge
 from covering.status import NEARLY, Status
@@ -170,11 +171,17 @@ class Ladder:
                 return
 
     def _begin(self, track: Track, rung: Rung) -> Run:
-        if track.size < math.inf and track.best.needed <= track.needed * (1 + NEARLY * TOLERANCE):
-            return self._solver.begin(rung.plan, track.best.solution.unknowns, is_certified=True)
-        size = track.needed if track.answers else self._problem.size_on_samples(track.centers)
-        unknowns = np.append(max(size, _LEAST_SIZE), track.centers)
-        return self._solver.begin(rung.plan, unknowns, is_certified=False)
+        is_certified = track.size < math.inf and (
+            track.best.needed <= track.needed * (1 + NEARLY * TOLERANCE)
+        )
+        if is_certified:
+            unknowns = track.best.solution.unknowns
+        else:
+            size = track.needed if track.answers else self._problem.size_on_samples(track.centers)
+            unknowns = np.append(max(size, _LEAST_SIZE), track.centers)
+        with self._budget.abandoning():
+            return self._solver.begin(rung.plan, unknowns, is_certified)
+        return lambda gap: no_certificate(unknowns, self._budget)
 
     def _answer(self, rung: Rung, run: Run, gap: float, before: Answer | None = None) -> Answer:
         solution, known = run(gap), math.inf if before is None else before.gap

@@ -21,7 +21,7 @@ _GROWTHS = (1.01, 1.1, 1.3, 2, 4, 16, 256)
 
 
 def place(problem: CoveringProblem, effort: Effort) -> Placement:
-    return Ladder(UnitCovering(problem), effort, _Newton(effort.budget)).climb()
+    return Ladder(UnitCovering(problem, effort.budget), effort, _Newton(effort.budget)).climb()
 
 
 class _Newton:

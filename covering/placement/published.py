@@ -18,7 +18,8 @@ _DEGREE = 4
 
 def place(problem: CoveringProblem, effort: Effort, step_share: float = 1.0) -> Placement:
     """`step_share` scales the steps that the subproblems get."""
-    unit, budget = UnitCovering(problem), effort.budget
+    budget = effort.budget
+    unit = UnitCovering(problem, budget)
     degree = _DEGREE if effort.sos_degree is None else effort.sos_degree
     plan = unit.plan(effort.certificate, degree, "paper")
     if effort.start is not None:

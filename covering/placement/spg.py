@@ -27,7 +27,7 @@ _RUNG_ITERATIONS = 100
 def place(problem: CoveringProblem, effort: Effort) -> Placement:
     if effort.paper:
         return published.place(problem, effort)
-    unit = UnitCovering(problem)
+    unit = UnitCovering(problem, effort.budget)
     return Ladder(unit, effort, _Spg(unit, effort)).climb()
 
 

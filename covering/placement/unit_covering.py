@@ -6,6 +6,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from covering.arrays import Floats
+from covering.budget import Budget
 from covering.placement.outcome import Placement
 from covering.problem import CoveringProblem
 from covering.regions.numeric.extent import extent_of
@@ -30,7 +31,8 @@ _UNCOVERED = 1e-8
 class UnitCovering:
     """Its unknowns are those of the covering model: r, then the centres one after the other."""
 
-    def __init__(self, problem: CoveringProblem) -> None:
+    def __init__(self, problem: CoveringProblem, budget: Budget) -> None:
+        self._budget = budget
         self.extent = extent_of(pieces_of(problem.region), problem.region.dimension)
         self.shape, self.size_factor = problem.shape.in_frame(self.extent.frame)
         self.balls = problem.balls or 1
@@ -49,12 +51,12 @@ class UnitCovering:
             degree=degree,
             form=form,
             radius=self.extent.radius,
-            fit=(lambda piece: None) if form == "paper" else self._fit,
+            fit=(lambda piece: None) if form == "paper" or self._budget.spent else self._fit,
         )
 
     @cached_property
     def _cut_pieces(self) -> tuple[Piece, ...]:
-        return with_cuts(self.extent)
+        return with_cuts(self.extent, self._budget)
 
     def centers(self, unknowns: Floats) -> Floats:
         return unknowns[1:].reshape(self.balls, -1)

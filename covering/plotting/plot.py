@@ -8,7 +8,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from covering.errors import InputError
+from covering.errors import InputError, within_floats
 from covering.files import FilePath, require_writable, write_atomically
 from covering.plotting import history, plane, style
 from covering.plotting.scene import Scene
@@ -21,6 +21,7 @@ FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps", "tif", "tiff", "webp")
 DPI = 150
 
 
+@within_floats()
 def plot(
     subject: Any,
     path: FilePath | None = None,

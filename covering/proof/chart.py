@@ -15,6 +15,7 @@ from scipy.linalg import solve_triangular
 from covering.algebra.affine import AffineMap
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
+from covering.errors import BEYOND_FLOATS, InputError
 from covering.proof.polytope import linear_of
 from covering.regions.numeric.frame import Frame
 from covering.regions.piece import Point
@@ -30,6 +31,8 @@ _LEAST_HALF_WIDTH = 0.05
 
 
 def power_of_ten_below(size: float) -> Fraction:
+    if not 0 < size < math.inf:
+        raise InputError(BEYOND_FLOATS)
     return Fraction(10) ** math.floor(math.log10(size))
 
 
@@ -52,6 +55,8 @@ class Chart(AffineMap):
     @cached_property
     def finest(self) -> float:
         """About the length of the chart's shortest direction."""
+        if not self.matrix.diagonal().all():
+            raise InputError(BEYOND_FLOATS)
         return 1 / np.abs(solve_triangular(self.matrix, np.eye(len(self.axes)), lower=True)).sum()
 
     def point(self, local: Floats) -> Point:

@@ -13,7 +13,7 @@ import numpy as np
 from covering.algebra.formulas import read_polynomial
 from covering.algebra.polynomial import Polynomial, Rational, monomial_values
 from covering.arrays import Floats
-from covering.errors import InputError
+from covering.errors import BEYOND_FLOATS, InputError
 from covering.regions.numeric.frame import Frame
 
 
@@ -38,6 +38,9 @@ class Shape:
         shape = Shape(read_polynomial(formula, names))
         if not shape.polynomial.degree_in([len(names) - 1]) or not shape.degree:
             raise InputError(f"a shape is a polynomial in {', '.join(names)}, and needs r")
+        exponents, coefficients = shape.polynomial.table
+        if not coefficients[exponents[:, -1] > 0].any():
+            raise InputError(BEYOND_FLOATS)
         return shape
 
     @property

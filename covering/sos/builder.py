@@ -11,7 +11,7 @@ import sympy as sp
 from covering.algebra.symbolic import require_unevaluated
 from covering.arrays import Floats
 from covering.budget import Budget, Progress
-from covering.errors import InputError
+from covering.errors import InputError, within_floats
 from covering.kernels.jit import one_blas_thread
 from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
 from covering.sos.modelling import forms
@@ -46,6 +46,7 @@ class SOSProgram:
         self._keys: dict[str, Any] = {}
         """For each name, what the user was given for it."""
 
+    @within_floats()
     def unknown(self, name: str, start: float = 1.0, *, nonnegative: bool = False) -> Any:
         """A number to solve for. Only the local methods use `start`."""
         is_number = isinstance(start, Real) or getattr(start, "is_comparable", False)
@@ -157,6 +158,7 @@ class SOSProgram:
         domains, kind = read_domains(on, self._reader), certificate_from(certificate)
         return self._add(Requirement(self._next_name(), form, shape, domains, None, degree, kind))
 
+    @within_floats()
     def solve(
         self,
         *,
@@ -220,6 +222,7 @@ class SOSProgram:
             raise InputError(f"{name} has no terms of these degrees")
         return UnknownBasis(monomials)
 
+    @within_floats()
     def _fit(self, name: str, polynomial: Any, basis: UnknownBasis) -> Floats:
         """The combination of the basis that gives a known polynomial."""
         form = dict(self._reader.form(polynomial))

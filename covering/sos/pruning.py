@@ -12,6 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, starmap
 
+from covering.algebra.heeding import heedful
 from covering.algebra.monomials import Exponent, exponent_sum
 from covering.algebra.polynomial import Rational
 
@@ -48,10 +49,11 @@ def forced_zero(
     positive: set[Exponent] = set()
     negative: set[Exponent] = set()
     diagonal = []
-    for use in uses:
+    for use in heedful(uses):
         basis, is_free = bases[use.multiplier], free[use.multiplier]
-        unsigned = basis if is_free else set(starmap(times, combinations(basis, 2)))
-        either_sign.update(times(a, m) for a in unsigned for m in use.coefficients)
+        unsigned = basis if is_free else set(starmap(times, heedful(combinations(basis, 2))))
+        for a in heedful(unsigned, len(use.coefficients)):
+            either_sign.update([times(a, m) for m in use.coefficients])
         for a in () if is_free else basis:
             square = times(a, a)
             for m, value in use.coefficients.items():

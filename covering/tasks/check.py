@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from covering.budget import Budget, Progress, Stopwatch
-from covering.errors import InputError
+from covering.errors import InputError, within_floats
 from covering.parallel import Workers
 from covering.placement.ground import note_plane_error
 from covering.placement.proving import attempt_proof
@@ -15,6 +15,7 @@ from covering.tasks.settings import coverable, read_problem, reading
 from covering.tasks.sites import centers_of, names_of, read_site_files
 
 
+@within_floats()
 def check(
     region: Any,
     centers: Any,

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from covering.budget import Budget, Progress, Stopwatch
-from covering.errors import InputError
+from covering.errors import InputError, within_floats
 from covering.files import FilePath
 from covering.placement.ground import note_plane_error
 from covering.placement.methods import chosen_method
@@ -93,6 +93,7 @@ SETTINGS = [
 """What a TOML file may set, and what the command passes on."""
 
 
+@within_floats()
 def solve(
     region: Any,
     given: Settings,

@@ -26,7 +26,7 @@ def cover(description, balls, shape=None, **effort):
 
 
 def first_start(description, balls):
-    problem = UnitCovering(problem_for(description, balls))
+    problem = UnitCovering(problem_for(description, balls), Budget())
     return problem.extent.frame.from_unit(Starts(problem, 0, Budget()).minima[0])
 
 

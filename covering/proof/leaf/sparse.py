@@ -19,6 +19,7 @@ import numpy as np
 from scipy import sparse
 
 from covering.algebra.affine import AffineMap
+from covering.algebra.heeding import heedful
 from covering.algebra.monomials import Monomial, exponent_of, monomial_data, times
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
@@ -151,7 +152,7 @@ def sparse_bound(
     varying = {m: c for m, c in case.objective.coefficients.items() if m}
     size = max(map(abs, varying.values()), default=Fraction(1))
     target = {m: c / size for m, c in varying.items()}
-    products = {own: case.product(own) for own in {(), *(block.product for block in blocks)}}
+    products = {own: case.product(own) for own in heedful({(), *(b.product for b in blocks)})}
     blocks = _usable(case.supports, blocks, products, target, tight)
     if all(block.product for block in blocks):
         return None, None
@@ -218,7 +219,7 @@ def _plain_terms(blocks: Sequence[Block]) -> set[Monomial]:
 def _within(block: Block, generator: Terms, covered: set[Monomial]) -> Block:
     """A part of the block whose terms, times the generator, are all among `covered`."""
     basis: list[Monomial] = []
-    for z in block.basis:
+    for z in heedful(block.basis, len(block.basis) * len(generator)):
         own = [z] if block.is_free else [times(z, other) for other in (z, *basis)]
         if all(times(a, m) in covered for a in own for m in generator):
             basis.append(z)
@@ -243,9 +244,9 @@ def _program(
     bound = Block((), () if tight else ((),), is_free=True)
     cone, places = lay_out([(len(block.basis), block.is_free) for block in (bound, *blocks)])
     entries: list[tuple[int, int, float]] = []
-    for block, place in zip((bound, *blocks), places):
+    for block, place in heedful(zip((bound, *blocks), places)):
         generator = [(m, float(c)) for m, c in products[block.product].items()]
-        for column, (a, b) in enumerate(block.entries(), place.start):
+        for column, (a, b) in enumerate(heedful(block.entries(), len(generator)), place.start):
             monomial = times(a, b)
             weight = 1.0 if block.is_free or a == b else math.sqrt(2)
             entries += [(rows[times(monomial, m)], column, weight * c) for m, c in generator]
@@ -286,7 +287,7 @@ def _exact_slack(
     total = Counter({m: int(-c * below) * _UNIT**2 for m, c in target.items()})
     for block, roots in zip(blocks, rows):
         generator = [(m, int(c * below)) for m, c in products[block.product].items()]
-        for monomial, value in _multiplier_terms(block, roots):
+        for monomial, value in heedful(_multiplier_terms(block, roots), len(generator)):
             for m, c in generator:
                 total[times(monomial, m)] += value * c
     plain = [block.basis for block in blocks if not block.product]

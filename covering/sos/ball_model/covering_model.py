@@ -12,7 +12,7 @@ from scipy import sparse
 
 from covering.algebra.monomials import Exponent, monomials
 from covering.arrays import Floats
-from covering.errors import InputError
+from covering.errors import InputError, within_floats
 from covering.files import FilePath
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
@@ -44,6 +44,7 @@ class CoveringModel:
     degree allows) or "attained" (the model of the method spg).
     """
 
+    @within_floats()
     def __init__(
         self,
         region: Any,
@@ -148,6 +149,7 @@ class CoveringModel:
         write_sdpa(program, path)
 
     @cached_property
+    @within_floats()
     def _lowered(self) -> Lowered:
         return lower(self._program)
 
@@ -198,7 +200,7 @@ class CoveringModel:
 def _array(values: Any, shape: tuple[int, ...], name: str) -> Floats:
     try:
         array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be numbers of shape {shape}") from None
     if array.squeeze().shape != np.empty(shape).squeeze().shape:
         raise InputError(f"{name} must have shape {shape}, not {array.shape}")

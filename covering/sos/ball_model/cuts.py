@@ -15,6 +15,7 @@ from scipy.spatial.distance import cdist
 
 from covering.algebra.polynomial import Polynomial, exact
 from covering.arrays import Floats
+from covering.budget import Budget
 from covering.regions.numeric.extent import Extent
 from covering.regions.numeric.sampling import spread
 from covering.regions.piece import Piece
@@ -37,11 +38,11 @@ _ANGLES = np.radians(np.arange(85, 5, -10))
 _ON_BOUNDARY = 1e-9
 
 
-def with_cuts(extent: Extent) -> tuple[Piece, ...]:
-    """The region's pieces in unit coordinates."""
+def with_cuts(extent: Extent, budget: Budget) -> tuple[Piece, ...]:
+    """The region's pieces in unit coordinates. Once the budget is spent, they get no more cuts."""
     return tuple(
         replace(piece, inequalities=piece.inequalities + _cuts(extent, number))
-        if extent.locator.degrees[number] > 1
+        if extent.locator.degrees[number] > 1 and not budget.spent
         else piece
         for number, piece in enumerate(extent.pieces)
     )

@@ -18,6 +18,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from numbers import Integral
 from typing import Literal
 
@@ -30,6 +31,7 @@ from covering.regions.shape import Shape
 from covering.sos.ball_model.coordinates import RADIUS, Coordinates
 from covering.sos.certificates.generators import (
     basic_pieces,
+    bends,
     bounding_ball,
     is_archimedean,
     opposed_products,
@@ -42,6 +44,8 @@ Form = Literal["paper", "balanced", "attained"]
 
 _MAX_GENERATORS = 500
 """On one piece: its balls and its inequalities."""
+_MAX_CORNERS = 2 * MAX_GRAM_MATRICES
+"""More would be refused anyway, but only after seconds of cutting them into convex parts."""
 _ADVICE = "use fewer balls, a lower degree or the method search"
 
 
@@ -94,6 +98,8 @@ class Plan:
 
     def grams_in_x(self, grams: Sequence[Floats]) -> tuple[Floats, ...]:
         """The program's multipliers over the monomials of the region's coordinates."""
+        if not grams:  # Perhaps for want of time to build the program.
+            return ()
         program, owners = self._built
         return tuple(
             gram if own is None else own.in_x(gram, multiplier.basis)
@@ -150,6 +156,12 @@ def covering_plan(
         raise InputError(f"the number of balls must be a whole number >= 1, not {balls!r}")
     if not isinstance(degree, Integral) or degree < 0 or degree % 2:
         raise InputError(f"the SOS degree must be an even number >= 0, not {degree!r}")
+    corners = (bend for piece in pieces for ring in piece.rings for bend in bends(ring) if bend)
+    if any(islice(corners, _MAX_CORNERS, None)):
+        raise ModelTooLarge(
+            f"the model is too large: the outline has more than {_MAX_CORNERS:,} corners, and each "
+            "side needs a Gram matrix; use the method search"
+        )
     parts = basic_pieces(pieces)
     if len(parts) * (balls + 1) > MAX_GRAM_MATRICES:
         raise ModelTooLarge(

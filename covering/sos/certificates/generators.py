@@ -1,11 +1,12 @@
 """The polynomials that stand for a region in a certificate."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 
+from covering.algebra.heeding import heedful
 from covering.algebra.polynomial import Polynomial
 from covering.regions.piece import Piece, Ring
 
@@ -20,7 +21,7 @@ def basic_pieces(pieces: Sequence[Piece]) -> tuple[Piece, ...]:
     """The same union without outlines: each becomes convex parts, bounded by half-planes."""
     basic: list[Piece] = []
     for piece in pieces:
-        parts = map(_half_planes, _convex_parts(piece.rings)) if piece.rings else [()]
+        parts = map(_half_planes, heedful(_convex_parts(piece.rings))) if piece.rings else [()]
         basic.extend(Piece(piece.inequalities + sides, piece.equalities) for sides in parts)
     return tuple(basic)
 
@@ -57,6 +58,8 @@ def is_archimedean(piece: Piece, dimension: int) -> bool:
 
     def is_negative(polynomials: Sequence[Polynomial]) -> bool:
         total = Polynomial.sum(dimension, polynomials)
+        if total.degree % 2:
+            return False
         top = {m: value for m, value in total.coefficients.items() if len(m) == total.degree}
         values = Polynomial.of(dimension, top).values(directions)
         return bool(values.max() < _DEFINITE * values.min() < 0)
@@ -79,16 +82,19 @@ def _half_planes(ring: Ring) -> tuple[Polynomial, ...]:
     x, y = Polynomial.variables(2)
     sides = (
         ((y - a[1]) * (b[0] - a[0]) - (x - a[0]) * (b[1] - a[1])).normalized()
-        for a, b in zip(ring, ring[1:] + ring[:1])
+        for a, b in heedful(zip(ring, ring[1:] + ring[:1]))
     )
     return tuple(dict.fromkeys(sides))
 
 
+def bends(ring: Ring) -> Iterator[Fraction]:
+    """At each vertex: positive where the ring turns left, and 0 where it goes straight on."""
+    for a, b, c in heedful(zip(ring, ring[1:] + ring[:1], ring[2:] + ring[:2])):
+        yield (b[0] - a[0]) * (c[1] - b[1]) - (b[1] - a[1]) * (c[0] - b[0])
+
+
 def _is_convex(ring: Ring) -> bool:
-    return all(
-        (b[0] - a[0]) * (c[1] - b[1]) >= (b[1] - a[1]) * (c[0] - b[0])
-        for a, b, c in zip(ring, ring[1:] + ring[:1], ring[2:] + ring[:2])
-    )
+    return all(bend >= 0 for bend in bends(ring))
 
 
 def _convex_parts(rings: tuple[Ring, ...]) -> list[Ring]:
@@ -100,16 +106,16 @@ def _convex_parts(rings: tuple[Ring, ...]) -> list[Ring]:
     vertices = {tuple(map(float, point)): point for ring in rings for point in ring}
     area = shapely.build_area(shapely.MultiLineString([[*ring, ring[0]] for ring in rings]))
     triangles = shapely.orient_polygons(shapely.constrained_delaunay_triangles(area)).geoms
-    parts = [tuple(vertices[point] for point in t.exterior.coords[:3]) for t in triangles]
+    parts = [tuple(vertices[point] for point in t.exterior.coords[:3]) for t in heedful(triangles)]
     # Each directed edge maps to its part, written so that the part starts with that edge.
-    part_of = {turned[:2]: turned for part in parts for turned in _turns(part)}
-    for a, b in list(part_of):
+    part_of = {turned[:2]: turned for part in heedful(parts) for turned in _turns(part)}
+    for a, b in heedful(list(part_of)):
         if (a, b) in part_of and (b, a) in part_of:
             merged = part_of[a, b][1:] + part_of[b, a][1:]
             if _is_convex(merged):
                 del part_of[a, b], part_of[b, a]
                 part_of.update((turned[:2], turned) for turned in _turns(merged))
-    return sorted({min(_turns(part)) for part in part_of.values()})
+    return sorted({min(_turns(part)) for part in heedful(part_of.values())})
 
 
 def _turns(ring: Ring) -> list[Ring]:

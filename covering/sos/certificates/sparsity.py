@@ -7,6 +7,7 @@ full bases, so a failure with them proves nothing.
 """
 
 import heapq
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
@@ -14,6 +15,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations, combinations_with_replacement, islice, starmap
 from typing import Protocol, TypeVar
 
+from covering.algebra.heeding import heedful
 from covering.algebra.monomials import Monomial, factors_of, monomials, times
 from covering.sos.certificates.positivstellensatz import Certificate
 
@@ -40,7 +42,7 @@ class Supports:
     def of_product(self, product: Sequence[int]) -> set[Monomial]:
         support: set[Monomial] = {()}
         for k in product:
-            support = {times(a, b) for a in support for b in self.generators[k]}
+            support = set(_products(support, self.generators[k]))
         return support
 
 
@@ -59,7 +61,7 @@ class Block:
         return list(combinations_with_replacement(self.basis, 2))
 
     def monomials(self) -> set[Monomial]:
-        return set(starmap(times, self.entries()))
+        return set(starmap(times, heedful(self.entries())))
 
 
 class Blocked(Protocol):
@@ -80,7 +82,7 @@ class Cliques:
             axes = _axes(support)
             has_multiplier = _degree(support) < degree and len(axes) <= _MAX_JOINED_VARIABLES
             together += [axes] if has_multiplier else support
-        edges = (edge for axes in together for edge in combinations(set(axes), 2))
+        edges = (edge for axes in heedful(together) for edge in combinations(set(axes), 2))
         return chordal_cliques(sorted({axis for axes in together for axis in axes}), edges)
 
     def largest_basis(self, supports: Supports, degree: int) -> int:
@@ -95,7 +97,7 @@ class Cliques:
         for k, own in enumerate(axes):
             starting_at[min(own, default=-1)].append(k)
         blocks = []
-        for group in self.groups(supports, degree):
+        for group in heedful(self.groups(supports, degree)):
             inside = sorted(k for axis in group for k in starting_at[axis] if axes[k] <= set(group))
             signed = [k for k in inside if not supports.is_equality(k)]
             chosen = islice(self.certificate.products(len(signed)), len(signed) + _MAX_PRODUCTS)
@@ -104,7 +106,7 @@ class Cliques:
                 if (room := degree - sum(degrees[k] for k in product)) >= 0:
                     is_free = any(map(supports.is_equality, product))
                     full = (monomials if is_free else self.certificate.basis)(len(group), room)
-                    basis = tuple(tuple(group[k] for k in factors_of(e)) for e in full)
+                    basis = tuple(tuple(group[k] for k in factors_of(e)) for e in heedful(full))
                     blocks.append(Block(product, basis, is_free))
         placed = {block.product for block in blocks}
         for k in range(len(axes)):
@@ -123,7 +125,7 @@ class SignSymmetry:
         given = [m for support in (supports.target, *supports.generators) for m in support]
         parities = _Parities(given)
         blocks = []
-        for block in self.inner.blocks(supports, degree):
+        for block in heedful(self.inner.blocks(supports, degree)):
             classes = parities.classes(block.basis)
             kept = [classes.get(0, [])] if block.is_free else classes.values()
             blocks += [replace(block, basis=tuple(basis)) for basis in kept if basis]
@@ -149,9 +151,9 @@ class TermSparsity:
         terms |= {times(a, a) for block in plain for a in block.basis}
         blocks: list[Block] = []
         for _ in range(self.steps):
-            blocks = [part for block in plain for part in _split(block, {()}, terms)]
+            blocks = [part for block in heedful(plain) for part in _split(block, {()}, terms)]
             terms |= {m for block in blocks for m in block.monomials()}
-            for block in whole:
+            for block in heedful(whole):
                 if block.product:
                     generator = supports.of_product(block.product)
                     blocks += _split(block, generator, terms, self.adds_terms or block.is_free)
@@ -167,14 +169,17 @@ LEVELS: tuple[Level, ...] = (TermSparsity, lambda cliques: TermSparsity(cliques,
 def identity_terms(supports: Supports, blocks: Iterable[Block]) -> set[Monomial]:
     """The monomials that the multipliers, times their generators, can have."""
     by_product: dict[tuple[int, ...], set[Monomial]] = defaultdict(set)
-    for block in blocks:
+    for block in heedful(blocks):
         by_product[block.product] |= block.monomials()
     return {
-        times(a, b)
-        for product, own in by_product.items()
-        for a in supports.of_product(product)
-        for b in own
+        m
+        for product, own in heedful(by_product.items())
+        for m in _products(supports.of_product(product), own)
     }
+
+
+def _products(first: Iterable[Monomial], second: Iterable[Monomial]) -> Iterator[Monomial]:
+    return starmap(times, heedful(itertools.product(first, second)))
 
 
 def _split(
@@ -187,7 +192,8 @@ def _split(
         if kept := tuple(filter(occurs, block.basis)):
             yield replace(block, basis=kept)
         return
-    edges = ((a, b) for a, b in combinations(block.basis, 2) if occurs(times(a, b)))
+    pairs = heedful(combinations(block.basis, 2), len(generator))
+    edges = ((a, b) for a, b in pairs if occurs(times(a, b)))
     yield from (replace(block, basis=basis) for basis in chordal_cliques(block.basis, edges))
 
 
@@ -197,7 +203,7 @@ def chordal_cliques(
     """The maximal cliques after filling the graph in by the minimum degree rule."""
     number = {vertex: k for k, vertex in enumerate(vertices)}
     neighbours: dict[int, set[int]] = {k: set() for k in number.values()}
-    for a, b in edges:
+    for a, b in heedful(edges):
         neighbours[number[a]].add(number[b])
         neighbours[number[b]].add(number[a])
     queue = sorted((len(others), k) for k, others in neighbours.items())
@@ -212,7 +218,9 @@ def chordal_cliques(
             cliques.append(others | {k})
             for other in others:
                 holding[other].append(cliques[-1])
-        for other in others:
+        if len(others) == len(neighbours):  # All that are left lie in this clique.
+            break
+        for other in heedful(others, len(others)):
             neighbours[other] |= others
             neighbours[other] -= {k, other}
             heapq.heappush(queue, (len(neighbours[other]), other))

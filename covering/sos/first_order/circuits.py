@@ -8,7 +8,11 @@ from scipy import sparse
 
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats, Ints
+from covering.budget import heed_budget
 from covering.kernels.conic.circuit import Circuit
+
+QUICK_ENTRIES = 10_000
+"""Work on fewer takes milliseconds, and is finished whatever the budget."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +91,8 @@ def jacobian(circuit: Circuit, slots: Floats, outputs: int) -> sparse.csr_array:
     total = sparse.csr_array((outputs, inputs))
     layer = direct[rows - outputs :]
     while layer.nnz:
+        if layer.nnz > QUICK_ENTRIES:
+            heed_budget()
         total += layer[:, :inputs]
         layer = layer[:, inputs:] @ direct
     return total[:, : inputs - 1]

@@ -18,10 +18,11 @@ from scipy import sparse
 from covering.algebra.monomials import Exponent, monomials
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats, Ints
+from covering.budget import heed_budget
 from covering.kernels.conic.circuit import Circuit, backward, backward_many, forward
 from covering.solvers.packing import pack, unpack
 from covering.sos.first_order.bases import BallBasis, Map, MonomialBasis, merge
-from covering.sos.first_order.circuits import CircuitBuilder, Entries, jacobian
+from covering.sos.first_order.circuits import QUICK_ENTRIES, CircuitBuilder, Entries, jacobian
 from covering.sos.program import Factor, Multiplier, Program, Term
 
 # Past these, the change to the orthonormal basis loses too many digits or fills too much memory.
@@ -154,6 +155,7 @@ class _Lowering:
     def __init__(self, program: Program, basis: MonomialBasis, starts: Ints) -> None:
         self.program, self.basis, self.starts = program, basis, starts
         self.builder = CircuitBuilder(int(starts[-1]))
+        self._entries = 0
         self._squares: dict[tuple[Exponent, ...], Map] = {}
         self._products: dict[tuple[Polynomial, bytes], Map] = {}
         self._parts: dict[Factor, list[tuple[Polynomial, int | None]]] = {}
@@ -190,6 +192,9 @@ class _Lowering:
             replace(part, rows=places[offset + part.rows])
             for offset, (_, part) in zip(offsets, summands)
         ]
+        self._entries += sum(len(part.rows) for part in entries)
+        if self._entries > QUICK_ENTRIES:
+            heed_budget()
         return support, self.builder.append(len(support), entries)
 
     def _stored(self, terms: Sequence[Term]) -> tuple[Ints, int]:

@@ -9,7 +9,7 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.jit import one_blas_thread
 from covering.solvers.lagrangian.loop import Schedule, State, objective_settled, run, step
-from covering.sos.first_order.incumbent import FEASIBLE, Incumbent, Repair
+from covering.sos.first_order.incumbent import FEASIBLE, Incumbent, Repair, describe
 from covering.sos.first_order.lowering import lower
 from covering.sos.first_order.subproblem import CircuitProblem
 from covering.sos.program import Program, Solution
@@ -40,7 +40,12 @@ def solve(
 
     `effort` scales the steps that the early subproblems get.
     """
-    lowered = lower(program)
+    lowered = None
+    with budget.abandoning():
+        lowered = lower(program)
+    if lowered is None:
+        status = budget.spent or Status.TIME_LIMIT
+        return Solution(status, describe(status, feasible=False), feasible=False, unknowns=start)
     incumbent = Incumbent(lowered, repair)
     places = np.arange(lowered.variables)
     y = np.concatenate([start, np.zeros(lowered.variables - len(start))])

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from covering.algebra.heeding import heedful
 from covering.algebra.monomials import Monomial
 from covering.arrays import Bools, Floats, Ints
-from covering.errors import InputError
+from covering.errors import BEYOND_FLOATS, InputError
 from covering.solvers.packing import unpack
 from covering.solvers.sdp.standard import ConeSizes, ConicProgram
 from covering.sos.modelling.forms import CANCELLED, Form, Number
@@ -51,22 +52,24 @@ class ArrayModel:
         rows = []
         terms: list[tuple[tuple[Monomial, Monomial], Number]] = []
         for form in [*identities, objective or {((), ()): 0}]:
-            monomials = dict.fromkeys(monomial for _, monomial in form)
+            monomials = dict.fromkeys(monomial for _, monomial in heedful(form))
             self.rows.append({m: self.row_count + k for k, m in enumerate(monomials)})
-            rows += [self.rows[-1][monomial] for _, monomial in form]
+            rows += [self.rows[-1][monomial] for _, monomial in heedful(form)]
             terms += form.items()
             self.row_count += len(monomials)
         width = max(1, *(len(ids) for (ids, _), _ in terms))
         padding = [(-1,) * (width - count) for count in range(width + 1)]
         # Term k is values[k] times the coefficients factors[k], where -1 stands for the number 1.
         self._rows = np.array(rows)
-        self._factors = np.array([ids + padding[len(ids)] for (ids, _), _ in terms])
-        self._values = _floats([value for _, value in terms])
+        self._factors = np.array([ids + padding[len(ids)] for (ids, _), _ in heedful(terms)])
+        self._values = np.array([value for _, value in terms], dtype=float)
+        if not np.isfinite(self._values).all():
+            raise InputError(BEYOND_FLOATS)
         self.is_linear = width == 1
 
     def _coefficients(self) -> sparse.csr_array:
         parts: list[tuple[Ints, Ints, Floats]] = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
-        for unknown, place in self.places.items():
+        for unknown, place in heedful(self.places.items()):
             rows, columns, values = unknown.coefficients
             parts.append((rows + unknown.first, columns + place.start, values))
         rows, columns, values = map(np.concatenate, zip(*parts))
@@ -88,8 +91,12 @@ class ArrayModel:
     def products(self) -> set[tuple[Unknown, ...]]:
         """The unknowns that are multiplied together, with repeats for powers."""
         owners = [unknown for unknown in self.unknowns for _ in unknown.support]
-        rows = {ids for form in [*self.identities, self.objective] for ids, _ in form}
-        return {tuple(owners[k] for k in ids) for ids in rows if len(ids) > 1}
+        terms = heedful(ids for form in [*self.identities, self.objective] for ids, _ in form)
+        return {tuple(owners[k] for k in ids) for ids in terms if len(ids) > 1}
+
+    def underflowed_rows(self) -> Ints:
+        """Those of H with a coefficient that is too small for a float."""
+        return self._rows[(self._values == 0) & (self._rows < self.row_count - 1)]
 
     def evaluate(self, y: Floats) -> tuple[float, Floats]:
         """f and H."""
@@ -141,13 +148,3 @@ class ArrayModel:
         constants[np.abs(constants) <= CANCELLED * self._by_row(np.abs(rest))] = 0.0
         costs = matrix[[-1]].toarray().ravel()
         return ConicProgram(costs, matrix[:-1], -constants[:-1], self.blocks, float(constants[-1]))
-
-
-def _floats(values: list[Number]) -> Floats:
-    try:
-        array = np.array(values, dtype=float)
-    except OverflowError:
-        array = np.array([np.inf])
-    if not np.isfinite(array).all():
-        raise InputError("a coefficient of the program is beyond the range of floats")
-    return array

@@ -8,7 +8,7 @@ import sympy as sp
 
 from covering.algebra.conditions import MAX_CLAUSES
 from covering.algebra.symbolic import assumed_signs, require_unevaluated
-from covering.errors import InputError
+from covering.errors import InputError, within_floats
 from covering.sos.modelling import forms
 from covering.sos.modelling.forms import Form
 from covering.sos.modelling.reading import Reader
@@ -29,6 +29,7 @@ def read_domains(region: Any, reader: Reader) -> tuple[Domain, ...]:
     return tuple(reduce(_meet, (_union(part, reader) for part in parts), [assumed]))
 
 
+@within_floats()
 def signed_form(relation: Any, reader: Reader) -> Form:
     """The side that an inequality says is larger, less the other. For an equation, left − right."""
     sides = relation.args if relation.rel_op == "==" else (relation.gts, relation.lts)

@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import cache
 from operator import sub
 
+from covering.algebra.heeding import heedful
 from covering.algebra.monomials import Exponent, Monomial, exponent_of, factors_of, times
 from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
@@ -134,7 +135,7 @@ def substituted(form: Form, coefficients: Sequence[float]) -> Form:
 
 def _collect(terms: Iterable[tuple[tuple[Monomial, Monomial], Number]]) -> Form:
     form: Form = {}
-    for key, value in terms:
+    for key, value in heedful(terms):
         if key not in form:
             form[key] = value
             continue

@@ -8,7 +8,9 @@ from itertools import combinations_with_replacement, islice
 
 import numpy as np
 
+from covering.algebra.heeding import heedful
 from covering.algebra.monomials import Monomial, exponent_of
+from covering.budget import collector_paused
 from covering.sos.modelling import forms
 from covering.sos.modelling.arrays import ArrayModel
 from covering.sos.modelling.forms import Form
@@ -21,6 +23,9 @@ from covering.sos.modelling.statement import (
     UnknownBasis,
 )
 from covering.sos.sizes import MAX_GRAM_MATRICES, ModelTooLarge
+
+_MAX_ENTRIES = 8_000_000
+"""Gram entries, and terms of the multipliers times their generators. Each takes some 300 bytes."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,7 @@ class Summand:
     free: bool = False
 
 
+@collector_paused()
 def lower(
     statement: Statement, sparse: Mapping[tuple[Requirement, Domain], list[Summand]] | None = None
 ) -> LoweredStatement:
@@ -59,20 +65,27 @@ def lower(
     n = statement.dimension
     unknowns = list(statement.unknowns)
     identities, remainders = [], []
+    entries = 0
 
     def subtract(form: Form, parts: Iterable[Summand]) -> Form:
         products = [form]
-        for part in parts:
+        nonlocal entries
+        for part in heedful(parts):
             if not part.free and len(part.basis) > MAX_GRAM_ORDER:
                 order = f"{len(part.basis):,} (limit {MAX_GRAM_ORDER:,})"
                 raise ModelTooLarge(f"a Gram matrix has order {order}: use a lower degree")
             first = unknowns[-1].end if unknowns else 0
             unknowns.append(Unknown(f"#{len(unknowns)}", part.basis, part.free, first))
+            entries += unknowns[-1].size + len(part.generator) * len(unknowns[-1].support)
+            if entries > _MAX_ENTRIES:
+                raise ModelTooLarge(
+                    f"the multipliers have more than {_MAX_ENTRIES:,} terms: use a lower degree"
+                )
             terms.append((part.generator, unknowns[-1]))
             products.append(forms.product(forms.scaled(part.generator, -1), unknowns[-1].form))
         return forms.total(products)
 
-    for requirement in statement.requirements:
+    for requirement in heedful(statement.requirements):
         for domain in requirement.domains or [None]:
             terms: list[tuple[Form, Unknown]] = []
             form = requirement.form
@@ -133,7 +146,7 @@ def _plain_square(requirement: Requirement, remainder: Form, dimension: int) -> 
         yield Summand(forms.ONE, UnknownBasis(basis, mixing))
         return
     entries = defaultdict(list)
-    for plain, rows in map(forms.unmarked, {monomial for _, monomial in remainder}):
+    for plain, rows in map(forms.unmarked, heedful({monomial for _, monomial in remainder})):
         entries[rows].append(plain)
     halves = {row: _halves(entries[row + row], dimension) for row in marks}  # Of the diagonal.
     if basis := tuple(forms.marked(m, row) for row in marks for m in halves[row]):
@@ -151,7 +164,7 @@ def _halves(support: list[Monomial], dimension: int) -> tuple[Monomial, ...]:
     """The monomials in a box about half the Newton polytope. Pruning removes more later."""
     if not support:
         return ()
-    table = np.array([exponent_of(monomial, dimension) for monomial in support])
+    table = np.array([exponent_of(monomial, dimension) for monomial in heedful(support)])
     degrees = table.sum(axis=1)
     least, most = ((table.min(axis=0) + 1) // 2).tolist(), (table.max(axis=0) // 2).tolist()
     if any(low > high for low, high in zip(least, most)):

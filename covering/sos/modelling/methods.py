@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from covering.budget import Budget
-from covering.errors import InputError
+from covering.errors import BEYOND_FLOATS, InputError
 from covering.solvers.sdp.balancing import equilibrate
 from covering.solvers.sdp.interior import INTERIOR_METHODS, ProgramTooLarge
 from covering.solvers.sdp.optimality import objective_floor
@@ -22,6 +25,21 @@ METHODS = (*INTERIOR_METHODS, "newton", "spg")
 
 def solve_statement(
     statement: Statement, method: str, budget: Budget
+) -> tuple[LoweredStatement | None, Ending]:
+    """Without a model if the budget ended before one was built."""
+    with budget.abandoning():
+        lowered, ending = _sparse_or_dense(statement, method, budget)
+        # A term that floats have lost matters unless it stands beside others in a solved equation.
+        lost = lowered.model.underflowed_rows()
+        has_dual = ending.multipliers is not None and not np.isnan(ending.multipliers[lost]).any()
+        if len(lost) and not has_dual and not budget.spent:
+            raise InputError(BEYOND_FLOATS)
+        return lowered, ending
+    return None, Ending.of(budget.spent or Status.TIME_LIMIT)
+
+
+def _sparse_or_dense(
+    statement: Statement, method: str, budget: Budget
 ) -> tuple[LoweredStatement, Ending]:
     """A sparse answer stands if it is certain. Otherwise the dense one does, if there is room."""
     best, bound = None, -math.inf
@@ -29,7 +47,8 @@ def solve_statement(
         if ending.status is Status.UNBOUNDED:
             return lowered, ending
         if ending.point is not None and any(ids for ids, _ in statement.objective):
-            bound = max(bound, sparse.outer_bound(statement, lowered, ending, budget))
+            with budget.abandoning():
+                bound = max(bound, sparse.outer_bound(statement, lowered, ending, budget))
             ending = _against(bound, lowered, ending)
         elif ending.point is None:
             message = "no sparse certificate was found, and the dense one is too large to try"
@@ -40,17 +59,16 @@ def solve_statement(
             best = lowered, ending
         if budget.spent:
             return best[0], best[1].within(budget)
-    try:
+    if best is None:
+        lowered = lower(statement)
+        return lowered, _solve(lowered, method, budget)
+    with suppress(ModelTooLarge, ProgramTooLarge), budget.abandoning():
         lowered = lower(statement)
         dense = lowered, _solve(lowered, method, budget)
-    except (ModelTooLarge, ProgramTooLarge):
-        if best is None:
-            raise
-        return best
-    if best is None or dense[1].is_decided:
-        return dense
-    lowered, ending = min(dense, best, key=_objective)
-    return lowered, ending.within(budget)
+        if dense[1].is_decided:
+            return dense
+        best = min(dense, best, key=_objective)
+    return best[0], best[1].within(budget)
 
 
 def _sparse_attempts(
@@ -58,15 +76,17 @@ def _sparse_attempts(
 ) -> Iterator[tuple[LoweredStatement, Ending]]:
     sizes = set()
     for level in LEVELS if method in INTERIOR_METHODS else ():
-        try:
+        attempt = None
+        with suppress(ModelTooLarge, ProgramTooLarge), budget.abandoning():
             parts = sparse.parts_at(level, statement)
-            if not parts or not (lowered := lower(statement, parts)).model.is_linear:
-                return
-            if lowered.model.blocks.size not in sizes:
+            if parts and (lowered := lower(statement, parts)).model.is_linear:
+                if lowered.model.blocks.size in sizes:
+                    continue
                 sizes.add(lowered.model.blocks.size)
-                yield lowered, _solve(lowered, method, budget)
-        except (ModelTooLarge, ProgramTooLarge):
+                attempt = lowered, _solve(lowered, method, budget)
+        if attempt is None:
             return
+        yield attempt
 
 
 def _objective(answer: tuple[LoweredStatement, Ending]) -> float:

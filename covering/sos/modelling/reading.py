@@ -13,8 +13,8 @@ import sympy as sp
 
 from covering.algebra.formulas import read_polynomial
 from covering.algebra.monomials import Monomial, factors_of
-from covering.algebra.symbolic import require_unevaluated, to_sympy
-from covering.errors import InputError
+from covering.algebra.symbolic import refusing_deep_nesting, require_unevaluated, to_sympy
+from covering.errors import InputError, within_floats
 from covering.sos.modelling import forms
 from covering.sos.modelling.forms import Form, Number
 from covering.sos.modelling.statement import UnknownBasis
@@ -37,6 +37,8 @@ class Reader:
         label = PolynomialLabel(name, _support(self.named[name]), (0,) * len(self.variables))
         return UnknownPolynomial(label, *self.variables)
 
+    @within_floats()
+    @refusing_deep_nesting()
     def form(self, value: Any) -> Form:
         if isinstance(value, str):
             names = list(self.named)
@@ -53,6 +55,7 @@ class Reader:
             raise InputError(f"expected a polynomial, not {kind}: {_shown(value)}")
         return self._read(value)
 
+    @within_floats()
     def quadratic_form(self, matrix: Any) -> Form:
         """wᵀ M w for a symmetric matrix M."""
         if matrix.rows != matrix.cols or not matrix.rows:
@@ -73,6 +76,7 @@ class Reader:
             for j in range(matrix.cols)
         )
 
+    @within_floats()
     def basis(self, polynomials: Iterable[Any]) -> UnknownBasis:
         if isinstance(polynomials, str) or not isinstance(polynomials, Iterable | sp.MatrixBase):
             raise InputError("a basis is a list of polynomials in the variables")

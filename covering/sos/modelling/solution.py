@@ -29,14 +29,14 @@ class SOSSolution:
 
     def __init__(
         self,
-        lowered: LoweredStatement,
+        lowered: LoweredStatement | None,
         ending: Ending,
         reader: Reader,
         keys: dict[str, Any],
         sign: int,
     ) -> None:
         """`keys` has, for each name, what the user was given for it."""
-        self._lowered, self._ending, self._reader, self._keys = lowered, ending, reader, keys
+        self._built, self._ending, self._reader, self._keys = lowered, ending, reader, keys
         self.status: Status = ending.status
         self.message = ending.message
         self.infeasibility = ending.infeasibility
@@ -44,7 +44,7 @@ class SOSSolution:
         self.objective: float | None = None
         """None unless the point is feasible."""
         if ending.point is not None:
-            self.objective = sign * lowered.model.evaluate(ending.point)[0] + 0.0  # Never −0.
+            self.objective = sign * self._lowered.model.evaluate(ending.point)[0] + 0.0  # Never −0.
 
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {self.objective:.9g}"
@@ -135,13 +135,18 @@ class SOSSolution:
             if not np.isnan(moment).all()
         }
 
+    @property
+    def _lowered(self) -> LoweredStatement:
+        self._require_point()
+        assert self._built is not None
+        return self._built
+
     def _require_point(self) -> Floats:
         if self._ending.point is None:
             raise InputError(f"there is no feasible point to read: the status is {self.status}")
         return self._ending.point
 
     def _identities(self, key: Any) -> list[tuple[dict[Monomial, int], Identity]]:
-        self._require_point()
         pairs = zip(self._lowered.model.rows, self._lowered.identities)
         found = [pair for pair in pairs if self._keys[pair[1].requirement.name] == key]
         if not found:

@@ -7,14 +7,15 @@ needs. `local/own_methods.py` finds out which unknowns of a statement can be suc
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations_with_replacement, starmap
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from covering.algebra.monomials import Monomial, times
-from covering.arrays import Floats
+from covering.algebra.heeding import heedful
+from covering.algebra.monomials import Monomial, numbering, times
+from covering.arrays import Floats, Ints
 from covering.solvers.packing import triangle
 from covering.sos.certificates.positivstellensatz import Certificate, Putinar
 from covering.sos.modelling.forms import Form
@@ -58,7 +59,7 @@ class Unknown:
 
     @cached_property
     def support(self) -> tuple[Monomial, ...]:
-        return self.basis.monomials if self.free else tuple(dict.fromkeys(self._products))
+        return self.basis.monomials if self.free else self._products[0]
 
     @property
     def end(self) -> int:
@@ -77,21 +78,31 @@ class Unknown:
                 return np.arange(count), np.arange(count), np.ones(count)
             columns, rows = np.nonzero(mixing)
             return rows, columns, mixing[columns, rows]
-        place = {monomial: k for k, monomial in enumerate(self.support)}
-        rows = np.array([place[monomial] for monomial in self._products], dtype=int)
+        _, places = self._products
         if mixing is None:
-            return rows, np.arange(len(rows)), triangle(count)[2]
+            return places, np.arange(len(places)), triangle(count)[2]
         every = np.zeros((count, count), dtype=int)
-        every[triangle(count)[:2]] = every.T[triangle(count)[:2]] = rows
+        every[triangle(count)[:2]] = every.T[triangle(count)[:2]] = places
         i, j, weights = triangle(len(mixing))
         factor = sparse.csr_array(mixing)
         pairs = sparse.coo_array(sparse.kron(factor, factor, format="csr")[i * len(mixing) + j])
         return every.ravel()[pairs.col], pairs.row, weights[pairs.row] * pairs.data
 
     @cached_property
-    def _products(self) -> list[Monomial]:
-        """Of each pair of monomials, in the order of packing."""
-        return list(starmap(times, combinations_with_replacement(self.basis.monomials, 2)))
+    def _products(self) -> tuple[tuple[Monomial, ...], Ints]:
+        """The products of two monomials, and the place among them of each entry of the packed G."""
+        monomials = self.basis.monomials
+        numbers = map(numbering(monomials, 2 * max(map(len, monomials))), monomials)
+        places: dict[int, int] = {}
+        support: list[Monomial] = []
+        rows = []
+        pairs = combinations_with_replacement(zip(numbers, monomials), 2)
+        for (a, left), (b, right) in heedful(pairs):
+            if a + b not in places:
+                places[a + b] = len(support)
+                support.append(times(left, right))
+            rows.append(places[a + b])
+        return tuple(support), np.array(rows)
 
 
 @dataclass(frozen=True, eq=False)

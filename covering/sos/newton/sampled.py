@@ -7,6 +7,7 @@ from functools import reduce
 
 import numpy as np
 
+from covering.algebra.heeding import heedful
 from covering.algebra.monomials import Exponent, monomials, sumset
 from covering.algebra.polynomial import Polynomial, monomial_values
 from covering.algebra.sampling import interpolation_points, orthonormal_basis
@@ -34,7 +35,12 @@ class SampledIdentities:
         multipliers = [program.multipliers[number] for number in self.multipliers]
         supports = [_support(program, identity) for identity in identities]
         require_within_limits(sum(map(len, supports)), sum(len(m.basis) for m in multipliers))
-        points = np.concatenate([interpolation_points(support) for support in supports])
+        points = np.concatenate(
+            [
+                interpolation_points(support)
+                for support in heedful(supports, max(map(len, supports)))
+            ]
+        )
         owner = np.repeat(np.arange(len(supports)), list(map(len, supports)))
 
         # Balls differ only in their unknowns, so each polynomial is sampled once.
@@ -59,7 +65,9 @@ class SampledIdentities:
         ]
 
         wanted = [*(m.basis for m in multipliers), monomials(program.dimension, 0)]
-        bases = {basis: orthonormal_basis(basis, points) for basis in set(wanted)}
+        bases = {
+            basis: orthonormal_basis(basis, points) for basis in heedful(set(wanted), len(points))
+        }
         self._transforms = [bases[basis][1] for basis in wanted]
         free = [*(multiplier.free for multiplier in multipliers), False]
         self.system = System([bases[basis][0] for basis in wanted], free, generators, len(theta))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from covering.algebra.heeding import heedful
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import Budget
@@ -44,7 +45,8 @@ class NewtonSolver:
         self.program = program
         with one_blas_thread():
             groups = coupled_identities(program)
-            self._parts = [SampledIdentities(program, group, typical) for group in groups]
+            cost = len(program.multipliers)
+            self._parts = [SampledIdentities(program, g, typical) for g in heedful(groups, cost)]
         self._problem = path.PathProblem(
             [part.system for part in self._parts],
             objective_table(program.objective),

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from covering.budget import Budget
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.sos.ball_model.cuts import with_cuts
@@ -12,7 +13,7 @@ S = np.linspace(0, 1, 12001) ** 2
 def cuts_of(formula):
     region = Region(formula)
     extent = extent_of(pieces_of(region), region.dimension)
-    (piece,) = with_cuts(extent)
+    (piece,) = with_cuts(extent, Budget())
     return extent.frame, piece.inequalities[len(extent.pieces[0].inequalities) :]
 
 

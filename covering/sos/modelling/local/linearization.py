@@ -25,6 +25,8 @@ _STATIONARY = 1e-6
 _TEST_RADIUS = 1e-2
 FEASIBLE = 1e-7
 """The largest residual. The local methods stop at 1e-8, in units of their own."""
+_GRACE_SECONDS = 0.5
+"""Past the time limit, for the test of the last point."""
 _NOISE = 1e-9
 """Entries this far below the largest of their unknown are a solver's zeros."""
 _STEP_TOLERANCE = 1e-8
@@ -96,7 +98,7 @@ class Linearizer:
             return 0.0, np.zeros(self.model.row_count - 1)
         objective, snapped = self.model.evaluate(y)[0], self._snapped(y)
         program = self._boxed(self.model.linearized(snapped), snapped, _TEST_RADIUS)
-        best = solve_convex(program, Budget())
+        best = solve_convex(program, self.budget.child(self.budget.remaining + _GRACE_SECONDS))
         if best.point is None or best.multipliers is None or best.status is Status.STALLED:
             return math.inf, None
         floor = objective_floor(equilibrate(program))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -39,6 +40,8 @@ def solve_nonconvex(lowered: LoweredStatement, budget: Budget) -> Ending:
     first = linearizer.complete(start)
     if first.status is Status.UNBOUNDED:
         return first
+    if budget.spent and first.point is None:
+        return Ending.of(budget.spent)
     if first.point is None and solve_convex(model.relaxed(), budget).status is Status.INFEASIBLE:
         return Ending.of(Status.INFEASIBLE)
     best = Ending(Status.NO_CERTIFICATE, _NO_POINT)
@@ -59,10 +62,8 @@ def solve_nonconvex(lowered: LoweredStatement, budget: Budget) -> Ending:
         if method == "convex steps":
             offer(_judged_descent(point, linearizer))
             continue
-        try:
+        with suppress(Unsupported, ModelTooLarge), budget.abandoning():
             offer(_tested(run_own_method(method, lowered, point, budget), linearizer))
-        except (Unsupported, ModelTooLarge):
-            continue
     if best.point is not None and (lower := _probe(best.point, linearizer)) is not None:
         best = lower
     return best.within(budget)

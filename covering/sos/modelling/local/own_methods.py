@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from covering.algebra.heeding import heedful
 from covering.algebra.monomials import Exponent, Monomial, exponent_of, monomials
 from covering.algebra.polynomial import Polynomial, exact
 from covering.arrays import Floats
@@ -79,7 +80,7 @@ class _Translation:
     def _split(self, form: Form) -> dict[Unknown | None, Form]:
         """The rest under None, and for each multiplier s the q of q·s, empty if there is none."""
         parts: dict[Unknown | None, Form] = defaultdict(dict)
-        for (ids, monomial), value in form.items():
+        for (ids, monomial), value in heedful(form.items()):
             owners = [self._owners[k] for k in ids if self._owners[k] not in self.spelled]
             parts[owners[0] if owners else None][ids, monomial] = value
         return {u: part if u is None else _cofactor(part, u) for u, part in parts.items()}
@@ -91,7 +92,8 @@ class _Translation:
     def _factor(self, form: Form) -> Factor:
         used = sorted({k for ids, _ in form for k in ids})
         terms = {
-            (*self._exponent(m), *map(ids.count, used)): exact(v) for (ids, m), v in form.items()
+            (*self._exponent(m), *map(ids.count, used)): exact(v)
+            for (ids, m), v in heedful(form.items(), len(used))
         }
         polynomial = Polynomial(self.dimension + len(used), terms)
         return Factor(polynomial, tuple(self._place[k] for k in used))
@@ -150,7 +152,7 @@ def _cofactor(part: Form, unknown: Unknown) -> Form:
     """The q with part = q · unknown, or the empty form."""
     first = Counter(unknown.support[0])
     cofactor = {}
-    for (ids, monomial), value in part.items():
+    for (ids, monomial), value in heedful(part.items()):
         if unknown.first in ids:
             if not first <= Counter(monomial):
                 return {}

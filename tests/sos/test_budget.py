@@ -1,0 +1,88 @@
+"""Wherever the time limit strikes, in building a model or in solving it, the answer is true."""
+
+import itertools
+import math
+from types import SimpleNamespace
+
+import pytest
+import sympy as sp
+
+import covering
+from covering import budget
+from covering.sos import SOSProgram
+from covering.sos.modelling import lowering
+
+x, y = sp.symbols("x y")
+LIMITS = [0.5, 3, 10, 30, 100, 300, 1e6]
+
+
+@pytest.fixture(autouse=True)
+def counting_clock(monkeypatch):
+    """The limits above count the looks at the clock."""
+    monkeypatch.setattr(budget, "time", SimpleNamespace(perf_counter=itertools.count().__next__))
+
+
+def chain():
+    xs = sp.symbols("x:40")
+    program = SOSProgram(xs)
+    bound = program.unknown("bound")
+    program.require_sos(1 + sum((b - a**2) ** 2 + (1 - b) ** 2 for a, b in zip(xs, xs[1:])) - bound)
+    return program, bound
+
+
+def level():
+    program = SOSProgram([x, y])
+    bound = program.unknown("bound", 0.5)
+    program.require_nonnegative(1 - x**2, on=x**2 + y**2 <= bound, degree=10)
+    return program, bound
+
+
+@pytest.mark.parametrize(
+    ("stated", "method"), [(chain, "auto"), (level, "auto"), (level, "newton")]
+)
+def test_a_program_keeps_a_feasible_point_or_none(stated, method):
+    program, bound = stated()
+    for limit in LIMITS:
+        solution = program.solve(maximize=bound, method=method, time_limit=limit)
+        assert solution.status in ("time_limit", "solved")
+        assert solution.objective is None or solution.objective < 1 + 1e-4
+    assert solution.objective == pytest.approx(1, abs=1e-4)
+
+
+def test_the_largest_gram_matrices_are_not_built():
+    program = SOSProgram([x, y])
+    key = program.require_nonnegative(x + 1, on=[x**2 + y**2 <= 1, y >= 0], degree=94)
+    solution = program.solve(time_limit=10)
+    assert (solution.status, solution.values, solution.grams) == ("time_limit", {}, {})
+    with pytest.raises(covering.InputError, match="no feasible point"):
+        solution.moments(key)
+
+
+def test_all_the_multipliers_of_a_program_count(monkeypatch):
+    monkeypatch.setattr(lowering, "_MAX_ENTRIES", 1000)
+    program = SOSProgram([x])
+    program.require_nonnegative(x, on=[x >= k for k in range(20)], degree=20)
+    with pytest.raises(covering.InputError, match="more than 1,000 terms"):
+        program.solve()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "newton", "sos_degree": 60},
+        {"method": "spg", "sos_degree": 60},
+        {"method": "spg", "sos_degree": 60, "paper": True},
+        {"method": "spg", "sos_degree": 2, "certificate": "stengle"},
+    ],
+)
+def test_a_large_covering_model_is_not_built(options):
+    start = [(math.cos(k) / 2, math.sin(k) / 2) for k in range(7)]
+    start = start if "certificate" in options else start[::3]
+    result = covering.cover("disk", start=start, time_limit=5, proof=False, jobs=1, **options)
+    assert (result.status, result.radius, len(result.centers)) == ("time_limit", None, len(start))
+
+
+def test_an_outline_of_too_many_corners_is_refused():
+    parabola = [(k, k * k / 12_000) for k in range(12_000)]
+    with pytest.raises(covering.InputError, match="10,000 corners"):
+        covering.cover(parabola, 2, method="newton", jobs=1)
