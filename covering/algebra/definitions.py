@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 from typing import Any, Literal, cast
 
 from covering.algebra import limits
@@ -55,7 +56,7 @@ class Definition:
             return self.branches()[0]
         factors = [equation for _, equation in self.branches()]
         sides = [-factor if self.kind == "min" else factor for factor in factors]
-        return sides, math.prod(factors[1:], start=factors[0])
+        return sides, reduce(limits.product, factors)
 
     def to_data(self) -> dict[str, Any]:
         data = {"function": self.kind, "of": [argument.to_data() for argument in self.arguments]}

@@ -33,12 +33,17 @@ def total(*parts: Polynomial) -> Polynomial:
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
     if left.degree + right.degree > MAX_DEGREE:
         raise InputError(f"the degree is above the limit of {MAX_DEGREE}")
+    return checked(product(left, right))
+
+
+def product(left: Polynomial, right: Polynomial) -> Polynomial:
+    """Of any degree, for a polynomial that the user did not write."""
     pairs = len(left.coefficients) * len(right.coefficients)
     if pairs > MAX_TERM_PAIRS:
         raise InputError(f"a product expands to more than {MAX_TERM_PAIRS:,} terms")
     if pairs * math.log10(left.denominator * right.denominator) > _MAX_PRODUCT_DIGITS:
         raise InputError(f"a product expands to more than {_MAX_PRODUCT_DIGITS:,} digits")
-    return checked(left * right)
+    return left * right
 
 
 def power(base: Polynomial, count: int) -> Polynomial:

@@ -118,6 +118,14 @@ def test_deep_nesting_in_sympy_is_refused():
         read_function(deep, "xy")
 
 
+def test_the_equation_of_a_long_maximum_is_refused():
+    """Its product has 2^40 terms."""
+    formula = f"max({joined('x{k}', 40, ', ')})"
+    _, (maximum,) = read_function(formula, names_in(formula))
+    with pytest.raises(InputError, match="200,000 terms"):
+        maximum.constraints()
+
+
 def test_names_of_nested_definitions_stay_short():
     formula = reduce(lambda inside, _: f"abs(({inside} + y)^5)", range(20), "x")
     assert max(map(len, names_with("xy", read_function(formula, "xy")[1]))) < 300
