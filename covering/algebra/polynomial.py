@@ -196,14 +196,16 @@ class Polynomial:
     def compose(self, images: Sequence[Polynomial]) -> Polynomial:
         """Replace variable i by `images[i]`. The result has the last image's dimension."""
         scale = math.lcm(*(images[axis].denominator for axis in self.axes))
-
-        @cache
-        def power(axis: int, count: int) -> dict[Monomial, int]:
-            """Of the image times `scale`."""
-            if count > 1:
-                return multiplied(power(axis, count - 1), power(axis, 1))
+        powers = {}  # Of each image times `scale`, from the first to the highest so far.
+        for axis in self.axes:
             factor = scale // images[axis].denominator
-            return {monomial: value * factor for monomial, value in images[axis]._whole.items()}
+            powers[axis] = [{m: value * factor for m, value in images[axis]._whole.items()}]
+
+        def power(axis: int, count: int) -> dict[Monomial, int]:
+            known = powers[axis]
+            while len(known) < count:
+                known.append(multiplied(known[-1], known[0]))
+            return known[count - 1]
 
         total: dict[Monomial, int] = {}
         for monomial, value in heedful(self._whole.items(), self.degree):

@@ -29,10 +29,10 @@ def solve_statement(
     """Without a model if the budget ended before one was built."""
     with budget.abandoning():
         lowered, ending = _sparse_or_dense(statement, method, budget)
-        # A term that floats have lost matters unless it stands beside others in a solved equation.
+        # A term that underflowed is harmless only if pruning left its equation in the program.
         lost = lowered.model.underflowed_rows()
         has_dual = ending.multipliers is not None and not np.isnan(ending.multipliers[lost]).any()
-        if len(lost) and not has_dual and not budget.spent:
+        if len(lost) and not has_dual and ending.status is not budget.spent:
             raise InputError(BEYOND_FLOATS)
         return lowered, ending
     return None, Ending.of(budget.spent or Status.TIME_LIMIT)
