@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from numbers import Real
 from typing import Any
 
 from covering.errors import InputError
@@ -124,7 +125,7 @@ class Budget:
     """
 
     def __init__(self, seconds: float | None = None, progress: Progress | None = None) -> None:
-        if seconds is not None and not seconds > 0:
+        if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
             raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
         self.seconds = seconds
         self.progress = progress

@@ -14,6 +14,7 @@ from covering.cli import output
 from covering.cli.arguments import REGION_HELP, add_coordinates, add_crs, add_json
 from covering.errors import InputError
 from covering.status import Status
+from covering.tasks.reading import read_within, time_left
 
 if TYPE_CHECKING:
     from covering.regions.region import Region
@@ -55,19 +56,22 @@ def region_of(arguments: Namespace, stopwatch: Stopwatch) -> "Region":
     """The region, once it is sure that everything asked for can be written afterwards.
 
     The sites decide with it whether the work is on the ground, so they are read into `arguments`.
+    So is the time that is left.
     """
     from covering.regions.formats.centers import read_sites
     from covering.regions.formats.export import require_circles, require_format
     from covering.regions.formats.reading import File
     from covering.tasks.ground import on_ground_if_asked
     from covering.tasks.load import holds_result
-    from covering.tasks.settings import coverable, reading
+    from covering.tasks.settings import coverable
 
     given = {key: vars(arguments).get(key) or [] for key in ("centers", "keep", "start")}
-    with reading(arguments.time_limit, stopwatch):
+    reading = Budget(arguments.time_limit)
+    with stopwatch.stage("reading"), read_within(reading):
         region = coverable(arguments.region, arguments.planar, arguments.crs)
         sites = {key: [read_sites(n, region) for n in names] for key, names in given.items()}
         region = on_ground_if_asked(region, arguments.radius, *chain(*sites.values()))
+    arguments.time_limit = time_left(reading)
     vars(arguments).update({key: files or None for key, files in sites.items()})
     # The start is left out, so that a run may continue in place.
     names = arguments.region, *given["centers"], *given["keep"]

@@ -10,8 +10,9 @@ from covering.placement.ground import note_plane_error
 from covering.placement.proving import attempt_proof
 from covering.proof.document import Claim
 from covering.tasks.ground import on_ground_if_asked
+from covering.tasks.reading import read_within, time_left
 from covering.tasks.result import Result, result_of
-from covering.tasks.settings import coverable, read_problem, reading
+from covering.tasks.settings import coverable, read_problem
 from covering.tasks.sites import centers_of, names_of, read_site_files
 
 
@@ -34,8 +35,8 @@ def check(
     exactly as they are written. A proof that `time_limit` cuts short ends with that status. The
     other arguments are those of `cover`.
     """
-    stopwatch = Stopwatch()
-    with reading(time_limit, stopwatch):
+    stopwatch, reading = Stopwatch(), Budget(time_limit)
+    with stopwatch.stage("reading"), read_within(reading):
         region = coverable(region, planar)
         sites = read_site_files(centers, region)
         if not sites:
@@ -44,7 +45,7 @@ def check(
         problem = read_problem(region, {"radius": radius, "shape": shape})
         square = None if problem.radius is None else problem.radius**2
         claim = Claim(problem, centers_of(sites, region), square)
-    budget = Budget(time_limit, progress)
+    budget = Budget(time_left(reading), progress)
     with Workers(jobs, scheduler) as workers, stopwatch.stage("proof"), budget:
         outcome, _ = attempt_proof(claim, workers, budget)
     with suppress(KeyboardInterrupt):

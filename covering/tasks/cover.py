@@ -15,6 +15,7 @@ from covering.placement.outcome import Outcome
 from covering.placement.run import CoverRun
 from covering.regions.formats.export import require_format
 from covering.tasks.ground import on_ground_if_asked
+from covering.tasks.reading import read_within, time_left
 from covering.tasks.result import Result, result_of
 from covering.tasks.settings import (
     Settings,
@@ -22,7 +23,6 @@ from covering.tasks.settings import (
     number_of_balls,
     read_effort,
     read_problem,
-    reading,
     with_defaults_from_file,
 )
 from covering.tasks.sites import names_of, read_site_files
@@ -67,7 +67,7 @@ def cover(
     start: centres or a result to continue from.
     centers_inside: keep the new centres in the region.
     starts, seed: the number of starts, and their seed (0). Together they fix the answer.
-    time_limit: seconds for the search, and at most for reading. The proof follows it.
+    time_limit: seconds for reading and the search. The proof follows it.
     jobs, scheduler: the number of processes (one a core), or a dask scheduler's address.
     proof: False skips the proof and the lower bound.
     gap: work until the lower bound is this close, as 0.01 or "1%", or until the time limit.
@@ -102,14 +102,15 @@ def solve(
     progress: Progress | None,
 ) -> Result:
     """`cover`, but for saving the last result."""
-    stopwatch = Stopwatch()
-    with reading(given["time_limit"], stopwatch):
+    stopwatch, reading = Stopwatch(), Budget(given["time_limit"])
+    with stopwatch.stage("reading"), read_within(reading):
         region = coverable(region, planar)
         settings = with_defaults_from_file(given, region)
         keep = read_site_files(settings["keep"], region)
         start = read_site_files(settings["start"], region)
         region = on_ground_if_asked(region, settings["radius"], *keep, *start)
         settings |= {"keep": keep, "start": start}
+        settings["time_limit"] = time_left(reading) or settings["time_limit"]
         problem, effort = read_problem(region, settings), read_effort(region, settings, progress)
         problem = replace(problem, balls=number_of_balls(problem, effort))
         method = chosen_method(settings["method"], problem, effort)

@@ -8,6 +8,7 @@ from covering.errors import InputError
 
 _LEAST_SECONDS = 1.0
 """Input that is read in this time is not refused, however short the limit."""
+_NO_TIME = 1e-9
 
 
 @contextmanager
@@ -17,3 +18,11 @@ def read_within(budget: Budget) -> Iterator[None]:
         yield
         return
     raise InputError("the input takes longer to read than the time limit")
+
+
+def time_left(budget: Budget) -> float | None:
+    """The limit for the work that follows reading. Ordinary input, which is quick, takes none."""
+    if budget.seconds is None:
+        return None
+    overrun = max(budget.elapsed - _LEAST_SECONDS, 0)
+    return max(budget.seconds - overrun, _NO_TIME)

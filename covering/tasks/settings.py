@@ -2,13 +2,12 @@
 
 import difflib
 import numbers
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from covering.budget import Budget, Progress, Stopwatch
+from covering.budget import Budget, Progress
 from covering.effort import Effort
 from covering.errors import InputError, flag
 from covering.parallel import Workers
@@ -30,17 +29,6 @@ MAX_DIMENSION = 12
 Settings = Mapping[str, Any]
 """By the names of `cover`'s arguments. One that is not set is missing or None. Centres are
 lists of `Sites`."""
-
-
-@contextmanager
-def reading(time_limit: Any, stopwatch: Stopwatch) -> Iterator[None]:
-    """The stage in which the input is read. A short formula can take long to expand."""
-    is_read = False
-    with stopwatch.stage("reading"), _budget(time_limit, None).abandoning():
-        yield
-        is_read = True
-    if not is_read:
-        raise InputError(f"the input takes longer to read than the time limit of {time_limit:g} s")
 
 
 def with_defaults_from_file(given: Settings, region: Region) -> dict[str, Any]:
@@ -80,7 +68,7 @@ def read_effort(region: Region, settings: Settings, progress: Progress | None) -
         paper=_switch(settings, "paper", default=False) or None,
         certificate=settings.get("certificate"),
         sos_degree=_whole(settings, "sos_degree", least=0),
-        budget=_budget(settings.get("time_limit"), progress),
+        budget=Budget(settings.get("time_limit"), progress),
     )
     if (effort.sos_degree or 0) % 2:
         raise InputError(f"--sos-degree must be even, not {effort.sos_degree}")
@@ -109,12 +97,6 @@ def number_of_balls(problem: CoveringProblem, effort: Effort) -> int | None:
             f"the number of balls includes the {kept} that are kept, so it cannot be {balls}"
         )
     return balls
-
-
-def _budget(time_limit: Any, progress: Progress | None) -> Budget:
-    if time_limit is not None and not isinstance(time_limit, numbers.Real):
-        raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
-    return Budget(None if time_limit is None else float(time_limit), progress)
 
 
 def _whole(settings: Settings, name: str, least: int) -> int | None:
