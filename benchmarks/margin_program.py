@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from covering.algebra.polynomial import Exponent, Polynomial
+from covering.algebra.monomials import Exponent
+from covering.algebra.polynomial import Polynomial
 
 
 @dataclass(frozen=True)

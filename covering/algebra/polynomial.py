@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from covering.algebra.heeding import heedful
-from covering.algebra.monomials import Exponent as Exponent
 from covering.algebra.monomials import (
+    Exponent,
     Monomial,
     exponent_of,
     factors_of,

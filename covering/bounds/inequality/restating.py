@@ -14,7 +14,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from covering.algebra.definitions import Definition, factored
-from covering.algebra.polynomial import Exponent, Polynomial
+from covering.algebra.monomials import Exponent
+from covering.algebra.polynomial import Polynomial
 from covering.bounds.inequality.polynomial import PolynomialSearch
 from covering.budget import Budget, heed_budget
 from covering.errors import InputError

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from covering.algebra.polynomial import Exponent, Rational
+from covering.algebra.monomials import Exponent
+from covering.algebra.polynomial import Rational
 from covering.proof.cell import Node
 from covering.proof.chart import Chart
 from covering.proof.constraints import is_equality

@@ -7,7 +7,8 @@ from fractions import Fraction
 import numpy as np
 import scipy.linalg
 
-from covering.algebra.polynomial import Exponent, Polynomial
+from covering.algebra.monomials import Exponent
+from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import heed_budget
 

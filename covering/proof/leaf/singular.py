@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from covering.algebra.monomials import sumset
-from covering.algebra.polynomial import Exponent, Polynomial
+from covering.algebra.monomials import Exponent, sumset
+from covering.algebra.polynomial import Polynomial
 from covering.algebra.sampling import interpolation_points
 from covering.arrays import Floats, Ints
 from covering.budget import Budget

@@ -16,7 +16,8 @@ from itertools import combinations, compress, islice, pairwise
 
 import numpy as np
 
-from covering.algebra.polynomial import Exponent, Polynomial
+from covering.algebra.monomials import Exponent
+from covering.algebra.polynomial import Polynomial
 from covering.budget import Budget
 from covering.proof.cell import Node
 from covering.proof.constraints import Constraints, Kind, is_equality, is_strict, kind_of
