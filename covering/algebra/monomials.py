@@ -8,7 +8,6 @@ import functools
 from collections.abc import Callable, Iterable, Mapping
 from itertools import combinations_with_replacement, compress
 from operator import add
-from typing import Any
 
 from covering.algebra.heeding import heedful
 from covering.errors import InputError
@@ -42,10 +41,6 @@ def exponent_of(monomial: Monomial, dimension: int) -> Exponent:
 def powers_of(monomial: Monomial) -> dict[int, int]:
     """The power of each variable that occurs."""
     return {axis: monomial.count(axis) for axis in dict.fromkeys(monomial)}
-
-
-def sparse_terms(polynomial: Any) -> Any:
-    return polynomial.coefficients
 
 
 def monomial_data(monomial: Monomial) -> dict[str, int]:

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from covering.arrays import Floats
+from covering.bounds.radius import last_resort
 from covering.bounds.radius.grid import without_inexact_pieces
 from covering.bounds.radius.kind import BoundEffort, Draft
 from covering.bounds.radius.question import Question
@@ -18,6 +19,7 @@ from covering.errors import flag
 from covering.placement.outcome import Outcome
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
+from covering.proof.lower_bound import within_reach
 from covering.regions.geography import MAX_REACH_KM
 from covering.regions.region import projection_of
 from covering.search.radius.covering_radius import covering_radius
@@ -31,6 +33,17 @@ NO_RADIUS = 1e-9
 """In unit coordinates. A covering this small is of single points, and its least radius is 0."""
 DRAFTS_TRIED = 6
 """If so many of the best drafts do not survive rounding, the weaker ones will not either."""
+MOST_OF_A_DRAFT = 0.9
+"""A written bound below this share of the best draft has lost a part of the region."""
+TIME_SHARE = 0.4
+"""The default effort ends after this share of a time limit, and so does a last resort. With the
+writing and the checking, a run then keeps within twice the limit."""
+LEAST_SECONDS, SECONDS_PER_BALL = 1.0, 0.005
+"""But a first bound needs some time, and on a curve or a sliver that grows with the balls."""
+_WITHOUT_A_PART = (
+    "the lower bound does without a part of the region that is too thin for it, "
+    "or is there only because a strict inequality was closed"
+)
 _CAUSES = {Status.TIME_LIMIT: "the time limit", Status.INTERRUPTED: "an interruption"}
 _OPTION_WORDS = {"shape": "shapes but balls"}
 
@@ -48,21 +61,30 @@ def with_bounds(
         return replace(best, message=f"{best.message}; no lower bound for {words}")
     if not best.claim.radius:
         return best
-    bounding = _Bounding(best, stopwatch)
+    limit = effort.budget.seconds
+    least = LEAST_SECONDS + SECONDS_PER_BALL * len(best.claim.centers)
+    seconds = None if limit is None else max(TIME_SHARE * limit, least)
     share = 1.0 if effort.starts is None else min(effort.starts / USUAL_STARTS, 1.0)
+    budget = budget.child(seconds)
+    bounding = _Bounding(best, stopwatch, budget)
     bounding.narrow(BoundEffort(budget, effort.workers, share), adopt)
     if effort.gap is not None and not effort.budget.is_interrupted:
         budget = budget.child(effort.budget.remaining)
         bounding.narrow(BoundEffort(budget, effort.workers, gap=effort.gap), adopt)
     stop = budget.spent
     budget.report("checking the lower bound")
-    return bounding.finish(effort.gap, stop)
+    return bounding.finish(effort.gap, stop, BoundEffort(budget.child(seconds), effort.workers))
+
+
+def _refuted_count(claim: Claim) -> int:
+    bound = claim.count_bound()
+    return -1 if bound is None else bound.balls
 
 
 class _Bounding:
     """The search for the lower bounds of one run. With a given radius, also on the number."""
 
-    def __init__(self, best: Outcome, stopwatch: Stopwatch) -> None:
+    def __init__(self, best: Outcome, stopwatch: Stopwatch, budget: Budget) -> None:
         problem = best.claim.problem
         self.best, self.target, self.stopwatch = best, problem.radius, stopwatch
         self._notes: dict[str, str] = {}
@@ -70,11 +92,14 @@ class _Bounding:
         """The numbers of balls for which a covering by fewer has been offered."""
         self._stretch = 1.0
         if projection := projection_of(problem.region):
-            if np.linalg.norm(problem.kept_centers, axis=1).max(initial=0) > MAX_REACH_KM:
-                problem = replace(problem, keep=())  # The bound for free balls holds too.
-            self._stretch += projection.distortion_with(problem.kept_centers)
+            # No bound has more than three times the radius: see `Trees.attempt` and `write_tree`.
+            radius = 3 * max(best.claim.radius or 0, float(self.target or 0))
+            near = within_reach(projection, problem.kept_centers, radius)
+            if np.linalg.norm(near, axis=1).max(initial=0) > MAX_REACH_KM:
+                problem, near = replace(problem, keep=()), near[:0]  # That bound holds too.
+            self._stretch += projection.distortion_with(near)
         with stopwatch.stage("bound"):
-            question = without_inexact_pieces(Question(problem))
+            question = without_inexact_pieces(Question(problem), budget)
         self._search = BoundSearch(question, len(best.claim.centers))
         self._extent = question.extent
         self._scale = float(self._extent.frame.scale)
@@ -88,7 +113,6 @@ class _Bounding:
             balls = len(before.claim.centers)
             ceiling = min(ceiling, (before.claim.radius or 0) / self._scale)
             if ceiling < NO_RADIUS:
-                self._notes["better"] = "the balls can stand on all the points that were found"
                 return
             with self.stopwatch.stage("bound"):
                 centers = self._work(balls, ceiling, effort)
@@ -105,16 +129,23 @@ class _Bounding:
                 size = needed * self._scale
                 self._notes["better"] = f"centres placed freely cover at about {size:.6g}"
 
-    def finish(self, gap: float | None, stop: Status | None) -> Outcome:
-        """The best covering with the best drafts that the checker accepts."""
-        claim, balls = self.best.claim, len(self.best.claim.centers)
+    def finish(self, gap: float | None, stop: Status | None, effort: BoundEffort) -> Outcome:
+        """The best covering with the best drafts that the checker accepts.
+
+        `effort` is for a last resort, if they are lost in the writing.
+        """
         with self.stopwatch.stage("bound"):
-            claim = self._with_one(claim, self._search.drafts.for_balls(balls))
+            claim = self._with_radius_bound(self.best.claim, effort)
             if self.target is not None:
-                drafts = self._search.drafts.for_fewer(balls, self._unit_target)
-                claim = self._with_one(claim, drafts, self.target)
+                claim = self._with_count_bound(claim, self.target, effort)
+        if effort.budget.is_interrupted:
+            stop = Status.INTERRUPTED
         notes, status = [self.best.message, *self._notes.values()], self.best.status
-        if claim.gap is None:
+        if claim.gap is None and stop:
+            notes.append(f"no lower bound because of {_CAUSES[stop]}")
+        elif claim.gap is None and (claim.radius or 0) / self._scale < NO_RADIUS:
+            notes.append("the balls can stand on all the points that were found")
+        elif claim.gap is None:
             notes.append("no lower bound: too few exact points of the region were found for one")
         elif gap is not None and claim.gap > gap:
             limit = "the map's distortion" if self._stretch - 1 >= gap else "the limits of a proof"
@@ -137,16 +168,47 @@ class _Bounding:
             effort = replace(effort, gap=on_the_map if on_the_map > 0 else effort.gap)
         return self._search.raise_radius(balls, ceiling, effort)
 
-    def _with_one(self, claim: Claim, drafts: list[Draft], least: Fraction | int = 0) -> Claim:
-        """The claim with the best draft that the checker accepts, of the radius `least` or more.
+    def _with_radius_bound(self, claim: Claim, effort: BoundEffort) -> Claim:
+        balls, question = len(claim.centers), self._search.question
+        bounded, reached = self._with_one(claim, self._search.drafts.for_balls(balls))
+        if reached > MOST_OF_A_DRAFT * self._search.drafts.largest_radius(balls):
+            return bounded
+        drafts = last_resort.radius_drafts(question, balls, effort).for_balls(balls)
+        other, farther = self._with_one(claim, drafts)
+        if self._search.drafts and max(reached, farther):
+            self._notes["part"] = _WITHOUT_A_PART
+        return other if farther > reached else bounded
+
+    def _with_count_bound(self, claim: Claim, target: Fraction, effort: BoundEffort) -> Claim:
+        balls, question = len(claim.centers), self._search.question
+        drafts = self._search.drafts
+        bounded, _ = self._with_one(claim, drafts.for_fewer(balls, self._unit_target), target)
+        refuted = _refuted_count(bounded)
+        hoped = max(drafts.most_balls(balls, self._unit_target), len(question.kept))
+        if refuted >= hoped or balls == len(question.kept):
+            return bounded
+        placed = last_resort.count_drafts(question, balls, self._unit_target, effort)
+        other, _ = self._with_one(claim, placed.for_fewer(balls, self._unit_target), target)
+        return max(bounded, other, key=_refuted_count)
+
+    def _with_one(
+        self, claim: Claim, drafts: list[Draft], least: Fraction | int = 0
+    ) -> tuple[Claim, float]:
+        """The claim with the best draft that the checker accepts, of the radius `least` or more,
+        and the radius that this bound has in unit coordinates, or else 0.
 
         Rounding can cost a draft its lead, so those that might now beat it are written too.
         """
         best, reached = claim, 0.0
-        for draft in drafts[:DRAFTS_TRIED]:
+        left = drafts
+        for _ in range(DRAFTS_TRIED):
+            if not left:
+                break
+            draft, *left = left
             if reached and (least or draft.radius <= reached):
                 break
             if (data := draft.write()) is None:
+                left = [d for d in left if d.form != draft.form]  # They have much the same points.
                 continue
             try:
                 bounded = claim.bounded_by(data)
@@ -157,4 +219,4 @@ class _Bounding:
             in_units = radius * self._stretch / self._scale
             if radius >= least and in_units > reached:
                 best, reached = bounded, in_units
-        return best
+        return best, reached

@@ -101,8 +101,10 @@ class Outcome:
     @property
     def lower_balls(self) -> int | None:
         """If a radius was given: fewer balls of that radius are proved not to cover."""
-        bound = self.claim.count_bound()
-        return None if bound is None else bound.balls + 1
+        if bound := self.claim.count_bound():
+            return max(bound.balls + 1, self.kept)
+        is_asked = self.proved and self.claim.problem.radius is not None
+        return self.kept if is_asked and self.kept == len(self.claim.centers) else None
 
     @property
     def centers(self) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from covering.bounds.overtime import overtime
 from covering.budget import Budget, collector_paused
 from covering.parallel import Workers
 from covering.placement.outcome import Outcome, meets_radius
+from covering.placement.witness import typed_witness
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
 from covering.proof.tree.covering import CUT_SHORT, Attempt, Prover
+from covering.proof.witness import Witness
 from covering.regions.formats.centers import exact_points
 from covering.regions.geography import Projection
 from covering.regions.numeric.extent import extent_of
@@ -24,6 +27,10 @@ from covering.status import Status
 
 _TIE = 1e-9
 """An estimate within this share of the radius asked for may be exactly that radius."""
+_ONLY_THE_CLOSED_SET = (
+    "the balls miss a point of the closed region, where < is read as <= and a difference keeps "
+    "its border, but none was found in the set as it was given"
+)
 _MOST_SUSPECTS = 50
 """The farthest points on the map whose distances are measured again on the ground."""
 
@@ -89,7 +96,10 @@ def attempt_proof(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outco
     elif attempt.witness is not None and claim.radius_squared is not None:
         if projection := projection_of(claim.problem.region):
             return _refuted_on_the_ground(outcome, claim, projection), attempt.missed
-        near, point = tuple(attempt.missed[-1].tolist()), attempt.witness
+        found = Witness(attempt.witness, tuple(map(Fraction, attempt.missed[-1].tolist())))
+        if (witness := typed_witness(claim, found, budget)) is None:
+            return replace(outcome, message=_ONLY_THE_CLOSED_SET), attempt.missed
+        near, point = tuple(map(float, witness.near)), witness.coordinates
         outcome = replace(outcome, status=Status.REFUTED, witness=near, exact_witness=point)
     return outcome, attempt.missed
 

@@ -657,6 +657,8 @@ class GridPiece:
         spend(50 * n)
         coordinates = Coordinates(origin, [(unit,)] * n)
         self.g = list(map(coordinates.rewritten, piece.g))
+        for k in piece.strict:  # Their values are whole, so > 0 is >= 1.
+            self.g[k] = minus(self.g[k], ONE)
         self.h = list(map(coordinates.rewritten, piece.h))
         self.has_rings = bool(piece.rings)
         self.outline = GridOutline(piece.rings, origin, unit) if piece.rings else None

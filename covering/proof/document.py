@@ -16,7 +16,7 @@ from covering.proof.lower_bound import LowerBound
 from covering.regions.formats.numbers import read_number
 from covering.regions.formats.stored import read_stored_polynomial
 from covering.regions.piece import Point
-from covering.regions.region import region_data, stored_region
+from covering.regions.region import closed, region_data, stored_region
 from covering.regions.shape import Shape
 
 DIGITS = 10
@@ -118,7 +118,13 @@ class Claim:
         if not isinstance(bounds := document.get("lower_bounds", []), list):
             raise checker.InvalidProof("the lower bounds are not a list")
         claim = claim.proved_by(document["proof"])
-        return claim.bounded_by(*bounds) if bounds else claim
+        claim = claim.bounded_by(*bounds) if bounds else claim
+        is_as_typed = all(bound.holds_as_typed(region) for bound in claim.bounds)
+        return claim if is_as_typed else claim.of_closed_region()
+
+    def of_closed_region(self) -> Claim:
+        """For a file whose bound or witness is about the larger set, as older ones may be."""
+        return replace(self, problem=replace(self.problem, region=closed(self.problem.region)))
 
 
 def rounded_up(value: Fraction) -> float:

@@ -11,10 +11,18 @@ from typing import Any
 import numpy as np
 
 from covering.arrays import Floats
+from covering.proof import checker
 from covering.proof.checker import InvalidProof
-from covering.regions.geography import MAX_REACH_KM
+from covering.regions.geography import MAX_REACH_KM, Projection
 from covering.regions.piece import Point
-from covering.regions.region import Region, projection_of
+from covering.regions.region import Region, pieces_of, projection_of, region_data
+
+ON_BORDER = "on_border"
+"""The member of a bound on a map whose points may lie just outside the outline in degrees."""
+_ROUNDING_KM = 1e-7
+"""More than a point moves on its way to degrees of ten decimals and back."""
+_REACH_ERROR = 1.01
+"""A map's reach is measured only at points of the border that are a degree apart."""
 
 
 @dataclass(frozen=True)
@@ -39,15 +47,52 @@ class LowerBound:
                 lengths += [side * Fraction(data["unit"]) for side in data["half_sides"]]
             if any(abs(length) > 2 * MAX_REACH_KM for length in lengths):
                 raise InvalidProof("the grid of a lower bound lies far outside the map")
-            if not projection.holds(*places_of(data)).all():
-                raise InvalidProof("a lower bound uses points outside the outline in degrees")
             kept = np.array(centers[: data["kept"]], dtype=float).reshape(-1, 2)
-            radius /= 1 + Fraction(projection.distortion_with(kept))
+            distortion = projection.distortion_with(within_reach(projection, kept, float(radius)))
+            radius = max(radius - _overhang(data, projection), Fraction(0))
+            radius /= 1 + Fraction(distortion)
         return LowerBound(data["balls"], data["kept"], radius, text)
+
+    def holds_as_typed(self, region: Region) -> bool:
+        """Whether it holds without the points that only closing a strict inequality adds."""
+        if not any(piece.strict for piece in pieces_of(region)):
+            return True
+        data = self.data
+        if "boxes" in data:  # Those points have no volume.
+            return True
+        origin, unit = checker.point(data["origin"], region.dimension), Fraction(data["unit"])
+        pieces = [checker.GridPiece(piece, origin, unit) for piece in pieces_as_typed(region)]
+        return all(any(piece.is_near(x) for piece in pieces) for x in data["points"])
 
     @property
     def data(self) -> dict[str, Any]:
         return json.loads(self.text)
+
+
+def pieces_as_typed(region: Region) -> list[checker.Piece]:
+    """The pieces as the checker reads them, and with the strict signs that their file omits."""
+    closed = checker.read_pieces({"region": region_data(region)}, region.dimension)
+    pieces = []
+    for piece, own in zip(closed, pieces_of(region)):
+        strict = {k for k, g in enumerate(own.inequalities) if g in own.strict}
+        pieces.append(piece._replace(strict=strict))
+    return pieces
+
+
+def within_reach(projection: Projection, centers: Floats, radius: float) -> Floats:
+    """The centres whose circles may meet the outline. Distances from the map's middle are true."""
+    return centers[np.linalg.norm(centers, axis=1) <= _REACH_ERROR * projection.reach + radius]
+
+
+def _overhang(data: dict[str, Any], projection: Projection) -> Fraction:
+    """How far the bound's points may lie outside the outline. Its radius must shrink by that."""
+    lower, upper = places_of(data)
+    if data.get(ON_BORDER) is True and "boxes" not in data:
+        moves = np.linalg.norm(projection.nearest_inside(lower) - lower, axis=1)
+        return Fraction(moves.max() + _ROUNDING_KM)
+    if not projection.holds(lower, upper).all():
+        raise InvalidProof("a lower bound uses points outside the outline in degrees")
+    return Fraction(0)
 
 
 def places_of(data: dict[str, Any]) -> tuple[Floats, Floats]:

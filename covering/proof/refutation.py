@@ -14,7 +14,7 @@ from covering.algebra.polynomial import Polynomial
 from covering.proof.document import Claim
 from covering.regions.geography import Projection
 from covering.regions.piece import Piece, Point, Ring
-from covering.regions.region import pieces_of, projection_of
+from covering.regions.region import Region, pieces_of, projection_of
 
 _DIGITS = 80
 """To which an algebraic coordinate is evaluated. An equality must then hold to half as many."""
@@ -34,15 +34,39 @@ def refuting_point(claim: Claim, witness: Sequence[Fraction | str]) -> Point | N
     """The witness in fractions if it refutes the claim. Text such as sqrt(3)/2 is approximated."""
     if claim.radius_squared is None or len(witness) != claim.problem.region.dimension:
         return None
-    point = tuple(_value_of(x) if isinstance(x, str) else x for x in witness)
+    point, error = _approximated(witness)
     if projection := projection_of(claim.problem.region):
         return point if _refutes_on_the_ground(claim, projection, point) else None
-    is_algebraic = any(isinstance(x, str) for x in witness)
-    error = Fraction(1, 10 ** (_DIGITS // 2)) if is_algebraic else Fraction(0)
     is_inside = any(_holds(piece, point, error) for piece in pieces_of(claim.problem.region))
     shape, size = claim.problem.shape.polynomial, claim.radius_squared
     is_missed = all(shape((*point, *center, size)) > 0 for center in claim.centers)
     return point if is_inside and is_missed else None
+
+
+def is_as_typed(region: Region, witness: Sequence[Fraction | str]) -> bool:
+    """Whether a point of the closed region is surely none that closing it added.
+
+    Beside a formula, an outline's border may be that of a part that was taken away.
+    """
+    pieces = pieces_of(region)
+    if not any(piece.strict or (piece.signs and piece.rings) for piece in pieces):
+        return True
+    point, error = _approximated(witness)
+
+    def has(piece: Piece) -> bool:
+        if piece.signs and piece.rings and not _winding(piece.rings, point):
+            return False
+        is_strict = all(g(point) > _slack(g, point, error) for g in piece.strict)
+        return is_strict and _holds(piece, point, error)
+
+    return any(map(has, pieces))
+
+
+def _approximated(witness: Sequence[Fraction | str]) -> tuple[Point, Fraction]:
+    """The point, and the relative error that a polynomial may have there."""
+    point = tuple(_value_of(x) if isinstance(x, str) else x for x in witness)
+    is_algebraic = any(isinstance(x, str) for x in witness)
+    return point, Fraction(1, 10 ** (_DIGITS // 2)) if is_algebraic else Fraction(0)
 
 
 def _refutes_on_the_ground(claim: Claim, projection: Projection, point: Point) -> bool:
@@ -55,32 +79,38 @@ def _refutes_on_the_ground(claim: Claim, projection: Projection, point: Point) -
     return claim.problem.shape.is_ball and gap**2 > (claim.radius_squared or 0) * (1 - 1e-9)
 
 
-def _holds(piece: Piece, point: Point, error: Fraction) -> bool:
-    def slack(polynomial: Polynomial) -> Fraction:
-        size = Polynomial(len(point), {e: abs(c) for e, c in polynomial.terms.items()})
-        return error * size([abs(x) for x in point]) if error else error
+def _slack(polynomial: Polynomial, point: Point, error: Fraction) -> Fraction:
+    size = Polynomial(len(point), {e: abs(c) for e, c in polynomial.terms.items()})
+    return error * size([abs(x) for x in point]) if error else error
 
+
+def _holds(piece: Piece, point: Point, error: Fraction) -> bool:
     return (
-        all(g(point) >= -slack(g) for g in piece.inequalities)
-        and all(abs(h(point)) <= slack(h) for h in piece.equalities)
+        all(g(point) >= -_slack(g, point, error) for g in piece.inequalities)
+        and all(abs(h(point)) <= _slack(h, point, error) for h in piece.equalities)
         and (not piece.rings or is_within(piece.rings, point))
     )
 
 
 def is_within(rings: Sequence[Ring], point: Point) -> bool:
     """Whether the point lies on an edge, or the rings wind around it."""
+    return _winding(rings, point) != 0
+
+
+def _winding(rings: Sequence[Ring], point: Point) -> int | None:
+    """None for a point on an edge."""
     (x, y), winding = point, 0
     for ring in rings:
         for (ax, ay), (bx, by) in zip(ring, ring[1:] + ring[:1]):
             if min(ay, by) <= y <= max(ay, by):
                 side = (bx - ax) * (y - ay) - (by - ay) * (x - ax)
                 if side == 0 and min(ax, bx) <= x <= max(ax, bx):
-                    return True
+                    return None
                 if ay <= y < by and side > 0:
                     winding += 1
                 elif by <= y < ay and side < 0:
                     winding -= 1
-    return winding != 0
+    return winding
 
 
 def _value_of(text: str) -> Fraction:

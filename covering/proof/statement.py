@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from covering.algebra.definitions import Definition
-from covering.algebra.monomials import monomial_data, sparse_terms
+from covering.algebra.monomials import monomial_data
 from covering.algebra.polynomial import Polynomial
 from covering.proof import checker
 from covering.proof.cell import Node
@@ -41,7 +41,7 @@ def proof_file(
     def written(polynomial: Polynomial) -> list[list[Any]]:
         if not is_second or polynomial.dimension <= _MOST_DENSE_VARIABLES:
             return polynomial.to_data()
-        return [[str(c), monomial_data(m)] for m, c in sorted(sparse_terms(polynomial).items())]
+        return [[str(c), monomial_data(m)] for m, c in sorted(polynomial.coefficients.items())]
 
     stored = region_data(region)
     if is_second:

@@ -1,6 +1,9 @@
 """The regions that have names, and names that must fit their regions."""
 
 import re
+from collections import defaultdict
+from dataclasses import replace
+from itertools import cycle
 
 from covering.algebra.formulas import names_in, read_condition
 from covering.errors import InputError
@@ -37,20 +40,40 @@ def sign_texts(piece: Piece, variables: tuple[str, ...]) -> list[str]:
     return [f"{sign.polynomial.text(variables)} {sign.relation} 0" for sign in piece.signs]
 
 
+def as_named(name: str, points: PointSet) -> PointSet:
+    """With the strict signs of a name that fits. A covering's file has only the closed pieces."""
+    meant = _meant(name, points)
+    if meant is None or _shapes(meant) != _shapes(points) or any(p.strict for p in points.pieces):
+        return points
+    strict = defaultdict(list)  # Pieces may differ in nothing else.
+    for piece in meant.pieces:
+        strict[frozenset(piece.signs)].append(piece.strict)
+    choices = {signs: cycle(listed) for signs, listed in strict.items()}
+    pieces = (replace(p, strict=next(choices[frozenset(p.signs)])) for p in points.pieces)
+    return replace(points, pieces=tuple(pieces))
+
+
 def _fits(name: str, points: PointSet) -> bool:
+    meant = _meant(name, points)
+    return meant is None or _shapes(meant) == _shapes(points)
+
+
+def _shapes(points: PointSet) -> set[object]:
+    return {(frozenset(piece.signs), bool(piece.rings)) for piece in points.pieces}
+
+
+def _meant(name: str, points: PointSet) -> PointSet | None:
+    """The set that a name reads as. None for a label, which says nothing that could be false."""
+
     def spelt_out(word: re.Match[str]) -> str:
         if formula := NAMED_REGIONS.get(word[0].lower()):
             return f"({formula})"
         return "and not" if word[0] == "without" else word[0]
 
-    def shapes(pieces: tuple[Piece, ...]) -> set[object]:
-        return {(frozenset(piece.signs), bool(piece.rings)) for piece in pieces}
-
     formula = re.sub(r"\w+", spelt_out, "".join(filter(str.isprintable, name)))
     try:
         mentioned = names_in(formula, known=points.variables)
         variables = tuple(dict.fromkeys(points.variables + mentioned))
-        meant = PointSet.where(read_condition(formula, variables), variables)
+        return PointSet.where(read_condition(formula, variables), variables)
     except InputError:
-        return True  # A label, which says nothing that could be false.
-    return shapes(meant.pieces) == shapes(points.pieces)
+        return None

@@ -24,7 +24,7 @@ class Piece:
     equalities: tuple[Polynomial, ...] = ()
     rings: tuple[Ring, ...] = ()
     strict: frozenset[Polynomial] = frozenset()
-    """The inequalities that were given as > 0. Only a difference or a counterexample cares."""
+    """The inequalities that were given as > 0. Coverings are of the closed piece all the same."""
 
     def __hash__(self) -> int:
         """By each ring's first vertex: hashing all of a long outline takes a tenth of a second."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import textwrap
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -165,3 +166,13 @@ def stored_region(data: Any) -> Region:
     region = Region(Source(points, name))
     region._source = replace(region._source, stored_pieces=data["pieces"])
     return region
+
+
+def closed(region: Region) -> Region:
+    """With each strict sign relaxed, under a name that says so."""
+    source = region._source
+    pieces = tuple(replace(piece, strict=frozenset()) for piece in source.points.pieces)
+    name = f"{source.name[:180]}, as a closed set"  # A file holds 200 characters of it.
+    relaxed = copy(region)
+    relaxed._source = replace(source, points=replace(source.points, pieces=pieces), name=name)
+    return relaxed

@@ -5,13 +5,14 @@ import os
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from covering.errors import InputError
 from covering.files import FilePath, read_bytes
 from covering.proof import checker
 from covering.proof.document import Claim
-from covering.proof.refutation import refuting_point
+from covering.proof.refutation import is_as_typed, refuting_point
 from covering.regions.formats.centers import clean_names
 from covering.regions.formats.numbers import is_number, read_number
 from covering.sos.program import Iteration
@@ -68,6 +69,8 @@ def _with_verdict(claim: Claim, document: dict[str, Any]) -> Result:
         exact = tuple(read_number(x) if is_number(x) else x for x in texts)
         if not (point := refuting_point(claim, exact)):
             raise checker.InvalidProof("the file's witness refutes nothing")
+        if not is_as_typed(result.region, exact):
+            result = replace(result, claim=claim.of_closed_region())
         rounded = tuple(map(float, point))
         message = message if said == Status.REFUTED else "a point is not covered"
         return replace(
@@ -118,6 +121,8 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
     # A lower bound that holds centres fixed would be false if they were shown as free.
     kept = max([remarks.pop("kept", 0), *(bound.kept for bound in claim.bounds)])
     problem = replace(claim.problem, keep=claim.centers[:kept])
+    if document.get("lower_balls") == kept == count and claim.radius is not None:
+        problem = replace(problem, radius=Fraction(claim.radius))  # It asked for the fewest balls.
     return replace(result, claim=replace(claim, problem=problem), **remarks)
 
 

@@ -123,7 +123,9 @@ def _bound_rows(result: Outcome) -> list[tuple[str, str]]:
         size = f"smaller than {result.lower_radius:.10g}{_unit(result)}"
         rows.append(("lower bound", f"no {balls} {size} can cover{_with_kept(bound.kept)}, proved"))
         rows.append(("gap", gap_text(result.gap)))
-    if bound := claim.count_bound():
+    if result.lower_balls == result.kept:
+        rows.append(("fewest balls", f"at least the {result.kept} kept"))
+    elif bound := claim.count_bound():
         size = f"of radius {rounded_down(bound.radius, 6):g}{_unit(result)}"
         fewer = f"{bound.balls} {size} cannot do it{_with_kept(bound.kept)}, proved"
         rows.append(("fewest balls", f"at least {result.lower_balls}: {fewer}"))

@@ -5,24 +5,27 @@ import itertools
 import numpy as np
 
 from covering.arrays import Floats
+from covering.budget import Budget
 from covering.regions.numeric.extent import Extent
 from covering.regions.numeric.sampling import outline_points, spread
 
 TRIALS_PER_POINT = 12
 """A lattice is made coarser if it would have more points than this for each one wanted."""
+BATCH = 20_000
+"""Trials between two looks at the budget."""
 
 
-def spaced_points(extent: Extent, spacing: float, finer: int, most: int) -> Floats:
+def spaced_points(extent: Extent, spacing: float, finer: int, most: int, budget: Budget) -> Floats:
     """At most `most` points, `spacing` apart, and `finer` times closer on a plane boundary."""
     locator, found = extent.locator, []
     boxes = [(piece, box) for piece, box in enumerate(extent.boxes) if box is not None]
     for piece, (lower, upper) in boxes:
         steps, lattice = _lattice(lower, upper, spacing, most * TRIALS_PER_POINT)
-        inner, edge = _moved_in(extent, piece, lattice, steps)
+        inner, edge = _moved_in(extent, piece, lattice, steps, budget)
         if locator.dimension == 2 and finer > 1 and len(edge):
             shifts = np.array([*itertools.product(np.arange(finer) / finer - 0.5, repeat=2)])
             trials = (edge[:, None] + shifts * steps).reshape(-1, 2)
-            edge = np.vstack([edge, _moved_in(extent, piece, trials, steps)[1]])
+            edge = np.vstack([edge, _moved_in(extent, piece, trials, steps, budget)[1]])
         gap = steps.max() / (finer if locator.dimension == 2 else 1)
         if rings := locator.rings[piece]:
             length = sum(np.linalg.norm(np.diff(ring, axis=0), axis=1).sum() for ring in rings)
@@ -52,9 +55,16 @@ def _lattice(lower: Floats, upper: Floats, spacing: float, most: int) -> tuple[F
     return steps, lower + places * steps
 
 
-def _moved_in(extent: Extent, piece: int, trials: Floats, steps: Floats) -> tuple[Floats, Floats]:
+def _moved_in(
+    extent: Extent, piece: int, trials: Floats, steps: Floats, budget: Budget
+) -> tuple[Floats, Floats]:
     """The trials that lie in the piece, and its nearest points to those that lie just outside."""
-    moved = extent.locator.pull_in(trials, piece, patience=12)
+    moved = np.full_like(trials, np.nan)
+    for first in range(0, len(trials), BATCH):
+        batch = slice(first, first + BATCH)
+        moved[batch] = extent.locator.pull_in(trials[batch], piece, patience=12)
+        if budget.spent:
+            break
     is_found = extent.locator.in_outline(moved, piece)
     distances = np.linalg.norm(moved - trials, axis=1)
     is_near = distances <= 1.01 * np.linalg.norm(steps)

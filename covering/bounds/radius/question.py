@@ -9,8 +9,9 @@ from scipy.spatial import KDTree
 from covering.arrays import Floats
 from covering.problem import CoveringProblem
 from covering.proof import checker
+from covering.proof.lower_bound import pieces_as_typed
 from covering.regions.numeric.extent import Extent, extent_of
-from covering.regions.region import Region, pieces_of, region_data
+from covering.regions.region import Region, pieces_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +41,7 @@ class Question:
 
     @cached_property
     def checked_pieces(self) -> list[checker.Piece]:
-        """The region as the checker will read it."""
-        document = {"region": region_data(self.region)}
-        pieces = enumerate(checker.read_pieces(document, self.region.dimension))
+        pieces = enumerate(pieces_as_typed(self.region))
         return [piece for k, piece in pieces if k not in self.left_out]
 
     @cached_property

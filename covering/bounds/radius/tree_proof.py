@@ -6,13 +6,18 @@ from typing import Any
 import numpy as np
 
 from covering.arrays import Floats, Ints
-from covering.bounds.radius.grid import FINEST_STEP, DecimalGrid
+from covering.bounds.radius.grid import FINE_STEP, Snapped, snap
 from covering.bounds.radius.question import Question
 from covering.budget import collector_paused
 from covering.kernels.bounds.branching import NO_CASE, REFUSED, Nodes, in_preorder
+from covering.regions.region import projection_of
 
 LOSS = 0.01
 """The share of the gap that rounding the points may cost, and as much again the weights."""
+USUAL_STEPS, USUAL_MARGINS = 30, 5
+"""A point that moves by more steps of the grid, and more margins of a map, is in a thin part."""
+FLOAT_ERROR = 1e-15
+"""Of a distance in unit coordinates."""
 
 
 @dataclass(frozen=True)
@@ -55,21 +60,19 @@ def write_tree(
 ) -> dict[str, Any] | None:
     """The bound for a tree that refutes `radius`, of which rounding may lose a little of `gap`."""
     distinct, places = np.unique(tree.points, axis=0, return_inverse=True)
-    # A coarse grid makes a short file, but may miss a thin part of the region.
-    for step in (max(LOSS * gap / 10, FINEST_STEP) * radius, FINEST_STEP):
-        grid = DecimalGrid(question, step)
-        cells, placed = grid.snapped(distinct)
-        if placed.all():
-            break
-    else:
+    snapped = _on_a_grid(distinct, question, max(LOSS * gap / 10, FINE_STEP) * radius, radius)
+    if not snapped.placed.all():
         return None
-    cells, merged = np.unique(cells, axis=0, return_inverse=True)
+    grid = snapped.grid
+    cells, merged = np.unique(snapped.cells, axis=0, return_inverse=True)
     names = merged.ravel()[places.ravel()]
-    least = min(question.distances_to_kept(cells * grid.step).min(), 2 * radius) / grid.step
+    room = question.distances_to_kept(cells * grid.step).min() - FLOAT_ERROR
+    least = min(room, 2 * radius) / grid.step
     enough = (radius * (1 - LOSS * gap) / grid.step) ** 2
     entries = np.full(tree.children.shape, None, object)
     for cases, nodes in tree.refusals():
-        points = cells[names[nodes]].astype(float)
+        whole = cells[names[nodes]]
+        points = (whole - whole[:, :1]).astype(float)  # Floats may hold only the differences.
         weights = _short_weights(points, enough)
         least = min(least, np.sqrt(_variances(points, weights).min(initial=np.inf)))
         listed = np.empty((len(nodes), 2 * nodes.shape[1] - 1), np.int64)
@@ -80,6 +83,20 @@ def write_tree(
     rows = [[name, *row[:k]] for name, row, k in zip(names.tolist(), entries.tolist(), counts)]
     reach = int(least * (1 - 1e-12)) - 1
     return grid.bound(balls, len(question.kept), reach - 1, points=cells.tolist(), tree=rows)
+
+
+def _on_a_grid(points: Floats, question: Question, step: float, radius: float) -> Snapped:
+    usual = USUAL_STEPS * step
+    if projection := projection_of(question.region):
+        margin = projection.margin / float(question.extent.frame.scale)
+        usual = max(usual, min(USUAL_MARGINS * margin, LOSS * radius))
+
+    def loss(snapped: Snapped) -> float:
+        if not snapped.placed.all():
+            return np.inf
+        return np.linalg.norm(snapped.points - points, axis=1).max() / usual
+
+    return snap(question, points, step, loss)
 
 
 def _best_weights(points: Floats) -> Floats:

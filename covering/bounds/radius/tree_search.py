@@ -119,7 +119,9 @@ class _Task:
 
 
 class TreeSearch:
-    def __init__(self, setup: Setup, extent: Extent) -> None:
+    """Without an `extent`, it takes no points but those of the setup."""
+
+    def __init__(self, setup: Setup, extent: Extent | None) -> None:
         self.setup, self.extent, self.count = setup, extent, 0
         self.work = 0
         """The nodes made, and their worth in other work."""
@@ -144,7 +146,12 @@ class TreeSearch:
             deepest_first = self._tasks[::-1]
             hands = [deepest_first[k::share] for k in range(share)]
             jobs = [(self.setup, [task.path for task in hand], size) for hand in hands]
-            results = workers.map(run_slice, jobs) if share > 1 else [run_slice(jobs[0])]
+            if share == 1:
+                results = [run_slice(jobs[0])]
+            elif (shared := workers.map_until_interrupted(run_slice, jobs, budget)) is None:
+                return
+            else:
+                results = shared
             following: dict[int, list[_Task]] = {}
             for hand, (nodes, parts) in zip(hands, results):
                 nodes.children[nodes.children >= 0] += self.count
@@ -197,7 +204,7 @@ class TreeSearch:
             return part.ending != branching.TOO_DEEP
         setup = self.setup
         centers = np.vstack([setup.kept, part.centers])
-        if not len(centers):
+        if not len(centers) or self.extent is None:
             return False
         farthest = covering_radius(self.extent, centers)
         self.work += SURVIVOR_NODES

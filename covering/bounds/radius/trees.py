@@ -12,6 +12,7 @@ from covering.bounds.radius.kind import FEW_BALLS, LEAST_GAP, BoundEffort, Draft
 from covering.bounds.radius.question import Question
 from covering.bounds.radius.tree_proof import Tree, write_tree
 from covering.bounds.radius.tree_search import Setup, TreeSearch
+from covering.kernels.bounds.branching import PENDING
 from covering.kernels.bounds.choice import Boundary, Strategy
 from covering.search.radius.plane import Plane
 
@@ -56,24 +57,13 @@ class ByTrees(Kind):
         if free > most or not self.may_gain(balls, ceiling, effort):
             return None
         trees = Trees(self.question, ceiling, effort)
-        return trees.narrow(balls, ceiling, _nodes_allowed(free, effort), self.drafts)
+        return trees.narrow(balls, ceiling, nodes_allowed(free, effort), self.drafts)
 
     def raise_count(self, balls: int, radius: float, effort: BoundEffort) -> Floats | None:
-        kept, trees = len(self.question.kept), Trees(self.question, radius, effort)
-        nodes = _nodes_allowed(balls - kept, effort)
-        most = TREE_BALLS if effort.is_thorough else QUICK_TREE_BALLS
-        # A count well below the covering's takes few nodes, so only the last ones cost anything.
-        for count in range(kept, min(balls, kept + most + 1)):
-            if count > self.drafts.most_balls(balls, radius) and nodes > 0:
-                attempt = trees.attempt(count, radius * (1 + LEAST_GAP / 100), 0.0, nodes)
-                if attempt.draft is None:
-                    return attempt.covering
-                self.drafts.append(attempt.draft)
-                nodes -= attempt.searched
-        return None
+        return Trees(self.question, radius, effort).count_up(balls, self.drafts)
 
 
-def _nodes_allowed(free: int, effort: BoundEffort) -> float:
+def nodes_allowed(free: int, effort: BoundEffort) -> float:
     if effort.is_thorough:
         return math.inf
     for_the_first_tree = 20 + 5 * free
@@ -82,6 +72,9 @@ def _nodes_allowed(free: int, effort: BoundEffort) -> float:
 
 class Trees:
     """Searches for trees, with candidates for balls of about `radius`."""
+
+    adds_points = True
+    """Whether the points that a branch leaves uncovered become candidates too."""
 
     def __init__(self, question: Question, radius: float, effort: BoundEffort) -> None:
         self.question, self.radius, self.effort = question, radius, effort
@@ -92,13 +85,15 @@ class Trees:
     def _candidates(self) -> tuple[Floats, Floats]:
         """The points, and their distances from the kept centres."""
         count, finer, most = THOROUGH_POINTS if self.effort.is_thorough else QUICK_POINTS
-        points = spaced_points(self.question.extent, self.radius / count, finer, most)
+        points = spaced_points(
+            self.question.extent, self.radius / count, finer, most, self.effort.budget
+        )
         return points, self.question.distances_to_kept(points)
 
     @cached_property
     def _boundary(self) -> Boundary:
         extent = self.question.extent
-        if extent.locator.dimension == 2:
+        if extent.locator.dimension == 2 and self.adds_points:
             plane = Plane.of(extent)
             return Boundary(plane.table, plane.boxes, plane.slabs, plane.edges, plane.arcs)
         nothing = np.empty((0, 0))
@@ -113,14 +108,15 @@ class Trees:
         largest = MOST_CASES // max(free, 8)
         strategy = strategy or self.strategy
         setup = Setup(points[room > radius], self._boundary, question.kept, free, radius, strategy)
-        search = TreeSearch(setup, question.extent)
+        search = TreeSearch(setup, question.extent if self.adds_points else None)
         workers, budget = self.effort.workers, self.effort.budget
         for _ in search.run(min(most, SEARCHED_PER_KEPT * largest), workers, budget):
             budget.report("lower bound", balls=balls, trying_gap=gap, nodes=search.work)
         if search.root is None:
             return TreeAttempt(search.work, covering=search.covering)
         tree = Tree.of(search.nodes, search.root)
-        if len(tree.points) > largest:
+        # About points that differ by rounding alone a ball has no centre, and its case is skipped.
+        if len(tree.points) > largest or (tree.children == PENDING).any():
             return TreeAttempt(search.work)
         reached = min(tree.radius(question), 1.5 * radius)
         left = max(1 - reached / radius * (1 - gap), 0.0) if gap else 0.0
@@ -173,6 +169,21 @@ class Trees:
             gap = done / max(step, SMALLEST_STEP)
             if gap < goal * step**0.4:  # So near the goal, a further tree would be wasted.
                 gap = goal
+        return None
+
+    def count_up(self, balls: int, drafts: Drafts) -> Floats | None:
+        """Add drafts for ever more balls, short of `balls`. Returns centres if fewer cover."""
+        kept = len(self.question.kept)
+        nodes = nodes_allowed(balls - kept, self.effort)
+        most = TREE_BALLS if self.effort.is_thorough else QUICK_TREE_BALLS
+        # A count well below the covering's takes few nodes, so only the last ones cost anything.
+        for count in range(kept, min(balls, kept + most + 1)):
+            if count > drafts.most_balls(balls, self.radius) and nodes > 0:
+                attempt = self.attempt(count, self.radius * (1 + LEAST_GAP / 100), 0.0, nodes)
+                if attempt.draft is None:
+                    return attempt.covering
+                drafts.append(attempt.draft)
+                nodes -= attempt.searched
         return None
 
     def _contest(self, best: TreeAttempt, balls: int, radius: float, gap: float) -> TreeAttempt:

@@ -2,16 +2,17 @@
 
 import itertools
 import math
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 import shapely
 
 from covering.arrays import Bools, Ints
-from covering.bounds.radius.grid import FINEST_STEP, DecimalGrid
+from covering.bounds.radius.grid import FINE_STEP, DecimalGrid
 from covering.bounds.radius.kind import BoundEffort, Draft, Kind
 from covering.bounds.radius.question import Question
+from covering.budget import Budget
 from covering.regions.region import projection_of
 
 HALVINGS = 12
@@ -30,20 +31,23 @@ LARGE_BOXES = 64
 
 
 class ByVolume(Kind):
+    _boxes: "Boxes | None" = None
+
     def raise_radius(self, balls: int, ceiling: float, effort: BoundEffort) -> None:
         floor = VOLUME_GAP if self.question.is_solid else 0
-        if self.may_gain(balls, ceiling, effort, floor) and self._boxes:
-            self.drafts.append(self._boxes.for_balls(balls))
+        if self.may_gain(balls, ceiling, effort, floor) and (boxes := self._filled(effort)):
+            self.drafts.append(boxes.for_balls(balls))
 
     def raise_count(self, balls: int, radius: float, effort: BoundEffort) -> None:
-        if balls - len(self.question.kept) > LEFT_TO_TREES and self._boxes:
-            self.drafts.append(self._boxes.for_radius(radius))
+        if balls - len(self.question.kept) > LEFT_TO_TREES and (boxes := self._filled(effort)):
+            self.drafts.append(boxes.for_radius(radius))
 
-    @cached_property
-    def _boxes(self) -> "Boxes | None":
+    def _filled(self, effort: BoundEffort) -> "Boxes | None":
         is_curved = any(degree > 1 for degree in self.question.extent.locator.degrees)
         most = MOST_CURVED_BOXES if is_curved else MOST_BOXES
-        return fill(self.question, min(max(BOXES_PER_BALL * self.balls, FEWEST_BOXES), most))
+        count = min(max(BOXES_PER_BALL * self.balls, FEWEST_BOXES), most)
+        self._boxes = self._boxes or fill(self.question, count, effort.budget)
+        return self._boxes
 
 
 class Boxes:
@@ -68,12 +72,12 @@ class Boxes:
         return Draft("boxes", balls, radius * self.grid.step, write)
 
 
-def fill(question: Question, most: int) -> Boxes | None:
+def fill(question: Question, most: int, budget: Budget) -> Boxes | None:
     """None for a region in which no box is found, such as a curve."""
     extent, n = question.extent, question.region.dimension
     if all(piece.equalities for piece in extent.original):
         return None
-    grid = DecimalGrid(question, FINEST_STEP)
+    grid = DecimalGrid(question, FINE_STEP, budget)
     lower, upper = extent.lower / grid.step, extent.upper / grid.step
     middle = np.rint((lower + upper) / 2).astype(np.int64)
     first = ((upper - lower) / 2 - 2).astype(np.int64) >> HALVINGS << HALVINGS
@@ -91,7 +95,7 @@ def fill(question: Question, most: int) -> Boxes | None:
         for k in np.flatnonzero(inside).tolist():
             parent, side = slots[k]
             parent[side] = 1
-        if not len(halved) or 2 * len(halved) > most or depth == HALVINGS * n:
+        if not len(halved) or 2 * len(halved) > most or depth == HALVINGS * n or budget.spent:
             break
         pairs = [[0, 0] for _ in halved]
         for k, pair in zip(halved.tolist(), pairs):
@@ -125,7 +129,7 @@ def _classify(
             fits &= shapely.contains_properly(outline, boxes)
             touches &= shapely.intersects(outline, boxes)
         for k in np.flatnonzero(fits).tolist() if piece.g else ():
-            fits[k] = piece.holds_box(middles[k].tolist(), half.tolist())
+            fits[k] = not grid.budget.spent and piece.holds_box(middles[k].tolist(), half.tolist())
         inside, meets = inside | fits, meets | touches
     if len(middles) <= LARGE_BOXES:
         meets |= (np.abs(marks - middles[:, None]) <= half).all(axis=2).any(axis=1)

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 from scipy.optimize import minimize
+from scipy.spatial import KDTree
 
 from covering.arrays import Floats, Ints
 from covering.bounds.radius.candidates import spaced_points
-from covering.bounds.radius.grid import DecimalGrid
+from covering.bounds.radius.grid import Snapped, snap
 from covering.bounds.radius.kind import FEW_BALLS, BoundEffort, Draft, Kind
 from covering.bounds.radius.question import Question
 from covering.budget import Budget
@@ -29,8 +30,12 @@ WARM_UP, SHARPNESS, ROUNDS = 60, 400, 4
 """The exponent of the soft maximum at first and later, and how often the radius is adjusted."""
 FIRST_RADIUS = 0.8
 """As a share of the covering's, if no other kind has a draft to go on from."""
-POOR_COUNT = 0.6
-"""By default, weights bound the count only while the drafts stay below this share of it."""
+POOR_SHARE = 0.6
+"""Drafts below this share of the radius, or of the count of new balls, call for weights."""
+ROWS_PER_SECOND = 300_000
+"""For finding the points, weighing them and checking them, when there is a time limit."""
+MISSED_PART = 0.5
+"""A grid misses a part of the region if it has no point within this share of the radius."""
 
 
 @dataclass(frozen=True)
@@ -52,17 +57,22 @@ DETAILS = Detail(2.5, 6, 15), Detail(4, 16, 40), Detail(7, 50, 120), Detail(9, 8
 class ByWeights(Kind):
     def raise_radius(self, balls: int, ceiling: float, effort: BoundEffort) -> None:
         floor = WEIGHTS_GAP if self.question.is_solid else 0
-        for detail in self._details(balls - len(self.question.kept), effort):
+        is_poor = self.drafts.largest_radius(balls) < POOR_SHARE * ceiling
+        for detail in self._details(balls - len(self.question.kept), effort, is_poor):
             if self.may_gain(balls, ceiling, effort, floor + 1 / detail.cells):
                 self._weigh(balls, ceiling, detail, effort)
 
     def raise_count(self, balls: int, radius: float, effort: BoundEffort) -> None:
         if (free := balls - len(self.question.kept)) <= FEW_BALLS:
             return
-        for detail in self._details(free, effort):
-            is_poor = self.drafts.most_balls(balls, radius) < POOR_COUNT * balls
-            if (effort.is_thorough or is_poor) and not effort.budget.spent:
-                weighing = Weighing(self.question, radius, free, detail)
+
+        def is_poor() -> bool:
+            refuted = self.drafts.most_balls(balls, radius) - len(self.question.kept)
+            return refuted < POOR_SHARE * free
+
+        for detail in self._details(free, effort, is_poor()):
+            if (effort.is_thorough or is_poor()) and not effort.budget.spent:
+                weighing = Weighing(self.question, radius, free, detail, effort.budget)
                 weighing.at_radius(radius, balls - 1, WARM_UP, effort.budget)
                 if found := weighing.at_radius(radius, balls - 1, SHARPNESS, effort.budget):
                     self.drafts.append(found[1])
@@ -73,16 +83,16 @@ class ByWeights(Kind):
         n = self.question.region.dimension
         return n if self.question.is_solid else max(n - 1, 1)
 
-    def _details(self, free: int, effort: BoundEffort) -> list[Detail]:
-        """Those that the effort allows. A region with no volume gets the coarsest in any case."""
+    def _details(self, free: int, effort: BoundEffort, is_poor: bool) -> list[Detail]:
+        """Those that the effort allows. After poor drafts, the coarsest if it is feasible."""
         if not free:
             return []
-        rows = MOST_ROWS if effort.is_thorough else effort.share * QUICK_ROWS
+        most = min(MOST_ROWS, ROWS_PER_SECOND * effort.budget.remaining)
+        rows = most if effort.is_thorough else effort.share * QUICK_ROWS
         sizes = [d.size(free, self._spread, self.question.region.dimension) for d in DETAILS]
         allowed = [detail for detail, size in zip(DETAILS, sizes) if size <= rows]
         if not allowed:
-            has_volume = any(draft.form == "boxes" for draft in self.drafts)
-            return [DETAILS[0]] if sizes[0] <= MOST_ROWS and not has_volume else []
+            return [DETAILS[0]] if is_poor and sizes[0] <= most else []
         if effort.is_thorough:
             return allowed[-3:]  # The finest three.
         return [DETAILS[1] if DETAILS[1] in allowed else DETAILS[0]]
@@ -91,7 +101,7 @@ class ByWeights(Kind):
         """Improve the weights while the radius closes in on the largest that they refute."""
         free, spread = balls - len(self.question.kept), self._spread
         radius = self.drafts.largest_radius(balls) or FIRST_RADIUS * ceiling
-        weighing = Weighing(self.question, radius, free, detail)
+        weighing = Weighing(self.question, radius, free, detail, effort.budget)
         weighing.at_radius(radius, balls, WARM_UP, effort.budget)
         for round_ in range(2 * ROUNDS):
             effort.budget.report("lower bound", balls=balls, trying_gap=1 - radius / ceiling)
@@ -113,22 +123,33 @@ class ByWeights(Kind):
 class Weighing:
     """Points for balls of about `radius`, and their weights so far."""
 
-    def __init__(self, question: Question, radius: float, balls: int, detail: Detail) -> None:
+    def __init__(
+        self, question: Question, radius: float, balls: int, detail: Detail, budget: Budget
+    ) -> None:
         self.question, self.detail, n = question, detail, question.region.dimension
-        self.grid = DecimalGrid(question, radius / detail.cells / 100)
-        self.cell = round(radius / detail.cells / self.grid.step)
         most = int(5 * balls * detail.points ** min(n, 3)) + 50
-        points = spaced_points(question.extent, radius / detail.points, 2, most)
-        cells, placed = self.grid.snapped(points)
-        self.points, self.roots = cells[placed], np.ones(int(placed.sum()))
-        self.room = question.distances_to_kept(self.points * self.grid.step) / self.grid.step
+        points = spaced_points(question.extent, radius / detail.points, 2, most, budget)
+
+        def loss(snapped: Snapped) -> float:
+            return KDTree(snapped.points).query(points)[0].max(initial=0) / (MISSED_PART * radius)
+
+        step = radius / detail.cells / 100
+        snapped = snap(question, points, step, loss, budget)
+        self.grid, self.exact = snapped.grid, snapped.cells[snapped.placed]
+        # The weighing needs short numbers. If the grid is finer, its points are rounded for that.
+        self.factor = 10 ** max(math.floor(math.log10(step / self.grid.step)), 0)
+        self.step = self.factor * self.grid.step
+        self.cell = max(round(radius / detail.cells / self.step), 1)
+        self.points = (self.exact + self.factor // 2) // self.factor
+        self.roots = np.ones(len(self.points))
+        self.room = question.distances_to_kept(self.points * self.step) / self.step
 
     def at_radius(
         self, radius: float, most: int, sharpness: float, budget: Budget
     ) -> tuple[float, Draft] | None:
         """Improve the weights. Give how many free balls they call for, as a real number, and the
         draft for as many balls as they refute, up to `most`."""
-        reach = math.ceil(radius / self.grid.step) + 2
+        reach = math.ceil(radius / self.step) + 2
         chosen = np.flatnonzero(self.room > reach + 1)
         if not len(chosen) or not _is_checkable(self.points[chosen], reach, self.cell):
             return None
@@ -140,13 +161,16 @@ class Weighing:
         total, heaviest = int(weights.sum()), int(np.cumsum(changes @ weights).max())
         kept, used = len(self.question.kept), weights > 0
         balls = min(kept + (total - 1) // heaviest, most)
-        points, listed = self.points[chosen[used]], weights[used].astype(np.int64)
+        points, listed = self.exact[chosen[used]], weights[used].astype(np.int64)
+        rounding = 0 if self.factor == 1 else points.shape[1]  # More than any point has moved
+        refuted = reach - 1 - rounding
 
         def write() -> dict[str, object] | None:
-            proof = {"points": points.tolist(), "weights": listed.tolist(), "cell": self.cell}
-            return self.grid.bound(balls, kept, reach - 1, **proof)
+            proof = {"points": points.tolist(), "weights": listed.tolist()}
+            cell, size = self.cell * self.factor, refuted * self.factor
+            return self.grid.bound(balls, kept, size, **proof, cell=cell)
 
-        return total / heaviest, Draft("weights", balls, (reach - 1) * self.grid.step, write)
+        return total / heaviest, Draft("weights", balls, refuted * self.step, write)
 
 
 def _is_checkable(points: Ints, reach: int, cell: int) -> bool:

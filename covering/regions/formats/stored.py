@@ -16,6 +16,7 @@ from covering.regions import outlines
 from covering.regions.formats.gis import wkt
 from covering.regions.formats.numbers import read_number
 from covering.regions.geography import Projection
+from covering.regions.named import as_named
 from covering.regions.notes import note
 from covering.regions.piece import Piece, Ring
 from covering.regions.sets import PointSet
@@ -80,8 +81,9 @@ def checked(data: Any) -> tuple[PointSet, bool]:
     if not is_whole:
         fault = "the rings in this result file cross, overlap or run the wrong way"
         note(f"{fault}, and are redrawn as the checker reads them")
+    points = as_named(str(data.get("name")), PointSet(variables, tuple(pieces)))
     try:
-        return _located(PointSet(variables, tuple(pieces)), data), is_whole
+        return _located(points, data), is_whole
     except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError):
         raise InputError("its map does not match its outline or its coordinate system") from None
 

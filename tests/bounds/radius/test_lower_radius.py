@@ -13,6 +13,13 @@ import shapely
 
 import covering
 from covering.bounds.radius import tree_search
+from covering.bounds.radius.grid import snap_all
+from covering.bounds.radius.kind import BoundEffort
+from covering.bounds.radius.question import Question
+from covering.bounds.radius.search import BoundSearch
+from covering.bounds.radius.volume import fill
+from covering.budget import Budget, clock
+from covering.parallel import Workers
 from covering.placement import geometric
 from covering.placement.outcome import Placement
 from covering.tasks.printing import rows_of
@@ -159,6 +166,22 @@ def test_a_point_off_the_grid_is_done_without():
     assert 0.65 < result.lower_radius <= math.sqrt(0.5) and result.radius > 0.866
 
 
+def test_the_count_is_never_below_the_kept_ones(tmp_path):
+    result = cover("square", radius=1, keep=[(0.5, 0.5), (0, 0), (1, 1)], save=tmp_path / "a.json")
+    assert len(result.centers) == result.lower_balls == 3
+    assert covering.load(tmp_path / "a.json").lower_balls == 3
+    assert dict(rows_of(result, 0))["fewest balls"] == "at least the 3 kept"
+    idle = [(9, k) for k in range(30)]
+    assert cover("square", radius=0.31, keep=idle).lower_balls == 30 + 6
+
+
+@pytest.mark.filterwarnings("ignore:2 of the 2 sites")
+def test_kept_sites_out_of_reach_do_not_weaken_a_bound_on_the_ground():
+    alone = cover("bbox=10,50,10.3,50.2", 2, gap=1e-3)
+    beside = cover("bbox=10,50,10.3,50.2", 4, keep=[(60, 20), (-150, -40)], gap=1e-3)
+    assert beside.lower_radius == pytest.approx(alone.lower_radius, rel=1e-3)
+
+
 def test_a_better_covering_becomes_the_answer(monkeypatch):
     def poor(problem, effort, place=geometric.place):
         row = np.column_stack([(np.arange(4) + 0.5) / 4, np.full(4, 0.5)])
@@ -189,6 +212,30 @@ def test_ctrl_c_keeps_the_best_bound():
 def test_the_time_limit_keeps_the_best_bound():
     result = cover("disk", 5, gap=1e-6, time_limit=0.3)
     assert result.status == "time_limit" and result.gap < 0.3 and "time limit" in result.message
+
+
+@pytest.mark.parametrize(("region", "balls"), [("disk", 3), ("disk", 60), ("x^2 + y^2 = 1", 30)])
+def test_no_kind_works_on_after_ctrl_c(region, balls):
+    question = Question(cover(region, balls, starts=1, proof=False).claim.problem)
+    search, budget = BoundSearch(question, balls), Budget()
+    with budget, Workers(1, None) as workers:
+        signal.raise_signal(signal.SIGINT)
+        search.raise_radius(balls, 1.0, BoundEffort(budget, workers))
+        assert not snap_all(question, question.extent.points, budget).placed.any()
+    assert not search.drafts and fill(question, 10**9, budget) is None
+
+
+def test_the_default_effort_ends_with_the_time_limit(monkeypatch):
+    """The clock moves on by the whole limit at each tree."""
+
+    def tick(stage, figures):
+        if stage == "lower bound":
+            trees.append(figures["trying_gap"])
+            monkeypatch.setattr(clock, "paused_for", clock.paused_for - 1000)
+
+    trees = []
+    result = cover("disk", 5, time_limit=1000, progress=tick)
+    assert len(trees) == 1 and 0.01 < result.gap < 0.5
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -1,0 +1,52 @@
+"""An uncovered point of the region as it was typed. The prover sees only its closed pieces."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from covering.bounds.radius.grid import snap_all
+from covering.bounds.radius.question import Question
+from covering.budget import Budget
+from covering.proof.constraints import Kind, point_constraints, satisfies
+from covering.proof.document import Claim
+from covering.proof.refutation import is_as_typed
+from covering.proof.witness import Witness, witness_near
+from covering.regions.numeric.sampling import spread
+from covering.regions.region import pieces_of
+from covering.search.radius.covering_radius import covering_radius
+
+SUSPECTS = 40
+"""Of the farthest points, and as many of the other samples that seem to be uncovered."""
+SCALES = (1e-3, 1e-8)
+"""In unit coordinates, how near to a suspect a simple point is sought."""
+
+
+def typed_witness(claim: Claim, found: Witness, budget: Budget) -> Witness | None:
+    """`found`, or another if it may be a point that only closing the region added."""
+    region, shape, size = claim.problem.region, claim.problem.shape, claim.radius_squared
+    if is_as_typed(region, found.coordinates):
+        return found
+    assert size is not None
+    question = Question(claim.problem)
+    extent, frame = question.extent, question.extent.frame
+    suspects = [frame.exact_to_unit([found.near])]
+    samples = extent.points
+    if shape.is_ball:
+        centers = frame.exact_to_unit(claim.centers)
+        suspects.append(covering_radius(extent, centers).points[:SUSPECTS])
+        samples = samples[KDTree(centers).query(samples)[0] ** 2 > float(size / frame.scale**2)]
+    suspects.append(samples[spread(samples, SUSPECTS)])
+    snapped = snap_all(question, np.vstack(suspects), budget)
+    outside = Kind.STRICT.named(shape.at(center, size) for center in claim.centers)
+    pieces = [point_constraints(piece) | outside for piece in pieces_of(region)]
+    for cell in snapped.cells[snapped.placed].tolist():
+        if budget.spent:
+            break
+        place = tuple(at + snapped.grid.unit * k for at, k in zip(frame.origin, cell))
+        for constraints in pieces:
+            tried = [witness_near(constraints, [place], [s * float(frame.scale)]) for s in SCALES]
+            if satisfies(constraints, place):  # The simpler points may all lie on a border.
+                tried.append(Witness(place, place))
+            for witness in filter(None, tried):
+                if is_as_typed(region, witness.coordinates):
+                    return witness
+    return None
