@@ -14,10 +14,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pyproj
 import shapely
 from shapely import affinity
 
 import covering
+from covering.regions.region import projection_of
 
 KINDS = ("plane", "ground", "plane", "ground", "formula")
 BALLS = (1, 2, 2, 3, 4, 5, 7, 12, 25, 60)
@@ -81,6 +83,14 @@ def region_of(kind: str, random: np.random.Generator) -> covering.Region:
     return covering.Region(degrees, planar=False)
 
 
+def ground_radius(result: covering.Result) -> float:
+    """The geodesic kilometres that the centres need for the outline's vertices."""
+    vertices = shapely.get_coordinates(projection_of(result.region).outline)
+    starts, ends = np.broadcast_arrays(vertices[:, None], result.centers)
+    metres = pyproj.Geod(ellps="WGS84").inv(*starts.reshape(-1, 2).T, *ends.reshape(-1, 2).T)[2]
+    return metres.reshape(len(vertices), -1).min(axis=1).max() / 1000
+
+
 class Row(NamedTuple):
     kind: str
     balls: int
@@ -103,6 +113,8 @@ def row(seed: int, folder: Path) -> Row:
         fault = result.message
     elif result.lower_radius > min(result.radius, rival.radius):
         fault = "the bound is above a covering"
+    elif kind == "ground" and ground_radius(result) > result.radius:
+        fault = "the covering misses a vertex"
     elif loaded.lower_radius != result.lower_radius:
         fault = "the saved bound is another"
     return Row(kind, balls, result.gap, result.times.get("bound", 0.0), fault)

@@ -106,7 +106,7 @@ class Projection:
 
     @cached_property
     def _followed_closely(self) -> Geometry:
-        outline = shapely.union_all(self._followed(self._tolerance / 5))
+        outline = shapely.union_all(self._followed(self._tolerance / 5)[0])
         shapely.prepare(outline)
         return outline
 
@@ -117,10 +117,18 @@ class Projection:
         tolerance, and a margin of twice that pays for what is left and for the rounding.
         """
         tolerance = self._tolerance
-        parts = self._followed(0.9 * tolerance)
+        parts, rings = self._followed(0.9 * tolerance)
         grown = shapely.buffer(parts, 2 * tolerance, join_style="mitre", mitre_limit=1.5)
         decimals = math.ceil(-math.log10(tolerance / 2))
         snapped = shapely.union_all(grown, grid_size=10.0**-decimals)
+        # The sides of a sliver can meet or cross on the map, and then it is in none of the parts.
+        clearance = 1.5 * tolerance  # The margin, less the rounding.
+        if not (is_held := _lie_deep_in(snapped, rings, clearance)).all():
+            loops = map(shapely.get_coordinates, rings[~is_held])
+            edges = shapely.linestrings(np.vstack([np.stack([p[:-1], p[1:]], 1) for p in loops]))
+            lost = edges[~_lie_deep_in(snapped, edges, clearance)]
+            strips = shapely.buffer(lost, 2 * tolerance, cap_style="square")
+            snapped = shapely.union_all([*grown, *strips], grid_size=10.0**-decimals)
         return shapely.transform(snapped, lambda points: points.round(decimals))
 
     def is_shown_by(self, mapped: Geometry) -> bool:
@@ -128,24 +136,25 @@ class Projection:
         if not self.holds_outline:
             return False
         error = self._tolerance / 4
-        parts, border = self._followed(error), mapped.boundary
-        shapely.prepare([mapped, border])
-        contains = shapely.covers(mapped, parts) & ~shapely.dwithin(border, parts, error)
+        parts, rings = self._followed(error)
+        contains = _lie_deep_in(mapped, rings, error).all() and shapely.covers(mapped, parts).all()
         # The margin is 2 tolerances wide, and up to 3 at a corner.
-        length = shapely.length(parts).sum() + 10 * self._tolerance * len(parts)
+        length = shapely.length(rings).sum() + 10 * self._tolerance * len(parts)
         most = shapely.area(parts).sum() + 10 * self._tolerance * length
-        return bool(contains.all() and mapped.area <= most)
+        return bool(contains and mapped.area <= most)
 
     @property
     def _tolerance(self) -> float:
         return max(EDGE_TOLERANCE * self.reach, _FINEST_TOLERANCE_KM)
 
-    def _followed(self, tolerance: float) -> list[Geometry]:
-        parts = []
+    def _followed(self, tolerance: float) -> tuple[list[Geometry], np.ndarray]:
+        """The outline's parts on the map, and all their rings as lines."""
+        parts, rings = [], []
         for polygon in polygons_in(shapely.segmentize(self.outline, 2.0)):
             shell, *holes = (follow(ring, self.to_km, tolerance) for ring in ring_arrays(polygon))
             parts.append(shapely.make_valid(shapely.Polygon(shell, holes), method="structure"))
-        return parts
+            rings += map(shapely.LineString, [shell, *holes])
+        return parts, np.array(rings, dtype=object)
 
     def nearest_inside(self, km: Floats) -> Floats:
         """Points of the map's outline, moved out of its margin onto the outline itself."""
@@ -171,6 +180,12 @@ def require_degrees(points: Floats, hint: str) -> None:
             hint = f"put the longitude first, or {hint}"
         place = f"({x:.10g}, {y:.10g})"
         raise InputError(f"{place} cannot be a longitude and a latitude in degrees: {hint}")
+
+
+def _lie_deep_in(area: Geometry, lines: np.ndarray, clearance: float) -> Bools:
+    border = area.boundary
+    shapely.prepare([area, border])
+    return shapely.covers(area, lines) & ~shapely.dwithin(border, lines, clearance)
 
 
 def _border(outline: Geometry) -> Floats:

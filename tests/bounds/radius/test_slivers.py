@@ -21,7 +21,7 @@ def spiked(width):
     return f"POLYGON ((0 0, 1 0, 1 1, 0 1, 0 {width}, -4 -3, 0 0))"
 
 
-@pytest.mark.parametrize("seed", [0, 1, 5, 6, 8, 9, 10, 11, 15, 34])
+@pytest.mark.parametrize("seed", [0, 1, 5, 6, 8, 9, 10, 15, 31, 34, 43, 83])
 def test_random_regions(seed, tmp_path):
     row = slivers.row(seed, tmp_path)
     assert not row.fault and row.gap < (0.01 if row.balls < 10 else 0.4)
@@ -59,6 +59,13 @@ def on_the_ground():
 def test_a_needle_on_the_ground(on_the_ground):
     half_its_length = pyproj.Geod(ellps="WGS84").inv(10, 50, 11, 50.5)[2] / 2000
     assert 0.999 * half_its_length < on_the_ground.lower_radius <= half_its_length
+
+
+def test_a_spike_that_collapses_on_the_map_is_covered():
+    spike = "POLYGON ((10 50, 10.1 50, 10.1 50.1, 10 50.1, 10 50.00000000000002, 9 49.5, 10 50))"
+    result = cover(covering.Region(spike, planar=False), 1)
+    half_its_length = pyproj.Geod(ellps="WGS84").inv(9, 49.5, 10.1, 50.1)[2] / 2000
+    assert 0.999 * half_its_length < result.lower_radius <= half_its_length <= result.radius
 
 
 def test_points_beyond_the_border_are_paid_for_or_refused(on_the_ground, tmp_path):
