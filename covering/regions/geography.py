@@ -149,7 +149,8 @@ class Projection:
 
     def _followed(self, tolerance: float) -> tuple[list[Geometry], np.ndarray]:
         """The outline's parts on the map, and all their rings as lines."""
-        parts, rings = [], []
+        parts: list[Geometry] = []
+        rings: list[Geometry] = []
         for polygon in polygons_in(shapely.segmentize(self.outline, 2.0)):
             shell, *holes = (follow(ring, self.to_km, tolerance) for ring in ring_arrays(polygon))
             parts.append(shapely.make_valid(shapely.Polygon(shell, holes), method="structure"))
