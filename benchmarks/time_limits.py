@@ -2,9 +2,10 @@
 
     python benchmarks/time_limits.py [--limit SECONDS] [--interrupt] [WORD ...]
 
-A command may take twice the limit plus its start, which is its time on a trifle. `solve` runs with
---no-proof, as its proof follows the limit. With --interrupt, Ctrl-C is sent in place of the limit.
-Words choose rows. The exit code is 1 if a row overruns, runs out of memory or ends in a fault.
+A command may take twice the limit plus its start, which is its time on a trifle, and plus the check
+of a proof that it found. `solve` runs with --no-proof, as its proof follows the limit. `plot` has
+no limit and gets Ctrl-C in its place, as all commands do with --interrupt. Words choose rows.
+The exit code is 1 if a row overruns, runs out of memory or ends in a fault.
 """
 
 import argparse
@@ -24,11 +25,13 @@ from pathlib import Path
 import numpy as np
 
 MEMORY_CAP = 4 * 10**9
-PATIENCE = 2
+PATIENCE = 3
 """A command is killed at this many times what it is allowed."""
 FAULTS = {"internal_error", "out_of_memory", "numerical_error", "killed", "crashed"}
 UNLIMITED = {"verify", "plot"}
 """These have no --time-limit."""
+VERIFY_SECONDS = 10
+"""What docs/proof-format.md allows for a short file."""
 
 
 def series(term: str, first: int, last: int, joint: str = " + ") -> str:
@@ -60,7 +63,8 @@ FLAT_RING = (
     series("(x{k}/100)^4 - x{k}x{j}/40000 + x{k}/300", 1, 12) + " + (x0/100)^4 - x0x12/40000"
 )
 CUBICS = series("x{k}^3 - x{k} x{j} + x{j} = 1", 2, 140, " and ")
-IMO_2006 = "|ab(a^2-b^2) + bc(b^2-c^2) + ca(c^2-a^2)| <= 9 sqrt(2)/32 (a^2 + b^2 + c^2)^2"
+MEANS = series("x{k}^7", 1, 7) + " >= 7 " + series("x{k}", 1, 7, "*")
+CURVE = "x^39 + 3y^39 + 5 x^7 y^11 + x y/7 = 1 and y >= 0.3"
 SEARCH, NEWTON, SPG = (("--no-proof", "--method", name) for name in ("search", "newton", "spg"))
 
 TRIFLES = {
@@ -89,13 +93,13 @@ WORST = {
     "solve newton": {
         "100 circles": ["disk", "-m", "100", *NEWTON],
         "degree 40": [DEGREE_40, "-m", "5", *NEWTON],
-        "8 dimensions": [ball(8), "-m", "10", *NEWTON],
+        "the largest model": ["disk", "-m", "3", "--sos-degree", "66", *NEWTON],
         "256 pieces": [DISKS, "-m", "5", *NEWTON],
     },
     "solve spg": {
         "100 circles": ["disk", "-m", "100", *SPG],
         "degree 40": [DEGREE_40, "-m", "5", *SPG],
-        "Stengle, 8 balls": ["ball", "-m", "8", "--certificate", "stengle", *SPG],
+        "the largest model": ["disk", "-m", "2", "--sos-degree", "62", *SPG],
     },
     "check": {
         "8 dimensions, 30 centres": [ball(8), "--centers", "in8.csv"],
@@ -134,7 +138,8 @@ WORST = {
         "40 quotients": [f"{QUOTIENTS} <= 4.3"],
         "a denominator of degree 40": [f"1/({LONG_PRODUCT} + 1) <= 1"],
         "roots nested 24 deep": [f"{NESTED} >= 1"],
-        "tight at irrational points": [IMO_2006],
+        "means of 7 numbers": [MEANS, "--on", series("x{k} >= 0", 1, 7, ", ")],
+        "false on a curve of degree 39": ["x <= 0.1", "--on", CURVE],
         "a dense quartic in 13 variables": [f"{DENSE_QUARTIC} >= -100"],
         "on 200,000 vertices": ["x^4 + y^4 <= 2", "--on", "coast.wkt", "--planar"],
     },
@@ -144,6 +149,7 @@ WORST = {
         "500 variables in a ball": [rosenbrock(500), "--on", ball(500)],
         "a long product": [LONG_PRODUCT],
         "40 roots": [ROOTS],
+        "the least of 400": [f"min({series('(x - {k})^2 + y^2', 1, 400, ', ')})"],
         "numbers of 890 digits": [LONG_NUMBERS, "--on", DEGREE_40],
         "a flat quartic in 13 variables": [FLAT_RING],
         "on 256 pieces": ["(x - 100.5)^4 + x y^3", "--on", DISKS],
@@ -216,6 +222,7 @@ def write_sdpa(name: str, order: int, ones: list[tuple[int, int, int]]) -> None:
 @dataclass(frozen=True)
 class Run:
     status: str
+    is_proved: bool
     seconds: float
     """Of the processor, for the whole process."""
     megabytes: float
@@ -243,13 +250,12 @@ def run(command: str, words: list[str], most_seconds: float, ctrl_c_at: float = 
         process.returncode = os.waitstatus_to_exitcode(ending)
         output.seek(0)
         text = output.read()
-    status = "killed" if process.returncode == -signal.SIGKILL else "crashed"
-    if text:
-        answer = json.loads(text)
-        status = answer["status"]
-        if status in ("bad_input", "internal_error"):
-            print(f"{command}: {answer['message']}", file=sys.stderr)
-    return Run(status, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
+    silence = "killed" if process.returncode == -signal.SIGKILL else "crashed"
+    answer = json.loads(text) if text else {"status": silence}
+    if answer["status"] in ("bad_input", "internal_error"):
+        print(f"{command}: {answer['message']}", file=sys.stderr)
+    seconds, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6
+    return Run(answer["status"], answer.get("proved", False), seconds, megabytes)
 
 
 def main() -> int:
@@ -267,12 +273,18 @@ def main() -> int:
         if not rows:
             continue
         start = run(command, TRIFLES[command], 600).seconds
-        allowed = start + 2 * arguments.limit
-        is_timed = command not in UNLIMITED and not arguments.interrupt
-        options = ["--time-limit", str(arguments.limit)] if is_timed else []
-        ctrl_c_at = start + arguments.limit if arguments.interrupt else math.inf
+        is_interrupted = arguments.interrupt or command == "plot"
+        ctrl_c_at = start + arguments.limit if is_interrupted else math.inf
+        options = ["--time-limit", str(arguments.limit)]
+        if is_interrupted or command in UNLIMITED:
+            options = []
+        if command in ("check", "prove", "minimize"):
+            options += ["-o", "proof.json"]
         for name in rows:
+            allowed = start + (VERIFY_SECONDS if command == "verify" else 2 * arguments.limit)
             done = run(command, inputs[name] + options, PATIENCE * allowed, ctrl_c_at)
+            if done.is_proved and done.seconds > allowed:
+                allowed += run("verify", ["proof.json"], 600).seconds
             is_miss = done.status in FAULTS or done.seconds > allowed
             misses += is_miss
             figures = f"{done.seconds:.1f} | {allowed:.1f} | {done.megabytes:.0f}"

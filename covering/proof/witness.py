@@ -8,6 +8,7 @@ from operator import mul
 
 import numpy as np
 
+from covering.algebra.heeding import heeding_by_timer
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import heed_budget
@@ -133,7 +134,8 @@ def _algebraic(constraints: Constraints, place: Point, scale: float) -> Witness 
     direction = tuple(step * round(slope / largest) for slope in slopes)
     direction = _onto_flats(direction, [(0, *flat[1:]) for flat in flats])
     along = curved.compose(line(point, direction)).normalized()
-    roots = np.roots([float(along.terms.get((k,), 0)) for k in range(along.degree, -1, -1)])
+    floats = np.array([along.terms.get((k,), 0) for k in range(along.degree, -1, -1)], dtype=float)
+    roots = np.roots(np.where(np.abs(floats) > 1e-290, floats, 0.0))  # It divides by the first.
     if not len(roots := roots[np.isreal(roots)].real):
         return None
     middle, half = Fraction(roots[np.abs(roots).argmin()]), Fraction(1, 10**9)
@@ -151,7 +153,9 @@ def _algebraic(constraints: Constraints, place: Point, scale: float) -> Witness 
 
     from covering.algebra.symbolic import to_sympy
 
-    exact = sp.real_roots(to_sympy(along, [sp.Symbol("t")]))
-    root = next(root for root in exact if middle - half <= root <= middle + half)
-    values = [sp.expand(sp.Rational(x) + sp.Rational(d) * root) for x, d in zip(point, direction)]
-    return Witness(tuple(Fraction(v.p, v.q) if v.is_Rational else str(v) for v in values), near)
+    with heeding_by_timer():
+        exact = sp.real_roots(to_sympy(along, [sp.Symbol("t")]))
+        root = next(root for root in exact if middle - half <= root <= middle + half)
+        pairs = zip(point, direction)
+        values = [sp.expand(sp.Rational(x) + sp.Rational(d) * root) for x, d in pairs]
+        return Witness(tuple(Fraction(v.p, v.q) if v.is_Rational else str(v) for v in values), near)

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import sympy as sp
 
 import covering
 from covering import budget
@@ -16,6 +17,15 @@ from covering.solvers.local_search import LocalSearch
 LONG_PRODUCT = "(x+y+z+1)^20*(x-y)^20 + (x y-1)^20"
 CHAIN = " + ".join(f"(x{k} - x{k - 1})^2 + (x{k}^2 - 1)^2" for k in range(1, 12)) + " + 1"
 LIMITS = [0.01, 0.3, 1, 2, 4, 8, 16, 40, 1e4]
+
+
+def interrupted(function, calls):
+    def after_ctrl_c(*arguments):
+        calls.append(arguments)
+        signal.raise_signal(signal.SIGINT)
+        return function(*arguments)
+
+    return after_ctrl_c
 
 
 @pytest.fixture
@@ -92,14 +102,8 @@ def test_a_polytope_in_eight_dimensions_is_given_up_midway(ticking):
 
 
 def test_a_long_product_gets_to_its_descents_and_stops_at_ctrl_c(monkeypatch):
-    starts, descend = [], LocalSearch.descend
-
-    def interrupted(search, start, own_budget):
-        starts.append(start)
-        signal.raise_signal(signal.SIGINT)
-        return descend(search, start, own_budget)
-
-    monkeypatch.setattr(LocalSearch, "descend", interrupted)
+    starts = []
+    monkeypatch.setattr(LocalSearch, "descend", interrupted(LocalSearch.descend, starts))
     verdict = covering.prove(f"{LONG_PRODUCT} >= 0")
     assert verdict.status == "undecided" and verdict.message.endswith("(interrupted)")
     assert len(starts) == 1
@@ -110,6 +114,13 @@ def test_a_sum_of_distances_is_least_at_the_median(count):
     least = sum(abs(statistics.median(range(count)) - k) for k in range(count))
     bounds = covering.minimize(" + ".join(f"abs(x - {k})" for k in range(count)))
     assert (bounds.status, bounds.lower, bounds.upper) == ("solved", least, least)
+
+
+def test_ctrl_c_is_heard_while_an_algebraic_point_is_sought(monkeypatch):
+    """Along the line that is searched, the top coefficients are below the range of floats."""
+    monkeypatch.setattr(sp, "real_roots", interrupted(sp.real_roots, []))
+    verdict = covering.prove("x <= 0.1", "x^39 + 3y^39 + 5 x^7 y^11 + x y/7 = 1 and y >= 0.3")
+    assert verdict.message.endswith("(interrupted)")
 
 
 def test_ctrl_c_leaves_the_other_pieces_alone():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain
@@ -36,7 +37,7 @@ def decide(
     as_given = PolynomialSearch(piece, kind.named([goal]), means, budget)
     has_more = piece.strict or (piece.equalities and means.is_free)
     restater = Restater(means, budget, piece.rings, test.point_near)
-    with budget.abandoning():
+    with budget.abandoning(), suppress(InputError):  # As when a case is too large to write down.
         heed_budget()
         if definitions:  # Most false claims fail where the variables are equal.
             for x in (1, 2, 0.5):
@@ -70,7 +71,7 @@ def domain_trees(
         else:
             continue
         found = Finding()
-        with budget.abandoning():
+        with budget.abandoning(), suppress(InputError):
             heed_budget()
             found = search(test, budget)
         if found.tree:

@@ -37,7 +37,7 @@ class PolynomialSearch:
 
     def advance(self, effort: ConeEffort) -> Finding:
         if effort == ConeEffort.GLANCE:
-            return by_cones(case_constraints(self.piece, self.failing), self.budget, effort)
+            return by_cones(case_constraints(self.piece, self.failing), effort)
         if self._steps is None:
             self._steps = deque(self.means.steps(self.piece, self.failing))
             if not self.piece.rings and not is_sparse(self._goal, self.piece, self.means):
@@ -51,7 +51,7 @@ class PolynomialSearch:
 
     def _without_dense_identities(self) -> Finding:
         if self.means.is_free and not self.piece.rings:
-            if found := by_cones(case_constraints(self.piece, self.failing), self.budget):
+            if found := by_cones(case_constraints(self.piece, self.failing)):
                 return found
             allowed, place = point_constraints(self.piece) | self.failing, found.place
             if place and satisfies(allowed, place):

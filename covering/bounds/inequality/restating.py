@@ -141,7 +141,7 @@ class Restater:
         strict = set(Kind.STRICT.among(others).values())
         kept = {k: q for k, q in others.items() if is_strict(k) or q not in strict}
         kept[case.goal] = case.constraints[case.goal]
-        return by_cones(kept, self.budget, ConeEffort.GLANCE)
+        return by_cones(kept, ConeEffort.GLANCE)
 
     def _solve(self, case: RestatedCase) -> Finding:
         """Eliminate variables by the equations, and search for a proof in those that are left."""

@@ -134,7 +134,7 @@ def _tight_proof(landscape: Landscape, means: Means, failing: Constraints) -> Fi
     """Cones come first, as they need no solver. On a line they can afford both signs."""
     if means.is_free:
         effort = ConeEffort.THOROUGH if landscape.polynomial.dimension == 1 else ConeEffort.QUICK
-        if found := by_cones(case_constraints(landscape.piece, failing), landscape.budget, effort):
+        if found := by_cones(case_constraints(landscape.piece, failing), effort):
             return found
     prover = landscape.prover()
     steps = (s for s in means.steps(landscape.piece, failing) if s.is_quick and s.kind == "exact")

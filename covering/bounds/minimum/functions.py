@@ -96,7 +96,7 @@ def _branches(definitions: Sequence[Definition], values: Sequence[Fraction]) -> 
     if math.prod(map(len, branches)) <= _MAX_BRANCHES:
         return list(product(*branches))
     relaxed = [
-        (d.constraints()[0], None) if len(own) > 1 else own[0]
+        ([-h if d.kind == "min" else h for _, h in own], None) if len(own) > 1 else own[0]
         for d, own in zip(definitions, branches)
     ]
     return [[own[0] for own in branches], relaxed]

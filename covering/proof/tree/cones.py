@@ -18,7 +18,7 @@ import numpy as np
 
 from covering.algebra.monomials import Exponent
 from covering.algebra.polynomial import Polynomial
-from covering.budget import Budget
+from covering.budget import heed_budget
 from covering.proof.cell import Node
 from covering.proof.constraints import Constraints, Kind, is_equality, is_strict, kind_of
 from covering.proof.finding import Finding, by_cases
@@ -31,6 +31,8 @@ _MAX_FORMS, _MAX_TERMS = 7, 3000
 """A cone of n forms splits into n! smaller ones, and each has all the terms of its degree."""
 _QUICK_WORK, _THOROUGH_WORK = 6000, 60_000
 """Terms in all the cones that are looked at. The proof's size is about the same."""
+_MOST_WORK = 10 * _THOROUGH_WORK
+"""Past the others no cone is split, but a split that has begun goes on to here."""
 _MAX_PATH = 100
 """Splits above a leaf, which leaves room below the checker's limit."""
 _PLAIN_LEVELS = 3
@@ -82,9 +84,7 @@ class _Cone:
         return _Cone(tuple(names), tuple(forms), terms, unit, self.level + 1)
 
 
-def by_cones(
-    constraints: Constraints, budget: Budget, effort: ConeEffort = ConeEffort.QUICK
-) -> Finding:
+def by_cones(constraints: Constraints, effort: ConeEffort = ConeEffort.QUICK) -> Finding:
     """A tree; or a place in some cone where the claim fails; or neither.
 
     The last constraint is the goal, and of the others only the linear inequalities are used. A
@@ -96,17 +96,18 @@ def by_cones(
     most_free = _MAX_FREE_SIGNS if effort == ConeEffort.THOROUGH else 0
     if kind_of(goal) not in (Kind.STRICT, Kind.WEAK) or len(free) > most_free:
         return Finding()
-    search = _Search(goal, constraints[goal], budget, effort)
+    search = _Search(goal, constraints[goal], effort)
     found = search.over_signs(linear, free, 0)
     if found.is_proved:
         for cone, node in search.pending:
+            heed_budget()
             node.update(search.leaf(cone))
     return found
 
 
 class _Search:
-    def __init__(self, name: str, goal: Polynomial, budget: Budget, effort: ConeEffort) -> None:
-        self.name, self.goal, self.budget = name, goal, budget
+    def __init__(self, name: str, goal: Polynomial, effort: ConeEffort) -> None:
+        self.name, self.goal = name, goal
         self.work, self.max_work = 0, (0, _QUICK_WORK, _THOROUGH_WORK)[effort]
         self.pending: list[tuple[_Cone, Node]] = []
         """Cones without a negative coefficient. Their leaves are written if all goes well."""
@@ -157,7 +158,10 @@ class _Search:
         return [*(form.derivative(k).constant_term for k in self.axes), form.constant_term][:size]
 
     def _cone(self, cone: _Cone, path: int) -> Finding:
+        heed_budget()
         self.work += len(cone.terms) + 10
+        if self.work > _MOST_WORK:
+            return Finding()
         negative = [e for e, c in cone.terms.items() if c < 0]
         if not negative:
             is_positive = [not name or is_strict(name) for name in cone.names]
@@ -170,7 +174,7 @@ class _Search:
         if corner := next((e for e in negative if max(e) == sum(e)), None):
             return Finding(place=self._near_corner(cone, corner.index(max(corner))))
         is_too_deep = path + math.comb(len(cone.forms), 2) > _MAX_PATH
-        if self.work > self.max_work or is_too_deep or self.budget.spent:
+        if self.work > self.max_work or is_too_deep:
             return Finding()
         return self._sorting(cone, [0], 0, {}, path)
 

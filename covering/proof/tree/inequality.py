@@ -121,7 +121,7 @@ class PieceProver:
             return self._boxes({goal: failing[goal]} if goal else {})
         constraints = case_constraints(self.piece, failing)
         if step.kind == "cones":
-            return by_cones(constraints, self.budget, ConeEffort.THOROUGH)
+            return by_cones(constraints, ConeEffort.THOROUGH)
         self.budget.report(f"trying {step.certificate.name}", degree=step.degree)
         found = self._identity(step, constraints, goal)
         if found.tree and len(failing) > 1 and all(map(is_strict, constraints)):

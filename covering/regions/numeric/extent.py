@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from covering.arrays import Floats
-from covering.errors import InputError
+from covering.errors import BEYOND_FLOATS, InputError
 from covering.regions.numeric.frame import Frame
 from covering.regions.numeric.locator import Locator
 from covering.regions.numeric.sampling import Sample, outline_points, sample, spread
@@ -131,6 +131,8 @@ def _locate(piece: Piece, dimension: int) -> tuple[Frame, Floats]:
         if fitted == frame or (zoom >= 3 and 1 / 2 <= fitted.scale / frame.scale <= 2):
             return frame, points
         frame, points = fitted, _transfer(points, frame, fitted)
+    if not all(sign.polynomial.normalized().table[1].all() for sign in piece.signs):
+        raise InputError(BEYOND_FLOATS)  # A term that may confine it was rounded to 0.
     raise InputError("the region is unbounded: add conditions that confine every variable")
 
 

@@ -61,6 +61,7 @@ def test_an_outline_cut_by_a_polynomial():
     [
         ("x^2 + y^2 <= -1e-30", "empty"),
         ("x^2 + y^2 <= 1 and x >= 1.000001", "empty"),
+        ("x^2 + 1e400 y^2 <= 1", "range of floats"),
         ("x y = 1", "unbounded"),
         ("y >= x^2", "unbounded"),
         ("x^2 y^2 <= 1", "unbounded"),
