@@ -91,8 +91,12 @@ class Cone(ABC):
         """The Jacobian of L_v λ in v."""
         return self.jordan(multipliers)
 
-    def scaled(self, factor: float) -> Cone:
-        """The set times a positive factor, which leaves a cone as it is."""
+    def shared_sizes(self, sizes: Floats) -> Floats:
+        """For each entry, the largest size among those that must be scaled together with it."""
+        return np.full(self.size, sizes.max())
+
+    def scaled(self, factors: Floats) -> Cone:
+        """The set times positive factors, shared in that way. A cone stays as it is."""
         return self
 
     def stage(self, iteration: int) -> Cone:

@@ -31,5 +31,5 @@ class Box(Separable):
     def bounds(self) -> tuple[Floats, Floats]:
         return self.lower, self.upper
 
-    def scaled(self, factor: float) -> "Box":
-        return Box(factor * self.lower, factor * self.upper)
+    def scaled(self, factors: Floats) -> "Box":
+        return Box(factors * self.lower, factors * self.upper)

@@ -66,8 +66,11 @@ class Product(Cone):
         parts = (cone.pairing(*rows) for cone, *rows in self.split(values, multipliers))
         return max(parts, default=0.0)
 
-    def scaled(self, factor: float) -> Product:
-        return Product(*(cone.scaled(factor) for cone in self.cones))
+    def shared_sizes(self, sizes: Floats) -> Floats:
+        return self._join("shared_sizes", sizes)
+
+    def scaled(self, factors: Floats) -> Product:
+        return Product(*(cone.scaled(own) for cone, own in self.split(factors)))
 
     def stage(self, iteration: int) -> Product:
         staged = [cone.stage(iteration) for cone in self.cones]

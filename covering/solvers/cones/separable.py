@@ -39,6 +39,9 @@ class Separable(Cone):
         room = np.where(multipliers > 0, 1.0, -1.0) * (self._faces(multipliers) - values)
         return float(np.minimum(room, np.abs(multipliers)).max(initial=0.0))
 
+    def shared_sizes(self, sizes: Floats) -> Floats:
+        return sizes
+
     def jordan(self, values: Floats) -> Floats:
         return np.diag(self._distance(values)[0])
 

@@ -2,34 +2,21 @@
 
 from __future__ import annotations
 
-import contextlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from covering.arrays import Floats
 from covering.budget import Budget, Progress
-from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
-from covering.solvers.cones.zero import Zero
 from covering.solvers.lagrangian import loop as lagrangian
-from covering.solvers.nonlinear.exact_method import ExactMethod
-from covering.solvers.nonlinear.model import Model, model_at
+from covering.solvers.nonlinear.model import model_at
 from covering.solvers.nonlinear.optimality import Residuals, measure
 from covering.solvers.nonlinear.problem import Problem
+from covering.solvers.nonlinear.runs import run_in_fitting_units
 from covering.solvers.nonlinear.settings import Settings
-from covering.solvers.nonlinear.termination import StoppingRule
-from covering.solvers.nonlinear.two_level import TwoLevel, first_penalty
-from covering.solvers.smooth.functions import Map, Scalar
-from covering.status import NEARLY, Status
-
-# The spread of each further start, relative to the first one's size plus 1.
-_RESTART_SPREADS = (0.0, 1.0, 1.0, 3.0, 10.0, 10.0, 100.0)
-# Multiples of the usual first penalty, for runs from a feasible point.
-_RESTART_PENALTIES = (1.0, 1e2, 1e4, 1e6)
-
-_GAVE_UP = (Status.STALLED, Status.ITERATION_LIMIT, Status.NUMERICAL_ERROR)
+from covering.status import Status
 
 _MESSAGES = {
     Status.SOLVED: "the {condition} residuals are within the tolerance",
@@ -81,81 +68,20 @@ def solve(
     with Budget(time_limit, progress) as budget, one_blas_thread(), np.errstate(all="ignore"):
         model, x = model_at(problem, start)
         guess = None if multipliers is None else model.flat_multipliers(multipliers)
-        result = _run(model, settings, x, guess, budget)
-        is_affine = all(part.slope is not None for part in model.constraints.maps)
-        if result.status is Status.INFEASIBLE and not is_affine:
-            result = _from_other_starts(model, settings, x, budget) or result
-        if result.status is Status.INFEASIBLE and not is_affine and (spent := budget.spent):
-            message = _MESSAGES[spent].format(error=result.residuals.infeasibility)
-            result = replace(result, status=spent, message=message)
-        return replace(result, seconds=budget.elapsed)
-
-
-def _from_other_starts(
-    model: Model, settings: Settings, first: Floats, budget: Budget
-) -> Result | None:
-    """Start again from a feasible point, with penalties that keep the run near it."""
-    start = _feasible_point(model, settings, first, budget)
-    if start is None:
-        return None
-    for factor in _RESTART_PENALTIES:
-        firmer = replace(settings, penalty=factor * first_penalty(model, start))
-        result = _run(model, firmer, start, None, budget)
-        if result.status is not Status.INFEASIBLE:
-            return result
-    nothing = np.zeros(model.constraints.cone.size)
-    return replace(
-        result,
-        status=Status.STALLED,
-        message="x is feasible, but every descent from it ended at an infeasible point",
-        x=start,
-        objective=model.objective.evaluate(start)[0],
-        multipliers=model.shaped_multipliers(nothing),
-        residuals=measure(model, start, nothing),
-    )
-
-
-def _feasible_point(
-    model: Model, settings: Settings, first: Floats, budget: Budget
-) -> Floats | None:
-    """From the first start and seeded random ones, without the objective, which may lead astray."""
-    flat = Map.affine("the objective", Zero(), np.zeros((1, len(first))), np.zeros(1))
-    aimless = replace(model, objective=Scalar(flat))
-    random = np.random.default_rng(0)
-    for spread in _RESTART_SPREADS:
-        if budget.spent:
-            break
-        start = first + spread * (1 + np.abs(first)) * random.normal(size=len(first))
-        with contextlib.suppress(InputError):  # The start is outside a function's domain.
-            x = _run(aimless, replace(settings, method="standard"), start, None, budget).x
-            if model.is_feasible(x, settings.tolerance):
-                return x
-    return None
-
-
-def _run(
-    model: Model, settings: Settings, start: Floats, guess: Floats | None, budget: Budget
-) -> Result:
-    kind = ExactMethod if settings.method == "exact" else TwoLevel
-    method = kind(model, settings, start, guess, budget)
-    stop = StoppingRule(model, settings, method.multipliers)
-    run = lagrangian.run(method.advance, method.schedule, method.start, stop, budget)
-    best, status = stop.best, run.status
-    assert best is not None
-    if status in _GAVE_UP and best.error <= NEARLY * settings.tolerance:
-        status = Status.NEARLY_SOLVED
-    elif status in _GAVE_UP and method.direct.failure is not None:
-        raise method.direct.failure
-    approximation = model.constraints.cone.approximation
-    message = _MESSAGES[status].format(condition=settings.stopping, error=best.error)
-    return Result(
-        status=status,
-        message=f"{message}; {approximation}" if approximation else message,
-        x=best.x,
-        objective=model.objective.evaluate(best.x)[0],
-        multipliers=model.shaped_multipliers(best.multipliers),
-        residuals=best.residuals,
-        approximation=approximation,
-        seconds=budget.elapsed,
-        history=run.history,
-    )
+        end = run_in_fitting_units(model, settings, x, guess, budget)
+        if end.failure is not None:
+            raise end.failure
+        message = end.message or _MESSAGES[end.status]
+        message = message.format(condition=settings.stopping, error=end.error)
+        approximation = model.constraints.cone.approximation
+        return Result(
+            status=end.status,
+            message=f"{message}; {approximation}" if approximation else message,
+            x=end.x,
+            objective=end.objective,
+            multipliers=model.shaped_multipliers(end.multipliers),
+            residuals=measure(model, end.x, end.multipliers),
+            approximation=approximation,
+            seconds=budget.elapsed,
+            history=end.history,
+        )

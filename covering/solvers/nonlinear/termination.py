@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from covering.arrays import Floats
 from covering.solvers.lagrangian.loop import Record, State
+from covering.solvers.nonlinear.exact_method import ExactMethod
 from covering.solvers.nonlinear.model import Model
 from covering.solvers.nonlinear.optimality import Residuals, measure
 from covering.solvers.nonlinear.settings import Settings
+from covering.solvers.nonlinear.two_level import TwoLevel
 from covering.solvers.smooth.line_search import DIVERGED
 from covering.status import Status
 
@@ -19,6 +21,8 @@ _EMPTY_RADIUS = 1e6
 """Infeasible means that the multipliers rule out all points within this many times 1 + ‖x‖."""
 _PATIENCE = 12
 """Unfinished subproblems in a row, without a gain of 10%, before the run counts as stalled."""
+_PATIENCE_AT_AN_EDGE = 3
+"""The same, if the last of them met an undefined value."""
 
 
 @dataclass(frozen=True)
@@ -32,16 +36,14 @@ class Candidate:
 class StoppingRule:
     """Ends a run when it is solved, unbounded, infeasible or stuck. `best` is its best iterate."""
 
-    def __init__(
-        self, model: Model, settings: Settings, multipliers: Callable[[State], Floats]
-    ) -> None:
-        self._model, self._settings, self._multipliers = model, settings, multipliers
+    def __init__(self, model: Model, settings: Settings, method: TwoLevel | ExactMethod) -> None:
+        self._model, self._settings, self._method = model, settings, method
         self.best: Candidate | None = None
         self._latest: Candidate | None = None
         self._fruitless = 0
 
     def __call__(self, state: State, history: Sequence[Record]) -> Status | None:
-        multipliers = self._multipliers(state)
+        multipliers = self._method.multipliers(state)
         residuals = measure(self._model, state.x, multipliers)
         error = residuals.worst(self._settings.stopping)
         previous, self._latest = self._latest, Candidate(state.x, multipliers, residuals, error)
@@ -62,7 +64,8 @@ class StoppingRule:
             self._fruitless = 0
         elif state.inner_status is not Status.SOLVED:
             self._fruitless += 1
-        return status or (Status.STALLED if self._fruitless >= _PATIENCE else None)
+        patience = _PATIENCE if self._method.direct.failure is None else _PATIENCE_AT_AN_EDGE
+        return status or (Status.STALLED if self._fruitless >= patience else None)
 
     def _is_infeasible(self, previous: Candidate, latest: Candidate) -> bool:
         """Whether the infeasibility has settled at a stationary point.

@@ -64,7 +64,7 @@ class TwoLevel:
         stack, self._simple = model.constraints, SimpleSet(len(x))
         cones_too = settings.subproblem in ("auto", "spg")
         nested = [p for p in stack.maps if p.kept and not self._simple.admit(p, cones_too)]
-        x = self._simple.project(self._simple.scale * x) / self._simple.scale
+        x = self._simple.nearest(x)
         self._upper = Balanced([part for part in stack.maps if not part.kept], x)
         self._lower = Balanced(nested, x)
         self.direct = DirectMinimizer(self._method(len(x)), self._simple)

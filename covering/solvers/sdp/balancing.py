@@ -61,9 +61,9 @@ def _rescale(program: ConicProgram, columns: Floats, empty_rows: Floats) -> Scal
     entries = sparse.coo_array(program.matrix)
     data = entries.data * columns[entries.col]
     largest = _maxima(entries.row, np.abs(data), entries.shape[0])
-    rows = np.where(largest > 0, 1 / _power_of_two(largest), empty_rows)
+    rows = np.where(largest > 0, 1 / power_of_two(largest), empty_rows)
     right_side, costs = rows * program.right_side, columns * program.costs
-    b_size, c_size = (_power_of_two(np.abs(v).max(initial=0.0)) for v in (right_side, costs))
+    b_size, c_size = (power_of_two(np.abs(v).max(initial=0.0)) for v in (right_side, costs))
     matrix = sparse.csr_array((data * rows[entries.row], (entries.row, entries.col)), entries.shape)
     unit = float(b_size * c_size)
     scaled = ConicProgram(
@@ -78,7 +78,7 @@ def _maxima(groups: Ints, sizes: Floats, count: int) -> Floats:
     return maxima
 
 
-def _power_of_two(sizes: Floats) -> Floats:
+def power_of_two(sizes: Floats) -> Floats:
     return np.exp2(np.round(np.log2(np.where(sizes > 0, sizes, 1.0))))
 
 

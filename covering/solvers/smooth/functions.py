@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from covering.solvers.cones.product import Product
 
 _DENSE_ENTRIES = 30_000  # A slope up to this size is multiplied as a dense matrix.
 _STEP = 6e-6  # The cube root of the rounding unit balances the two errors.
+_SHORTEST_STEP = 1e-30
 
 
 class UndefinedError(InputError):
@@ -35,20 +37,24 @@ class Objective(Protocol):
 
 def differences(function: Callable[[Floats], Floats], x: Floats) -> Floats:
     """The Jacobian by central differences; by one-sided ones at the edge of the domain."""
-    columns = []
-    for index, size in enumerate(_STEP * np.maximum(1.0, np.abs(x))):
-        step = np.zeros(len(x))
-        step[index] = size
+    sizes = _STEP * np.maximum(1.0, np.abs(x))
+    return np.stack([_difference(function, x, *each) for each in enumerate(sizes)], axis=1)
+
+
+def _difference(function: Callable[[Floats], Floats], x: Floats, index: int, size: float) -> Floats:
+    step = np.zeros(len(x))
+    step[index] = size
+    with contextlib.suppress(UndefinedError):
+        return (function(x + step) - function(x - step)) / (2 * size)
+    here = function(x)
+    for side in (1.0, -1.0):
         try:
-            columns.append((function(x + step) - function(x - step)) / (2 * size))
+            change = 4 * function(x + side * step) - 3 * here - function(x + 2 * side * step)
+            return change / (2 * side * size)
         except UndefinedError:
-            try:
-                side, near = 1.0, function(x + step)
-            except UndefinedError:
-                side, near = -1.0, function(x - step)
-            change = 4 * near - 3 * function(x) - function(x + 2 * side * step)
-            columns.append(change / (2 * side * size))
-    return np.stack(columns, axis=1)
+            if side < 0 and size < _SHORTEST_STEP:
+                raise
+    return _difference(function, x, index, _STEP * size)  # The domain is narrower than the step.
 
 
 def _without_zero_columns(jacobian: Jacobian) -> tuple[Ints, Jacobian]:
@@ -109,17 +115,27 @@ class Map:
             "Hessian", x, lambda y: second(y, shaped), lambda raw: real_array(raw, (len(x), len(x)))
         )
 
-    def scaled(self, factor: float) -> Map:
-        """The same constraint in other units."""
-        if factor == 1:
+    def scaled(self, factor: Floats | float, unit: Floats | float = 1.0) -> Map:
+        """y ↦ factor ∘ g(unit ∘ y). Derivatives that are missing become differences in y."""
+        if np.all(factor == 1) and np.all(unit == 1):
             return self
+        factors = np.broadcast_to(factor, self.cone.size)
+
+        def jacobian(matrix: Jacobian) -> Jacobian:
+            scaled = matrix * factors[:, None] * unit
+            return sparse.csr_array(scaled) if sparse.issparse(scaled) else scaled
+
+        def hessian(y: Floats, weights: Floats) -> Floats:
+            return self.hessian(unit * y, factors * weights) * np.outer(unit, unit)
+
         return Map(
             self.name,
-            self.cone.scaled(factor),
-            lambda x: factor * self.values(x),
-            lambda x: factor * self.jacobian(x),
-            lambda x, weights: self.hessian(x, factor * weights),
-            None if self.slope is None else factor * self.slope,
+            self.cone.scaled(factors),
+            lambda y: factors * self.values(unit * y),
+            first=self.first and (lambda y: jacobian(self.jacobian(unit * y))),
+            second=self.second and hessian,
+            slope=None if self.slope is None else jacobian(self.slope),
+            kept=self.kept,
             flat=True,
         )
 
@@ -128,8 +144,10 @@ class Map:
     ) -> Any:
         try:
             raw = call(x.copy())
-        except (OverflowError, ZeroDivisionError) as error:
-            raise UndefinedError(f"the {what} of {self.name} is not finite: {error}") from None
+        except InputError:  # From the map that this one scales.
+            raise
+        except (ArithmeticError, ValueError) as error:  # As from math.log or a Cholesky factor.
+            raise UndefinedError(f"the {what} of {self.name} is undefined: {error}") from error
         try:
             flat = raw if self.flat else flatten(raw)
         except InputError as error:

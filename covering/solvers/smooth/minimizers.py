@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import dataclass, replace
 
@@ -19,6 +20,8 @@ from covering.solvers.smooth.spg import callable_runner, minimize_spg
 from covering.status import Status
 
 STEPS_PER_SUBPROBLEM = {"newton": 200, "quasi-newton": 2000, "spg": 10_000}
+_AT_THE_EDGE = 1e-7
+"""A variable is at the edge of a domain if a relative step of this size leaves it."""
 
 
 class _Guarded:
@@ -55,18 +58,23 @@ class DirectMinimizer:
         self, function: Objective, x: Floats, tolerance: float, max_steps: int, budget: Budget
     ) -> Descent:
         guarded = _Guarded(function)
-        if self.method == "spg":
-            descent = self._spg(guarded, x, tolerance, max_steps, budget)
-        else:
-            directions = Newton(guarded) if self.method == "newton" else QuasiNewton()
-            bounds = self.simple.lower, self.simple.upper
-            descent = descend(guarded, directions, bounds, x, tolerance, max_steps, budget)
+        descent = self._descend(guarded, x, tolerance, max_steps, budget)
+        if descent.status is Status.STALLED and guarded.failure is not None:
+            # Every step leaves the domain. Bound the variables that do so, and move the others.
+            walled = replace(self, simple=_within_edges(self.simple, guarded, descent.x, budget))
+            further = walled._descend(guarded, descent.x, tolerance, max_steps, budget)
+            steps = descent.steps + further.steps
+            descent = replace(descent, x=further.x, value=further.value, steps=steps)
         self.failure = None if descent.status is Status.SOLVED else guarded.failure
         return descent
 
-    def _spg(
+    def _descend(
         self, function: Objective, x: Floats, tolerance: float, max_steps: int, budget: Budget
     ) -> Descent:
+        if self.method != "spg":
+            directions = Newton(function) if self.method == "newton" else QuasiNewton()
+            bounds = self.simple.lower, self.simple.upper
+            return descend(function, directions, bounds, x, tolerance, max_steps, budget)
         scale, gradient = self.simple.scale, np.zeros(len(x))
 
         def value(y: Floats) -> float:
@@ -79,3 +87,16 @@ class DirectMinimizer:
         descent = minimize_spg(runner, scale * x, tolerance / scale.max(), max_steps, budget)
         status = Status.UNBOUNDED if descent.value < DIVERGED else descent.status
         return replace(descent, status=status, x=descent.x / scale)
+
+
+def _within_edges(simple: SimpleSet, function: _Guarded, x: Floats, budget: Budget) -> SimpleSet:
+    """The set, with a bound at x for each variable that cannot go further in the domain."""
+    walled = copy.copy(simple)
+    walled.lower, walled.upper = simple.lower.copy(), simple.upper.copy()
+    for side, bounds in (-1, walled.lower), (1, walled.upper):
+        for index, trial_value in enumerate(x + side * _AT_THE_EDGE * np.maximum(1.0, np.abs(x))):
+            trial = x.copy()
+            trial[index] = trial_value
+            if not budget.spent and function.evaluate(simple.nearest(trial))[0] == math.inf:
+                bounds[index] = x[index] * simple.scale[index]
+    return walled

@@ -74,6 +74,9 @@ class SimpleSet:
             projected[piece.columns] = signs * (nearest - piece.offsets)
         return projected
 
+    def nearest(self, x: Floats) -> Floats:
+        return self.project(self.scale * x) / self.scale
+
     def multipliers(self, x: Floats, gradient: Floats) -> dict[Map, Floats]:
         """Each constraint's multiplier: the part of the gradient that its projection blocks."""
         found = {}
