@@ -310,6 +310,8 @@ def integers(values: Sequence[Any]) -> list[int]:
         spend(words(below) * size * 2)
         below = lcm(below, denominator)
     spend(len(values) * words(below) * size * 2)
+    if below == 1:
+        return numerators
     return [above * (below // own) for above, own in zip(numerators, denominators)]
 
 
@@ -551,7 +553,7 @@ def clip(vertices: list[Vertex], name: str, plane: Plane, n: int) -> list[Vertex
     on n - 1 common faces at least. Each point carries every face through it, so that pair is tried.
     Other pairs may add points that are no vertices, but those lie in the polytope and do no harm.
     """
-    size = longest(chain(plane, *(v for v, _ in vertices))) ** 2
+    size = longest(chain(plane, *[v for v, _ in vertices])) ** 2
     spend(len(vertices) * size * (2 + n // 4))
     valued = [(sum(map(mul, plane, v)), v, faces) for v, faces in vertices]
     outside = [vertex for vertex in valued if vertex[0] < 0]
