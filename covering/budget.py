@@ -127,7 +127,7 @@ class Budget:
     def __init__(self, seconds: float | None = None, progress: Progress | None = None) -> None:
         if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
             raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
-        self.seconds = seconds
+        self.seconds: float | None = seconds
         self.progress = progress
         self._started = clock()
         self._interrupts, self._answered = _Interrupts(), 0

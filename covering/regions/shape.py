@@ -13,8 +13,12 @@ import numpy as np
 from covering.algebra.formulas import read_polynomial
 from covering.algebra.polynomial import Polynomial, Rational, monomial_values
 from covering.arrays import Floats
+from covering.budget import heed_budget
 from covering.errors import BEYOND_FLOATS, InputError
 from covering.regions.numeric.frame import Frame
+
+_MOST_PAIRS = 100_000
+"""Of a point and a centre, evaluated at once. More would only take memory."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,10 @@ class Shape:
             from scipy.spatial.distance import cdist  # Slow to load, and `minimize` needs none.
 
             return cdist(points, centers, "sqeuclidean").min(axis=1)
+        heed_budget()
+        if len(points) > 1 and len(points) * len(centers) > _MOST_PAIRS:
+            halves = np.array_split(points, 2)
+            return np.concatenate([self.sizes_needed(half, centers) for half in halves])
         exponents, coefficients = self.polynomial.table
         pairs = np.hstack([np.repeat(points, len(centers), 0), np.tile(centers, (len(points), 1))])
         by_power = np.eye(exponents[:, -1].max() + 1)[exponents[:, -1]] * coefficients[:, None]
