@@ -68,7 +68,7 @@ def enclose(
     with budget, one_blas_thread():
         boxes, examined, is_done = remaining_boxes(parts, box, width, max_boxes, budget)
         status = Status.SOLVED if is_done else budget.spent or Status.ITERATION_LIMIT
-        clusters = clusters_of(boxes)
+        clusters = clusters_of(boxes, budget)
         found = []
         with budget.abandoning():
             for cluster in clusters:

@@ -131,6 +131,12 @@ def test_an_enclosure_that_is_cut_short_still_holds_the_curve():
         assert ((found.boxes[:, 0] <= x) & (x <= found.boxes[:, 1])).all(axis=1).any()
 
 
+def test_boxes_that_all_touch_form_one_cluster():
+    ball = " + ".join(f"x{k}^2" for k in range(12)) + " <= 100"
+    found = covering.enclose(ball, -1, 1, width=1)
+    assert (len(found.boxes), found.clusters.tolist()) == (2**12, [[[-1] * 12, [1] * 12]])
+
+
 def test_a_box_without_solutions():
     assert covering.enclose("x^2 + y^2 = 1 and x + y = 1.42", -3, 3).boxes.shape == (0, 2, 2)
 

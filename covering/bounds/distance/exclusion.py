@@ -2,16 +2,17 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 from scipy.spatial import KDTree
 
 from covering.algebra.expansion import Expansion
 from covering.arrays import Floats
 from covering.bounds.distance.lifting import quadratic_equivalent
 from covering.bounds.distance.nearest import point_near
+from covering.bounds.overtime import overtime
 from covering.budget import Budget, heed_budget
 from covering.regions.piece import Piece
 from covering.solvers.barrier.dual_bound import dual_bound
@@ -82,16 +83,38 @@ def _halves(box: Floats) -> tuple[Floats, Floats]:
     return first, second
 
 
-def clusters_of(boxes: Floats) -> Floats:
+def clusters_of(boxes: Floats, budget: Budget) -> Floats:
+    """The boxes that are not yet grouped when overtime ends count as one cluster."""
+    groups, is_left = [], np.ones(len(boxes), bool)
+    with overtime(budget).abandoning():
+        for group in _touching_groups(boxes):
+            groups.append(boxes[group])
+            is_left[group] = False
+    if is_left.any():
+        groups.append(boxes[is_left])
+    hulls = [[group[:, 0].min(axis=0), group[:, 1].max(axis=0)] for group in groups]
+    return np.array(hulls).reshape(-1, *boxes.shape[1:])
+
+
+def _touching_groups(boxes: Floats) -> Iterator[list[int]]:
+    """Each grows from one box. In many dimensions, the pairs that touch are too many to list."""
     if not len(boxes):
-        return boxes
-    middles = (boxes.mean(axis=1) - boxes[0, 0]) / (boxes[:, 1] - boxes[:, 0]).max(axis=0)
-    pairs = KDTree(middles).query_pairs(1.01, p=np.inf, output_type="ndarray")
-    touching = (boxes[pairs, 0].max(axis=1) <= boxes[pairs, 1].min(axis=1)).all(axis=1)
-    graph = coo_array((np.ones(touching.sum()), pairs[touching].T), shape=(len(boxes),) * 2)
-    count, labels = csgraph.connected_components(graph, directed=False)
-    groups = (boxes[labels == label] for label in range(count))
-    return np.array([[group[:, 0].min(axis=0), group[:, 1].max(axis=0)] for group in groups])
+        return
+    lower, upper = boxes[:, 0], boxes[:, 1]
+    middles = (boxes.mean(axis=1) - lower[0]) / (upper - lower).max(axis=0)
+    tree, is_new = KDTree(middles), np.ones(len(boxes), bool)
+    for first in (k for k in range(len(boxes)) if is_new[k]):
+        group, is_new[first] = [first], False
+        for k in group:
+            heed_budget()
+            near = np.array(tree.query_ball_point(middles[k], 1.01, p=np.inf))
+            near = near[is_new[near]]
+            touching = near[((lower[near] <= upper[k]) & (lower[k] <= upper[near])).all(axis=1)]
+            is_new[touching] = False
+            group += touching.tolist()
+            if not is_new.any():
+                break
+        yield group
 
 
 def solution_in(box: Floats, pieces: tuple[Piece, ...]) -> Floats | None:
