@@ -2,7 +2,8 @@
 
 import signal
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -24,6 +25,22 @@ def heedful(items: Iterable[_Item], cost: int = 1) -> Iterator[_Item]:
             steps = 0
             heed_budget()
         yield item
+
+
+def heeding_in_thread(call: Callable[[], _Item]) -> _Item:
+    """For a long compiled call that frees the interpreter. Once given up, it runs out unheard."""
+    future: Future[_Item] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(call())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    while wait([future], _TICK_SECONDS).not_done:
+        heed_budget()
+    return future.result()
 
 
 @contextmanager

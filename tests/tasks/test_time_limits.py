@@ -4,10 +4,12 @@ import itertools
 import math
 import signal
 import statistics
+import threading
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import shapely
 import sympy as sp
 
 import covering
@@ -136,3 +138,18 @@ def test_ctrl_c_leaves_the_other_pieces_alone():
     assert (bounds.status, bounds.lower) == ("interrupted", None)
     assert bounds.upper == pytest.approx(-math.sqrt(2))
     assert len(stages) < 10
+
+
+def test_a_long_triangulation_is_not_waited_for(monkeypatch):
+    may_end = threading.Event()
+
+    def endless(area):
+        signal.raise_signal(signal.SIGINT)
+        may_end.wait()
+
+    monkeypatch.setattr(shapely, "constrained_delaunay_triangles", endless)
+    angles = np.linspace(0, 2 * np.pi, 6000, endpoint=False)
+    flower = np.column_stack([np.cos(angles), np.sin(angles)]) * (2 + np.sin(9 * angles))[:, None]
+    found = covering.distance(covering.Region(flower, planar=True) & "x y <= 1", (9, 9))
+    may_end.set()
+    assert (found.status, found.lower, found.upper) == ("interrupted", 0, None)

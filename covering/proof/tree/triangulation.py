@@ -15,6 +15,7 @@ from covering.errors import InputError
 from covering.regions.numeric.frame import floats_of
 from covering.regions.outlines import geometry_of
 from covering.regions.piece import Ring
+from covering.sos.certificates.generators import triangulated
 
 Triangles = list[list[int]]
 """Indices into the rings' vertices, counted through all the rings."""
@@ -92,8 +93,7 @@ class Outline:
             return [], []
         loops = np.split(vertices, np.flatnonzero(np.diff(self._rings[vertices])) + 1)
         polygons = geometry_of([self._floats[loop].tolist() for loop in loops])
-        mesh = shapely.orient_polygons(shapely.constrained_delaunay_triangles(polygons))
-        corners = shapely.get_coordinates(mesh).reshape(-1, 4, 2)[:, :3] @ [1, 1j]
+        corners = shapely.get_coordinates(triangulated(polygons)).reshape(-1, 4, 2)[:, :3] @ [1, 1j]
         places, firsts = np.unique(self._floats[vertices] @ [1, 1j], return_index=True)
         triangles = vertices[firsts][np.searchsorted(places[:-1], corners)].tolist()
         if len(places) < len(vertices):  # The checker takes equal points for one.

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from covering.algebra.heeding import heedful
+from covering.algebra.heeding import heedful, heeding_in_thread
 from covering.algebra.polynomial import Polynomial
 from covering.regions.piece import Piece, Ring
 
@@ -15,6 +17,8 @@ _ROOM = 1.05
 _DIRECTIONS = 2000
 _DEFINITE = 0.02
 """A form counts as definite when its least size on the sphere is this share of its greatest."""
+_MANY_VERTICES = 5000
+"""Fewer are triangulated in a moment; 200,000 take about 7 s."""
 
 
 def basic_pieces(pieces: Sequence[Piece]) -> tuple[Piece, ...]:
@@ -97,6 +101,15 @@ def _is_convex(ring: Ring) -> bool:
     return all(bend >= 0 for bend in bends(ring))
 
 
+def triangulated(area: Any) -> Any:
+    """Anticlockwise triangles between the vertices of a shapely geometry."""
+    import shapely
+
+    mesh = partial(shapely.constrained_delaunay_triangles, area)
+    is_long = shapely.get_num_coordinates(area) > _MANY_VERTICES
+    return shapely.orient_polygons(heeding_in_thread(mesh) if is_long else mesh())
+
+
 def _convex_parts(rings: tuple[Ring, ...]) -> list[Ring]:
     """Triangles, merged across their shared edges while they stay convex."""
     if all(map(_is_convex, rings)):
@@ -105,7 +118,7 @@ def _convex_parts(rings: tuple[Ring, ...]) -> list[Ring]:
 
     vertices = {tuple(map(float, point)): point for ring in rings for point in ring}
     area = shapely.build_area(shapely.MultiLineString([[*ring, ring[0]] for ring in rings]))
-    triangles = shapely.orient_polygons(shapely.constrained_delaunay_triangles(area)).geoms
+    triangles = triangulated(area).geoms
     parts = [tuple(vertices[point] for point in t.exterior.coords[:3]) for t in heedful(triangles)]
     # Each directed edge maps to its part, written so that the part starts with that edge.
     part_of = {turned[:2]: turned for part in heedful(parts) for turned in _turns(part)}
