@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from covering.arrays import Floats
+from covering.budget import heed_budget
 from covering.kernels.conic.psd import project_blocks, workspace
 from covering.solvers.cones.base import Jacobian
 from covering.solvers.cones.matrices import MatrixCone
@@ -22,6 +23,7 @@ class Semidefinite(MatrixCone):
         packed = np.array(values, dtype=float)
         if packed.shape != (self.size,):  # The kernel does not check its bounds.
             raise ValueError(f"expected {self.size} packed entries, not the shape {packed.shape}")
+        heed_budget()
         project_blocks(packed, np.array([0]), np.array([self.order]), workspace(self.order))
         return packed
 
@@ -43,6 +45,7 @@ class Semidefinite(MatrixCone):
         total = np.zeros((variables, variables))
         batch = max(1, _ENTRIES_AT_ONCE // (variables * order))
         for first in range(0, rank, batch):
+            heed_budget()
             chosen = slice(first, min(rank, first + batch))
             halves = (derivatives @ vectors[:, chosen]).reshape(variables, order, -1)
             turned = halves.transpose(0, 2, 1).reshape(-1, order) @ vectors

@@ -26,6 +26,10 @@ from covering.status import Status
 
 _NEWTON_VARIABLES = 4000
 """Beyond this the dense Hessian takes over 100 MB, and its factorisation about a second."""
+_NEWTON_FLOPS = 2e12
+"""Of a Hessian at a multiplier of full rank. More would take a minute for each step."""
+_GRACE_SECONDS = 0.3
+"""After the time limit, for the last subproblem to be judged. A large block takes longer."""
 _PROXIMAL_WEIGHT = 1e-8
 _PATIENCE = 15
 """Unfinished subproblems in a row, without a gain of 10%, before the run counts as stalled."""
@@ -40,11 +44,12 @@ def solve_augmented(
 
     def method(scaled: Scaled) -> ConicSolution:
         stop = _StoppingRule(scaled, limits)
-        run = _run(scaled.program, stop, budget)
-        history.extend(run.history)
-        assert stop.best is not None
+        status = Status.STALLED
+        with budget.child(budget.remaining + _GRACE_SECONDS).abandoning():
+            status = _run(scaled.program, stop, budget).status
+        history.extend(stop.history)
         is_short = stop.best.status is Status.STALLED
-        return replace(stop.best, status=run.status) if is_short else stop.best
+        return replace(stop.best, status=status) if is_short else stop.best
 
     return in_fitting_units(program, method, budget, limits), tuple(history)
 
@@ -54,11 +59,13 @@ class _StoppingRule:
 
     def __init__(self, scaled: Scaled, tolerance: Errors) -> None:
         self._scaled, self._tolerance, self._fruitless = scaled, tolerance, 0
-        self.best: ConicSolution | None = None
+        rows, columns = scaled.program.matrix.shape
+        self.best = ConicSolution(Status.STALLED, np.zeros(columns), np.zeros(rows), Errors())
+        self.history: Sequence[Record] = ()
 
-    def __call__(self, state: State, _: Sequence[Record]) -> Status | None:
+    def __call__(self, state: State, history: Sequence[Record]) -> Status | None:
         found = assess(self._scaled, -state.multipliers, state.x, self._tolerance)
-        least = np.inf if self.best is None else self.best.errors.worst
+        self.history, least = history, self.best.errors.worst
         if found.errors.worst < 0.9 * least:
             self._fruitless = 0
         elif state.inner_status is not Status.SOLVED:
@@ -79,7 +86,8 @@ def _run(program: ConicProgram, stop: _StoppingRule, budget: Budget) -> lagrangi
     cone = Product(*diagonal, *map(Semidefinite, blocks.orders))
     parts = cone.split(-program.matrix.T.tocsr(), program.costs)
     constraints = Stack.of([Map.affine(f"block {k}", *part) for k, part in enumerate(parts, 1)])
-    method = "newton" if count <= _NEWTON_VARIABLES else "quasi-newton"
+    flops = max((count * n**2 * (count + 2 * n) for n in blocks.orders), default=0)
+    method = "newton" if count <= _NEWTON_VARIABLES and flops <= _NEWTON_FLOPS else "quasi-newton"
     minimizer = DirectMinimizer(method, SimpleSet(count))
     schedule = Schedule(
         required_decrease=0.3,

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.linalg import cg
 
 from covering.arrays import Floats, Ints
+from covering.errors import BEYOND_FLOATS, InputError
 from covering.solvers.sdp.standard import ConicProgram
 
 # Entries more than 2³ below the fit lose weight, so that rounding noise does not set the units.
@@ -66,6 +67,8 @@ def _rescale(program: ConicProgram, columns: Floats, empty_rows: Floats) -> Scal
     b_size, c_size = (power_of_two(np.abs(v).max(initial=0.0)) for v in (right_side, costs))
     matrix = sparse.csr_array((data * rows[entries.row], (entries.row, entries.col)), entries.shape)
     unit = float(b_size * c_size)
+    if not 0 < unit < np.inf:
+        raise InputError(BEYOND_FLOATS)
     scaled = ConicProgram(
         costs / c_size, matrix, right_side / b_size, program.blocks, program.offset / unit
     )

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from covering.budget import Budget
-from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
 from covering.solvers.sdp.balancing import Scaled, equilibrate
+from covering.solvers.sdp.costs import libraries_for
 from covering.solvers.sdp.libraries import Library, Point, with_clarabel, with_qics
 from covering.solvers.sdp.optimality import ConicSolution, Errors, assess, holds_in_any_units
 from covering.solvers.sdp.refinement import Restated, can_refine
@@ -31,15 +31,6 @@ _NOISE = 1e-5
 """On a second try, entries this far below their neighbours have no say in the units."""
 _ROUGH = 1e-3
 """A point with larger residuals is not worth refining."""
-# Each of these takes about 3 GB.
-_MAX_CLARABEL_ENTRIES = 150_000_000
-_MAX_QICS_EQUATIONS = 10_000
-# The second library is tried if it needs at most this long a step, or this many times the first's.
-_QUICK_STEP_SECONDS, _SLOWER_AT_MOST = 0.05, 10.0
-
-
-class ProgramTooLarge(InputError):
-    """A program that would not fit in memory with either library."""
 
 
 def solve_conic(
@@ -54,8 +45,9 @@ def solve_conic(
         if 0 in program.matrix.shape:
             scaled = equilibrate(program)
             return assess(scaled, *_unconstrained(scaled.program), limits)
+        names = libraries_for(program, library)
         return in_fitting_units(
-            program, lambda scaled: _best_attempt(scaled, budget, limits, library), budget, limits
+            program, lambda scaled: _best_attempt(scaled, budget, limits, names), budget, limits
         )
 
 
@@ -70,6 +62,8 @@ def in_fitting_units(
     best = method(scaled)
     if best.status is Status.SOLVED or holds_in_any_units(scaled, best):
         return best
+    if budget.spent and not best.is_decided:
+        return replace(best, status=budget.spent)
     other = equilibrate(program, _NOISE)
     if not np.array_equal(other.primal, scaled.primal):
         second = replace(best, status=Status.STALLED) if budget.spent else method(other)
@@ -77,8 +71,10 @@ def in_fitting_units(
     return best if best.is_decided else replace(best, status=budget.spent or best.status)
 
 
-def _best_attempt(scaled: Scaled, budget: Budget, limits: Errors, library: str) -> ConicSolution:
-    attempts = _attempts(scaled, budget, limits, library)
+def _best_attempt(
+    scaled: Scaled, budget: Budget, limits: Errors, names: list[str]
+) -> ConicSolution:
+    attempts = _attempts(scaled, budget, limits, names)
     best = next(attempts)
     while not (best.is_decided or budget.spent) and (found := next(attempts, None)):
         best = _better(best, found, limits)
@@ -90,12 +86,12 @@ def _better(first: ConicSolution, second: ConicSolution, limits: Errors) -> Coni
 
 
 def _attempts(
-    scaled: Scaled, budget: Budget, limits: Errors, library: str
+    scaled: Scaled, budget: Budget, limits: Errors, names: list[str]
 ) -> Iterator[ConicSolution]:
     """Each library in turn, each followed by refinements of its best answer."""
     program = scaled.program
     aim = max(_FINEST, _MARGIN * min(limits.primal, limits.gap * min(1.0, 1 / scaled.objective)))
-    for name in libraries_for(program, library):
+    for name in names:
         point = LIBRARIES[name](program, aim, budget)
         best = assess(scaled, *point, limits)
         yield best
@@ -113,25 +109,3 @@ def _attempts(
 def _unconstrained(program: ConicProgram) -> Point:
     """Without rows or without columns, the answer is zero or else a ray along the data."""
     return program.blocks.project(-program.costs), program.right_side
-
-
-def libraries_for(program: ConicProgram, method: str = "auto") -> list[str]:
-    """The quicker library first, then the other unless it would take far longer.
-
-    The seconds for one step are fitted to the times in docs/measurements/solvers.md.
-    """
-    m, orders = len(program.right_side), program.blocks.orders
-    squares = sum((n * (n + 1) // 2) ** 2 for n in orders)
-    seconds = {}
-    if squares <= _MAX_CLARABEL_ENTRIES:
-        seconds["clarabel"] = 5e-8 * squares
-    if m <= _MAX_QICS_EQUATIONS and program.blocks.size > program.blocks.free:
-        seconds["qics"] = 2e-3 + 3e-5 * m + 1.5e-11 * m**3 + len(orders) * (5e-4 + 4e-9 * m**2)
-    if method in LIBRARIES and (orders or method in seconds):
-        seconds = {method: 0.0} if method in seconds else {}
-    if not seconds:
-        sizes = f"{m:,} equations and {len(orders):,} blocks of order up to {max(orders):,}"
-        solver = method if method in LIBRARIES else "Clarabel and QICS"
-        raise ProgramTooLarge(f"the program is too large for {solver}: it has {sizes}")
-    longest = max(_QUICK_STEP_SECONDS, _SLOWER_AT_MOST * min(seconds.values()))
-    return sorted((name for name in seconds if seconds[name] <= longest), key=seconds.__getitem__)

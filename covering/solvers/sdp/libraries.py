@@ -6,15 +6,20 @@ Both get the dual, with λ as their variables. Neither is imported before it is 
 from __future__ import annotations
 
 import contextlib
+import sys
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import numba
 import numpy as np
 from scipy import sparse
 
 from covering.arrays import Floats
 from covering.budget import Budget, clock
+from covering.solvers.sdp.costs import qics_cost
+from covering.solvers.sdp.forking import in_child
 from covering.solvers.sdp.standard import ConeSizes, ConicProgram
 
 Point = tuple[Floats, Floats]
@@ -28,12 +33,47 @@ _MAX_ITERATIONS = 150
 _RAY_ERROR = 1e-12
 # QICS has parallel numba loops, which abort the process if two threads enter them at once.
 _ONE_QICS_STEP = threading.Lock()
+# Beyond these a step may take long, so the library runs in a child process that can be ended.
+_CLARABEL_ROWS_HERE, _QICS_STEP_SECONDS_HERE = 3000, 0.5
 
 
 def with_clarabel(program: ConicProgram, accuracy: float, budget: Budget) -> Point:
     """Clarabel factors one sparse system, which holds a dense square for each block's triangle."""
     with clock:
-        import clarabel
+        import clarabel  # noqa: F401  (once, and not in each child)
+    if sum(program.matrix.shape) <= _CLARABEL_ROWS_HERE:
+        return _clarabel(program, accuracy, budget)
+    return in_child(partial(_clarabel, program, accuracy), budget, _no_point(program))
+
+
+def with_qics(program: ConicProgram, accuracy: float, budget: Budget) -> Point:
+    """QICS factors the dense Schur complement, with a row for each equation."""
+    with clock:
+        import qics  # noqa: F401
+    if qics_cost(program).step_seconds <= _QICS_STEP_SECONDS_HERE:
+        return _qics(program, accuracy, budget)
+    solve = partial(_qics, program, accuracy)
+    return in_child(solve, budget, _no_point(program), prepare=_without_openmp)
+
+
+def _without_openmp() -> None:
+    """A forked child cannot use OpenMP if its parent has, so it compiles QICS's loops as serial."""
+    import qics.cones
+
+    with contextlib.suppress(ValueError):  # No parallel loop has run.
+        if numba.threading_layer() == "omp":
+            names = vars(sys.modules[qics.cones.PosSemidefinite.__module__])
+            for name, loop in list(names.items()):
+                if getattr(loop, "targetoptions", {}).get("parallel"):
+                    names[name] = numba.njit(fastmath=True)(loop.py_func)
+
+
+def _no_point(program: ConicProgram) -> Point:
+    return np.full(program.blocks.size, np.nan), np.full(len(program.right_side), np.nan)
+
+
+def _clarabel(program: ConicProgram, accuracy: float, budget: Budget) -> Point:
+    import clarabel
 
     blocks, count = program.blocks, len(program.right_side)
     order = np.lexsort(blocks.lines)  # Its triangles run by columns.
@@ -61,24 +101,20 @@ def with_clarabel(program: ConicProgram, accuracy: float, budget: Budget) -> Poi
         return bool(raised or budget.spent)
 
     solver.set_termination_callback(must_stop)
-    primal = np.full(blocks.size, np.nan)
     try:
         answer = solver.solve()
     except BaseException as error:
         if type(error).__name__ != "PanicException":  # As when an eigenvalue routine fails.
             raise
-        return primal, np.full(count, np.nan)
+        return _no_point(program)
     if raised:
         raise raised[0]
-    primal[order] = answer.z
-    return primal, np.array(answer.x)
+    return np.array(answer.z)[np.argsort(order)], np.array(answer.x)
 
 
-def with_qics(program: ConicProgram, accuracy: float, budget: Budget) -> Point:
-    """QICS factors the dense Schur complement, with a row for each equation."""
-    with clock:
-        import qics
-        import qics.cones
+def _qics(program: ConicProgram, accuracy: float, budget: Budget) -> Point:
+    import qics
+    import qics.cones
 
     blocks, free = program.blocks, program.blocks.free
     cones = [qics.cones.NonNegOrthant(blocks.nonnegative)] if blocks.nonnegative else []
@@ -96,8 +132,7 @@ def with_qics(program: ConicProgram, accuracy: float, budget: Budget) -> Point:
     class Solver(qics.Solver):
         """Keeps the best iterate, where QICS returns the last, and asks the budget."""
 
-        least_error = np.inf
-        best: Point = np.full(blocks.size, np.nan), np.zeros(columns.shape[1])
+        least_error, best = np.inf, _no_point(program)
 
         def step_and_check(self) -> bool:
             with _ONE_QICS_STEP:

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
+from covering.budget import heed_budget
 from covering.errors import InputError
 from covering.files import FilePath, read_text, write_atomically
 from covering.solvers.sdp.program import SemidefiniteProgram
@@ -40,6 +41,7 @@ def read_sdpa(path: FilePath) -> SemidefiniteProgram:
 
 def _lines(text: str) -> Iterator[Line]:
     for number, line in enumerate(text.split("\n"), 1):
+        heed_budget()
         words = [word for word in _SEPARATORS.split(_REMARK.sub("", line)) if word]
         numeric = list(itertools.takewhile(_NUMBER.fullmatch, words))
         values = [_value(word, number) for word in numeric]
@@ -98,6 +100,7 @@ def _parse(lines: Iterator[Line], may_be_dense: bool) -> SemidefiniteProgram:
     entries = _dense_entries(rest, variables, blocks) if dense else _sparse_entries(rest)
     found: dict[tuple[int, int], float] = {}
     for number, indices, value in entries:
+        heed_budget()
         try:
             matrix, block, at, weight = _locate(indices, variables, blocks)
             if found.setdefault((starts[block] + at, matrix), weight * value) != weight * value:

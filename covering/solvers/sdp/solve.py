@@ -11,10 +11,12 @@ from covering.arrays import Floats
 from covering.budget import Budget, Progress
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
+from covering.solvers.cones.base import joined
 from covering.solvers.lagrangian.loop import Record, largest
 from covering.solvers.nonlinear.settings import check_between
 from covering.solvers.sdp.augmented import solve_augmented
-from covering.solvers.sdp.interior import INTERIOR_METHODS, ProgramTooLarge, solve_conic
+from covering.solvers.sdp.costs import ProgramTooLarge
+from covering.solvers.sdp.interior import INTERIOR_METHODS, solve_conic
 from covering.solvers.sdp.optimality import ConicSolution
 from covering.solvers.sdp.program import SemidefiniteProgram
 from covering.solvers.sdp.standard import ConicProgram
@@ -60,13 +62,19 @@ def sdp_errors(program: SemidefiniteProgram, x: Floats, dual: Floats) -> SdpErro
     """The errors of x and a packed Y."""
     slack = program.slopes @ x - program.constant
     above, below = program.costs @ x, program.constant @ dual
-    misses = program.cone.excess(slack), dual @ program.slopes - program.costs
-    outside = np.linalg.norm(program.cone.excess(dual))
+    miss = float(np.linalg.norm(dual @ program.slopes - program.costs))
     return SdpErrors(
-        primal=float(np.linalg.norm(misses[0]) / (1 + largest(program.constant))),
-        dual=float(max(np.linalg.norm(misses[1]), outside) / (1 + largest(program.costs))),
+        primal=_outside(program, slack) / (1 + largest(program.constant)),
+        dual=max(miss, _outside(program, dual)) / (1 + largest(program.costs)),
         gap=float(max(abs(above - below), abs(slack @ dual)) / (1 + abs(above) + abs(below))),
     )
+
+
+def _outside(program: SemidefiniteProgram, packed: Floats) -> float:
+    """The distance from the cone. Eigenvalues alone take a fraction of a projection's time."""
+    blocks = (block for block in program.cone.unflatten(packed) if block.any())
+    values = joined(np.linalg.eigvalsh(block) if block.ndim == 2 else block for block in blocks)
+    return float(np.linalg.norm(np.minimum(values, 0.0)))
 
 
 def solve_sdp(

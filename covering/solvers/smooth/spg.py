@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.conic import spg
@@ -13,6 +15,7 @@ Runner = Callable[[spg.SpgState], int]
 """Serves the requests of `spg.advance` until it pauses or ends, and returns that last code."""
 
 _BURST_SECONDS = 0.05  # The budget is asked about this often.
+_ENTRIES_PER_BURST = 200_000  # Steps times variables. Up to 8 steps are taken, however slow.
 _ENDINGS = {
     spg.CONVERGED: Status.SOLVED,
     spg.STALLED: Status.STALLED,
@@ -26,7 +29,8 @@ def minimize_spg(
     """Minimise from the projection of `x`. The line search looks back over `memory` values (M)."""
     state = spg.initial_state(x, tolerance, memory)
     control = state.control[0]
-    burst, status = 16, None
+    shortest = int(np.clip(_ENTRIES_PER_BURST // len(x), 1, 8)) if len(x) else 8
+    burst, status = 2 * shortest, None
     while status is None:
         control["pause_at"] = min(max_steps, max(0, control["steps"]) + burst)
         started = time.perf_counter()
@@ -34,7 +38,7 @@ def minimize_spg(
         if status is None and control["steps"] >= max_steps:
             status = Status.ITERATION_LIMIT
         seconds = time.perf_counter() - started
-        burst = max(8, int(burst * _BURST_SECONDS / max(seconds, _BURST_SECONDS / 16)))
+        burst = max(shortest, int(burst * _BURST_SECONDS / max(seconds, _BURST_SECONDS / 16)))
     value, stationarity = float(control["value"]), float(control["stationarity"])
     return Descent(status, state.x, value, stationarity, max(0, int(control["steps"])))
 

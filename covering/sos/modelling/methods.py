@@ -10,7 +10,8 @@ import numpy as np
 from covering.budget import Budget
 from covering.errors import BEYOND_FLOATS, InputError
 from covering.solvers.sdp.balancing import equilibrate
-from covering.solvers.sdp.interior import INTERIOR_METHODS, ProgramTooLarge
+from covering.solvers.sdp.costs import ProgramTooLarge
+from covering.solvers.sdp.interior import INTERIOR_METHODS
 from covering.solvers.sdp.optimality import objective_floor
 from covering.sos.certificates.sparsity import LEVELS
 from covering.sos.modelling import sparse
