@@ -143,11 +143,16 @@ TARGETS: dict[str, tuple[Callable[[Path], object], list[tuple[str, bytes]]]] = {
     "formulas": (read_formula, [(".txt", text.encode()) for text in FORMULAS]),
     "regions": (
         covering.Region,
-        files(*OUTLINES, "tests/inputs/town_*", "tests/inputs/town.[gkt][emo]*"),
+        files(
+            *OUTLINES,
+            "tests/inputs/town_*",
+            "tests/inputs/town.[gkt][emo]*",
+            "tests/inputs/esri.json",
+        ),
     ),
     "sites": (
         lambda path: read_centers(path, covering.Region(ROOT / "tests/inputs/town.geojson")),
-        files("tests/inputs/towers*.csv", "tests/inputs/towers*.kml"),
+        files("tests/inputs/towers*.csv", "tests/inputs/towers*.kml", "tests/inputs/horns*"),
     ),
     "sdpa": (read_sdpa, [(".dat-s", SDPA)]),
 }

@@ -14,7 +14,7 @@ from covering.arrays import Bools, Floats
 from covering.regions.notes import note
 from covering.regions.outlines import Geometry, polygons_in, ring_arrays
 from covering.regions.repair import valid_parts
-from covering.regions.systems import WGS84, CoordinateSystem
+from covering.regions.systems import WGS84, CoordinateSystem, between_poles
 
 Conversion = Callable[[Floats], Floats]
 
@@ -22,6 +22,8 @@ CONVERSION_TOLERANCE = 1e-6
 """How far a converted edge may stray, relative to the outline's size. The map's margin is wider."""
 _METRES_A_DEGREE = 111_320
 _FINEST_TOLERANCE_METRES = 1e-4
+_THINNEST_WALL = 10
+"""Tolerances. Beside a thinner wall, a converted hole could reach past it, and remove it."""
 _MOST_HALVINGS = 30
 """A conversion jumps where PROJ changes from one datum shift to the next, so halving must stop."""
 _PLAIN_STEP = 270
@@ -68,17 +70,28 @@ def converted(
     west, south, east, north = shapely.total_bounds(parts)
     # The shorter side, because parts on both sides of the 180th meridian span the whole world.
     metres = CONVERSION_TOLERANCE * min(east - west, north - south) / 2 * source.metres
-    tolerance = max(metres, _FINEST_TOLERANCE_METRES) / target.metres
+    metres = max(metres, _FINEST_TOLERANCE_METRES)
     images = []
     for part in parts:
-        rings = [
-            follow(ring, convert, tolerance, to_degrees=to_degrees) for ring in ring_arrays(part)
-        ]
+        drawn = _with_firm_walls(part, _THINNEST_WALL * metres / source.metres)
+        rings = [follow(r, convert, metres / target.metres, to_degrees=to_degrees) for r in drawn]
         if to_degrees:
             images += _enclosed_with_holes(rings)
         else:
             images += valid_parts(shapely.Polygon(rings[0], rings[1:]))
     return images
+
+
+def _with_firm_walls(polygon: Geometry, width: float) -> list[Floats]:
+    """The rings, with each hole drawn in that comes this near to another ring."""
+    rings = shapely.get_rings(polygon)
+    if len(rings) == 1:
+        return ring_arrays(polygon)
+    ring, hole = shapely.STRtree(rings[1:]).query(rings, predicate="dwithin", distance=width)
+    near = np.unique(hole[ring != hole + 1]) + 1
+    areas = shapely.polygons(rings)
+    areas[near] = shapely.buffer(areas[near], -width, join_style="mitre")
+    return [shapely.get_coordinates(p.exterior) for area in areas for p in polygons_in(area)]
 
 
 def image_in_degrees(ring: Floats, convert: Conversion, metres: float) -> Geometry:
@@ -111,6 +124,7 @@ def as_meant(polygon: Geometry) -> Geometry:
     By RFC 7946 an edge from 179° to -179° goes the long way round. Where a ring plainly steps
     across the 180th meridian instead, its longitudes here run on past 180.
     """
+    polygon = shapely.transform(polygon, between_poles)
     rings = ring_arrays(polygon)
     steps = [_steps_across(ring) for ring in rings]
     if not any(steps):
@@ -179,4 +193,7 @@ def _enclosed_with_holes(rings: Sequence[Floats]) -> list[Geometry]:
 
 def _shifted(polygon: Geometry, east: float) -> Geometry:
     # Rounding gives back the decimals that were written before a turn was added.
-    return shapely.transform(polygon, lambda points: (points + [east, 0]).round(11))
+    rounded = shapely.transform(polygon, lambda points: (points + [east, 0]).round(11))
+    if rounded.is_valid:
+        return rounded
+    return shapely.transform(polygon, lambda points: points + [east, 0])  # It has a sliver.

@@ -1,6 +1,6 @@
 """Polygons with holes and several parts: between shapely's geometry and exact rings."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,10 @@ import shapely
 
 from covering.algebra.polynomial import exact
 from covering.arrays import Floats
+from covering.budget import heed_budget
 from covering.errors import InputError
-from covering.regions.piece import Ring
+from covering.regions.crowding import is_crowded, require_uncrowded
+from covering.regions.piece import Point, Ring
 
 MAX_VERTICES = 200_000
 MAX_COORDINATE = 1e15
@@ -39,14 +41,14 @@ def require_few_vertices(count: int) -> None:
         )
 
 
-def polygon_of(rings: Iterable[Any]) -> Geometry:
+def polygon_of(rings: Sequence[Any]) -> Geometry:
     """The polygon with this shell and these holes, open or closed, with any third coordinate.
 
     It may be invalid, and a ring may have collapsed to a line or a point.
     """
     try:
         loops = [np.array([p[:2] for p in ring], dtype=float) for ring in rings if len(ring)]
-        if not loops or any(ring.shape[1:] != (2,) for ring in loops):
+        if not len(rings[0]) or any(ring.shape[1:] != (2,) for ring in loops):
             raise ValueError
     except (TypeError, ValueError, KeyError, IndexError, OverflowError):
         raise InputError("an outline is a list of rings, and a ring a list of [x, y]") from None
@@ -60,10 +62,17 @@ def polygon_of(rings: Iterable[Any]) -> Geometry:
 def merged(parts: Sequence[Geometry]) -> Geometry:
     """The union of valid polygons, the same whatever their order, direction and first vertex."""
     require_few_vertices(int(shapely.get_num_coordinates(parts).sum()))
+    return shapely.normalize(shapely.remove_repeated_points(_united(parts)))
+
+
+def _united(parts: Sequence[Geometry]) -> Geometry:
+    """A heap of parts is united by halves, in which most of its crossings vanish."""
+    if len(parts) > 2 and is_crowded(parts):
+        middle = len(parts) // 2
+        parts = [*polygons_in(_united(parts[:middle])), *polygons_in(_united(parts[middle:]))]
+    require_uncrowded(parts)
     whole = shapely.MultiPolygon(parts)
-    if not whole.is_valid:
-        whole = shapely.union_all(parts)
-    return shapely.normalize(shapely.remove_repeated_points(whole))
+    return whole if whole.is_valid else shapely.union_all(parts)
 
 
 def nested(filled: Sequence[Geometry]) -> list[Geometry]:
@@ -84,11 +93,13 @@ def nested(filled: Sequence[Geometry]) -> list[Geometry]:
 def rings_of(geometry: Geometry) -> tuple[Ring, ...]:
     """Exact open rings, shells anticlockwise. Parts without area are left out."""
     polygons = shapely.orient_polygons(list(polygons_in(shapely.normalize(geometry))))
-    return tuple(
-        tuple((exact(x), exact(y)) for x, y in ring[:-1].tolist())
-        for polygon in polygons
-        for ring in ring_arrays(polygon)
-    )
+    rings = (ring for polygon in polygons for ring in ring_arrays(polygon))
+    return tuple(tuple(map(_exact_vertex, ring[:-1].tolist())) for ring in rings)
+
+
+def _exact_vertex(vertex: list[float]) -> Point:
+    heed_budget()
+    return exact(vertex[0]), exact(vertex[1])
 
 
 def geometry_of(rings: Sequence[Ring]) -> Geometry:

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from covering.errors import InputError
+from covering.regions.crowding import crossings, require_uncrowded
 from covering.regions.notes import note
 from covering.regions.outlines import Geometry, polygons_in
 
@@ -32,6 +33,7 @@ def valid_parts(polygon: Geometry) -> list[Geometry]:
         return list(polygons_in(polygon))
     for ring in shapely.get_rings(polygon):
         _refuse_tangle(ring)
+    require_uncrowded([polygon])
     readings = (shapely.make_valid(polygon, method=name) for name in ("structure", "linework"))
     parts = [part for reading in readings for part in polygons_in(reading)]
     return list(polygons_in(shapely.union_all(parts)))
@@ -62,20 +64,17 @@ def require_outline(polygon: Geometry) -> None:
     if polygon.is_valid or 270 < polygon.bounds[2] - polygon.bounds[0] <= 360:
         return
     _refuse_tangle(polygon.exterior)
-    faces = shapely.area(shapely.get_parts(shapely.polygonize([shapely.node(polygon.exterior)])))
+    require_uncrowded([polygon])
+    edges = shapely.union_all([polygon.exterior])  # Unlike `node`, it copes with near overlaps.
+    faces = shapely.area(shapely.get_parts(shapely.polygonize([edges])))
     if len(faces) > 2 and faces.max() < _LEAST_MAIN_FACE * faces.sum():
         raise InputError(_NOT_AN_OUTLINE.format(f"{len(faces) - 1:,}"))
 
 
 def _refuse_tangle(ring: Geometry) -> None:
-    vertices = shapely.get_coordinates(ring)
-    count = len(vertices) - 1
-    starts = np.random.default_rng(0).permutation(count)[:_EDGES_SAMPLED]
-    edges = shapely.linestrings(np.stack([vertices[starts], vertices[starts + 1]], axis=1))
-    seen = shapely.STRtree(edges).query(edges, predicate="crosses").shape[1] // 2
-    crossings = seen * (count / len(starts)) ** 2
-    if seen > _EDGES_SAMPLED // 10 and crossings > _TANGLE_CROSSINGS * count:
-        raise InputError(_NOT_AN_OUTLINE.format(f"about {float(f'{crossings:.2g}'):,.0f}"))
+    seen, estimate = crossings([ring], _EDGES_SAMPLED)
+    if seen > _EDGES_SAMPLED // 10 and estimate > _TANGLE_CROSSINGS * (len(ring.coords) - 1):
+        raise InputError(_NOT_AN_OUTLINE.format(f"about {float(f'{estimate:.2g}'):,.0f}"))
 
 
 def _fault_of(polygon: Geometry) -> str:

@@ -25,7 +25,11 @@ EARTH = pyproj.Geod(ellps="WGS84")
 _SHORT_METRES = 10.0
 _AREA_OF_USE_MARGIN = 10.0
 """Degrees. Countries stretch one zone of a projection over its neighbours, but no farther."""
-_UNIT_SYMBOLS = {"metre": "m", "kilometre": "km", "foot": "ft", "US survey foot": "US ft"}
+_ANGLE_UNITS = {"degree": math.pi / 180, "radian": 1.0}
+_LENGTH_UNITS = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "US ft": 1200 / 3937}
+_SAME_PLACE_METRES = 0.01
+_ROUNDING_DEGREES = 1e-9
+"""A latitude this far beyond a pole is the pole: a tenth of a millimetre."""
 # PROJ takes any other word for a misspelt name, and picks the system whose name is most like it.
 _DEFINITION = re.compile(
     r"\w+::?[\w.+]+|urn:.*|https?://www\.opengis\.net/.*|\w+\s*\[.*|\{.*|\+?(proj|init)=.*",
@@ -59,8 +63,12 @@ class CoordinateSystem:
 
     @property
     def unit(self) -> str:
-        name = self.crs.axis_info[0].unit_name[:30]
-        return _UNIT_SYMBOLS.get(name, name)
+        """Known by its size, as the spellings differ: Esri writes "Degree" and "Meter"."""
+        axis = self.crs.axis_info[0]
+        size = axis.unit_conversion_factor
+        sizes = _ANGLE_UNITS if self.is_geographic else _LENGTH_UNITS
+        alike = (u for u in sizes if math.isclose(sizes[u], size, rel_tol=1e-7))
+        return next(alike, axis.unit_name[:30])
 
     @property
     def metres(self) -> float:
@@ -86,8 +94,19 @@ class CoordinateSystem:
             given = (points / _per_degree(self)).T.tolist()
             east, north = _transformer(self, target).transform(*given)
         converted = np.column_stack([east, north]) * _per_degree(target)
-        limits = [np.inf, 90 + 1e-9 if target == WGS84 else np.inf]
+        limits = [np.inf, 90 + _ROUNDING_DEGREES if target == WGS84 else np.inf]
         return np.where(np.abs(converted) < limits, converted, np.nan)
+
+    def agrees_with(self, name: str, points: Floats) -> bool:
+        """Whether these coordinates mean the same places in the system of that name."""
+        try:
+            other = CoordinateSystem.named(name)
+            if other is None or other == self:
+                return other == self
+            ours, theirs = self.convert(points, WGS84), other.convert(points, WGS84)
+        except InputError:
+            return False
+        return max(EARTH.inv(*ours.T.tolist(), *theirs.T.tolist())[2]) < _SAME_PLACE_METRES
 
     def scale_error(self, points: Floats) -> float:
         """The largest share by which a short distance on the ground differs from that in this
@@ -144,7 +163,12 @@ def fit_degrees(points: Floats) -> bool:
 
 def not_degrees(points: Floats) -> Bools:
     east, north = points.T
-    return (np.abs(north) > 90) | (east < -190) | (east > 360)
+    return (np.abs(north) > 90 + _ROUNDING_DEGREES) | (east < -190) | (east > 360)
+
+
+def between_poles(degrees: Floats) -> Floats:
+    """The points, with a latitude that rounding has put beyond a pole moved back to it."""
+    return degrees.clip([-np.inf, -90], [np.inf, 90])
 
 
 @lru_cache(maxsize=64)

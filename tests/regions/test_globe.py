@@ -2,6 +2,7 @@
 
 import math
 
+import pyproj
 import pytest
 import shapely
 
@@ -89,3 +90,18 @@ def test_a_square_near_the_pole_keeps_its_area(corner):
         interleaved=False,
     )
     assert flat.area * 6399.594**2 == pytest.approx(200**2, rel=1e-3)
+
+
+@pytest.mark.parametrize("wall", [1e-8, 1e-4, 1e-2])
+def test_a_thin_wall_survives_a_change_of_system(wall):
+    shell = shapely.box(500e3, 5500e3, 550e3, 5550e3)
+    frame = shell - shapely.segmentize(shell.buffer(-wall, join_style="mitre"), 17e3)
+    convert = pyproj.Transformer.from_crs(32632, 4326, always_xy=True).transform
+    along = shapely.get_coordinates(shapely.segmentize(shell, 500))
+    gaps = shapely.distance(outline(frame, crs=32632), shapely.points(*convert(*along.T)))
+    assert gaps.max() < 1e-6  # Degrees: about 10 cm.
+
+
+def test_a_sliver_beyond_the_meridian_keeps_its_length():
+    spike = [(181, 0), (182, 0), (182, 1), (181 + 1e-12, 1), (181, 5)]
+    assert outline(spike).bounds == (-179, 0, -178, 5)

@@ -11,7 +11,7 @@ import numpy as np
 from covering.algebra.polynomial import exact
 from covering.errors import InputError
 from covering.regions.formats import json_text, reading, stored
-from covering.regions.formats.features import Degrees, Feature, Label, Wanted, only
+from covering.regions.formats.features import Degrees, Feature, Label, Wanted, note_left_out, only
 from covering.regions.formats.gis import geojson
 from covering.regions.formats.numbers import read_number
 from covering.regions.formats.placing import placed
@@ -24,6 +24,7 @@ from covering.regions.systems import WGS84
 
 MAX_BALLS = 200_000
 
+_POINTS = ("point", "row")
 _LONGEST_NAME = 200
 """Characters. A shapefile holds little more."""
 
@@ -62,8 +63,8 @@ def read_sites(source: Any, region: Region) -> Sites:
         bare = json_text.without_comments(content)
         is_one_list_a_line = re.match(r"\s*\[[^\[\]{]*\]\s*,?\s*\[", bare)
         if json_text.looks_like_json(bare) and not is_one_list_a_line:
-            return _from_data(json_text.read_json(bare), wanted, file)
-        features = reading.from_markup(bare, file.layer, wanted)
+            return _from_data(reading.json_data(bare, wanted), wanted, file)
+        features = reading.from_markup(bare, wanted)
         return _sites(text.read(content, wanted) if features is None else features, wanted, file)
 
 
@@ -83,8 +84,8 @@ def exact_points(points: Any) -> tuple[Point, ...]:
 
 def clean_names(names: Any) -> tuple[str, ...]:
     """Names that every format can hold: short, on one line, and none at all if all are blank."""
-    printable = ("".join(c if c.isprintable() else " " for c in str(name)) for name in names)
-    cleaned = tuple(name.strip()[:_LONGEST_NAME] for name in printable)
+    short = (str(name).strip()[:_LONGEST_NAME] for name in names)
+    cleaned = tuple("".join(c if c.isprintable() else " " for c in name).strip() for name in short)
     return cleaned if any(cleaned) else ()
 
 
@@ -135,11 +136,11 @@ def _padded(names: Sequence[str], count: int) -> list[str]:
 
 
 def _sites(features: list[Feature], wanted: Wanted, file: reading.File | None) -> Sites:
-    found = [feature for feature in features if feature.kind in ("point", "row")]
+    found = [feature for feature in features if feature.kind in _POINTS]
     if not found:
         raise InputError(f"there are no centres{only(features)}")
-    if len(found) > MAX_BALLS:
-        raise InputError(f"there are more centres than the limit of {MAX_BALLS:,}")
+    wanted.require_few(len(found))
+    note_left_out([feature for feature in features if feature.kind not in _POINTS], "point")
     points, dimension = [], len(wanted.variables)
     for number, (kind, values, _, _) in enumerate(found, 1):
         try:

@@ -1,16 +1,25 @@
 """What every reader gives: features, in layers."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, Literal, NamedTuple
 
 import shapely
 
+from covering.budget import heed_budget
 from covering.errors import InputError
+from covering.regions.notes import note
 from covering.regions.outlines import Geometry, ring_arrays
 
+MAX_ITEMS = 20_000_000
+"""Cells, JSON values or XML elements. Each takes about 100 bytes, however short its text is."""
+MAX_FEATURES = 1_000_000
+"""Of all kinds, with those that are left out."""
 ALL_LAYERS = "*"
+EMPTY = "empty"
+"""The kind of a feature that has no geometry. It is passed on, so that the user hears of it."""
 _LAYERS_LISTED = 20
 
 
@@ -31,8 +40,8 @@ class Feature(NamedTuple):
     """A single geometry: a MultiPolygon gives one feature for each polygon."""
 
     kind: str
-    """As in GeoJSON, in lower case; or "row", for a point that may have no height after it."""
-    coordinates: Any
+    """As in GeoJSON, in lower case; EMPTY; or "row", for a point that may have no height."""
+    coordinates: Any = None
     """Nested as in GeoJSON, and not yet checked."""
     label: Label = None
     name: str = ""
@@ -44,43 +53,91 @@ class Wanted:
 
     kind: Literal["point", "polygon"]
     limit: int
-    """The most rows."""
+    """The most points, vertices or rows."""
     variables: tuple[str, ...] = ("x", "y")
     degrees: bool = True
     """Whether to take longitude and latitude from a table that has plane coordinates too."""
 
+    def require_few(self, count: int) -> None:
+        if count > self.limit and self.kind == "point":
+            raise InputError(f"there are more centres than the limit of {self.limit:,}")
+        if count > self.limit:
+            fault = f"the outline has more vertices than the limit of {self.limit:,}"
+            raise InputError(f"{fault}: simplify it")
 
-Layers = Mapping[str, Callable[[], list[Feature]]]
+
+Layers = Mapping[str, Callable[[], Iterable[Feature]]]
 """A function that reads each layer, by the layer's name."""
 
 
-def features_of(geometry: Geometry | None, label: Label, name: str = "") -> list[Feature]:
-    if geometry is None or geometry.is_empty:
-        return []
-    if hasattr(geometry, "geoms"):
-        return [feature for part in geometry.geoms for feature in features_of(part, label, name)]
+def require_few_items(count: int, what: str, limit: int = MAX_ITEMS) -> None:
+    if count > limit:
+        raise InputError(f"there are more {what} than the limit of {limit:,}")
+
+
+def collected(features: Iterable[Feature], wanted: Wanted) -> list[Feature]:
+    """All the features. Reading stops as soon as they pass a limit."""
+    found, vertices = [], 0
+    for feature in features:
+        heed_budget()
+        found.append(feature)
+        if feature.kind == wanted.kind:
+            vertices += _vertices_of(feature)
+            wanted.require_few(vertices)
+        require_few_items(len(found), "features", MAX_FEATURES)
+    return found
+
+
+def _vertices_of(feature: Feature) -> int:
+    try:
+        return sum(map(len, feature.coordinates)) if feature.kind == "polygon" else 1
+    except TypeError:  # It is refused later, with the cause.
+        return 0
+
+
+def features_of(geometry: Geometry, label: Label, name: str = "") -> Iterator[Feature]:
     kind = geometry.geom_type.lower().replace("linearring", "linestring")
-    if kind == "polygon":
-        return [Feature(kind, ring_arrays(geometry), label, name)]
-    coordinates = geometry.coords[0] if kind == "point" else shapely.get_coordinates(geometry)
-    return [Feature(kind, coordinates, label, name)]
+    if geometry.is_empty:
+        yield Feature(EMPTY)
+    elif hasattr(geometry, "geoms"):
+        for part in geometry.geoms:
+            yield from features_of(part, label, name)
+    elif kind == "polygon":
+        yield Feature(kind, ring_arrays(geometry), label, name)
+    else:
+        points = shapely.get_coordinates(geometry, include_z=geometry.has_z)
+        yield Feature(kind, points[0].tolist() if kind == "point" else points, label, name)
 
 
-def from_layers(layers: Layers, chosen: str | None, wanted: Wanted) -> list[Feature]:
-    """The chosen layer, or else the only one that holds what is wanted."""
-    if chosen not in (None, ALL_LAYERS):
-        alike = [name for name in layers if name.casefold() == str(chosen).casefold()]
-        if chosen not in layers and len(alike) != 1:
-            raise InputError(f"there is no layer {chosen!r}, only {_listed(layers)}")
-        return layers[chosen if chosen in layers else alike[0]]()
-    contents = {name: read() for name, read in layers.items()}
-    fitting = [name for name, own in contents.items() if any(f.kind == wanted.kind for f in own)]
-    if len(fitting) > 1 and chosen is None:
-        raise InputError(
-            f"{len(fitting)} layers hold {wanted.kind}s: {_listed(fitting)}. Choose one with "
-            f":{fitting[0][:60]} after the file's name, or take all with :{ALL_LAYERS}"
-        )
-    return [feature for name in fitting or contents for feature in contents[name]]
+def from_layers(
+    layers: Layers, chosen: str | None, wanted: Wanted, declared: Mapping[str, str] | None = None
+) -> list[Feature]:
+    """The chosen layer, or else the only one that holds what is wanted.
+
+    `declared` has the one kind of feature in a layer, where the file says. It spares reading.
+    """
+    names = list(layers)
+    if chosen is not None and chosen != ALL_LAYERS:
+        names = [_layer_called(chosen, names)]
+    elif len(names) > 1:
+        possible = (n for n in names if (declared or {}).get(n, wanted.kind) == wanted.kind)
+        fitting = [n for n in possible if any(f.kind == wanted.kind for f in layers[n]())]
+        if len(fitting) > 1 and chosen is None:
+            raise InputError(
+                f"{len(fitting)} layers hold {wanted.kind}s: {listed(fitting)}. Choose one with "
+                f":{fitting[0][:60]} after the file's name, or take all with :{ALL_LAYERS}"
+            )
+        if fitting and (others := sorted(set(names) - set(fitting))):
+            note(f"layers without {wanted.kind}s are left out: {listed(others)}")
+        names = fitting or names
+    return collected((feature for name in names for feature in layers[name]()), wanted)
+
+
+def _layer_called(chosen: str, names: Sequence[str]) -> str:
+    alike = [name for name in names if name.casefold() == chosen.casefold()]
+    if chosen not in names and len(alike) != 1:
+        raise InputError(f"there is no layer {chosen!r}, only {listed(names)}")
+    return chosen if chosen in names else alike[0]
 
 
 def by_label(labels: Iterable[Label]) -> dict[Label, list[int]]:
@@ -91,17 +148,26 @@ def by_label(labels: Iterable[Label]) -> dict[Label, list[int]]:
     return positions
 
 
-def kinds_in(features: Iterable[Feature]) -> str:
-    """Such as 'a LineString and a Point', for a message."""
-    kinds = {feature.kind[:20].title().replace("string", "String") for feature in features}
-    return " and ".join(f"a {kind}" for kind in sorted(kinds))
+def note_left_out(features: Sequence[Feature], kind_used: str) -> None:
+    if features:
+        note(f"only {kind_used}s count, so this is left out: {_kinds_in(features)}")
 
 
 def only(features: Sequence[Feature]) -> str:
     """The end of a message that says what is missing: what there is instead."""
-    return f", only {kinds_in(features)}" if features else ""
+    return f", only {_kinds_in(features)}" if features else ""
 
 
-def _listed(names: Iterable[str]) -> str:
+def _kinds_in(features: Iterable[Feature]) -> str:
+    """Such as 'a LineString and 2 Points'."""
+    phrases = []
+    for kind, count in sorted(Counter(feature.kind for feature in features).items()):
+        noun = "feature" if kind == EMPTY else kind[:20].title().replace("string", "String")
+        phrase = f"a {noun}" if count == 1 else f"{count:,} {noun}s"
+        phrases.append(f"{phrase} without geometry" if kind == EMPTY else phrase)
+    return " and ".join(phrases)
+
+
+def listed(names: Iterable[str]) -> str:
     quoted = [repr(name[:60]) for name in names]
     return ", ".join(quoted if len(quoted) <= _LAYERS_LISTED else [*quoted[:_LAYERS_LISTED], "…"])

@@ -45,6 +45,12 @@ def decimal_mark(text: str) -> str:
     return next((mark for mark in ".," if mark in tidy), "")
 
 
+def thousands_mark(text: str) -> str:
+    """The point or the comma that can only stand between thousands in a number, or nothing."""
+    tidy = _tidy(text) or text
+    return next((mark for mark in ".," if mark in text and mark not in tidy), "")
+
+
 def read_number(value: Any) -> Fraction:
     """From a number, or from text such as 0.25, 0,25, 1/4 and 2.5e-1."""
     if type(value) is Fraction:

@@ -11,7 +11,13 @@ from covering.regions.formats.features import Degrees, Label, by_label
 from covering.regions.geography import require_degrees
 from covering.regions.notes import note
 from covering.regions.region import Region, may_be_degrees, points_of, stated_planar, unit_of
-from covering.regions.systems import WGS84, CoordinateSystem, fit_degrees, not_degrees
+from covering.regions.systems import (
+    WGS84,
+    CoordinateSystem,
+    between_poles,
+    fit_degrees,
+    not_degrees,
+)
 
 FAR = 3.0
 """A site counts as far when it lies this many times the region's size away from it."""
@@ -39,7 +45,8 @@ def placed(points: Floats, labels: Sequence[Label], region: Region) -> Floats | 
         target.refuse_misreading(points[own], system)
         if system and system.unit == "degree":
             require_degrees(points[own], "name the sites' coordinate system with --crs")
-        moved[own] = target.converted(points[own], system, CoordinateSystem.convert)
+            moved[own] = between_poles(points[own])
+        moved[own] = target.converted(moved[own], system, CoordinateSystem.convert)
     target.note_far(moved)
     return None if not target.projection and np.array_equal(moved, points) else moved
 

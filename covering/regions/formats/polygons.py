@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from covering.errors import InputError
-from covering.regions.formats.features import Degrees, Feature, Label, by_label, kinds_in, only
+from covering.regions.formats.features import Degrees, Feature, Label, by_label, note_left_out, only
 from covering.regions.geography import require_degrees
 from covering.regions.globe import as_meant, converted, in_one_range
 from covering.regions.notes import note
@@ -84,8 +84,7 @@ def _areas(features: Sequence[Feature]) -> list[Feature]:
         has_points = any(feature.kind == "point" for feature in others)
         hint = "; a list of points is no outline" if has_points else ""
         raise InputError(f"there is no Polygon or MultiPolygon{only(others)}{hint}")
-    if others:
-        note(f"only polygons count, so this is left out: {kinds_in(others)}")
+    note_left_out(others, "polygon")
     return polygons
 
 

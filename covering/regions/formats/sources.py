@@ -13,7 +13,7 @@ from covering.algebra.formulas import names_in, read_condition
 from covering.errors import InputError
 from covering.regions.formats import json_text, reading, stored
 from covering.regions.formats.features import Feature, Wanted
-from covering.regions.formats.gis import bbox, geojson, wkt
+from covering.regions.formats.gis import bbox, geojson
 from covering.regions.formats.polygons import set_within
 from covering.regions.formats.reading import File
 from covering.regions.formats.tables import records, rings
@@ -149,7 +149,8 @@ def _from_formula(formula: Any, options: Options) -> Source:
     variables = names_in(formula) if options.variables is None else options.variables
     condition = read_condition(formula, variables)
     if condition.is_strict:
-        note("regions are closed, so the closure is used: < is read as <=, and > as >=")
+        reading = "regions are closed, so < is read as <=, and > as >="
+        note(f"{reading}: that covers the closure, and maybe more")
     points = PointSet.where(condition, variables)
     points = replace(points, system=options.crs) if len(variables) == 2 else points
     return Source(points, " ".join(str(formula).split()))
@@ -171,16 +172,20 @@ def _from_file(file: File, options: Options) -> Source:
         # A title may hold an equals sign, so a table is known by its last row.
         last_row = bare.strip().rpartition("\n")[2]
         ends_in_numbers = _TWO_NUMBERS.search(last_row) and not re.search("[<>≤≥]", last_row)
-        if _COMPARISON.search(bare) and not ends_in_numbers and not wkt.is_mentioned(bare):
-            return replace(_from_formula(bare, options), name=name)
+        if _COMPARISON.search(bare) and not ends_in_numbers:
+            try:
+                return replace(_from_formula(bare, options), name=name)
+            except InputError:  # The comparison may stand in a cell.
+                if not text_table.is_table(content, options.wanted):
+                    raise
         return Source(options.set_within(text_table.read(content, options.wanted)), name)
 
 
 def _from_marked_text(text: str, layer: str | None, options: Options) -> PointSet | None:
-    """Read JSON, KML, WKT or a box, which show what they are by their first characters."""
+    """Read JSON, XML, WKT or a box, which show what they are by their first characters."""
     if json_text.looks_like_json(text):
-        return _from_data(json_text.read_json(text), layer, options)
-    features = bbox.from_text(text) or reading.from_markup(text, layer, options.wanted)
+        return _from_data(reading.json_data(text, options.wanted), layer, options)
+    features = bbox.from_text(text) or reading.from_markup(text, options.wanted)
     return None if features is None else options.set_within(features)
 
 

@@ -1,4 +1,4 @@
-"""Zip archives: KMZ files and zipped shapefiles. Nothing is unpacked under its own name."""
+"""Zip archives: KMZ, spreadsheets and shapefiles. Nothing is unpacked under its own name."""
 
 import io
 import zipfile
@@ -10,6 +10,7 @@ from covering.errors import InputError
 from covering.files import MAX_BYTES
 
 MAGIC = b"PK\x03\x04"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeError, ValueError)
 
 
 class Archive:
@@ -25,10 +26,15 @@ class Archive:
             for member in members
             if not member.filename.rpartition("/")[2].startswith("._")
         ]
+        self._by_lower_case = {name.lower(): name for name in self.names}
 
-    def read(self, name: str) -> bytes:
-        with _refusing_damage(), self._zip.open(name) as member:
-            return member.read(MAX_BYTES)
+    def find(self, name: str) -> str | None:
+        """The member of this name in any case, as Windows would find it."""
+        return self._by_lower_case.get(name.lower())
+
+    def read(self, name: str, length: int = MAX_BYTES) -> bytes:
+        with _refusing_damage(), self._zip.open(self.find(name) or name) as member:
+            return member.read(length)
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
@@ -43,5 +49,5 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
 def _refusing_damage() -> Iterator[None]:
     try:
         yield
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as problem:
+    except _DAMAGE as problem:
         raise InputError(f"the zip archive cannot be read: {problem}") from None

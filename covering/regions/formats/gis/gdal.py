@@ -5,23 +5,39 @@ network. So it never sees a user's path. It gets a copy, in a folder of its own,
 selects one driver, once the caller has seen that the content is of that format.
 """
 
+import re
 import tempfile
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from covering.errors import InputError
-from covering.regions.formats.features import Feature, Wanted, features_of
+from covering.regions.formats.features import (
+    EMPTY,
+    MAX_FEATURES,
+    Feature,
+    Label,
+    Wanted,
+    features_of,
+    require_few_items,
+)
 from covering.regions.formats.gis.wkt import from_wkb
 from covering.regions.formats.sheet import Sheet
 from covering.regions.formats.tables.headings import name_column, note_unused_radii
+from covering.regions.notes import note
 from covering.regions.outlines import Geometry
+
+
+class Row(NamedTuple):
+    wkb: bytes | None
+    label: Label
+    name: str
 
 
 def library(purpose: str) -> ModuleType:
@@ -48,25 +64,45 @@ def workroom(what: str, files: Mapping[str, bytes]) -> Iterator[tuple[ModuleType
             raise InputError(f"{what} is damaged: {cause[:200]}") from None
 
 
-def read_layer(pyogrio: ModuleType, source: str, layer: Any, wanted: Wanted) -> list[Feature]:
-    headings = tuple(pyogrio.read_info(source, layer=layer)["fields"])
+def read_layer(
+    pyogrio: ModuleType, source: str, layer: str | None, wanted: Wanted, encoding: str | None = None
+) -> list[Row]:
+    """One row for each of the file's features."""
+    facts = pyogrio.read_info(source, layer=layer, encoding=encoding)
+    if declared_kind(facts["geometry_type"]) == wanted.kind:
+        wanted.require_few(facts["features"] // 2)  # Half of them may have no geometry.
+    require_few_items(facts["features"], "features", MAX_FEATURES)
+    headings = tuple(facts["fields"])
     column = name_column(headings) if wanted.kind == "point" else None
-    facts, _, geometries, fields = pyogrio.raw.read(
-        source,
-        layer=layer,
-        columns=[] if column is None else [headings[column]],
-        force_2d=len(wanted.variables) == 2,
-    )
+    with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as doubts:
+        facts, _, geometries, fields = pyogrio.raw.read(
+            source,
+            layer=layer,
+            encoding=encoding,
+            columns=[] if column is None else [headings[column]],
+            force_2d=len(wanted.variables) == 2,
+            max_features=MAX_FEATURES + 1,
+        )
+    require_few_items(len(geometries), "features", MAX_FEATURES)  # The count above may be stale.
+    if doubts:
+        note("GDAL says: " + re.sub(r"\S*data\.(shp|gpkg)", "it", str(doubts[0].message))[:200])
     names = fields[0].tolist() if len(fields) else [None] * len(geometries)
-    features = [
-        feature
+    note_unused_radii(headings, wanted)
+    return [
+        Row(data, facts["crs"], "" if name is None else str(name))
         for data, name in zip(geometries, names)
-        if data is not None
-        for feature in features_of(from_wkb(data), facts["crs"], "" if name is None else str(name))
     ]
-    if any(feature.kind == "point" for feature in features):
-        note_unused_radii(headings, wanted)
-    return features
+
+
+def features_in(rows: Iterable[Row]) -> Iterator[Feature]:
+    for data, label, name in rows:
+        yield from [Feature(EMPTY)] if data is None else features_of(from_wkb(data), label, name)
+
+
+def declared_kind(geometry_type: str | None) -> str | None:
+    """The kind of feature in a layer of a type such as "MultiPolygon Z", if it has only one."""
+    kind = re.search("point|linestring|polygon", (geometry_type or "").lower())
+    return kind[0] if kind else None
 
 
 def write_layer(

@@ -7,18 +7,29 @@ from typing import Any
 import shapely
 
 from covering.errors import InputError
-from covering.regions.formats.features import Degrees, Feature, Label, Wanted
+from covering.regions.formats.features import EMPTY, Degrees, Feature, Label, Wanted, collected
 from covering.regions.formats.sheet import Sheet
 from covering.regions.formats.tables.headings import name_in, note_unused_radii
+from covering.regions.notes import note
 
 MAX_NESTING = 20
+_CUT_SHORT = "exceededTransferLimit"
+_CONTAINERS = ("features", "geometries", "geometry")
 
 
 def is_geojson(data: Any) -> bool:
     first = data[0] if isinstance(data, list) and data else data
-    return isinstance(first, Mapping) and not first.keys().isdisjoint(
-        ("features", "geometry", "geometries", "coordinates")
-    )
+    return isinstance(first, Mapping) and not first.keys().isdisjoint((*_CONTAINERS, "coordinates"))
+
+
+def require_small(text: str, wanted: Wanted) -> None:
+    """Refuse a text that is plainly past the limit, without the seconds that parsing it takes."""
+    if '"arcs"' in text or '"coordinates"' not in text:
+        return
+    if wanted.kind == "point":
+        wanted.require_few(text.count('"Point"') // 2)  # A property may repeat the type.
+    elif 'Point"' not in text and 'LineString"' not in text:
+        wanted.require_few(text.count("[") // 4)  # Rings and properties are lists too.
 
 
 def read(data: Any, wanted: Wanted, label: Label = Degrees.BY_CONVENTION) -> list[Feature]:
@@ -33,6 +44,7 @@ def read(data: Any, wanted: Wanted, label: Label = Degrees.BY_CONVENTION) -> lis
                 yield from walk(inner, label, name, depth + 1)
             return
         if item is None:
+            yield Feature(EMPTY)
             return
         if not is_geojson(item):
             raise InputError("not GeoJSON: expected a geometry, a Feature or a FeatureCollection")
@@ -41,18 +53,22 @@ def read(data: Any, wanted: Wanted, label: Label = Degrees.BY_CONVENTION) -> lis
         if isinstance(properties := item.get("properties"), Mapping):
             headings.update(dict.fromkeys(map(str, properties)))
             name = name_in(properties) or name
-        if "coordinates" not in item:
-            inner = item.get("features") or item.get("geometries") or item.get("geometry")
-            yield from walk(inner, label, name, depth + 1)
+        if item.get(_CUT_SHORT) or (isinstance(properties, Mapping) and properties.get(_CUT_SHORT)):
+            note("the server that wrote this file left features out: it says exceededTransferLimit")
+        contents = [item[key] for key in _CONTAINERS if item.get(key)]
+        if contents or "coordinates" not in item:
+            if not contents and "features" not in item:
+                yield Feature(EMPTY)
+            for inner in contents:
+                yield from walk(inner, label, name, depth + 1)
             return
         kind, coordinates = str(item.get("type")).lower(), item["coordinates"]
-        if not isinstance(coordinates, list | tuple):
-            raise InputError("the GeoJSON's coordinates must be a list")
-        for part in coordinates if kind.startswith("multi") else [coordinates]:
-            if part:
-                yield Feature(kind.removeprefix("multi"), part, label, name)
+        if not item.get("type") or not isinstance(coordinates, list | tuple):
+            raise InputError("a GeoJSON geometry needs a type, and its coordinates must be a list")
+        for part in coordinates if kind.startswith("multi") and coordinates else [coordinates]:
+            yield Feature(kind.removeprefix("multi") if part else EMPTY, part, label, name)
 
-    features = list(walk(data, label, "", 0))
+    features = collected(walk(data, label, "", 0), wanted)
     note_unused_radii(list(headings), wanted)
     return features
 

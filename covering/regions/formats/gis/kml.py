@@ -1,100 +1,123 @@
 """KML. Each folder is a layer.
 
 It is read here, not by GDAL, whose KML driver follows links to other files and cannot be asked
-for by name. The standard library's parser opens nothing but the text that it is given.
+for by name.
 """
 
-import re
-from collections.abc import Iterator
-from pyexpat import ErrorString
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
+import numpy as np
 import shapely
 
 from covering.errors import InputError
-from covering.regions.formats.features import Feature, Layers, Wanted
+from covering.regions.formats import xml_text
+from covering.regions.formats.features import (
+    EMPTY,
+    MAX_FEATURES,
+    Feature,
+    Layers,
+    Wanted,
+    require_few_items,
+)
 from covering.regions.formats.sheet import Sheet
 from covering.regions.formats.tables.headings import name_in, note_unused_radii
 from covering.regions.notes import note
-from covering.regions.outlines import Geometry, polygons_in
+from covering.regions.outlines import Geometry, polygons_in, require_few_vertices
 from covering.regions.systems import WGS84
 
+ROOTS = ("kml", "Document", "Folder", "Placemark")
+_FOLDERS = ("Document", "Folder")
+_ASIDES = ("name", "description", "Snippet", "snippet", "ExtendedData", "Metadata", "Update")
+"""What looks like a feature within these is a remark, or a change that a tour makes."""
+_PIECES = ("Placemark", "NetworkLink", *_ASIDES)
+_KINDS = ("point", "linestring", "polygon", "track", "model")
 _NAMESPACE = "http://www.opengis.net/kml/2.2"
 _CIRCLE_COLORS = {"LineStyle": "ffae6f2f", "PolyStyle": "33ae6f2f"}
 """Alpha, blue, green and red. Without a style, viewers fill polygons with solid white."""
 
 
-def is_xml(text: str) -> bool:
-    return bool(re.match(r"\s*<[?!A-Za-z]", text))
+class Document(NamedTuple):
+    name: str
+    text: str
 
 
-def layers(text: str, wanted: Wanted) -> Layers:
-    root = _parsed(text)
-    if _tag(root) not in ("kml", "Document", "Folder", "Placemark"):
-        raise InputError(f"this is XML with the root <{_tag(root)[:40]}>, and not KML")
-    found: dict[str, list[Feature]] = {}
+Follow = Callable[[str, str], Document | None]
+"""From a link and the name of its document, to the linked one if that may be opened. One that
+was given before comes without its text."""
+
+
+def layers(first: Document, wanted: Wanted, follow: Follow = lambda link, source: None) -> Layers:
+    unread: list[tuple[list[Element], Feature]] = []
     headings: dict[str, None] = {}
-    pending = [(root, "")]
-    while pending:
-        element, folder = pending.pop()
-        if _tag(element) == "Placemark":
-            fields = _fields(element)
-            headings.update(dict.fromkeys(fields))
-            name = _text(element, "name") or name_in(fields)
-            found.setdefault(folder or "Document", []).extend(_features(element, name))
-        elif _tag(element) == "NetworkLink":
-            note("the KML links to another file, which is not opened")
-        else:
-            is_folder = _tag(element) in ("Folder", "Document")
-            folder = _text(element, "name") or folder if is_folder else folder
-            pending += [(child, folder) for child in reversed(element)]
+    documents = [first]
+    for document in documents:
+        require_few_items(document.text.count("<Placemark"), "features", MAX_FEATURES)
+        for ancestors, element in xml_text.pieces(document.text, _PIECES, "KML"):
+            folders = [ancestor for ancestor in ancestors if ancestor.tag in _FOLDERS]
+            if element.tag == "name" and ancestors:
+                ancestors[-1].set("name", (element.text or "").strip())
+            elif element.tag == "Placemark":
+                fields = _fields(element)
+                headings.update(dict.fromkeys(fields))
+                name = element.findtext("name", "").strip() or name_in(fields)
+                own = list(_unread_features(element, name)) or [Feature(EMPTY, [])]
+                unread += [(folders, feature) for feature in own]
+                require_few_items(len(unread), "features", MAX_FEATURES)
+            elif element.tag == "NetworkLink":
+                link = element.findtext("*/href", "").strip()
+                if (linked := follow(link, document.name)) is None:
+                    note(f"the KML links to {link[:60]!r}, which is not opened")
+                else:
+                    documents.append(linked)
     note_unused_radii(list(headings), wanted)
-    return {name: features.copy for name, features in found.items()}
-
-
-def _parsed(text: str) -> Element:
-    if "<!ENTITY" in text:
-        raise InputError("the KML declares entities, which are not read")
-    # The text is decoded already. Google Earth also leaves prefixes undeclared, so drop them all.
-    text = re.sub(r"<\?xml[^>]*>", "", text, count=1)
-    text = re.sub(r"""\s[\w.-]{1,40}:[\w.-]+=("[^"<]*"|'[^'<]*')""", "", text)
-    try:
-        return ElementTree.fromstring(re.sub(r"(</?)[\w.-]+:", r"\1", text))
-    except ElementTree.ParseError as problem:
-        line, cause = problem.position[0], ErrorString(problem.code)
-        raise InputError(f"not valid KML at line {line}: {cause}") from None
-
-
-def _tag(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
-
-
-def _text(element: Element, child: str) -> str:
-    return element.findtext(f"{{*}}{child}", "").strip()
+    found: dict[str, list[Feature]] = {}
+    for folders, feature in unread:  # A folder's name may come after its features.
+        names = (folder.get("name") for folder in reversed(folders))
+        found.setdefault(next(filter(None, names), "Document"), []).append(feature)
+    return {name: partial(map, _with_positions, features) for name, features in found.items()}
 
 
 def _fields(placemark: Element) -> dict[str, str]:
-    data = (element for element in placemark.iter() if _tag(element) in ("Data", "SimpleData"))
-    return {e.get("name", ""): _text(e, "value") or (e.text or "").strip() for e in data}
+    data = (element for element in placemark.iter() if element.tag in ("Data", "SimpleData"))
+    return {e.get("name", ""): (e.findtext("value") or e.text or "").strip() for e in data}
 
 
-def _features(element: Element, name: str) -> Iterator[Feature]:
-    pending = [element]
+def _unread_features(placemark: Element, name: str) -> Iterator[Feature]:
+    """Their coordinates are still texts, one for each line."""
+    pending = [placemark]
     while pending:
         element = pending.pop()
-        kind = _tag(element).lower().replace("linearring", "linestring")
-        if kind not in ("point", "linestring", "polygon"):
+        kind = element.tag.lower().replace("linearring", "linestring")
+        if kind in _KINDS:
+            sides = sorted(element, key=lambda side: side.tag != "outerBoundaryIs")
+            texts = [e.text or "" for side in sides for e in side.iter("coordinates")]
+            yield Feature(kind, texts, WGS84.definition, name)
+        elif element.tag not in _ASIDES:
             pending += reversed(element)
-            continue
-        sides = sorted(element, key=lambda side: _tag(side) != "outerBoundaryIs")
-        lists = (e for side in sides for e in side.iter() if _tag(e) == "coordinates")
-        if lines := [line for e in lists if (line := _positions(e.text or ""))]:
-            coordinates = {"point": lines[0][0], "linestring": lines[0], "polygon": lines}[kind]
-            yield Feature(kind, coordinates, WGS84.definition, name)
+
+
+def _with_positions(feature: Feature) -> Feature:
+    if feature.kind in ("track", "model"):
+        return feature
+    lines = list(map(_positions, feature.coordinates))
+    if not any(lines):
+        return Feature(EMPTY)
+    if feature.kind == "polygon":
+        return feature._replace(coordinates=[np.array([p[:2] for p in line]) for line in lines])
+    line = [position for line in lines for position in line]
+    if feature.kind == "linestring":
+        return feature._replace(coordinates=np.array([position[:2] for position in line]))
+    if len(line) > 1:
+        raise InputError(f"the Point {feature.name[:40]!r} in the KML has several positions")
+    return feature._replace(coordinates=line[0])
 
 
 def _positions(text: str) -> list[list[float]]:
+    require_few_vertices(text.count(",") // 2)  # With a height, a position has two commas.
     positions = []
     for position in ",".join(part.strip() for part in text.split(",")).split():
         try:

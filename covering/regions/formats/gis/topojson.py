@@ -8,12 +8,14 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.errors import InputError
-from covering.regions.formats.features import Feature, Layers, Wanted
+from covering.regions.formats.features import Feature, Layers, Wanted, require_few_items
 from covering.regions.formats.gis import geojson
-from covering.regions.outlines import require_few_vertices
+from covering.regions.outlines import MAX_VERTICES
 
 _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
 """How many lists lie around a list of arcs."""
+_MOST_VERTICES = 25 * MAX_VERTICES
+"""Layers that are not used count too, and one that is used may be read twice."""
 
 
 def is_topojson(data: Any) -> bool:
@@ -21,11 +23,8 @@ def is_topojson(data: Any) -> bool:
 
 
 def layers(topology: Mapping[str, Any], wanted: Wanted) -> Layers:
-    return {name: partial(_read, topology, name, wanted) for name in topology["objects"]}
-
-
-def _read(topology: Mapping[str, Any], name: str, wanted: Wanted) -> list[Feature]:
-    transform, vertices = topology.get("transform"), 0
+    transform = topology.get("transform")
+    vertices = 0  # In all the layers that are read. Shared arcs let a small file have very many.
 
     def located(positions: Any, *, are_steps: bool) -> Floats:
         points = np.array([position[:2] for position in positions], dtype=float)
@@ -41,7 +40,8 @@ def _read(topology: Mapping[str, Any], name: str, wanted: Wanted) -> list[Featur
         line: list[Any] = []
         for index in arcs:  # Arc ~i is arc i reversed, and each starts where the last one ends.
             arc = located(topology["arcs"][max(index, ~index)], are_steps=True).tolist()
-            require_few_vertices(vertices := vertices + len(arc) - 1)
+            vertices += len(arc)
+            require_few_items(vertices, "vertices in the TopoJSON", _MOST_VERTICES)
             line[-1:] = arc if index >= 0 else arc[::-1]
         return line
 
@@ -55,11 +55,14 @@ def _read(topology: Mapping[str, Any], name: str, wanted: Wanted) -> list[Featur
             return members | {"type": "MultiPoint", "coordinates": points}
         return members | {"geometries": list(map(decoded, item.get("geometries", ())))}
 
-    try:
-        crs = {"crs": topology["crs"]} if "crs" in topology else {}
-        collection = crs | {"geometries": [decoded(topology["objects"][name])]}
-    except InputError:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
-        raise InputError(f"the TopoJSON object {name[:60]!r} is damaged") from None
-    return geojson.read(collection, wanted)
+    def read(name: str) -> list[Feature]:
+        try:
+            crs = {"crs": topology["crs"]} if "crs" in topology else {}
+            collection = crs | {"geometries": [decoded(topology["objects"][name])]}
+        except InputError:
+            raise
+        except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
+            raise InputError(f"the TopoJSON object {name[:60]!r} is damaged") from None
+        return geojson.read(collection, wanted)
+
+    return {name: partial(read, name) for name in topology["objects"]}

@@ -60,6 +60,13 @@ def read_angle(text: str) -> Angle:
     return Angle(-size if is_negative else size, None if letter == " " else int(letter in "NS"))
 
 
+def from_clock(seconds: float) -> str:
+    """Such as 50:01:30, which is what was typed when a spreadsheet took an angle for a time."""
+    minutes, microseconds = divmod(round(abs(seconds) * 10**6), 60 * 10**6)
+    rest = f"{microseconds / 10**6:09.6f}".rstrip("0").removesuffix(".")
+    return f"{'-' if seconds < 0 else ''}{minutes // 60}:{minutes % 60:02}:{rest}"
+
+
 def split_pair(text: str) -> list[str] | None:
     """The two coordinates in one cell, such as `50.025, 10.05` or `50°01'N 10°03'E`."""
     if len(text) > _LONGEST:

@@ -49,6 +49,8 @@ _LABEL = _vocabulary("label title site station tower place id code")
 _RADIUS = _vocabulary("radius radii range reach rayon raggio raio reichweite alcance portée радиус")
 RING = _vocabulary("part ring polygon hole")
 FIELD = (*_NAME, *_vocabulary("id fid field parcel plot zone area shape group feature region lot"))
+_GEOMETRY = _vocabulary("wkt ewkt wkb ewkb geom geometry geometrie geog geography shape astext")
+_REMARK = _vocabulary("description desc remark remarks note notes comment comments label title")
 _SYSTEM = _vocabulary("crs srid epsg srs")
 
 
@@ -169,6 +171,15 @@ def name_in(properties: Mapping[Any, Any]) -> str:
     column = name_column(tuple(map(str, properties)))
     value = None if column is None else list(properties.values())[column]
     return "" if value is None else str(value)
+
+
+def names_geometry(heading: str) -> bool:
+    return _has(heading, _GEOMETRY) and not names_text(heading)
+
+
+def names_text(heading: str) -> bool:
+    """Whether a column is for names or remarks, whatever these look like."""
+    return _has(heading, _NAME + _REMARK)
 
 
 def system_column(headings: Sequence[str]) -> int | None:

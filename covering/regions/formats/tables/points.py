@@ -1,11 +1,13 @@
 """Read the exact point in each row of a table, once its columns are known."""
 
+import re
 from collections import Counter
 from fractions import Fraction
 from itertools import permutations
 
+from covering.budget import heed_budget
 from covering.errors import InputError
-from covering.regions.formats.numbers import decimal_mark, is_number, read_number
+from covering.regions.formats.numbers import decimal_mark, is_number, read_number, thousands_mark
 from covering.regions.formats.tables.angles import Angle, is_marked_angle, read_angle
 from covering.regions.formats.tables.headings import Axes, angle_parts
 from covering.regions.notes import note
@@ -22,24 +24,33 @@ def cell_in(cells: list[str], column: int) -> str:
     return cells[column] if column < len(cells) else ""
 
 
+def place_of(number: int, separator: str | None) -> str:
+    """A row's name in messages. Only a table that came as text has a separator."""
+    return f"line {number}" if separator else f"row {number}"
+
+
 def read_points(
-    header: list[str], rows: list[Row], axes: Axes, place: str
+    header: list[str], rows: list[Row], axes: Axes, separator: str | None
 ) -> tuple[list[Point], bool]:
-    """The points, and whether they are degrees. `place` is the word for a row in messages."""
+    """The points, and whether they are degrees."""
     groups = _with_parts(header, rows, axes)
-    width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
+    width = len(header) or Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
     points, in_degrees = [], axes.degrees
     marks: dict[str, str] = {}
+    thousands = {thousands_mark(cell_in(cells, i)) for _, cells in rows for i in axes.columns}
     for number, cells in rows:
+        heed_budget()
         try:
             if cells[0].lower().rstrip(":") in _SUMMARIES:
                 raise InputError(f"a row called {cells[0]} is not a point: delete it")
             if not all(cell_in(cells, i) for i in axes.columns):
                 raise InputError("a coordinate is missing")
             texts = [" ".join(cells[i] for i in own if i < len(cells)).strip() for own in groups]
+            for mark in filter(None, thousands):
+                texts = [_without_thousands(text, mark) for text in texts]
             own_marks = {decimal_mark(text): text for text in texts}
-            if any(map(is_number, cells[width:])) and not any(own_marks):
-                raise InputError("more numbers than in the other rows; is a comma a decimal mark?")
+            if separator and any(cells[width:]):
+                _require_in_place(cells, width, axes, has_decimals=any(own_marks))
             marks |= own_marks
             if "." in marks and "," in marks:
                 raise InputError(f"{marks['.']} and {marks[',']} mix decimal points and commas")
@@ -49,8 +60,28 @@ def read_points(
                 points.append(_from_angles(texts, axes))
                 in_degrees = True
         except InputError as problem:
-            raise InputError(f"{place} {number}: {problem}") from None
+            raise InputError(f"{place_of(number, separator)}: {problem}") from None
     return points, in_degrees
+
+
+def _without_thousands(text: str, mark: str) -> str:
+    """Beside 5,540,000, the comma in 570,000 is no decimal mark."""
+    if decimal_mark(text) != mark:
+        return text
+    if not re.fullmatch(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}", text):
+        raise InputError(f"{mark!r} marks decimals in {text[:40]}, but thousands in other numbers")
+    return text.replace(mark, "")
+
+
+def _require_in_place(cells: list[str], width: int, axes: Axes, *, has_decimals: bool) -> None:
+    """A row with too many cells may have been split inside a number or a name."""
+    if any(map(is_number, cells[width:])) and not has_decimals:
+        raise InputError(
+            "more numbers than in the header or the other rows; is a comma a decimal mark?"
+        )
+    follows_text = not all(map(is_number, cells[: min(axes.columns)]))
+    if follows_text and is_number(cell_in(cells, max(axes.columns) + 1)):
+        raise InputError("more cells than in the header or the other rows: put names in quotes")
 
 
 def _with_parts(header: list[str], rows: list[Row], axes: Axes) -> list[list[int]]:

@@ -60,10 +60,9 @@ def _is_list(value: Any) -> bool:
 
 
 def _under(header: list[Any], data: Iterable[Iterable[Any]], wanted: Wanted) -> list[Feature]:
-    table = [(number, list(map(_cell, row))) for number, row in enumerate(data, 1)]
-    rows.require_few(len(table), wanted)
+    table = rows.gathered(enumerate((list(map(_cell, row)) for row in data), 1), wanted)
     is_unnamed = all(isinstance(heading, int) for heading in header)
-    return rows.under_header([] if is_unnamed else list(map(str, header)), table, wanted, "row")
+    return rows.under_header([] if is_unnamed else list(map(str, header)), table, wanted)
 
 
 def _cell(value: Any) -> str:

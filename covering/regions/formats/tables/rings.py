@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from covering.errors import InputError
+from covering.regions.crowding import require_uncrowded
 from covering.regions.formats.features import Feature, Label, features_of
 from covering.regions.formats.numbers import is_number
 from covering.regions.formats.tables.headings import FIELD, RING, core, words_in
@@ -17,9 +18,9 @@ _LEAST_VERTICES = 3
 
 
 def outline_of(
-    points: Sequence[Point], others: Sequence[tuple[str, list[str]]], label: Label
+    points: Sequence[Point], others: Sequence[tuple[str, list[str]]], names: list[str], label: Label
 ) -> list[Feature]:
-    """`others` are the table's other columns, each with its heading.
+    """`others` are the table's other columns, each with its heading. `names` are the rows'.
 
     A ring ends on returning to its first vertex, or where a column that names it changes.
     """
@@ -33,7 +34,14 @@ def outline_of(
             if len(rings[-1]) > _LEAST_VERTICES and rings[-1][0] == rings[-1][-1]:
                 rings.append([])
             rings[-1].append(point)
-    return bare_rings(rings, label)
+    features = bare_rings(rings, label)
+    own_names = {name for name in names if name and not is_number(name)}
+    if len(rings) == 1 and points[0] != points[-1] and len(own_names) > len(points) / 2:
+        note(
+            f"the {len(points):,} named sites are joined into a polygon, in the order of their "
+            "rows, and the region is its inside"
+        )
+    return features
 
 
 def bare_rings(rings: Sequence[Sequence[Point]], label: Label) -> list[Feature]:
@@ -46,6 +54,7 @@ def bare_rings(rings: Sequence[Sequence[Point]], label: Label) -> list[Feature]:
                 f"each ring needs at least {_LEAST_VERTICES} different [x, y] vertices"
             )
         require_outline(polygon)
+    require_uncrowded(filled)
     return [feature for polygon in nested(filled) for feature in features_of(polygon, label)]
 
 

@@ -2,83 +2,119 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from covering.budget import heed_budget
 from covering.errors import InputError
-from covering.regions.formats.features import Degrees, Feature, Label, Wanted
+from covering.regions.formats.features import (
+    Degrees,
+    Feature,
+    Label,
+    Wanted,
+    collected,
+    require_few_items,
+)
 from covering.regions.formats.gis import wkt
 from covering.regions.formats.numbers import is_number
 from covering.regions.formats.tables import headings, rings
 from covering.regions.formats.tables.angles import is_angle, is_marked_angle, split_pair
 from covering.regions.formats.tables.headings import Axes, axes_in
-from covering.regions.formats.tables.points import Row, cell_in, read_points
+from covering.regions.formats.tables.points import Row, cell_in, place_of, read_points
 from covering.regions.notes import note
 
 SAMPLE = 200
 """The first rows, from which the layout of a table is told."""
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|\d+($|[,;|\t]))|%|//")
+"""How a comment starts. Spreadsheets write #N/A for a missing value, which must not vanish."""
+_UNITS = re.compile(r"(?i)[(\[][a-z°].*|(°.?|dd|deg.*|dec.*|k?m|met(er|re)s?|ft|feet)")
+RULE = re.compile(r"[-=:_+ ]+")
+"""A row of dashes below a header."""
 
 
-def require_few(count: int, wanted: Wanted) -> None:
-    if count > wanted.limit + SAMPLE:
-        raise InputError(f"there are more rows than the limit of {wanted.limit:,}")
+def gathered(rows: Iterable[Row], wanted: Wanted) -> list[Row]:
+    """All the rows. Reading stops as soon as they pass a limit."""
+    table, size = [], 0
+    for row in rows:
+        heed_budget()
+        table.append(row)
+        size += len(row[1])
+        require_few_items(size, "cells")
+        if len(table) > wanted.limit + SAMPLE:
+            raise InputError(f"there are more rows than the limit of {wanted.limit:,}")
+    return table
 
 
 def holds_data(rows: list[Row], wanted: Wanted) -> bool:
-    return any(_is_data(cells, wanted) for _, cells in rows[:SAMPLE])
+    sample = rows[:SAMPLE]
+    axes = axes_in(named_header(sample, wanted)[0], wanted)
+    return any(is_data(c, wanted) or (axes and coordinates_in(c, axes)) for _, c in sample)
 
 
-def from_rows(rows: list[Row], wanted: Wanted, *, spaced: bool = False) -> list[Feature]:
-    """Rows that may start with titles and a header. `spaced` says that spaces split the cells."""
-    require_few(len(rows), wanted)
-    header, below = _named_header(rows[:SAMPLE], wanted)
-    rows = [row for row in rows if not _is_comment(row[1]) and row[1] != header]
+def from_rows(rows: list[Row], wanted: Wanted, separator: str | None = None) -> list[Feature]:
+    """Rows that may start with titles and a header. `separator` split them, if they were text."""
+    header, header_number = named_header(rows[:SAMPLE], wanted)
+    rows = [row for row in rows if not is_remark(row[1]) and row[1] != header]
     if axes := axes_in(header, wanted):
-        first = _first_point(rows, axes, below, spaced)
-        return under_header(header, rows[first:], wanted)
+        first = _first_below(rows, axes, header_number, separator)
+        if _has_row_numbers(header, rows[first:], axes):
+            note("the header is one cell short, so the first cells are read as the rows' numbers")
+            header = ["", *header]
+        return under_header(header, rows[first:], wanted, separator)
     if not holds_data(rows, wanted):
         raise _no_numbers(len(wanted.variables))
     numeric = _numeric_columns(rows[:SAMPLE], len(wanted.variables))
-    if numeric and _geometry_column(rows[:SAMPLE], wanted) is None:
-        first = _first_point(rows, Axes(tuple(numeric)), None, spaced)
+    if numeric and not _geometry_columns(rows[:SAMPLE]):
+        first = _first_point(rows, Axes(tuple(numeric)), separator)
     else:
         # A row with two numbers side by side may be a mistyped point, and is no title.
         is_point = re.compile(r"\d[,\s]+[-+]?\d+\.\d|\d\s+[-+]?\d+\W*$").search
         first = next(
             index
             for index, (_, cells) in enumerate(rows)
-            if _is_data(cells, wanted) or any(map(is_point, cells))
+            if is_data(cells, wanted) or any(map(is_point, cells))
         )
+        # Below a heading such as WKT, a row without a geometry is no title either.
+        named = (i for i in range(first) if any(map(headings.names_geometry, rows[i][1])))
+        first = max((i + 1 for i in named if len(rows[i][1]) == len(rows[first][1])), default=first)
     above = rows[first - 1][1] if first else []
     is_header = len(above) == len(rows[first][1]) and not any(map(is_number, above))
-    return under_header(above if is_header else [], rows[first:], wanted)
+    return under_header(above if is_header else [], rows[first:], wanted, separator)
 
 
 def under_header(
-    header: list[str], rows: list[Row], wanted: Wanted, place: str = "line"
+    header: list[str], rows: list[Row], wanted: Wanted, separator: str | None = None
 ) -> list[Feature]:
-    """Rows of data alone. `place` is the word for a row in messages."""
+    """Rows of data alone."""
     if not rows:
         return []
     headings.note_unused_radii(header, wanted)
-    axes, geometries = axes_in(header, wanted), _geometry_column(rows[:SAMPLE], wanted)
-    if geometries is not None and not (axes and _is_other_kind(rows, geometries, wanted)):
-        return _from_geometries(header, rows, geometries, place)
+    axes = axes_in(header, wanted)
+    if (column := _geometry_column(header, rows[:SAMPLE], axes, wanted, separator)) is not None:
+        return collected(_from_geometries(header, rows, column, separator), wanted)
     if axes is None:
         header, rows = _with_pairs_split(header, rows, wanted)
         axes = axes_in(header, wanted) or _unnamed_axes(header, rows, wanted)
     elif axes.has_rival:
         used = " and ".join(repr(header[i]) for i in axes.columns)
         note(f"of several columns of coordinates, {used} are read")
-    points, in_degrees = read_points(header, rows, axes, place)
+    points, in_degrees = read_points(header, rows, axes, separator)
     labels = _labels(header, rows, Degrees.STATED if in_degrees else None)
+    names = _names(header, rows, axes.columns)
     if wanted.kind == "point":
-        names = _names(header, rows, axes.columns)
         return list(map(Feature, ["point"] * len(points), points, labels, names))
     if len(set(labels)) > 1:
         raise InputError("the vertices of an outline must all be in one coordinate system")
-    others = (i for i in range(len(rows[0][1])) if i not in axes.columns)
+    others = (i for i in range(len(header) or len(rows[0][1])) if i not in axes.columns)
     columns = [(cell_in(header, i), _column(rows, i)) for i in others]
-    return rings.outline_of(points, columns, labels[0])
+    return rings.outline_of(points, columns, names, labels[0])
+
+
+def _has_row_numbers(header: list[str], rows: list[Row], axes: Axes) -> bool:
+    """R writes them before each row, with no heading."""
+    return (0 in axes.columns or headings.names_text(header[0])) and all(
+        len(cells) == len(header) + 1 and cells[0] == str(count) and cells[-1]
+        for count, (_, cells) in enumerate(rows, 1)
+    )
 
 
 def _no_numbers(dimension: int) -> InputError:
@@ -93,29 +129,41 @@ def _is_coordinate(cell: str) -> bool:
     return is_number(cell) or is_marked_angle(cell)
 
 
-def _is_data(cells: list[str], wanted: Wanted) -> bool:
-    if sum(map(_is_coordinate, cells)) >= len(wanted.variables):
+def is_data(cells: list[str], wanted: Wanted) -> bool:
+    filled = list(filter(None, cells))
+    if sum(map(_is_coordinate, filled)) >= len(wanted.variables):
         return True
-    return any(wkt.is_geometry(cell) or split_pair(cell) for cell in cells)
+    return any(wkt.is_geometry(cell) or split_pair(cell) for cell in filled)
 
 
-def _is_comment(cells: list[str]) -> bool:
-    """Spreadsheets write #N/A for a missing value, which must not vanish as a comment."""
-    return bool(cells) and bool(re.match(r"#(?!N/A|[A-Z/0]+[!?]|\d+$)|%|//", cells[0]))
+def is_remark(cells: list[str]) -> bool:
+    """A row that starts like a comment, and holds no coordinates. A name may start so too."""
+    if not (cells and COMMENT.match(cells[0])):
+        return False
+    return not any(
+        is_angle(c) or is_number(c) or wkt.is_geometry(c) or split_pair(c) for c in cells
+    )
 
 
-def _named_header(rows: list[Row], wanted: Wanted) -> tuple[list[str], int]:
+def coordinates_in(cells: list[str], axes: Axes) -> int:
+    """How many of the coordinates the row has."""
+    own = (cell_in(cells, column) for column in axes.columns)
+    return sum(_is_coordinate(cell) or (axes.degrees and is_angle(cell)) for cell in own)
+
+
+def named_header(rows: list[Row], wanted: Wanted) -> tuple[list[str], int]:
     """The last row above the data that names the coordinates, and its number."""
     found: tuple[list[str], int] = [], 0
-    width = max((len(cells) for _, cells in rows if _is_data(cells, wanted)), default=SAMPLE)
+    width = max((len(cells) for _, cells in rows if is_data(cells, wanted)), default=SAMPLE)
+    axes = None
     for number, cells in rows:
-        if _is_data(cells, wanted) and not _is_comment(cells):
-            if found[0]:
-                break
+        if axes and coordinates_in(cells, axes):
+            break
+        if is_data(cells, wanted):
             continue
         names = cells[1:] if cells[:1] == ["#"] and len(cells) > width else cells
-        if (axes := axes_in(names, wanted)) and max(axes.columns) < width:
-            found = names, number
+        if (own := axes_in(names, wanted)) and max(own.columns) < width:
+            found, axes = (names, number), own
     return found
 
 
@@ -132,24 +180,35 @@ def _numeric_columns(rows: list[Row], dimension: int) -> list[int]:
     return []
 
 
-def _first_point(rows: list[Row], axes: Axes, header: int | None, spaced: bool) -> int:
-    """Skip the leading rows of words, but never what may be a mistyped point.
-
-    `header` is the number of the row that names the coordinates, if one does.
-    """
-    columns = axes.columns
-    for index, (number, cells) in enumerate(rows):
-        own = [cells[i] for i in columns if i < len(cells)]
-        numbers = [c for c in own if _is_coordinate(c) or (axes.degrees and is_angle(c))]
-        is_count = cells == [str(len(rows) - index - 1)] and len(columns) > 1
-        is_sentence = spaced and cells[0].isalpha() and len(numbers) < len(columns)
+def _first_point(rows: list[Row], axes: Axes, separator: str | None) -> int:
+    """Skip the leading rows of words, but never what may be a mistyped point."""
+    for index, (_, cells) in enumerate(rows):
+        coordinates = coordinates_in(cells, axes)
+        is_count = cells == [str(len(rows) - index - 1)] and len(axes.columns) > 1
+        is_sentence = separator == " " and cells[0].isalpha() and coordinates < len(axes.columns)
         # A data frame without column names is saved under the header ,0,1
         is_numbering = cells == ["", *map(str, range(max(2, len(cells) - 1)))]
-        # Below the header, only a row of units or of dashes has words in place of a point.
-        is_units = all(re.fullmatch(r"[-=:_ ]+|[(\[]?[a-zA-Z°. ]+[)\]]?", cell) for cell in own)
-        is_below = header is not None and number > header and len(own) == len(columns)
-        if (numbers or is_below and not is_units) and not (is_count or is_numbering or is_sentence):
+        if coordinates and not (is_count or is_numbering or is_sentence):
             return index
+    raise InputError("found no row of coordinates")
+
+
+def _first_below(rows: list[Row], axes: Axes, header: int, separator: str | None) -> int:
+    """The first row of data, given the number of the row that names the coordinates."""
+    for index, (number, cells) in enumerate(rows):
+        coordinates, place = coordinates_in(cells, axes), place_of(number, separator)
+        own = [cell_in(cells, column) for column in axes.columns]
+        is_count = cells == [str(len(rows) - index - 1)] and len(own) > 1
+        if number < header:
+            if coordinates == len(own):
+                note(f"{place} stands above the header, but is read as a point")
+                return index
+        elif not (is_count or RULE.fullmatch("".join(cells)) or all(map(_UNITS.fullmatch, own))):
+            is_words = all(re.fullmatch(r"[^\W\d][^\d/]*", cell) for cell in own)
+            is_subtitle = len(cells) == 1 and not re.search(r"\d\W+\d", cells[0])
+            if coordinates or not (is_words or is_subtitle):
+                return index
+            note(f"{place} has words in place of coordinates, and is skipped")
     raise InputError("found no row of coordinates below the header")
 
 
@@ -198,7 +257,9 @@ def _with_pairs_split(
     header: list[str], rows: list[Row], wanted: Wanted
 ) -> tuple[list[str], list[Row]]:
     """If one column holds both coordinates, the table with them in two and no other numbers."""
-    pairs = (i for i, cell in enumerate(rows[0][1]) if split_pair(cell))
+    sample = rows[:SAMPLE]
+    firsts = (i for i, cell in enumerate(rows[0][1]) if split_pair(cell))
+    pairs = (i for i in firsts if 2 * len([*filter(split_pair, _column(sample, i))]) >= len(sample))
     if len(wanted.variables) != 2 or (column := next(pairs, None)) is None:
         return header, rows
     heading = cell_in(header, column)
@@ -213,27 +274,51 @@ def _with_pairs_split(
     return names, [(number, new) for (number, _), new in zip(rows, split)]
 
 
-def _geometry_column(rows: list[Row], wanted: Wanted) -> int | None:
-    columns = {i for _, cells in rows for i, cell in enumerate(cells) if wkt.is_geometry(cell)}
-    return min(columns, key=lambda i: (_is_other_kind(rows, i, wanted), i), default=None)
+def _geometry_columns(rows: list[Row]) -> list[int]:
+    """Those with a geometry in half of their filled cells. Fewer may be odd names."""
+    geometries: Counter[int] = Counter()
+    filled: Counter[int] = Counter()
+    for _, cells in rows:
+        own = [i for i, cell in enumerate(cells) if cell and wkt.is_meant_as_geometry(cell)]
+        if own or any(map(is_number, filter(None, cells))):  # Not a title or a header.
+            geometries.update(own)
+            filled.update(i for i, cell in enumerate(cells) if cell)
+    return sorted(i for i in geometries if 2 * geometries[i] >= filled[i])
 
 
-def _is_other_kind(rows: list[Row], column: int, wanted: Wanted) -> bool:
-    first = next(cell for cell in _column(rows, column) if wkt.is_geometry(cell))
-    return all(feature.kind != wanted.kind for feature in wkt.read(first))
+def _geometry_column(
+    header: list[str], rows: list[Row], axes: Axes | None, wanted: Wanted, separator: str | None
+) -> int | None:
+    """The column to read geometries from, unless the coordinates in `axes` are what is meant."""
+
+    def holds_wanted(column: int) -> bool:
+        own = [row for row in rows if wkt.is_meant_as_geometry(cell_in(row[1], column))]
+        return any(f.kind == wanted.kind for f in _from_geometries([], own, column, separator))
+
+    columns = _geometry_columns(rows)
+    named = [i for i in columns if headings.names_geometry(cell_in(header, i))]
+    others = [i for i in columns if not headings.names_text(cell_in(header, i))]
+    if axes:
+        # Sites have their coordinates. For outlines, these may be just a point in each polygon.
+        candidates = named if wanted.kind == "point" else named + others
+        return next(filter(holds_wanted, candidates), None)
+    candidates = named + others or columns
+    if len(set(candidates)) > 1:
+        candidates = list(filter(holds_wanted, candidates)) or candidates
+    return candidates[0] if candidates else None
 
 
-def _from_geometries(header: list[str], rows: list[Row], column: int, place: str) -> list[Feature]:
-    features = []
+def _from_geometries(
+    header: list[str], rows: list[Row], column: int, separator: str | None
+) -> Iterator[Feature]:
     facts = zip(_column(rows, column), _labels(header, rows, None), _names(header, rows, [column]))
     for (number, _), (text, label, name) in zip(rows, facts):
         try:
             if not text:
                 raise InputError("the geometry is missing")
-            features += [feature._replace(name=name) for feature in wkt.read(text, label)]
+            yield from (feature._replace(name=name) for feature in wkt.read(text, label))
         except InputError as problem:
-            raise InputError(f"{place} {number}: {problem}") from None
-    return features
+            raise InputError(f"{place_of(number, separator)}: {problem}") from None
 
 
 def _labels(header: list[str], rows: list[Row], label: Label) -> list[Label]:

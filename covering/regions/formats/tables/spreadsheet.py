@@ -1,35 +1,44 @@
-"""Excel and OpenDocument spreadsheets. Each sheet is a layer."""
+"""Excel and OpenDocument spreadsheets. Each sheet is a layer.
 
-import re
+Their XML is read here, a row at a time, because no library gave every cell of every file. GDAL
+drops wide rows, and hides that a number is a time. calamine holds the whole rectangle up to the
+farthest cell in memory. openpyxl refuses Strict files, and styles that it does not expect.
+"""
+
+from collections.abc import Callable, Iterator
 from functools import partial
-from types import ModuleType
+from itertools import islice
 
-from covering.regions.formats.features import Feature, Wanted, from_layers
-from covering.regions.formats.gis import gdal
-from covering.regions.formats.tables import rows
+from covering.errors import InputError
+from covering.regions.formats.features import ALL_LAYERS, Feature, Wanted, from_layers
+from covering.regions.formats.gis.archive import Archive
+from covering.regions.formats.tables import ods, rows, xlsx
 from covering.regions.formats.tables.points import Row
 
-DRIVERS = {"xl/workbook.xml": "XLSX", "content.xml": "ODS"}
-"""By the member of the zip archive that shows the format."""
+_WIDEST_PADDING = 100
+"""Rows are padded to one width, as in CSV, but not to that of a remark far to the right."""
 
 
-def read(data: bytes, driver: str, layer: str | None, wanted: Wanted) -> list[Feature]:
-    name = f"data.{driver.lower()}"
-    with gdal.workroom("a spreadsheet", {name: data}) as (pyogrio, folder):
-        source = f"{driver}:{folder / name}"
-        tables = {sheet: _rows(pyogrio, source, sheet) for sheet, _ in pyogrio.list_layers(source)}
-    # A sheet of remarks is passed over, but not one that has points and a mistake.
-    filled = {sheet: table for sheet, table in tables.items() if rows.holds_data(table, wanted)}
-    layers = {s: partial(rows.from_rows, table, wanted) for s, table in (filled or tables).items()}
-    return from_layers(layers, layer, wanted)
+def is_spreadsheet(members: Archive) -> bool:
+    return bool(members.find(xlsx.WORKBOOK) or members.find(ods.CONTENT))
 
 
-def _rows(pyogrio: ModuleType, source: str, sheet: str) -> list[Row]:
-    facts, _, _, columns = pyogrio.raw.read(
-        source, sheet, read_geometry=False, FIELD_TYPES="STRING"
-    )
-    # GDAL may have taken the first row for a header. It numbers the fields that have none.
-    header = [re.sub(r"^Field\d+$", "", field) for field in facts["fields"]]
-    table = ([header] if any(header) else []) + list(zip(*columns))
-    texts = (["" if cell is None else str(cell).strip() for cell in row] for row in table)
-    return [(number, cells) for number, cells in enumerate(texts, 1) if any(cells)]
+def read(members: Archive, layer: str | None, wanted: Wanted) -> list[Feature]:
+    try:
+        sheets = (xlsx if members.find(xlsx.WORKBOOK) else ods).sheets(members)
+        names = list(sheets)
+        if len(names) > 1 and layer in (None, ALL_LAYERS):
+            # A sheet of remarks is passed over, but not one that has points and a mistake.
+            samples = {name: list(islice(sheets[name](), rows.SAMPLE)) for name in names}
+            names = [name for name in names if rows.holds_data(samples[name], wanted)] or names
+        return from_layers({n: partial(_read, sheets[n], wanted) for n in names}, layer, wanted)
+    except InputError:
+        raise
+    except (LookupError, ValueError, ArithmeticError):
+        raise InputError("the spreadsheet is damaged") from None
+
+
+def _read(sheet: Callable[[], Iterator[Row]], wanted: Wanted) -> list[Feature]:
+    table = rows.gathered(sheet(), wanted)
+    width = min(max((len(cells) for _, cells in table), default=0), _WIDEST_PADDING)
+    return rows.from_rows([(n, cells + [""] * (width - len(cells))) for n, cells in table], wanted)
