@@ -87,7 +87,7 @@ class SparseProblem:
                     self.ends.sort(key=lambda end: self._search.objective(end)[0])
 
     def explore_at_random(self) -> None:
-        starts = np.random.default_rng(0).random((2, len(self.case.scales)))
+        starts = np.random.default_rng(0).random((2, self.polynomial.dimension))
         self.explore([0.1 + 0.4 * starts[0], 2 * starts[1] - 1])
 
     def places(self) -> Iterator[Point]:

@@ -12,7 +12,6 @@ from covering.arrays import Floats
 from covering.bounds.distance.lifting import quadratic_equivalent
 from covering.bounds.distance.nearest import ACCURACY, descend, multipliers_at, offset, point_near
 from covering.bounds.distance.outline import DistanceBounds
-from covering.bounds.overtime import overtime
 from covering.budget import Budget, heed_budget
 from covering.proof.constraints import named_constraints
 from covering.proof.witness import rational_points_near
@@ -47,12 +46,12 @@ class PieceDistance:
         self.upper = math.inf if self.nearest is None else 0.0
         self._random = np.random.default_rng(0)
 
-    def bounds(self) -> DistanceBounds:
+    def bounds(self, budget: Budget) -> DistanceBounds:
         """With an upper bound that is sure, if a point of the piece can be shown near `nearest`."""
         if self.nearest is None:
             return DistanceBounds(self.lower)
         sure = None
-        with overtime(self.budget).abandoning():
+        with budget.abandoning():
             heed_budget()
             sure = self._sure_point(self.nearest)
         upper, nearest = sure or (self.upper, self.nearest)

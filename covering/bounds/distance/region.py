@@ -42,7 +42,8 @@ def distance_to(
         if hierarchy and solver.is_open(ceiling) and not budget.spent:
             _tighten(solver, ceiling, hierarchy, budget)
             ceiling = min(ceiling, solver.upper)
-    found = outlines + [solver.bounds() for solver in solvers]
+    late = overtime(budget)
+    found = outlines + [solver.bounds(late) for solver in solvers]
     return replace(min(found, key=lambda b: b.upper), lower=min(b.lower for b in found))
 
 

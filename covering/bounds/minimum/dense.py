@@ -44,10 +44,8 @@ def dense_bracket(landscape: Landscape, means: Means) -> Bracket:
     with budget.abandoning():
         heed_budget()
         # Floats find points in a piece that is empty by a hair.
-        is_doubtful = landscape.piece.signs and not (
-            minima and lowest_point(landscape).is_confirmed
-        )
-        if is_doubtful and (emptiness := landscape.prover().by_identities(means, {}).tree):
+        is_sure = not landscape.piece.signs or (minima and lowest_point(landscape).is_confirmed)
+        if not is_sure and (emptiness := landscape.prover().by_identities(means, {}).tree):
             return Bracket(trees=[emptiness])
         for _ in range(_MAX_DESCENTS if minima else 0):
             if _falls_without_bound(landscape):

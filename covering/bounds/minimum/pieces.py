@@ -54,12 +54,12 @@ def find_minimum(
     lower = min((b.lower for b in brackets if b.lower is not None), default=None)
     if budget.spent and sum(len(bracket.trees) for bracket in brackets) < len(pieces):
         return Bracket(lowest.point)
-    trees = []
+    trees, late = [], overtime(budget)
     for piece, bracket in zip(pieces, brackets):
         tree = bracket.trees[0] if bracket.trees and bracket.lower in (None, lower) else None
         if tree is None and lower is not None:
             # A bound that is already proved is not given up because the time has run out.
-            own = overtime(budget) if bracket.trees else budget
+            own = late if bracket.trees else budget
             tree = decide(Inequality(objective, ">=", lower), definitions, piece, means, own).tree
         if tree is None:
             return Bracket(lowest.point)
