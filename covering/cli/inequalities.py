@@ -10,7 +10,7 @@ from covering.cli import output
 from covering.cli.arguments import REGION_HELP, add_coordinates, add_json
 from covering.errors import InputError
 from covering.files import require_writable
-from covering.tasks.reading import read_within, time_left
+from covering.tasks.reading import read_within
 
 
 def add_shared_arguments(parser: ArgumentParser) -> None:
@@ -33,7 +33,8 @@ def region_and_time_left(text: str | None, arguments: Namespace) -> tuple[Any, f
     budget = Budget(arguments.time_limit)
     with read_within(budget):
         region = None if text is None else Region(text, planar=arguments.planar)
-    return region, time_left(budget)
+    # All of the reading counts, as the task may add overtime.
+    return region, budget.seconds and max(budget.remaining, 1e-9)
 
 
 def solve(task: Callable[..., Any], arguments: Namespace) -> tuple[Any, dict[str, Any]]:
