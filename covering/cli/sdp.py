@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
+from covering.budget import Budget
 from covering.cli import output
 from covering.cli.arguments import add_json
 from covering.status import Status
@@ -34,13 +35,20 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from covering.solvers import read_sdpa, solve_sdp
 
-    program = read_sdpa(arguments.file)
+    program = None
+    with Budget(arguments.time_limit) as budget, budget.abandoning():
+        program = read_sdpa(arguments.file)
+    if program is None or budget.spent:
+        message = f"{str(budget.spent).replace('_', ' ')}, while the file was being read"
+        fields = {"status": budget.spent, "message": message, "seconds": budget.elapsed}
+        output.answer(fields, [f"No answer: {message}."], arguments.json)
+        return 1
     with output.progress() as progress:
         result = solve_sdp(
             program,
             method=arguments.method,
             tolerance=arguments.tolerance,
-            time_limit=arguments.time_limit,
+            time_limit=arguments.time_limit and budget.remaining,
             progress=progress,
         )
     status, errors = result.status, asdict(result.errors)
