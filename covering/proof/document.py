@@ -113,7 +113,8 @@ class Claim:
         claim = Claim(problem, centers, None if squared is None else read_number(squared))
         if (claim.radius_squared or 0) < 0:
             raise checker.InvalidProof("the squared radius is negative")
-        if document.get("proof") is None:
+        is_remapped = region_data(region)["pieces"] != document["region"]["pieces"]
+        if document.get("proof") is None or is_remapped:
             return claim
         if not isinstance(bounds := document.get("lower_bounds", []), list):
             raise checker.InvalidProof("the lower bounds are not a list")

@@ -131,13 +131,19 @@ class Projection:
             snapped = shapely.union_all([*grown, *strips], grid_size=10.0**-decimals)
         return shapely.transform(snapped, lambda points: points.round(decimals))
 
-    def is_shown_by(self, mapped: Geometry) -> bool:
+    def is_shown_by(self, mapped: Geometry, *, but_for_slivers: bool = False) -> bool:
         """Whether a polygon on the map contains the whole outline, and little more."""
         if not self.holds_outline:
             return False
         error = self._tolerance / 4
         parts, rings = self._followed(error)
-        contains = _lie_deep_in(mapped, rings, error).all() and shapely.covers(mapped, parts).all()
+        if but_for_slivers:  # What is thinner than the margins on its two sides does not come back.
+            width = 2 * self._tolerance
+            thick = shapely.buffer(shapely.buffer(parts, -width), width)
+            contains = shapely.covers(mapped, thick[~shapely.is_empty(thick)]).all()
+        else:
+            has_borders = _lie_deep_in(mapped, rings, error).all()
+            contains = has_borders and shapely.covers(mapped, parts).all()
         # The margin is 2 tolerances wide, and up to 3 at a corner.
         length = shapely.length(rings).sum() + 10 * self._tolerance * len(parts)
         most = shapely.area(parts).sum() + 10 * self._tolerance * length

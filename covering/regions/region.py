@@ -161,10 +161,11 @@ def region_data(region: Region) -> dict[str, Any]:
 
 def stored_region(data: Any) -> Region:
     """The inverse of `region_data`. A name that the pieces do not bear out is replaced."""
-    points, is_whole = stored.checked(data)
+    points, is_whole, is_remapped = stored.checked(data)
     name = honest_name(str(data.get("name", "region")) if is_whole else None, points)
     region = Region(Source(points, name))
-    region._source = replace(region._source, stored_pieces=data["pieces"])
+    if not is_remapped:
+        region._source = replace(region._source, stored_pieces=data["pieces"])
     return region
 
 

@@ -51,12 +51,17 @@ def _claim(document: dict[str, Any]) -> Claim:
     try:
         # `Claim.read` checks the claim as we would write it, and forgives more in its spelling.
         checker.read_claim(document)
-        return Claim.read(document)
+        claim = Claim.read(document)
     except _MALFORMED as problem:
         checker.check(document)
         raise InputError(
             f"the proof holds in its plane, but the file is not opened: {problem}"
         ) from None
+    if claim.proof is None:
+        checker.check(document)
+        advice = "check its centres to get the radius that they need"
+        warnings.warn(f"the file's proof is not for all of its outline: {advice}", stacklevel=3)
+    return claim
 
 
 def _with_verdict(claim: Claim, document: dict[str, Any]) -> Result:

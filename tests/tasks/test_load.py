@@ -5,6 +5,7 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+import pyproj
 import pytest
 import sympy as sp
 
@@ -160,3 +161,14 @@ def test_a_history_comes_back_as_it_was_saved(tmp_path):
     replace(covering.check("square", [(0.5, 0.5)], jobs=1), **figures).save(tmp_path / "a.json")
     loaded = covering.load(tmp_path / "a.json")
     assert {name: getattr(loaded, name) for name in figures} == figures
+
+
+def test_an_older_file_whose_map_lost_a_spike_opens_but_is_not_proved():
+    path = Path(__file__).parents[1] / "inputs/map_without_spike.json"
+    with pytest.warns(UserWarning) as notes:
+        loaded = covering.load(path)
+    assert "not for all of its outline" in str(notes[-1].message)
+    assert not loaded.proved and loaded.lower_radius is None
+    assert loaded.radius == json.loads(path.read_text())["radius"]
+    to_the_tip = pyproj.Geod(ellps="WGS84").inv(*loaded.centers[0], 9, 49.5)[2] / 1000
+    assert covering.check(loaded.region, loaded, jobs=1).radius == pytest.approx(to_the_tip, 1e-4)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -54,11 +54,18 @@ def to_data(points: PointSet, pieces: Any = None) -> dict[str, Any]:
 
 
 def from_data(data: Any) -> PointSet:
-    return checked(data)[0]
+    return checked(data).points
 
 
-def checked(data: Any) -> tuple[PointSet, bool]:
-    """The set that the checker sees in this data, and whether its rings needed no redrawing."""
+class Stored(NamedTuple):
+    points: PointSet
+    is_whole: bool
+    """Whether its rings needed no redrawing."""
+    is_remapped: bool
+    """Whether it has a new map. Otherwise it is the set that the checker sees in the file."""
+
+
+def checked(data: Any) -> Stored:
     try:
         variables = tuple(data["variables"])
         if not all(isinstance(name, str) for name in variables):
@@ -83,9 +90,10 @@ def checked(data: Any) -> tuple[PointSet, bool]:
         note(f"{fault}, and are redrawn as the checker reads them")
     points = as_named(str(data.get("name")), PointSet(variables, tuple(pieces)))
     try:
-        return _located(points, data), is_whole
+        points, is_remapped = _located(points, data)
     except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError):
         raise InputError("its map does not match its outline or its coordinate system") from None
+    return Stored(points, is_whole, is_remapped)
 
 
 def read_stored_polynomial(data: Any, dimension: int) -> Polynomial:
@@ -153,12 +161,15 @@ def _wound_around(rings: tuple[Ring, ...]) -> tuple[Ring, ...]:
     return outlines.rings_of(shapely.union_all(kept))
 
 
-def _located(points: PointSet, data: Any) -> PointSet:
-    """The checker knows only the plane, so see here that a map shows the outline that it names."""
+def _located(points: PointSet, data: Any) -> tuple[PointSet, bool]:
+    """The checker knows only the plane, so see here that a map shows the outline that it names.
+
+    Older files may have lost a spike on the map. Theirs is drawn again, and the flag says so.
+    """
     has_system = "crs" in data and len(points.variables) == 2
     system = CoordinateSystem.named(data["crs"]) if has_system else None
     if "projection" not in data:
-        return replace(points, system=system)
+        return replace(points, system=system), False
     facts, mapped = data["projection"], points.outline
     east, north = map(float, facts["origin"])
     parts = [outlines.polygon_of(part.coordinates) for part in wkt.read(facts["outline"])]
@@ -167,6 +178,11 @@ def _located(points: PointSet, data: Any) -> PointSet:
     if not (abs(east) <= 180 and abs(north) <= 90 and is_on_earth and outline.is_valid):
         raise ValueError
     projection = Projection((east, north), outline)
-    if facts.get("kind", _MAP) != _MAP or mapped is None or not projection.is_shown_by(mapped):
+    if facts.get("kind", _MAP) != _MAP or mapped is None:
         raise ValueError
-    return replace(points, projection=projection, system=system or WGS84)
+    if is_remapped := not projection.is_shown_by(mapped):
+        if not projection.is_shown_by(mapped, but_for_slivers=True):
+            raise ValueError
+        note("the map in this result file lacks a thin part of its outline, and is drawn again")
+        points = PointSet.inside(projection.mapped_outline())
+    return replace(points, projection=projection, system=system or WGS84), is_remapped
