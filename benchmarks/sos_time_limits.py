@@ -2,18 +2,19 @@
 
     python benchmarks/sos_time_limits.py [WORD ...]
 
-Words choose rows. The exit code is 1 if a solve takes more than twice the limit.
+Words choose rows. The exit code is 1 if a solve takes more than twice the limit. Seconds are
+by the wall clock, without imports and compiling, as for the limit itself.
 """
 
 import multiprocessing
 import resource
 import sys
-import time
 
 import sympy as sp
 from measuring import peak_megabytes
 from time_limits import MEMORY_CAP
 
+from covering.budget import clock
 from covering.sos import SOSProgram
 
 LIMIT = 2.0
@@ -65,9 +66,9 @@ def run(name: str) -> None:
     program = SOSProgram(variables)
     program.unknown("bound")
     state(program)
-    started = time.process_time()
+    started = clock()
     status = program.solve(maximize=bound, method=method, time_limit=LIMIT).status
-    seconds = time.process_time() - started
+    seconds = clock() - started
     print(f"| {name} | {status} | {seconds:.1f} | {peak_megabytes():.0f} |", flush=True)
     sys.exit(1 if seconds > 2 * LIMIT else 0)
 

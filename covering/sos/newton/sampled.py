@@ -7,11 +7,12 @@ from functools import reduce
 
 import numpy as np
 
-from covering.algebra.heeding import heedful
+from covering.algebra.heeding import TRIFLE, heedful
 from covering.algebra.monomials import Exponent, monomials, sumset
 from covering.algebra.polynomial import Polynomial, monomial_values
 from covering.algebra.sampling import interpolation_points, orthonormal_basis
 from covering.arrays import Floats
+from covering.budget import heed_budget
 from covering.solvers.barrier.centering import Centering
 from covering.solvers.barrier.system import Coefficient, Generators, System
 from covering.sos.program import Factor, Multiplier, Program, Term
@@ -71,6 +72,8 @@ class SampledIdentities:
         self._transforms = [bases[basis][1] for basis in wanted]
         free = [*(multiplier.free for multiplier in multipliers), False]
         self.system = System([bases[basis][0] for basis in wanted], free, generators, len(theta))
+        if len(points) > TRIFLE:  # The first Newton steps cannot be cut short.
+            heed_budget()
 
     def recover(self, centering: Centering) -> tuple[dict[int, Floats], float]:
         """The multipliers over their monomials, and the identities' largest relative residual."""

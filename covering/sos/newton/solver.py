@@ -60,7 +60,8 @@ class NewtonSolver:
 
     def find_start(self, unknowns: Floats, budget: Budget) -> path.PathPoint | None:
         """A feasible point, by moving the unknowns if need be."""
-        if point := self.feasible_point(unknowns, budget):
+        point = self.feasible_point(unknowns, budget)
+        if point or budget.spent:
             return point
         shift = objective_table(Polynomial.variables(len(unknowns) + 1)[-1])
         with one_blas_thread():
