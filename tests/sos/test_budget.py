@@ -11,6 +11,7 @@ import covering
 from covering import budget
 from covering.sos import SOSProgram
 from covering.sos.modelling import lowering
+from covering.sos.newton import solver
 
 x, y = sp.symbols("x y")
 LIMITS = [0.5, 3, 10, 30, 100, 300, 1e6]
@@ -46,6 +47,13 @@ def test_a_program_keeps_a_feasible_point_or_none(stated, method):
         solution = program.solve(maximize=bound, method=method, time_limit=limit)
         assert solution.status in ("time_limit", "solved")
         assert solution.objective is None or solution.objective < 1 + 1e-4
+    assert solution.objective == pytest.approx(1, abs=1e-4)
+
+
+def test_newton_gives_its_answer_from_a_child_process(monkeypatch):
+    monkeypatch.setattr(solver, "_QUICK_POINTS", 0)
+    program, bound = level()
+    solution = program.solve(maximize=bound, method="newton")
     assert solution.objective == pytest.approx(1, abs=1e-4)
 
 

@@ -10,12 +10,15 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.jit import one_blas_thread
 from covering.solvers.barrier import path
+from covering.solvers.sdp.forking import in_child
 from covering.sos.newton.sampled import SampledIdentities, coupled_identities, objective_table
 from covering.sos.program import Iteration, Program, Solution
 from covering.status import NEARLY, Status
 
 GAP = 5e-9
 """About the least that double precision reaches on every problem, relative to the objective."""
+_QUICK_POINTS = 1000
+"""With more, one inner step can take seconds, and only a child process can be stopped in it."""
 _LOOSEST_GAP = 1e-3
 """A path whose end rounding spoils is followed again to a looser gap, up to this."""
 _RESIDUAL_LIMIT = 1e-8
@@ -47,6 +50,7 @@ class NewtonSolver:
             groups = coupled_identities(program)
             cost = len(program.multipliers)
             self._parts = [SampledIdentities(program, g, typical) for g in heedful(groups, cost)]
+        self.points = max((part.system.barrier.points for part in self._parts), default=0)
         self._problem = path.PathProblem(
             [part.system for part in self._parts],
             objective_table(program.objective),
@@ -131,8 +135,13 @@ class NewtonSolver:
 def solve(program: Program, start: Floats, budget: Budget, gap: float = GAP) -> Solution:
     """A local minimum, from unknowns `start` that need not be feasible."""
     solver = NewtonSolver(program, start)
-    point = solver.find_start(start, budget)
-    return no_certificate(start, budget) if point is None else solver.descend(point, budget, gap)[0]
+
+    def run(own: Budget) -> Solution | None:
+        point = solver.find_start(start, own)
+        return None if point is None else solver.descend(point, own, gap)[0]
+
+    found = in_child(run, budget, None) if solver.points > _QUICK_POINTS else run(budget)
+    return found or no_certificate(start, budget)
 
 
 def no_certificate(unknowns: Floats, budget: Budget) -> Solution:
