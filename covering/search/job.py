@@ -52,7 +52,7 @@ class Job:
         extent = extent_of(pieces_of(stated.region), stated.region.dimension)
         kept = _unit_centers(extent.frame, stated.kept_centers)
         useful = kept[distances_to(extent, kept) <= _reach(stated, extent)] if len(kept) else kept
-        problem = SearchProblem.of(extent, useful, _inset(stated, extent.frame))
+        problem = SearchProblem.of(extent, useful, _inset(stated, extent.frame), effort.budget)
         start = extra = None
         if effort.start is not None:
             start = _unit_centers(extent.frame, effort.start)

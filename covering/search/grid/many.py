@@ -80,12 +80,15 @@ class ManyCircles:
         if len(problem.kept) == balls:
             self._offer(problem.kept)
             return self._outcome(is_final=True)
+        began = job.budget.elapsed
         cells = self._lay_grid(balls)
         if job.start is not None:
             start = self._padded(self._feasible(job.start), balls)
             self._offer(patterns.resized(start, balls, len(problem.kept), start, self._random))
         if self.best.radius <= SMALLEST_RADIUS:
             return self._outcome(is_final=True)
+        if job.budget.remaining < job.budget.elapsed - began:  # A finer grid takes longer still.
+            return self._outcome(is_final=False)
         self._thin_a_finer_grid(balls, cells)
         self._raster = self._raster_for(self.best.radius)
         exchange = self._exchange()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,10 +11,13 @@ from covering.errors import InputError
 from covering.search.job import Job, SearchOutcome
 from covering.search.local.descent import Layout
 from covering.search.multistart.global_search import GlobalSearch
-from covering.status import Status
 
 TIE = 1e-9
 """A radius this much above the target counts as reaching it: 7 disks of radius 1/2 do cover."""
+HURRIED_SURPLUS = 1.3
+"""Under a time limit, the first covering is sought with this many times the estimated balls."""
+LATEST_SHARE, LATEST_SECONDS = 1.5, 3.0
+"""With no covering yet, tries go on until this multiple of the time limit, or at least so long."""
 
 
 def fewest_balls(
@@ -24,7 +26,7 @@ def fewest_balls(
     """A layout within `radius`, with a number of balls from `counts`. `known` is one already.
 
     Quick searches bracket the number. Then each smaller one gets the full effort until one fails.
-    The first covering is sought whatever the budget says, since there is no answer without it.
+    The first covering is sought even after the time is up, since there is no answer without it.
     """
     target, budget, start = radius * (1 + TIE), job.budget, job.start
     tried: dict[int, GlobalSearch] = {}
@@ -35,7 +37,9 @@ def fewest_balls(
         search = tried[balls]
         if near is not None:
             search.adopt(near)
-        search.run(starts, target)
+        # Until there is a covering, no one number of balls may take much of the time.
+        is_urgent = job.effort.is_timed and high not in counts
+        search.run(starts, target, budget.remaining / 10 if is_urgent else math.inf)
         if target < search.best.radius < target * (1 + 1e-4):
             search.finish()
         if search.best.radius <= target:
@@ -50,23 +54,26 @@ def fewest_balls(
             high, balls = balls, balls - 1
     if start is not None:
         balls = min(max(len(start), counts.start), high - 1)
-    power, last = float(job.extent.locator.dimension), None
+    dimension = job.extent.locator.dimension
+    power, last = float(dimension), None
     while high - low > 1 and not (budget.spent and high in counts):
         reached = attempt(balls, 1, start if last is None else None)
         low, high = (low, balls) if reached <= target else (balls, high)
         if last is not None and max(balls, last[0]) >= 2 * min(balls, last[0]) > 8:
             # The count grows as radius^-dimension, and a curve in the plane has dimension 1.
+            # Hurried descents gain less from more balls.
             slope = math.log((last[1] + 1e-300) / (reached + 1e-300)) / math.log(balls / last[0])
-            power = float(np.clip(1 / max(slope, 0.01), 1, job.extent.locator.dimension))
+            power = float(np.clip(1 / max(slope, 0.01), 1, dimension * (2 if budget.spent else 1)))
         guess = balls * min(reached / radius, 1e9) ** power
-        if high not in counts and (low >= counts[-1] or (balls >= 200 and guess > 2 * counts.stop)):
-            if budget.spent == Status.TIME_LIMIT:  # Hurried descents are no ground for a refusal.
-                effort = replace(job.effort, budget=budget.child())
-                unhurried = replace(job, effort=effort, start=None)
-                return _first_covering(unhurried, radius, counts[-1], guess)
-            raise _too_many(guess, counts[-1])
+        is_hopeless = low >= counts[-1] or (balls >= 200 and guess > 2 * counts.stop)
+        is_late = budget.elapsed > max(LATEST_SECONDS, LATEST_SHARE * (budget.seconds or math.inf))
+        if high not in counts and (is_hopeless or is_late):
+            raise _too_many(guess, counts[-1], is_hurried=bool(budget.spent))
         if high not in counts:
-            guess = min(guess * (1.05 if budget.spent else 1.0), 6 * balls)
+            # Hurried descents need more balls, except on a line, where the first layout is exact.
+            is_hurried = budget.spent or job.effort.is_timed
+            guess = HURRIED_SURPLUS * guess if is_hurried and dimension > 1 else guess
+            guess = min(guess, 12 * balls if is_hurried else 6 * balls)
         last, balls = (balls, reached), min(max(math.ceil(guess), low + 1), high - 1)
 
     is_complete = False
@@ -79,16 +86,8 @@ def fewest_balls(
     return SearchOutcome(tried[high].finish(), is_complete or high == counts.start)
 
 
-def _first_covering(job: Job, radius: float, most: int, guess: float) -> SearchOutcome:
-    """One start with the most balls that are allowed, unless the guess is hopeless."""
-    search = GlobalSearch(job, most, is_reported=False)
-    if guess < 4 * most:
-        search.run(1)
-    if search.best.radius > radius:
-        raise _too_many(guess, most)
-    return SearchOutcome(search.best, is_complete=False)
-
-
-def _too_many(guess: float, most: int) -> InputError:
+def _too_many(guess: float, most: int, is_hurried: bool) -> InputError:
+    if is_hurried:
+        return InputError(f"this radius needs more time, or more than the limit of {most:,} balls")
     about = f": about {float(f'{guess:.2g}'):,.0f}" if 2 * most < guess < 1e12 else ""
     return InputError(f"this radius needs more than the limit of {most:,} balls{about}")

@@ -30,7 +30,7 @@ class GlobalSearch:
 
     def __init__(self, job: Job, balls: int, is_reported: bool = True) -> None:
         self.job, self.balls, self._is_reported = job, balls, is_reported
-        self.problem = job.problem.for_balls(job.extent, balls)
+        self.problem = job.problem.for_balls(job.extent, balls, job.budget)
         self.best = Layout(self.problem.kept, math.inf)
         """Measured on the true region."""
         self._pool, self._dispatcher = Pool(), Dispatcher(job.effort.workers, job.budget)
@@ -90,20 +90,25 @@ class GlobalSearch:
         fitted = patterns.resized(centers, self.balls, kept, points, self._random)
         if len(centers) > self.balls:
             fitted = patterns.reaching_outliers(fitted, kept, points)
-        self._pool.enter(problem.measure(fitted))
+        self._pool.enter(problem.measure(fitted, budget))
         self._judge()
         softness = 0.003 if len(centers) == self.balls else 0.05
         lower = problem.descend(fitted, softness, math.inf, budget)
         self._pool.enter(problem.polish(lower.centers, 1e-7, budget, steps=4))
         self._judge()
 
-    def run(self, starts: int | None, target: float = 0.0) -> None:
-        """So many more starts (None: until the time is up), or until the radius is `target`."""
+    def run(self, starts: int | None, target: float = 0.0, pause: float = math.inf) -> None:
+        """So many more starts (None: until the time is up), or until the radius is `target`.
+
+        A start makes no further hop after `pause` seconds.
+        """
         dispatcher, kept = self._dispatcher, len(self.problem.kept)
         goal = math.inf if starts is None else dispatcher.done + starts
         if kept == self.balls:
             self.adopt(self.problem.kept)
             return
+        if self.problem.locator.dimension == 1 and not kept and not self._pool:
+            self.adopt(patterns.on_a_line(self.problem.locator, self.problem.sample, self.balls))
         size = max(GENERATION, (starts or 0) // 16)
         while not self._pool or (dispatcher.done < goal and self._seconds_left > 0):
             if self.best.radius <= target or self._needs_no_more:
@@ -113,9 +118,9 @@ class GlobalSearch:
                 count = 2 * count if count > 1 else 1
             else:
                 count = int(min(size, goal - dispatcher.done, max(1, 3 * dispatcher.done)))
-            self._generation(count, goal)
+            self._generation(count, goal, pause)
 
-    def _generation(self, count: int, goal: float) -> None:
+    def _generation(self, count: int, goal: float, pause: float) -> None:
         """Half the starts are fresh, and half go on from members of the pool."""
         pool, dispatcher, random = self._pool, self._dispatcher, self._random
         best = pool.leader.radius if pool else math.inf
@@ -128,7 +133,7 @@ class GlobalSearch:
         ]
         job, first, is_timed = self.job, 0, goal == math.inf
         while first < count and (self._seconds_left > 0 or not pool):
-            left = self._seconds_left
+            left = min(self._seconds_left, pause)
             size = count
             if not is_timed:
                 size = dispatcher.capacity(self.problem, goal - dispatcher.done, left)
@@ -142,25 +147,26 @@ class GlobalSearch:
 
     def _judge(self) -> None:
         """Measure a new leader on the true region, and teach the problem what it had missed."""
+        job = self.job
         for _ in range(3):
             leader = self._pool.leader
             if leader.radius == self._judged:
                 return
             self._judged = leader.radius
             missed = self._offer(leader.centers, leader.radius * (1 + 1e-6) + 1e-7)
-            if not len(missed) or self.job.budget.spent:
+            if not len(missed) or job.budget.spent:
                 return
-            self.problem = self.problem.with_points(self.job.extent, missed[:50], self.balls)
-            self._pool.remeasure(lambda centers: self.problem.measure(centers).radius)
+            self.problem = self.problem.with_points(job.extent, missed[:50], self.balls, job.budget)
+            self._pool.remeasure(lambda centers: self.problem.measure(centers, job.budget).radius)
 
     def _offer(self, centers: Floats, expected: float = math.inf) -> Floats:
         """Keep the centres if they are the best. Returns the points farther than `expected`."""
         job, began = self.job, self.job.budget.elapsed
         if self.problem.is_exact and job.budget.remaining < self.balls * MEASURING_SECONDS:
             # The prover measures the answer again, and sends back any point that was missed.
-            radius, missed = self.problem.measure(centers).radius, centers[:0]
+            radius, missed = self.problem.measure(centers, job.budget).radius, centers[:0]
         else:
-            farthest = covering_radius(job.extent, centers, job.extra_points)
+            farthest = covering_radius(job.extent, centers, job.extra_points, job.budget)
             self._measuring_seconds = job.budget.elapsed - began
             radius, missed = farthest.radius, farthest.points[farthest.distances > expected]
         if radius < self.best.radius:
@@ -176,7 +182,7 @@ class GlobalSearch:
         if self.problem.is_exact and not job.budget.spent:
             centers = self.problem.polish(centers, 1e-10, job.budget, steps=steps).centers
         if any(job.extent.locator.degrees) and not job.budget.spent:
-            oracle = exact_oracle(job.extent, centers, job.extra_points)
+            oracle = exact_oracle(job.extent, centers, job.extra_points, job.budget)
             steps = steps // 10 if self.problem.is_exact else steps // 2
             polished = polish(oracle, centers, kept, feasible, 1e-10, job.budget, steps=steps)
             centers = polished.centers

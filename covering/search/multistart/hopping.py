@@ -62,6 +62,8 @@ def run_start(
             break
     if best is start.parent or best.radius > start.best * (1 + 3e-4):
         return best
+    if budget.spent and not problem.is_exact:  # Its descent has ended with a measurement.
+        return best
     steps = 20 if start.balls < 200 else 4
     return problem.polish(best.centers, 1e-7, budget, start.best, steps)
 

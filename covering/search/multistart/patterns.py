@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from covering.arrays import Floats, Ints
+from covering.regions.numeric.locator import Locator
 from covering.regions.numeric.sampling import Sample, spread
 
 OUTLIER_RATIO = 1.3
@@ -78,6 +79,18 @@ def scattered(points: Floats, balls: int, random: Generator) -> Floats:
         return random.choice(points, balls)
     shuffled = random.permutation(points)
     return shuffled[spread(shuffled, balls)]
+
+
+def on_a_line(locator: Locator, sample: Sample, balls: int) -> Floats:
+    """Evenly spaced centres on each interval of a region: `balls` in all, or one for each."""
+    points = np.unique(sample.points)
+    is_gap = ~locator.contains((points[:-1, None] + points[1:, None]) / 2)
+    lefts, rights = points[np.append(True, is_gap)], points[np.append(is_gap, True)]
+    counts = np.ones(len(lefts), np.int64)
+    for _ in range(balls - len(lefts)):
+        counts[((rights - lefts) / counts).argmax()] += 1
+    rows = [np.linspace(a, b, 2 * k + 1)[1::2] for a, b, k in zip(lefts, rights, counts)]
+    return np.concatenate(rows)[:, None]
 
 
 def lattice(points: Floats, balls: int, random: Generator) -> Floats:

@@ -13,7 +13,7 @@ from covering.budget import Budget
 from covering.regions.numeric.extent import Extent
 from covering.regions.numeric.locator import Locator
 from covering.regions.numeric.sampling import Sample
-from covering.search.local.descent import NOTHING, Layout, relax
+from covering.search.local.descent import GUARANTEED_WORK, NOTHING, Layout, relax
 from covering.search.local.feasible_set import FeasibleSet
 from covering.search.local.polishing import polish
 from covering.search.local.repulsion import repelled
@@ -29,6 +29,8 @@ SHARPEST = 100
 """A surface that bends more has a rim or a tip, where repelled centres would pile up."""
 MOST_SAMPLES_IN_SPACE = 64_000
 """They serve only for first layouts and as seeds of climbs, and more take seconds to draw."""
+LEAST_SECONDS_FOR_ONE = 0.5
+"""The best single ball may take this, or a quarter of the time. Only many dimensions need it."""
 MOST_REPELLED = 600
 """A round of repulsion takes the square of the number of centres."""
 
@@ -52,7 +54,7 @@ class SearchProblem:
     """Outside the plane, the points that have been added to the samples."""
 
     @staticmethod
-    def of(extent: Extent, kept: Floats, inset: float | None) -> SearchProblem:
+    def of(extent: Extent, kept: Floats, inset: float | None, budget: Budget) -> SearchProblem:
         """Sampled for a few balls. `for_balls` adapts it to more.
 
         With an `inset`, new centres must stand in the region, and that far inside an outline.
@@ -61,10 +63,11 @@ class SearchProblem:
         sample, plane = extent.sample(sample_size(1, n)), Plane.of(extent) if n == 2 else None
         guess = Layout((extent.lower + extent.upper)[None] / 2, math.inf)
         free = SearchProblem(extent.locator, sample, plane, plane, kept[:0], None, guess, [])
-        free = free.for_balls(extent, 1)
+        free = free.for_balls(extent, 1, budget)
         # The best single ball is centred on every symmetry. Finding it also loads the kernels.
-        one = free.descend(guess.centers, 0.1, math.inf, Budget())
-        single = free.polish(one.centers, 1e-10, Budget())
+        share = budget.child(max(LEAST_SECONDS_FOR_ONE, budget.remaining / 4))
+        one = free.descend(guess.centers, 0.1, math.inf, share)
+        single = free.polish(one.centers, 1e-10, share)
         feasible = None if inset is None else FeasibleSet(extent.locator, sample, inset)
         groups = [] if len(kept) else symmetries(sample, single.centers[0])
         return replace(free, kept=kept, feasible=feasible, single=single, groups=groups)
@@ -79,9 +82,9 @@ class SearchProblem:
         """Whether the region is mostly surfaces or curves in space."""
         return self.space is not None and not self.sample.is_solid
 
-    def for_balls(self, extent: Extent, balls: int) -> SearchProblem:
+    def for_balls(self, extent: Extent, balls: int, budget: Budget | None) -> SearchProblem:
         n, missed = self.locator.dimension, self.missed
-        size = sample_size(balls, n)
+        size = sample_size(balls, n, budget)
         sample = extent.sample(min(size, MOST_SAMPLES_IN_SPACE) if n == 3 else size)
         whole = extended(extent, sample, missed) if len(missed) else sample
         coarse = self.plane and self.plane.coarsened(extent, 0.008 / math.sqrt(balls))
@@ -90,10 +93,13 @@ class SearchProblem:
         space = Space.of(self.locator, whole, len(sample.points)) if has_edges else None
         return replace(self, sample=whole, coarse=coarse, space=space)
 
-    def with_points(self, extent: Extent, points: Floats, balls: int = 1) -> SearchProblem:
+    def with_points(
+        self, extent: Extent, points: Floats, balls: int = 1, budget: Budget | None = None
+    ) -> SearchProblem:
         """With more points of the region to heed."""
         if self.plane is None or self.coarse is None:
-            return replace(self, missed=np.vstack([*self.missed, points])).for_balls(extent, balls)
+            missed = np.vstack([*self.missed, points])
+            return replace(self, missed=missed).for_balls(extent, balls, budget)
         plane, coarse = self.plane.with_points(points), self.coarse.with_points(points)
         return replace(self, plane=plane, coarse=coarse)
 
@@ -104,12 +110,12 @@ class SearchProblem:
             return SpaceOracle(self.space, centers)
         return SampleOracle(self.sample.points, centers)
 
-    def _fine_oracle(self, centers: Floats) -> Oracle:
+    def _fine_oracle(self, centers: Floats, budget: Budget) -> Oracle:
         if self.plane is not None:
             return PlaneOracle(self.plane, centers)
         if self.space is not None:
             return SpaceOracle(self.space, centers)
-        return ClimbingOracle(self.locator, self.sample)
+        return ClimbingOracle(self.locator, self.sample, budget)
 
     def evened(self, centers: Floats, softness: float, budget: Budget) -> Floats:
         """In space, the centres spread by a smooth energy: the exact radius jams from far away."""
@@ -143,13 +149,15 @@ class SearchProblem:
         feasible = None  # It slows every step, so it waits until a centre has crossed it.
         for stage, tolerance in self._stages(softness, len(centers)):
             if self.is_exact and stage < 0.003:
-                oracle = self._fine_oracle(layout.centers)
+                oracle = self._fine_oracle(layout.centers, budget)
             layout = relax(oracle, layout, kept, feasible, stage, tolerance, budget)
             if feasible is None and layout.radius <= bar and self._strays(layout.centers):
                 feasible = self.feasible
                 layout = relax(oracle, layout, kept, feasible, stage, tolerance, budget)
             if not NOTHING < layout.radius <= bar:
                 return layout
+            if budget.spent and centers.size > GUARANTEED_WORK / 10:
+                break
         return layout if self.is_exact else self.polish(layout.centers, 1e-4, budget, bar, steps=6)
 
     def _stages(self, softness: float, balls: int) -> list[tuple[float, float]]:
@@ -164,9 +172,9 @@ class SearchProblem:
         first = 0.2 + 3 * softness * len(self.sample.points) / balls
         return [(stage, 2e-4) for stage in (first, math.sqrt(0.1 * first), 0.1)]
 
-    def measure(self, centers: Floats) -> Layout:
+    def measure(self, centers: Floats, budget: Budget) -> Layout:
         """The centres, moved into the feasible set if there is one, with their radius."""
-        return self.polish(centers, 0.0, Budget(), steps=0)
+        return self.polish(centers, 0.0, budget, steps=0)
 
     def _strays(self, centers: Floats) -> bool:
         return self.feasible is not None and self.feasible.excludes(centers[len(self.kept) :])
@@ -179,5 +187,5 @@ class SearchProblem:
         bar: float = math.inf,
         steps: int = 20,
     ) -> Layout:
-        oracle = self._fine_oracle(centers)
+        oracle = self._fine_oracle(centers, budget)
         return polish(oracle, centers, len(self.kept), self.feasible, tolerance, budget, bar, steps)

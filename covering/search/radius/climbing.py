@@ -6,10 +6,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from covering.arrays import Floats, Ints
+from covering.budget import Budget
 from covering.kernels.geometry.relaxation import nearest_centers
 from covering.regions.numeric.locator import ASCENT_STEPS, Locator
 from covering.regions.numeric.sampling import Sample
 from covering.search.radius.witnesses import Witnesses
+
+WORK_PER_SLICE = 400_000
+"""Points times the centres' coordinates, between two looks at the budget."""
 
 
 def neighbor_lists(centers: Floats) -> Ints:
@@ -28,16 +32,28 @@ def climb_from(
     pieces: Ints,
     owners: Ints,
     steps: int = ASCENT_STEPS,
+    budget: Budget | None = None,
 ) -> tuple[Witnesses, Ints]:
-    """The different local maxima that these points climb to, and the piece of each."""
-    points, owners, weights = locator.climb(
-        points, pieces, centers, neighbor_lists(centers), owners, steps
-    )
+    """The different local maxima that these points climb to, and the piece of each.
+
+    The farthest points climb first. Once the budget is spent, the others are left out.
+    """
+    starts, first_owners, neighbors = points, owners, neighbor_lists(centers)
+    points = np.full(starts.shape, np.nan)
+    weights = np.zeros((len(starts), centers.shape[1] + 1))
+    owners = np.zeros(weights.shape, np.int64)
+    turns = np.argsort(-np.linalg.norm(starts - centers[first_owners], axis=1))
+    for some in np.array_split(turns, 1 + len(turns) * centers.size // WORK_PER_SLICE):
+        points[some], owners[some], weights[some] = locator.climb(
+            starts[some], pieces[some], centers, neighbors, first_owners[some], steps
+        )
+        if budget and budget.spent:
+            break
     distances = np.linalg.norm(points - centers[owners[:, 0]], axis=1)
     order = np.argsort(-distances)[: np.count_nonzero(~np.isnan(distances))]
     # Hash place and owners. On a curved face a place has only the square root of the precision.
     cells = np.floor(points[order] / (1e-5 * np.nanmax(distances, initial=1e-7)) + 0.4321)
-    mixers = np.random.default_rng(0).integers(1, 2**62, points.shape[1] + 1)
+    mixers = np.random.default_rng(0).integers(1, 2**62, centers.shape[1] + 1)
     holders = np.where(weights > 1e-6, (owners + 7) ** 3, 0)[order].sum(axis=1)
     keys = np.column_stack([cells.astype(np.int64), holders]) @ mixers
     kept = order[np.sort(np.unique(keys, return_index=True)[1])]
@@ -73,8 +89,8 @@ class SampleOracle:
 class ClimbingOracle:
     """Exact local maxima, climbed to from the last ones and from the leading samples."""
 
-    def __init__(self, locator: Locator, sample: Sample) -> None:
-        self._locator, self._sample = locator, sample
+    def __init__(self, locator: Locator, sample: Sample, budget: Budget) -> None:
+        self._locator, self._sample, self._budget = locator, sample, budget
         self._points, self._pieces = sample.points[:0], sample.pieces[:0]
 
     def __call__(self, centers: Floats, floor: float) -> Witnesses:
@@ -83,7 +99,7 @@ class ClimbingOracle:
         pieces = np.concatenate([self._pieces, self._sample.pieces[leaders]])
         owners = np.concatenate([KDTree(centers).query(self._points)[1], owners])
         # A climb along a nearly level ridge is long, but the next call takes it further.
-        found, pieces = climb_from(self._locator, centers, points, pieces, owners, steps=24)
+        found, pieces = climb_from(self._locator, centers, points, pieces, owners, 24, self._budget)
         kept = np.flatnonzero(found.distances >= floor)[: 2 * len(leaders)]
         self._points, self._pieces = found.points[kept], pieces[kept]
         return found

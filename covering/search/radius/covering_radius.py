@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree, QhullError, Voronoi
 
 from covering.arrays import Floats, Ints
+from covering.budget import Budget
 from covering.regions.numeric.extent import Extent
 from covering.regions.numeric.sampling import Sample
 from covering.search.radius.climbing import ClimbingOracle, climb_from, leading_samples
@@ -16,6 +17,8 @@ from covering.search.radius.witnesses import Oracle, Witnesses
 
 MOST_PEAKS = 1000
 """Of the samples that are farther than all their neighbours, so many are climbed from."""
+SAMPLES_PER_SECOND = 24_000
+"""Of a time limit, divided by the dimension. Drawing them then takes about a fifth of it."""
 
 
 @dataclass(frozen=True)
@@ -32,15 +35,22 @@ class Farthest:
 
 
 def covering_radius(
-    extent: Extent, centers: Floats, extra_points: Floats | None = None
+    extent: Extent,
+    centers: Floats,
+    extra_points: Floats | None = None,
+    budget: Budget | None = None,
 ) -> Farthest:
-    """In unit coordinates. `extra_points` are further points of the region to climb from."""
+    """In unit coordinates. `extra_points` are further points of the region to climb from.
+
+    A short budget allows fewer samples and climbs, which may then miss the farthest point.
+    """
     centers = np.array(centers, dtype=float, order="C")
     tree, locator = KDTree(centers), extent.locator
     found = []
     if any(locator.rings):
         found.append(Plane.of_outlines(extent).witnesses(centers).points)
-    if len((sample := _polynomial_sample(extent, len(centers), extra_points)).points):
+    sample = _polynomial_sample(extent, len(centers), extra_points, budget)
+    if len(sample.points):
         distances = tree.query(sample.points)[0]
         floor = 0.5 * distances.max()
         peaks = _peaks(sample.points, distances, 1.5 * floor)[:MOST_PEAKS]
@@ -49,7 +59,7 @@ def covering_radius(
         points = np.vstack([sample.points[chosen], vertices])
         pieces = np.concatenate([sample.pieces[chosen], their_pieces])
         distances, owners = tree.query(points)
-        summits = climb_from(locator, centers, points, pieces, owners)[0]
+        summits = climb_from(locator, centers, points, pieces, owners, budget=budget)[0]
         # A climb can fail, or leave an outline.
         found += [summits.points, points[distances > summits.radius]]
     points = np.vstack(found)
@@ -59,15 +69,17 @@ def covering_radius(
     return Farthest(points[order], distances[order], owners[order])
 
 
-def exact_oracle(extent: Extent, centers: Floats, extra_points: Floats | None) -> Oracle:
+def exact_oracle(
+    extent: Extent, centers: Floats, extra_points: Floats | None, budget: Budget
+) -> Oracle:
     """An oracle on the true region, whatever it is made of."""
     if not any(extent.locator.degrees):
         return PlaneOracle(Plane.of_outlines(extent), centers)
-    farthest = covering_radius(extent, centers, extra_points)
+    farthest = covering_radius(extent, centers, extra_points, budget)
     known = farthest.points[farthest.distances > 0.9 * farthest.radius][: 30 * len(centers)]
     known = known if extra_points is None else np.vstack([known, extra_points])
-    sample = _polynomial_sample(extent, len(centers), known)
-    climbing = ClimbingOracle(extent.locator, sample)
+    sample = _polynomial_sample(extent, len(centers), known, budget)
+    climbing = ClimbingOracle(extent.locator, sample, budget)
     if not any(extent.locator.rings):
         return climbing
     outlines = PlaneOracle(Plane.of_outlines(extent), centers)
@@ -80,16 +92,20 @@ def exact_oracle(extent: Extent, centers: Floats, extra_points: Floats | None) -
     return both
 
 
-def sample_size(balls: int, dimension: int) -> int:
+def sample_size(balls: int, dimension: int, budget: Budget | None = None) -> int:
     """A count from a short list, so that the extent's samples are reused."""
     wanted = min(balls * min(20 * 3 ** max(dimension - 2, 0), 500), 200_000)
+    if budget and budget.seconds:
+        wanted = min(wanted, max(2 * balls, int(budget.seconds * SAMPLES_PER_SECOND / dimension)))
     return 1000 * 2 ** max(1, int(np.ceil(np.log2(wanted / 1000))))
 
 
-def _polynomial_sample(extent: Extent, balls: int, extra_points: Floats | None) -> Sample:
+def _polynomial_sample(
+    extent: Extent, balls: int, extra_points: Floats | None, budget: Budget | None
+) -> Sample:
     """The samples of the pieces that have polynomials, with the extra points."""
-    count = sample_size(balls, extent.locator.dimension) if any(extent.locator.degrees) else 0
-    sample = extent.sample(count)
+    count = sample_size(balls, extent.locator.dimension, budget)
+    sample = extent.sample(count if any(extent.locator.degrees) else 0)
     sample = sample.select(np.array(extent.locator.degrees)[sample.pieces] > 0)
     return sample if extra_points is None else extended(extent, sample, extra_points)
 
@@ -139,4 +155,9 @@ def _voronoi_vertices(centers: Floats, reach: float) -> Floats:
     except QhullError:
         return centers[:0]
     vertices = vertices[np.abs(vertices).max(axis=1) < 2]
-    return vertices[KDTree(centers).query(vertices)[0] < reach]
+    distances = KDTree(centers).query(vertices)[0]
+    # Centres on one sphere share a vertex, which rounding scatters. The farthest copy will do.
+    order = np.argsort(-distances)
+    cells = np.round(vertices[order] / (1e-4 * reach + 1e-300))
+    firsts = np.sort(order[np.unique(cells, axis=0, return_index=True)[1]])
+    return vertices[firsts[distances[firsts] < reach]]

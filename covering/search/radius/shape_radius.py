@@ -3,6 +3,7 @@
 import numpy as np
 
 from covering.arrays import Floats
+from covering.budget import heed_budget
 from covering.regions.numeric.extent import Extent
 from covering.regions.numeric.sampling import spread
 from covering.regions.shape import Shape
@@ -22,6 +23,7 @@ def covering_size(extent: Extent, shape: Shape, centers: Floats, extra_points: F
     sizes = np.full(best.shape[:2], -np.inf)
     random, reach = np.random.default_rng(0), 0.05
     for _ in range(_GENERATIONS):
+        heed_budget()
         mixtures = random.standard_normal((len(starts), _TRIALS, _KEPT)) * 0.7
         trials = best[:, :1] + mixtures @ (best - best[:, :1])
         trials[:, 1:] += reach * random.standard_normal(trials[:, 1:].shape)

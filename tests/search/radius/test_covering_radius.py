@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
+from covering.budget import Budget
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.search.radius.covering_radius import covering_radius, exact_oracle
@@ -89,7 +90,10 @@ def test_the_weights_give_the_derivative(description):
     random = np.random.default_rng(1)
     for _ in range(4):
         centers = random.uniform(-0.7, 0.7, (9, len(found.lower)))
-        oracle, move = exact_oracle(found, centers, None), 1e-6 * random.normal(size=centers.shape)
+        oracle, move = (
+            exact_oracle(found, centers, None, Budget()),
+            1e-6 * random.normal(size=centers.shape),
+        )
         ahead, behind = oracle(centers + move, 0.0).radius, oracle(centers - move, 0.0).radius
         witnesses = oracle(centers, 0.0)
         for k in np.flatnonzero(witnesses.distances > witnesses.radius - 1e-12):

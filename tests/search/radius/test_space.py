@@ -7,6 +7,7 @@ import pytest
 from scipy.spatial import ConvexHull
 
 import covering
+from covering.budget import Budget
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.search.multistart.problem import SearchProblem
@@ -66,6 +67,6 @@ def test_a_moved_and_scaled_sphere_gets_the_icosahedron():
 
 
 def test_the_sphere_has_the_turns_of_the_regular_solids():
-    problem = SearchProblem.of(space_of(SPHERE)[0], np.empty((0, 3)), None)
+    problem = SearchProblem.of(space_of(SPHERE)[0], np.empty((0, 3)), None, Budget())
     assert problem.single.radius == pytest.approx(1, abs=1e-6)
     assert {12, 24, 60} <= set(map(len, problem.groups))
