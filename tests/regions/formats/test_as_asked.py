@@ -83,7 +83,10 @@ def test_angles_that_excel_took_for_times():
     assert outline(INPUTS / "angles.csv").equals(expected)
 
 
-@pytest.mark.parametrize("style", ["[h]:mm:ss", "h:mm", "mm:ss.0", "[$-F400]h:mm:ss\\ AM/PM"])
+@pytest.mark.parametrize(
+    "style",
+    ["[h]:mm:ss", "h:mm", "mm:ss.0", "[$-F400]h:mm:ss\\ AM/PM", "[h]°mm'ss\\\"", '[hh]"° "mm"′"'],
+)
 def test_times_in_any_format(saved, style):
     cells = {"A2": ((45 + 1 / 60 + 30.9 / 3600) / 24, style), "B2": (10.05, '0.00" deg"')}
     assert points(saved(workbook(["lat", "lon"], **cells))) == [[10.05, 45.02525]]
@@ -288,6 +291,12 @@ def test_what_an_outline_leaves_out_is_noted(saved, content, note):
         ("name,x,y\nMill,unknown,unknown\nDock,1,2", "line 2 has words", [[1, 2]]),
         ('x,y,owner\n1,2,"\n3,4,"', "line 3 .* within a quote", [[1, 2]]),
         ('"x" "y"\n"1" 1.5 2\n"2" 3.5 4', "one cell short", [[1.5, 2], [3.5, 4]]),
+        ("x,y\n1,2,0", "beyond column 2, as on line 2", [[1, 2]]),
+        ("x,y\n1,2,0\n2,4,0", "beyond column 2", [[1, 2], [2, 4]]),
+        ("x y\n5 2 7\n3 4 9", "beyond column 2", [[5, 2], [3, 4]]),
+        ("x;y\n5;2;7;8", "beyond column 2", [[5, 2]]),
+        ("name,x,y\nMill,1,2,0\nDock,3,4,0", "beyond column 3", [[1, 2], [3, 4]]),
+        ("name,x,y\nMill,1.5,2,30\nDock,3,4", "beyond column 3", [[1.5, 2], [3, 4]]),
         ("Survey,3,4\nname,x,y\nDock,1,2", "line 1 stands above", [[3, 4], [1, 2]]),
     ],
 )
@@ -301,6 +310,8 @@ def test_doubtful_rows_are_noted(saved, text, note, expected):
     [
         ("name,x,y\nPlot 5, 7,1.5,2.5\nDock,1.5,2.5", "line 2: more cells"),
         ("name x y\nMast 7 1.5 2.5\nOld dock 8 1.5 2.5", "line 2: more cells"),
+        ("name,x,y\nPlot, 7,1.5,2.5\nLane, 8,1.5,2.5", "line 2: more cells"),
+        ("x,y\n1,2\n1,5,2", "line 3: .*is a comma a decimal mark"),
         ("x,y\n0,5,1,5\n2,5,1,5", "line 2: .*is a comma a decimal mark"),
         ("lat  lon\n50 01 30 10 03 00", "line 2: more numbers"),
         ('name,x,y\n"Mill,1,2\nDock,3,4\n"Pier",5,6', "line 2"),
@@ -321,6 +332,10 @@ def test_rows_that_cannot_be_read_in_one_way(saved, text, cause):
 @pytest.mark.parametrize(
     "text",
     [
+        "% x y z\n1.5 2.5 0\n3.5 4.5 0",
+        "// x y z\n1.5 2.5 0\n3.5 4.5 0",
+        "Survey of 12 May 2020\nx y\n1.5 2.5 new\n3.5 4.5 old",
+        "x,y,name\n1.5,2.5,Mill, east\n3.5,4.5,Dock",
         "  x  |  y\n-----+-----\n 1.5 | 2.5\n 3.5 | 4.5\n(2 rows)",
         "Mast 1    1.5  2.5\nOld dock  3.5  4.5",
         "Sites\n\nname      x    y  remark\nMast 1  1.5  2.5  built in 1990\nDock    3.5  4.5",

@@ -31,6 +31,8 @@ def cut(words: list[Row], lines: Sequence[str], wanted: Wanted) -> list[Row] | N
     if not has_rule and any(_is_several_numbers(cell) for cells in table for cell in cells):
         return None
     aligned = [row for row in words if row[0] < first] + list(zip(numbers, table))
+    if header and not axes_in(table[0], wanted):
+        return None
     return aligned if _points_in(aligned, wanted) >= max(1, _points_in(words, wanted)) else None
 
 

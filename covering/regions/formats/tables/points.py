@@ -34,7 +34,8 @@ def read_points(
 ) -> tuple[list[Point], bool]:
     """The points, and whether they are degrees."""
     groups = _with_parts(header, rows, axes)
-    width = len(header) or Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
+    lengths = Counter(len(cells) for _, cells in rows)
+    width = len(header) or lengths.most_common(1)[0][0]
     points, in_degrees = [], axes.degrees
     marks: dict[str, str] = {}
     thousands = {thousands_mark(cell_in(cells, i)) for _, cells in rows for i in axes.columns}
@@ -48,10 +49,9 @@ def read_points(
             texts = [" ".join(cells[i] for i in own if i < len(cells)).strip() for own in groups]
             for mark in filter(None, thousands):
                 texts = [_without_thousands(text, mark) for text in texts]
-            own_marks = {decimal_mark(text): text for text in texts}
             if separator and any(cells[width:]):
-                _require_in_place(cells, width, axes, has_decimals=any(own_marks))
-            marks |= own_marks
+                _require_in_place(cells, width, axes, separator, is_ragged=len(lengths) > 1)
+            marks |= {decimal_mark(text): text for text in texts}
             if "." in marks and "," in marks:
                 raise InputError(f"{marks['.']} and {marks[',']} mix decimal points and commas")
             if all(map(is_number, texts)):
@@ -61,6 +61,9 @@ def read_points(
                 in_degrees = True
         except InputError as problem:
             raise InputError(f"{place_of(number, separator)}: {problem}") from None
+    longer = (number for number, cells in rows if any(map(is_number, cells[width:])))
+    if separator and (first := next(longer, None)):
+        note(f"numbers beyond column {width}, as on line {first}, have no heading and are not read")
     return points, in_degrees
 
 
@@ -73,14 +76,27 @@ def _without_thousands(text: str, mark: str) -> str:
     return text.replace(mark, "")
 
 
-def _require_in_place(cells: list[str], width: int, axes: Axes, *, has_decimals: bool) -> None:
-    """A row with too many cells may have been split inside a number or a name."""
-    if any(map(is_number, cells[width:])) and not has_decimals:
+def _require_in_place(
+    cells: list[str], width: int, axes: Axes, separator: str, *, is_ragged: bool
+) -> None:
+    """A row with too many cells may have been split inside a number or a name.
+
+    If all the rows are as long, it is more likely that a last column lacks its heading.
+    """
+    following = cell_in(cells, max(axes.columns) + 1)
+    if not is_number(following) or not (is_ragged or separator in (",", " ")):
+        return
+    has_decimals = any(decimal_mark(cells[i]) for i in axes.columns)
+    suspicious = 1 if is_ragged else min(2, len(axes.columns))
+    if sum(map(is_number, cells[width:])) >= suspicious and not has_decimals:
         raise InputError(
             "more numbers than in the header or the other rows; is a comma a decimal mark?"
         )
-    follows_text = not all(map(is_number, cells[: min(axes.columns)]))
-    if follows_text and is_number(cell_in(cells, max(axes.columns) + 1)):
+    first = min(axes.columns)
+    follows_text = not all(map(is_number, cells[:first]))
+    may_end_a_name = not decimal_mark(cells[first]) or (is_ragged and separator == " ")
+    is_flat = following == "0" and not is_ragged
+    if follows_text and may_end_a_name and not is_flat:
         raise InputError("more cells than in the header or the other rows: put names in quotes")
 
 

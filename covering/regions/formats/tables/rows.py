@@ -110,7 +110,9 @@ def under_header(
 
 
 def _has_row_numbers(header: list[str], rows: list[Row], axes: Axes) -> bool:
-    """R writes them before each row, with no heading."""
+    """R writes them before each row, with no heading. A last column of zeros is a height."""
+    if all(cells[-1] == "0" for _, cells in rows):
+        return False
     return (0 in axes.columns or headings.names_text(header[0])) and all(
         len(cells) == len(header) + 1 and cells[0] == str(count) and cells[-1]
         for count, (_, cells) in enumerate(rows, 1)
@@ -161,7 +163,8 @@ def named_header(rows: list[Row], wanted: Wanted) -> tuple[list[str], int]:
             break
         if is_data(cells, wanted):
             continue
-        names = cells[1:] if cells[:1] == ["#"] and len(cells) > width else cells
+        has_mark = len(cells) > width and cells[0] in ("#", "%", "//")  # Or it is a heading.
+        names = cells[1:] if has_mark else cells
         if (own := axes_in(names, wanted)) and max(own.columns) < width:
             found, axes = (names, number), own
     return found

@@ -14,7 +14,7 @@ from covering.regions.formats.tables.points import Row
 WORKBOOK = "xl/workbook.xml"
 _BUILT_IN_FORMATS = {
     **dict.fromkeys((*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)), "d"),
-    **dict.fromkeys((*range(18, 22), *range(32, 36), 45, 46, 47), "h:s"),
+    **dict.fromkeys((*range(18, 22), *range(32, 36), 45, 46, 47), "h:m"),
 }
 """Those of dates and of times, which a file gives by their numbers alone."""
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm')
@@ -89,7 +89,7 @@ def _value(cell: Element, strings: list[str], formats: list[str]) -> str:
     code = formats[style] if style < len(formats) else ""
     if re.search("[dy]|mmm", code):  # In many languages, Excel takes 10.05 for the 10th of May.
         return f"date {value}"
-    if re.search("[hs]", code) and ":" in code:
+    if re.search(r"\[h|h\W*m|m\W*s", code):  # Also [h]°mm'ss", in which people keep angles.
         return from_clock(float(value) * 24 * 3600)
     return repr(float(value)).removesuffix(".0")  # Excel saves 0.1 as 0.10000000000000001.
 
