@@ -224,6 +224,25 @@ def test_a_system_that_esri_s_wkt_lacks(tmp_path):
     assert np.array(read_centers(tmp_path / "a.shp", field), float)[0] == pytest.approx(center)
 
 
+@pytest.mark.parametrize(
+    "data",
+    [
+        [{"lon": 1, "lat": 2, "rings": 3, "paths": ["a"], "geometryType": "Point"}],
+        {"spatialReference": {"wkid": 4326}, "sites": [{"lon": 1, "lat": 2}]},
+        [{"attributes": {}, "geometry": {"type": "Point", "coordinates": [1, 2]}}],
+        {"spatialReference": {}, "features": [{"type": "Point", "coordinates": [1, 2]}]},
+    ],
+)
+def test_other_json_may_have_esri_s_keys(data):
+    assert points(data) == [[1, 2]]
+
+
+def test_an_esri_hole_that_leaves_its_shell_is_noted():
+    shell, hole = [[0, 0], [0, 4], [4, 4], [4, 0]], [[-1, 1], [2, 1], [2, 2], [-1, 2]]
+    with pytest.warns(match="runs as a hole"):
+        assert points_of(Region({"rings": [shell, hole, []]})).outline.area == 17
+
+
 def test_named_sites_as_an_outline():
     with pytest.warns(match="4 named sites are joined into a polygon"):
         Region(INPUTS / "shops.csv")

@@ -11,19 +11,39 @@ import shapely
 from covering.errors import InputError
 from covering.regions.crowding import require_uncrowded
 from covering.regions.formats.gis.wkb import CURVES
+from covering.regions.notes import note
 from covering.regions.outlines import nested, polygon_of, require_few_vertices
 
-_OWN_KEYS = ("spatialReference", "geometryType", "rings", "curveRings", "paths", "curvePaths")
+_LINE_KEYS = ("rings", "curveRings", "paths", "curvePaths")
+_OTHER_KEYS = ("features", "geometry", "points", "x", "xmin")
+"""Other JSON has these too, so they count only beside a spatial reference."""
 
 
 def is_esri(data: Any) -> bool:
+    """By the form of its members, since a list of sites may use their names for anything."""
     first = data[0] if isinstance(data, list) and data else data
-    if not isinstance(first, Mapping) or "type" in first:
+    if not isinstance(first, Mapping) or _has_type(first):
         return False
-    if not first.keys().isdisjoint(_OWN_KEYS) or {"attributes", "geometry"} <= first.keys():
+    if isinstance(first.get("spatialReference"), Mapping) and first.keys() & _OTHER_KEYS:
         return True
-    features = first.get("features")
-    return isinstance(features, list) and bool(features) and is_esri(features[0])
+    if any(_is_lines(first.get(key)) for key in _LINE_KEYS):
+        return True
+    if str(first.get("geometryType")).startswith("esri"):
+        return True
+    return {"attributes", "geometry"} <= first.keys() or is_esri(first.get("features"))
+
+
+def _is_lines(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(line, list) for line in value)
+
+
+def _has_type(item: Any) -> bool:
+    """Whether it, or the first feature or geometry in it, says what it is, as in GeoJSON."""
+    if isinstance(item, list):
+        return bool(item) and _has_type(item[0])
+    if not isinstance(item, Mapping):
+        return False
+    return "type" in item or _has_type(item.get("features") or item.get("geometry"))
 
 
 def as_geojson(data: Any) -> Any:
@@ -61,9 +81,12 @@ def _geometry(item: Mapping[str, Any]) -> tuple[str, Any]:
         raise InputError(CURVES)
     if "rings" in item:  # The shells and holes of all the parts come in one list.
         require_few_vertices(sum(map(len, item["rings"])))
-        filled = [polygon_of([ring]) for ring in item["rings"]]
+        filled = [polygon_of([ring]) for ring in item["rings"] if ring]
         require_uncrowded(filled)
         parts = nested(filled) if filled else []
+        anticlockwise = sum(area.exterior.is_ccw for area in filled)
+        if sum(len(part.interiors) for part in parts) < anticlockwise < len(filled):
+            note("a ring that runs as a hole does, but lies within no other, is read as an area")
         return "MultiPolygon", [shapely.geometry.mapping(part)["coordinates"] for part in parts]
     if "paths" in item:
         return "MultiLineString", item["paths"]
