@@ -1,6 +1,7 @@
 """Cover by Newton path following, on the balanced model."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class _NewtonRun:
         # A lower degree's solution is feasible as it is, and slack would take many steps to shed.
         for growth in (1, *_GROWTHS) if is_certified else _GROWTHS:
             start = np.append(growth * unknowns[0], unknowns[1:])
-            self._point = solver.feasible_point(start, budget)
+            self._point = solver.stoppably(partial(solver.feasible_point, start), budget)
             if self._point is not None or budget.spent:
                 break
 

@@ -94,3 +94,26 @@ def test_an_outline_of_too_many_corners_is_refused():
     parabola = [(k, k * k / 12_000) for k in range(12_000)]
     with pytest.raises(covering.InputError, match="10,000 corners"):
         covering.cover(parabola, 2, method="newton", jobs=1)
+
+
+def test_a_covering_by_newton_is_the_same_with_a_child_process(monkeypatch):
+    options = {"method": "newton", "sos_degree": 2, "proof": False, "jobs": 1}
+    here = covering.cover("disk", 3, **options)
+    monkeypatch.setattr(solver, "_QUICK_POINTS", 0)
+    assert covering.cover("disk", 3, **options).exact == here.exact
+
+
+def test_the_feasible_point_of_a_method_outlasts_the_time_limit(monkeypatch):
+    solve = solver.solve
+
+    def solve_until_the_limit(program, start, limit):
+        solution = solve(program, start, limit)
+        limit.seconds = limit.elapsed
+        return solution
+
+    monkeypatch.setattr(solver, "solve", solve_until_the_limit)
+    program = SOSProgram([x, y])
+    bound = program.unknown("bound", 0.5)
+    program.require_nonnegative(1 - x**2, on=x**2 + y**2 <= bound, degree=18)
+    solution = program.solve(maximize=bound, method="newton")
+    assert solution.objective == pytest.approx(1, abs=1e-4)

@@ -1,6 +1,8 @@
 """Solve a sum-of-squares program by Newton path following."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from covering.solvers.sdp.forking import in_child
 from covering.sos.newton.sampled import SampledIdentities, coupled_identities, objective_table
 from covering.sos.program import Iteration, Program, Solution
 from covering.status import NEARLY, Status
+
+Found = TypeVar("Found")
 
 GAP = 5e-9
 """About the least that double precision reaches on every problem, relative to the objective."""
@@ -50,12 +54,16 @@ class NewtonSolver:
             groups = coupled_identities(program)
             cost = len(program.multipliers)
             self._parts = [SampledIdentities(program, g, typical) for g in heedful(groups, cost)]
-        self.points = max((part.system.barrier.points for part in self._parts), default=0)
+        self._is_large = any(part.system.barrier.points > _QUICK_POINTS for part in self._parts)
         self._problem = path.PathProblem(
             [part.system for part in self._parts],
             objective_table(program.objective),
             program.nonnegative,
         )
+
+    def stoppably(self, work: Callable[[Budget], Found | None], budget: Budget) -> Found | None:
+        """None if a large program has no feasible point yet when the budget is spent."""
+        return in_child(work, budget, None) if self._is_large else work(budget)
 
     def feasible_point(self, unknowns: Floats, budget: Budget) -> path.PathPoint | None:
         """The analytic centre at these very unknowns, if there is one."""
@@ -140,8 +148,7 @@ def solve(program: Program, start: Floats, budget: Budget, gap: float = GAP) -> 
         point = solver.find_start(start, own)
         return None if point is None else solver.descend(point, own, gap)[0]
 
-    found = in_child(run, budget, None) if solver.points > _QUICK_POINTS else run(budget)
-    return found or no_certificate(start, budget)
+    return solver.stoppably(run, budget) or no_certificate(start, budget)
 
 
 def no_certificate(unknowns: Floats, budget: Budget) -> Solution:

@@ -28,9 +28,9 @@ _NO_POINT = "no feasible point was found, though there may be one; try other sta
 
 def solve_by(method: str, lowered: LoweredStatement, budget: Budget) -> Ending:
     """One of our methods alone, from the user's start."""
-    model = lowered.model
-    ending = run_own_method(method, lowered, _start(model), budget)
-    return _tested(ending, Linearizer(model, budget)).within(budget)
+    linearizer = Linearizer(lowered.model, budget)  # Later, a spent budget would lose the point.
+    ending = run_own_method(method, lowered, _start(lowered.model), budget)
+    return _tested(ending, linearizer).within(budget)
 
 
 def solve_nonconvex(lowered: LoweredStatement, budget: Budget) -> Ending:
