@@ -12,22 +12,25 @@ MAX_TERM_PAIRS = 200_000
 MAX_DIGITS = 900
 MAX_BITS = 3000
 """Of a numerator or a denominator: about `MAX_DIGITS`."""
+MAX_SUM_DIGITS = 4000
+"""In a sum given in sympy, where thousands of short fractions may meet. Python prints 4,300."""
 _MAX_COMMON_DIGITS = 100_000
 """Of a sum's common denominator."""
 _MAX_PRODUCT_DIGITS = 2_000_000_000
 """While polynomials are multiplied, each term is as long as their common denominators."""
-_TOO_LONG = f"a coefficient has more than {MAX_DIGITS} digits"
+_TOO_LONG = "a coefficient has more than {} digits"
 
 
-def checked(polynomial: Polynomial) -> Polynomial:
-    if any(_bits(value) > MAX_BITS for value in polynomial.coefficients.values()):
-        raise InputError(_TOO_LONG)
+def checked(polynomial: Polynomial, digits: int = MAX_DIGITS) -> Polynomial:
+    bits = MAX_BITS * digits // MAX_DIGITS
+    if any(_bits(value) > bits for value in polynomial.coefficients.values()):
+        raise InputError(_TOO_LONG.format(digits))
     return polynomial
 
 
-def total(*parts: Polynomial) -> Polynomial:
+def total(*parts: Polynomial, digits: int = MAX_DIGITS) -> Polynomial:
     _require_short_denominator(value for part in parts for value in part.coefficients.values())
-    return checked(Polynomial.sum(parts[0].dimension, parts))
+    return checked(Polynomial.sum(parts[0].dimension, parts), digits)
 
 
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
@@ -54,7 +57,7 @@ def power(base: Polynomial, count: int) -> Polynomial:
     if len(base.coefficients) == 1:
         ((monomial, value),) = base.coefficients.items()
         if (_bits(value) - 1) * count > MAX_BITS:
-            raise InputError(_TOO_LONG)
+            raise InputError(_TOO_LONG.format(MAX_DIGITS))
         factors = tuple(sorted(monomial * count))
         return checked(Polynomial.of(base.dimension, {factors: value**count}))
     result = base if count else Polynomial.constant(base.dimension, 1)

@@ -132,7 +132,7 @@ def from_sympy(expression: Any, variables: Sequence[str], lifter: Lifter) -> Pol
         if node.is_Rational or node.is_Float:
             return limits.checked(Polynomial.constant(dimension, _number(node)))
         if node.is_Add:
-            return limits.total(*map(polynomial, node.args))
+            return limits.total(*map(polynomial, node.args), digits=limits.MAX_SUM_DIGITS)
         if node.is_Mul:
             return reduce(limits.multiply, map(polynomial, node.args))
         if node.is_Pow and (node.exp.is_Rational or node.exp.is_Float):

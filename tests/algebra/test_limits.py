@@ -129,3 +129,10 @@ def test_the_equation_of_a_long_maximum_is_refused():
 def test_names_of_nested_definitions_stay_short():
     formula = reduce(lambda inside, _: f"abs(({inside} + y)^5)", range(20), "x")
     assert max(map(len, names_with("xy", read_function(formula, "xy")[1]))) < 300
+
+
+def test_many_short_fractions_may_add_up_to_a_long_one():
+    squares = sp.Add(*((x - sp.Rational(1, k)) ** 2 for k in range(1, 1200)))
+    assert read_function(squares, "x")[0]([0]) == sum(Fraction(1, k * k) for k in range(1, 1200))
+    with pytest.raises(InputError, match="4000 digits"):
+        read_function(sp.Add(*((x - sp.Rational(1, 10**400 + k)) ** 2 for k in range(9))), "x")
