@@ -5,19 +5,22 @@ A matrix M is kept as the form wᵀ M w. The *markers* w of its rows are variabl
 −1, −2, ..., which do not count towards the degree.
 """
 
+import itertools
 import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, reduce
 from operator import sub
+from typing import TypeVar
 
 from covering.algebra.heeding import heedful
-from covering.algebra.monomials import Exponent, Monomial, exponent_of, factors_of, times
+from covering.algebra.monomials import Exponent, Monomial, exponent_of, factors_of, numbering, times
 from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
 from covering.sos.sizes import ModelTooLarge
 
+_Key = TypeVar("_Key")
 Number = int | Fraction | float
 Form = dict[tuple[Monomial, Monomial], Number]
 """Each term has a monomial in the numbered unknown coefficients, and one in the variables."""
@@ -84,11 +87,15 @@ def difference(left: Form, right: Form) -> Form:
     return total([left, scaled(right, -1)])
 
 
-def product(left: Form, right: Form) -> Form:
-    if len(left) * len(right) > MAX_TERM_PAIRS:
+def _require_small(pairs: int, top: int) -> None:
+    if pairs > MAX_TERM_PAIRS:
         raise InputError(f"a product expands to more than {MAX_TERM_PAIRS:,} terms")
-    if degree(left) + degree(right) > MAX_DEGREE:
+    if top > MAX_DEGREE:
         raise InputError(f"the degree is above the limit of {MAX_DEGREE}")
+
+
+def product(left: Form, right: Form) -> Form:
+    _require_small(len(left) * len(right), degree(left) + degree(right))
     return _collect(
         ((times(i, j), times(m, n)), a * b)
         for (i, m), a in left.items()
@@ -97,12 +104,20 @@ def product(left: Form, right: Form) -> Form:
 
 
 def power(form: Form, count: int) -> Form:
-    if count > MAX_DEGREE:
-        raise InputError(f"the degree is above the limit of {MAX_DEGREE}")
-    result = form if count else ONE
+    """The long monomials of a high power are slow to merge, so numbers stand for them."""
+    _require_small(0, count * max(1, degree(form)))
+    if count < 3 or any(ids for ids, _ in form):
+        return reduce(product, [form] * count) if count else ONE
+    number_of = numbering((monomial for _, monomial in form), count * degree(form))
+    monomials = {number_of(monomial): monomial for _, monomial in form}
+    result = base = dict(zip(monomials, form.values()))
     for _ in range(count - 1):
-        result = product(result, form)
-    return result
+        _require_small(len(result) * len(base), 0)
+        for p, q in itertools.product(result, base):
+            if p + q not in monomials:
+                monomials[p + q] = times(monomials[p], monomials[q])
+        result = _collect((p + q, a * b) for p, a in result.items() for q, b in base.items())
+    return {((), monomials[number]): value for number, value in result.items()}
 
 
 def derivative(form: Form, orders: Exponent) -> Form:
@@ -133,8 +148,8 @@ def substituted(form: Form, coefficients: Sequence[float]) -> Form:
     return _collect(term for term in terms if term[1])
 
 
-def _collect(terms: Iterable[tuple[tuple[Monomial, Monomial], Number]]) -> Form:
-    form: Form = {}
+def _collect(terms: Iterable[tuple[_Key, Number]]) -> dict[_Key, Number]:
+    form: dict[_Key, Number] = {}
     for key, value in heedful(terms):
         if key not in form:
             form[key] = value
