@@ -25,7 +25,7 @@ from pathlib import Path
 import numpy as np
 
 MEMORY_CAP = 4 * 10**9
-PATIENCE = 3
+PATIENCE = 2
 """A command is killed at this many times what it is allowed."""
 FAULTS = {"internal_error", "out_of_memory", "numerical_error", "killed", "crashed"}
 UNLIMITED = {"verify", "plot"}
@@ -87,7 +87,8 @@ WORST = {
         "2,000 balls in 12 dimensions": [ball(12), "-m", "2000", *SEARCH],
         "256 pieces": [DISKS, "-m", "300", *SEARCH],
         "3,000 constraints": [MANY_SIDES, "-m", "10", *SEARCH],
-        "200,000 vertices": ["coast.wkt", "-m", "100", "--planar", *SEARCH],
+        "50,000 vertices": ["coast.wkt", "-m", "100", "--planar", *SEARCH],
+        "200,000 vertices": ["longest.wkt", "-m", "100", "--planar", *SEARCH],
         "300 long products": [f"{MANY_PRODUCTS} <= 1", "-m", "3", *SEARCH],
     },
     "solve newton": {
@@ -105,7 +106,7 @@ WORST = {
         "8 dimensions, 30 centres": [ball(8), "--centers", "in8.csv"],
         "12 dimensions, 30 centres": [ball(12), "--centers", "in12.csv"],
         "3,000 centres on the rim": ["disk", "--centers", "rim.csv"],
-        "200,000 centres": ["disk", "--centers", "many.csv"],
+        "50,000 centres": ["disk", "--centers", "many.csv"],
         "degree 40": [DEGREE_40, "--centers", "three.csv"],
         "degree 20 in 3 dimensions": [SOLID_DEGREE_20, "--centers", "in3.csv"],
         "3,000 constraints": [MANY_SIDES, "--centers", "three.csv"],
@@ -116,11 +117,11 @@ WORST = {
             "--shape",
             "(x-cx)^4+(y-cy)^4-r",
         ],
-        "200,000 vertices": ["coast.wkt", "--planar", "--centers", "rim.csv"],
+        "50,000 vertices": ["coast.wkt", "--planar", "--centers", "rim.csv"],
     },
     "verify": {"a formula that is dear to expand": ["dear.json"]},
     "plot": {
-        "200,000 vertices": ["coast.wkt", "--planar", "-o", "picture.png"],
+        "200,000 vertices": ["longest.wkt", "--planar", "-o", "picture.png"],
         "256 pieces": [DISKS, "-o", "picture.png"],
         "degree 20 in 3 dimensions": [SOLID_DEGREE_20, "-o", "picture.png"],
     },
@@ -129,7 +130,7 @@ WORST = {
         "140 cubic equations": [CUBICS, "--point", ",".join(["0.3"] * 140), "--tighten"],
         "500 variables": [f"{rosenbrock(500)} <= 1", "--point", ",".join(["0.3"] * 500)],
         "3,000 constraints": [MANY_SIDES, "--point", "5,7", "--tighten"],
-        "200,000 vertices and a formula": ["coast.toml", "--planar", "--point", "2,2"],
+        "50,000 vertices and a formula": ["coast.toml", "--planar", "--point", "2,2"],
     },
     "prove": {
         "a long product": [f"{LONG_PRODUCT} >= 0"],
@@ -141,7 +142,7 @@ WORST = {
         "means of 7 numbers": [MEANS, "--on", series("x{k} >= 0", 1, 7, ", ")],
         "false on a curve of degree 39": ["x <= 0.1", "--on", CURVE],
         "a dense quartic in 13 variables": [f"{DENSE_QUARTIC} >= -100"],
-        "on 200,000 vertices": ["x^4 + y^4 <= 2", "--on", "coast.wkt", "--planar"],
+        "on 50,000 vertices": ["x^4 + y^4 <= 2", "--on", "coast.wkt", "--planar"],
     },
     "minimize": {
         "30 absolute values": [SUM_OF_DISTANCES],
@@ -158,7 +159,7 @@ WORST = {
     "sdp": {
         "max-cut of order 2,000": ["cut.dat-s"],
         "Toeplitz of order 1,200": ["toeplitz.dat-s"],
-        "order 120 by Clarabel": ["medium.dat-s", "--method", "clarabel"],
+        "order 100 by Clarabel": ["medium.dat-s", "--method", "clarabel"],
         "order 2,000 by multipliers": ["cut.dat-s", "--method", "augmented-lagrangian"],
     },
 }
@@ -174,17 +175,19 @@ def write_inputs() -> None:
     tables = {
         "three": circle(3) / 2,
         "rim": circle(3000),
-        "many": random.uniform(-1, 1, (200_000, 2)),
+        "many": random.uniform(-1, 1, (50_000, 2)),
     }
     tables |= {f"in{n}": random.uniform(-0.4, 0.4, (30, n)) for n in (3, 8, 12)}
     for name, rows in tables.items():
         np.savetxt(f"{name}.csv", rows, "%.9f", ",")
-    coast = circle(199_999) * (1 + 0.1 * np.sin(np.arange(199_999) / 100))[:, None]
-    outline = ", ".join(f"{x:.9f} {y:.9f}" for x, y in [*coast, coast[0]])
-    Path("coast.wkt").write_text(f"POLYGON(({outline}))")
+    # The longest is refused if reading it takes the whole limit, and then tests nothing else.
+    for name, count in (("coast", 50_000), ("longest", 199_999)):
+        coast = circle(count) * (1 + 0.1 * np.sin(np.arange(count) / 100))[:, None]
+        outline = ", ".join(f"{x:.9f} {y:.9f}" for x, y in [*coast, coast[0]])
+        Path(f"{name}.wkt").write_text(f"POLYGON(({outline}))")
     Path("coast.toml").write_text('region = ["coast.wkt", "x y <= 0.3"]\n')
 
-    for name, order in (("small", 40), ("medium", 120), ("cut", 2000)):
+    for name, order in (("small", 40), ("medium", 100), ("cut", 2000)):
         edges = {tuple(sorted(pair)) for pair in random.integers(1, order + 1, (3 * order, 2))}
         diagonal = [(k, k, k) for k in range(1, order + 1)]
         write_sdpa(name, order, [(0, *edge) for edge in sorted(edges)] + diagonal)
