@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from covering.arrays import Bools, Floats, Ints
+from covering.budget import heed_budget
 from covering.regions.numeric.chains import cut, subdivide
 from covering.regions.numeric.locator import Locator
 
@@ -90,6 +91,7 @@ def spread(points: Floats, count: int) -> Ints:
     coarse, fine = -1.0, 30.0  # They bracket the level: a grid has 2^level cells a side.
     level = np.log2(count) / points.shape[1]
     for _ in range(10):
+        heed_budget()
         cells = (offsets * 2**level).astype(np.int64) @ mixers
         firsts = np.unique(cells, return_index=True)[1]
         if len(firsts) > count:
