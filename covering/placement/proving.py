@@ -8,7 +8,6 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.arrays import Floats
-from covering.bounds.overtime import overtime
 from covering.budget import Budget, collector_paused
 from covering.parallel import Workers
 from covering.placement.outcome import Outcome, meets_radius
@@ -31,6 +30,8 @@ _ONLY_THE_CLOSED_SET = (
     "the balls miss a point of the closed region, where < is read as <= and a difference keeps "
     "its border, but none was found in the set as it was given"
 )
+_ESTIMATE_SECONDS = 1.0
+"""The estimate gets this long however short the limit, as it is worth having without a proof."""
 _MOST_SUSPECTS = 50
 """The farthest points on the map whose distances are measured again on the ground."""
 
@@ -70,17 +71,18 @@ def prove_covering(claim: Claim, workers: Workers, budget: Budget) -> Attempt:
             return covering_radius(extent, unit_centers, points).radius ** 2 * float(factor)
         return covering_size(extent, unit_shape, unit_centers, points) * float(factor)
 
+    first = estimate(unit_centers[:0])  # Before the proof, which may use up the time.
     prover = Prover(extent, shape, centers, workers, budget)
     if claim.radius_squared is None:
-        return prover.least_radius(estimate)
-    return prover.at_radius(claim.radius_squared, estimate(unit_centers[:0]))
+        return prover.least_radius(lambda points: estimate(points) if len(points) else first)
+    return prover.at_radius(claim.radius_squared, first)
 
 
 @collector_paused()
 def attempt_proof(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outcome, Floats]:
     """Prove a claim, at the least radius if it has none. Also give points that samples missed."""
     attempt = Attempt(None, None, math.nan, None, np.empty((0, len(claim.centers[0]))), CUT_SHORT)
-    with overtime(budget).abandoning():  # The estimate is worth having without the proof.
+    with budget.child(max(budget.remaining, _ESTIMATE_SECONDS)).abandoning():
         attempt = prove_covering(claim, workers, budget)
     estimate = math.sqrt(max(attempt.estimate, 0)) if math.isfinite(attempt.estimate) else None
     status = budget.spent or Status.UNDECIDED
