@@ -112,10 +112,6 @@ def heed_budget() -> None:
         raise _Abandoned
 
 
-class _Interrupts:
-    count = 0
-
-
 class Budget:
     """What a loop asks between steps: may I go on, and who wants to hear how it is going?
 
@@ -130,7 +126,8 @@ class Budget:
         self.seconds: float | None = seconds
         self.progress = progress
         self._started = clock()
-        self._interrupts, self._answered = _Interrupts(), 0
+        self._interrupts: list[int] = []  # Its children share this list.
+        self._answered = 0
         self._outer_handlers: list[Any] = []
 
     def child(self, seconds: float | None = None, progress: Progress | None = None) -> Budget:
@@ -143,12 +140,12 @@ class Budget:
     def next_stage(self, progress: Progress | None = None) -> Budget:
         """A child for the work that follows an interrupted stage: only a new Ctrl-C stops it."""
         child = self.child(progress=progress)
-        child._answered = self._interrupts.count
+        child._answered = len(self._interrupts)
         return child
 
     @property
     def is_interrupted(self) -> bool:
-        return self._interrupts.count > self._answered
+        return len(self._interrupts) > self._answered
 
     @property
     def elapsed(self) -> float:
@@ -190,7 +187,7 @@ class Budget:
             outer = self._outer_handlers.pop()  # None if it was not set from Python.
             signal.signal(signal.SIGINT, signal.default_int_handler if outer is None else outer)
 
-    def _interrupt(self, *signal_and_frame: object) -> None:
+    def _interrupt(self, number: int, frame: object) -> None:
         if self.is_interrupted:
             raise KeyboardInterrupt
-        self._interrupts.count += 1
+        self._interrupts.append(number)

@@ -1,7 +1,5 @@
 """The question that `cover` answers, apart from the effort spent on it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, fields
 from fractions import Fraction
 

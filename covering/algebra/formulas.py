@@ -8,11 +8,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from covering.algebra import parser
 from covering.algebra.conditions import ALWAYS, Condition, natural_order
 from covering.algebra.definitions import MAX_DEFINITIONS, Definition, Lifter
 from covering.algebra.elimination import without_definitions
+from covering.algebra.parser import Parser
 from covering.algebra.polynomial import Polynomial, exact
+from covering.algebra.tokens import tokenize
 from covering.errors import InputError
 
 MAX_VARIABLES = 2000
@@ -30,7 +31,7 @@ def names_in(*formulas: Any, known: Collection[str] = ()) -> tuple[str, ...]:
         names = {name for name, _ in symbols_in(expressions)}
     known = names.union(known)
     texts = [formula for formula in formulas if isinstance(formula, str)]
-    names = names.union(*(parser.variable_names(text, known) for text in texts))
+    names |= {t.text for text in texts for t in tokenize(text, known) if t.kind == "name"}
     if len(names) > MAX_VARIABLES:
         raise InputError(f"{len(names)} variables are more than the limit of {MAX_VARIABLES}")
     return natural_order(names)
@@ -102,7 +103,7 @@ def _read_lifted(
 
 def _read(formula: Any, variables: Sequence[str], lifter: Lifter) -> Polynomial | Condition:
     if isinstance(formula, str):
-        return parser.parse(formula, variables, lifter)
+        return Parser(formula, variables, lifter).whole()
     if _is_sympy(formula) or isinstance(formula, bool):
         from covering.algebra.symbolic import from_sympy
 

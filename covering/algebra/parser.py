@@ -1,6 +1,6 @@
 """Turn a typed formula into a polynomial or a condition. Nothing in it is ever run as code."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import islice, product
@@ -21,15 +21,7 @@ _Value = Polynomial | Condition
 _Result = TypeVar("_Result")
 
 
-def variable_names(formula: str, known: Collection[str] = ()) -> set[str]:
-    return {token.text for token in tokenize(formula, known) if token.kind == "name"}
-
-
-def parse(formula: str, variables: Sequence[str], lifter: Lifter) -> Polynomial | Condition:
-    return _Parser(formula, variables, lifter).whole()
-
-
-class _Parser:
+class Parser:
     """Recursive descent, from the loosest operator (or) to the tightest (^)."""
 
     def __init__(self, formula: str, variables: Sequence[str], lifter: Lifter) -> None:

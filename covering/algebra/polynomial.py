@@ -111,11 +111,10 @@ class Polynomial:
         }
         return top, Polynomial.of(self.dimension, rest)
 
-    def _lift(self, other: Polynomial | Rational) -> Polynomial:
-        return other if isinstance(other, Polynomial) else self.constant(self.dimension, other)
-
     def __add__(self, other: Polynomial | Rational) -> Polynomial:
-        return Polynomial.sum(self.dimension, (self, self._lift(other)))
+        if not isinstance(other, Polynomial):
+            other = Polynomial.constant(self.dimension, other)
+        return Polynomial.sum(self.dimension, (self, other))
 
     __radd__ = __add__
 

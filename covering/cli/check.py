@@ -2,7 +2,6 @@
 
 from argparse import ArgumentParser, Namespace
 
-from covering.budget import Stopwatch
 from covering.cli import output, results
 
 
@@ -25,8 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    stopwatch = Stopwatch()
-    region = results.region_of(arguments, stopwatch)
+    region = results.region_of(arguments)
 
     from covering.tasks.check import check
 
@@ -41,4 +39,4 @@ def run(arguments: Namespace) -> int:
             scheduler=arguments.scheduler,
             progress=progress,
         )
-    return results.finish(result, arguments, stopwatch) or int(not result.proved)
+    return results.finish(result, arguments) or int(not result.proved)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from covering.budget import Budget, Stopwatch
+from covering.budget import Budget
 from covering.cli import output
 from covering.cli.arguments import REGION_HELP, add_coordinates, add_crs, add_json
 from covering.errors import InputError
@@ -52,11 +52,11 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
     add_json(parser)
 
 
-def region_of(arguments: Namespace, stopwatch: Stopwatch) -> "Region":
+def region_of(arguments: Namespace) -> "Region":
     """The region, once it is sure that everything asked for can be written afterwards.
 
     The sites decide with it whether the work is on the ground, so they are read into `arguments`.
-    So is the time that is left.
+    So are the time that this took and the time that is left.
     """
     from covering.regions.formats.centers import read_sites
     from covering.regions.formats.export import require_circles, require_format
@@ -67,10 +67,11 @@ def region_of(arguments: Namespace, stopwatch: Stopwatch) -> "Region":
 
     given = {key: vars(arguments).get(key) or [] for key in ("centers", "keep", "start")}
     reading = Budget(arguments.time_limit)
-    with stopwatch.stage("reading"), read_within(reading):
+    with read_within(reading):
         region = coverable(arguments.region, arguments.planar, arguments.crs)
         sites = {key: [read_sites(n, region) for n in names] for key, names in given.items()}
         region = on_ground_if_asked(region, arguments.radius, *chain(*sites.values()))
+    arguments.reading_seconds = reading.elapsed
     arguments.time_limit = time_left(reading)
     vars(arguments).update({key: files or None for key, files in sites.items()})
     # The start is left out, so that a run may continue in place.
@@ -89,12 +90,9 @@ def region_of(arguments: Namespace, stopwatch: Stopwatch) -> "Region":
     return region
 
 
-def finish(result: "Result", arguments: Namespace, stopwatch: Stopwatch) -> int:
-    """Save the answer wherever that can be done, print it in any case, and then draw it.
-
-    `stopwatch` has the time that `region_of` took.
-    """
-    earlier = stopwatch.seconds["reading"]
+def finish(result: "Result", arguments: Namespace) -> int:
+    """Save the answer wherever that can be done, print it in any case, and then draw it."""
+    earlier = arguments.reading_seconds
     times = {**result.times, "reading": result.times["reading"] + earlier}
     result = replace(result, seconds=result.seconds + earlier, times=times)
     with Budget():  # It holds a first Ctrl-C off, which would only lose the answer now.

@@ -2,7 +2,6 @@
 
 from argparse import ArgumentParser, Namespace
 
-from covering.budget import Stopwatch
 from covering.cli import output, results
 from covering.placement.methods import method_names
 
@@ -37,8 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    stopwatch = Stopwatch()
-    region = results.region_of(arguments, stopwatch)
+    region = results.region_of(arguments)
 
     from covering.tasks.cover import SETTINGS, solve
 
@@ -46,4 +44,4 @@ def run(arguments: Namespace) -> int:
     running_copy = arguments.output[0] if arguments.output else None
     with output.progress() as progress:
         result = solve(region, settings, None, running_copy, progress)
-    return results.finish(result, arguments, stopwatch)
+    return results.finish(result, arguments)

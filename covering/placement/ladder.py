@@ -109,7 +109,6 @@ class Ladder:
         for higher in range(degree + 2, _LAST_DEGREE + 1, 2):
             try:
                 lower, plan = plan, problem.plan(effort.certificate, higher, solver.form)
-                solver.require_within_limits(plan)
             except ModelTooLarge:
                 return
             if plan.sizes.equations > solver.most_equations * len(plan.identities):

@@ -16,8 +16,7 @@ from covering.sos.first_order import published
 _DEGREE = 4
 
 
-def place(problem: CoveringProblem, effort: Effort, step_share: float = 1.0) -> Placement:
-    """`step_share` scales the steps that the subproblems get."""
+def place(problem: CoveringProblem, effort: Effort) -> Placement:
     budget = effort.budget
     unit = UnitCovering(problem, budget)
     degree = _DEGREE if effort.sos_degree is None else effort.sos_degree
@@ -31,7 +30,7 @@ def place(problem: CoveringProblem, effort: Effort, step_share: float = 1.0) -> 
     # The second coordinate of the first centre, which a rotation could always bring to 0.
     held = [2] if effort.start is None and _is_round(unit) else []
     unknowns = np.append(1.0, centers)
-    solution = published.solve(plan.program(), unknowns, budget, unit.repaired, held, step_share)
+    solution = published.solve(plan.program(), unknowns, budget, unit.repaired, held)
     return unit.placement(solution, plan, degree)
 
 

@@ -14,12 +14,7 @@ from covering.parallel import Workers
 from covering.problem import CoveringProblem
 from covering.regions.formats.centers import MAX_BALLS
 from covering.regions.formats.numbers import read_number
-from covering.regions.region import (
-    Region,
-    pieces_of,
-    projection_of,
-    settings_of,
-)
+from covering.regions.region import Region, pieces_of, projection_of, settings_of
 from covering.regions.shape import Shape
 from covering.tasks.ground import read_radius
 from covering.tasks.sites import centers_of

@@ -46,7 +46,6 @@ _MAX_GENERATORS = 500
 """On one piece: its balls and its inequalities."""
 _MAX_CORNERS = 2 * MAX_GRAM_MATRICES
 """More would be refused anyway, but only after seconds of cutting them into convex parts."""
-_ADVICE = "use fewer balls, a lower degree or the method search"
 
 
 @dataclass(frozen=True)
@@ -183,7 +182,7 @@ def covering_plan(
         part = _with_generators(part, certificate, form, shape.dimension, reach)
         identities.append(_outline(part, shape, int(balls), certificate, int(degree), form))
     plan = Plan(shape, int(balls), tuple(identities), coordinates)
-    plan.sizes.require_within_limits(_ADVICE)
+    plan.sizes.require_within_limits("use fewer balls, a lower degree or the method search")
     return plan
 
 

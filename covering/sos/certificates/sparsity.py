@@ -83,7 +83,7 @@ class Cliques:
             has_multiplier = _degree(support) < degree and len(axes) <= _MAX_JOINED_VARIABLES
             together += [axes] if has_multiplier else support
         edges = (edge for axes in heedful(together) for edge in combinations(set(axes), 2))
-        return chordal_cliques(sorted({axis for axes in together for axis in axes}), edges)
+        return chordal_cliques(sorted(_axes(together)), edges)
 
     def largest_basis(self, supports: Supports, degree: int) -> int:
         """The monomials of the widest clique, before any wrapper splits them."""
@@ -254,7 +254,7 @@ class _Parities:
         return classes
 
 
-def _axes(support: Iterable[Monomial]) -> set[int]:
+def _axes(support: Iterable[Iterable[int]]) -> set[int]:
     return {axis for monomial in support for axis in monomial}
 
 

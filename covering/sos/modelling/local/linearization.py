@@ -54,10 +54,10 @@ class Linearizer:
         data = equilibrate(model.relaxed())
         self._data_rows = data.dual / data.objective
 
-    def complete(self, y: Floats, *, optimize: bool = True) -> Ending:
+    def complete(self, y: Floats) -> Ending:
         """Solve the convex program that is left when the held unknowns stay as in y."""
         program = self.model.linearized(self._snapped(y), self.held)
-        ending = solve_convex(program if optimize else without_costs(program), self.budget)
+        ending = solve_convex(program, self.budget)
         if ending.point is None:
             return ending
         return replace(ending, point=np.where(self._is_held, y, ending.point))
