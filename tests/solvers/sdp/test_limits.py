@@ -30,7 +30,7 @@ def toeplitz(order):
 @pytest.mark.parametrize("method", ["qics", "interior-point"])
 def test_bands_that_qics_would_make_dense_are_refused(method):
     with pytest.raises(InputError, match=r"too large .* need 2\d\.\d GB"):
-        solve_sdp(toeplitz(1200), method=method)
+        solve_sdp(toeplitz(1200), method=method, time_limit=2)  # If it is not refused.
 
 
 def test_another_method_takes_over(monkeypatch):
