@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 
 from covering.arrays import Floats
-from covering.bounds.radius import last_resort
 from covering.bounds.radius.grid import without_inexact_pieces
 from covering.bounds.radius.kind import BoundEffort, Draft
+from covering.bounds.radius.last_resort import PlacedTrees
 from covering.bounds.radius.question import Question
 from covering.bounds.radius.search import BoundSearch, kinds_for, refused_options
 from covering.budget import Budget, Stopwatch
@@ -173,7 +174,7 @@ class _Bounding:
         bounded, reached = self._with_one(claim, self._search.drafts.for_balls(balls))
         if reached > MOST_OF_A_DRAFT * self._search.drafts.largest_radius(balls):
             return bounded
-        drafts = last_resort.radius_drafts(question, balls, effort).for_balls(balls)
+        drafts = PlacedTrees(question, effort).widest(balls).for_balls(balls)
         other, farther = self._with_one(claim, drafts)
         if self._search.drafts and max(reached, farther):
             self._notes["part"] = _WITHOUT_A_PART
@@ -187,7 +188,7 @@ class _Bounding:
         hoped = max(drafts.most_balls(balls, self._unit_target), len(question.kept))
         if refuted >= hoped or balls == len(question.kept):
             return bounded
-        placed = last_resort.count_drafts(question, balls, self._unit_target, effort)
+        placed = PlacedTrees(question, effort, self._unit_target).fewer(balls)
         other, _ = self._with_one(claim, placed.for_fewer(balls, self._unit_target), target)
         return max(bounded, other, key=_refuted_count)
 
@@ -200,15 +201,12 @@ class _Bounding:
         Rounding can cost a draft its lead, so those that might now beat it are written too.
         """
         best, reached = claim, 0.0
-        left = drafts
-        for _ in range(DRAFTS_TRIED):
-            if not left:
-                break
-            draft, *left = left
+        lost_forms: set[str] = set()  # The drafts of one form have much the same points.
+        for draft in islice((d for d in drafts if d.form not in lost_forms), DRAFTS_TRIED):
             if reached and (least or draft.radius <= reached):
                 break
             if (data := draft.write()) is None:
-                left = [d for d in left if d.form != draft.form]  # They have much the same points.
+                lost_forms.add(draft.form)
                 continue
             try:
                 bounded = claim.bounded_by(data)

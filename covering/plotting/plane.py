@@ -63,7 +63,8 @@ def draw(axes: Any, scene: Scene) -> None:
     axes.set_aspect("equal")
     axes.autoscale_view()
     if scene.view is not None:
-        axes.set(**dict(zip(("xlim", "ylim"), zip(*scene.view))))
+        xlim, ylim = zip(*scene.view)
+        axes.set(xlim=xlim, ylim=ylim)
     _widen_slivers(axes)
     axes.set_ylabel(scene.labels[1], **style.PLAIN)
     if scene.projection:
@@ -80,9 +81,8 @@ def _gaps(axes: Any, scene: Scene, area: Geometry, shapes: list[Geometry]) -> No
 
 
 def _path(geometry: Geometry) -> Path:
-    rings = shapely.get_rings(
-        shapely.orient_polygons(list(polygons_in(geometry)) or shapely.Polygon())
-    )
+    polygons = list(polygons_in(geometry)) or shapely.Polygon()
+    rings = shapely.get_rings(shapely.orient_polygons(polygons))
     return Path.make_compound_path(*(Path(shapely.get_coordinates(r), closed=True) for r in rings))
 
 
@@ -104,9 +104,8 @@ def _specks(axes: Any, specks: Floats, drawn: Floats) -> None:
 
 def _widen_slivers(axes: Any) -> None:
     """With equal axes, a flat region would leave no room for ticks."""
-    spans = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)
-    for span, limits, set_limits in zip(
-        spans, (axes.get_xlim(), axes.get_ylim()), (axes.set_xlim, axes.set_ylim)
-    ):
-        if span < spans.max() / 4:
-            set_limits(np.mean(limits) + np.array([-1, 1]) * spans.max() / 8)
+    limits = axes.get_xlim(), axes.get_ylim()
+    longest = np.ptp(limits, axis=1).max()
+    for own, set_limits in zip(limits, (axes.set_xlim, axes.set_ylim)):
+        if np.ptp(own) < longest / 4:
+            set_limits(np.mean(own) + np.array([-1, 1]) * longest / 8)

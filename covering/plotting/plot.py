@@ -53,8 +53,7 @@ def plot(
     if result and kind == "history":
         if not result.history:
             raise InputError("this result has no history: only spg and newton record one")
-        if path is not None:
-            _require_picture(path)
+        _require_picture(path)
         top, lower = _figure(path, 5.0).subplots(2, sharex=True) if ax is None else ax
         history.draw(top, lower, result)
     else:
@@ -77,11 +76,12 @@ def require_drawable(region: Region, path: FilePath | None) -> None:
         raise InputError(
             f"a picture needs 1, 2 or 3 dimensions, and this region has {region.dimension}"
         )
-    if path is not None:
-        _require_picture(path)
+    _require_picture(path)
 
 
-def _require_picture(path: FilePath) -> None:
+def _require_picture(path: FilePath | None) -> None:
+    if path is None:
+        return
     if Path(path).suffix[1:].lower() not in FORMATS:
         raise InputError(f"cannot draw to {path}: the name must end in .{', .'.join(FORMATS)}")
     require_writable(path)
@@ -97,19 +97,16 @@ def _draw_scene(scene: Scene, axes: Any, path: FilePath | None) -> Any:
     _drawer(dimension)(axes, scene)
     axes.set_xlabel(scene.labels[0], **style.PLAIN)
     if sum(len(points) > 0 for points, *_ in scene.marks) > 1:
-        below = {
-            "loc": "upper center",
-            "bbox_to_anchor": (0.5, 0),
-            "borderaxespad": 0 if dimension == 3 else 4,
-        }
         axes.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            borderaxespad=0 if dimension == 3 else 4,
             ncols=4,
             frameon=False,
             fontsize=9,
             handlelength=1.2,
             handletextpad=0.4,
             columnspacing=1.2,
-            **below,
         )
     return axes
 

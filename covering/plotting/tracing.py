@@ -69,8 +69,7 @@ def trace_piece(piece: Piece, landmarks: Floats) -> Geometry:
         whole &= _where_nonnegative(frame.polynomial(polynomial), xs, ys)
     for polynomial in piece.equalities:
         zeros = _where_nonnegative(frame.polynomial(polynomial), xs, ys)
-        inner = shapely.clip_by_rect(zeros.boundary or zeros, *(0.99 * np.array(box.bounds)))
-        whole &= inner
+        whole &= shapely.clip_by_rect(zeros.boundary or zeros, *(0.99 * np.array(box.bounds)))
     whole = shapely.make_valid(shapely.transform(whole, frame.from_unit))
     return whole & geometry_of(piece.rings) if piece.rings else whole
 

@@ -55,9 +55,8 @@ class DecimalGrid:
     def snapped(self, points: Floats, farthest: float = FARTHEST_MOVE) -> tuple[Ints, Bools]:
         """For each point a grid point near it that the checker takes, and whether one was found."""
         cells, placed = self._first_try(points, farthest)
-        random, reach = np.random.default_rng(0), max(1.5 * self.step, ON_EDGE)
-        if projection := projection_of(self.question.region):
-            reach = max(reach, projection.margin / float(self.question.extent.frame.scale))
+        random = np.random.default_rng(0)
+        reach = max(1.5 * self.step, ON_EDGE, self.question.margin)
         while not placed.all() and reach < farthest and not self.budget.spent:
             left = np.flatnonzero(~placed)
             shape = (len(left), max(6, TRIALS // len(left)), points.shape[1])
@@ -104,10 +103,8 @@ class DecimalGrid:
 
     def _seem_inside(self, cells: Ints, index: int) -> Bools:
         """By floats. No grid point need lie on a curve, so there only the outline is asked."""
-        locator, points = (
-            self.question.extent.locator,
-            cells.reshape(-1, cells.shape[-1]) * self.step,
-        )
+        locator = self.question.extent.locator
+        points = cells.reshape(-1, cells.shape[-1]) * self.step
         inside = locator.in_outline(points, index)
         if not self.pieces[index].h:
             inside &= locator.satisfies(points, index, 0.0)

@@ -24,27 +24,14 @@ HALVINGS = 12
 """Of the range of radii. They leave less than a thousandth of it."""
 
 
-def radius_drafts(question: Question, balls: int, effort: BoundEffort) -> Drafts:
-    """For so many balls. The effort's time counts from now."""
-    if not ByTrees.accepts(question.problem):
-        return Drafts()
-    return _PlacedTrees(question, 0.0, _afresh(effort)).widest(balls)
+class PlacedTrees(Trees):
+    """The effort's time counts from now. Only `fewer` needs a radius."""
 
-
-def count_drafts(question: Question, balls: int, radius: float, effort: BoundEffort) -> Drafts:
-    """The same for fewer balls of this radius."""
-    drafts = Drafts()
-    if ByTrees.accepts(question.problem):
-        _PlacedTrees(question, radius, _afresh(effort)).count_up(balls, drafts)
-    return drafts
-
-
-def _afresh(effort: BoundEffort) -> BoundEffort:
-    return replace(effort, budget=effort.budget.child(effort.budget.seconds))
-
-
-class _PlacedTrees(Trees):
     adds_points = False
+
+    def __init__(self, question: Question, effort: BoundEffort, radius: float = 0.0) -> None:
+        budget = effort.budget.child(effort.budget.seconds)
+        super().__init__(question, radius, replace(effort, budget=budget))
 
     @cached_property
     def _candidates(self) -> tuple[Floats, Floats]:
@@ -60,7 +47,7 @@ class _PlacedTrees(Trees):
     def widest(self, balls: int) -> Drafts:
         """Drafts for so many balls, by bisection on the radius."""
         free, drafts = balls - len(self.question.kept), Drafts()
-        if free >= MAX_DEPTH:
+        if free >= MAX_DEPTH or not ByTrees.accepts(self.question.problem):
             return drafts
         lower, upper = 0.0, self._greedy_radius(free)
         for _ in range(HALVINGS):
@@ -73,6 +60,13 @@ class _PlacedTrees(Trees):
             else:
                 drafts.append(draft)
                 lower = max(radius, draft.radius)
+        return drafts
+
+    def fewer(self, balls: int) -> Drafts:
+        """Drafts for fewer than so many balls of the radius."""
+        drafts = Drafts()
+        if ByTrees.accepts(self.question.problem):
+            self.count_up(balls, drafts)
         return drafts
 
     def _greedy_radius(self, free: int) -> float:

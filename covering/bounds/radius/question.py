@@ -11,7 +11,7 @@ from covering.problem import CoveringProblem
 from covering.proof import checker
 from covering.proof.lower_bound import pieces_as_typed
 from covering.regions.numeric.extent import Extent, extent_of
-from covering.regions.region import Region, pieces_of
+from covering.regions.region import Region, pieces_of, projection_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,12 @@ class Question:
     @property
     def region(self) -> Region:
         return self.problem.region
+
+    @property
+    def margin(self) -> float:
+        """By which the polygon on a map is wider than its outline. 0 if there is no map."""
+        projection = projection_of(self.region)
+        return projection.margin / float(self.extent.frame.scale) if projection else 0.0
 
     @cached_property
     def extent(self) -> Extent:

@@ -10,7 +10,6 @@ from covering.bounds.radius.grid import FINE_STEP, Snapped, snap
 from covering.bounds.radius.question import Question
 from covering.budget import collector_paused
 from covering.kernels.bounds.branching import NO_CASE, REFUSED, Nodes, in_preorder
-from covering.regions.region import projection_of
 
 LOSS = 0.01
 """The share of the gap that rounding the points may cost, and as much again the weights."""
@@ -86,10 +85,7 @@ def write_tree(
 
 
 def _on_a_grid(points: Floats, question: Question, step: float, radius: float) -> Snapped:
-    usual = USUAL_STEPS * step
-    if projection := projection_of(question.region):
-        margin = projection.margin / float(question.extent.frame.scale)
-        usual = max(usual, min(USUAL_MARGINS * margin, LOSS * radius))
+    usual = max(USUAL_STEPS * step, min(USUAL_MARGINS * question.margin, LOSS * radius))
 
     def loss(snapped: Snapped) -> float:
         if not snapped.placed.all():

@@ -51,7 +51,7 @@ class ByVolume(Kind):
 
 
 class Boxes:
-    """Boxes in the region, found by halving its box until `most` of them have been tried."""
+    """Boxes in the region, with the drafts that their volume gives."""
 
     def __init__(self, grid: DecimalGrid, half: Ints, tree: Any, volume: int) -> None:
         self.grid, self.half, self.tree = grid, half, tree
@@ -73,7 +73,7 @@ class Boxes:
 
 
 def fill(question: Question, most: int, budget: Budget) -> Boxes | None:
-    """None for a region in which no box is found, such as a curve."""
+    """Halve the region's box until `most` are tried. None if none lies in it, as for a curve."""
     extent, n = question.extent, question.region.dimension
     if all(piece.equalities for piece in extent.original):
         return None
@@ -92,8 +92,7 @@ def fill(question: Question, most: int, budget: Budget) -> Boxes | None:
         volume += int(inside.sum()) * math.prod(half.tolist()) * 2**n
         halved = np.flatnonzero(meets & ~inside)
         most -= len(middles)
-        for k in np.flatnonzero(inside).tolist():
-            parent, side = slots[k]
+        for parent, side in itertools.compress(slots, inside):
             parent[side] = 1
         if not len(halved) or 2 * len(halved) > most or depth == HALVINGS * n or budget.spent:
             break

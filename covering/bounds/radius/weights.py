@@ -73,8 +73,7 @@ class ByWeights(Kind):
         for detail in self._details(free, effort, is_poor()):
             if (effort.is_thorough or is_poor()) and not effort.budget.spent:
                 weighing = Weighing(self.question, radius, free, detail, effort.budget)
-                weighing.at_radius(radius, balls - 1, WARM_UP, effort.budget)
-                if found := weighing.at_radius(radius, balls - 1, SHARPNESS, effort.budget):
+                if found := weighing.at_radius(radius, balls - 1):
                     self.drafts.append(found[1])
 
     @property
@@ -102,10 +101,9 @@ class ByWeights(Kind):
         free, spread = balls - len(self.question.kept), self._spread
         radius = self.drafts.largest_radius(balls) or FIRST_RADIUS * ceiling
         weighing = Weighing(self.question, radius, free, detail, effort.budget)
-        weighing.at_radius(radius, balls, WARM_UP, effort.budget)
         for round_ in range(2 * ROUNDS):
             effort.budget.report("lower bound", balls=balls, trying_gap=1 - radius / ceiling)
-            found = weighing.at_radius(radius, balls, SHARPNESS, effort.budget)
+            found = weighing.at_radius(radius, balls)
             needed, draft = found or (free / 2, None)
             if draft is not None and draft.balls == balls:
                 self.drafts.append(draft)
@@ -126,8 +124,8 @@ class Weighing:
     def __init__(
         self, question: Question, radius: float, balls: int, detail: Detail, budget: Budget
     ) -> None:
-        self.question, self.detail, n = question, detail, question.region.dimension
-        most = int(5 * balls * detail.points ** min(n, 3)) + 50
+        self.question, self.detail, self.budget = question, detail, budget
+        most = int(5 * balls * detail.points ** min(question.region.dimension, 3)) + 50
         points = spaced_points(question.extent, radius / detail.points, 2, most, budget)
 
         def loss(snapped: Snapped) -> float:
@@ -143,9 +141,10 @@ class Weighing:
         self.points = (self.exact + self.factor // 2) // self.factor
         self.roots = np.ones(len(self.points))
         self.room = question.distances_to_kept(self.points * self.step) / self.step
+        self.at_radius(radius, balls, WARM_UP)
 
     def at_radius(
-        self, radius: float, most: int, sharpness: float, budget: Budget
+        self, radius: float, most: int, sharpness: float = SHARPNESS
     ) -> tuple[float, Draft] | None:
         """Improve the weights. Give how many free balls they call for, as a real number, and the
         draft for as many balls as they refute, up to `most`."""
@@ -155,7 +154,7 @@ class Weighing:
             return None
         changes = _changes(self.points[chosen], reach, self.cell)
         steps = self.detail.steps
-        self.roots[chosen] = _improved(changes, self.roots[chosen], sharpness, steps, budget)
+        self.roots[chosen] = _improved(changes, self.roots[chosen], sharpness, steps, self.budget)
         weights = self.roots[chosen] ** 2
         weights = np.rint(weights * (WEIGHT_UNITS / weights.mean()))
         total, heaviest = int(weights.sum()), int(np.cumsum(changes @ weights).max())

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,10 +72,14 @@ def read_sites(source: Any, region: Region) -> Sites:
 def read_centers(source: Any, region: Region) -> tuple[Point, ...]:
     """In the region's plane: for a region on the ground, in kilometres on its map."""
     sites = read_sites(source, region)
-    if sites.file is None:
-        return _in_plane(sites, region)
-    with sites.file.naming():
-        return _in_plane(sites, region)
+    ours, points = points_of(region).projection, sites.points
+    with sites.file.naming() if sites.file else nullcontext():
+        if theirs := sites.projection:
+            if ours and ours.origin == theirs.origin:
+                return points
+            points = exact_points(theirs.to_degrees(np.array(points, dtype=float)))
+        moved = placed(np.array(points, dtype=float), sites.labels, region)
+        return points if moved is None else exact_points(moved)
 
 
 def exact_points(points: Any) -> tuple[Point, ...]:
@@ -87,16 +92,6 @@ def clean_names(names: Any) -> tuple[str, ...]:
     short = (str(name).strip()[:_LONGEST_NAME] for name in names)
     cleaned = tuple("".join(c if c.isprintable() else " " for c in name).strip() for name in short)
     return cleaned if any(cleaned) else ()
-
-
-def _in_plane(sites: Sites, region: Region) -> tuple[Point, ...]:
-    ours, points, labels = points_of(region).projection, sites.points, sites.labels
-    if theirs := sites.projection:
-        if ours and ours.origin == theirs.origin:
-            return points
-        points = exact_points(theirs.to_degrees(np.array(points, dtype=float)))
-    moved = placed(np.array(points, dtype=float), labels, region)
-    return points if moved is None else exact_points(moved)
 
 
 def _from_data(data: Any, wanted: Wanted, file: reading.File | None) -> Sites:
@@ -119,7 +114,7 @@ def _from_data(data: Any, wanted: Wanted, file: reading.File | None) -> Sites:
 
 def _from_result(data: Mapping[str, Any], wanted: Wanted, file: reading.File | None) -> Sites:
     points = _sites(records.read_points(data.get("centers"), wanted), wanted, file).points
-    theirs = stored.from_data(data.get("region"))
+    theirs = stored.checked(data.get("region")).points
     names = _padded(data["names"] if isinstance(data.get("names"), list) else [], len(points))
     labels = (_label_of(theirs),) * len(points)
     return Sites(points, labels, clean_names(names), theirs.projection, file)

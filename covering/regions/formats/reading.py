@@ -37,7 +37,7 @@ from covering.regions.formats.gis import (
     wkt,
 )
 from covering.regions.formats.tables import spreadsheet
-from covering.regions.notes import note
+from covering.regions.notes import note, refusing_damage
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _DATA_SUFFIXES = (".shp", ".kml", ".kmz", ".gpkg", ".geojson", ".topojson", ".gpx", ".gml", ".zip")
@@ -128,7 +128,8 @@ def from_json(data: Any, layer: str | None, wanted: Wanted) -> list[Feature] | N
         return from_layers(topojson.layers(data, wanted), layer, wanted)
     _require_no_layer(layer)
     if esri.is_esri(data):
-        return geojson.read(esri.as_geojson(data), wanted, None)
+        with refusing_damage("the Esri JSON"):
+            return geojson.read(esri.as_geojson(data), wanted, None)
     return geojson.read(data, wanted) if geojson.is_geojson(data) else None
 
 
@@ -186,14 +187,14 @@ def _kmz_layers(members: archive.Archive, opened: set[str], wanted: Wanted) -> L
     if first is None:
         raise InputError("the zip archive holds no shapefile, KML or spreadsheet: unpack it")
 
-    def follow(link: str, source: str) -> kml.Document | None:
-        path = posixpath.join(posixpath.dirname(source), unquote(link).replace("\\", "/"))
-        name = members.find(posixpath.normpath(path))
-        if name is None or not name.lower().endswith(".kml"):
-            return None
+    def document(name: str) -> kml.Document:
         text = "" if name in opened else as_text(members.read(name), name)
         opened.add(name)
         return kml.Document(name, text)
 
-    opened.add(first)
-    return kml.layers(kml.Document(first, as_text(members.read(first), first)), wanted, follow)
+    def follow(link: str, source: str) -> kml.Document | None:
+        path = posixpath.join(posixpath.dirname(source), unquote(link).replace("\\", "/"))
+        name = members.find(posixpath.normpath(path))
+        return document(name) if name and name.lower().endswith(".kml") else None
+
+    return kml.layers(document(first), wanted, follow)

@@ -191,7 +191,7 @@ def _from_marked_text(text: str, layer: str | None, options: Options) -> PointSe
 
 def _from_data(data: Any, layer: str | None, options: Options) -> PointSet:
     if stored.is_result(data):
-        return _read_again(stored.from_data(data.get("region")), options)
+        return _read_again(stored.checked(data.get("region")).points, options)
     if _is_vertices(data):
         return options.set_within(rings.bare_rings([data], None))
     features = reading.from_json(data, layer, options.wanted)

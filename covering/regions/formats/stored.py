@@ -17,7 +17,7 @@ from covering.regions.formats.gis import wkt
 from covering.regions.formats.numbers import read_number
 from covering.regions.geography import Projection
 from covering.regions.named import as_named
-from covering.regions.notes import note
+from covering.regions.notes import note, refusing_damage
 from covering.regions.piece import Piece, Ring
 from covering.regions.sets import PointSet
 from covering.regions.systems import WGS84, CoordinateSystem
@@ -53,10 +53,6 @@ def to_data(points: PointSet, pieces: Any = None) -> dict[str, Any]:
     return data
 
 
-def from_data(data: Any) -> PointSet:
-    return checked(data).points
-
-
 class Stored(NamedTuple):
     points: PointSet
     is_whole: bool
@@ -66,17 +62,13 @@ class Stored(NamedTuple):
 
 
 def checked(data: Any) -> Stored:
-    try:
+    with refusing_damage("the region in this result file"):
         variables = tuple(data["variables"])
         if not all(isinstance(name, str) for name in variables):
             raise ValueError
         if len(data["pieces"]) > MAX_CLAUSES:
             raise InputError(f"the region has more pieces than the limit of {MAX_CLAUSES}")
         given = [_piece(piece, len(variables)) for piece in data["pieces"]]
-    except InputError:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
-        raise InputError("the region in this result file is damaged") from None
     pieces, is_whole = [], True
     for piece in given:
         if piece.rings and not _is_plain(piece.rings):

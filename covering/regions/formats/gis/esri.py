@@ -46,21 +46,12 @@ def _has_type(item: Any) -> bool:
     return "type" in item or _has_type(item.get("features") or item.get("geometry"))
 
 
-def as_geojson(data: Any) -> Any:
-    try:
-        return _converted(data)
-    except InputError:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError, RecursionError):
-        raise InputError("the Esri JSON is damaged") from None
-
-
-def _converted(item: Any) -> Any:
+def as_geojson(item: Any) -> Any:
     """A list, a set of features, a feature or a geometry."""
     if item is None:
         return None
     if isinstance(item, list):
-        return list(map(_converted, item))
+        return list(map(as_geojson, item))
     if item.get("transform"):
         raise InputError("the Esri JSON is quantised: ask the server for plain coordinates")
     members = {key: item[key] for key in ("exceededTransferLimit",) if key in item}
@@ -68,9 +59,9 @@ def _converted(item: Any) -> Any:
         code = system.get("latestWkid") or system.get("wkid")
         members["crs"] = f"EPSG:{code}" if code else system.get("wkt2") or system.get("wkt")
     if "features" in item:
-        return members | {"features": _converted(item["features"])}
+        return members | {"features": as_geojson(item["features"])}
     if "geometry" in item or "attributes" in item:
-        geometry = _converted(item.get("geometry"))
+        geometry = as_geojson(item.get("geometry"))
         return members | {"geometry": geometry, "properties": item.get("attributes")}
     kind, coordinates = _geometry(item)
     return members | {"type": kind, "coordinates": coordinates}

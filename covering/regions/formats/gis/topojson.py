@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from covering.arrays import Floats
-from covering.errors import InputError
 from covering.regions.formats.features import Feature, Layers, Wanted, require_few_items
 from covering.regions.formats.gis import geojson
+from covering.regions.notes import refusing_damage
 from covering.regions.outlines import MAX_VERTICES
 
 _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
@@ -56,13 +56,9 @@ def layers(topology: Mapping[str, Any], wanted: Wanted) -> Layers:
         return members | {"geometries": list(map(decoded, item.get("geometries", ())))}
 
     def read(name: str) -> list[Feature]:
-        try:
+        with refusing_damage(f"the TopoJSON object {name[:60]!r}"):
             crs = {"crs": topology["crs"]} if "crs" in topology else {}
             collection = crs | {"geometries": [decoded(topology["objects"][name])]}
-        except InputError:
-            raise
-        except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
-            raise InputError(f"the TopoJSON object {name[:60]!r} is damaged") from None
         return geojson.read(collection, wanted)
 
     return {name: partial(read, name) for name in topology["objects"]}

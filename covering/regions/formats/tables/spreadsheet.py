@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 
-from covering.errors import InputError
 from covering.regions.formats.features import ALL_LAYERS, Feature, Wanted, from_layers
 from covering.regions.formats.gis.archive import Archive
 from covering.regions.formats.tables import ods, rows, xlsx
 from covering.regions.formats.tables.points import Row
+from covering.regions.notes import refusing_damage
 
 _WIDEST_PADDING = 100
 """Rows are padded to one width, as in CSV, but not to that of a remark far to the right."""
@@ -23,19 +23,15 @@ def is_spreadsheet(members: Archive) -> bool:
     return bool(members.find(xlsx.WORKBOOK) or members.find(ods.CONTENT))
 
 
+@refusing_damage("the spreadsheet")
 def read(members: Archive, layer: str | None, wanted: Wanted) -> list[Feature]:
-    try:
-        sheets = (xlsx if members.find(xlsx.WORKBOOK) else ods).sheets(members)
-        names = list(sheets)
-        if len(names) > 1 and layer in (None, ALL_LAYERS):
-            # A sheet of remarks is passed over, but not one that has points and a mistake.
-            samples = {name: list(islice(sheets[name](), rows.SAMPLE)) for name in names}
-            names = [name for name in names if rows.holds_data(samples[name], wanted)] or names
-        return from_layers({n: partial(_read, sheets[n], wanted) for n in names}, layer, wanted)
-    except InputError:
-        raise
-    except (LookupError, ValueError, ArithmeticError):
-        raise InputError("the spreadsheet is damaged") from None
+    sheets = (xlsx if members.find(xlsx.WORKBOOK) else ods).sheets(members)
+    names = list(sheets)
+    if len(names) > 1 and layer in (None, ALL_LAYERS):
+        # A sheet of remarks is passed over, but not one that has points and a mistake.
+        samples = {name: list(islice(sheets[name](), rows.SAMPLE)) for name in names}
+        names = [name for name in names if rows.holds_data(samples[name], wanted)] or names
+    return from_layers({n: partial(_read, sheets[n], wanted) for n in names}, layer, wanted)
 
 
 def _read(sheet: Callable[[], Iterator[Row]], wanted: Wanted) -> list[Feature]:

@@ -83,13 +83,12 @@ def _rows(lines: Sequence[str], separator: str, wanted: Wanted) -> Iterator[Row]
             whole, length = _strict_row(lines, start, separator)
             if whole is None:  # A stray quote. So are those on the lines that it ran over.
                 unquoted_until = start + length - 1
+                length = 1
         if whole is not None and length > 1:
             yield start + 1, [cell.strip().replace("\n", " ") for cell in whole]
-            start += length
-            continue
-        if not _NO_CELLS.fullmatch(line):
+        elif not _NO_CELLS.fullmatch(line):
             yield start + 1, _cells(line, separator, wanted)
-        start += 1
+        start += length
 
 
 def _strict_row(lines: Sequence[str], start: int, separator: str) -> tuple[list[str] | None, int]:

@@ -59,10 +59,7 @@ def _rows(members: Archive, path: str, strings: list[str], formats: list[str]) -
             if len(cell) and (text := _value(cell, strings, formats).strip()):
                 filled[column] = text
         if filled:
-            cells = [""] * (max(filled) + 1)
-            for column, text in filled.items():
-                cells[column] = text
-            yield number, cells
+            yield number, [filled.get(column, "") for column in range(max(filled) + 1)]
 
 
 @lru_cache(maxsize=1024)
