@@ -243,6 +243,12 @@ def test_an_esri_hole_that_leaves_its_shell_is_noted():
         assert points_of(Region({"rings": [shell, hole, []]})).outline.area == 17
 
 
+def test_a_last_column_without_a_heading_may_name_the_rings(saved):
+    text = "x,y\n0,0,A\n2,0,A\n2,2,A\n5,0,B\n7,0,B\n7,2,B"
+    with pytest.warns(match="names of separate rings"):
+        assert points_of(Region(saved(text))).outline.area == 4
+
+
 def test_named_sites_as_an_outline():
     with pytest.warns(match="4 named sites are joined into a polygon"):
         Region(INPUTS / "shops.csv")

@@ -63,7 +63,7 @@ def read_points(
             raise InputError(f"{place_of(number, separator)}: {problem}") from None
     longer = (number for number, cells in rows if any(map(is_number, cells[width:])))
     if separator and (first := next(longer, None)):
-        note(f"numbers beyond column {width}, as on line {first}, have no heading and are not read")
+        note(f"numbers beyond column {width}, as on line {first}, are not read as coordinates")
     return points, in_degrees
 
 

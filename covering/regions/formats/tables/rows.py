@@ -104,7 +104,7 @@ def under_header(
         return list(map(Feature, ["point"] * len(points), points, labels, names))
     if len(set(labels)) > 1:
         raise InputError("the vertices of an outline must all be in one coordinate system")
-    others = (i for i in range(len(header) or len(rows[0][1])) if i not in axes.columns)
+    others = (i for i in range(max(len(header), len(rows[0][1]))) if i not in axes.columns)
     columns = [(cell_in(header, i), _column(rows, i)) for i in others]
     return rings.outline_of(points, columns, names, labels[0])
 
