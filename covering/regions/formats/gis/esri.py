@@ -25,7 +25,7 @@ def is_esri(data: Any) -> bool:
     if not isinstance(first, Mapping) or _has_type(first):
         return False
     if isinstance(first.get("spatialReference"), Mapping) and first.keys() & _OTHER_KEYS:
-        return True
+        return _is_lines(first.get("points", []))
     if any(_is_lines(first.get(key)) for key in _LINE_KEYS):
         return True
     if str(first.get("geometryType")).startswith("esri"):

@@ -78,7 +78,8 @@ def layers(first: Document, wanted: Wanted, follow: Follow = lambda link, source
     for folders, feature in unread:  # A folder's name may come after its features.
         names = (folder.get("name") for folder in reversed(folders))
         found.setdefault(next(filter(None, names), "Document"), []).append(feature)
-    return {name: partial(map, _with_positions, features) for name, features in found.items()}
+    placed = partial(_with_positions, wanted=wanted)
+    return {name: partial(map, placed, features) for name, features in found.items()}
 
 
 def _fields(placemark: Element) -> dict[str, str]:
@@ -100,7 +101,7 @@ def _unread_features(placemark: Element, name: str) -> Iterator[Feature]:
             pending += reversed(element)
 
 
-def _with_positions(feature: Feature) -> Feature:
+def _with_positions(feature: Feature, wanted: Wanted) -> Feature:
     if feature.kind in ("track", "model"):
         return feature
     lines = list(map(_positions, feature.coordinates))
@@ -111,7 +112,7 @@ def _with_positions(feature: Feature) -> Feature:
     line = [position for line in lines for position in line]
     if feature.kind == "linestring":
         return feature._replace(coordinates=np.array([position[:2] for position in line]))
-    if len(line) > 1:
+    if len(line) > 1 and wanted.kind == "point":
         raise InputError(f"the Point {feature.name[:40]!r} in the KML has several positions")
     return feature._replace(coordinates=line[0])
 

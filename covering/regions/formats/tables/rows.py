@@ -26,6 +26,7 @@ SAMPLE = 200
 """The first rows, from which the layout of a table is told."""
 COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|\d+($|[,;|\t]))|%|//")
 """How a comment starts. Spreadsheets write #N/A for a missing value, which must not vanish."""
+_MARKS = ("#", "%", "//")
 _UNITS = re.compile(r"(?i)[(\[][a-z°].*|(°.?|dd|deg.*|dec.*|k?m|met(er|re)s?|ft|feet)")
 RULE = re.compile(r"[-=:_+ ]+")
 """A row of dashes below a header."""
@@ -59,6 +60,8 @@ def from_rows(rows: list[Row], wanted: Wanted, separator: str | None = None) -> 
         if _has_row_numbers(header, rows[first:], axes):
             note("the header is one cell short, so the first cells are read as the rows' numbers")
             header = ["", *header]
+        if separator == " " and header[0] in _MARKS:
+            header = _without_mark(header, rows[first:])
         return under_header(header, rows[first:], wanted, separator)
     if not holds_data(rows, wanted):
         raise _no_numbers(len(wanted.variables))
@@ -119,6 +122,14 @@ def _has_row_numbers(header: list[str], rows: list[Row], axes: Axes) -> bool:
     )
 
 
+def _without_mark(header: list[str], rows: list[Row]) -> list[str]:
+    """A comment's mark before the headings may also be the heading of the rows' numbers."""
+    if not all(cells[0].isdigit() or not is_number(cells[0]) for _, cells in rows):
+        return header[1:]
+    note(f"the {header[0]} in the header is read as the heading of the first column")
+    return header
+
+
 def _no_numbers(dimension: int) -> InputError:
     return InputError(f"found no row with {dimension} plain number{'s' if dimension > 1 else ''}")
 
@@ -163,7 +174,7 @@ def named_header(rows: list[Row], wanted: Wanted) -> tuple[list[str], int]:
             break
         if is_data(cells, wanted):
             continue
-        has_mark = len(cells) > width and cells[0] in ("#", "%", "//")  # Or it is a heading.
+        has_mark = len(cells) > width and cells[0] in _MARKS  # Or it is a heading.
         names = cells[1:] if has_mark else cells
         if (own := axes_in(names, wanted)) and max(own.columns) < width:
             found, axes = (names, number), own
@@ -298,9 +309,14 @@ def _geometry_column(
         own = [row for row in rows if wkt.is_meant_as_geometry(cell_in(row[1], column))]
         return any(f.kind == wanted.kind for f in _from_geometries([], own, column, separator))
 
+    def is_full(column: int) -> bool:
+        """A name may look like a geometry, but not a different one in every row."""
+        cells = _column(rows, column)
+        return wanted.kind != "point" and len(set(filter(wkt.is_geometry, cells))) == len(cells)
+
     columns = _geometry_columns(rows)
     named = [i for i in columns if headings.names_geometry(cell_in(header, i))]
-    others = [i for i in columns if not headings.names_text(cell_in(header, i))]
+    others = [i for i in columns if not headings.names_text(cell_in(header, i)) or is_full(i)]
     if axes:
         # Sites have their coordinates. For outlines, these may be just a point in each polygon.
         candidates = named if wanted.kind == "point" else named + others
