@@ -10,6 +10,7 @@ import sympy as sp
 import covering
 from covering import budget
 from covering.sos import SOSProgram
+from covering.sos.first_order import circuits, metric, spg
 from covering.sos.modelling import lowering
 from covering.sos.newton import solver
 
@@ -117,3 +118,22 @@ def test_the_feasible_point_of_a_method_outlasts_the_time_limit(monkeypatch):
     program.require_nonnegative(1 - x**2, on=x**2 + y**2 <= bound, degree=18)
     solution = program.solve(maximize=bound, method="newton")
     assert solution.objective == pytest.approx(1, abs=1e-4)
+
+
+def test_spg_keeps_its_feasible_point_if_time_ends_within_an_iteration(monkeypatch):
+    advance = spg.SpgRun._advance
+
+    def advance_too_late(run, state):
+        assert run._incumbent.best
+        run._budget.seconds = run._budget.elapsed
+        return advance(run, state)
+
+    monkeypatch.setattr(spg.SpgRun, "_advance", advance_too_late)
+    monkeypatch.setattr(metric, "_MAX_WHITENED_EQUATIONS", 0)  # As in a large program.
+    monkeypatch.setattr(circuits, "QUICK_ENTRIES", 0)
+    program = SOSProgram([x])
+    bound = program.unknown("bound", 0.5)
+    program.require_sos(x**2 + 1 - bound)
+    solution = program.solve(maximize=bound, method="spg")
+    assert solution.status == "time_limit"
+    assert 0.4 < solution.objective < 1 + 1e-6

@@ -99,7 +99,8 @@ class SpgRun:
         self._next_attempt = 0
         self._began = self._budget.elapsed
         schedule = replace(_SCHEDULE, max_iterations=self._state.iterations + iterations)
-        with one_blas_thread():
+        # There are iterates to lose now, so no caller's spent budget may abandon a step.
+        with one_blas_thread(), Budget().abandoning():
             end = run(self._advance, schedule, self._state, self._stop, self._budget)
         self._state = end.state
         if (best := incumbent.best) is None:
