@@ -14,6 +14,8 @@ from covering.placement.methods import chosen_method
 from covering.placement.outcome import Outcome
 from covering.placement.run import CoverRun
 from covering.regions.formats.export import require_format
+from covering.regions.numeric.extent import extent_of
+from covering.regions.region import Region, pieces_of
 from covering.tasks.ground import on_ground_if_asked
 from covering.tasks.reading import read_within, time_left
 from covering.tasks.result import Result, result_of
@@ -110,6 +112,8 @@ def solve(
         start = read_site_files(settings["start"], region)
         region = on_ground_if_asked(region, settings["radius"], *keep, *start)
         settings |= {"keep": keep, "start": start}
+        if reading.seconds is not None:
+            _locate(region)
         settings["time_limit"] = time_left(reading) or settings["time_limit"]
         problem, effort = read_problem(region, settings), read_effort(region, settings, progress)
         problem = replace(problem, balls=number_of_balls(problem, effort))
@@ -129,6 +133,13 @@ def solve(
     with suppress(KeyboardInterrupt):
         note_plane_error(outcome.claim)
     return result(outcome)
+
+
+def _locate(region: Region) -> None:
+    """Locating a formula can take long, and comes before any centres. Its result is cached."""
+    pieces = pieces_of(region)
+    if any(piece.signs for piece in pieces):
+        extent_of(pieces, region.dimension).sample(1000)
 
 
 def _try_to_save(result: Result, path: FilePath) -> None:

@@ -9,6 +9,8 @@ import sympy as sp
 
 import covering
 from covering import budget
+from covering.regions.numeric.extent import extent_of
+from covering.regions.region import pieces_of
 from covering.sos import SOSProgram
 from covering.sos.first_order import circuits, metric, spg
 from covering.sos.modelling import lowering
@@ -87,6 +89,7 @@ def test_all_the_multipliers_of_a_program_count(monkeypatch):
 def test_a_large_covering_model_is_not_built(options):
     start = [(math.cos(k) / 2, math.sin(k) / 2) for k in range(7)]
     start = start if "certificate" in options else start[::3]
+    extent_of(pieces_of(covering.Region("disk")), 2).sample(1000)  # It would use the limit up.
     result = covering.cover("disk", start=start, time_limit=5, proof=False, jobs=1, **options)
     assert (result.status, result.radius, len(result.centers)) == ("time_limit", None, len(start))
 
