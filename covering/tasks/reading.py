@@ -6,8 +6,10 @@ from contextlib import contextmanager
 from covering.budget import Budget
 from covering.errors import InputError
 
-_LEAST_SECONDS = 1.0
+_LEAST_SECONDS = 2.0
 """Input that is read in this time is not refused, however short the limit."""
+_FREE_SECONDS = 1.0
+"""Reading counts against the work that follows only beyond this, which ordinary input is not."""
 _NO_TIME = 1e-9
 
 
@@ -21,8 +23,8 @@ def read_within(budget: Budget) -> Iterator[None]:
 
 
 def time_left(budget: Budget) -> float | None:
-    """The limit for the work that follows reading. Ordinary input, which is quick, takes none."""
+    """The limit for the work that follows reading."""
     if budget.seconds is None:
         return None
-    overrun = max(budget.elapsed - _LEAST_SECONDS, 0)
+    overrun = max(budget.elapsed - _FREE_SECONDS, 0)
     return max(budget.seconds - overrun, _NO_TIME)
