@@ -135,7 +135,7 @@ def _print(result: "Result", arguments: Namespace, is_saved: bool) -> None:
 
     count = len(result.claim.centers)
     is_cut = sys.stdout.isatty() and (is_saved or count > MOST_UNSAVED_CENTERS_SHOWN)
-    rows = rows_of(result, MOST_CENTERS_SHOWN if is_cut else count)
+    rows = [] if arguments.json else rows_of(result, MOST_CENTERS_SHOWN if is_cut else count)
     output.answer(fields_of(result), [f"{label:<18}{text}" for label, text in rows], arguments.json)
     if is_cut and not (arguments.output or arguments.json):
         _rescue(result, "all the centres are")

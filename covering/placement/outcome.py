@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
-
 from covering.arrays import Floats
 from covering.proof.document import Claim, rounded_down, rounded_up
 from covering.regions.circles import uncovered_area
+from covering.regions.numeric.frame import floats_of
 from covering.regions.piece import Point
 from covering.regions.region import Region, points_of, projection_of
 from covering.sos.program import Iteration, Solution
@@ -109,7 +108,11 @@ class Outcome:
     @property
     def centers(self) -> Floats:
         """One centre a row."""
-        centers, projection = np.array(self.claim.centers, dtype=float), projection_of(self.region)
+        return self._centers.copy()
+
+    @cached_property
+    def _centers(self) -> Floats:
+        centers, projection = floats_of(self.claim.centers), projection_of(self.region)
         return projection.to_degrees(centers) if projection else centers
 
     @property
@@ -125,7 +128,7 @@ class Outcome:
             return None
         if (area := points.outline) is None:
             return None
-        centers = np.array(self.claim.centers, dtype=float)
+        centers = floats_of(self.claim.centers)
         return uncovered_area(area, centers, self.radius, points.projection).area / area.area
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.arrays import Floats
+from covering.budget import collector_paused
 from covering.placement.outcome import Outcome, Placement
 from covering.problem import CoveringProblem
 from covering.proof.document import Claim
@@ -42,6 +43,7 @@ def unproved_outcome(problem: CoveringProblem, placement: Placement) -> Outcome:
     return replace(outcome, **{name: getattr(solution, name) for name in figures})
 
 
+@collector_paused()
 def _exact_centers(
     problem: CoveringProblem, centers: Floats, radius_squared: float | None
 ) -> tuple[Point, ...]:
