@@ -27,6 +27,7 @@ _RESTART_SPREADS = (0.0, 1.0, 1.0, 3.0, 10.0, 10.0, 100.0)
 # Multiples of the usual first penalty, for runs from a feasible point.
 _RESTART_PENALTIES = (1.0, 1e2, 1e4, 1e6)
 _MOST_REFITS = 7
+"""Each but the last may be followed by a run, which gains up to the tolerance's digits."""
 _SHORT_RUN = 5
 """Iterations, for a point that is solved in fitted units to meet the tolerance in given ones."""
 _FINEST = 1e-17
@@ -86,9 +87,11 @@ def run_in_fitting_units(
         is_last = refits_left == 1 or again.status in (*_GAVE_UP, Status.NEARLY_SOLVED)
         if is_solved and is_feasible and is_last:  # It stands if the new run bears it out.
             is_same = abs(again.objective - end.objective) <= allowed * units.objective
+            is_close = max(again.error, residuals.infeasibility) <= NEARLY * tolerance
             # Where all terms vanish at the solution, the units shrink with the residuals.
-            is_zero = 10 * abs(again.objective) <= abs(end.objective) <= allowed
-            if is_zero or (is_same and residuals.infeasibility <= allowed):
+            is_zero = abs(end.objective) <= allowed * min(1.0, used.objective)
+            has_shrunk = 10 * abs(again.objective) <= abs(end.objective)
+            if (is_same and is_close) or (is_zero and (is_same or has_shrunk)):
                 return end
         end = replace(again, history=end.history + again.history)
     if end.status in (Status.SOLVED, Status.NEARLY_SOLVED):

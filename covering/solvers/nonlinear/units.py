@@ -25,8 +25,10 @@ _MOST_PROBED = 256
 """More variables than this are probed in so many groups, of about equal values."""
 _RUNG, _RUNGS = 4.0, 60
 """A probe grows or shrinks by this factor, at most so often: that spans 1e±36."""
-_SHARE_OF_TERMS, _SHARE_OF_VARIATION = 0.1, 1e-10
-"""The objective's unit is at least these shares, below which the tolerance would meet rounding."""
+_SHARE_OF_TERMS = 0.1
+"""The objective's unit is at least this share of its value and terms, to stay above rounding."""
+_SHARE_OF_VALUE = 1e-4
+"""A variable's is at least this share of it. Or steep walls would hide a valley's gentle slope."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Units:
         changes = (probe.change(way * sizes / 2) for way in probe.ways(budget))
         objective = max(filter(math.isfinite, changes), default=0.0)
         if multipliers is not None:  # Or else one steep variable could hide the others' errors.
-            objective = max(min(objective, 1 / self.objective), _SHARE_OF_VARIATION * objective)
+            objective = min(objective, 1 / self.objective)
         value, gradient = model.objective.evaluate(x)
         objective = max(objective, _SHARE_OF_TERMS * (abs(value) + np.abs(gradient) @ sizes))
 
@@ -88,7 +90,7 @@ class Units:
         if multipliers is not None:
             loads = np.abs(multipliers / self.multipliers)
             reach = np.maximum(reach, _quotient((loads * terms) @ slopes.sign(), loads @ slopes))
-        steps = np.where(steps > 0, steps, reach)
+        steps = np.where(steps > 0, np.maximum(steps, _SHARE_OF_VALUE * np.abs(x)), reach)
         return Units(
             self.variables * power_of_two(steps),
             self.objective * float(power_of_two(np.array(objective))),

@@ -131,5 +131,10 @@ def test_gentle_slopes_and_edges_of_domains(problem, start, least):
     assert result.objective == pytest.approx(least, abs=1e-6)
 
 
+def test_a_valley_that_is_narrower_than_rounding_is_not_solved_on_the_way():
+    result = solve(Problem(1e-9 * KNOWN["valley"][0].subs({x: 5e9 * x, y: 5e9 * y})), [1, 1])
+    assert result.status != "solved" or result.objective < 1e-14
+
+
 def test_an_objective_that_falls_for_ever_is_not_solved():
     assert solve(Problem(-sp.log(x)), [1]).status in ("stalled", "unbounded")
