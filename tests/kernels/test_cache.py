@@ -3,6 +3,7 @@
 import importlib
 import sys
 
+import numba
 import pytest
 
 from covering.kernels import cache
@@ -21,6 +22,8 @@ def run(tmp_path, monkeypatch):
     """Imports the two toy kernels afresh, and gives the answer and whether it was compiled."""
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(cache, "SOURCE", tmp_path)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")  # So that the cache lies beside the source.
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     (tmp_path / "toy_callee.py").write_text(CALLEE.format(1))
     (tmp_path / "toy_caller.py").write_text(CALLER)
