@@ -16,7 +16,8 @@ from covering.sos.first_order import published
 _DEGREE = 4
 
 
-def place(problem: CoveringProblem, effort: Effort) -> Placement:
+def place(problem: CoveringProblem, effort: Effort, step_share: float = 1.0) -> Placement:
+    """`step_share` scales the steps that the subproblems get."""
     budget = effort.budget
     unit = UnitCovering(problem, budget)
     degree = _DEGREE if effort.sos_degree is None else effort.sos_degree
@@ -30,7 +31,7 @@ def place(problem: CoveringProblem, effort: Effort) -> Placement:
     # The second coordinate of the first centre, which a rotation could always bring to 0.
     held = [2] if effort.start is None and _is_round(unit) else []
     unknowns = np.append(1.0, centers)
-    solution = published.solve(plan.program(), unknowns, budget, unit.repaired, held)
+    solution = published.solve(plan.program(), unknowns, budget, unit.repaired, held, step_share)
     return unit.placement(solution, plan, degree)
 
 

@@ -62,9 +62,8 @@ def test_the_attained_model_reaches_the_optimum_on_the_disk(degree):
     np.testing.assert_allclose(np.linalg.norm(found.centers, axis=1), 0.5, atol=1e-3)
 
 
-def test_the_published_method_stalls_above_the_optimum(monkeypatch):
-    monkeypatch.setattr("covering.sos.first_order.published._EFFORT", 2000)
-    found = published.place(problem_for("disk", 3), Effort(sos_degree=4))
+def test_the_published_method_stalls_above_the_optimum():
+    found = published.place(problem_for("disk", 3), Effort(sos_degree=4), step_share=0.1)
     assert found.status == "solved"
     assert 0.76 < found.radius_squared < 0.81
     assert found.centers[0, 1] == 0

@@ -29,9 +29,17 @@ _FEASIBILITY_STEPS = 20_000
 
 
 def solve(
-    program: Program, start: Floats, budget: Budget, repair: Repair, held: Sequence[int]
+    program: Program,
+    start: Floats,
+    budget: Budget,
+    repair: Repair | None = None,
+    held: Sequence[int] = (),
+    effort: float = 1.0,
 ) -> Solution:
-    """From the unknowns `start`, of which those at `held` never move."""
+    """From the unknowns `start`, of which those at `held` never move.
+
+    `effort` scales the steps that the early subproblems get.
+    """
     lowered = None
     with budget.abandoning():
         lowered = lower(program)
@@ -45,7 +53,7 @@ def solve(
     zeros = np.zeros(lowered.equations)
 
     def advance(state: State) -> State:
-        limit = max(_FEWEST_STEPS, int(_EFFORT / state.penalty))
+        limit = max(_FEWEST_STEPS, int(effort * _EFFORT / state.penalty))
         new = step(problem, replace(_SCHEDULE, steps_per_subproblem=limit), state, budget)
         incumbent.record(new.x, new.multipliers, new.steps - state.steps, new.stationarity)
         return new
