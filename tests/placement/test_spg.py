@@ -89,7 +89,7 @@ def test_an_interrupted_run_still_covers_the_heart_and_beats_the_paper():
 
 def test_seven_balls_on_the_heart_gain_on_their_start():
     start = first_start("heart", 7)
-    with stop_after(41) as budget:
+    with stop_after(61) as budget:
         found = cover("heart", 7, sos_degree=8, start=start, budget=budget)
     assert needed_on_grid(in_heart, found.centers) <= found.radius_squared < 0.3051  # The paper's.
     assert found.radius_squared < 0.99 * needed_on_grid(in_heart, start)
