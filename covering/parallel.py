@@ -77,9 +77,9 @@ class Workers:
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         """The results in the order of the items."""
-        return self.map_until_interrupted(function, items, Budget()) or []
+        return self.map_within(function, items, Budget()) or []
 
-    def map_until_interrupted(
+    def map_within(
         self, function: Callable[[Item], Result], items: Iterable[Item], budget: Budget
     ) -> list[Result] | None:
         """The same, or None if the budget is spent and the tasks do not end soon after."""

@@ -40,7 +40,7 @@ def test_refusals(monkeypatch):
 def test_ctrl_c_ends_tasks_that_would_never_end():
     with Workers(2) as workers, Budget() as budget:
         threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
-        assert workers.map_until_interrupted(time.sleep, [1e6, 1e6], budget) is None
+        assert workers.map_within(time.sleep, [1e6, 1e6], budget) is None
         assert workers.map(abs, [-1, -2]) == [1, 2]
 
 
@@ -86,7 +86,7 @@ def test_a_busy_cluster_holds_neither_the_work_nor_a_spent_budget(cluster, monke
         hog = other.submit(lambda: (has_begun.set(), may_end.wait(100)))
         has_begun.wait(100)
         assert ours.map(abs, [-1, -2, -3]) == [1, 2, 3]
-        assert ours.map_until_interrupted(abs, [-1], Budget(1e-9)) is None
+        assert ours.map_within(abs, [-1], Budget(1e-9)) is None
         assert not hog.done()
         may_end.set()
 

@@ -148,7 +148,7 @@ class TreeSearch:
             jobs = [(self.setup, [task.path for task in hand], size) for hand in hands]
             if share == 1:
                 results = [run_slice(jobs[0])]
-            elif (shared := workers.map_until_interrupted(run_slice, jobs, budget)) is None:
+            elif (shared := workers.map_within(run_slice, jobs, budget)) is None:
                 return
             else:
                 results = shared

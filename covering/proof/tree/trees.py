@@ -74,7 +74,7 @@ class PendingCells:
                 cells = [cell for cell, _ in batch]
                 chunks = [cells[k : k + share] for k in range(0, len(cells), share)]
                 refute_all = partial(_refute_all, seconds=max(budget.remaining, 1e-9))
-                if (results := workers.map_until_interrupted(refute_all, chunks, budget)) is None:
+                if (results := workers.map_within(refute_all, chunks, budget)) is None:
                     return Finding(place=cells[0].chart.origin)
                 findings = [found for chunk in results for found in chunk]
             else:

@@ -63,7 +63,7 @@ class Dispatcher:
             lanes = min(self._workers.count, len(starts))
             pause = max(BATCH_SECONDS, self._seconds_each) if may_skip else math.inf
             batches = [Batch(problem, starts[k::lanes], pause, left) for k in range(lanes)]
-            answers = self._workers.map_until_interrupted(run_batch, batches, self._budget)
+            answers = self._workers.map_within(run_batch, batches, self._budget)
             if answers is None:  # The budget is spent. Earlier starts have filled the pool.
                 return {}
             results = answers

@@ -10,7 +10,7 @@ from contextlib import suppress
 from multiprocessing import Pipe
 from typing import TypeVar
 
-from covering.budget import Budget
+from covering.budget import ENDING_SIGNALS, Budget
 
 Answer = TypeVar("Answer")
 
@@ -42,7 +42,7 @@ def in_child(
     if child == 0:
         try:
             ours.close()
-            for number in (signal.SIGINT, signal.SIGTERM):
+            for number in (signal.SIGINT, *ENDING_SIGNALS):
                 signal.signal(number, signal.SIG_IGN)
             prepare()
             budget.progress = report
