@@ -16,7 +16,7 @@ _CLEAR_LINE = "\r\x1b[K"
 
 def answer(fields: Mapping[str, Any], lines: Sequence[str], as_json: bool) -> None:
     """Print `fields` as one JSON object, or else the lines. Arrays become lists, and NaN null."""
-    for line in [json.dumps(_plain(fields))] if as_json else lines:
+    for line in [_as_json(fields)] if as_json else lines:
         _write(line, sys.stdout)
 
 
@@ -41,9 +41,16 @@ def fail(status: str, message: str, as_json: bool) -> int:
 
 def _write(line: str, stream: TextIO) -> None:
     """One line, in which text from a file can neither steer the terminal nor fail to encode."""
-    line = "".join(character if character.isprintable() else " " for character in line)
+    if not line.isprintable():
+        line = "".join(character if character.isprintable() else " " for character in line)
     encoding = stream.encoding or "utf-8"
     print(line.encode(encoding, "replace").decode(encoding), file=stream)
+
+
+def _as_json(fields: Mapping[str, Any]) -> str:
+    with suppress(TypeError, ValueError):  # To walk 200,000 centres takes half a second.
+        return json.dumps(fields, allow_nan=False)
+    return json.dumps(_plain(fields))
 
 
 def _plain(value: Any) -> Any:
