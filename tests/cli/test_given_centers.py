@@ -76,6 +76,14 @@ def test_kept_centres_that_reach_nothing_change_nothing(region, near, far, asked
     assert f"{len(far + near)} kept, {len(plain.centers) - len(near)} new" in repr(crowded)
 
 
+@pytest.mark.filterwarnings("ignore:.* far from the region")
+def test_they_leave_the_bound_by_trees_as_it_is():
+    far = [(5 + k, 3) for k in range(20)]
+    plain = covering.cover("triangle", 5, keep=[(0.3, 0.1)], starts=1, jobs=1)
+    crowded = covering.cover("triangle", 25, keep=[(0.3, 0.1), *far], starts=1, jobs=1)
+    assert (crowded.radius, crowded.lower_radius) == (plain.radius, plain.lower_radius)
+
+
 def test_a_kept_centre_outside_the_region_still_serves():
     result = covering.cover("0 <= x <= 1", radius=0.4, keep=[(-0.15,)], starts=1, jobs=1)
     assert result.proved and len(result.centers) == 2

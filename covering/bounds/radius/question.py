@@ -11,6 +11,7 @@ from covering.problem import CoveringProblem
 from covering.proof import checker
 from covering.proof.lower_bound import pieces_as_typed
 from covering.regions.numeric.extent import Extent, extent_of
+from covering.regions.numeric.reach import distances_to
 from covering.regions.region import Region, pieces_of, projection_of
 
 
@@ -54,6 +55,11 @@ class Question:
     def is_solid(self) -> bool:
         """Whether the region has an inside, in two dimensions or more."""
         return self.region.dimension > 1 and not all(p.equalities for p in self.extent.original)
+
+    @cached_property
+    def kept_distances(self) -> Floats:
+        """How far each kept centre is from the region."""
+        return distances_to(self.extent, self.kept) if len(self.kept) else np.empty(0)
 
     def distances_to_kept(self, points: Floats) -> Floats:
         return KDTree(self.kept).query(points)[0]

@@ -107,13 +107,17 @@ class Trees:
         free = balls - len(question.kept)
         largest = MOST_CASES // max(free, 8)
         strategy = strategy or self.strategy
-        setup = Setup(points[room > radius], self._boundary, question.kept, free, radius, strategy)
+        near = question.kept[question.kept_distances <= radius]  # The others reach nothing.
+        setup = Setup(points[room > radius], self._boundary, near, free, radius, strategy)
         search = TreeSearch(setup, question.extent if self.adds_points else None)
         workers, budget = self.effort.workers, self.effort.budget
         for _ in search.run(min(most, SEARCHED_PER_KEPT * largest), workers, budget):
             budget.report("lower bound", balls=balls, trying_gap=gap, nodes=search.work)
         if search.root is None:
-            return TreeAttempt(search.work, covering=search.covering)
+            if search.covering is None:
+                return TreeAttempt(search.work)
+            covering = np.vstack([question.kept, search.covering[len(near) :]])
+            return TreeAttempt(search.work, covering=covering)
         tree = Tree.of(search.nodes, search.root)
         # About points that differ by rounding alone a ball has no centre, and its case is skipped.
         if len(tree.points) > largest or (tree.children == PENDING).any():
@@ -141,7 +145,7 @@ class Trees:
         while nodes > 0 and not self.effort.budget.spent:
             most = min(nodes, patience * (2000 + 6 * GROWTH * size))
             attempt = self.attempt(balls, ceiling * (1 - gap), gap, most)
-            nodes -= attempt.searched + balls
+            nodes -= attempt.searched + balls - len(self.question.kept)
             if attempt.covering is not None:
                 return attempt.covering
             if attempt.draft is None:
