@@ -21,9 +21,9 @@ def answer(fields: Mapping[str, Any], lines: Sequence[str], as_json: bool) -> No
 
 
 def note(text: str) -> None:
+    if sys.stderr.isatty():
+        _status_line("")
     with suppress(OSError):  # A terminal that has closed must not end the work.
-        if sys.stderr.isatty():
-            sys.stderr.write(_CLEAR_LINE)
         _write(text, sys.stderr)
 
 

@@ -51,7 +51,7 @@ class Job:
     def of(stated: CoveringProblem, effort: Effort) -> Job:
         extent = extent_of(pieces_of(stated.region), stated.region.dimension)
         kept = _unit_centers(extent.frame, stated.kept_centers)
-        useful = kept[distances_to(extent, kept) <= _reach(stated, extent)] if len(kept) else kept
+        useful = kept[distances_to(extent, kept) <= _reach(stated, extent)]
         problem = SearchProblem.of(extent, useful, _inset(stated, extent.frame), effort.budget)
         start = extra = None
         if effort.start is not None:

@@ -57,9 +57,9 @@ class Question:
         return self.region.dimension > 1 and not all(p.equalities for p in self.extent.original)
 
     @cached_property
-    def kept_distances(self) -> Floats:
+    def kept_from_region(self) -> Floats:
         """How far each kept centre is from the region."""
-        return distances_to(self.extent, self.kept) if len(self.kept) else np.empty(0)
+        return distances_to(self.extent, self.kept)
 
     def distances_to_kept(self, points: Floats) -> Floats:
         return KDTree(self.kept).query(points)[0]

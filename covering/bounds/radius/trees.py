@@ -107,7 +107,7 @@ class Trees:
         free = balls - len(question.kept)
         largest = MOST_CASES // max(free, 8)
         strategy = strategy or self.strategy
-        near = question.kept[question.kept_distances <= radius]  # The others reach nothing.
+        near = question.kept[question.kept_from_region <= radius]  # The others reach nothing.
         setup = Setup(points[room > radius], self._boundary, near, free, radius, strategy)
         search = TreeSearch(setup, question.extent if self.adds_points else None)
         workers, budget = self.effort.workers, self.effort.budget

@@ -10,6 +10,8 @@ from covering.regions.numeric.extent import Extent
 
 def distances_to(extent: Extent, points: Floats) -> Floats:
     """In unit coordinates. Exact for outlines, and else to the nearest point that is found."""
+    if not len(points):  # It spares the sample.
+        return np.empty(0)
     locator = extent.locator
     distances = KDTree(extent.points).query(points)[0]
     for piece, rings in enumerate(locator.rings):
