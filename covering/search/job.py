@@ -13,7 +13,6 @@ from covering.budget import Budget
 from covering.effort import Effort
 from covering.errors import InputError
 from covering.problem import CoveringProblem
-from covering.regions.geography import EDGE_TOLERANCE
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.numeric.frame import Frame
 from covering.regions.numeric.reach import distances_to
@@ -25,8 +24,8 @@ FARTHEST_CENTER = 1e6
 """Of a given centre from the region, in multiples of the region's size."""
 SAME_CENTER = 1e-7
 """In unit coordinates. A centre of the start that is this near a kept one is that one."""
-MAP_MARGIN = 4
-"""In multiples of the map's tolerance: how far its outline can be outside the true one."""
+MAP_MARGINS = 2
+"""In multiples of the map's margin: how far its outline can be outside the true one."""
 SECONDS_PER_CENTER = 1e-4
 """Between two reports of an improvement. Making centres exact takes a tenth of that."""
 ALWAYS_REPORTED = 200
@@ -118,7 +117,7 @@ def _inset(problem: CoveringProblem, frame: Frame) -> float | None:
         return None
     if problem.radius is None or (projection := projection_of(problem.region)) is None:
         return 0.0
-    return MAP_MARGIN * max(EDGE_TOLERANCE * projection.reach, 1e-6) / float(frame.scale)
+    return MAP_MARGINS * projection.margin / float(frame.scale)
 
 
 def _unit_centers(frame: Frame, centers: Floats) -> Floats:
