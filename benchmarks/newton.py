@@ -20,7 +20,7 @@ import covering
 from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Polynomial, exact
 from covering.algebra.sampling import interpolation_points
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
 
 
 def fixed_center_program(degree: int) -> MarginProgram:

@@ -22,7 +22,8 @@ from covering.budget import Budget
 from covering.placement.starts import Starts
 from covering.placement.unit_covering import UnitCovering
 from covering.problem import CoveringProblem
-from covering.regions.shape import Shape
+from covering.regions.shapes.reading import read_shape
+from covering.regions.shapes.shape import Shape
 
 SEARCH_SECONDS = 3
 
@@ -75,7 +76,7 @@ def best_start(case: Case) -> tuple[np.ndarray, float]:
     """Its centres, and the radius that they need."""
     region = covering.Region(case.region)
     ball = Shape.ball(region.dimension)
-    shape = Shape.read(case.shape, region.variables) if case.shape else ball
+    shape = read_shape(case.shape, region.variables) if case.shape else ball
     problem = UnitCovering(CoveringProblem(region, shape, case.balls), Budget())
     best = Starts(problem, 0, Budget()).minima[0]
     radius = math.sqrt(problem.size_needed(best) * problem.size_factor)

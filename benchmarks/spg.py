@@ -20,7 +20,7 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.jit import one_blas_thread
 from covering.regions.region import Region, pieces_of
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
 from covering.solvers.packing import pack, unpack
 from covering.solvers.smooth.spg import callable_runner, minimize_spg
 from covering.sos.ball_model.plan import covering_plan

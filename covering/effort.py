@@ -19,6 +19,8 @@ class Effort:
     """0 only polishes `start`, whatever time is left."""
     seed: int = 0
     start: Floats | None = None
+    start_angles: Floats | None = None
+    """In radians, if the start has them."""
     proof: bool = True
     gap: float | None = None
     """Work on the lower bound until the gap is at most this."""
@@ -33,8 +35,8 @@ class Effort:
     """With a radius, fewer are not tried."""
     extra_points: Floats | None = None
     """Points of the region that the prover found uncovered."""
-    on_improvement: Callable[[Floats, float], None] | None = None
-    """Called with the centres and the radius of each new best covering."""
+    on_improvement: Callable[..., None] | None = None
+    """Called with the centres, the radius and any angles of each new best covering."""
 
     @property
     def options(self) -> list[str]:

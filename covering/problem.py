@@ -8,7 +8,8 @@ import numpy as np
 from covering.arrays import Floats
 from covering.regions.piece import Point
 from covering.regions.region import Region
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
+from covering.regions.shapes.turn import Turn
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,14 @@ class CoveringProblem:
     """Centres that already stand. They count among the balls, and come first."""
     centers_inside: bool = False
     """Whether the new centres must stand in the region."""
+    turn: bool = False
+    """Whether each new copy may turn about its centre, in the plane."""
+    angles: tuple[Turn, ...] = ()
+    """With `turn`, how each kept copy is turned."""
+    radii: tuple[Fraction, ...] = ()
+    """Fixed radii: none, or one for each kept centre."""
+    sizes: tuple[Fraction, ...] = ()
+    """Factors of the radius: none, or one for each copy that has no fixed radius."""
 
     @property
     def options(self) -> list[str]:
@@ -38,6 +47,16 @@ class CoveringProblem:
         plain = type(self)(self.region, Shape.ball(self.region.dimension), self.balls)
         names = (field.name for field in fields(self))
         return [name for name in names if getattr(self, name) != getattr(plain, name)]
+
+    @property
+    def is_of_equal_balls(self) -> bool:
+        return self.shape.is_ball and not (self.radii or self.sizes)
+
+    def squared_radii(self, radius_squared: Fraction, count: int) -> list[Fraction]:
+        """Of each of so many copies."""
+        scaled = [size**2 * radius_squared for size in self.sizes]
+        fixed = [radius**2 for radius in self.radii]
+        return fixed + (scaled or [radius_squared] * (count - len(fixed)))
 
     @property
     def kept_centers(self) -> Floats:

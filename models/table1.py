@@ -22,7 +22,7 @@ from covering.files import write_atomically
 from covering.placement import newton, published
 from covering.problem import CoveringProblem
 from covering.regions.region import Region
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
 from covering.status import Status
 
 PAPER = {

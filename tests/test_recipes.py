@@ -17,7 +17,7 @@ from covering.effort import Effort
 from covering.placement import methods
 from covering.placement.outcome import Placement
 from covering.problem import CoveringProblem
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
 
 
 def in_a_row(problem, effort):
@@ -78,15 +78,15 @@ def test_a_new_kind_of_bound_is_checked_saved_and_drawn(monkeypatch, tmp_path):
 
 def test_a_new_option_is_refused_until_it_is_learnt(monkeypatch):
     @dataclass(frozen=True)
-    class Turning(CoveringProblem):
-        turn: bool = False
+    class Mirroring(CoveringProblem):
+        mirror: bool = False
 
-    plain = Turning(covering.Region("square"), Shape.ball(2), 3)
-    turning = Turning(plain.region, plain.shape, 3, turn=True)
-    assert search.kinds_for(plain) == search.KINDS and search.kinds_for(turning) == []
+    plain = Mirroring(covering.Region("square"), Shape.ball(2), 3)
+    mirroring = Mirroring(plain.region, plain.shape, 3, mirror=True)
+    assert search.kinds_for(plain) == search.KINDS and search.kinds_for(mirroring) == []
     monkeypatch.setattr(
-        methods, "METHODS", [*methods.METHODS, methods.Method("row", in_a_row, ("turn",))]
+        methods, "METHODS", [*methods.METHODS, methods.Method("row", in_a_row, ("mirror",))]
     )
-    assert methods.chosen_method("auto", turning, Effort()).name == "row"
-    with pytest.raises(covering.InputError, match="--turn needs --method row"):
-        methods.chosen_method("search", turning, Effort())
+    assert methods.chosen_method("auto", mirroring, Effort()).name == "row"
+    with pytest.raises(covering.InputError, match="--mirror needs --method row"):
+        methods.chosen_method("search", mirroring, Effort())

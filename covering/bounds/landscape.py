@@ -28,9 +28,9 @@ from covering.proof.constraints import Constraints, point_constraints, satisfies
 from covering.proof.leaf.nodes import plain_chart
 from covering.proof.tree.inequality import PieceProver
 from covering.proof.witness import Witness, witness_near
+from covering.regions.convex_parts import basic_pieces
 from covering.regions.piece import Piece, Point
 from covering.solvers.local_search import LocalSearch
-from covering.sos.certificates.generators import basic_pieces
 
 if TYPE_CHECKING:
     from covering.regions.numeric.extent import Extent

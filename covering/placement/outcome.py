@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
+
 from covering.arrays import Floats
-from covering.proof.document import Claim, rounded_down, rounded_up
+from covering.proof.document import Claim, root_rounded_up, rounded_down, rounded_up
 from covering.regions.circles import uncovered_area
 from covering.regions.numeric.frame import floats_of
 from covering.regions.piece import Point
@@ -31,6 +33,8 @@ class Placement:
     solution: Solution | None = None
     """The SOS methods' last iterate. Its history is in the user's units, the rest in unit ones."""
     sos_degree: int | None = None
+    angles: Floats | None = None
+    """Of all the copies, in radians, if they may turn."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,6 +118,20 @@ class Outcome:
     def _centers(self) -> Floats:
         centers, projection = floats_of(self.claim.centers), projection_of(self.region)
         return projection.to_degrees(centers) if projection else centers
+
+    @property
+    def angles(self) -> Floats | None:
+        """How far each copy is turned anticlockwise about its centre, in radians, if they turn."""
+        return np.array([turn.angle for turn in self.claim.turns]) if self.claim.turns else None
+
+    @property
+    def radii(self) -> Floats | None:
+        """Of each copy, rounded up. None if there is no `radius`."""
+        if self.claim.radius_squared is None:
+            return None
+        squares = self.claim.problem.squared_radii(self.claim.radius_squared, len(self._centers))
+        roots = {square: root_rounded_up(square) for square in set(squares)}
+        return np.array([roots[square] for square in squares])
 
     @property
     def exact(self) -> tuple[tuple[Point, ...], Fraction | None]:

@@ -10,7 +10,7 @@ from covering.effort import Effort
 from covering.placement.outcome import Placement
 from covering.placement.unit_covering import UnitCovering
 from covering.problem import CoveringProblem
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
 from covering.sos.first_order import published
 
 _DEGREE = 4

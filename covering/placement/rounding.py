@@ -15,6 +15,7 @@ from covering.proof.document import Claim
 from covering.regions.formats.centers import exact_points
 from covering.regions.piece import Point
 from covering.regions.region import projection_of
+from covering.regions.shapes.turn import Turn
 
 CENTER_DIGITS = 11
 """Digits kept below the radius. More would only lengthen the proof."""
@@ -30,8 +31,10 @@ def unproved_outcome(problem: CoveringProblem, placement: Placement) -> Outcome:
     if square is not None:
         square = max(square, 0.0)
     centers = problem.keep + _exact_centers(problem, new, square)
+    turns = () if placement.angles is None else placement.angles[len(problem.keep) :].tolist()
+    exact_turns = problem.angles + tuple(map(Turn.by, turns))
     outcome = Outcome(
-        Claim(problem, centers, None if square is None else exact(square)),
+        Claim(problem, centers, _exact_square(problem, square), turns=exact_turns),
         placement.status,
         placement.message,
         unproved_radius=None if square is None else math.sqrt(square),
@@ -41,6 +44,13 @@ def unproved_outcome(problem: CoveringProblem, placement: Placement) -> Outcome:
         return outcome
     figures = ("infeasibility", "stationarity", "history", "grams", "multipliers")
     return replace(outcome, **{name: getattr(solution, name) for name in figures})
+
+
+def _exact_square(problem: CoveringProblem, square: float | None) -> Fraction | None:
+    """A shape that is scaled needs a radius that is a fraction itself."""
+    if square is None:
+        return None
+    return exact(square) if problem.shape.power == 2 else exact(math.sqrt(square)) ** 2
 
 
 @collector_paused()

@@ -102,7 +102,8 @@ class CoverRun:
             if not (method.can_resume and rounds_left) or self._effort.budget.is_interrupted:
                 return
             centers, radius = np.array(found.claim.centers, dtype=float), proved.radius
-            again = replace(self._searching, start=centers, least_balls=len(centers))
+            again = replace(self._searching, start=centers, start_angles=found.angles)
+            again = replace(again, least_balls=len(centers))
             expected = (found.radius or 0) * (1 + WORTH_A_NEW_SEARCH)
             if len(more) and (radius or math.inf) > expected:
                 missed = np.vstack([missed, more])
@@ -143,10 +144,10 @@ class CoverRun:
             self._best = best = replace(proved, message=message)
         return best
 
-    def _improved(self, centers: Floats, radius: float) -> None:
+    def _improved(self, centers: Floats, radius: float, angles: Floats | None = None) -> None:
         if self._best is None or not self._best.proved:
             message = "the best centres of a search that had not ended"
-            placement = Placement(Status.UNDECIDED, message, centers, radius**2)
+            placement = Placement(Status.UNDECIDED, message, centers, radius**2, angles=angles)
             self._best = unproved_outcome(self._problem, placement)
             self._save_if_due()
 

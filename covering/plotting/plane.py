@@ -13,8 +13,8 @@ from scipy.spatial import KDTree
 from covering.arrays import Floats
 from covering.plotting import graticule, style
 from covering.plotting.scene import Scene
-from covering.plotting.tracing import GRID, trace, trace_piece
 from covering.regions.circles import uncovered_area
+from covering.regions.numeric.tracing import GRID, trace, trace_piece
 from covering.regions.outlines import Geometry, polygons_in
 from covering.tasks.printing import share_text
 

@@ -17,7 +17,8 @@ from covering.regions.formats.numbers import read_number
 from covering.regions.formats.stored import read_stored_polynomial
 from covering.regions.piece import Point
 from covering.regions.region import closed, region_data, stored_region
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Copy, Shape
+from covering.regions.shapes.turn import UNTURNED, Turn
 
 DIGITS = 10
 """Significant digits of a radius that is shown."""
@@ -40,6 +41,15 @@ class Claim:
     """The JSON text that the checker accepted. As text, nothing can change it afterwards."""
     bounds: tuple[LowerBound, ...] = ()
     """Only `bounded_by` adds to these."""
+    turns: tuple[Turn, ...] = ()
+    """One for each centre, if the copies may turn."""
+
+    @property
+    def copies(self) -> list[Copy]:
+        """Of a claim that has a radius."""
+        assert self.radius_squared is not None
+        squares = self.problem.squared_radii(self.radius_squared, len(self.centers))
+        return list(map(Copy, self.centers, squares, self.turns or [UNTURNED] * len(squares)))
 
     @property
     def radius(self) -> float | None:
@@ -108,7 +118,7 @@ class Claim:
             raise checker.InvalidProof("the file holds no centres")
         shape, squared = Shape.ball(size), document["radius_squared"]
         if document.get("shape") is not None:
-            shape = Shape(read_stored_polynomial(document["shape"], 2 * size + 1))
+            shape = Shape(((read_stored_polynomial(document["shape"], 2 * size + 1),),))
         problem = CoveringProblem(region, shape, len(centers))
         claim = Claim(problem, centers, None if squared is None else read_number(squared))
         if (claim.radius_squared or 0) < 0:

@@ -12,8 +12,8 @@ from covering.bounds.distance.exclusion import clusters_of, remaining_boxes, sol
 from covering.budget import Budget, Progress
 from covering.errors import InputError, within_floats
 from covering.kernels.jit import one_blas_thread
+from covering.regions.convex_parts import basic_pieces
 from covering.regions.region import Region, pieces_of, projection_of
-from covering.sos.certificates.generators import basic_pieces
 from covering.status import Status
 from covering.tasks.distance import read_point
 from covering.tasks.reading import read_within

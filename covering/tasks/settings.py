@@ -15,7 +15,8 @@ from covering.problem import CoveringProblem
 from covering.regions.formats.centers import MAX_BALLS
 from covering.regions.formats.numbers import read_number
 from covering.regions.region import Region, pieces_of, projection_of, settings_of
-from covering.regions.shape import Shape
+from covering.regions.shapes.reading import read_shape
+from covering.regions.shapes.shape import Shape
 from covering.tasks.ground import read_radius
 from covering.tasks.sites import centers_of
 
@@ -128,7 +129,7 @@ def _read_shape(formula: Any, region: Region) -> Shape:
         return Shape.ball(region.dimension)
     if projection_of(region):
         raise InputError("a shape needs plane coordinates: add --planar")
-    return Shape.read(formula, region.variables)
+    return read_shape(formula, region.variables)
 
 
 def coverable(description: Any, planar: bool | None, crs: Any = None) -> Region:

@@ -14,7 +14,7 @@ from covering.placement.geometric import place
 from covering.problem import CoveringProblem
 from covering.regions.formats.centers import exact_points
 from covering.regions.region import Region
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
 from covering.search.multistart import dispatch
 from covering.status import Status
 

@@ -12,12 +12,13 @@ from covering.placement.starts import Starts
 from covering.placement.unit_covering import UnitCovering
 from covering.problem import CoveringProblem
 from covering.regions.region import Region
-from covering.regions.shape import Shape
+from covering.regions.shapes.reading import read_shape
+from covering.regions.shapes.shape import Shape
 
 
 def problem_for(description, balls, shape=None):
     region = Region(description)
-    shape = Shape.read(shape, region.variables) if shape else Shape.ball(region.dimension)
+    shape = read_shape(shape, region.variables) if shape else Shape.ball(region.dimension)
     return CoveringProblem(region, shape, balls)
 
 

@@ -15,11 +15,11 @@ from covering.budget import Budget
 from covering.proof.checker import InvalidProof
 from covering.proof.statement import Inequality, proof_file
 from covering.proof.tree.inequality import Means
+from covering.regions.convex_parts import basic_pieces
 from covering.regions.formats.sources import Source
 from covering.regions.piece import Piece, Point
 from covering.regions.region import Region
 from covering.regions.sets import PointSet
-from covering.sos.certificates.generators import basic_pieces
 
 
 def distance_to(

@@ -23,8 +23,8 @@ from covering.proof.tree.case import RestatedCase
 from covering.proof.tree.cones import ConeEffort
 from covering.proof.tree.inequality import Means, fits_dense
 from covering.proof.witness import Witness, rational_points_near
+from covering.regions.convex_parts import basic_pieces
 from covering.regions.piece import Piece, Point
-from covering.sos.certificates.generators import basic_pieces
 
 
 def decide(

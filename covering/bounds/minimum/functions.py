@@ -20,8 +20,8 @@ from covering.proof.chart import Chart, power_of_ten_below
 from covering.proof.constraints import Kind
 from covering.proof.statement import Inequality
 from covering.proof.tree.inequality import Means
+from covering.regions.convex_parts import basic_pieces
 from covering.regions.piece import Piece, Point
-from covering.sos.certificates.generators import basic_pieces
 
 _STARTS = 6
 """Random points from which to descend."""

@@ -19,7 +19,7 @@ from covering.proof.tree.trees import Foundation, PendingCells
 from covering.proof.tree.voronoi import Balls
 from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Point
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
 
 _MARGINS = (4e-8, 8e-7, 1e-5, 9e-5, 1e-3, 1e-2, 1e-1)
 """Relative enlargements of the radius, tried in turn."""

@@ -12,10 +12,10 @@ import shapely
 from covering.arrays import Bools, Floats, Ints
 from covering.budget import heed_budget
 from covering.errors import InputError
+from covering.regions.convex_parts import triangulated
 from covering.regions.numeric.frame import floats_of
 from covering.regions.outlines import geometry_of
 from covering.regions.piece import Ring
-from covering.sos.certificates.generators import triangulated
 
 Triangles = list[list[int]]
 """Indices into the rings' vertices, counted through all the rings."""

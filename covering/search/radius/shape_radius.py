@@ -6,7 +6,7 @@ from covering.arrays import Floats
 from covering.budget import heed_budget
 from covering.regions.numeric.extent import Extent
 from covering.regions.numeric.sampling import spread
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
 
 _GENERATIONS, _TRIALS, _KEPT = 45, 24, 5
 

@@ -16,7 +16,8 @@ from covering.errors import InputError, within_floats
 from covering.files import FilePath
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
-from covering.regions.shape import Shape
+from covering.regions.shapes.reading import read_shape
+from covering.regions.shapes.shape import Shape
 from covering.solvers.packing import triangle
 from covering.solvers.sdp.program import SemidefiniteProgram
 from covering.solvers.sdp.sdpa import write_sdpa
@@ -64,7 +65,7 @@ class CoveringModel:
         pieces = pieces_of(region)
         extent = extent_of(pieces, region.dimension)
         radius = math.hypot(*extent.frame.origin) + float(extent.frame.scale) * extent.radius
-        shape = Shape.ball(region.dimension) if shape is None else Shape.read(shape, self._names)
+        shape = Shape.ball(region.dimension) if shape is None else read_shape(shape, self._names)
         self._plan = covering_plan(
             pieces,
             shape,

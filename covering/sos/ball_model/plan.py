@@ -26,12 +26,11 @@ from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.errors import InputError
+from covering.regions.convex_parts import basic_pieces, bends
 from covering.regions.piece import Piece
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
 from covering.sos.ball_model.coordinates import RADIUS, Coordinates
 from covering.sos.certificates.generators import (
-    basic_pieces,
-    bends,
     bounding_ball,
     is_archimedean,
     opposed_products,

@@ -73,8 +73,8 @@ def _union(part: Any, reader: Reader) -> list[Domain]:
 
 def _from_region(region: Any, reader: Reader) -> list[Domain]:
     """Text, a name, a file or a `Region`."""
+    from covering.regions.convex_parts import basic_pieces
     from covering.regions.region import Region, pieces_of, projection_of
-    from covering.sos.certificates.generators import basic_pieces
 
     names = tuple(map(str, reader.variables))
     if not isinstance(region, Region):

@@ -17,7 +17,7 @@ from covering.proof.tree import trees
 from covering.proof.tree.covering import Prover
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
 
 TURNED_HEART = "(x^2 + y^2 - 1)^3 <= (0.6x + 0.8y)^2 (0.6y - 0.8x)^3"
 FAR_HEART = "(1e6 (x-1000)^2 + 1e6 (y-1000)^2 - 1)^3 <= 1e15 (x-1000)^2 (y-1000)^3"

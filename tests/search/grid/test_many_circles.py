@@ -15,7 +15,7 @@ from covering.problem import CoveringProblem
 from covering.regions.formats.centers import exact_points
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
 from covering.search.grid import work
 from covering.search.grid.hexagons import Grid, Raster
 from covering.search.radius.plane import Plane

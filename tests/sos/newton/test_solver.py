@@ -8,7 +8,7 @@ from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Polynomial, monomial_values
 from covering.budget import Budget
 from covering.regions.region import Region, pieces_of
-from covering.regions.shape import Shape
+from covering.regions.shapes.shape import Shape
 from covering.solvers.barrier import path
 from covering.sos.ball_model.plan import covering_plan
 from covering.sos.newton import solver as newton

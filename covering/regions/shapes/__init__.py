@@ -1,0 +1,1 @@
+"""The shapes that cover: their exact description, and how it is read."""
