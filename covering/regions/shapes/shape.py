@@ -96,7 +96,7 @@ class Shape:
                 return None
             weights |= {Fraction(own_x - x, r - own_r) for own_x, own_r in others}
         weight = weights.pop() if len(weights) == 1 else 0
-        return self.power / weight if weight > 0 else None
+        return Fraction(self.power) / weight if weight > 0 else None
 
     @cached_property
     def body(self) -> tuple[Piece, ...]:
