@@ -34,6 +34,17 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
         metavar="POLYNOMIAL",
         help='cover with sets p <= 0 in place of balls, such as "(x-cx)^2 + 4(y-cy)^2 - r"',
     )
+    parser.add_argument(
+        "--turn", action="store_const", const=True, help="let each copy turn, in the plane"
+    )
+    parser.add_argument(
+        "--sizes", metavar="1,1,2", help="a factor of the radius for each copy with no fixed radius"
+    )
+    parser.add_argument(
+        "--radii",
+        metavar="COLUMN",
+        help="the column with each given or kept centre's own radius; COLUMN:mi names a unit",
+    )
     parser.add_argument("--jobs", type=int, metavar="J", help="processes (default: one a core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this dask cluster")
     parser.add_argument(

@@ -1,6 +1,7 @@
 """Prove the covering radius of given centres, or find a point that they miss."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from covering.budget import Budget, Progress, Stopwatch
@@ -9,6 +10,7 @@ from covering.parallel import Workers
 from covering.placement.ground import note_plane_error
 from covering.placement.proving import attempt_proof
 from covering.proof.document import Claim
+from covering.tasks.copies import read_radii, read_turns
 from covering.tasks.ground import on_ground_if_asked
 from covering.tasks.reading import read_within, time_left
 from covering.tasks.result import Result, result_of
@@ -23,6 +25,10 @@ def check(
     radius: Any = None,
     *,
     shape: Any = None,
+    turn: bool | None = None,
+    angles: Any = None,
+    sizes: Any = None,
+    radii: Any = None,
     planar: bool | None = None,
     time_limit: float | None = None,
     jobs: int | None = None,
@@ -42,9 +48,16 @@ def check(
         if not sites:
             raise InputError("there are no centres")
         region = on_ground_if_asked(region, radius, *sites)
-        problem = read_problem(region, {"radius": radius, "shape": shape})
+        problem = read_problem(
+            region, {"radius": radius, "shape": shape, "turn": turn, "sizes": sizes}
+        )
+        points = centers_of(sites, region)
+        if fixed := read_radii(radii, len(points), region):
+            largest = max(fixed)
+            problem = replace(problem, radius=largest, sizes=tuple(r / largest for r in fixed))
+        turns = read_turns(angles, len(points)) if problem.turn else ()
         square = None if problem.radius is None else problem.radius**2
-        claim = Claim(problem, centers_of(sites, region), square)
+        claim = Claim(problem, points, square, turns=turns)
     budget = Budget(time_left(reading), progress)
     with Workers(jobs, scheduler) as workers, stopwatch.stage("proof"), budget:
         outcome, _ = attempt_proof(claim, workers, budget)

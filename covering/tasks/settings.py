@@ -17,6 +17,7 @@ from covering.regions.formats.numbers import read_number
 from covering.regions.region import Region, pieces_of, projection_of, settings_of
 from covering.regions.shapes.reading import read_shape
 from covering.regions.shapes.shape import Shape
+from covering.tasks.copies import read_radii, read_sizes, read_turns
 from covering.tasks.ground import read_radius
 from covering.tasks.sites import centers_of
 
@@ -41,14 +42,19 @@ def with_defaults_from_file(given: Settings, region: Region) -> dict[str, Any]:
 
 
 def read_problem(region: Region, settings: Settings) -> CoveringProblem:
-    radius = settings.get("radius")
+    radius, keep = settings.get("radius"), centers_of(settings.get("keep", ()), region)
+    turn = _switch(settings, "turn", default=False)
     return CoveringProblem(
         region,
         shape=_read_shape(settings.get("shape"), region),
         balls=_whole(settings, "balls", least=1),
         radius=None if radius is None else read_radius(radius, region),
-        keep=centers_of(settings.get("keep", ()), region),
+        keep=keep,
         centers_inside=_switch(settings, "centers_inside", default=False),
+        turn=turn,
+        angles=read_turns(None, len(keep)) if turn else (),
+        radii=read_radii(settings.get("radii"), len(keep), region),
+        sizes=read_sizes(settings.get("sizes")),
     )
 
 
@@ -82,6 +88,8 @@ def number_of_balls(problem: CoveringProblem, effort: Effort) -> int | None:
             raise InputError("give the number of balls (-m) or a radius (--radius), not both")
         return None
     balls, kept = problem.balls, len(problem.keep)
+    if problem.sizes:
+        balls = len(problem.radii) + len(problem.sizes)
     if balls is None:
         if effort.start is None:
             raise InputError("give the number of balls (-m) or a radius (--radius)")
