@@ -3,7 +3,7 @@
     python checker.py FILE
 
 A claim is false only if some point satisfies a set of constraints: those of a piece of the region,
-and "outside every ball" or "the inequality fails". A tree splits space into cases, and each leaf
+and "outside every copy" or "the inequality fails". A tree splits space into cases, and each leaf
 shows that its case has no such point. Every constraint is derived here, from the claim and the
 path; the tree only names them. A covering may also hold lower bounds on its radius.
 
@@ -29,17 +29,18 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
-from functools import cache, reduce
-from itertools import accumulate, chain, product
-from math import ceil, comb, floor, gcd, isqrt, lcm, prod
-from operator import mul
+from functools import cache, cached_property, reduce
+from itertools import accumulate, chain, combinations_with_replacement, product
+from math import ceil, comb, factorial, floor, gcd, isqrt, lcm, prod
+from operator import itemgetter, mul
 from typing import Any, NamedTuple
 
 # The public names, then those for writing files and for opening them. The package needs no others.
 __all__ = ["InvalidProof", "check", "parse", "read"]
-__all__ += ["BOUND_FORMAT", "FIRST", "FORMAT", "SECOND", "GridPiece", "Piece", "read_pieces"]
+__all__ += ["BOUND_FORMAT", "FIRST", "FORMAT", "SECOND", "THIRD", "Format"]
+__all__ += ["GridPiece", "Piece", "read_pieces"]
 __all__ += ["BASE_WORK", "MAX_ROWS", "WORK_PER_BYTE"]
-__all__ += ["Case", "cases_of", "check_bounds", "point", "read_claim"]
+__all__ += ["Case", "cases_of", "check_bounds", "point", "read_claim", "read_family"]
 
 # ---- 1. Formats and limits -----------------------------------------------------------------------
 
@@ -78,13 +79,21 @@ SECOND = Format(
     members={"strict", "definitions", "scales"},
     has_short_monomials=True,
 )
-FORMATS = {format.name: format for format in (FIRST, SECOND)}
+THIRD = Format(
+    "covering/3",
+    most_variables=500,
+    claims={"covering"},
+    rules=FIRST.rules | {"outside"},
+    members={"parts", "radii", "sizes", "turns", "inside", "sum"},
+    has_short_monomials=False,
+)
+FORMATS = {format.name: format for format in (FIRST, SECOND, THIRD)}
 BOUND_FORMATS = {BOUND_FORMAT: {"tree", "weights", "boxes"}}  # Each with its keys of BOUNDS
 
 # These cap memory and recursion. No proof is sound because of them.
 MAX_BYTES, MAX_DIGITS, MAX_DENOMINATOR_BITS = 200_000_000, 4000, 200_000
 MAX_DEGREE, MAX_MONOMIALS, MAX_DEFINITIONS = 100, 1000, 40
-MAX_DEPTH, MAX_CUTS, MAX_VERTICES = 150, 1000, 5000
+MAX_DEPTH, MAX_CUTS, MAX_VERTICES, MAX_TERMS = 150, 1000, 5000, 20_000
 MAX_BOUND_DEPTH, MAX_BOUND_VARIABLES, MAX_ROWS = 500, 12, 400_000
 HIGH_DEGREE = f"a degree is above the limit of {MAX_DEGREE}"
 
@@ -146,6 +155,8 @@ def allowance(document: dict[str, Any]) -> int:
     n = len(document["region"]["variables"])
     if document["claim"] == "covering" and 4 < n <= MAX_BOUND_VARIABLES:
         size *= 4 ** min(n - 4, 4)  # Its polytopes have far more vertices than its text has bytes.
+    if document["format"] == THIRD.name:
+        size *= 16  # A corner test of high degree takes a few bytes to ask for.
     return BASE_WORK + WORK_PER_BYTE * size
 
 
@@ -236,6 +247,12 @@ def number(text: Any) -> Fraction:
     return Fraction(*ratio(text))
 
 
+def positive_numbers(value: Any, count: int | None = None) -> list[Fraction]:
+    numbers = list(map(number, items(value, count)))
+    require(all(x > 0 for x in numbers), "expected positive numbers")
+    return numbers
+
+
 def point(value: Any, n: int) -> Point:
     return tuple(map(number, items(value, n)))
 
@@ -313,6 +330,11 @@ def integers(values: Sequence[Any]) -> list[int]:
     if below == 1:
         return numerators
     return [above * (below // own) for above, own in zip(numerators, denominators)]
+
+
+def in_integers(poly: Poly) -> Poly:
+    """A positive multiple."""
+    return dict(zip(poly, integers(list(poly.values()))))
 
 
 @cache
@@ -400,6 +422,18 @@ def ball_polynomial(center: Point, r: Fraction) -> Poly:
     )
 
 
+def exact_root(square: Fraction) -> Fraction:
+    spend(8 * words(square) ** 2)
+    root = Fraction(isqrt(square.numerator), isqrt(square.denominator))
+    require(root**2 == square, "the squared radius is not the square of a fraction")
+    return root
+
+
+def multiplied(*factors: Fraction) -> Fraction:
+    spend(8 + 2 * sum(map(words, factors)) ** 2)
+    return prod(factors, start=Fraction(1))
+
+
 def over_largest(weight: Fraction, poly: Poly) -> Fraction:
     """The weight divided by the largest absolute value of a coefficient."""
     largest = max(map(abs, poly.values()), default=1)
@@ -408,7 +442,7 @@ def over_largest(weight: Fraction, poly: Poly) -> Fraction:
 
 
 class Coordinates:
-    """x = origin + rows u. Row k ends in column k, and starts with the zeros that it leaves out."""
+    """x = origin + rows u. A short row k ends in column k, and leaves out its first zeros."""
 
     def __init__(self, origin: Point, rows: Sequence[Point]) -> None:
         denominators = {value.denominator for value in chain(origin, *rows)}
@@ -419,7 +453,8 @@ class Coordinates:
         entries = iter(whole[len(origin) :])
         self.images: list[Poly] = []  # Each below·x_k, which has integer coefficients in u
         for k, row in enumerate(rows):
-            terms = [((j,), next(entries)) for j in range(k + 1 - len(row), k + 1)]
+            first = max(0, k + 1 - len(row))
+            terms = [((first + j,), next(entries)) for j in range(len(row))]
             self.images.append({e: c for e, c in [*terms, ((), whole[k])] if c})
 
     def rewritten(self, poly: Poly) -> Poly:
@@ -429,10 +464,23 @@ class Coordinates:
         below^(top - k), every term gains the same below^top.
         """
         top = degree(poly)
-        whole = dict(zip(poly, integers(list(poly.values()))))
+        whole = in_integers(poly)
         spend(length(whole) * (1 + top * self.below.bit_length() // WORD) ** 2)
         scaled = {e: c * self.below ** (top - len(e)) for e, c in whole.items()}
         return substitute(scaled, self.images)
+
+    def exactly(self, poly: Poly) -> Poly:
+        """A polynomial in x, as one in u."""
+        common = integers([1, *poly.values()])[0]
+        multiple = multiplied(Fraction(common), *[Fraction(self.below)] * degree(poly))
+        return combine([(1 / multiple, self.rewritten(poly))])
+
+    def mapped(self, points: list[Sequence[int]]) -> list[Sequence[int]]:
+        """From each (w u, w) to its (w x, w), with another w > 0."""
+        n = len(self.images)
+        rows = [[image.get(e, 0) for e in linear_monomials(n)] for image in self.images]
+        spend(len(points) * n * n * longest(chain(*points)) * longest(chain([self.below], *rows)))
+        return [[*(sum(map(mul, row, v)) for row in rows), self.below * v[-1]] for v in points]
 
 
 class Basis:
@@ -572,9 +620,8 @@ def clip(vertices: list[Vertex], name: str, plane: Plane, n: int) -> list[Vertex
     return kept
 
 
-def lie_in_ball(vertices: list[Vertex], ball: Poly, n: int) -> bool:
+def lie_in_ball(points: list[Sequence[int]], ball: Poly, n: int) -> bool:
     """Whether a `ball_polynomial` is <= 0 at every vertex."""
-    points = [v for v, _ in vertices]
     spend(len(points) * n * longest(chain(*points, ball.values())) ** 2 * 2)
     square, plane = ball[0, 0], [ball.get(e, 0) for e in linear_monomials(n)]
     for v in points:
@@ -582,6 +629,130 @@ def lie_in_ball(vertices: list[Vertex], ball: Poly, n: int) -> bool:
         if square * (sum(map(mul, v, v)) - w * w) + w * sum(map(mul, plane, v)) > 0:
             return False
     return True
+
+
+# ---- 4. Arithmetic: the corner test --------------------------------------------------------------
+# Make a polynomial homogeneous, and put in Σ t_k (v_k, 1) for the vertices v_k of a polytope. Its
+# points have t >= 0. So if no coefficient in t is positive, the polynomial is <= 0 on the polytope,
+# and if all are negative it is < 0. But for a positive factor, the coefficient of t_i t_j ... is
+# the number that is left after taking the derivatives along (v_i, 1), (v_j, 1), ...
+
+
+def corner_sign(poly: Poly, points: list[Sequence[int]]) -> int:
+    """A number with the sign of the greatest coefficient. The polynomial has whole coefficients."""
+    n, top = len(points[0]) - 1, degree(poly)
+    bits = max(map(int.bit_length, chain(*points)))
+    grown = top * (bits + 8) + max(map(int.bit_length, poly.values()), default=0)
+    spend(length(poly))
+    terms = {e + (n,) * (top - len(e)): c for e, c in poly.items()}
+    if all(len(e) < 2 or (c > 0 and e[0] == e[-1] and len(e) % 2 == 0) for e, c in poly.items()):
+        # Even powers have no mixed derivative above the mean of the pure ones: the vertices decide.
+        spend(len(points) * (2 + len(terms) * (1 + top // 4) * (1 + grown * bits // WORD**2)))
+        return max(value_at(terms, v) for v in points)
+    require(comb(top + n, n) <= MAX_TERMS, "a corner test has more terms than the limit")
+    spend(comb(top + n + 1, top) * (top + n) // 4)
+    spend(comb(top + len(points) - 1 + n, top) * (n + 2) * (2 + grown * bits // WORD**2) // 2)
+    return greatest_derivative(terms, top, points)
+
+
+class Degree(NamedTuple):
+    """A homogeneous polynomial of this degree is listed as its derivative by each monomial."""
+
+    factorials: dict[Monomial, int]  # For each monomial, its own derivative by itself
+    multiples: list[Callable[[list[int]], Any]]  # Each picks its products with the variables.
+
+
+@cache
+def degree_table(count: int, order: int) -> Degree:
+    monomials = list(combinations_with_replacement(range(count), order))
+    place = {e: k for k, e in enumerate(combinations_with_replacement(range(count), order + 1))}
+    return Degree(
+        {e: prod(map(factorial, Counter(e).values())) for e in monomials},
+        [itemgetter(*(place[tuple(sorted((*e, k)))] for k in range(count))) for e in monomials],
+    )
+
+
+def greatest_derivative(form: Poly, top: int, points: list[Sequence[int]]) -> int:
+    """Of all those along `top` of the points, with repeats, for a form of that degree."""
+    tables = [degree_table(len(points[0]), order) for order in range(top + 1)]
+    along_last = [  # Only the last point is left: all the derivatives are then taken at once.
+        [value_at({e: factorial(order) // own}, points[-1]) for e, own in table.factorials.items()]
+        for order, table in enumerate(tables)
+    ]
+
+    def greatest(listed: list[int], order: int, first: int) -> int:
+        if order == 1:
+            return max(sum(map(mul, v, listed)) for v in points[first:])
+        found = sum(map(mul, listed, along_last[order]))
+        for k in range(first, len(points) - 1):
+            lower = [sum(map(mul, points[k], pick(listed))) for pick in tables[order - 1].multiples]
+            found = max(found, greatest(lower, order - 1, k))
+        return found
+
+    return greatest([form.get(e, 0) * own for e, own in tables[top].factorials.items()], top, 0)
+
+
+# ---- 4. Arithmetic: the copies of a shape --------------------------------------------------------
+
+
+class Shape(NamedTuple):
+    """The points at which all faces of some part are <= 0. A face is in u = x − c, c and r."""
+
+    parts: list[list[Poly]]
+    power: int  # r is this power of a copy's radius.
+
+
+class Copy:
+    """A shape at a centre, turned about it. Most faces are never named, so each one waits."""
+
+    def __init__(self, shape: Shape, center: Point, r: Fraction, turn: Point | None) -> None:
+        self.shape, self.center, self.r, self.turn = shape, center, r, turn
+        self.faces: dict[tuple[int, int], Poly] = {}
+        self.own_faces: dict[tuple[int, int], Poly] = {}
+
+    @cached_property
+    def frame(self) -> Coordinates:
+        """u in terms of x: the offset from the centre, turned back."""
+        if self.turn is None:
+            return Coordinates(tuple(-c for c in self.center), [(Fraction(1),)] * len(self.center))
+        (cos, sin), (x, y) = self.turn, self.center
+        spend(40 + 8 * sum(map(words, (cos, sin, x, y))) ** 2)
+        return Coordinates((-cos * x - sin * y, sin * x - cos * y), [(cos, sin), (-sin, cos)])
+
+    def in_u(self, part: int, k: int) -> Poly:
+        return with_last_values(self.shape.parts[part][k], len(self.center), (*self.center, self.r))
+
+    def face(self, part: int, k: int) -> Poly:
+        """In x."""
+        if (part, k) not in self.faces:
+            self.faces[part, k] = self.frame.exactly(self.in_u(part, k))
+        return self.faces[part, k]
+
+    def passes(self, part: int, faces: Iterable[int], points: list[Sequence[int]]) -> bool:
+        """Whether these faces pass the corner test. It is the same in u, where they are shorter."""
+        moved = self.frame.mapped(points)
+        for k in faces:
+            if (part, k) not in self.own_faces:
+                self.own_faces[part, k] = in_integers(self.in_u(part, k))
+            if corner_sign(self.own_faces[part, k], moved) > 0:
+                return False
+        return True
+
+
+class Ball(Copy):
+    def face(self, part: int, k: int) -> Poly:
+        return ball_polynomial(self.center, self.r)
+
+
+def ball_shape(n: int) -> Shape:
+    return Shape([[{(axis, axis): 1 for axis in range(n)} | {(2 * n,): -1}]], power=2)
+
+
+def in_offsets(face: Poly, n: int) -> Poly:
+    """From a polynomial in x, c and r to one in u, c and r."""
+    spend(n)
+    images: list[Poly] = [{(k,): 1, (n + k,): 1} for k in range(n)]
+    return substitute(face, images + [{(k,): 1} for k in range(n, 2 * n + 1)])
 
 
 # ---- 4. Arithmetic: the grid of a lower bound, x = origin + unit X for whole X -------------------
@@ -735,6 +906,8 @@ def heaviest_cell(points: list[list[int]], weights: list[int], cell: int, reach:
 
 # ---- 4. Arithmetic: text -------------------------------------------------------------------------
 
+MOST_SHOWN = 16  # Of a shape's inequalities, or of sizes. For more, a statement points to the file.
+
 
 def root_text(square: Fraction, up: bool) -> str:
     """The square root as a decimal of 12 digits or more, rounded up or down."""
@@ -766,6 +939,20 @@ def piece_text(piece: Piece, names: list[str]) -> str:
         count = sum(map(len, piece.rings))
         facts.append(f"wound round by the outline of {count} vertices in the file")
     return f"{{({', '.join(names)}): {' and '.join(facts) or 'any'}}}"
+
+
+def shape_text(shape: Shape, names: list[str]) -> str:
+    count = sum(map(len, shape.parts))
+    if count > MOST_SHOWN:
+        return f"of {count} inequalities in the file"
+    others = [f"{s}'" if s in names else s for s in (*(f"c{name}" for name in names), "r")]
+    symbols = [*(f"({x} - {c})" for x, c in zip(names, others)), *others]
+    parts = (" and ".join(f"{text(face, symbols)} <= 0" for face in part) for part in shape.parts)
+    return " or ".join(f"{{{part}}}" for part in parts)
+
+
+def list_text(numbers: list[Fraction]) -> str:
+    return "in the file" if len(numbers) > MOST_SHOWN else ", ".join(map(str, numbers))
 
 
 # ---- 4. Arithmetic: the constraints of a case ----------------------------------------------------
@@ -803,6 +990,7 @@ class Case(NamedTuple):
     known: Constraints  # Of the LISTED_KINDS
     rings: Rings
     has_balls: bool  # Whether each p is a `ball_polynomial`, and so convex
+    copies: Sequence[Copy] = ()  # The point lies in none of these.
     cuts: Sequence[Poly | Side] = ()
     triangle: list[Vertex] | None = None  # The latest one that the point lies in
     nearest: int = 0  # This p is at most each of the rivals.
@@ -917,24 +1105,76 @@ def split_by_triangles(node: Any, case: Case) -> Cases:
     return [inside(a, b, c, turn) if turn else None for (a, b, c), turn in turning]
 
 
+def split_by_faces(node: Any, case: Case) -> Cases:
+    """The point is outside a part of a copy, so one of its faces is the first to be > 0. It is
+    none of those that are <= 0 on a polytope about the point.
+
+    A ball's one face is a `ball_polynomial`, so `has_balls` stays true.
+    """
+    copy, part = read_part(node["outside"], case)
+    every = range(len(copy.shape.parts[part]))
+    listed = [index(k, len(every)) for k in items(node.get("faces", list(every)))]
+    require(len(set(listed)) == len(listed), "a face is repeated")
+    if left_out := sorted(set(every) - set(listed)):
+        points = polytope(node["on"], case)
+        is_harmless = not points or copy.passes(part, left_out, points)
+        require(is_harmless, "a face that is left out fails the corner test")
+    faces = [copy.face(part, k) for k in listed]
+    cuts = list(map(negative, faces))
+    return [case.cut_by(cuts[:k]).adding({Kind.STRICT: [face]}) for k, face in enumerate(faces)]
+
+
+def read_part(value: Any, case: Case) -> tuple[Copy, int]:
+    i, part = items(value, 2)
+    copy = case.copies[index(i, len(case.copies))]
+    return copy, index(part, len(copy.shape.parts))
+
+
 def check_hull(node: Any, case: Case) -> Cases:
-    """Linear constraints cut out a polytope. It is empty, or its vertices lie in one ball."""
+    """The point lies in a polytope. That is empty, or lies in a copy, or fails the constraints."""
+    points = polytope(node["hull"], case)
+    if not points:
+        return []
+    if case.format.has(node, "inside"):
+        copy, part = read_part(node["inside"], case)
+        is_inside = copy.passes(part, range(len(copy.shape.parts[part])), points)
+        require(is_inside, "a polytope is not shown to lie in its copy")
+    elif case.format.has(node, "sum"):
+        check_sum(node["sum"], case, points)
+    else:
+        require(case.has_balls and "ball" in node, "a polytope that should be empty is not")
+        balls = case.known[Kind.STRICT]
+        ball = balls[index(node["ball"], len(balls))]
+        require(lie_in_ball(points, ball, case.n), "a vertex of a polytope lies outside its ball")
+    return []
+
+
+def check_sum(terms: Any, case: Case, points: list[Sequence[int]]) -> None:
+    """The sum is >= 0 at the point, and > 0 if it has a p. Yet it is not so on the polytope."""
+    weights, polys, kinds = [], [], set()
+    for weight, name in (items(term, 2) for term in items(terms)):
+        kind, _ = read_name(name)
+        require(kind is Kind.EQUALITY or number(weight) > 0, "a weight is not positive")
+        polys.append(in_integers(case.constraint(name)))
+        weights.append(over_largest(number(weight), polys[-1]))
+        kinds.add(kind)
+    sign = corner_sign(combine(list(zip(integers(weights), polys))), points)
+    require(sign < 0 or (sign == 0 and Kind.STRICT in kinds), "a sum fails the corner test")
+
+
+def polytope(names: Any, case: Case) -> list[Sequence[int]]:
+    """The vertices of the set that some linear constraints cut out, and maybe more points of it."""
     n = case.n
     require(2**n <= MAX_VERTICES, "a polytope has more vertices than the limit")
     planes = {}
-    for name in items(node["hull"]):
+    for name in items(names):
         face = case.constraint(name)
         require(degree(face) <= 1, "a face is not linear")
         planes[name] = integers([face.get(e, 0) for e in linear_monomials(n)])
     vertices = case.triangle or box_corners(planes.values(), n)
     for name, plane in planes.items():
         vertices = clip(vertices, name, plane, n)
-    if vertices:
-        require(case.has_balls and "ball" in node, "a polytope that should be empty is not")
-        balls = case.known[Kind.STRICT]
-        ball = balls[index(node["ball"], len(balls))]
-        require(lie_in_ball(vertices, ball, n), "a vertex of a polytope lies outside its ball")
-    return []
+    return [v for v, _ in vertices]
 
 
 class Term(NamedTuple):
@@ -1094,6 +1334,7 @@ class Claim(NamedTuple):
     names: list[str]  # The region's variables, and then a formula for each that the claim defines
     failures: list[Constraints]  # A point at which it is false satisfies one of these.
     has_balls: bool = False
+    copies: Sequence[Copy] = ()  # That point lies in none of these.
 
 
 class Statement(NamedTuple):
@@ -1124,7 +1365,7 @@ def read_statement(document: dict[str, Any]) -> Statement:
     cases, texts = [], []
     for piece in read_pieces(document, len(names), format):
         known = joined({Kind.INEQUALITY: piece.g}, {Kind.EQUALITY: piece.h})
-        start = Case(format, len(claim.names), known, piece.rings, claim.has_balls)
+        start = Case(format, len(claim.names), known, piece.rings, claim.has_balls, claim.copies)
         strict = {Kind.STRICT: [piece.g[k] for k in sorted(piece.strict)]}
         cases += [start.adding(failure).adding(strict) for failure in claim.failures]
         texts.append(piece_text(piece, names))
@@ -1135,6 +1376,8 @@ def read_statement(document: dict[str, Any]) -> Statement:
 def read_covering(document: dict[str, Any], names: list[str], format: Format) -> Claim:
     """It fails at a point outside every ball, or every copy of the shape."""
     n = len(names)
+    if "parts" in format.members:
+        return read_copies(document, names, format)
     centers = [point(center, n) for center in items(document["centers"])]
     r = number(document["radius_squared"])
     require(r >= 0, "the squared radius is negative")
@@ -1150,6 +1393,76 @@ def read_covering(document: dict[str, Any], names: list[str], format: Format) ->
     phrase = f"satisfies {text(shape, symbols)} <= 0, r = {r},"
     phrase += f" at one of the {len(centers)} centres in the file"
     return Claim(phrase, names, [{Kind.STRICT: copies}])
+
+
+class Family(NamedTuple):
+    """What covers, apart from the centres and the radius."""
+
+    shape: Shape | None  # None for balls
+    radii: list[Fraction]  # Of the first copies
+    sizes: list[Fraction]  # None at all, or for each other copy a factor of the radius
+    turns: list[Point]  # None at all, or the cosine and sine for each copy
+
+
+def read_family(document: dict[str, Any], n: int, format: Format) -> Family:
+    count = len(items(document["centers"]))
+    radii, sizes, turns = positive_numbers(format.listed(document, "radii")), [], []
+    require(len(radii) <= count, "there are more radii than centres")
+    if format.has(document, "sizes"):
+        sizes = positive_numbers(document["sizes"], count - len(radii))
+    if format.has(document, "turns"):
+        require(n == 2, "turns need two variables")
+        turns = [point(turn, 2) for turn in items(document["turns"], count)]
+    is_rigid = all(multiplied(c, c) + multiplied(s, s) == 1 for c, s in turns)
+    require(is_rigid, "a turn stretches: its cosine and sine are not on the unit circle")
+    data = document.get("shape")
+    return Family(None if data is None else read_shape(data, n, format), radii, sizes, turns)
+
+
+def read_shape(data: Any, n: int, format: Format) -> Shape:
+    power, parts = (data["power"], data["parts"]) if "parts" in format.members else (2, [[data]])
+    require(type(power) is int and power in (1, 2), "the power of a shape is not 1 or 2")
+    require(items(parts) and all(map(items, parts)), "a shape or one of its parts is empty")
+    require(max(map(len, parts)) <= MAX_CUTS, "a part has more faces than the limit")
+    faces = [[polynomial(face, 2 * n + 1, format) for face in part] for part in parts]
+    return Shape([[in_offsets(face, n) for face in part] for part in faces], power)
+
+
+def read_copies(document: dict[str, Any], names: list[str], format: Format) -> Claim:
+    """Copies may be unequal, turn, and have many faces. Only a single face is known to be > 0."""
+    n = len(names)
+    centers = [point(center, n) for center in items(document["centers"])]
+    square, family = number(document["radius_squared"]), read_family(document, n, format)
+    require(square >= 0, "the squared radius is negative")
+    shape, kind = (family.shape, Copy) if family.shape else (ball_shape(n), Ball)
+    scaled = square if shape.power == 2 else exact_root(square)
+    factors = family.sizes or [Fraction(1)] * (len(centers) - len(family.radii))
+    rs = [multiplied(*[radius] * shape.power) for radius in family.radii]
+    rs += [multiplied(scaled, *[factor] * shape.power) for factor in factors]
+    turns: Sequence[Point | None] = family.turns or [None] * len(centers)
+    copies = [kind(shape, *place) for place in zip(centers, rs, turns)]
+    is_single = sum(map(len, shape.parts)) == 1
+    outside = {Kind.STRICT: [copy.face(0, 0) for copy in copies if is_single]}
+
+    phrase = f"lies in one of the {len(centers)} {family_text(family, names)}"
+    phrase += f" at the centres in the file, with radius {root_text(square, up=True)}"
+    phrase += f" (squared radius exactly {square}){sizes_text(family)}"
+    if family.turns:
+        phrase += ", each turned about its centre as in the file"
+    return Claim(phrase, names, [outside], family.shape is None, copies)
+
+
+def family_text(family: Family, names: list[str]) -> str:
+    if family.shape is None:
+        return "closed balls"
+    size = "squared radius" if family.shape.power == 2 else "radius"
+    return f"copies of the shape {shape_text(family.shape, names)}, whose r is a copy's {size},"
+
+
+def sizes_text(family: Family) -> str:
+    sizes = f" times the sizes {list_text(family.sizes)}" if family.sizes else ""
+    radii = f", except that the first {len(family.radii)} have the radii {list_text(family.radii)}"
+    return sizes + (radii if family.radii else "")
 
 
 def read_inequalities(document: dict[str, Any], names: list[str], format: Format) -> Claim:
@@ -1368,6 +1681,7 @@ RULES: dict[str, Callable[[Any, Case], Cases]] = {
     "split": split_by_signs,
     "nearest": split_by_nearest,
     "triangles": split_by_triangles,
+    "outside": split_by_faces,
     "hull": check_hull,
     "identity": check_identity,
     "factor": split_by_factors,
@@ -1410,7 +1724,8 @@ def check_bounds(document: dict[str, Any]) -> list[str]:
         n = len(items(document["region"]["variables"]))
         require(0 < n <= MAX_BOUND_VARIABLES, "a lower bound has too many variables")
         is_of_balls = document["claim"] == "covering" and document.get("shape") is None
-        require(is_of_balls, "a lower bound needs a covering by balls")
+        is_unequal = any(format_of(document).has(document, key) for key in ("radii", "sizes"))
+        require(is_of_balls and not is_unequal, "a lower bound needs a covering by balls")
         pieces = list(read_pieces(document, n, format_of(document)))
         return [check_bound(bound, pieces, items(document["centers"]), n) for bound in bounds]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
@@ -12,16 +13,18 @@ from typing import Any
 from covering.budget import collector_paused
 from covering.problem import CoveringProblem
 from covering.proof import checker
+from covering.proof.family import FAMILY, family_data, fits_first_format, read_family
 from covering.proof.lower_bound import LowerBound
 from covering.regions.formats.numbers import read_number
-from covering.regions.formats.stored import read_stored_polynomial
 from covering.regions.piece import Point
 from covering.regions.region import closed, region_data, stored_region
-from covering.regions.shapes.shape import Copy, Shape
+from covering.regions.shapes.shape import Copy
 from covering.regions.shapes.turn import UNTURNED, Turn
 
 DIGITS = 10
 """Significant digits of a radius that is shown."""
+_NEWER_RULE = re.compile('"(?:outside|inside|sum)":')
+"""In the text of a proof that covering/1 cannot hold."""
 
 
 @collector_paused()
@@ -32,7 +35,7 @@ def require_accepted(text: str) -> None:
 
 @dataclass(frozen=True)
 class Claim:
-    """That some balls answer a problem, in its region's plane. Only `proved_by` sets `proof`."""
+    """That some copies answer a problem, in its region's plane. Only `proved_by` sets `proof`."""
 
     problem: CoveringProblem
     centers: tuple[Point, ...]
@@ -43,6 +46,15 @@ class Claim:
     """Only `bounded_by` adds to these."""
     turns: tuple[Turn, ...] = ()
     """One for each centre, if the copies may turn."""
+    proof_format: checker.Format = checker.FIRST
+    """The oldest that has the rules of the proof."""
+
+    @property
+    def format(self) -> checker.Format:
+        """The oldest that can say it all."""
+        if not fits_first_format(self.problem, self.turns):
+            return checker.THIRD
+        return self.proof_format if self.proof else checker.FIRST
 
     @property
     def copies(self) -> list[Copy]:
@@ -56,9 +68,11 @@ class Claim:
         """Rounded up."""
         return None if self.radius_squared is None else root_rounded_up(self.radius_squared)
 
-    def proved_by(self, proof: Any) -> Claim:
+    def proved_by(self, proof: Any, format: checker.Format | None = None) -> Claim:
         """Raises InvalidProof unless the checker accepts the very text that would be saved."""
-        claim = replace(self, proof=json.dumps(proof, separators=(",", ":")))
+        text = json.dumps(proof, separators=(",", ":"))
+        format = format or (checker.THIRD if _NEWER_RULE.search(text) else checker.FIRST)
+        claim = replace(self, proof=text, proof_format=format)
         require_accepted(claim.text({}))
         return claim
 
@@ -93,14 +107,13 @@ class Claim:
 
     def text(self, remarks: dict[str, Any]) -> str:
         """The result file: one member a line, and the bulky ones last."""
-        shape = self.problem.shape
         members = {
-            "format": checker.FORMAT,
+            "format": self.format.name,
             "claim": "covering",
             "radius_squared": None if self.radius_squared is None else str(self.radius_squared),
             "centers": [list(map(str, center)) for center in self.centers],
-            **({} if shape.is_ball else {"shape": shape.polynomial.to_data()}),
-            **remarks,
+            **family_data(self.problem, self.turns, self.format),
+            **{key: remark for key, remark in remarks.items() if key not in FAMILY},
             "region": region_data(self.problem.region),
         }
         lines = [f'"{key}": {json.dumps(value, allow_nan=False)}' for key, value in members.items()]
@@ -116,19 +129,21 @@ class Claim:
         centers = tuple(checker.point(center, size) for center in document["centers"])
         if not centers:
             raise checker.InvalidProof("the file holds no centres")
-        shape, squared = Shape.ball(size), document["radius_squared"]
-        if document.get("shape") is not None:
-            shape = Shape(((read_stored_polynomial(document["shape"], 2 * size + 1),),))
-        problem = CoveringProblem(region, shape, len(centers))
-        claim = Claim(problem, centers, None if squared is None else read_number(squared))
-        if (claim.radius_squared or 0) < 0:
+        format = checker.THIRD if document.get("format") == checker.THIRD.name else checker.FIRST
+        problem, turns = read_family(document, format, region, centers)
+        written = document["radius_squared"]
+        square = None if written is None else read_number(written)
+        if (square or 0) < 0:
             raise checker.InvalidProof("the squared radius is negative")
+        if square is not None:
+            problem.shape.r_of(square)  # It raises if the shape needs a root that is no fraction.
+        claim = Claim(problem, centers, square, turns=turns)
         is_remapped = region_data(region)["pieces"] != document["region"]["pieces"]
         if document.get("proof") is None or is_remapped:
             return claim
         if not isinstance(bounds := document.get("lower_bounds", []), list):
             raise checker.InvalidProof("the lower bounds are not a list")
-        claim = claim.proved_by(document["proof"])
+        claim = claim.proved_by(document["proof"], format)
         claim = claim.bounded_by(*bounds) if bounds else claim
         is_as_typed = all(bound.holds_as_typed(region) for bound in claim.bounds)
         return claim if is_as_typed else claim.of_closed_region()

@@ -34,7 +34,7 @@ class Leaf:
 
     @cached_property
     def constraints(self) -> dict[str, Any]:
-        """Polynomials in u, by name: g and h of the region, p of balls, w of walls, q of cuts."""
+        """Polynomials in u, by name: g and h of the region, p of copies, w of walls, q of cuts."""
         images = list(self.coordinates.values())
         found = {}
         for name in dict.fromkeys(k for term in self._node["identity"] for k in term["of"]):

@@ -1,4 +1,4 @@
-"""Check a stored witness: a point that is said to lie in the region and in no ball."""
+"""Check a stored witness: a point that is said to lie in the region and in no copy."""
 
 import ast
 import operator
@@ -15,6 +15,8 @@ from covering.proof.document import Claim
 from covering.regions.geography import Projection
 from covering.regions.piece import Piece, Point, Ring
 from covering.regions.region import Region, pieces_of, projection_of
+from covering.regions.shapes.shape import Copy, Shape
+from covering.regions.shapes.turn import UNTURNED
 
 _DIGITS = 80
 """To which an algebraic coordinate is evaluated. An equality must then hold to half as many."""
@@ -38,8 +40,7 @@ def refuting_point(claim: Claim, witness: Sequence[Fraction | str]) -> Point | N
     if projection := projection_of(claim.problem.region):
         return point if _refutes_on_the_ground(claim, projection, point) else None
     is_inside = any(_holds(piece, point, error) for piece in pieces_of(claim.problem.region))
-    shape, size = claim.problem.shape.polynomial, claim.radius_squared
-    is_missed = all(shape((*point, *center, size)) > 0 for center in claim.centers)
+    is_missed = not any(_covers(claim.problem.shape, copy, point) for copy in claim.copies)
     return point if is_inside and is_missed else None
 
 
@@ -62,6 +63,14 @@ def is_as_typed(region: Region, witness: Sequence[Fraction | str]) -> bool:
     return any(map(has, pieces))
 
 
+def _covers(shape: Shape, copy: Copy, point: Point) -> bool:
+    if copy.turn != UNTURNED:
+        (x, y), (cos, sin) = map(operator.sub, point, copy.center), copy.turn
+        point = (x * cos + y * sin + copy.center[0], y * cos - x * sin + copy.center[1])
+    values = (*point, *copy.center, shape.r_of(copy.radius_squared))
+    return any(all(face(values) <= 0 for face in part) for part in shape.parts)
+
+
 def _approximated(witness: Sequence[Fraction | str]) -> tuple[Point, Fraction]:
     """The point, and the relative error that a polynomial may have there."""
     point = tuple(_value_of(x) if isinstance(x, str) else x for x in witness)
@@ -75,8 +84,9 @@ def _refutes_on_the_ground(claim: Claim, projection: Projection, point: Point) -
     if not shapely.dwithin(projection.outline, turns, _ROUNDING_DEGREES).any():
         return False
     centers = np.array(claim.centers, dtype=float)
-    gap = projection.ground_distances(projection.to_km(degrees)[0], centers).min()
-    return claim.problem.shape.is_ball and gap**2 > (claim.radius_squared or 0) * (1 - 1e-9)
+    gaps = projection.ground_distances(projection.to_km(degrees)[0], centers)
+    squares = np.array([copy.radius_squared for copy in claim.copies], dtype=float)
+    return claim.problem.shape.is_ball and bool((gaps**2 > squares * (1 - 1e-9)).all())
 
 
 def _slack(polynomial: Polynomial, point: Point, error: Fraction) -> Fraction:

@@ -20,14 +20,15 @@ from covering.status import Status
 from covering.tasks.result import Result
 from covering.tasks.verify import read_document
 
+_FORMATS = (checker.FIRST.name, checker.THIRD.name)
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
 
 
 def load(path: FilePath) -> Result:
     """The result in a file. Raises InvalidProof if the file is damaged or its proof fails."""
     document = read_document(path)
-    if document.get("format") != checker.FORMAT or document.get("claim") != "covering":
-        raise InputError(f"{path} does not hold a covering in the format {checker.FORMAT}")
+    if document.get("format") not in _FORMATS or document.get("claim") != "covering":
+        raise InputError(f"{path} does not hold a covering in the format {' or '.join(_FORMATS)}")
     try:
         result = _with_verdict(_claim(document), document)
     except (InputError, checker.InvalidProof):
@@ -125,7 +126,8 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
             warnings.warn(f"the file's {key} is damaged, and is left out", stacklevel=3)
     # A lower bound that holds centres fixed would be false if they were shown as free.
     kept = max([remarks.pop("kept", 0), *(bound.kept for bound in claim.bounds)])
-    problem = replace(claim.problem, keep=claim.centers[:kept])
+    kept = len(claim.problem.radii) or kept
+    problem = replace(claim.problem, keep=claim.centers[:kept], angles=claim.turns[:kept])
     if document.get("lower_balls") == kept == count and claim.radius is not None:
         problem = replace(problem, radius=Fraction(claim.radius))  # It asked for the fewest balls.
     return replace(result, claim=replace(claim, problem=problem), **remarks)
