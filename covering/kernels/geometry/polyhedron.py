@@ -3,7 +3,7 @@
 import math
 
 from covering.arrays import Floats, Ints
-from covering.kernels.jit import kernel
+from covering.kernels.jit import inner, kernel
 
 
 @kernel
@@ -80,3 +80,14 @@ def project(rows: Floats, count: int, point: Floats, active: Ints, work: Floats)
             for k in range(leaving, held):
                 active[k], work[weights, k] = active[k + 1], work[weights, k + 1]
     return held
+
+
+@inner
+def shares_of_last_axis(work: Floats, held: int, n: int, shares: Floats) -> None:
+    """After `project` in n dimensions: the mix of its `held` rows that is nearest the last axis."""
+    triangle = n + 1
+    for k in range(held - 1, -1, -1):
+        share = work[k, n - 1]
+        for j in range(k + 1, held):
+            share -= work[triangle + j, k] * shares[j]
+        shares[k] = share / work[triangle + k, k]

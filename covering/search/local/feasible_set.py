@@ -25,7 +25,7 @@ class FeasibleSet:
         """The outlines are drawn in by `inset`."""
         locator = locator.drawn_in(inset) if inset else locator
         self._locator, self._sample, self._samples = locator, sample, KDTree(sample.points)
-        self._pieces = np.unique(sample.pieces)
+        self.dimension, self._pieces = locator.dimension, np.unique(sample.pieces)
         outlined = [piece for piece in self._pieces if locator.rings[piece]]
         chains = [(p, chain) for p in outlined for chain in outline_chains(locator, p)]
         ends = [np.stack([chain[:-1], chain[1:]], axis=1) for _, chain in chains]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +19,10 @@ MOST_PRODUCTS = 10**7
 """Of pairs of slopes in a linear model. It bounds the memory in high dimensions."""
 
 
+Survey = Callable[[Floats, float], tuple[float, Rows]]
+"""From centres and a floor to their radius, and the rows of the witnesses above about the floor."""
+
+
 def polish(
     oracle: Oracle,
     centers: Floats,
@@ -27,20 +33,44 @@ def polish(
     bar: float = math.inf,
     steps: int = 20,
 ) -> Layout:
+    """`proximal_descent` for balls."""
+
+    def survey(trial: Floats, floor: float) -> tuple[float, Rows]:
+        found = oracle(trial, floor)
+        found = found if found.radius > floor else oracle(trial, 0.0)
+        return found.radius, _linearized(found, trial)
+
+    return proximal_descent(survey, centers, kept, feasible, tolerance, budget, bar, steps)
+
+
+def proximal_descent(
+    survey: Survey,
+    centers: Floats,
+    kept: int,
+    feasible: FeasibleSet | None,
+    tolerance: float,
+    budget: Budget,
+    bar: float = math.inf,
+    steps: int = 20,
+) -> Layout:
     """Minimise the radius itself by proximal steps, until they promise less than `tolerance` of
-    it or show that it will stay above `bar`."""
-    balls = len(centers)
+    it or show that it will stay above `bar`. A centre may have an angle after its coordinates."""
+    balls, width = centers.shape
+    n = width if feasible is None else feasible.dimension
 
     def visit(trial: Floats, floor: float) -> tuple[Layout, Rows]:
         if feasible is not None:
-            trial = np.vstack([trial[:kept], feasible.nearest(trial[kept:])[0]])
-        found = oracle(trial, max(floor, 0.0))
-        found = found if found.radius > max(floor, 0.0) else oracle(trial, 0.0)
-        return Layout(trial, found.radius), _linearized(found, trial)
+            trial = trial.copy()
+            trial[kept:, :n] = feasible.nearest(trial[kept:, :n])[0]
+        radius, rows = survey(trial, max(floor, 0.0))
+        return Layout(trial, radius), rows
 
     def model_at(layout: Layout, rows: Rows) -> LinearModel:
-        limits = feasible.limits(layout.centers, kept, 0.2 * layout.radius) if feasible else None
-        return LinearModel(rows, limits, balls, kept)
+        if feasible is None:
+            return LinearModel(rows, None, balls, kept)
+        limits = feasible.limits(layout.centers[:, :n].copy(), kept, 0.2 * layout.radius)
+        slopes = np.pad(limits.slopes, ((0, 0), (0, 0), (0, width - n)))
+        return LinearModel(rows, replace(limits, slopes=slopes), balls, kept)
 
     def corrected(trial: Floats, expected: float, allowed: float) -> tuple[Layout, Rows]:
         """A straight step leaves a curved valley. If that costs too much, a second leads back."""
