@@ -31,8 +31,8 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
     add_crs(parser)
     parser.add_argument(
         "--shape",
-        metavar="POLYNOMIAL",
-        help='cover with sets p <= 0 in place of balls, such as "(x-cx)^2 + 4(y-cy)^2 - r"',
+        help="in place of balls: any region, such as square, or a condition in the centre and r, "
+        'such as "(x-cx)^2 + 4(y-cy)^2 <= r"',
     )
     parser.add_argument(
         "--turn", action="store_const", const=True, help="let each copy turn, in the plane"
@@ -57,7 +57,7 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
         ".shp or .zip; may be repeated",
     )
     parser.add_argument(
-        "--circles", action="store_true", help="with the centres, save their circles as polygons"
+        "--circles", action="store_true", help="with the centres, save their circles or shapes"
     )
     parser.add_argument("--plot", metavar="FILE", help="draw the result to .png, .svg or .pdf")
     add_json(parser)
@@ -69,31 +69,37 @@ def region_of(arguments: Namespace) -> "Region":
     The sites decide with it whether the work is on the ground, so they are read into `arguments`.
     So are the time that this took and the time that is left.
     """
-    from covering.regions.formats.centers import read_sites
     from covering.regions.formats.export import require_circles, require_format
     from covering.regions.formats.reading import File
+    from covering.regions.region import settings_of
     from covering.tasks.ground import on_ground_if_asked
     from covering.tasks.load import holds_result
     from covering.tasks.settings import coverable
+    from covering.tasks.sites import read_site_files
 
     given = {key: vars(arguments).get(key) or [] for key in ("centers", "keep", "start")}
     reading = Budget(arguments.time_limit)
     with read_within(reading):
         region = coverable(arguments.region, arguments.planar, arguments.crs)
-        sites = {key: [read_sites(n, region) for n in names] for key, names in given.items()}
+        kept_radii = arguments.radii or settings_of(region).get("radii")
+        radii = {"centers": arguments.radii, "keep": kept_radii}
+        sites = {
+            key: read_site_files(names, region, radii.get(key)) if names else []
+            for key, names in given.items()
+        }
         region = on_ground_if_asked(region, arguments.radius, *chain(*sites.values()))
     arguments.reading_seconds = reading.elapsed
     arguments.time_limit = time_left(reading)
     vars(arguments).update({key: files or None for key, files in sites.items()})
     # The start is left out, so that a run may continue in place.
-    names = arguments.region, *given["centers"], *given["keep"]
+    names = arguments.region, *given["centers"], *given["keep"], arguments.shape or ""
     inputs = [os.path.realpath(File.named(name).path) for name in names]
     for path in arguments.output:
         require_format(path, region)
         if os.path.realpath(path) in inputs and not holds_result(path):
             raise InputError(f"{path} is an input: choose another name for the result")
     if arguments.circles:
-        require_circles(arguments.output, region, is_ball=arguments.shape is None)
+        require_circles(arguments.output, region)
     if arguments.plot is not None:
         from covering.plotting.plot import require_drawable
 

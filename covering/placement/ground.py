@@ -30,7 +30,7 @@ def note_plane_error(claim: Claim) -> None:
     if (error := system.scale_error(sample)) <= NOTED_ERROR:
         return
     note = f"distances in the plane of {system.name} are up to {error:.0%} off those on the ground"
-    if (radii := _radii(points, system, centers)) is not None:
+    if claim.problem.is_of_equal_balls and (radii := _radii(points, system, centers)):
         plane, ground = radii
         note += f", where these centres need a radius of about {ground:.4g} km"
         if not system.is_geographic and plane > 0:

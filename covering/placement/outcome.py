@@ -7,11 +7,15 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from covering.arrays import Floats
 from covering.proof.document import Claim, root_rounded_up, rounded_down, rounded_up
 from covering.regions.circles import uncovered_area
+from covering.regions.numeric.footprints import footprints
 from covering.regions.numeric.frame import floats_of
+from covering.regions.numeric.stamps import stamps_of
+from covering.regions.outlines import Geometry
 from covering.regions.piece import Point
 from covering.regions.region import Region, points_of, projection_of
 from covering.sos.program import Iteration, Solution
@@ -86,7 +90,7 @@ class Outcome:
 
     @property
     def radius_squared(self) -> float | None:
-        """Rounded up. For a shape other than a ball, this is its r."""
+        """Rounded up. For a shape that is a condition, this is its r."""
         square = self.claim.radius_squared
         return None if square is None else rounded_up(square)
 
@@ -140,14 +144,21 @@ class Outcome:
 
     @cached_property
     def uncovered_share(self) -> float | None:
-        """Of a refuted outline's area, the share that no circle covers, in floating point."""
-        points = points_of(self.region)
-        if not (self.witness and self.radius and self.claim.problem.shape.is_ball):
+        """Of a refuted outline's area, the share that no copy covers, in floating point."""
+        if not (self.witness and self.radius) or (area := points_of(self.region).outline) is None:
             return None
-        if (area := points.outline) is None:
-            return None
-        centers = floats_of(self.claim.centers)
-        return uncovered_area(area, centers, self.radius, points.projection).area / area.area
+        return gaps_in(area, self).area / area.area
+
+
+def gaps_in(area: Geometry, outcome: Outcome) -> Geometry:
+    """The part of an area in the region's plane that no copy covers."""
+    claim, radii = outcome.claim, outcome.radii
+    if radii is None:
+        return area
+    if claim.problem.shape.is_ball:
+        return uncovered_area(area, floats_of(claim.centers), radii, projection_of(outcome.region))
+    stamps = stamps_of(claim.problem.shape, claim.copies)
+    return area - shapely.union_all(footprints(stamps, shapely.get_coordinates(area.envelope)))
 
 
 def meets_radius(outcome: Outcome) -> bool:

@@ -1,6 +1,7 @@
 """Pictures in one dimension: the region on a line, and the intervals that cover it above."""
 
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,24 +9,22 @@ import numpy as np
 from covering.arrays import Floats
 from covering.plotting import style
 from covering.plotting.scene import Scene
-from covering.regions.numeric.extent import extent_of
+from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.piece import Piece
 
 
 def draw(axes: Any, scene: Scene) -> None:
-    extent = extent_of(scene.pieces, 1)
-    points = np.unique(extent.frame.from_unit(extent.sample(2000).points))
-    _intervals(axes, scene.pieces, points, 0.0, style.INK)
+    points = _points_of(extent_of(scene.pieces, 1))
+    _draw_intervals(axes, _intervals(scene.pieces, points), 0.0, style.INK)
 
     # Neighbours overlap, so they take turns on two rows.
     heights = 1 + np.argsort(np.argsort(scene.centers[:, 0])) % 2 / 2
-    if scene.radius is not None:
+    if scene.radii is not None:
         axes.errorbar(
-            scene.centers[:, 0], heights, xerr=scene.radius, fmt="none", color=style.BALL, capsize=5
+            scene.centers[:, 0], heights, xerr=scene.radii, fmt="none", color=style.BALL, capsize=5
         )
-    for shape, height in zip(scene.shapes, heights):
-        known = scene.points_of(shape, 100)
-        _intervals(axes, (shape,), np.linspace(known.min(), known.max(), 1000), height, style.BALL)
+    if scene.stamps:
+        _copies(axes, scene, heights)
     if scene.cells:
         order = np.sort(scene.centers[:, 0])
         axes.vlines((order[1:] + order[:-1]) / 2, -0.3, 1.8, color=style.BALL, linewidth=1)
@@ -40,18 +39,35 @@ def draw(axes: Any, scene: Scene) -> None:
     axes.set_box_aspect(0.25)
 
 
-def _intervals(
-    axes: Any, pieces: tuple[Piece, ...], points: Floats, height: float, color: str
-) -> None:
+def _copies(axes: Any, scene: Scene, heights: Floats) -> None:
+    bounded = cache(lambda body: _intervals(body.pieces, _points_of(body.extent)))
+    placed = []
+    for stamp in scene.stamps:
+        if stamp.body.extent:
+            own = bounded(stamp.body)
+        else:
+            points = np.linspace(*stamp.in_body(scene.window)[:, 0], 1000)
+            own = _intervals(stamp.body.pieces, points[stamp.body.holds(points[:, None])])
+        placed.append(stamp.placed(own[..., None])[..., 0])
+    _draw_intervals(axes, np.vstack(placed), heights.repeat(list(map(len, placed))), style.BALL)
+
+
+def _points_of(extent: Extent) -> Floats:
+    return np.unique(extent.frame.from_unit(extent.sample(2000).points))
+
+
+def _intervals(pieces: tuple[Piece, ...], points: Floats) -> Floats:
     """Join neighbouring points where the set holds the point between them too."""
     between = (0.382 * points[1:] + 0.618 * points[:-1]).tolist()
-    joined = np.array([any(_holds(piece, x) for piece in pieces) for x in between], dtype=int)
-    steps = np.diff(joined, prepend=0, append=0)
-    starts, stops = points[steps == 1], points[steps == -1]
-    axes.hlines(np.full(len(starts), height), starts, stops, color=color, linewidth=4)
-    is_joined_on_both_sides = np.append(joined, 0) & np.insert(joined, 0, 0)
-    ends = points[is_joined_on_both_sides == 0]
-    axes.plot(ends, np.full(len(ends), height), "o", color=color, markersize=5)
+    is_apart = np.array([not any(_holds(piece, x) for piece in pieces) for x in between], bool)
+    runs = np.split(points, np.flatnonzero(is_apart) + 1)
+    return np.array([run[[0, -1]] for run in runs if len(run)]).reshape(-1, 2)
+
+
+def _draw_intervals(axes: Any, intervals: Floats, heights: Floats | float, color: str) -> None:
+    rows = np.broadcast_to(heights, len(intervals))
+    axes.hlines(rows, *intervals.T, color=color, linewidth=4)
+    axes.plot(intervals.ravel(), rows.repeat(2), "o", color=color, markersize=5)
 
 
 def _holds(piece: Piece, x: float) -> bool:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.collections import LineCollection, PatchCollection, PathCollection
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
@@ -13,8 +13,8 @@ from scipy.spatial import KDTree
 from covering.arrays import Floats
 from covering.plotting import graticule, style
 from covering.plotting.scene import Scene
-from covering.regions.circles import uncovered_area
-from covering.regions.numeric.tracing import GRID, trace, trace_piece
+from covering.regions.numeric.footprints import footprints
+from covering.regions.numeric.tracing import GRID, trace
 from covering.regions.outlines import Geometry, polygons_in
 from covering.tasks.printing import share_text
 
@@ -34,17 +34,17 @@ def draw(axes: Any, scene: Scene) -> None:
     drawn = np.vstack([shapely.get_coordinates([tracing.areas, tracing.curves]), tracing.specks])
     _specks(axes, tracing.specks, drawn)
 
-    covers: list[Any] = [Circle(tuple(c), scene.radius) for c in scene.centers if scene.radius]
-    shapes = [trace_piece(shape, scene.points_of(shape, 100)) for shape in scene.shapes]
-    covers += [PathPatch(_path(shape)) for shape in shapes]
     if scene.gaps and not tracing.areas.is_empty:
-        _gaps(axes, scene, tracing.areas, shapes)
+        _gaps(axes, scene.gaps(tracing.areas), tracing.areas)
     width = 1.0 if len(scene.centers) <= 100 else 0.4
-    if covers:
+    if scene.radii is not None:
+        circles = [Circle(tuple(center), r) for center, r in zip(scene.centers, scene.radii)]
         tint = to_rgba(style.BALL, 0.1)
         axes.add_collection(
-            PatchCollection(covers, facecolor=tint, edgecolor=style.BALL, linewidth=width)
+            PatchCollection(circles, facecolor=tint, edgecolor=style.BALL, linewidth=width)
         )
+    if scene.stamps:
+        _copies(axes, footprints(scene.stamps, scene.window), width)
     if scene.cells:
         frame = shapely.envelope(shapely.multipoints(drawn))
         walls = shapely.voronoi_polygons(
@@ -71,11 +71,32 @@ def draw(axes: Any, scene: Scene) -> None:
         graticule.draw(axes, scene.projection)
 
 
-def _gaps(axes: Any, scene: Scene, area: Geometry, shapes: list[Geometry]) -> None:
-    if scene.radius:
-        gaps = uncovered_area(area, scene.centers, scene.radius, scene.projection)
-    else:
-        gaps = area - shapely.union_all(shapes)
+def _copies(axes: Any, copies: list[Geometry], width: float) -> None:
+    """Straight sides do not show which copy they belong to, as arcs do. So colours tell."""
+    colors = [style.COPIES[number] for number in _color_numbers(copies)]
+    axes.add_collection(
+        PathCollection(
+            list(map(_path, copies)),
+            facecolor=[to_rgba(color, 0.2) for color in colors],
+            edgecolor=colors,
+            linewidth=1.2 * width,
+            joinstyle="miter",
+        )
+    )
+
+
+def _color_numbers(copies: list[Geometry]) -> list[int]:
+    """Each copy takes the colour that its neighbours have least, and then the one used least."""
+    tree, count = shapely.STRtree(copies), len(style.COPIES)
+    numbers, used = np.full(len(copies), count), np.zeros(count)
+    for index, copy in enumerate(copies):
+        nearby = np.bincount(numbers[tree.query(copy)], minlength=count + 1)[:count]
+        numbers[index] = np.lexsort((used, nearby))[0]
+        used[numbers[index]] += 1
+    return numbers.tolist()
+
+
+def _gaps(axes: Any, gaps: Geometry, area: Geometry) -> None:
     label = f"gaps: {share_text(gaps.area / area.area)}"
     axes.add_artist(PathPatch(_path(gaps), label=label, zorder=2, **style.GAPS))
 

@@ -13,7 +13,8 @@ from covering.files import FilePath, require_writable, write_atomically
 from covering.plotting import history, plane, style
 from covering.plotting.scene import Scene
 from covering.regions.region import Region
-from covering.tasks.printing import bound_line, counted, headline
+from covering.tasks.naming import counted
+from covering.tasks.printing import bound_line, headline
 from covering.tasks.result import Result
 
 KINDS = ("covering", "cells", "bound", "history")
@@ -32,7 +33,7 @@ def plot(
 ) -> Figure:
     """Draw a result or a region, into the file `path` if given, and return the figure.
 
-    kind: "covering" for the balls over the region, "cells" for each centre's cell and the farthest
+    kind: "covering" for the copies over the region, "cells" for each centre's cell and the farthest
         points, "bound" for the points or boxes that prove the lower bound, or "history" for the
         squared radius and the infeasibility at each iteration.
     ax: matplotlib axes to draw on; a pair of them for a history.

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,13 @@ from scipy.spatial import KDTree
 
 from covering.arrays import Floats
 from covering.errors import InputError
+from covering.placement.outcome import gaps_in
 from covering.plotting import style
 from covering.proof.lower_bound import places_of
 from covering.regions.geography import Projection
 from covering.regions.numeric.frame import floats_of
+from covering.regions.numeric.stamps import Stamp, stamps_of
+from covering.regions.outlines import Geometry
 from covering.regions.piece import Piece
 from covering.regions.region import Region, pieces_of, projection_of, unit_of
 from covering.tasks.result import Result
@@ -30,17 +35,17 @@ class Scene:
     pieces: tuple[Piece, ...]
     labels: tuple[str, ...]
     centers: Floats
-    radius: float | None = None
+    radii: Floats | None = None
     """Of the balls to draw, if any."""
-    shapes: tuple[Piece, ...] = ()
-    """Other shapes, each in its place."""
+    stamps: tuple[Stamp, ...] = ()
+    """The copies of another shape."""
     cells: bool = False
     marks: tuple[tuple[Floats, dict[str, Any], float], ...] = ()
     """Points, with their style and their size."""
     projection: Projection | None = None
     """The map, if the plane is one."""
-    gaps: bool = False
-    """Whether to shade what the balls leave uncovered."""
+    gaps: Callable[[Geometry], Geometry] | None = None
+    """Gives the part of an area that is left uncovered, if that is to be shaded."""
     boxes: tuple[Floats, Floats] | None = None
     """The lower and upper corners of those that a lower bound finds in a plane region."""
 
@@ -68,25 +73,41 @@ class Scene:
             point = np.array([result.witness], dtype=float)
             point = bare.projection.to_km(point) if bare.projection else point
             marks.append((point, style.WITNESS, 12.0))
-        radius, shapes = None, []
-        if cells and not shape.is_ball:
-            raise InputError("cells are drawn for balls only")
+        radii, stamps = None, []
+        if cells and not claim.problem.is_of_equal_balls:
+            raise InputError("cells are drawn for equal balls only: use the kind covering")
         if cells:
             worst, others = _farthest(bare.pieces, centers)
             marks += [(others, style.FARTHEST, 0.8 * size), (worst, style.WORST, 0.9 * size)]
         elif shape.is_ball:
-            radius = result.radius
+            radii = result.radii
         elif claim.radius_squared is not None:
-            shapes = [Piece((-shape.at(c, claim.radius_squared),)) for c in claim.centers]
+            stamps = stamps_of(shape, claim.copies)
         return replace(
             _with_bound(bare, result, marks) if kind == "bound" else bare,
             centers=centers,
-            radius=radius,
-            shapes=tuple(shapes),
+            radii=radii,
+            stamps=tuple(stamps),
             cells=cells,
             marks=tuple(marks),
-            gaps=bool(result.witness) and not cells,
+            gaps=partial(gaps_in, outcome=result) if result.witness and not cells else None,
         )
+
+    @cached_property
+    def window(self) -> Floats:
+        """The corners of a box around the region. A copy that is unbounded is shown within it."""
+        lower, upper = _box_of(self.pieces, len(self.labels))
+        room = (upper - lower).max() / 4 or 1.0
+        return np.array(list(product(*zip(lower - room, upper + room))))
+
+    @cached_property
+    def copy_boxes(self) -> tuple[Floats, Floats]:
+        """The lower and the upper corners of boxes that hold about each copy, and its centre."""
+        if not self.stamps:
+            radii = 0.0 if self.radii is None else self.radii[:, None]
+            return self.centers - radii, self.centers + radii
+        spans = [np.vstack([s.center, s.placed(s.spanning(self.window))]) for s in self.stamps]
+        return np.array([s.min(axis=0) for s in spans]), np.array([s.max(axis=0) for s in spans])
 
     @cached_property
     def view(self) -> tuple[Floats, Floats] | None:
@@ -94,12 +115,11 @@ class Scene:
         if not len(self.centers):
             return None
         lower, upper = _box_of(self.pieces, len(self.labels))
-        room, radius = ROOM * (upper - lower).max(), self.radius or 0.0
+        room, (starts, ends) = ROOM * (upper - lower).max(), self.copy_boxes
         beyond = np.maximum(lower - self.centers, self.centers - upper).max(axis=1)
-        if not room or beyond.max() + radius <= room:
+        if not room or np.maximum(lower - starts, ends - upper).max() <= room:
             return None
-        near = self.centers[beyond <= room]
-        shown = np.vstack([lower, upper, near - radius, near + radius])
+        shown = np.vstack([lower, upper, starts[beyond <= room], ends[beyond <= room]])
         shown = shown.clip(lower - room, upper + room)
         margin = MARGIN * np.ptp(shown, axis=0).max()
         return shown.min(axis=0) - margin, shown.max(axis=0) + margin
@@ -111,18 +131,6 @@ class Scene:
             return 0
         lower, upper = self.view
         return int(((self.centers < lower) | (self.centers > upper)).any(axis=1).sum())
-
-    def points_of(self, shape: Piece, count: int) -> Floats:
-        """Boundary points of a shape. One that is empty or unbounded is shown near the region."""
-        from covering.regions.numeric.extent import extent_of
-
-        try:
-            extent = extent_of((shape,), len(self.labels))
-        except InputError:
-            extent = extent_of(self.pieces, len(self.labels))
-            return extent.frame.from_unit(1.5 * np.array([extent.lower, extent.upper]))
-        sample = extent.sample(count)
-        return extent.frame.from_unit(sample.points[sample.on_boundary])
 
 
 def _box_of(pieces: tuple[Piece, ...], dimension: int) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
-"""Pictures in three dimensions: the surface, coloured by cell, and the balls' silhouettes."""
+"""Pictures in three dimensions: the surface, coloured by cell, and the copies' outlines."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.spatial import KDTree
 from covering.arrays import Floats
 from covering.plotting import style
 from covering.plotting.scene import Scene
+from covering.plotting.solids import lines_of
 from covering.regions.numeric.extent import Extent, extent_of
 
 ELEVATION, AZIMUTH = 22, -58
@@ -24,9 +26,7 @@ def draw(axes: Any, scene: Scene) -> None:
     eye = np.array([np.cos(up) * np.cos(side), np.cos(up) * np.sin(side), np.sin(up)])
     right = np.array([-np.sin(side), np.cos(side), 0])
 
-    owners = (
-        KDTree(scene.centers).query(surface)[1] if len(scene.centers) else np.zeros(len(surface))
-    )
+    owners = _owners(scene, surface)
     colors = colormaps["cividis"](0.3 + 0.7 * ((0.8 + 0.382 * owners) % 1))
     colors[:, :3] *= 0.5 + 0.5 * np.abs(normals @ (0.75 * eye + [0, 0, 0.43]))[:, None]
     size = 14 if len(surface) > 100 else 40
@@ -34,22 +34,14 @@ def draw(axes: Any, scene: Scene) -> None:
         *surface.T, c=colors, s=size, linewidths=0, depthshade=False, rasterized=True, zorder=1
     )
 
-    turn = np.linspace(0, 2 * np.pi, 121)[:, None]
-    circle = np.cos(turn) * right + np.sin(turn) * np.cross(eye, right)
-    shown = [surface, scene.centers]
-    if scene.radius:
-        for center in scene.centers:
-            axes.plot(
-                *(center + scene.radius * circle).T, color=style.BALL, linewidth=0.9, zorder=2
-            )
-        shown += [scene.centers - scene.radius, scene.centers + scene.radius]
-    for shape in scene.shapes:
-        shown.append(scene.points_of(shape, 3000))
-        axes.plot(*shown[-1].T, ".", color=style.BALL, markersize=1, alpha=0.5, zorder=2)
+    if lines := _outlines(scene, np.array([right, np.cross(eye, right), eye])):
+        gap = np.full((1, 3), np.nan)  # One line with gaps is drawn much faster than many.
+        joined = np.vstack([part for line in lines for part in (line, gap)])
+        axes.plot(*joined.T, color=style.BALL, linewidth=0.9, zorder=2)
     for marks in scene.marks:
         style.mark(axes, *marks)
 
-    everything = np.vstack(shown if scene.view is None else scene.view)
+    everything = np.vstack([surface, *scene.copy_boxes] if scene.view is None else scene.view)
     middle = (everything.min(axis=0) + everything.max(axis=0)) / 2
     half = np.ptp(everything, axis=0).max() * 0.55 or 1.0
     axes.set(**{f"{name}lim": (at - half, at + half) for name, at in zip("xyz", middle)})
@@ -57,6 +49,42 @@ def draw(axes: Any, scene: Scene) -> None:
     axes.locator_params(nbins=5)
     axes.set_ylabel(scene.labels[1], **style.PLAIN)
     axes.set_zlabel(scene.labels[2], **style.PLAIN)
+
+
+def _outlines(scene: Scene, view: Floats) -> list[Floats]:
+    if scene.radii is not None:
+        turn = np.linspace(0, 2 * np.pi, 121)[:, None]
+        circle = np.cos(turn) * view[0] + np.sin(turn) * view[1]
+        return [center + radius * circle for center, radius in zip(scene.centers, scene.radii)]
+    bounded = cache(lambda body: lines_of(body, body.landmarks, view))
+    lines: list[Floats] = []
+    for stamp in scene.stamps:
+        body = stamp.body
+        own = bounded(body) if body.extent else lines_of(body, stamp.in_body(scene.window), view)
+        lines += map(stamp.placed, own)
+    return lines
+
+
+def _owners(scene: Scene, points: Floats) -> Floats:
+    """For each point, the nearest centre, or else the nearest whose copy holds the point."""
+    if not len(scene.centers):
+        return np.zeros(len(points))
+    tree, least = KDTree(points), np.full(len(points), np.inf)
+    owners = KDTree(scene.centers).query(points)[1]
+    if not scene.stamps and (scene.radii is None or not np.ptp(scene.radii)):
+        return owners
+    for number, (center, lower, upper) in enumerate(zip(scene.centers, *scene.copy_boxes)):
+        near = tree.query_ball_point((lower + upper) / 2, (upper - lower).max() / 2, p=np.inf)
+        near = np.array(near, dtype=int)
+        distances = np.linalg.norm(points[near] - center, axis=1)
+        if scene.radii is None:
+            stamp = scene.stamps[number]
+            is_held = stamp.body.holds(stamp.in_body(points[near]))
+        else:
+            is_held = distances <= scene.radii[number]
+        wins = is_held & (distances < least[near])
+        owners[near[wins]], least[near[wins]] = number, distances[wins]
+    return owners
 
 
 def _surface(extent: Extent) -> tuple[Floats, Floats]:

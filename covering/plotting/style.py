@@ -6,6 +6,8 @@ REGION_FILL = "#f6dcc3"
 INK = "#1a1a1a"
 BALL = "#2f6fae"
 ALERT = "#c21f30"
+COPIES = (BALL, "#d98a00", "#00875f", "#b0509a", "#3fb0e0", "#4a3a8c", "#7a8a10")
+"""For neighbouring copies of a shape. None is red, which marks gaps."""
 
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 

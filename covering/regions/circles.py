@@ -21,14 +21,14 @@ _GAP_VERTICES = 500_000
 """Shared among the circles when gaps are measured, to keep that to a second or two."""
 
 
-def plane_circles(centers: Floats, radius: float) -> list[Geometry]:
+def plane_circles(centers: Floats, radii: Floats) -> list[Geometry]:
     """Polygons that contain the circles."""
-    return list(shapely.polygons(centers[:, None] + _around(radius)))
+    return list(shapely.polygons(centers[:, None] + _around(radii)))
 
 
-def ground_circles(degrees: Floats, kilometres: float) -> list[Geometry]:
+def ground_circles(degrees: Floats, kilometres: Floats) -> list[Geometry]:
     """Polygons in degrees that contain the geodesic circles, cut at the 180th meridian."""
-    if kilometres > _MAX_RADIUS_KM:
+    if kilometres.max() > _MAX_RADIUS_KM:
         raise InputError(f"circles of more than {_MAX_RADIUS_KM:,} km cannot be drawn as polygons")
     metres = 1000 * kilometres
     corners = _around(metres)
@@ -42,19 +42,20 @@ def ground_circles(degrees: Floats, kilometres: float) -> list[Geometry]:
         def convert(offsets: Floats, center: Floats = degrees[[i]]) -> Floats:
             return _reached(center, offsets)[0]
 
-        circles[i] = image_in_degrees(corners, convert, SLACK * metres / 2)
+        circles[i] = image_in_degrees(corners[i], convert, SLACK * metres[i] / 2)
     return list(circles)
 
 
 def uncovered_area(
-    area: Geometry, centers: Floats, radius: float, projection: Projection | None
+    area: Geometry, centers: Floats, radii: Floats, projection: Projection | None
 ) -> Geometry:
     """The part of an area that no circle covers. On a map the circles are those on the ground."""
     sides = int(np.clip(_GAP_VERTICES // len(centers), 16, 1024))
     angle = 2 * math.pi / sides
+    is_near = shapely.dwithin(area.envelope, shapely.points(centers), 2 * radii)
+    centers, radii = centers[is_near], radii[is_near]
     # With these corners the polygon has the circle's area.
-    offsets = _regular_polygon(radius * math.sqrt(angle / math.sin(angle)), sides)
-    centers = centers[shapely.dwithin(area.envelope, shapely.points(centers), 2 * radius)]
+    offsets = _regular_polygons(radii * math.sqrt(angle / math.sin(angle)), sides)
     rings = centers[:, None] + offsets
     if projection and len(centers) and np.linalg.norm(rings, axis=2).max() < MAP_RIM_KM:
         degrees = _reached(projection.to_degrees(centers), 1000 * offsets)
@@ -62,19 +63,20 @@ def uncovered_area(
     return area - shapely.union_all(shapely.make_valid(shapely.polygons(rings)))
 
 
-def _around(radius: float) -> Floats:
-    return _regular_polygon(radius * (1 + SLACK) / math.cos(math.pi / SIDES), SIDES)
+def _around(radii: Floats) -> Floats:
+    return _regular_polygons(radii * (1 + SLACK) / math.cos(math.pi / SIDES), SIDES)
 
 
-def _regular_polygon(reach: float, sides: int) -> Floats:
+def _regular_polygons(reaches: Floats, sides: int) -> Floats:
     """Closed and anticlockwise."""
     angles = 2 * math.pi / sides * (np.arange(sides + 1) % sides)
-    return reach * np.column_stack([np.cos(angles), np.sin(angles)])
+    return reaches[:, None, None] * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
 def _reached(degrees: Floats, offsets: Floats) -> Floats:
     """For each centre, the ends of the geodesics that set out so many metres east and north."""
-    azimuths, lengths = np.degrees(np.arctan2(*offsets.T)), np.hypot(*offsets.T)
+    steps = np.moveaxis(offsets, -1, 0)
+    azimuths, lengths = np.degrees(np.arctan2(*steps)), np.hypot(*steps)
     starts = degrees.T[:, :, None]
     east, north, _ = EARTH.fwd(*np.array(np.broadcast_arrays(*starts, azimuths, lengths)))
     return np.stack([east, north], axis=-1)

@@ -9,8 +9,12 @@ from covering.errors import InputError, within_floats
 from covering.parallel import Workers
 from covering.placement.ground import note_plane_error
 from covering.placement.proving import attempt_proof
+from covering.problem import CoveringProblem
 from covering.proof.document import Claim
-from covering.tasks.copies import read_radii, read_turns
+from covering.regions.formats.centers import Sites
+from covering.regions.notes import note
+from covering.regions.region import Region, settings_of
+from covering.tasks.copies import read_turns, sized_for_check, turns_of, without_unit_sizes
 from covering.tasks.ground import on_ground_if_asked
 from covering.tasks.reading import read_within, time_left
 from covering.tasks.result import Result, result_of
@@ -38,29 +42,45 @@ def check(
     """The proved covering radius of `centers`: rows of numbers, a file, or a result.
 
     With `radius`, prove that radius or name an uncovered point. Decimals and fractions count
-    exactly as they are written. A proof that `time_limit` cuts short ends with that status. The
-    other arguments are those of `cover`.
+    exactly as they are written. A proof that `time_limit` cuts short ends with that status.
+
+    radii: each centre's own radius, as a list or a column. Exactly these are proved or refuted.
+    angles: with `turn`, in radians. By default they are a result's, a column `angle`, or 0.
+
+    A result keeps its sizes and fixed radii. The other arguments are those of `cover`.
     """
     stopwatch, reading = Stopwatch(), Budget(time_limit)
     with stopwatch.stage("reading"), read_within(reading):
         region = coverable(region, planar)
-        sites = read_site_files(centers, region)
-        if not sites:
+        if not (sites := read_site_files(centers, region, radii)):
             raise InputError("there are no centres")
         region = on_ground_if_asked(region, radius, *sites)
-        problem = read_problem(
-            region, {"radius": radius, "shape": shape, "turn": turn, "sizes": sizes}
-        )
-        points = centers_of(sites, region)
-        if fixed := read_radii(radii, len(points), region):
-            largest = max(fixed)
-            problem = replace(problem, radius=largest, sizes=tuple(r / largest for r in fixed))
-        turns = read_turns(angles, len(points)) if problem.turn else ()
-        square = None if problem.radius is None else problem.radius**2
-        claim = Claim(problem, points, square, turns=turns)
+        settings = {"radius": radius, "shape": shape, "turn": turn, "sizes": sizes}
+        claim = _claim(read_problem(region, settings), sites, angles)
+        if shape is None:
+            _note_unused_shape(region, sites)
     budget = Budget(time_left(reading), progress)
     with Workers(jobs, scheduler) as workers, stopwatch.stage("proof"), budget:
         outcome, _ = attempt_proof(claim, workers, budget)
     with suppress(KeyboardInterrupt):
         note_plane_error(outcome.claim)
     return result_of(outcome, "check", stopwatch, names_of(sites))
+
+
+def _claim(problem: CoveringProblem, sites: list[Sites], angles: Any) -> Claim:
+    centers = centers_of(sites, problem.region)
+    problem = without_unit_sizes(sized_for_check(problem, sites, centers))
+    if angles is not None and problem.turn:
+        turns = read_turns(angles, len(centers))
+    else:
+        turns = turns_of(sites, problem.shape, turn=problem.turn)
+        if angles is not None:
+            note("the angles are not used without --turn and a shape that can turn")
+    problem = replace(problem, angles=turns[: len(problem.keep)])
+    square = None if problem.radius is None else problem.radius**2
+    return Claim(problem, centers, square, turns=turns)
+
+
+def _note_unused_shape(region: Region, sites: list[Sites]) -> None:
+    if "shape" in settings_of(region) or any(own.saved and own.saved.has_shape for own in sites):
+        note("the centres are checked as those of balls: for another shape, give it with --shape")

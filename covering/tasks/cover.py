@@ -4,18 +4,25 @@ import inspect
 import warnings
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from covering.budget import Budget, Progress, Stopwatch
+from covering.effort import Effort
 from covering.errors import InputError, within_floats
 from covering.files import FilePath
 from covering.placement.ground import note_plane_error
-from covering.placement.methods import chosen_method
+from covering.placement.methods import SEARCH, Method, chosen_method
 from covering.placement.outcome import Outcome
 from covering.placement.run import CoverRun
+from covering.problem import CoveringProblem
 from covering.regions.formats.export import require_format
+from covering.regions.notes import note
 from covering.regions.numeric.extent import extent_of
+from covering.regions.numeric.stamps import is_unbounded
 from covering.regions.region import Region, pieces_of
+from covering.regions.shapes.shape import Copy, Shape
+from covering.tasks.copies import without_unit_sizes
 from covering.tasks.ground import on_ground_if_asked
 from covering.tasks.reading import read_within, time_left
 from covering.tasks.result import Result, result_of
@@ -67,8 +74,12 @@ def cover(
     certificate: "putinar" (the default) or "stengle", for newton and spg.
     sos_degree: the even degree 2d of the balls' multipliers; by default it is raised as needed.
     paper: run spg with the published model, parameters and stopping rules.
-    shape: a polynomial p in x, y, ..., cx, cy, ... and r. Cover with sets p <= 0, not balls.
+    shape: what covers in place of balls: any region, which the radius scales, or a condition in
+        x, y, ..., the centre cx, cy, ... and r. A polynomial p means p <= 0.
+    turn: let each copy turn about its centre, in the plane.
+    sizes: a factor of the radius for each copy that has no fixed radius. It implies `balls`.
     keep: centres that already stand, as rows or a file. They count towards `balls`.
+    radii: the fixed radii of the kept centres, as a list or a column such as "range:mi".
     start: centres or a result to continue from.
     centers_inside: keep the new centres in the region.
     starts, seed: the number of starts, and their seed (0). Together they fix the answer.
@@ -111,16 +122,20 @@ def solve(
     with stopwatch.stage("reading"), read_within(reading):
         region = coverable(region, planar)
         settings = with_defaults_from_file(given, region)
-        keep = read_site_files(settings["keep"], region)
+        keep = read_site_files(settings["keep"], region, settings["radii"])
         start = read_site_files(settings["start"], region)
         region = on_ground_if_asked(region, settings["radius"], *keep, *start)
         settings |= {"keep": keep, "start": start}
+        problem = read_problem(region, settings)
+        needs_newton = _is_unbounded_polynomial(problem.shape)
         if reading.seconds is not None:
             _locate(region)
         settings["time_limit"] = time_left(reading) or settings["time_limit"]
-        problem, effort = read_problem(region, settings), read_effort(region, settings, progress)
-        problem = replace(problem, balls=number_of_balls(problem, effort))
+        effort = read_effort(problem, settings, progress)
+        problem = without_unit_sizes(replace(problem, balls=number_of_balls(problem, effort)))
         method = chosen_method(settings["method"], problem, effort)
+        if needs_newton and method is SEARCH and settings["method"] != SEARCH.name:
+            method = _method_for_unbounded(problem, effort)
 
     def result(outcome: Outcome) -> Result:
         return result_of(outcome, method.name, stopwatch, names_of(keep))
@@ -143,6 +158,24 @@ def _locate(region: Region) -> None:
     pieces = pieces_of(region)
     if any(piece.signs for piece in pieces):
         extent_of(pieces, region.dimension).sample(1000)
+
+
+def _is_unbounded_polynomial(shape: Shape) -> bool:
+    """Such as a strip. It is judged by one copy."""
+    if not shape.is_single or shape.power != 2 or shape.ellipsoid:
+        return False
+    copy = Copy((Fraction(0),) * shape.dimension, Fraction(1))
+    return is_unbounded(shape.pieces(copy), shape.dimension)
+
+
+def _method_for_unbounded(problem: CoveringProblem, effort: Effort) -> Method:
+    cause = "the shape is unbounded, which the search does not take"
+    try:
+        method = chosen_method("newton", problem, effort)
+    except InputError as refusal:
+        raise InputError(f"{cause}, and {refusal}") from None
+    note(f"{cause}, so newton places it")
+    return method
 
 
 def _try_to_save(result: Result, path: FilePath) -> None:

@@ -2,14 +2,22 @@
 
 import re
 import warnings
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from covering.algebra.polynomial import exact
 from covering.errors import InputError
 from covering.regions.formats.centers import Sites
-from covering.regions.formats.lengths import has_unit, read_length
+from covering.regions.formats.lengths import (
+    LEAST_RADIUS,
+    Length,
+    has_unit,
+    kilometres_in,
+    read_length,
+)
 from covering.regions.numeric.frame import floats_of
 from covering.regions.region import (
     Region,
@@ -18,10 +26,9 @@ from covering.regions.region import (
     projection_of,
     stated_planar,
     system_of,
+    unit_of,
 )
 
-LEAST_RADIUS = Fraction(1, 10**150)
-"""The square of a radius must fit a float."""
 LARGEST_DRAWING_KM = 500
 """Coordinates that would be longer in a radius's unit are more likely a map's, in another unit."""
 SURPRISING_RADIUS = 10
@@ -32,10 +39,13 @@ def on_ground_if_asked(region: Region, radius: Any, *sites: Sites) -> Region:
     """A radius with a unit asks for the ground, as do sites in degrees with a bare outline."""
     if projection_of(region):
         return region
-    if has_unit(radius) and (system_of(region) or may_be_degrees(region)):
+    radii = (length for own in sites for length in own.radii)
+    is_asked = has_unit(radius) or any(_asks_for_ground(length, region) for length in radii)
+    if is_asked and (system_of(region) or may_be_degrees(region)):
         if stated_planar(region):
             raise InputError("a radius with a unit is on the ground: drop the unit, or --planar")
-        _length(radius)  # A wrong unit is refused before any note.
+        if radius is not None:
+            _length(radius)  # A wrong unit is refused before any note.
         reason = "the radius has a unit"
     elif may_be_degrees(region) and any(own.are_on_earth for own in sites):
         reason = "the sites are places on the Earth"
@@ -50,15 +60,49 @@ def on_ground_if_asked(region: Region, radius: Any, *sites: Sites) -> Region:
     return ground
 
 
+def _asks_for_ground(length: Length, region: Region) -> bool:
+    """A unit that only a heading implies does so where the plane has no unit of length."""
+    if length.is_stated or length.unit in (None, unit_of(region)):
+        return length.is_stated
+    return (system := system_of(region)) is None or system.is_geographic
+
+
+def radii_in(lengths: Sequence[Length], region: Region) -> tuple[Fraction, ...]:
+    """In the region's unit, as `read_radius` gives one."""
+    if bare := [length.value for length in lengths if not length.unit]:
+        _note_if_surprising(max(bare), region, "name the unit, as in --radii COLUMN:m")
+    units = {length.unit for length in lengths if length.unit}
+    if unit_of(region):
+        factors: dict[str | None, Fraction] = {unit: _factor(unit, region) for unit in units}
+        return tuple(length.value * factors.get(length.unit, 1) for length in lengths)
+    if len(units) > 1 and len(set(map(kilometres_in, units))) > 1:
+        raise InputError("the region has no coordinate system, so the radii must have one unit")
+    if stated := next((length for length in lengths if length.is_stated), None):
+        _in_a_drawing(f"1 {stated.unit}", region)
+    return tuple(length.value for length in lengths)
+
+
+def _factor(unit: str, region: Region) -> Fraction:
+    """From this unit to that of a region on the ground or in a projected plane."""
+    if unit == unit_of(region):
+        return Fraction(1)
+    system = None if projection_of(region) else system_of(region)
+    return kilometres_in(unit) * (1000 / exact(system.metres) if system else 1)
+
+
 def read_radius(radius: Any, region: Region) -> Fraction:
     """In the region's unit: on the ground, in kilometres."""
     value, projection = _length(radius), projection_of(region)
     if has_unit(radius):
         return value if projection else _in_a_drawing(radius, region)
-    if projection and value > SURPRISING_RADIUS * (width := _width(region)):
-        size = f"{float(value):g} km, {float(value) / width:,.0f} times the region's width"
-        warnings.warn(f"the radius is {size}; for metres write {float(value):g}m", stacklevel=2)
+    _note_if_surprising(value, region, f"write {float(value):g}m")
     return value
+
+
+def _note_if_surprising(radius: Fraction, region: Region, advice: str) -> None:
+    if projection_of(region) and radius > SURPRISING_RADIUS * (width := _width(region)):
+        size = f"{float(radius):g} km, {float(radius) / width:,.0f} times the region's width"
+        warnings.warn(f"the radius is {size}; for metres {advice}", stacklevel=2)
 
 
 def _length(radius: Any) -> Fraction:

@@ -1,5 +1,6 @@
 """A result of `cover` or `check` in words, and as plain data."""
 
+import math
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 from typing import Any
@@ -8,8 +9,18 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.placement.outcome import Outcome
-from covering.proof.document import rounded_down
+from covering.proof.document import DIGITS, rounded_down
 from covering.regions.region import Region, projection_of, system_of, unit_of
+from covering.tasks.naming import (
+    counted_copies,
+    estimate_text,
+    has_r,
+    is_named_in_short,
+    measure,
+    placed,
+    size_text,
+    sized,
+)
 
 SMALLEST_SHARE = 1e-5
 """Circles are measured as polygons, which tells no smaller share of an area apart from none."""
@@ -20,6 +31,10 @@ def fields_of(result: Outcome) -> dict[str, Any]:
     names = "status message radius radius_squared proved unproved_radius method seconds"
     fields = {name: getattr(result, name) for name in names.split()}
     fields |= {"balls": len(result.centers), "centers": result.centers.tolist()}
+    if result.angles is not None:
+        fields["angles"] = result.angles.tolist()
+    if _is_unequal(result) and result.radii is not None:
+        fields["radii"] = result.radii.tolist()
     fields["times"] = dict(result.times)
     if result.method != "check":
         fields |= {name: getattr(result, name) for name in ("lower_radius", "gap", "lower_balls")}
@@ -46,34 +61,34 @@ def fields_of(result: Outcome) -> dict[str, Any]:
 
 def remarks_of(result: Outcome) -> dict[str, Any]:
     """What a result file says beside its claim. The exact members and the proof tell the rest."""
-    shown = ("centers", "radius_squared", "proved", "new")
+    shown = ("centers", "radius_squared", "proved", "new", "angles", "radii")
     history = [
         [_finite(i.objective), _finite(i.infeasibility), int(i.inner_steps)] for i in result.history
     ]
     remarks = {name: value for name, value in fields_of(result).items() if name not in shown}
+    if name := result.claim.problem.shape.name:
+        remarks["shape_name"] = name[:200]
     return remarks | {"history": history}
 
 
 def headline(result: Outcome) -> str:
-    claim = result.claim
-    is_ball = claim.problem.shape.is_ball
-    things = counted(len(claim.centers), "ball" if is_ball else "shape")
-    if result.radius is None:
+    problem, count, square = result.claim.problem, len(result.centers), result.claim.radius_squared
+    things = placed(problem.shape, count)
+    if square is None:
         return f"{things}, no covering found"
-    size = f"of radius {result.radius:.10g}{_unit(result)}"
-    if not is_ball:
-        size = f"with r = {result.radius_squared:.12g}"
-    if result.witness:
-        return f"{things} {size}, not a covering"
-    return f"{things} {size}, {'proved' if result.proved else 'not proved'}"
+    fixed = len(problem.radii)
+    if fixed:
+        things += f", {fixed} of fixed {measure(problem.shape)}"
+    if fixed < count:
+        squares = problem.squared_radii(square, count)[fixed:] if problem.sizes else [square]
+        things += f" and {count - fixed} " if fixed else " "
+        things += sized(problem.shape, squares, _unit(result))
+    verdict = "not a covering" if result.witness else "proved" if result.proved else "not proved"
+    return f"{things}, {verdict}"
 
 
 def kept_and_new(result: Outcome) -> str:
     return f"{result.kept} kept, {len(result.claim.centers) - result.kept} new"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def axes_of(region: Region) -> tuple[str, ...]:
@@ -83,16 +98,14 @@ def axes_of(region: Region) -> tuple[str, ...]:
 
 def rows_of(result: Outcome, most_centers: int) -> list[tuple[str, str]]:
     """The result in words, as labels and texts."""
-    region, is_ball = result.region, result.claim.problem.shape.is_ball
-    rows = [("region", region.name[:200]), ("result", headline(result))]
+    region, shape = result.region, result.claim.problem.shape
+    rows = [("region", region.name[:200])]
+    if shape.name and not is_named_in_short(shape):
+        rows.append(("shape", shape.name[:200]))
+    rows.append(("result", headline(result)))
     if result.kept:
         rows.append(("kept and new", kept_and_new(result)))
-    rows += _bound_rows(result)
-    if result.radius_squared is not None and is_ball:
-        rows.append(("radius squared", f"{result.radius_squared:.12g}"))
-    if (reached := result.unproved_radius) is not None and (result.proved or result.witness):
-        size = f"radius {reached:.10g}{_unit(result)}" if is_ball else f"r = {reached**2:.12g}"
-        rows.append(("before the proof" if result.method != "check" else "estimate", size))
+    rows += [*_bound_rows(result), *_size_rows(result)]
     if result.exact_witness:
         rows.append(("uncovered point", f"({', '.join(map(_exact_text, result.exact_witness))})"))
     if result.uncovered_share is not None:
@@ -107,28 +120,66 @@ def rows_of(result: Outcome, most_centers: int) -> list[tuple[str, str]]:
     if result.times:
         stages = (f"{stage} {seconds:.2f} s" for stage, seconds in result.times.items())
         rows.append(("time", ", ".join(stages)))
-    rows.append(("centres", ", ".join(axes_of(region))))
-    for number, center in enumerate(result.centers[:most_centers].tolist()):
-        cells = [*map(repr, center), *filter(None, result.names[number : number + 1])]
+    return rows + _center_rows(result, most_centers)
+
+
+def _size_rows(result: Outcome) -> list[tuple[str, str]]:
+    problem, square, rows = result.claim.problem, result.claim.radius_squared, []
+    shape, unit, is_check = problem.shape, _unit(result), result.method == "check"
+    if square is None:
+        return []
+    if problem.is_of_equal_balls:
+        rows.append(("radius squared", f"{result.radius_squared:.12g}"))
+    # The radii of a check are stored as shares of the largest, which the headline has.
+    has_own_radii = is_check and max(problem.sizes, default=0) == 1
+    if problem.sizes and not has_own_radii:
+        rows.append(("for the factor 1", size_text(shape, [square], unit)))
+    if (reached := result.unproved_radius) is not None and (result.proved or result.witness):
+        size = estimate_text(shape, reached, unit)
+        if has_own_radii and square:
+            size = f"they just cover at {reached / math.sqrt(square):.10g} times their size"
+        rows.append(("estimate" if is_check else "before the proof", size))
+    return rows
+
+
+def _center_rows(result: Outcome, most: int) -> list[tuple[str, str]]:
+    problem, radii = result.claim.problem, result.radii
+    columns = list(zip(axes_of(result.region), result.centers.T))
+    if _is_unequal(result) and radii is not None:
+        columns.append(("size" if problem.shape.power == 1 else "radius", radii))
+    if result.angles is not None:
+        columns.append(("angle", result.angles))
+    rows = [("centres", ", ".join(heading for heading, _ in columns))]
+    for number, values in enumerate(zip(*(column[:most].tolist() for _, column in columns))):
+        cells = [*map(repr, values), *filter(None, result.names[number : number + 1])]
         rows.append(("kept" if number < result.kept else "", ", ".join(cells)))
-    if (hidden := len(result.centers) - most_centers) > 0:
+    if (hidden := len(result.centers) - most) > 0:
         rows.append(("", f"and {hidden} more"))
     return rows
 
 
+def _is_unequal(result: Outcome) -> bool:
+    return bool(result.claim.problem.sizes or result.claim.problem.radii)
+
+
 def _bound_rows(result: Outcome) -> list[tuple[str, str]]:
-    claim, rows = result.claim, []
+    claim, shape, rows = result.claim, result.claim.problem.shape, []
     if (bound := claim.lower_bound()) and result.gap is not None:
-        balls = counted(bound.balls, "ball")
+        things = counted_copies(shape, bound.balls)
         size = f"smaller than {result.lower_radius:.10g}{_unit(result)}"
-        rows.append(("lower bound", f"no {balls} {size} can cover{_with_kept(bound.kept)}, proved"))
+        if _is_unequal(result) or not shape.is_ball:
+            size = f"with {_bound_text(result, bound.radius, DIGITS)}"
+        cannot = f"no {things} {size} can cover{_with_kept(bound.kept)}"
+        rows.append(("lower bound", f"{cannot}, proved"))
         rows.append(("gap", gap_text(result.gap)))
+    fewest = "fewest balls" if shape.is_ball else "fewest copies"
     if result.lower_balls == result.kept:
-        rows.append(("fewest balls", f"at least the {result.kept} kept"))
+        rows.append((fewest, f"at least the {result.kept} kept"))
     elif bound := claim.count_bound():
-        size = f"of radius {rounded_down(bound.radius, 6):g}{_unit(result)}"
+        size = f"{rounded_down(bound.radius**2 if has_r(shape) else bound.radius, 6):g}"
+        size = f"with r = {size}" if has_r(shape) else f"of {measure(shape)} {size}{_unit(result)}"
         fewer = f"{bound.balls} {size} cannot do it{_with_kept(bound.kept)}, proved"
-        rows.append(("fewest balls", f"at least {result.lower_balls}: {fewer}"))
+        rows.append((fewest, f"at least {result.lower_balls}: {fewer}"))
     return rows
 
 
@@ -137,9 +188,16 @@ def bound_line(result: Outcome) -> str | None:
     bound = result.claim.lower_bound()
     if bound is None or result.gap is None:
         return None
-    size = f"{rounded_down(bound.radius, 7):.7g}{_unit(result)}"
-    claim = f"no radius below {size} can do{_with_kept(bound.kept)}"
+    claim = f"no {_bound_text(result, bound.radius, 7)} can do{_with_kept(bound.kept)}"
     return f"{claim}, proved: a gap of {gap_text(result.gap)}"
+
+
+def _bound_text(result: Outcome, radius: Fraction, digits: int) -> str:
+    """Such as "radius below 0.5"."""
+    problem = result.claim.problem
+    value, unit = (radius**2, "") if has_r(problem.shape) else (radius, _unit(result))
+    text = f"{measure(problem.shape)} below {rounded_down(value, digits):.{digits}g}{unit}"
+    return f"{text} for the factor 1" if problem.sizes else text
 
 
 def _with_kept(count: int) -> str:

@@ -14,6 +14,9 @@ from covering.proof import checker
 from covering.regions.circles import ground_circles, plane_circles
 from covering.regions.formats import export
 from covering.regions.formats.sheet import Sheet
+from covering.regions.numeric.footprints import polygons_around
+from covering.regions.numeric.stamps import stamps_of
+from covering.regions.outlines import Geometry
 from covering.regions.region import projection_of, system_of, unit_of
 from covering.regions.systems import WGS84
 from covering.tasks.printing import axes_of, gap_text, headline, kept_and_new, remarks_of, rows_of
@@ -30,11 +33,10 @@ class Result(Outcome):
 
     def save(self, path: FilePath, *, circles: bool = False) -> None:
         """Write the result with its proof; or, if the name ends in .csv, .geojson, .kml, .kmz,
-        .gpkg, .shp or .zip, its centres. `circles` adds polygons that contain the circles."""
-        problem = self.claim.problem
+        .gpkg, .shp or .zip, its centres. `circles` adds polygons that contain the copies."""
         export.require_format(path, self.region)
         if circles:
-            export.require_circles([path], self.region, is_ball=problem.shape.is_ball)
+            export.require_circles([path], self.region)
         if export.is_export(path):
             export.write(path, _sheet_of(self, circles))
         else:
@@ -62,22 +64,31 @@ class Result(Outcome):
 
 def _sheet_of(result: Result, with_circles: bool) -> Sheet:
     """On a map, the centres are in degrees and the radius is in kilometres."""
-    region, centers, radius = result.region, result.centers, result.radius
-    on_ground, circles = projection_of(region) is not None, None
-    if with_circles and radius:
-        circles = (ground_circles if on_ground else plane_circles)(centers, radius)
+    region = result.region
+    on_ground = projection_of(region) is not None
     return Sheet(
-        centers,
+        result.centers,
         axes=axes_of(region),
         system=WGS84 if on_ground else system_of(region),
-        radius=radius,
+        radii=result.radii,
         radius_heading="radius_km" if on_ground else "radius",
         kept=result.kept,
         proved=result.proved,
         names=result.names,
         unit=None if on_ground else unit_of(region),
-        circles=circles,
+        circles=_polygons_around(result) if with_circles else None,
+        angles=result.angles,
     )
+
+
+def _polygons_around(result: Result) -> list[Geometry] | None:
+    shape, radii = result.claim.problem.shape, result.radii
+    if radii is None or not radii.all():
+        return None
+    if not shape.is_ball:
+        return polygons_around(stamps_of(shape, result.claim.copies))
+    circles = ground_circles if projection_of(result.region) else plane_circles
+    return circles(result.centers, radii)
 
 
 def result_of(

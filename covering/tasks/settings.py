@@ -14,10 +14,15 @@ from covering.parallel import Workers
 from covering.problem import CoveringProblem
 from covering.regions.formats.centers import MAX_BALLS
 from covering.regions.formats.numbers import read_number
-from covering.regions.region import Region, pieces_of, projection_of, settings_of
-from covering.regions.shapes.reading import read_shape
-from covering.regions.shapes.shape import Shape
-from covering.tasks.copies import read_radii, read_sizes, read_turns
+from covering.regions.region import Region, pieces_of, settings_of
+from covering.tasks.copies import (
+    can_turn,
+    fixed_radii,
+    note_unequal_radii,
+    read_sizes,
+    shape_for,
+    turns_of,
+)
 from covering.tasks.ground import read_radius
 from covering.tasks.sites import centers_of
 
@@ -36,35 +41,42 @@ def with_defaults_from_file(given: Settings, region: Region) -> dict[str, Any]:
         raise InputError(f"there is no setting {name!r}: try {', '.join(guesses)}")
     if "scheduler" in stated:  # A scheduler can run code here, so no file may choose one.
         raise InputError("a file cannot name a scheduler: give it with --scheduler")
-    if given["balls"] is not None or given["radius"] is not None:
+    if any(given[name] is not None for name in ("balls", "radius", "sizes")):
         stated |= {"balls": None, "radius": None}
     return {name: stated.get(name) if value is None else value for name, value in given.items()}
 
 
 def read_problem(region: Region, settings: Settings) -> CoveringProblem:
-    radius, keep = settings.get("radius"), centers_of(settings.get("keep", ()), region)
-    turn = _switch(settings, "turn", default=False)
+    radius, keep = settings.get("radius"), settings.get("keep", ())
+    shape = shape_for(settings.get("shape"), region)
+    turn = _switch(settings, "turn", default=False) and can_turn(shape)
+    if settings.get("radii") is None:
+        note_unequal_radii(keep, "add --radii radius")
     return CoveringProblem(
         region,
-        shape=_read_shape(settings.get("shape"), region),
+        shape=shape,
         balls=_whole(settings, "balls", least=1),
         radius=None if radius is None else read_radius(radius, region),
-        keep=keep,
+        keep=centers_of(keep, region),
         centers_inside=_switch(settings, "centers_inside", default=False),
         turn=turn,
-        angles=read_turns(None, len(keep)) if turn else (),
-        radii=read_radii(settings.get("radii"), len(keep), region),
+        angles=turns_of(keep, shape, turn=turn),
+        radii=fixed_radii(keep, region),
         sizes=read_sizes(settings.get("sizes")),
     )
 
 
-def read_effort(region: Region, settings: Settings, progress: Progress | None) -> Effort:
-    start = centers_of(settings["start"], region)
+def read_effort(problem: CoveringProblem, settings: Settings, progress: Progress | None) -> Effort:
+    start = centers_of(settings["start"], problem.region)
+    turns = turns_of(settings["start"], problem.shape, turn=problem.turn)
+    if not (problem.sizes or problem.radii):
+        note_unequal_radii(settings["start"], "add --sizes, or --keep with --radii")
     effort = Effort(
         workers=Workers(_whole(settings, "jobs", least=1), settings.get("scheduler")),
         starts=_whole(settings, "starts", least=1),
         seed=_whole(settings, "seed", least=0) or 0,
         start=np.array(start, dtype=float) if start else None,
+        start_angles=np.array([turn.angle for turn in turns]) if turns else None,
         proof=_switch(settings, "proof", default=True),
         gap=_read_gap(settings.get("gap")),
         paper=_switch(settings, "paper", default=False) or None,
@@ -82,14 +94,16 @@ def read_effort(region: Region, settings: Settings, progress: Progress | None) -
 
 
 def number_of_balls(problem: CoveringProblem, effort: Effort) -> int | None:
-    """The one that was given, or else that of the start; None if the fewest are asked for."""
+    """The one that was given, or else that of the sizes or the start; None for the fewest."""
     if problem.radius is not None:
         if problem.balls is not None:
             raise InputError("give the number of balls (-m) or a radius (--radius), not both")
+        if problem.sizes:
+            raise InputError("--sizes fixes the number of copies, and so takes no --radius")
         return None
     balls, kept = problem.balls, len(problem.keep)
     if problem.sizes:
-        balls = len(problem.radii) + len(problem.sizes)
+        balls = _number_with_sizes(problem)
     if balls is None:
         if effort.start is None:
             raise InputError("give the number of balls (-m) or a radius (--radius)")
@@ -100,7 +114,19 @@ def number_of_balls(problem: CoveringProblem, effort: Effort) -> int | None:
         raise InputError(
             f"the number of balls includes the {kept} that are kept, so it cannot be {balls}"
         )
+    if balls == len(problem.radii):
+        raise InputError(f"all {balls} centres are kept with their radii: add more, or use check")
     return balls
+
+
+def _number_with_sizes(problem: CoveringProblem) -> int:
+    sizes, fixed = len(problem.sizes), len(problem.radii)
+    if problem.balls not in (None, sizes + fixed):
+        beside = f", and {fixed} kept with their radii" if fixed else ""
+        raise InputError(f"-m is {problem.balls}, but there are {sizes} sizes{beside}")
+    if sizes + fixed < len(problem.keep):
+        raise InputError(f"--sizes needs a factor for each of the {len(problem.keep)} kept too")
+    return sizes + fixed
 
 
 def _whole(settings: Settings, name: str, least: int) -> int | None:
@@ -130,14 +156,6 @@ def _read_gap(gap: Any) -> float | None:
     if not 0 <= value < 1:
         raise InputError(f"the gap must be at least 0 and below 1, such as 0.01 or 1%, not {gap}")
     return float(value)
-
-
-def _read_shape(formula: Any, region: Region) -> Shape:
-    if formula is None:
-        return Shape.ball(region.dimension)
-    if projection_of(region):
-        raise InputError("a shape needs plane coordinates: add --planar")
-    return read_shape(formula, region.variables)
 
 
 def coverable(description: Any, planar: bool | None, crs: Any = None) -> Region:

@@ -1,21 +1,50 @@
 """Given centres, which may come in several files."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+from os import PathLike
 from typing import Any
 
 from covering.errors import InputError
 from covering.regions.formats.centers import MAX_BALLS, Sites, clean_names, read_centers, read_sites
+from covering.regions.formats.lengths import is_length, read_positive_length
+from covering.regions.formats.numbers import items_in, read_list
 from covering.regions.piece import Point
 from covering.regions.region import Region
 
 
-def read_site_files(source: Any, region: Region) -> list[Sites]:
-    """From whatever `read_sites` takes, from None, or from a list that this has given before."""
+def read_site_files(source: Any, region: Region, radii: Any = None) -> list[Sites]:
+    """From whatever `read_sites` takes, from None, or from a list of files or of `Sites`.
+
+    `radii` is the name of a column, or has one length for each centre.
+    """
     if source is None:
+        if radii is not None:
+            raise InputError("--radii is for centres that stand: add --keep, or use --sizes")
         return []
-    if isinstance(source, list) and source and all(isinstance(own, Sites) for own in source):
-        return source
-    return [read_sites(source, region)]
+    is_column = isinstance(radii, str) and not all(map(is_length, items_in(radii) or [""]))
+    sources = source if _is_list_of_files(source) else [source]
+    files = [read_sites(own, region, radii if is_column else None) for own in sources]
+    if radii is None:
+        return files
+    return [sites.with_radii(radii) for sites in files] if is_column else _with_list(files, radii)
+
+
+def _is_list_of_files(source: Any) -> bool:
+    def is_file(item: Any) -> bool:
+        """Text may also be a coordinate on a line."""
+        return isinstance(item, Sites | PathLike) or (isinstance(item, str) and not is_length(item))
+
+    return isinstance(source, list) and bool(source) and all(map(is_file, source))
+
+
+def _with_list(files: list[Sites], radii: Any) -> list[Sites]:
+    lengths = read_list(radii, read_positive_length, "radius", MAX_BALLS)
+    if len(lengths) != (count := sum(len(sites.points) for sites in files)):
+        raise InputError(f"the number of radii is {len(lengths)}, but that of centres {count}")
+    remaining = iter(lengths)
+    return [replace(own, radii=tuple(islice(remaining, len(own.points)))) for own in files]
 
 
 def centers_of(files: Sequence[Sites], region: Region) -> tuple[Point, ...]:

@@ -53,10 +53,10 @@ def require_format(path: FilePath, region: Region) -> None:
     require_writable(path)
 
 
-def require_circles(paths: Sequence[FilePath], region: Region, *, is_ball: bool) -> None:
+def require_circles(paths: Sequence[FilePath], region: Region) -> None:
     """Refuse to export circles where there are none, or no file could hold them."""
-    if region.dimension != 2 or not is_ball:
-        raise InputError("only circles in two dimensions can be exported as polygons")
+    if region.dimension != 2:
+        raise InputError("only circles and shapes in two dimensions can be exported as polygons")
     if not any(map(is_export, paths)):
         raise InputError(f"circles are saved to a file whose name ends in {', '.join(FORMATS)}")
 

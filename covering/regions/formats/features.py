@@ -36,6 +36,30 @@ Label = str | Degrees | None
 """What a file says of its coordinates: their system's name, that they are degrees, or nothing."""
 
 
+class Record(NamedTuple):
+    """A feature's attributes, or the cells of its row."""
+
+    headings: tuple[str, ...] = ()
+    values: Sequence[Any] = ()
+    place: str = ""
+    """How a message names it, such as "line 3"."""
+
+    @staticmethod
+    def of(attributes: Mapping[Any, Any]) -> "Record":
+        return Record(tuple(map(str, attributes)), list(attributes.values()))
+
+    def cell(self, heading: str) -> str:
+        """Blank if there is none."""
+        pairs = zip(self.headings, self.values)
+        return cell_text(next((value for own, value in pairs if own and own == heading), None))
+
+
+def cell_text(value: Any) -> str:
+    """A float becomes the decimal that it prints as."""
+    text = "" if value is None else str(value).strip()
+    return "" if text in ("nan", "<NA>") else text
+
+
 class Feature(NamedTuple):
     """A single geometry: a MultiPolygon gives one feature for each polygon."""
 
@@ -45,6 +69,7 @@ class Feature(NamedTuple):
     """Nested as in GeoJSON, and not yet checked."""
     label: Label = None
     name: str = ""
+    record: Record = Record()
 
 
 @dataclass(frozen=True)
@@ -57,6 +82,8 @@ class Wanted:
     variables: tuple[str, ...] = ("x", "y")
     degrees: bool = True
     """Whether to take longitude and latitude from a table that has plane coordinates too."""
+    radii: str | None = None
+    """The column in which the points have their radii, if any."""
 
     def require_few(self, count: int) -> None:
         if count > self.limit and self.kind == "point":

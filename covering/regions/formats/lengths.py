@@ -2,10 +2,10 @@
 
 import re
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from covering.errors import InputError
-from covering.regions.formats.numbers import read_number
+from covering.regions.formats.numbers import is_number, read_number
 
 _KILOMETRES = {
     "m metre metres meter meters": Fraction(1, 1000),
@@ -16,21 +16,59 @@ _KILOMETRES = {
     "nmi": Fraction("1.852"),
 }
 _WITH_UNIT = re.compile(r"\s*(.*[\d.])\s*([A-Za-z]+)\.?\s*")
+LEAST_RADIUS = Fraction(1, 10**150)
+"""The square of a radius must fit a float."""
+_UNITS = {name: size for names, size in _KILOMETRES.items() for name in names.split()}
+
+
+class Length(NamedTuple):
+    value: Fraction
+    unit: str | None = None
+    is_stated: bool = False
+    """Whether the user wrote the unit. One that only a heading implies may be converted."""
+
+
+def is_unit(word: str) -> bool:
+    return word.lower() in _UNITS
 
 
 def has_unit(length: Any) -> bool:
     return isinstance(length, str) and bool(_WITH_UNIT.fullmatch(length))
 
 
+def is_length(text: str) -> bool:
+    parts = _WITH_UNIT.fullmatch(text)
+    return is_number(parts[1]) and is_unit(parts[2]) if parts else is_number(text)
+
+
+def kilometres_in(unit: str) -> Fraction:
+    if not is_unit(unit):
+        raise InputError(f"lengths in {unit[:40]!r} cannot be converted to the region's unit")
+    return _UNITS[unit.lower()]
+
+
 def read_length(length: Any) -> Fraction:
     """The exact number; with a unit, in kilometres."""
+    value, unit, _ = _as_written(length)
+    return value * kilometres_in(unit) if unit else value
+
+
+def read_positive_length(length: Any) -> Length:
+    written = _as_written(length)
+    if written.value <= 0:
+        raise InputError(f"it must be positive, not {length}")
+    if written.value < LEAST_RADIUS:
+        raise InputError("it is below the limit of 1e-150")
+    return written
+
+
+def _as_written(length: Any) -> Length:
     if not (isinstance(length, str) and (parts := _WITH_UNIT.fullmatch(length))):
-        return read_number(length)
+        return Length(read_number(length))
     number, unit = parts.groups()
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", number):
         raise InputError(f"the comma in {length!r} may mark decimals or thousands: leave it out")
-    for names, kilometres in _KILOMETRES.items():
-        if unit.lower() in names.split():
-            return read_number(number) * kilometres
-    known = ", ".join(names.split()[0] for names in _KILOMETRES)
-    raise InputError(f"{length[:40]!r} is not a number, nor one with one of the units {known}")
+    if not is_unit(unit):
+        known = ", ".join(names.split()[0] for names in _KILOMETRES)
+        raise InputError(f"{length[:40]!r} is not a number, nor one with one of the units {known}")
+    return Length(read_number(number), unit, is_stated=True)

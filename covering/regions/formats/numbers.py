@@ -2,14 +2,18 @@
 
 import numbers
 import re
+from collections.abc import Callable, Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from itertools import islice
+from typing import Any, TypeVar
 
 from covering.algebra.polynomial import exact
 from covering.algebra.tokens import FULL_WIDTH
 from covering.errors import InputError
+
+T = TypeVar("T")
 
 MAX_LENGTH = 1000
 MAX_EXPONENT = 400
@@ -67,6 +71,30 @@ def read_number(value: Any) -> Fraction:
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
         return _in_range(exact(value))
     raise InputError(f"{str(value)[:40]!r} is not a number")
+
+
+def items_in(text: str) -> list[str]:
+    """Of a list such as 1,1,2 or [1, 1, 2]. Between semicolons, numbers may have decimal commas."""
+    text = text.strip().strip("[]()").strip()
+    separator = next((mark for mark in ";," if mark in text), None)
+    return [item.strip() for item in text.split(separator)]
+
+
+def read_list(given: Any, read: Callable[[Any], T], noun: str, limit: int) -> tuple[T, ...]:
+    """From a sequence, from text, or from a single value."""
+    if isinstance(given, Mapping | Set | bytes):
+        raise InputError(f"expected a list with one {noun} for each copy, in their order")
+    given = given.tolist() if hasattr(given, "tolist") else given
+    items = items_in(given) if isinstance(given, str) else given
+    items, values = items if isinstance(items, Iterable) else [items], []
+    for number, item in enumerate(islice(items, limit + 1), 1):
+        try:
+            values.append(read(item))
+        except InputError as problem:
+            raise InputError(f"{noun} {number}: {problem}") from None
+    if len(values) > limit:
+        raise InputError(f"the list is longer than the limit of {limit:,}")
+    return tuple(values)
 
 
 def _in_range(value: Fraction) -> Fraction:

@@ -20,7 +20,7 @@ class Sheet:
     axes: tuple[str, ...]
     """The names of the coordinates."""
     system: CoordinateSystem | None
-    radius: float | None
+    radii: Floats | None
     radius_heading: str
     kept: int
     proved: bool
@@ -29,12 +29,15 @@ class Sheet:
     unit: str | None = None
     """Of the radius, if its heading does not give it."""
     circles: list[Geometry] | None = None
+    """Or the copies of another shape."""
+    angles: Floats | None = None
 
     def columns(self) -> dict[str, list[Any]]:
         """The facts about each centre."""
         count = len(self.centers)
         columns: dict[str, list[Any]] = {
-            self.radius_heading: [self.radius] * count,
+            self.radius_heading: [None] * count if self.radii is None else self.radii.tolist(),
+            **({} if self.angles is None else {"angle": self.angles.tolist()}),
             "kept": [number < self.kept for number in range(count)],
             "proved": [self.proved] * count,
         }

@@ -6,13 +6,14 @@ grid gives only signs, and each crossing is then found by bisection.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import contourpy
 import numpy as np
 import shapely
 from numpy.polynomial.polynomial import polygrid2d, polyval2d
 
-from covering.algebra.polynomial import Polynomial, exact
+from covering.algebra.polynomial import Polynomial, exact, monomial_values
 from covering.arrays import Bools, Floats
 from covering.regions.numeric.frame import Frame
 from covering.regions.outlines import Geometry, geometry_of
@@ -74,10 +75,18 @@ def trace_piece(piece: Piece, landmarks: Floats) -> Geometry:
     return whole & geometry_of(piece.rings) if piece.rings else whole
 
 
-def _where_nonnegative(polynomial: Polynomial, xs: Floats, ys: Floats) -> Geometry:
+def dense_coefficients(polynomial: Polynomial) -> Floats:
+    """By their exponents, as numpy takes them, and with the largest ±1."""
     exponents, values = polynomial.normalized().table
     coefficients = np.zeros(exponents.max(axis=0) + 1)
     coefficients[tuple(exponents.T)] = values
+    return coefficients
+
+
+def _where_nonnegative(polynomial: Polynomial, xs: Floats, ys: Floats) -> Geometry:
+    if polynomial.degree <= 1:
+        return _half_plane(polynomial.normalized(), xs, ys)
+    coefficients = dense_coefficients(polynomial)
     signs = polygrid2d(xs, ys, coefficients).T >= 0
 
     def holds(indices: Floats) -> Bools:
@@ -95,6 +104,20 @@ def _where_nonnegative(polynomial: Polynomial, xs: Floats, ys: Floats) -> Geomet
         polygons.append(shapely.Polygon(shell, holes))
     valid = shapely.make_valid(polygons, method="structure", keep_collapsed=False)
     return shapely.union_all(valid)
+
+
+def _half_plane(linear: Polynomial, xs: Floats, ys: Floats) -> Geometry:
+    """Its part in the grid's box. A straight edge needs no grid, and so has no blur."""
+    corners = shapely.get_coordinates(shapely.box(xs[0], ys[0], xs[-1], ys[-1]))
+    exponents, coefficients = linear.table
+    values = monomial_values(exponents, corners) @ coefficients
+    kept = []
+    for (start, at_start), (end, at_end) in pairwise(zip(corners, values)):
+        if at_start >= 0:
+            kept.append(start)
+        if at_start * at_end < 0:
+            kept.append(start + at_start / (at_start - at_end) * (end - start))
+    return shapely.Polygon(kept if len(kept) > 2 else None)
 
 
 def _bisect(midpoints: Floats, holds: Callable[[Floats], Bools]) -> Floats:

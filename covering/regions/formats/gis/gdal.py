@@ -18,18 +18,20 @@ import numpy as np
 import shapely
 
 from covering.errors import InputError
+from covering.regions.formats.attributes import is_needed
 from covering.regions.formats.features import (
     EMPTY,
     MAX_FEATURES,
     Feature,
     Label,
+    Record,
     Wanted,
     features_of,
     require_few_items,
 )
 from covering.regions.formats.gis.wkt import from_wkb
 from covering.regions.formats.sheet import Sheet
-from covering.regions.formats.tables.headings import name_column, note_unused_radii
+from covering.regions.formats.tables.headings import name_column
 from covering.regions.notes import note
 from covering.regions.outlines import Geometry
 
@@ -38,6 +40,7 @@ class Row(NamedTuple):
     wkb: bytes | None
     label: Label
     name: str
+    record: Record
 
 
 def library(purpose: str) -> ModuleType:
@@ -72,31 +75,34 @@ def read_layer(
     if declared_kind(facts["geometry_type"]) == wanted.kind:
         wanted.require_few(facts["features"] // 2)  # Half of them may have no geometry.
     require_few_items(facts["features"], "features", MAX_FEATURES)
-    headings = tuple(facts["fields"])
-    column = name_column(headings) if wanted.kind == "point" else None
+    headings = tuple(facts["fields"]) if wanted.kind == "point" else ()
+    column = name_column(headings)
+    needed = [h for i, h in enumerate(headings) if i == column or is_needed(h, wanted.radii)]
     with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as doubts:
         facts, _, geometries, fields = pyogrio.raw.read(
             source,
             layer=layer,
             encoding=encoding,
-            columns=[] if column is None else [headings[column]],
+            columns=needed,
             force_2d=len(wanted.variables) == 2,
             max_features=MAX_FEATURES + 1,
         )
     require_few_items(len(geometries), "features", MAX_FEATURES)  # The count above may be stale.
     if doubts:
         note("GDAL says: " + re.sub(r"\S*data\.(shp|gpkg)", "it", str(doubts[0].message))[:200])
-    names = fields[0].tolist() if len(fields) else [None] * len(geometries)
-    note_unused_radii(headings, wanted)
+    # The columns that were read come first, so that the others need no blank cells.
+    listing = (*facts["fields"], *(heading for heading in headings if heading not in needed))
+    records = (Record(listing, values) for _, *values in zip(geometries, *fields))
     return [
-        Row(data, facts["crs"], "" if name is None else str(name))
-        for data, name in zip(geometries, names)
+        Row(data, facts["crs"], "" if column is None else record.cell(headings[column]), record)
+        for data, record in zip(geometries, records)
     ]
 
 
 def features_in(rows: Iterable[Row]) -> Iterator[Feature]:
-    for data, label, name in rows:
-        yield from [Feature(EMPTY)] if data is None else features_of(from_wkb(data), label, name)
+    for data, label, name, record in rows:
+        own = [Feature(EMPTY)] if data is None else features_of(from_wkb(data), label, name)
+        yield from (feature._replace(record=record) for feature in own)
 
 
 def declared_kind(geometry_type: str | None) -> str | None:

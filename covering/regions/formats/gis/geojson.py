@@ -7,9 +7,17 @@ from typing import Any
 import shapely
 
 from covering.errors import InputError
-from covering.regions.formats.features import EMPTY, Degrees, Feature, Label, Wanted, collected
+from covering.regions.formats.features import (
+    EMPTY,
+    Degrees,
+    Feature,
+    Label,
+    Record,
+    Wanted,
+    collected,
+)
 from covering.regions.formats.sheet import Sheet
-from covering.regions.formats.tables.headings import name_in, note_unused_radii
+from covering.regions.formats.tables.headings import name_in
 from covering.regions.notes import note
 
 MAX_NESTING = 20
@@ -34,14 +42,13 @@ def require_small(text: str, wanted: Wanted) -> None:
 
 def read(data: Any, wanted: Wanted, label: Label = Degrees.BY_CONVENTION) -> list[Feature]:
     """A `crs` member at any level holds for all that lies below it."""
-    headings: dict[str, None] = {}
 
-    def walk(item: Any, label: Label, name: str, depth: int) -> Iterator[Feature]:
+    def walk(item: Any, label: Label, name: str, record: Record, depth: int) -> Iterator[Feature]:
         if depth > MAX_NESTING:
             raise InputError(f"the GeoJSON nests more than {MAX_NESTING} levels deep")
         if isinstance(item, list | tuple):
             for inner in item:
-                yield from walk(inner, label, name, depth + 1)
+                yield from walk(inner, label, name, record, depth + 1)
             return
         if item is None:
             yield Feature(EMPTY)
@@ -51,7 +58,7 @@ def read(data: Any, wanted: Wanted, label: Label = Degrees.BY_CONVENTION) -> lis
         if "crs" in item and (item["crs"] or wanted.kind == "point"):
             label = crs_name(item["crs"])
         if isinstance(properties := item.get("properties"), Mapping):
-            headings.update(dict.fromkeys(map(str, properties)))
+            record = Record.of(properties) if properties and wanted.kind == "point" else record
             name = name_in(properties) or name
         if item.get(_CUT_SHORT) or (isinstance(properties, Mapping) and properties.get(_CUT_SHORT)):
             note("the server that wrote this file left features out: it says exceededTransferLimit")
@@ -60,17 +67,15 @@ def read(data: Any, wanted: Wanted, label: Label = Degrees.BY_CONVENTION) -> lis
             if not contents and "features" not in item:
                 yield Feature(EMPTY)
             for inner in contents:
-                yield from walk(inner, label, name, depth + 1)
+                yield from walk(inner, label, name, record, depth + 1)
             return
         kind, coordinates = str(item.get("type")).lower(), item["coordinates"]
         if not item.get("type") or not isinstance(coordinates, list | tuple):
             raise InputError("a GeoJSON geometry needs a type, and its coordinates must be a list")
         for part in coordinates if kind.startswith("multi") and coordinates else [coordinates]:
-            yield Feature(kind.removeprefix("multi") if part else EMPTY, part, label, name)
+            yield Feature(kind.removeprefix("multi") if part else EMPTY, part, label, name, record)
 
-    features = collected(walk(data, label, "", 0), wanted)
-    note_unused_radii(list(headings), wanted)
-    return features
+    return collected(walk(data, label, "", Record(), 0), wanted)
 
 
 def read_object(subject: Any, wanted: Wanted) -> list[Feature]:

@@ -20,11 +20,12 @@ from covering.regions.formats.features import (
     MAX_FEATURES,
     Feature,
     Layers,
+    Record,
     Wanted,
     require_few_items,
 )
 from covering.regions.formats.sheet import Sheet
-from covering.regions.formats.tables.headings import name_in, note_unused_radii
+from covering.regions.formats.tables.headings import name_in
 from covering.regions.notes import note
 from covering.regions.outlines import Geometry, polygons_in, require_few_vertices
 from covering.regions.systems import WGS84
@@ -52,7 +53,6 @@ was given before comes without its text."""
 
 def layers(first: Document, wanted: Wanted, follow: Follow = lambda link, source: None) -> Layers:
     unread: list[tuple[list[Element], Feature]] = []
-    headings: dict[str, None] = {}
     documents = [first]
     for document in documents:
         require_few_items(document.text.count("<Placemark"), "features", MAX_FEATURES)
@@ -62,10 +62,9 @@ def layers(first: Document, wanted: Wanted, follow: Follow = lambda link, source
                 ancestors[-1].set("name", (element.text or "").strip())
             elif element.tag == "Placemark":
                 fields = _fields(element)
-                headings.update(dict.fromkeys(fields))
                 name = element.findtext("name", "").strip() or name_in(fields)
-                own = list(_unread_features(element, name)) or [Feature(EMPTY, [])]
-                unread += [(folders, feature) for feature in own]
+                own = list(_unread_features(element, name, Record.of(fields)))
+                unread += [(folders, feature) for feature in own or [Feature(EMPTY, [])]]
                 require_few_items(len(unread), "features", MAX_FEATURES)
             elif element.tag == "NetworkLink":
                 link = element.findtext("*/href", "").strip()
@@ -73,7 +72,6 @@ def layers(first: Document, wanted: Wanted, follow: Follow = lambda link, source
                     note(f"the KML links to {link[:60]!r}, which is not opened")
                 else:
                     documents.append(linked)
-    note_unused_radii(list(headings), wanted)
     found: dict[str, list[Feature]] = {}
     for folders, feature in unread:  # A folder's name may come after its features.
         names = (folder.get("name") for folder in reversed(folders))
@@ -87,7 +85,7 @@ def _fields(placemark: Element) -> dict[str, str]:
     return {e.get("name", ""): (e.findtext("value") or e.text or "").strip() for e in data}
 
 
-def _unread_features(placemark: Element, name: str) -> Iterator[Feature]:
+def _unread_features(placemark: Element, name: str, record: Record) -> Iterator[Feature]:
     """Their coordinates are still texts, one for each line."""
     pending = [placemark]
     while pending:
@@ -96,7 +94,7 @@ def _unread_features(placemark: Element, name: str) -> Iterator[Feature]:
         if kind in _KINDS:
             sides = sorted(element, key=lambda side: side.tag != "outerBoundaryIs")
             texts = [e.text or "" for side in sides for e in side.iter("coordinates")]
-            yield Feature(kind, texts, WGS84.definition, name)
+            yield Feature(kind, texts, WGS84.definition, name, record)
         elif element.tag not in _ASIDES:
             pending += reversed(element)
 
@@ -166,6 +164,8 @@ def _add_geometry(parent: Element, geometry: Geometry) -> None:
         add_coordinates(SubElement(parent, "Point"), geometry)
     polygons = list(polygons_in(shapely.orient_polygons(geometry)))
     parent = SubElement(parent, "MultiGeometry") if len(polygons) > 1 else parent
-    for polygon in polygons:  # Circles have no holes.
-        outer = SubElement(SubElement(parent, "Polygon"), "outerBoundaryIs")
-        add_coordinates(SubElement(outer, "LinearRing"), polygon.exterior)
+    for polygon in polygons:
+        element = SubElement(parent, "Polygon")
+        for number, ring in enumerate(shapely.get_rings(polygon)):
+            side = SubElement(element, "innerBoundaryIs" if number else "outerBoundaryIs")
+            add_coordinates(SubElement(side, "LinearRing"), ring)

@@ -8,7 +8,6 @@ from functools import lru_cache
 from typing import Any
 
 from covering.regions.formats.features import Wanted
-from covering.regions.notes import note
 
 
 def _vocabulary(text: str) -> tuple[str, ...]:
@@ -186,12 +185,5 @@ def system_column(headings: Sequence[str]) -> int | None:
     return next((i for i, heading in enumerate(headings) if core(heading) in _SYSTEM), None)
 
 
-def note_unused_radii(headings: Sequence[str], wanted: Wanted) -> None:
-    """Our own exports, which have the column `proved`, need no note."""
-    if wanted.kind != "point" or "proved" in headings:
-        return
-    for heading in headings:
-        is_radius = _has(heading, _RADIUS) or core(heading) in ("r", "rkm", "rm", "radio")
-        if is_radius and heading not in wanted.variables:
-            note(f"the column {heading[:40]!r} is not used: all the balls have one radius")
-            return
+def names_radius(heading: str) -> bool:
+    return _has(heading, _RADIUS) or core(heading) in ("r", "rkm", "rm", "radio")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from covering.errors import InputError
-from covering.regions.formats.features import Feature, Wanted
+from covering.regions.formats.features import Feature, Wanted, cell_text
 from covering.regions.formats.gis import geojson
 from covering.regions.formats.tables import rows
 from covering.regions.formats.tables.headings import axes_in
@@ -60,12 +60,6 @@ def _is_list(value: Any) -> bool:
 
 
 def _under(header: list[Any], data: Iterable[Iterable[Any]], wanted: Wanted) -> list[Feature]:
-    table = rows.gathered(enumerate((list(map(_cell, row)) for row in data), 1), wanted)
+    table = rows.gathered(enumerate((list(map(cell_text, row)) for row in data), 1), wanted)
     is_unnamed = all(isinstance(heading, int) for heading in header)
     return rows.under_header([] if is_unnamed else list(map(str, header)), table, wanted)
-
-
-def _cell(value: Any) -> str:
-    """A float becomes the decimal that it prints as."""
-    text = "" if value is None else str(value).strip()
-    return "" if text in ("nan", "<NA>") else text

@@ -10,11 +10,13 @@ from covering.regions.formats.features import (
     Degrees,
     Feature,
     Label,
+    Record,
     Wanted,
     collected,
     require_few_items,
 )
 from covering.regions.formats.gis import wkt
+from covering.regions.formats.lengths import is_unit
 from covering.regions.formats.numbers import is_number
 from covering.regions.formats.tables import headings, rings
 from covering.regions.formats.tables.angles import is_angle, is_marked_angle, split_pair
@@ -62,6 +64,8 @@ def from_rows(rows: list[Row], wanted: Wanted, separator: str | None = None) -> 
             header = ["", *header]
         if separator == " " and header[0] in _MARKS:
             header = _without_mark(header, rows[first:])
+        if first and rows[first - 1][0] > header_number:
+            header = _with_units(header, rows[first - 1][1], axes)
         return under_header(header, rows[first:], wanted, separator)
     if not holds_data(rows, wanted):
         raise _no_numbers(len(wanted.variables))
@@ -90,10 +94,10 @@ def under_header(
     """Rows of data alone."""
     if not rows:
         return []
-    headings.note_unused_radii(header, wanted)
     axes = axes_in(header, wanted)
     if (column := _geometry_column(header, rows[:SAMPLE], axes, wanted, separator)) is not None:
         return collected(_from_geometries(header, rows, column, separator), wanted)
+    records = _records(header, rows, separator)
     if axes is None:
         header, rows = _with_pairs_split(header, rows, wanted)
         axes = axes_in(header, wanted) or _unnamed_axes(header, rows, wanted)
@@ -104,12 +108,23 @@ def under_header(
     labels = _labels(header, rows, Degrees.STATED if in_degrees else None)
     names = _names(header, rows, axes.columns)
     if wanted.kind == "point":
-        return list(map(Feature, ["point"] * len(points), points, labels, names))
+        return list(map(Feature, ["point"] * len(points), points, labels, names, records))
     if len(set(labels)) > 1:
         raise InputError("the vertices of an outline must all be in one coordinate system")
     others = (i for i in range(max(len(header), len(rows[0][1]))) if i not in axes.columns)
     columns = [(cell_in(header, i), _column(rows, i)) for i in others]
     return rings.outline_of(points, columns, names, labels[0])
+
+
+def _with_units(header: list[str], below: list[str], axes: Axes) -> list[str]:
+    """A row of units is skipped, but a radius or an angle needs its own."""
+    units = (cell_in(below, column).strip("()[]") for column in range(len(header)))
+    return [
+        f"{heading} ({unit})"
+        if column not in axes.columns and (is_unit(unit) or _UNITS.fullmatch(unit))
+        else heading
+        for column, (heading, unit) in enumerate(zip(header, units))
+    ]
 
 
 def _has_row_numbers(header: list[str], rows: list[Row], axes: Axes) -> bool:
@@ -331,13 +346,18 @@ def _from_geometries(
     header: list[str], rows: list[Row], column: int, separator: str | None
 ) -> Iterator[Feature]:
     facts = zip(_column(rows, column), _labels(header, rows, None), _names(header, rows, [column]))
-    for (number, _), (text, label, name) in zip(rows, facts):
+    for record, (text, label, name) in zip(_records(header, rows, separator), facts):
         try:
             if not text:
                 raise InputError("the geometry is missing")
-            yield from (feature._replace(name=name) for feature in wkt.read(text, label))
+            yield from (own._replace(name=name, record=record) for own in wkt.read(text, label))
         except InputError as problem:
-            raise InputError(f"{place_of(number, separator)}: {problem}") from None
+            raise InputError(f"{record.place}: {problem}") from None
+
+
+def _records(header: list[str], rows: list[Row], separator: str | None) -> Iterator[Record]:
+    shared = tuple(header)
+    return (Record(shared, cells, place_of(number, separator)) for number, cells in rows)
 
 
 def _labels(header: list[str], rows: list[Row], label: Label) -> list[Label]:

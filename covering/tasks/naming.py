@@ -1,0 +1,59 @@
+"""The words for what was placed, and for its size."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from covering.proof.document import root_rounded_up, rounded_up
+from covering.regions.named import NAMED_REGIONS
+from covering.regions.shapes.shape import Shape
+
+_LONGEST_NAME = 40
+"""A longer one would hide the rest of a headline, and gets a row of its own."""
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count} {noun if count == 1 else plural or f'{noun}s'}"
+
+
+def counted_copies(shape: Shape, count: int) -> str:
+    return counted(count, "ball") if shape.is_ball else counted(count, "copy", "copies")
+
+
+def is_named_in_short(shape: Shape) -> bool:
+    return 0 < len(shape.name) <= _LONGEST_NAME
+
+
+def placed(shape: Shape, count: int) -> str:
+    """Such as "3 balls", "13 squares" or "4 copies of tile"."""
+    if shape.is_ball or not is_named_in_short(shape):
+        return counted(count, "ball" if shape.is_ball else "shape")
+    if shape.name in NAMED_REGIONS:
+        return counted(count, shape.name)
+    return f"{counted_copies(shape, count)} of {shape.name}"
+
+
+def has_r(shape: Shape) -> bool:
+    """Whether it is a condition, whose size is told by its own r."""
+    return shape.power == 2 and not shape.is_ball
+
+
+def measure(shape: Shape) -> str:
+    return "radius" if shape.is_ball else "r" if has_r(shape) else "size"
+
+
+def sized(shape: Shape, squares: Sequence[Fraction], unit: str) -> str:
+    """What follows `placed`, from the copies' squared radii."""
+    return f"{'with' if has_r(shape) else 'of'} {size_text(shape, squares, unit)}"
+
+
+def size_text(shape: Shape, squares: Sequence[Fraction], unit: str) -> str:
+    """Such as "radius 0.5", "sizes 1 to 2 m" or "r = 0.25", rounded up."""
+    ends = sorted({min(squares), max(squares)})
+    if has_r(shape):
+        return "r = " + " to ".join(f"{rounded_up(square):.12g}" for square in ends)
+    noun = measure(shape) if len(ends) == 1 else "radii" if shape.is_ball else "sizes"
+    return f"{noun} {' to '.join(f'{root_rounded_up(square):.10g}' for square in ends)}{unit}"
+
+
+def estimate_text(shape: Shape, radius: float, unit: str) -> str:
+    return f"r = {radius**2:.12g}" if has_r(shape) else f"{measure(shape)} {radius:.10g}{unit}"
