@@ -46,8 +46,8 @@ def _copies(axes: Any, scene: Scene, heights: Floats) -> None:
         if stamp.body.extent:
             own = bounded(stamp.body)
         else:
-            points = np.linspace(*stamp.in_body(scene.window)[:, 0], 1000)
-            own = _intervals(stamp.body.pieces, points[stamp.body.holds(points[:, None])])
+            points = stamp.in_body(np.linspace(scene.window[0], scene.window[1], 1000))
+            own = _intervals(stamp.body.pieces, points[stamp.body.holds(points), 0])
         placed.append(stamp.placed(own[..., None])[..., 0])
     _draw_intervals(axes, np.vstack(placed), heights.repeat(list(map(len, placed))), style.BALL)
 

@@ -5,9 +5,11 @@ from fractions import Fraction
 
 from covering.proof.document import root_rounded_up, rounded_up
 from covering.regions.named import NAMED_REGIONS
+from covering.regions.region import Region
+from covering.regions.shapes.reading import read_shape
 from covering.regions.shapes.shape import Shape
 
-_LONGEST_NAME = 40
+LONGEST_NAME = 40
 """A longer one would hide the rest of a headline, and gets a row of its own."""
 
 
@@ -19,17 +21,23 @@ def counted_copies(shape: Shape, count: int) -> str:
     return counted(count, "ball") if shape.is_ball else counted(count, "copy", "copies")
 
 
-def is_named_in_short(shape: Shape) -> bool:
-    return 0 < len(shape.name) <= _LONGEST_NAME
-
-
 def placed(shape: Shape, count: int) -> str:
     """Such as "3 balls", "13 squares" or "4 copies of tile"."""
-    if shape.is_ball or not is_named_in_short(shape):
-        return counted(count, "ball" if shape.is_ball else "shape")
-    if shape.name in NAMED_REGIONS:
-        return counted(count, shape.name)
-    return f"{counted_copies(shape, count)} of {shape.name}"
+    name = "ball" if shape.is_ball else shape.name or _recognised(shape)
+    if name in NAMED_REGIONS:
+        return counted(count, name)
+    if 0 < len(name) <= LONGEST_NAME:
+        return f"{counted_copies(shape, count)} of {name}"
+    return counted(count, "shape")
+
+
+def _recognised(shape: Shape) -> str:
+    """A result file holds no name for its shape, since the checker could not vouch for one."""
+    for name in NAMED_REGIONS if shape.power == 1 else ():
+        region = Region(name)
+        if region.dimension == shape.dimension and read_shape(region, region.variables) == shape:
+            return name
+    return ""
 
 
 def has_r(shape: Shape) -> bool:

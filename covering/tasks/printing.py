@@ -12,10 +12,10 @@ from covering.placement.outcome import Outcome
 from covering.proof.document import DIGITS, rounded_down
 from covering.regions.region import Region, projection_of, system_of, unit_of
 from covering.tasks.naming import (
+    LONGEST_NAME,
     counted_copies,
     estimate_text,
     has_r,
-    is_named_in_short,
     measure,
     placed,
     size_text,
@@ -66,8 +66,6 @@ def remarks_of(result: Outcome) -> dict[str, Any]:
         [_finite(i.objective), _finite(i.infeasibility), int(i.inner_steps)] for i in result.history
     ]
     remarks = {name: value for name, value in fields_of(result).items() if name not in shown}
-    if name := result.claim.problem.shape.name:
-        remarks["shape_name"] = name[:200]
     return remarks | {"history": history}
 
 
@@ -100,7 +98,7 @@ def rows_of(result: Outcome, most_centers: int) -> list[tuple[str, str]]:
     """The result in words, as labels and texts."""
     region, shape = result.region, result.claim.problem.shape
     rows = [("region", region.name[:200])]
-    if shape.name and not is_named_in_short(shape):
+    if len(shape.name) > LONGEST_NAME:
         rows.append(("shape", shape.name[:200]))
     rows.append(("result", headline(result)))
     if result.kept:
