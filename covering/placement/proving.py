@@ -10,36 +10,49 @@ from covering.algebra.polynomial import exact
 from covering.arrays import Floats
 from covering.budget import Budget, collector_paused
 from covering.parallel import Workers
+from covering.placement.estimating import estimator_of
 from covering.placement.outcome import Outcome, meets_radius
 from covering.placement.witness import typed_witness
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
-from covering.proof.tree.covering import CUT_SHORT, Attempt, Prover
+from covering.proof.refutation import refuting_point
+from covering.proof.tree.covering import (
+    CUT_SHORT,
+    Attempt,
+    Prover,
+    negligible_radius,
+    noun_of,
+    undecided_near,
+)
 from covering.proof.witness import Witness
 from covering.regions.formats.centers import exact_points
 from covering.regions.geography import Projection
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of, projection_of
 from covering.search.radius.covering_radius import covering_radius
-from covering.search.radius.shape_radius import covering_size
+from covering.search.shapes.measuring import is_nested
 from covering.status import Status
 
 _TIE = 1e-9
 """An estimate within this share of the radius asked for may be exactly that radius."""
 _ONLY_THE_CLOSED_SET = (
-    "the balls miss a point of the closed region, where < is read as <= and a difference keeps "
+    "the {} miss a point of the closed region, where < is read as <= and a difference keeps "
     "its border, but none was found in the set as it was given"
 )
 _ESTIMATE_SECONDS = 1.0
 """The estimate gets this long however short the limit, as it is worth having without a proof."""
 _MOST_SUSPECTS = 50
 """The farthest points on the map whose distances are measured again on the ground."""
+_LACK_SHARES = (Fraction(1, 2), Fraction(9, 10), Fraction(999, 1000))
+"""Of what the squared radius lacks, added to it so that only the deepest holes are left."""
+_CLEARLY_MORE = 1e-4
+"""A proved radius this share above the method's own shows that one of the two fell short."""
 
 
 def with_proof(found: Outcome, workers: Workers, budget: Budget) -> tuple[Outcome, Floats]:
     """`found` with the least radius that is proved, and the points that its method missed."""
     claim, asked = replace(found.claim, radius_squared=None), found.claim.problem.radius
-    checked, missed = attempt_proof(claim, workers, budget)
+    checked, missed = _at_least_radius(found.claim, workers, budget)
     if asked is not None and not meets_radius(checked) and not budget.spent:
         is_tie = (checked.unproved_radius or 0) <= asked * (1 + _TIE)
         tight = replace(claim, radius_squared=asked**2)
@@ -49,7 +62,7 @@ def with_proof(found: Outcome, workers: Workers, budget: Budget) -> tuple[Outcom
     if checked.proved:
         if reached is None:
             message += "; the radius is the one proved for its last centres"
-        return replace(found, claim=checked.claim, message=message), missed
+        return _owning_up(replace(found, claim=checked.claim, message=message), reached), missed
     if reached is not None:
         # What the prover saw may be worse than what the method vouched for.
         radius = max(reached, checked.unproved_radius or 0)
@@ -58,21 +71,38 @@ def with_proof(found: Outcome, workers: Workers, budget: Budget) -> tuple[Outcom
     return replace(found, claim=claim, status=checked.status, message=message), missed
 
 
+def _at_least_radius(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outcome, Floats]:
+    """Where a larger copy may uncover something, the method's own radius is tried first."""
+    free, shape = replace(claim, radius_squared=None), claim.problem.shape
+    if claim.radius_squared is None or shape.is_ball or is_nested(shape):
+        return attempt_proof(free, workers, budget)
+    checked, missed = attempt_proof(claim, workers, budget)
+    if checked.proved or budget.spent:
+        return checked, missed
+    checked, more = attempt_proof(free, workers, budget)
+    return checked, np.vstack([missed, more])
+
+
+def _owning_up(proved: Outcome, reached: float | None) -> Outcome:
+    """With a remark if the radius is clearly above the one that the method reached."""
+    radius = proved.radius or 0
+    if reached is None or radius <= max(
+        reached * (1 + _CLEARLY_MORE), negligible_radius(proved.claim)
+    ):
+        return proved
+    message = f"{proved.message}; the proved radius is above the {reached:.7g} that was found"
+    if reached:
+        message += f", by {100 * (radius / reached - 1):.2g}%"
+    is_solved = proved.status in (Status.SOLVED, Status.NEARLY_SOLVED)
+    return replace(proved, message=message, status=Status.STALLED if is_solved else proved.status)
+
+
 def prove_covering(claim: Claim, workers: Workers, budget: Budget) -> Attempt:
     """At the claim's radius, or if it has none, at the least one that can be proved."""
-    region, shape, centers = claim.problem.region, claim.problem.shape, claim.centers
-    extent = extent_of(pieces_of(region), region.dimension)
-    frame = extent.frame
-    unit_shape, factor = shape.in_frame(frame)
-    unit_centers = frame.exact_to_unit(centers)
-
-    def estimate(points: Floats) -> float:
-        if shape.is_ball:
-            return covering_radius(extent, unit_centers, points).radius ** 2 * float(factor)
-        return covering_size(extent, unit_shape, unit_centers, points) * float(factor)
-
-    first = estimate(unit_centers[:0])  # Before the proof, which may use up the time.
-    prover = Prover(extent, shape, centers, workers, budget)
+    estimate = estimator_of(claim)
+    # Before the proof, which may use up the time.
+    first = estimate(np.empty((0, claim.problem.region.dimension)))
+    prover = Prover(claim, workers, budget)
     if claim.radius_squared is None:
         return prover.least_radius(lambda points: estimate(points) if len(points) else first)
     return prover.at_radius(claim.radius_squared, first)
@@ -96,24 +126,41 @@ def attempt_proof(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outco
         except InvalidProof as problem:
             outcome = replace(outcome, message=f"the checker refused the proof: {problem}")
     elif attempt.witness is not None and claim.radius_squared is not None:
-        if projection := projection_of(claim.problem.region):
-            return _refuted_on_the_ground(outcome, claim, projection), attempt.missed
         found = Witness(attempt.witness, tuple(map(Fraction, attempt.missed[-1].tolist())))
+        if projection := projection_of(claim.problem.region):
+            suspects = _farthest_points(claim, attempt, workers, budget)
+            return _refuted_on_the_ground(outcome, suspects, projection), attempt.missed
         if (witness := typed_witness(claim, found, budget)) is None:
-            return replace(outcome, message=_ONLY_THE_CLOSED_SET), attempt.missed
+            message = _ONLY_THE_CLOSED_SET.format(noun_of(claim.problem.shape))
+            return replace(outcome, message=message), attempt.missed
+        # It was sought only outside the copies that seemed to reach its cell.
+        if not (claim.problem.is_of_equal_balls or refuting_point(claim, witness.coordinates)):
+            return replace(outcome, message=undecided_near(witness.near)), attempt.missed
         near, point = tuple(map(float, witness.near)), witness.coordinates
         outcome = replace(outcome, status=Status.REFUTED, witness=near, exact_witness=point)
     return outcome, attempt.missed
 
 
-def _refuted_on_the_ground(outcome: Outcome, claim: Claim, projection: Projection) -> Outcome:
+def _farthest_points(claim: Claim, refuted: Attempt, workers: Workers, budget: Budget) -> Floats:
+    """Points of a map that circles miss by much. Unequal ones still miss them when enlarged."""
+    if claim.problem.is_of_equal_balls:
+        extent = extent_of(pieces_of(claim.problem.region), 2)
+        centers = extent.frame.to_unit(np.array(claim.centers, dtype=float))
+        return extent.frame.from_unit(covering_radius(extent, centers).points[:_MOST_SUSPECTS])
+    points, square = [refuted.missed], claim.radius_squared or Fraction(0)
+    if square < refuted.estimate < math.inf:
+        prover, lack = Prover(claim, workers, budget), exact(refuted.estimate) - square
+        points += [prover.at_radius(square + share * lack, 0.0).missed for share in _LACK_SHARES]
+    return np.vstack(points)
+
+
+def _refuted_on_the_ground(outcome: Outcome, suspects: Floats, projection: Projection) -> Outcome:
     """The map lengthens distances, so a point that is missed there may yet be covered."""
-    extent = extent_of(pieces_of(claim.problem.region), 2)
+    claim, suspects = outcome.claim, projection.nearest_inside(suspects)
     centers = np.array(claim.centers, dtype=float)
-    farthest = covering_radius(extent, extent.frame.to_unit(centers)).points[:_MOST_SUSPECTS]
-    suspects = projection.nearest_inside(extent.frame.from_unit(farthest))
-    gaps = np.array([projection.ground_distances(point, centers).min() for point in suspects])
-    if gaps.max() ** 2 <= (claim.radius_squared or 0):
+    radii = np.sqrt([float(copy.radius_squared) for copy in claim.copies])
+    gaps = np.array([(projection.ground_distances(p, centers) - radii).min() for p in suspects])
+    if gaps.max() <= 0:
         message = "the balls miss a point on the map, but by less than the map's distortion"
         return replace(outcome, message=message)
     (point,) = exact_points(projection.to_degrees(suspects[[gaps.argmax()]]))

@@ -1,8 +1,13 @@
 """An uncovered point of the region as it was typed. The prover sees only its closed pieces."""
 
+from collections.abc import Sequence
+from itertools import chain
+
 import numpy as np
 from scipy.spatial import KDTree
 
+from covering.algebra.polynomial import Polynomial
+from covering.arrays import Bools, Floats
 from covering.bounds.radius.grid import snap_all
 from covering.bounds.radius.question import Question
 from covering.budget import Budget
@@ -11,7 +16,9 @@ from covering.proof.document import Claim
 from covering.proof.refutation import is_as_typed
 from covering.proof.witness import Witness, witness_near
 from covering.regions.numeric.sampling import spread
+from covering.regions.piece import Point
 from covering.regions.region import pieces_of
+from covering.regions.shapes.shape import Part
 from covering.search.radius.covering_radius import covering_radius
 
 SUSPECTS = 40
@@ -29,20 +36,22 @@ def typed_witness(claim: Claim, found: Witness, budget: Budget) -> Witness | Non
     question = Question(claim.problem)
     extent, frame = question.extent, question.extent.frame
     suspects = [frame.exact_to_unit([found.near])]
-    samples = extent.points
-    if shape.is_ball:
+    samples, copies = extent.points, [shape.placed(copy) for copy in claim.copies]
+    if claim.problem.is_of_equal_balls:
         centers = frame.exact_to_unit(claim.centers)
         suspects.append(covering_radius(extent, centers).points[:SUSPECTS])
         samples = samples[KDTree(centers).query(samples)[0] ** 2 > float(size / frame.scale**2)]
+    else:
+        samples = samples[_seem_missed(copies, frame.from_unit(samples))]
     suspects.append(samples[spread(samples, SUSPECTS)])
     snapped = snap_all(question, np.vstack(suspects), budget)
-    outside = Kind.STRICT.named(shape.at(center, size) for center in claim.centers)
-    pieces = [point_constraints(piece) | outside for piece in pieces_of(region)]
+    pieces = [point_constraints(piece) for piece in pieces_of(region)]
     for cell in snapped.cells[snapped.placed].tolist():
         if budget.spent:
             break
         place = tuple(at + snapped.grid.unit * k for at, k in zip(frame.origin, cell))
-        for constraints in pieces:
+        outside = Kind.STRICT.named(_missed_face(part, place) for parts in copies for part in parts)
+        for constraints in (piece | outside for piece in pieces):
             tried = [witness_near(constraints, [place], [s * float(frame.scale)]) for s in SCALES]
             if satisfies(constraints, place):  # The simpler points may all lie on a border.
                 tried.append(Witness(place, place))
@@ -50,3 +59,15 @@ def typed_witness(claim: Claim, found: Witness, budget: Budget) -> Witness | Non
                 if is_as_typed(region, witness.coordinates):
                     return witness
     return None
+
+
+def _missed_face(part: Part, place: Point) -> Polynomial:
+    """One that is positive there, if there is one."""
+    return next((face for face in part[:-1] if face(place) > 0), part[-1])
+
+
+def _seem_missed(copies: Sequence[Sequence[Part]], points: Floats) -> Bools:
+    is_missed = np.ones(len(points), bool)
+    for part in chain(*copies):
+        is_missed &= np.any([face.values(points) > 0 for face in part], axis=0)
+    return is_missed

@@ -23,6 +23,11 @@ def split_node(cuts: Sequence[Polynomial], children: Sequence[Node]) -> Node:
     return {"split": [cut.to_data() for cut in cuts], "children": list(children)}
 
 
+def ball_leaf(faces: list[str], ball: int, is_round: bool) -> Node:
+    """The polytope with these faces lies in a ball, or in an ellipsoid."""
+    return {"hull": faces, "ball": ball} if is_round else {"hull": faces, "inside": [ball, 0]}
+
+
 @dataclass(frozen=True)
 class Cell:
     polytope: Polytope
@@ -34,6 +39,8 @@ class Cell:
     path_length: int
     ball: int | None = None
     """The nearest ball, whose p is among the constraints."""
+    is_round: bool = True
+    """False if that ball is an ellipsoid."""
 
     def hull_leaf(self, *more: str) -> Node:
         known = self.box or TRIANGLE_SIDES  # The checker starts from one or the other.
@@ -45,7 +52,7 @@ class Cell:
         if not self.polytope.vertices:
             return self.hull_leaf()
         if self.ball is not None and self.polytope.is_within(self.constraints[f"p{self.ball}"]):
-            return {**self.hull_leaf(), "ball": self.ball}
+            return ball_leaf(self.hull_leaf()["hull"], self.ball, self.is_round)
         return None
 
     def split(self, cuts: Sequence[Polynomial]) -> list[Cell]:

@@ -100,11 +100,8 @@ class Polytope:
     def floats(self) -> Floats:
         return np.array([[c / vertex[0] for c in vertex[1:]] for vertex in self.vertices])
 
-    def is_within(self, ball: Polynomial) -> bool:
-        """Whether |x − c|² − r <= 0 at every vertex."""
-        rest = [ball.terms.get(e, 0) for e in monomials(ball.dimension, 1)]
-        lead, *linear = homogeneous([1, *rest])
-        return all(
-            lead * sum(map(mul, v[1:], v[1:])) + v[0] * sum(map(mul, linear, v)) <= 0
-            for v in self.vertices
-        )
+    def is_within(self, quadric: Polynomial) -> bool:
+        """Whether a polynomial of degree 2 is <= 0 at every vertex."""
+        places = ([0, 0, *(axis + 1 for axis in factors)][-2:] for factors in quadric.coefficients)
+        terms = list(zip(homogeneous(list(quadric.coefficients.values())), places))
+        return all(sum(c * v[i] * v[j] for c, (i, j) in terms) <= 0 for v in self.vertices)

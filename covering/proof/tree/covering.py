@@ -1,8 +1,8 @@
 """Prove that given centres cover a region, at a given radius or at the least that can be proved."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -13,22 +13,29 @@ from covering.kernels.jit import one_blas_thread
 from covering.parallel import Workers
 from covering.proof.cell import Node
 from covering.proof.chart import power_of_ten_below
-from covering.proof.constraints import Kind
+from covering.proof.document import Claim
 from covering.proof.finding import Finding
-from covering.proof.tree.trees import Foundation, PendingCells
+from covering.proof.tree.ellipsoids import Ellipsoids, have_walls
+from covering.proof.tree.obstacles import Copies
+from covering.proof.tree.trees import Foundation, PendingCells, PendingRemnants
 from covering.proof.tree.voronoi import Balls
-from covering.regions.numeric.extent import Extent
+from covering.regions.numeric.extent import extent_of
+from covering.regions.numeric.frame import Frame
 from covering.regions.piece import Point
+from covering.regions.region import pieces_of
 from covering.regions.shapes.shape import Shape
 
 _MARGINS = (4e-8, 8e-7, 1e-5, 9e-5, 1e-3, 1e-2, 1e-1)
 """Relative enlargements of the radius, tried in turn."""
 _LINEAR_MARGIN = 1e-10
 """Polygons and polytopes need no solver, so only the estimate's own error counts."""
+_NEGLIGIBLE = 1e-6
+"""Below this share of the radius that spans the region, margins are shares of that radius."""
 _MAX_ROUNDS = 25
 """Trees that are tried. Each failure either raises the estimate or takes the next margin."""
 
 CUT_SHORT = "the proof was interrupted"
+_NO_RADIUS = "no radius was found at which these copies cover the region"
 
 Estimator = Callable[[Floats], float]
 """The squared covering radius, given further points of the region in unit coordinates."""
@@ -49,15 +56,13 @@ class Attempt:
 
 
 class Prover:
-    def __init__(
-        self,
-        extent: Extent,
-        shape: Shape,
-        centers: Sequence[Point],
-        workers: Workers,
-        budget: Budget,
-    ) -> None:
-        self.extent, self.shape, self.centers = extent, shape, centers
+    """For a claim's centres and turns, whatever its radius."""
+
+    def __init__(self, claim: Claim, workers: Workers, budget: Budget) -> None:
+        region = claim.problem.region
+        extent = extent_of(pieces_of(region), region.dimension)
+        self.extent, self.claim, self.shape = extent, claim, claim.problem.shape
+        self._has_walls = have_walls(self.shape, claim.turns)
         self.workers, self.budget = workers, budget
         self.foundations: list[Foundation] | None = None
         with one_blas_thread(), budget.abandoning():
@@ -69,7 +74,7 @@ class Prover:
         if found.is_proved:
             return Attempt(found.tree, radius_squared, estimate, None, none, "proved")
         if found.witness:
-            message = "the balls miss a point of the region"
+            message = f"the {noun_of(self.shape)} miss a point of the region"
             near = np.array([found.witness.near], dtype=float)
             return Attempt(None, None, estimate, found.witness.coordinates, near, message)
         return Attempt(None, None, estimate, None, none, self._why_not(found))
@@ -77,10 +82,13 @@ class Prover:
     def least_radius(self, estimator: Estimator) -> Attempt:
         signs = (sign for piece in self.extent.original for sign in piece.signs)
         is_linear = all(sign.polynomial.degree == 1 and sign.relation != "==" for sign in signs)
-        margins = [_LINEAR_MARGIN, *_MARGINS] if is_linear and self.shape.is_ball else [*_MARGINS]
+        is_linear &= self._has_walls or self.shape.degree == 1
+        margins = [_LINEAR_MARGIN, *_MARGINS] if is_linear else [*_MARGINS]
         missed = np.empty((0, self.shape.dimension))
         estimate = estimator(missed)
         for round_number in range(_MAX_ROUNDS):
+            if not math.isfinite(estimate):
+                return Attempt(None, None, estimate, None, missed, _NO_RADIUS)
             radius_squared = self._enlarged(estimate, margins[0])
             found = self._trees(radius_squared)
             if found.is_proved:
@@ -102,25 +110,26 @@ class Prover:
 
     def _enlarged(self, estimate: float, margin: float) -> Fraction:
         """The square of a radius of ten digits. Finitely many points may have the radius 0."""
-        scale = math.sqrt(self.shape.in_frame(self.extent.frame)[1])
-        radius = math.sqrt(estimate) * (1 + margin)
-        if radius < 1e-6 * scale:
-            radius += margin * scale
+        radius, negligible = math.sqrt(estimate) * (1 + margin), negligible_radius(self.claim)
+        if radius < negligible:
+            radius += margin * negligible / _NEGLIGIBLE
         step = power_of_ten_below(radius) / 10**9
         return (math.ceil(Fraction(radius) / step) * step) ** 2
 
     def _trees(self, radius_squared: Fraction) -> Finding:
-        foundations, pending = self.foundations, PendingCells()
+        foundations, frame = self.foundations, self.extent.frame
         if foundations is None or not all(foundation.is_bounded for foundation in foundations):
             return Finding()
         with self.budget.abandoning():
             heed_budget()
-            if self.shape.is_ball:
-                balls = Balls(self.centers, radius_squared, self.extent.frame)
+            claim = replace(self.claim, radius_squared=radius_squared)
+            pending: PendingCells | PendingRemnants
+            if self._has_walls:
+                pending, balls = PendingCells(), _balls_of(claim, frame)
                 trees = [foundation.tree_of_balls(pending, balls) for foundation in foundations]
             else:
-                shapes = Kind.STRICT.named(self.shape.at(c, radius_squared) for c in self.centers)
-                trees = [foundation.tree(pending, shapes) for foundation in foundations]
+                pending, copies = PendingRemnants(), Copies(self.shape, claim.copies, frame)
+                trees = [foundation.tree_of_copies(pending, copies) for foundation in foundations]
             with one_blas_thread():
                 return pending.finish({"trees": trees}, self.workers, self.budget)
         return Finding()
@@ -130,5 +139,28 @@ class Prover:
             return CUT_SHORT
         if not failure.place:
             return "no proof was found that the region is bounded: add bounds on each variable"
-        place = ", ".join(f"{float(x):.9g}" for x in failure.place)
-        return f"neither a proof nor an uncovered point was found near ({place})"
+        return undecided_near(failure.place)
+
+
+def undecided_near(place: Point) -> str:
+    text = ", ".join(f"{float(x):.9g}" for x in place)
+    return f"neither a proof nor an uncovered point was found near ({text})"
+
+
+def negligible_radius(claim: Claim) -> float:
+    """One at which a copy is a mere speck of the region."""
+    problem = claim.problem
+    scale = extent_of(pieces_of(problem.region), problem.region.dimension).frame.scale
+    spanning = float(scale) ** float(1 / (problem.shape.growth or 1))
+    return float(_NEGLIGIBLE * spanning / max(problem.sizes, default=1))
+
+
+def noun_of(shape: Shape) -> str:
+    return "balls" if shape.is_ball else "copies"
+
+
+def _balls_of(claim: Claim, frame: Frame) -> Balls:
+    assert claim.radius_squared is not None
+    if claim.problem.is_of_equal_balls:
+        return Balls(claim.centers, claim.radius_squared, frame)
+    return Ellipsoids(claim.problem.shape, claim.copies, frame)

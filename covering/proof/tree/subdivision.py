@@ -8,10 +8,11 @@ import numpy as np
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.proof.cell import Cell, split_node
+from covering.proof.cell import Cell, Node, split_node
 from covering.proof.constraints import Constraints, Kind, is_equality, lowest_degree
 from covering.proof.finding import Finding, Miss, by_cases
 from covering.proof.leaf.identity import find_identity, full_bases
+from covering.proof.leaf.nodes import plain_leaf
 from covering.proof.witness import find_witness
 
 MAX_LEVELS = 60
@@ -32,6 +33,15 @@ def refute(cell: Cell, budget: Budget) -> Finding:
     with budget.abandoning():
         return _Subdivision(budget).refute(cell, 0)
     return Finding(place=cell.chart.origin)
+
+
+def opposites_leaf(cell: Cell) -> Node | None:
+    """q >= 0 and −q > 0, as at a seam, or if a ball is the region. No margin could show this."""
+    strict = {(-q).normalized(): name for name, q in Kind.STRICT.among(cell.constraints).items()}
+    for name, q in cell.constraints.items():
+        if not is_equality(name) and (other := strict.get(q.normalized())):
+            return plain_leaf(cell.chart, {(name,): 1, (other,): 1})
+    return None
 
 
 class _Subdivision:

@@ -1,6 +1,5 @@
 """Lay out the trees of a covering proof down to single cells, and have the cells refuted."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,21 +8,23 @@ import numpy as np
 
 from covering.budget import Budget, heed_budget
 from covering.parallel import Workers
-from covering.proof.cell import TRIANGLE_SIDES, Cell, Node
+from covering.proof.cell import TRIANGLE_SIDES, Cell, Node, ball_leaf
 from covering.proof.chart import Chart
-from covering.proof.constraints import Constraints, Kind, named_constraints
+from covering.proof.constraints import Constraints, named_constraints
 from covering.proof.finding import Finding
-from covering.proof.leaf.nodes import plain_leaf
 from covering.proof.polytope import Polytope, homogeneous
 from covering.proof.tree.enclosure import enclose
-from covering.proof.tree.subdivision import refute
+from covering.proof.tree.obstacles import Copies, Obstacle, outside_of
+from covering.proof.tree.sharing import filled_in
+from covering.proof.tree.subdivision import opposites_leaf, refute
+from covering.proof.tree.subtraction import Remnant, subtract
 from covering.proof.tree.triangulation import Outline
 from covering.proof.tree.voronoi import Balls, NearestSplit, Walls
 from covering.regions.numeric.extent import Extent
 from covering.regions.piece import Piece
 
-_SECONDS_ALONE = 2.0
-"""Starting the workers takes about this long, so less work than this is not shared out."""
+_OBSTACLES_OF_A_TASK = 12
+"""A cell that no more obstacles reach may go to a worker."""
 _MOST_WAITING = 2000
 """Cells that are built before any is refuted. A false claim fails at the first of them."""
 
@@ -47,7 +48,7 @@ class PendingCells:
 
     def _settle(self, cell: Cell, node: Node) -> None:
         heed_budget()
-        if leaf := cell.convex_leaf() or _opposites_leaf(cell):
+        if leaf := cell.convex_leaf() or opposites_leaf(cell):
             node.update(leaf)
         else:
             self.cells.append((cell, node))
@@ -63,43 +64,34 @@ class PendingCells:
         return self._refute(tree, workers, budget)
 
     def _refute(self, tree: Node, workers: Workers, budget: Budget) -> Finding:
-        started, done = budget.elapsed, 0
-        while done < len(self.cells):
-            spent = budget.elapsed - started
-            to_come = spent / max(done, 1) * (len(self.cells) - done)
-            if workers.scheduler or (done > 2 and to_come > _SECONDS_ALONE and workers.count > 1):
-                # A chunk is about a second's work, and each worker gets two.
-                share = max(1, min(math.ceil(done / (spent + 1e-9)), len(self.cells) // 8))
-                batch = self.cells[done : done + 2 * share * workers.count]
-                cells = [cell for cell, _ in batch]
-                chunks = [cells[k : k + share] for k in range(0, len(cells), share)]
-                refute_all = partial(_refute_all, seconds=max(budget.remaining, 1e-9))
-                if (results := workers.map_within(refute_all, chunks, budget)) is None:
-                    return Finding(place=cells[0].chart.origin)
-                findings = [found for chunk in results for found in chunk]
-            else:
-                batch = [self.cells[done]]
-                findings = [refute(cell, budget) for cell, _ in batch]
-            for (_, node), found in zip(batch, findings):
-                if found.tree is None:
-                    return found
-                node.update(found.tree)
-            done += len(batch)
-            budget.report("proof", cells=done, of=len(self.cells))
-        return Finding(tree)
+        return filled_in(tree, self.cells, refute, workers, budget)
 
 
-def _refute_all(cells: Sequence[Cell], seconds: float) -> list[Finding]:
-    return list(map(partial(refute, budget=Budget(seconds)), cells))
+class PendingRemnants:
+    """The same for cells from which copies are taken away."""
 
+    def __init__(self) -> None:
+        self._large: list[tuple[Remnant, Node]] = []
+        self._small: list[tuple[Remnant, Node]] = []
 
-def _opposites_leaf(cell: Cell) -> Node | None:
-    """g >= 0 and −g > 0, as when a ball is the region itself. No margin could show this."""
-    strict = {(-q).normalized(): name for name, q in Kind.STRICT.among(cell.constraints).items()}
-    for name, g in Kind.INEQUALITY.among(cell.constraints).items():
-        if other := strict.get(g.normalized()):
-            return plain_leaf(cell.chart, {(name,): 1, (other,): 1})
-    return None
+    def node(self, remnant: Remnant) -> Node:
+        if (node := self._put_aside(remnant)) is None:
+            self._large.append((remnant, node := {}))
+        return node
+
+    def finish(self, tree: Node, workers: Workers, budget: Budget) -> Finding:
+        for remnant, node in self._large:
+            found = subtract(remnant, budget, self._put_aside)
+            if found.tree is None:
+                return found
+            node.update(found.tree)
+        return filled_in(tree, self._small, subtract, workers, budget)
+
+    def _put_aside(self, remnant: Remnant) -> Node | None:
+        if len(remnant.obstacles) > _OBSTACLES_OF_A_TASK:
+            return None
+        self._small.append((remnant, {}))
+        return self._small[-1][1]
 
 
 class Foundation:
@@ -110,6 +102,7 @@ class Foundation:
         self._outline = Outline(piece.rings) if piece.rings else None
         self._unit_rings = extent.locator.rings[number]
         box = extent.boxes[number] or (extent.lower, extent.upper)
+        self._middle = self.chart.point((box[0] + box[1]) / 2)
         self._box = None if piece.rings else enclose(self.constraints, extent.frame, box, budget)
 
     @property
@@ -140,9 +133,8 @@ class Foundation:
         corners = points[np.array(triangles, np.int64).reshape(-1, 3)]
         holders = balls.nearest(corners.mean(axis=1))
         is_cut = ~balls.surely_hold(holders[:, None], corners).all(axis=1)
-        children: list[Node] = [
-            {"hull": [], "ball": ball} for ball in np.append(holders, owners[fans[:, 1]]).tolist()
-        ]
+        holders = np.append(holders, owners[fans[:, 1]])
+        children = [ball_leaf([], ball, balls.are_round) for ball in holders.tolist()]
         for k, walls in zip(np.flatnonzero(is_cut), balls.walls_in(corners[is_cut])):
             heed_budget()
             cell = None
@@ -150,6 +142,26 @@ class Foundation:
                 cell = self._triangle(triangles[k])
                 walls = dict.fromkeys(balls.reaching(corners[k])) | walls
             children[k] = _nearest_node(walls, [], cell, pending, balls)
+        return {"triangles": triangles + fans.tolist(), "children": children}
+
+    def tree_of_copies(self, pending: PendingRemnants, copies: Copies) -> Node:
+        """Copies of any shape are taken away from the box, or from each triangle."""
+        outside = outside_of(self.constraints, copies.frame, self._middle)
+
+        def node(cell: Cell, parts: list[Obstacle]) -> Node:
+            return pending.node(Remnant(cell, parts + outside, copies.frame, copies.known_count))
+
+        if self._box:
+            return self._box.tree(node(self._box.cell, copies.parts))
+        assert self._outline is not None
+        points = np.vstack([ring[:-1] for ring in self._unit_rings])
+        groups = copies.holders(points)
+        fans, triangles = self._outline.fans_and_triangles(groups)
+        children = []
+        for triangle in triangles:
+            heed_budget()
+            children.append(node(self._triangle(triangle), copies.reaching(points[triangle])))
+        children += [copies.parts[k].leaf({"hull": []}) for k in groups[fans[:, 1]].tolist()]
         return {"triangles": triangles + fans.tolist(), "children": children}
 
     def _triangle(self, triangle: Sequence[int]) -> Cell:
@@ -178,7 +190,7 @@ def _nearest_node(
 
     def child(ball: int) -> Node:
         if (own := walls[ball]) is not None:
-            return {"hull": faces + own, "ball": ball}
+            return ball_leaf(faces + own, ball, balls.are_round)
         assert split is not None
         return pending.deferred(partial(split.part, ball))
 

@@ -33,6 +33,8 @@ Walls = dict[int, list[str] | None]
 class Balls:
     """`floats` and `radius` are in the unit coordinates of `frame`."""
 
+    are_round = True
+
     def __init__(self, centers: Sequence[Point], radius_squared: Fraction, frame: Frame) -> None:
         self._centers, self._radius_squared, self.frame = centers, radius_squared, frame
         self.floats = frame.exact_to_unit(centers)
@@ -58,8 +60,16 @@ class Balls:
         (mine, *near), (theirs, *far) = self._whole(owner), self._whole(rival)
         return tuple(mine * b - theirs * a for a, b in zip(near, far))
 
+    @property
+    def sites(self) -> Floats:
+        """A point's cell is that of the site that is nearest to it, once it is `beside_sites`."""
+        return self.floats
+
+    def beside_sites(self, points: Floats) -> Floats:
+        return points
+
     def nearest(self, points: Floats) -> Ints:
-        return np.asarray(self._tree.query(points)[1])
+        return np.asarray(self._tree.query(self.beside_sites(points))[1])
 
     def surely_hold(self, owners: Ints, points: Floats) -> Bools:
         distances = np.linalg.norm(points - self.floats[owners], axis=-1)
@@ -93,7 +103,7 @@ class Balls:
 
     @cached_property
     def _tree(self) -> KDTree:
-        return KDTree(self.floats)
+        return KDTree(self.sites)
 
     @cached_property
     def _points(self) -> shapely.STRtree:
@@ -105,14 +115,14 @@ class NearestSplit:
 
     def __init__(self, balls: Balls, cell: Cell, listed: Sequence[int]) -> None:
         self._balls, self._cell, self._listed = balls, cell, listed
-        self._tree = KDTree(balls.floats[listed])
+        self._tree = KDTree(balls.sites[listed])
 
     def part(self, owner: int) -> Cell:
         """The part to which none of the other listed balls is nearer."""
         balls, listed, cell = self._balls, self._listed, self._cell
-        neighbours = 3 * 2 ** min(self._tree.m - 1, 3)  # The kissing number in 2 to 4 dimensions.
+        neighbours = 3 * 2 ** min(balls.floats.shape[1] - 1, 3)  # Kissing numbers, up to 4
         count = min(len(listed), neighbours + 1)
-        near = self._tree.query(balls.floats[owner], range(1, count + 1))[1].tolist()
+        near = self._tree.query(balls.sites[owner], range(1, count + 1))[1].tolist()
         polytope, seen = cell.polytope, {owner}
         # Floats propose the rivals: first the neighbours, then whoever is nearest to a vertex.
         while rivals := [j for j in dict.fromkeys(listed[k] for k in near) if j not in seen]:
@@ -121,6 +131,8 @@ class NearestSplit:
             seen.update(rivals)
             if len(seen) == len(listed) or not polytope.vertices:
                 break
-            near = self._tree.query(balls.frame.to_unit(polytope.floats))[1].tolist()
+            vertices = balls.beside_sites(balls.frame.to_unit(polytope.floats))
+            near = self._tree.query(vertices)[1].tolist()
         constraints = cell.constraints | {f"p{owner}": balls.polynomial(owner)}
-        return replace(cell, polytope=polytope, constraints=constraints, ball=owner)
+        part = replace(cell, polytope=polytope, constraints=constraints)
+        return replace(part, ball=owner, is_round=balls.are_round)

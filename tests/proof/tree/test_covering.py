@@ -11,12 +11,12 @@ import pytest
 import covering
 from covering.budget import Budget
 from covering.parallel import Workers
+from covering.problem import CoveringProblem
 from covering.proof import checker
 from covering.proof.checker import InvalidProof
-from covering.proof.tree import trees
+from covering.proof.document import Claim
+from covering.proof.tree import sharing
 from covering.proof.tree.covering import Prover
-from covering.regions.numeric.extent import extent_of
-from covering.regions.region import pieces_of
 from covering.regions.shapes.shape import Shape
 
 TURNED_HEART = "(x^2 + y^2 - 1)^3 <= (0.6x + 0.8y)^2 (0.6y - 0.8x)^3"
@@ -126,9 +126,9 @@ def test_no_proof_for_balls_that_miss_a_point(seed, tmp_path):
 
 
 def prover_of(region, centers, workers):
-    extent = extent_of(pieces_of(covering.Region(region)), 2)
-    exact = [tuple(map(Fraction, center)) for center in centers]
-    return Prover(extent, Shape.ball(2), exact, workers, Budget())
+    problem = CoveringProblem(covering.Region(region), Shape.ball(2))
+    exact = tuple(tuple(map(Fraction, center)) for center in centers)
+    return Prover(Claim(problem, exact, None), workers, Budget())
 
 
 def test_the_prover_corrects_an_estimate_that_missed_a_part():
@@ -143,7 +143,7 @@ def test_the_prover_corrects_an_estimate_that_missed_a_part():
 
 
 def test_workers_build_the_same_proof(monkeypatch):
-    monkeypatch.setattr(trees, "_SECONDS_ALONE", 0.0)
+    monkeypatch.setattr(sharing, "_SECONDS_ALONE", 0.0)
     alone, shared = (
         prover_of("disk", ring(9, 0.6), Workers(jobs)).at_radius(Fraction(1, 2), 0.0).proof
         for jobs in (1, 2)
