@@ -73,14 +73,19 @@ def with_proof(found: Outcome, workers: Workers, budget: Budget) -> tuple[Outcom
 
 def _at_least_radius(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outcome, Floats]:
     """Where a larger copy may uncover something, the method's own radius is tried first."""
-    free, shape = replace(claim, radius_squared=None), claim.problem.shape
-    if claim.radius_squared is None or shape.is_ball or is_nested(shape):
+    free = replace(claim, radius_squared=None)
+    if claim.radius_squared is None or _is_nested(claim):
         return attempt_proof(free, workers, budget)
     checked, missed = attempt_proof(claim, workers, budget)
     if checked.proved or budget.spent:
         return checked, missed
     checked, more = attempt_proof(free, workers, budget)
     return checked, np.vstack([missed, more])
+
+
+def _is_nested(claim: Claim) -> bool:
+    """Only then is there one radius that the centres need, with all larger ones covering too."""
+    return claim.problem.shape.is_ball or is_nested(claim.problem.shape)
 
 
 def _owning_up(proved: Outcome, reached: float | None) -> Outcome:
@@ -99,6 +104,8 @@ def _owning_up(proved: Outcome, reached: float | None) -> Outcome:
 
 def prove_covering(claim: Claim, workers: Workers, budget: Budget) -> Attempt:
     """At the claim's radius, or if it has none, at the least one that can be proved."""
+    if claim.radius_squared is not None and not _is_nested(claim):
+        return Prover(claim, workers, budget).at_radius(claim.radius_squared, math.nan)
     estimate = estimator_of(claim)
     # Before the proof, which may use up the time.
     first = estimate(np.empty((0, claim.problem.region.dimension)))

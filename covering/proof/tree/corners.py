@@ -113,9 +113,14 @@ def _controls(curves: Sequence[Curve], points: Floats, degree: int) -> list[Cont
     # The form as a symmetric tensor takes one vertex at each step.
     tensors = (coefficients / _multinomials(n + 1, degree))[:, None]
     for taken in range(degree):
-        earlier, last = _choices(count, taken + 1)
-        products = tensors[:, earlier][:, :, _products(n + 1, degree - taken - 1)]
-        tensors = np.einsum("cabj,caj->cab", products, local[:, last])
+        # Choices are ordered by their last vertex, so those that it may follow come first.
+        rows = tensors.take(_products(n + 1, degree - taken - 1), axis=2)
+        longer = [
+            rows[:, : control_count(last + 1, taken)].reshape(len(curves), -1, n + 1)
+            @ local[:, last, :, None]
+            for last in range(count)
+        ]
+        tensors = np.hstack(longer).reshape(len(curves), -1, rows.shape[2])
     errors = _errors(coefficients, np.abs(local).max(axis=1), degree)
     values = tensors[..., 0] + errors[:, None]
     negative, positive = values.max(axis=1) < 0, values.min(axis=1) > 2 * errors
@@ -144,7 +149,8 @@ def _padded(coefficients: Floats, n: int, degree: int, higher: int) -> Floats:
 @cache
 def _places(count: int, degree: int) -> dict[tuple[int, ...], int]:
     """A number for each choice of `degree` among `count` things, with repeats."""
-    return {e: k for k, e in enumerate(combinations_with_replacement(range(count), degree))}
+    choices = combinations_with_replacement(range(count), degree)
+    return {e: k for k, e in enumerate(sorted(choices, key=lambda e: e[::-1]))}
 
 
 @cache
@@ -158,13 +164,6 @@ def _multinomials(count: int, degree: int) -> Floats:
         math.prod(math.factorial(e.count(k)) for k in set(e)) for e in _places(count, degree)
     )
     return np.array([math.factorial(degree) / own for own in repeats])
-
-
-@cache
-def _choices(count: int, degree: int) -> tuple[Ints, Ints]:
-    """Each choice as a choice of one fewer, and its last thing."""
-    shorter, choices = _places(count, degree - 1), _places(count, degree)
-    return np.array([shorter[e[:-1]] for e in choices]), np.array([e[-1] for e in choices])
 
 
 @cache
