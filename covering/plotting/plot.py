@@ -63,13 +63,16 @@ def plot(
         top = _draw_scene(scene, ax, path)
         if scene.hidden and is_usual_title:
             title += f"\n{counted(scene.hidden, 'centre')} outside the picture"
-    printable = ("".join(filter(str.isprintable, line)) for line in title.split("\n"))
-    top.set_title(
-        "\n".join(textwrap.fill(line, 64) for line in printable), fontsize=11, **style.PLAIN
-    )
+    top.set_title("\n".join(map(_wrapped, title.split("\n"))), fontsize=11, **style.PLAIN)
     if path is not None:
         write_atomically(path, _rendered(top.figure.figure, Path(path).suffix[1:].lower(), DPI))
     return top.figure.figure
+
+
+def _wrapped(line: str) -> str:
+    """Never after "not", which would leave a line that says "proved"."""
+    glued = "".join(filter(str.isprintable, line)).replace(", not ", ", not\0")
+    return textwrap.fill(glued, 64).replace("\0", " ")
 
 
 def require_drawable(region: Region, path: FilePath | None) -> None:

@@ -114,6 +114,8 @@ class Scene:
         """The corners of the picture, if showing every ball would make the region a speck."""
         if not len(self.centers):
             return None
+        if not all(stamp.body.extent for stamp in self.stamps):
+            return self.window[0], self.window[-1]
         lower, upper = _box_of(self.pieces, len(self.labels))
         room, (starts, ends) = ROOM * (upper - lower).max(), self.copy_boxes
         beyond = np.maximum(lower - self.centers, self.centers - upper).max(axis=1)

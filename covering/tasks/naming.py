@@ -26,6 +26,8 @@ def placed(shape: Shape, count: int) -> str:
     name = "ball" if shape.is_ball else shape.name or _recognised(shape)
     if name in NAMED_REGIONS:
         return counted(count, name)
+    if name == "outline":
+        return counted(count, "polygon")
     if 0 < len(name) <= LONGEST_NAME:
         return f"{counted_copies(shape, count)} of {name}"
     return counted(count, "shape")

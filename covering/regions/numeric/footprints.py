@@ -1,5 +1,6 @@
 """The copies of a plane shape as polygons: to draw them, to find their gaps, and for export."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 
@@ -11,6 +12,9 @@ from covering.errors import InputError
 from covering.regions.numeric.stamps import Body, Stamp
 from covering.regions.numeric.tracing import trace_piece
 from covering.regions.outlines import Geometry, polygons_in
+
+_DIGITS = 14
+"""Kept of a polygon's corners, so that one at 0.5 is not saved as 0.4999999999999999."""
 
 # All these are shares of a body's width.
 _SEAM = 1e-7
@@ -60,7 +64,11 @@ def _around(body: Body) -> Geometry:
 def _outline(body: Body, error: float) -> Geometry:
     assert body.extent and body.landmarks is not None
     united = _united(body, list(map(body.extent.frame.from_unit, body.extent.landmarks)))
-    return united.simplify(_width(body.landmarks) * (_ROUNDING if body.is_flat_sided else error))
+    width = _width(body.landmarks)
+    if not body.is_flat_sided:
+        return united.simplify(error * width)
+    decimals = _DIGITS - math.floor(math.log10(width or 1))
+    return shapely.transform(united.simplify(_ROUNDING * width), lambda at: at.round(decimals))
 
 
 def _united(body: Body, landmarks: Sequence[Floats]) -> Geometry:
