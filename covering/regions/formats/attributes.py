@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from covering.budget import heed_budget
 from covering.errors import InputError
 from covering.regions.formats.features import Record, listed
-from covering.regions.formats.lengths import Length, is_unit, read_positive_length
+from covering.regions.formats.lengths import UNIT_NAMES, Length, is_unit, read_positive_length
 from covering.regions.formats.numbers import decimal_mark, read_number
 from covering.regions.formats.tables.headings import names_radius, words_in
 from covering.regions.notes import note
@@ -142,6 +142,9 @@ def _heading_called(name: str, headings: list[str]) -> str:
     ):
         if len(found := list(filter(fits, headings))) == 1:
             return found[0]
+    stem, _, unit = name.rpartition(":")
+    if stem in headings:
+        raise InputError(f"{unit[:40]!r} is not one of the units {UNIT_NAMES}")
     others = f"only {listed(headings)}" if headings else "as the centres have no named columns"
     raise InputError(f"there is no column {name[:60]!r}, {others}")
 

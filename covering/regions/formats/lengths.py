@@ -15,6 +15,7 @@ _KILOMETRES = {
     "mi mile miles": Fraction("1.609344"),
     "nmi": Fraction("1.852"),
 }
+UNIT_NAMES = ", ".join(names.split()[0] for names in _KILOMETRES)
 _WITH_UNIT = re.compile(r"\s*(.*[\d.])\s*([A-Za-z]+)\.?\s*")
 LEAST_RADIUS = Fraction(1, 10**150)
 """The square of a radius must fit a float."""
@@ -69,6 +70,6 @@ def _as_written(length: Any) -> Length:
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", number):
         raise InputError(f"the comma in {length!r} may mark decimals or thousands: leave it out")
     if not is_unit(unit):
-        known = ", ".join(names.split()[0] for names in _KILOMETRES)
-        raise InputError(f"{length[:40]!r} is not a number, nor one with one of the units {known}")
+        cause = f"is not a number, nor one with one of the units {UNIT_NAMES}"
+        raise InputError(f"{length[:40]!r} {cause}")
     return Length(read_number(number), unit, is_stated=True)
