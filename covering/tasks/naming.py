@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from covering.proof.document import root_rounded_up, rounded_up
 from covering.regions.named import NAMED_REGIONS
-from covering.regions.region import Region
+from covering.regions.region import Region, pieces_of
 from covering.regions.shapes.reading import read_shape
 from covering.regions.shapes.shape import Shape
 
 LONGEST_NAME = 40
 """A longer one would hide the rest of a headline, and gets a row of its own."""
+_OF_UNIT_SIDE = ("square", "triangle", "cube")
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -23,23 +25,25 @@ def counted_copies(shape: Shape, count: int) -> str:
 
 def placed(shape: Shape, count: int) -> str:
     """Such as "3 balls", "13 squares" or "4 copies of tile"."""
-    name = "ball" if shape.is_ball else shape.name or _recognised(shape)
-    if name in NAMED_REGIONS:
-        return counted(count, name)
-    if name == "outline":
+    if known := "ball" if shape.is_ball else _named_region(shape):
+        return counted(count, known)
+    if shape.name == "outline":
         return counted(count, "polygon")
-    if 0 < len(name) <= LONGEST_NAME:
-        return f"{counted_copies(shape, count)} of {name}"
+    if 0 < len(shape.name) <= LONGEST_NAME:
+        return f"{counted_copies(shape, count)} of {shape.name}"
     return counted(count, "shape")
 
 
-def _recognised(shape: Shape) -> str:
-    """A result file holds no name for its shape, since the checker could not vouch for one."""
+@lru_cache(maxsize=16)
+def _named_region(shape: Shape) -> str | None:
+    """By the shape itself: a result file holds no name, and square.wkt may hold anything."""
     for name in NAMED_REGIONS if shape.power == 1 else ():
         region = Region(name)
-        if region.dimension == shape.dimension and read_shape(region, region.variables) == shape:
+        (piece,) = pieces_of(region)
+        is_alike = (region.dimension, len(piece.signs)) == (shape.dimension, len(shape.faces))
+        if is_alike and read_shape(region, region.variables) == shape:
             return name
-    return ""
+    return None
 
 
 def has_r(shape: Shape) -> bool:
@@ -48,7 +52,11 @@ def has_r(shape: Shape) -> bool:
 
 
 def measure(shape: Shape) -> str:
-    return "radius" if shape.is_ball else "r" if has_r(shape) else "size"
+    if shape.is_ball:
+        return "radius"
+    if has_r(shape):
+        return "r"
+    return "side" if _named_region(shape) in _OF_UNIT_SIDE else "size"
 
 
 def sized(shape: Shape, squares: Sequence[Fraction], unit: str) -> str:
@@ -61,7 +69,7 @@ def size_text(shape: Shape, squares: Sequence[Fraction], unit: str) -> str:
     ends = sorted({min(squares), max(squares)})
     if has_r(shape):
         return "r = " + " to ".join(f"{rounded_up(square):.12g}" for square in ends)
-    noun = measure(shape) if len(ends) == 1 else "radii" if shape.is_ball else "sizes"
+    noun = measure(shape) if len(ends) == 1 else "radii" if shape.is_ball else f"{measure(shape)}s"
     return f"{noun} {' to '.join(f'{root_rounded_up(square):.10g}' for square in ends)}{unit}"
 
 

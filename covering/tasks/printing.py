@@ -129,7 +129,7 @@ def _size_rows(result: Outcome) -> list[tuple[str, str]]:
     if problem.is_of_equal_balls:
         rows.append(("radius squared", f"{result.radius_squared:.12g}"))
     # The radii of a check are stored as shares of the largest, which the headline has.
-    has_own_radii = is_check and max(problem.sizes, default=0) == 1
+    has_own_radii = is_check and problem.radius is not None and max(problem.sizes, default=0) == 1
     if problem.sizes and not has_own_radii:
         rows.append(("for the factor 1", size_text(shape, [square], unit)))
     if (reached := result.unproved_radius) is not None and (result.proved or result.witness):
@@ -144,7 +144,7 @@ def _center_rows(result: Outcome, most: int) -> list[tuple[str, str]]:
     problem, radii = result.claim.problem, result.radii
     columns = list(zip(axes_of(result.region), result.centers.T))
     if _is_unequal(result) and radii is not None:
-        columns.append(("size" if problem.shape.power == 1 else "radius", radii))
+        columns.append(("radius" if has_r(problem.shape) else measure(problem.shape), radii))
     if result.angles is not None:
         columns.append(("angle", result.angles))
     rows = [("centres", ", ".join(heading for heading, _ in columns))]
