@@ -10,7 +10,7 @@ import shapely
 
 from covering.arrays import Floats
 from covering.regions.globe import converted
-from covering.regions.outlines import Geometry
+from covering.regions.outlines import Geometry, polygons_in
 from covering.regions.systems import WGS84, CoordinateSystem
 
 
@@ -60,7 +60,8 @@ class Sheet:
         if system == WGS84:
             return self
         circles = self.circles and [
-            shapely.MultiPolygon(converted([circle], system, WGS84)) for circle in self.circles
+            shapely.MultiPolygon(converted(list(polygons_in(circle)), system, WGS84))
+            for circle in self.circles
         ]
         centers = system.convert(self.centers, WGS84)
         return replace(self, centers=centers, system=WGS84, circles=circles)
