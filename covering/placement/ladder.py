@@ -40,6 +40,8 @@ _DOUBT = 3.0
 """A run may end this many times its estimated gap below where it is."""
 _SAME_CENTERS = 0.1
 """In radii."""
+_TELLING_GAP = 1e-4
+"""Like centres may differ in their angles or sizes, so such runs repeat only if r agrees to this."""
 _SAME_SIZE = 5 * TOLERANCE
 """Tracks whose r agree to this share differ only by a symmetry, or by idle balls."""
 _LEAST_SIZE = 1e-8
@@ -111,7 +113,7 @@ class Ladder:
                 lower, plan = plan, problem.plan(effort.certificate, higher, solver.form)
             except ModelTooLarge:
                 return
-            if plan.sizes.equations > solver.most_equations * len(plan.identities):
+            if plan.sizes.equations > solver.most_equations * len(plan.cases):
                 return
             if plan.sizes != lower.sizes:
                 yield Rung(plan, higher)
@@ -120,14 +122,12 @@ class Ladder:
         problem, effort = self._problem, self._effort
         starts: Iterable[Floats]
         if effort.start is not None:
-            starts = [problem.extent.frame.to_unit(effort.start)]
+            starts = [problem.poses(effort.start, effort.start_angles)]
         else:
             source = Starts(problem, effort.seed, self._budget)
-            # Many minima of k-means, or many balls, are signs of many minima of the model.
-            count = max(3 * len(source.minima) - 2, 2 * problem.balls - 5)
-            count = min(count, self._solver.starts_per_ball * problem.balls)
+            count = min(source.worth_trying, self._solver.starts_per_ball * problem.balls)
             starts = itertools.islice(source, effort.starts or count)
-        return [Track(problem, centers) for centers in self._in_time(starts)]
+        return [Track(problem, poses) for poses in self._in_time(starts)]
 
     def _race(self, rung: Rung, tracks: list[Track]) -> list[Track]:
         """Solve from all tracks roughly, and ever more finely from those that may win.
@@ -139,8 +139,8 @@ class Ladder:
             gaps = gaps[-1:]  # There is nothing to decide on the way.
         is_patient = self._effort.starts is not None and tracks is self._tracks
         for track in tracks if is_patient else self._in_time(tracks):
-            run = self._begin(track, rung)
-            entrants.append(_Entrant(track, run, self._answer(rung, run, gaps[0])))
+            own, run = self._begin(track, rung)
+            entrants.append(_Entrant(track, run, self._answer(own, run, gaps[0])))
             if self._budget.spent:
                 break
         running, repeats = entrants, []
@@ -152,10 +152,11 @@ class Ladder:
                 elif self._may_win(entrant.answer, ranked[0].answer, reached):
                     running.append(entrant)
             for entrant in self._in_time(running):
-                entrant.answer = self._answer(rung, entrant.run, gap, entrant.answer)
+                before = entrant.answer
+                entrant.answer = self._answer(before.rung, entrant.run, gap, before)
         # A repeat of a degree that leads astray still has its own better centres to go on from.
         on_samples = self._problem.size_on_samples
-        spare = [e for e in repeats if e.answer.size <= on_samples(e.track.centers)]
+        spare = [e for e in repeats if e.answer.size <= on_samples(e.track.poses)]
         kept = [entrant for entrant in entrants if entrant not in spare]
         for entrant in kept:
             entrant.track.add(entrant.answer)
@@ -169,18 +170,21 @@ class Ladder:
             if self._budget.spent or self._budget.remaining < reserve:
                 return
 
-    def _begin(self, track: Track, rung: Rung) -> Run:
+    def _begin(self, track: Track, rung: Rung) -> tuple[Rung, Run]:
+        """The rung with its turns measured from the track's own angles, and a run on it."""
         is_certified = track.size < math.inf and (
             track.best.needed <= track.needed * (1 + NEARLY * TOLERANCE)
         )
         if is_certified:
-            unknowns = track.best.solution.unknowns
+            size, poses = track.best.solution.unknowns[0], track.best.poses
         else:
-            size = track.needed if track.answers else self._problem.size_on_samples(track.centers)
-            unknowns = np.append(max(size, _LEAST_SIZE), track.centers)
+            size = track.needed if track.answers else self._problem.size_on_samples(track.poses)
+            size, poses = max(size, _LEAST_SIZE), track.poses
+        own = replace(rung, plan=rung.plan.about(poses))
+        unknowns = own.plan.copies.unknowns(size, poses)
         with self._budget.abandoning():
-            return self._solver.begin(rung.plan, unknowns, is_certified)
-        return lambda gap: no_certificate(unknowns, self._budget)
+            return own, self._solver.begin(own.plan, unknowns, is_certified)
+        return own, lambda gap: no_certificate(unknowns, self._budget)
 
     def _answer(self, rung: Rung, run: Run, gap: float, before: Answer | None = None) -> Answer:
         solution, known = run(gap), math.inf if before is None else before.gap
@@ -189,12 +193,14 @@ class Ladder:
         gaps = {Status.SOLVED: gap, Status.NEARLY_SOLVED: NEARLY * gap}
         return Answer(rung, solution, self._problem, min(known, gaps.get(solution.status, known)))
 
-    @staticmethod
-    def _repeats(entrant: _Entrant, leader: _Entrant, gap: float) -> bool:
-        mine, theirs = entrant.answer, leader.answer
+    def _repeats(self, entrant: _Entrant, leader: _Entrant, gap: float) -> bool:
+        mine, theirs, copies = entrant.answer, leader.answer, self._problem.copies
+        if (copies.sizes or copies.turns) and gap > _TELLING_GAP:
+            return False
         is_level = mine.size < theirs.size * (1 + _DOUBT * gap)
         tolerance = _SAME_CENTERS * math.sqrt(abs(theirs.size))
-        return is_level and are_alike(mine.centers, theirs.centers, tolerance)
+        n = copies.shape.dimension
+        return is_level and are_alike(mine.poses[:, :n], theirs.poses[:, :n], tolerance)
 
     def _may_win(self, answer: Answer, leader: Answer, gap: float) -> bool:
         """Whether more digits are worth having. They are not if it is the degree that limits r."""
@@ -261,9 +267,11 @@ class Ladder:
 def _first_degree(problem: UnitCovering) -> int:
     """Below this degree the best centres for the model are often not the best for the region."""
     balls, dimension = problem.balls, problem.shape.dimension
+    widest = max((s.polynomial.degree for p in problem.extent.pieces for s in p.signs), default=0)
+    if problem.shape.degree == 1:  # On a convex conic or a polygon, constant multipliers are exact.
+        return max(0, widest + widest % 2 - 2)
     if dimension == 1:  # Each point at which two intervals meet is a double root.
         return min(2 * balls + 4, _LAST_DEGREE - 2)
-    widest = max((s.polynomial.degree for p in problem.extent.pieces for s in p.signs), default=0)
     if dimension > 3:
         return 2
     for_row = min(2 * _longest_row(problem) - 2, _ROW_DEGREES[dimension])

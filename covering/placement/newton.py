@@ -36,7 +36,7 @@ class _Newton:
         self._solvers: dict[Plan, NewtonSolver] = {}
 
     def require_within_limits(self, plan: Plan) -> None:
-        require_within_limits(plan.sizes.equations // len(plan.identities), 0)
+        require_within_limits(plan.sizes.equations // len(plan.cases), 0)
 
     def begin(self, plan: Plan, unknowns: Floats, is_certified: bool) -> Run:
         if plan not in self._solvers:

@@ -1,5 +1,7 @@
 """Cover as the paper does: its model, its start, and its augmented Lagrangian method."""
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -23,21 +25,23 @@ def place(problem: CoveringProblem, effort: Effort, step_share: float = 1.0) -> 
     degree = _DEGREE if effort.sos_degree is None else effort.sos_degree
     plan = unit.plan(effort.certificate, degree, "paper")
     if effort.start is not None:
-        centers = unit.extent.frame.to_unit(effort.start)
+        poses = unit.poses(effort.start, effort.start_angles)
     elif problem.region.dimension == 2:
-        centers = _polygon(unit.balls)
+        poses = _polygon(unit.balls)[:, : unit.copies.width]
     else:
-        centers = _start_outside_the_plane(unit, effort.seed, budget)
+        poses = _start_outside_the_plane(unit, effort.seed, budget)
+    plan = plan.about(poses)
     # The second coordinate of the first centre, which a rotation could always bring to 0.
     held = [2] if effort.start is None and _is_round(unit) else []
-    unknowns = np.append(1.0, centers)
-    solution = published.solve(plan.program(), unknowns, budget, unit.repaired, held, step_share)
+    unknowns, repair = plan.copies.unknowns(1.0, poses), partial(unit.repaired, plan)
+    solution = published.solve(plan.program(), unknowns, budget, repair, held, step_share)
     return unit.placement(solution, plan, degree)
 
 
 def _polygon(balls: int) -> Floats:
+    """Poses on a regular polygon, each turned to face outwards."""
     angles = 2 * np.pi * np.arange(balls) / balls
-    return 0.5 * np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.column_stack([0.5 * np.cos(angles), 0.5 * np.sin(angles), angles])
 
 
 def _start_outside_the_plane(problem: UnitCovering, seed: int, budget: Budget) -> Floats:
@@ -62,7 +66,7 @@ def _start_outside_the_plane(problem: UnitCovering, seed: int, budget: Budget) -
             found.append(centers)
             if budget.spent:
                 break
-        sizes = [problem.shape.sizes_needed(points, centers).max() for centers in found]
+        sizes = [problem.copies.sizes_needed(points, centers).max() for centers in found]
         starts = [found[k] for k in np.argsort(sizes, kind="stable")[:8]]
     return starts[0]
 

@@ -51,5 +51,6 @@ class _Spg:
             self._lowered[plan] = lower(plan.program(), orthonormal=True)
         start = np.append(_SLACK * unknowns[0], unknowns[1:])
         reach = np.append(np.inf, np.full(len(start) - 1, _REACH))
-        run = SpgRun(self._lowered[plan], start, self._budget, self._problem.repaired, reach)
+        repair = partial(self._problem.repaired, plan)
+        run = SpgRun(self._lowered[plan], start, self._budget, repair, reach)
         return partial(run.advance_to, iterations=self._iterations)

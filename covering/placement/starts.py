@@ -1,5 +1,6 @@
 """Centres for the sum-of-squares methods to start from, by k-means on samples of the region."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -46,10 +47,18 @@ class Starts:
                 break
         fine = self._rounded(problem.extent.sample(_FINE_SAMPLE).points)
         found = sorted(found, key=self._radius)[: 3 * problem.balls]
-        found = [self._centers(kmeans(fine, centers, _FINE_POWERS)) for centers in found]
+        found = [self._poses(kmeans(fine, centers, _FINE_POWERS)) for centers in found]
         limit = _PROMISING * min(map(problem.size_on_samples, found))
         found = [centers for centers in found if problem.size_on_samples(centers) <= limit]
         self.minima = sorted(found, key=problem.size_needed) if len(found) > 1 else found
+
+    @property
+    def worth_trying(self) -> float:
+        """Many minima of k-means, or many balls, are signs of many minima of the model."""
+        copies = self._problem.copies
+        if copies.sizes or copies.turns or not copies.shape.is_single:
+            return math.inf  # k-means says little about these.
+        return max(3 * len(self.minima) - 2, 2 * copies.count - 5)
 
     def __iter__(self) -> Iterator[Floats]:
         yield from self.minima
@@ -57,7 +66,7 @@ class Starts:
             rounds = np.ones(self._random.integers(1, 8))
             centers = kmeans(self._points, self._scattered(), rounds, is_damped=False)
             noise = _JITTER * self._radius(centers) * self._random.standard_normal(centers.shape)
-            yield self._centers(centers + noise)
+            yield self._poses(centers + noise)
 
     def _scattered(self) -> Floats:
         """Points of the region, each drawn by its squared distance from the rest (k-means++)."""
@@ -75,8 +84,11 @@ class Starts:
     def _rounded(self, points: Floats) -> Floats:
         return np.linalg.solve(self._axes, points.T).T.copy()
 
-    def _centers(self, rounded: Floats) -> Floats:
-        return rounded @ self._axes.T - self._offset
+    def _poses(self, rounded: Floats) -> Floats:
+        centers = rounded @ self._axes.T - self._offset
+        if self._problem.copies.turns:
+            return np.column_stack([centers, self._random.uniform(-np.pi, np.pi, len(centers))])
+        return centers
 
 
 def are_alike(first: Floats, second: Floats, tolerance: float) -> bool:
@@ -94,7 +106,7 @@ def _round_coordinates(problem: UnitCovering) -> tuple[Floats, Floats]:
     shape, points = problem.shape, problem.extent.points
     n = shape.dimension
     origin = np.zeros((1, n))
-    if shape.is_ball:
+    if shape.is_ball or problem.copies.turns:
         return origin[0], np.eye(n)
     # The first n coordinates of points on a sphere in n + 2 dimensions fill the ball evenly.
     cloud = np.random.default_rng(0).standard_normal((_CLOUD * n, n + 2))

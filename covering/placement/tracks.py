@@ -33,13 +33,13 @@ class Answer:
     """The share of r within which the solver puts a local minimum of this rung's model."""
 
     @property
-    def centers(self) -> Floats:
-        return self.problem.centers(self.solution.unknowns)
+    def poses(self) -> Floats:
+        return self.rung.plan.copies.poses(self.solution.unknowns)
 
     @property
     def needed(self) -> float:
         """The r at which its centres cover the region."""
-        return self.problem.size_needed(self.centers) if self.solution.feasible else math.inf
+        return self.problem.size_needed(self.poses) if self.solution.feasible else math.inf
 
     @property
     def size(self) -> float:
@@ -50,9 +50,9 @@ class Answer:
 class Track:
     """One start, and its answers at rising degrees."""
 
-    def __init__(self, problem: UnitCovering, centers: Floats) -> None:
-        self.centers = centers
-        """The centres that need the least r so far. A low degree can lead to worse ones."""
+    def __init__(self, problem: UnitCovering, poses: Floats) -> None:
+        self.poses = poses
+        """The centres and angles that need the least r so far. A low degree can lead to worse ones."""
         self._problem = problem
         self.answers: list[Answer] = []
         self.error = math.inf
@@ -63,7 +63,7 @@ class Track:
 
     @property
     def needed(self) -> float:
-        return self._problem.size_needed(self.centers)
+        return self._problem.size_needed(self.poses)
 
     @property
     def size(self) -> float:
@@ -75,14 +75,14 @@ class Track:
 
     def add(self, answer: Answer) -> None:
         # The samples' bound is far cheaper than `needed`, and as a rule it decides.
-        sampled = self._problem.size_on_samples(self.centers)
+        sampled = self._problem.size_on_samples(self.poses)
         before = self.size if self.size < math.inf else sampled
         self._history += answer.solution.history
         self.answers.append(
             replace(answer, solution=replace(answer.solution, history=self._history))
         )
         if answer.needed < sampled or answer.needed < self.needed:
-            self.centers = answer.centers
+            self.poses = answer.poses
         if answer.solution.feasible:
             self.error = max(self.size - self.needed, abs(answer.size - before))
         is_known = len(self.answers) > 1 and math.isfinite(self.error)

@@ -1,6 +1,7 @@
 """A covering problem in unit coordinates, as the SOS methods see it, and the way back."""
 
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache, cached_property
 
 import numpy as np
@@ -12,9 +13,11 @@ from covering.problem import CoveringProblem
 from covering.regions.numeric.extent import extent_of
 from covering.regions.piece import Piece
 from covering.regions.region import pieces_of
+from covering.regions.shapes.turn import UNTURNED
 from covering.search.radius.covering_radius import covering_radius
 from covering.search.radius.shape_radius import covering_size
 from covering.sos.ball_model.coordinates import Coordinates
+from covering.sos.ball_model.copies import Copies
 from covering.sos.ball_model.cuts import with_cuts
 from covering.sos.ball_model.plan import Form, Plan, covering_plan
 from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
@@ -29,13 +32,23 @@ _UNCOVERED = 1e-8
 
 
 class UnitCovering:
-    """Its unknowns are those of the covering model: r, then the centres one after the other."""
+    """r, the poses and the unknowns are those of its `copies`."""
 
     def __init__(self, problem: CoveringProblem, budget: Budget) -> None:
-        self._budget = budget
+        self._stated, self._budget = problem, budget
         self.extent = extent_of(pieces_of(problem.region), problem.region.dimension)
-        self.shape, self.size_factor = problem.shape.in_frame(self.extent.frame)
+        self.shape, factor = problem.shape.in_frame(self.extent.frame)
         self.balls = problem.balls or 1
+        largest = max(problem.sizes, default=Fraction(1))
+        self._size_factor = float(factor / largest**self.shape.power)
+        sizes = tuple(size / largest for size in problem.sizes)
+        can_turn = problem.turn and not problem.shape.is_ball
+        self.copies = Copies(
+            self.shape,
+            self.balls,
+            sizes if len(set(sizes)) > 1 else (),
+            (UNTURNED,) * self.balls if can_turn else (),
+        )
         self._fit = cache(lambda piece: Coordinates.fitted(piece, self.extent.points))
         self._sizes: dict[bytes, float] = {}
 
@@ -52,52 +65,77 @@ class UnitCovering:
             form=form,
             radius=self.extent.radius,
             fit=(lambda piece: None) if form == "paper" or self._budget.spent else self._fit,
+            sizes=self.copies.sizes,
+            turns=self.copies.turns,
         )
 
     @cached_property
     def _cut_pieces(self) -> tuple[Piece, ...]:
         return with_cuts(self.extent, self._budget)
 
-    def centers(self, unknowns: Floats) -> Floats:
-        return unknowns[1:].reshape(self.balls, -1)
+    def poses(self, centers: Floats, angles: Floats | None = None) -> Floats:
+        """Of centres in the user's coordinates."""
+        centers = self.extent.frame.to_unit(centers)
+        if not self.copies.turns:
+            return centers
+        return np.column_stack([centers, np.zeros(self.balls) if angles is None else angles])
 
-    def size_on_samples(self, centers: Floats) -> float:
+    def centers_and_angles(self, poses: Floats) -> tuple[Floats, Floats | None]:
+        """In the user's coordinates."""
+        centers = self.extent.frame.from_unit(poses[:, : self.shape.dimension])
+        if self.copies.turns:
+            return centers, (poses[:, -1] + np.pi) % (2 * np.pi) - np.pi
+        return centers, np.zeros(self.balls) if self._stated.turn else None
+
+    def radius_squared(self, size: float) -> float:
+        """In the user's units, for an r in unit ones."""
+        r = size * self._size_factor
+        return r if self.shape.power == 2 else r * abs(r)
+
+    def size_on_samples(self, poses: Floats) -> float:
         """A quick lower bound on `size_needed`."""
-        return float(self.shape.sizes_needed(self.extent.sample(_SAMPLE).points, centers).max())
+        return float(self.copies.sizes_needed(self.extent.sample(_SAMPLE).points, poses).max())
 
-    def size_needed(self, centers: Floats) -> float:
+    def size_needed(self, poses: Floats) -> float:
         """The r that some point of the region is seen to need; it is all but exact."""
-        if not np.isfinite(centers).all():
+        if not np.isfinite(poses).all():
             return np.inf
-        if (key := centers.tobytes()) not in self._sizes:
-            self._sizes[key] = (
-                covering_radius(self.extent, centers).radius ** 2
-                if self.shape.is_ball
-                else covering_size(self.extent, self.shape, centers, centers[:0])
-            )
+        if (key := poses.tobytes()) not in self._sizes:
+            self._sizes[key] = self._measured(poses)
         return self._sizes[key]
 
-    def repaired(self, unknowns: Floats) -> Floats | None:
+    def _measured(self, poses: Floats) -> float:
+        if self.shape.is_ball and not self.copies.sizes:
+            return covering_radius(self.extent, poses).radius ** 2
+        from types import SimpleNamespace as N  # TEMP
+        return covering_size(self.extent, N(dimension=self.shape.dimension, sizes_needed=self.copies.sizes_needed), poses, self.extent.points[:0])
+
+    def repaired(self, plan: Plan, unknowns: Floats) -> Floats | None:
         """A slightly larger r than the centres need, if this one leaves a point uncovered.
 
         A small residual does not rule that out: Stengle's (p_1 ⋯ p_m)² is tiny on a small gap.
         """
-        needed = self.size_needed(self.centers(unknowns))
+        needed = self.size_needed(plan.copies.poses(unknowns))
         shortfall = needed - unknowns[0]
         if np.isfinite(needed) and shortfall <= _UNCOVERED * needed:
             return None
         return np.append(needed + _REPAIR_MARGIN * shortfall, unknowns[1:])
 
     def placement(self, solution: Solution, plan: Plan, degree: int) -> Placement:
-        factor, centers = float(self.size_factor), self.centers(solution.unknowns)
-        history = (replace(line, objective=line.objective * factor) for line in solution.history)
+        poses = plan.copies.poses(solution.unknowns)
+        centers, angles = self.centers_and_angles(poses)
+        history = (
+            replace(line, objective=self.radius_squared(line.objective))
+            for line in solution.history
+        )
         # The solvers check r only within a tolerance.
-        size = max(solution.objective, self.size_needed(centers)) if solution.feasible else None
+        size = max(solution.objective, self.size_needed(poses)) if solution.feasible else None
         return Placement(
             solution.status,
             solution.message,
-            self.extent.frame.from_unit(centers),
-            None if size is None else size * factor,
+            centers,
+            None if size is None else self.radius_squared(size),
             replace(solution, history=tuple(history), grams=plan.grams_in_x(solution.grams)),
             degree,
+            angles,
         )

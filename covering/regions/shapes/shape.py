@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from covering.algebra.polynomial import Polynomial, Rational, monomial_values
 from covering.arrays import Floats
 from covering.budget import heed_budget
+from covering.regions.numeric.extent import extent_of
 from covering.regions.numeric.frame import Frame
 from covering.regions.piece import Piece, Point
 from covering.regions.shapes.ellipsoid import Ellipsoid
@@ -134,7 +135,7 @@ class Shape:
         return self.polynomial.compose([*Polynomial.variables(self.dimension), *constants])
 
     def sizes_needed(self, points: Floats, centers: Floats) -> Floats:
-        """For each point, the least r at which some shape holds it, if shapes grow with r."""
+        """For each point, the least r at which some copy holds it, if copies grow with r."""
         if self.is_ball:
             from scipy.spatial.distance import cdist  # Slow to load, and `minimize` needs none.
 
@@ -143,28 +144,52 @@ class Shape:
         if len(points) > 1 and len(points) * len(centers) > _MOST_PAIRS:
             halves = np.array_split(points, 2)
             return np.concatenate([self.sizes_needed(half, centers) for half in halves])
-        exponents, coefficients = self.polynomial.table
         pairs = np.hstack([np.repeat(points, len(centers), 0), np.tile(centers, (len(points), 1))])
-        by_power = np.eye(exponents[:, -1].max() + 1)[exponents[:, -1]] * coefficients[:, None]
-        in_r = (monomial_values(exponents[:, :-1], pairs) @ by_power).T
-        if not in_r[1:-1].any() and (in_r[-1] < 0).all():  # As a rule, p = q(x, c) − r^k.
-            sizes = (in_r[0] / -in_r[-1]).clip(2.0**-100) ** (1 / (len(in_r) - 1))
-            return sizes.reshape(len(points), -1).min(axis=1)
-        low, high = np.full(len(pairs), -100.0), np.full(len(pairs), 100.0)
-        for _ in range(55):
-            middle = (low + high) / 2
-            holds = np.polynomial.polynomial.polyval(2**middle, in_r, tensor=False) <= 0
-            low, high = np.where(holds, low, middle), np.where(holds, middle, high)
-        return (2**high).reshape(len(points), -1).min(axis=1)
+        parts = [[_in_r(face, pairs) for face in part] for part in self.parts]
+        return _least_r(parts).reshape(len(points), -1).min(axis=1)
 
     def in_frame(self, frame: Frame) -> tuple[Shape, Fraction]:
         """The shape in unit coordinates, and the factor from its r back to the user's r."""
-        *axes, size = Polynomial.variables(self.polynomial.dimension)
-        power = max(1, round(self.degree / self.polynomial.degree_in([len(axes)])))
-        factor = frame.scale**power
-        moved = [u * frame.scale + at for u, at in zip(axes, frame.origin * 2)]
-        unit = self.polynomial.compose([*moved, size * factor])
-        return replace(self, parts=((unit * frame.scale**-self.degree,),)), factor
+        n = self.dimension
+        *axes, size = Polynomial.variables(2 * n + 1)
+        sized = next(face for face in self.faces if face.degree_in([2 * n]))
+        factor = frame.scale ** max(1, round(sized.degree_in(range(n)) / sized.degree_in([2 * n])))
+        if self.power == 1:  # A region is drawn in units of its own.
+            factor /= extent_of(self.body, n).frame.scale
+        images = [*(u * frame.scale + at for u, at in zip(axes, frame.origin * 2)), size * factor]
+
+        def in_unit(face: Polynomial) -> Polynomial:
+            moved = face.compose(images)
+            is_typed = self.is_single and self.power == 2
+            return moved * frame.scale**-self.degree if is_typed else moved.normalized()
+
+        return replace(self, parts=tuple(tuple(map(in_unit, part)) for part in self.parts)), factor
+
+
+def _in_r(face: Polynomial, pairs: Floats) -> Floats:
+    """The coefficient of each power of r, in a row, at each pair of a point and a centre."""
+    exponents, coefficients = face.table
+    by_power = np.eye(exponents[:, -1].max() + 1)[exponents[:, -1]] * coefficients[:, None]
+    return (monomial_values(exponents[:, :-1], pairs) @ by_power).T
+
+
+def _least_r(parts: list[list[Floats]]) -> Floats:
+    """At which all faces of some part are <= 0. Each face is given by `_in_r`."""
+    faces = [face for part in parts for face in part]
+    # As a rule, each face is q(x, c) − r^k.
+    if all(len(face) > 1 and not face[1:-1].any() and (face[-1] < 0).all() for face in faces):
+        roots = (
+            [(face[0] / -face[-1]).clip(2.0**-100) ** (1 / (len(face) - 1)) for face in part]
+            for part in parts
+        )
+        return np.min([np.max(part, axis=0) for part in roots], axis=0)
+    low, high = np.full(faces[0].shape[1], -100.0), np.full(faces[0].shape[1], 100.0)
+    for _ in range(55):
+        middle = (low + high) / 2
+        value = partial(np.polynomial.polynomial.polyval, 2**middle, tensor=False)
+        holds = np.min([np.max(list(map(value, part)), axis=0) for part in parts], axis=0) <= 0
+        low, high = np.where(holds, low, middle), np.where(holds, middle, high)
+    return 2**high
 
 
 def exact_root(square: Fraction) -> Fraction:

@@ -11,17 +11,24 @@ attained   s_0 + Σ s_i p_i + Σ s_j g_j = 0 and Σ s_i − 1 = t_0 + Σ t_j g_j
            identity keeps its other terms from shrinking with that product.
 
 An equality h = 0 joins each identity with a free multiplier.
+
+A shape of several faces has several ways of being outside it. Each choice of one way for each copy
+has its own identity on each piece, with the faces of those ways as the p_i.
 """
 
+from __future__ import annotations
+
+import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import islice
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache, cached_property
 from numbers import Integral
 from typing import Literal
 
+from covering.algebra.heeding import heedful
 from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
@@ -29,7 +36,10 @@ from covering.errors import InputError
 from covering.regions.convex_parts import basic_pieces, bends
 from covering.regions.piece import Piece
 from covering.regions.shapes.shape import Shape
+from covering.regions.shapes.turn import Turn
 from covering.sos.ball_model.coordinates import RADIUS, Coordinates
+from covering.sos.ball_model.copies import Copies
+from covering.sos.ball_model.ways import ways_outside
 from covering.sos.certificates.generators import (
     bounding_ball,
     is_archimedean,
@@ -40,6 +50,8 @@ from covering.sos.program import Factor, Multiplier, Program, Term
 from covering.sos.sizes import MAX_GRAM_MATRICES, ModelTooLarge, Sizes
 
 Form = Literal["paper", "balanced", "attained"]
+_Faces = tuple[tuple[int, Polynomial], ...]
+"""A way of being outside all copies: faces of the shape, each with the number of its copy."""
 
 _MAX_GENERATORS = 500
 """On one piece: its balls and its inequalities."""
@@ -63,22 +75,36 @@ class _Identity:
 
 
 @dataclass(frozen=True)
+class _Case:
+    """One piece of the region, and one way of being outside the copies."""
+
+    suffix: str
+    """Of its multipliers' names."""
+    faces: _Faces
+    main: _Identity
+    normalisation: _Identity | None
+    """The attained form's Σ s_i >= 1."""
+    coordinates: Coordinates | None
+    """Those that its identities are written in, unless they are the region's."""
+
+
+@dataclass(frozen=True)
 class Plan:
     """A covering model whose sizes are known and within the limits, not yet built."""
 
-    shape: Shape
-    balls: int
-    identities: tuple[tuple[_Identity, _Identity | None], ...]
-    """For each piece, the certificate and the attained form's Σ s_i >= 1."""
-    coordinates: tuple[Coordinates | None, ...]
-    """For each piece, those that its identities are written in, unless they are the region's."""
+    copies: Copies
+    cases: tuple[_Case, ...]
+
+    @property
+    def identities(self) -> list[_Identity]:
+        pairs = ((case.main, case.normalisation) for case in self.cases)
+        return [identity for pair in pairs for identity in pair if identity]
 
     @cached_property
     def sizes(self) -> Sizes:
-        n = self.shape.dimension
-        identities = [identity for pair in self.identities for identity in pair if identity]
+        n, identities = self.copies.shape.dimension, self.identities
         orders: Counter[int] = Counter()
-        variables = 1 + self.balls * n
+        variables = 1 + self.copies.count * self.copies.width
         for identity in identities:
             products = identity.certificate.product_degrees(identity.generator_degrees)
             for product_degree, count in products.items():
@@ -90,6 +116,10 @@ class Plan:
         degrees = [identity.degree for identity in identities]
         equations = sum(math.comb(n + degree, n) for degree in degrees)
         return Sizes(variables, equations, orders.total(), max(orders), max(degrees))
+
+    def about(self, poses: Floats) -> Plan:
+        """With each turn measured from its angle in these poses."""
+        return replace(self, copies=self.copies.about(poses)) if self.copies.turns else self
 
     def program(self) -> Program:
         return self._built[0]
@@ -107,18 +137,21 @@ class Plan:
     @cached_property
     def _built(self) -> tuple[Program, list[Coordinates | None]]:
         """The program, and the coordinates of each of its multipliers."""
-        n = self.shape.dimension
-        centers = [f"c_{i + 1}_{axis + 1}" for i in range(self.balls) for axis in range(n)]
-        places = [(*range(1 + i * n, 1 + (i + 1) * n), 0) for i in range(self.balls)]
+        n, names = self.copies.shape.dimension, self.copies.names
         minus_one = (Factor(Polynomial.constant(n, -1)),)
         multipliers: list[Multiplier] = []
         owners: list[Coordinates | None] = []
         identities = []
-        for number, (main, normalisation) in enumerate(self.identities, 1):
-            own = self.coordinates[number - 1]
-            ball = self.shape.polynomial if own is None else own.substituted(self.shape.polynomial)
-            balls = tuple(Factor(ball, unknowns) for unknowns in places)
-            suffix = f"_piece{number}" if len(self.identities) > 1 else ""
+        placed, moved = cache(self.copies.factor), cache(Coordinates.substituted)
+
+        @cache
+        def factor(copy: int, face: Polynomial, own: Coordinates | None) -> Factor:
+            plain = placed(copy, face)
+            return plain if own is None else replace(plain, polynomial=moved(own, plain.polynomial))
+
+        for case in heedful(self.cases, len(names)):
+            main, normalisation, suffix = case.main, case.normalisation, case.suffix
+            balls = tuple(factor(copy, face, case.coordinates) for copy, face in case.faces)
             terms = _terms(main, balls, n, f"s{{}}{suffix}", multipliers)
             power = 2 * main.certificate.b
             has_constant = normalisation is None or power > 0
@@ -128,9 +161,9 @@ class Plan:
                 total = [Term(minus_one, term.multiplier) for term in singles]
                 slack = _terms(normalisation, (), n, f"t{{}}{suffix}", multipliers)
                 identities.append((*slack, *total, Term(())))
-            owners += [own] * (len(multipliers) - len(owners))
-        radius = Polynomial.variables(1 + len(centers))[0]
-        program = Program(n, ("r", *centers), radius, tuple(multipliers), tuple(identities), (0,))
+            owners += [case.coordinates] * (len(multipliers) - len(owners))
+        radius = Polynomial.variables(len(names))[0]
+        program = Program(n, names, radius, tuple(multipliers), tuple(identities), (0,))
         return program, owners
 
 
@@ -144,10 +177,12 @@ def covering_plan(
     form: Form,
     radius: float,
     fit: Callable[[Piece], Coordinates | None] = lambda piece: None,
+    sizes: tuple[Fraction, ...] = (),
+    turns: tuple[Turn, ...] = (),
 ) -> Plan:
     """`degree` is that of the balls' multipliers. The region lies within `radius` of the origin.
 
-    `fit` may give a basic piece coordinates of its own.
+    `fit` may give a basic piece coordinates of its own. `sizes` and `turns` are those of `Copies`.
     """
     certificate = certificate_from(certificate)
     if not isinstance(balls, Integral) or balls < 1:
@@ -155,7 +190,7 @@ def covering_plan(
     if not isinstance(degree, Integral) or degree < 0 or degree % 2:
         raise InputError(f"the SOS degree must be an even number >= 0, not {degree!r}")
     corners = (bend for piece in pieces for ring in piece.rings for bend in bends(ring) if bend)
-    if any(islice(corners, _MAX_CORNERS, None)):
+    if any(itertools.islice(corners, _MAX_CORNERS, None)):
         raise ModelTooLarge(
             f"the model is too large: the outline has more than {_MAX_CORNERS:,} corners, and each "
             "side needs a Gram matrix; use the method search"
@@ -166,12 +201,14 @@ def covering_plan(
             f"the model is too large: {balls:,} balls on {len(parts):,} basic pieces need more "
             f"than the limit of {MAX_GRAM_MATRICES:,} Gram matrices; use the method search"
         )
+    copies = Copies(shape, int(balls), sizes, turns)
+    ways = _ways(copies, len(parts))
     # A chosen few monomials would span something else in other coordinates.
     can_move = _has_all_monomials(certificate, shape.dimension)
-    coordinates = tuple(fit(part) if can_move else None for part in parts)
-    identities = []
-    for part, own in zip(parts, coordinates):
-        if (count := balls + len(part.inequalities)) > _MAX_GENERATORS:
+    cases = []
+    for number, part in enumerate(parts, 1):
+        own = fit(part) if can_move else None
+        if (count := max(map(len, ways)) + len(part.inequalities)) > _MAX_GENERATORS:
             raise ModelTooLarge(
                 f"the model is too large: {count:,} balls and inequalities are more than the "
                 f"limit of {_MAX_GENERATORS}; use the method search"
@@ -179,10 +216,33 @@ def covering_plan(
         part = part if own is None else part.map_polynomials(own.substituted)
         reach = radius if own is None else RADIUS
         part = _with_generators(part, certificate, form, shape.dimension, reach)
-        identities.append(_outline(part, shape, int(balls), certificate, int(degree), form))
-    plan = Plan(shape, int(balls), tuple(identities), coordinates)
-    plan.sizes.require_within_limits("use fewer balls, a lower degree or the method search")
+        of_piece = f"_piece{number}" if len(parts) > 1 else ""
+        for k, faces in enumerate(ways, 1):
+            degrees = tuple(face.degree_in(range(shape.dimension)) for _, face in faces)
+            main, normalisation = _outline(part, degrees, certificate, int(degree), form)
+            suffix = f"{of_piece}_way{k}" if len(ways) > 1 else of_piece
+            cases.append(_Case(suffix, faces, main, normalisation, own))
+    plan = Plan(copies, tuple(cases))
+    advice = "use fewer balls, a lower degree or the method search"
+    cause = f"each of {len(ways):,} ways of being outside the copies needs an identity, so "
+    plan.sizes.require_within_limits(cause + advice if len(ways) > 1 else advice)
     return plan
+
+
+def _ways(copies: Copies, pieces: int) -> list[_Faces]:
+    """They are counted before they are listed."""
+    each, count = ways_outside(copies.shape), copies.count
+    if len(each) ** count * pieces * (count + 1) > MAX_GRAM_MATRICES:
+        where = f" on each of {pieces:,} basic pieces" if pieces > 1 else ""
+        raise ModelTooLarge(
+            f"the model is too large: there are {len(each)}^{count} ways of being outside the "
+            f"copies, and an identity for each{where} needs more than the limit of "
+            f"{MAX_GRAM_MATRICES:,} Gram matrices; use fewer copies or the method search"
+        )
+    return [
+        tuple((copy, face) for copy, way in enumerate(choice) for face in way)
+        for choice in itertools.product(each, repeat=count)
+    ]
 
 
 def _has_all_monomials(certificate: Certificate, dimension: int) -> bool:
@@ -211,19 +271,19 @@ def _with_generators(
 
 
 def _outline(
-    piece: Piece, shape: Shape, balls: int, certificate: Certificate, degree: int, form: Form
+    piece: Piece, face_degrees: tuple[int, ...], certificate: Certificate, degree: int, form: Form
 ) -> tuple[_Identity, _Identity | None]:
     region = tuple(g.degree for g in piece.inequalities)
-    degrees = (shape.degree,) * balls + region
+    degrees = face_degrees + region
     widest = max([*certificate.product_degrees(degrees), *(h.degree for h in piece.equalities)])
-    power = 2 * certificate.b * balls * shape.degree
+    power = 2 * certificate.b * sum(face_degrees)
     if form == "paper":
         return _Identity(piece, certificate, degrees, max(degree + widest, power), degree), None
-    total = max(degree + shape.degree, widest, power)
+    total = max(degree + max(face_degrees), widest, power)
     main = _Identity(piece, certificate, degrees, total + total % 2)
     if form == "balanced":
         return main, None
-    return main, _Identity(piece, Putinar(), region, (main.degree - shape.degree) // 2 * 2)
+    return main, _Identity(piece, Putinar(), region, (main.degree - min(face_degrees)) // 2 * 2)
 
 
 def _terms(
