@@ -63,14 +63,14 @@ class Copies:
 
     def unknowns(self, r: float, poses: Floats) -> Floats:
         if self.turns:
-            poses = np.column_stack([poses[:, :-1], np.tan((poses[:, -1] - self._angles) / 2)])
+            poses = np.column_stack([poses[:, :-1], np.tan((poses[:, -1] - self.angles) / 2)])
         return np.append(r, poses)
 
     def poses(self, unknowns: Floats) -> Floats:
         rows = unknowns[1:].reshape(self.count, self.width)
         if not self.turns:
             return rows
-        return np.column_stack([rows[:, :-1], self._angles + 2 * np.arctan(rows[:, -1])])
+        return np.column_stack([rows[:, :-1], self.angles + 2 * np.arctan(rows[:, -1])])
 
     def sizes_needed(self, points: Floats, poses: Floats) -> Floats:
         """For each point, the least r at which some copy holds it, if copies grow with r."""
@@ -87,7 +87,8 @@ class Copies:
         return np.min(needed, axis=0)
 
     @property
-    def _angles(self) -> Floats:
+    def angles(self) -> Floats:
+        """Of the `turns`."""
         return np.array([turn.angle for turn in self.turns])
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, get_args
 
@@ -14,14 +15,16 @@ from covering.algebra.monomials import Exponent, monomials
 from covering.arrays import Floats
 from covering.errors import InputError, within_floats
 from covering.files import FilePath
+from covering.regions.formats.numbers import read_number
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.regions.shapes.reading import read_shape
 from covering.regions.shapes.shape import Shape
+from covering.regions.shapes.turn import UNTURNED, Turn
 from covering.solvers.packing import triangle
 from covering.solvers.sdp.program import SemidefiniteProgram
 from covering.solvers.sdp.sdpa import write_sdpa
-from covering.sos.ball_model.plan import Form, covering_plan
+from covering.sos.ball_model.plan import Form, covering_plan, require_count
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.sos.first_order.lowering import Lowered, lower
 from covering.sos.sizes import Sizes
@@ -30,6 +33,8 @@ if TYPE_CHECKING:
     from covering.sos.ball_model.expressions import Expressions
 
 MAX_SYMBOLIC_VARIABLES = 20_000
+_LARGEST_TANGENT = 1e3
+"""A linear face grows like t², so beyond this it dwarfs the model's other terms."""
 
 
 class CoveringModel:
@@ -37,10 +42,12 @@ class CoveringModel:
 
     y is r, the centres one after the other, and then each multiplier: the upper triangle of its
     Gram matrix by rows, or its coefficients if it belongs to an equality. H lists the coefficients
-    of each identity.
+    of each identity. r is the squared radius, or the factor that scales a region used as a shape.
 
     `certificate` is "putinar", "stengle" or `Stengle(b)`. `sos_degree` is the degree of the balls'
-    multipliers. `shape` is a polynomial in x, y, ..., cx, cy, ... and r to use in place of a ball.
+    multipliers. `shape` is a region, or a condition in x, y, ..., cx, cy, ... and r, to use in
+    place of a ball. `sizes` has a factor of the radius for each copy. With `turn`, each centre is
+    followed by t, the tangent of half its angle; `turn` may list the angles at which t is 0.
     `form` is "paper" (all multipliers have that degree), "balanced" (each is as large as one total
     degree allows) or "attained" (the model of the method spg).
     """
@@ -55,9 +62,12 @@ class CoveringModel:
         sos_degree: int = 4,
         shape: Any = None,
         form: Form = "paper",
+        turn: bool | Sequence[float] = False,
+        sizes: Sequence[Any] | None = None,
     ) -> None:
         if form not in get_args(Form):
             raise InputError(f"the form must be one of {', '.join(get_args(Form))}, not {form!r}")
+        require_count(balls)
         region = Region(region)
         if not region.dimension:
             raise InputError("the region has no variables")
@@ -74,6 +84,8 @@ class CoveringModel:
             degree=sos_degree,
             form=form,
             radius=radius,
+            sizes=_read_sizes(sizes, balls),
+            turns=_read_turns(turn, balls, region.dimension),
         )
         self._program = self._plan.program()
 
@@ -117,11 +129,19 @@ class CoveringModel:
         packed = self._lowered.jacobian(self._packed(y))
         return sparse.csr_array(self._rows @ packed @ sparse.diags_array(self._weights))
 
-    def vector(self, radius_squared: float, centers: Any, grams: Sequence[Any] = ()) -> Floats:
-        """The y of these values. `grams` has an array for each multiplier, or none for zeros."""
-        balls, n = self._plan.balls, len(self._names)
-        parts = [_array(radius_squared, (), "radius_squared").ravel()]
-        parts.append(_array(centers, (balls, n), "the centres").ravel())
+    def vector(
+        self, radius_squared: float, centers: Any, grams: Sequence[Any] = (), *, angles: Any = None
+    ) -> Floats:
+        """The y of these values. `grams` has an array for each multiplier, or none for zeros.
+
+        `angles` are in radians. Without them, each t is 0.
+        """
+        copies, r = self._plan.copies, float(_array(radius_squared, (), "radius_squared"))
+        if copies.shape.power == 1:
+            if r < 0:
+                raise InputError("radius_squared must not be negative")
+            r = math.sqrt(r)
+        parts = [copies.unknowns(r, self._poses(centers, angles))]
         if len(grams) not in (0, len(self._program.multipliers)):
             raise InputError(f"expected {len(self._program.multipliers)} Gram matrices")
         for multiplier, gram in zip(self._program.multipliers, grams):
@@ -130,13 +150,15 @@ class CoveringModel:
         y = np.concatenate(parts)
         return np.pad(y, (0, self.sizes.variables - len(y)))
 
-    def write_sdpa(self, path: FilePath, centers: Any, radius_squared: float) -> None:
+    def write_sdpa(
+        self, path: FilePath, centers: Any, radius_squared: float, *, angles: Any = None
+    ) -> None:
         """Write the search for Gram matrices at these centres and radius, as an SDPA file.
 
         The Gram matrices are the file's dual variable Y, after one diagonal block for any free
         coefficients. The objective is zero.
         """
-        lowered, y = self._lowered, self.vector(radius_squared, centers)
+        lowered, y = self._lowered, self.vector(radius_squared, centers, angles=angles)
         multipliers = self._program.multipliers
         spans = [np.arange(start, stop) for start, stop in zip(lowered.starts, lowered.starts[1:])]
         free = [span for span, multiplier in zip(spans, multipliers) if multiplier.free]
@@ -148,6 +170,20 @@ class CoveringModel:
             free=sum(map(len, free)),
         )
         write_sdpa(program, path)
+
+    def _poses(self, centers: Any, angles: Any) -> Floats:
+        copies = self._plan.copies
+        centers = _array(centers, (copies.count, len(self._names)), "the centres")
+        if not copies.turns:
+            if angles is not None:
+                raise InputError("angles need a model with turn=True")
+            return centers
+        angles = copies.angles if angles is None else _array(angles, (copies.count,), "the angles")
+        if np.abs(np.cos((angles - copies.angles) / 2)).min() < 1 / _LARGEST_TANGENT:
+            raise InputError(
+                "a half turn has no tangent of half its angle: build the model with turn=angles"
+            )
+        return np.column_stack([centers, angles])
 
     @cached_property
     @within_floats()
@@ -171,9 +207,7 @@ class CoveringModel:
 
     @cached_property
     def _equations(self) -> list[tuple[int, Exponent]]:
-        degrees = [
-            identity.degree for pair in self._plan.identities for identity in pair if identity
-        ]
+        degrees = [identity.degree for identity in self._plan.identities]
         n = len(self._names)
         return [(k, exponent) for k, top in enumerate(degrees) for exponent in monomials(n, top)]
 
@@ -196,6 +230,27 @@ class CoveringModel:
 
     def _packed(self, y: Any) -> Floats:
         return self._weights * _array(y, (self.sizes.variables,), "y")
+
+
+def _read_sizes(sizes: Any, balls: int) -> tuple[Fraction, ...]:
+    if sizes is None:
+        return ()
+    if isinstance(sizes, str) or not isinstance(sizes, Iterable):
+        raise InputError("sizes must be a list of numbers")
+    factors = tuple(map(read_number, sizes))
+    if len(factors) != balls or min(factors) <= 0:
+        raise InputError(f"sizes must be {balls} positive numbers, one for each copy")
+    return factors
+
+
+def _read_turns(turn: Any, balls: int, dimension: int) -> tuple[Turn, ...]:
+    if turn is False or turn is None:
+        return ()
+    if dimension != 2:
+        raise InputError(f"copies turn only in the plane, and the region has {dimension} dimensions")
+    if turn is True:
+        return (UNTURNED,) * balls
+    return tuple(map(Turn.by, _array(turn, (balls,), "the angles of turn").tolist()))
 
 
 def _array(values: Any, shape: tuple[int, ...], name: str) -> Floats:

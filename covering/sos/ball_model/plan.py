@@ -185,8 +185,7 @@ def covering_plan(
     `fit` may give a basic piece coordinates of its own. `sizes` and `turns` are those of `Copies`.
     """
     certificate = certificate_from(certificate)
-    if not isinstance(balls, Integral) or balls < 1:
-        raise InputError(f"the number of balls must be a whole number >= 1, not {balls!r}")
+    require_count(balls)
     if not isinstance(degree, Integral) or degree < 0 or degree % 2:
         raise InputError(f"the SOS degree must be an even number >= 0, not {degree!r}")
     corners = (bend for piece in pieces for ring in piece.rings for bend in bends(ring) if bend)
@@ -227,6 +226,11 @@ def covering_plan(
     cause = f"each of {len(ways):,} ways of being outside the copies needs an identity, so "
     plan.sizes.require_within_limits(cause + advice if len(ways) > 1 else advice)
     return plan
+
+
+def require_count(balls: int) -> None:
+    if not isinstance(balls, Integral) or balls < 1:
+        raise InputError(f"the number of balls must be a whole number >= 1, not {balls!r}")
 
 
 def _ways(copies: Copies, pieces: int) -> list[_Faces]:
