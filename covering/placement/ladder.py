@@ -41,7 +41,7 @@ _DOUBT = 3.0
 _SAME_CENTERS = 0.1
 """In radii."""
 _TELLING_GAP = 1e-4
-"""Like centres may differ in their angles or sizes, so such runs repeat only if r agrees to this."""
+"""Like centres can differ in angles or sizes. Such runs repeat only if r agrees to this share."""
 _SAME_SIZE = 5 * TOLERANCE
 """Tracks whose r agree to this share differ only by a symmetry, or by idle balls."""
 _LEAST_SIZE = 1e-8
@@ -125,7 +125,7 @@ class Ladder:
             starts = [problem.poses(effort.start, effort.start_angles)]
         else:
             source = Starts(problem, effort.seed, self._budget)
-            count = min(source.worth_trying, self._solver.starts_per_ball * problem.balls)
+            count = source.worth_trying(self._solver.starts_per_ball * problem.balls)
             starts = itertools.islice(source, effort.starts or count)
         return [Track(problem, poses) for poses in self._in_time(starts)]
 
@@ -179,7 +179,9 @@ class Ladder:
             size, poses = track.best.solution.unknowns[0], track.best.poses
         else:
             size = track.needed if track.answers else self._problem.size_on_samples(track.poses)
-            size, poses = max(size, _LEAST_SIZE), track.poses
+            # Poses that cover at no size, as rings can, start from the region's own.
+            size = max(size, _LEAST_SIZE) if size < math.inf else 1.0
+            poses = track.poses
         own = replace(rung, plan=rung.plan.about(poses))
         unknowns = own.plan.copies.unknowns(size, poses)
         with self._budget.abandoning():
@@ -248,6 +250,8 @@ class Ladder:
             return solution.status, f"found no certificate at SOS degree {degree}; {advice}"
         if not solution.feasible:
             return solution.status, solution.message
+        if best.needed > max(best.size, _LEAST_SIZE) * (1 + NEARLY * TOLERANCE):
+            return Status.STALLED, "a point was found uncovered at the certificate's r"
         excess = best.size - self._lowest()
         if self._effort.sos_degree is not None:
             if excess <= NEARLY * TOLERANCE * best.size:
@@ -275,7 +279,8 @@ def _first_degree(problem: UnitCovering) -> int:
     if dimension > 3:
         return 2
     for_row = min(2 * _longest_row(problem) - 2, _ROW_DEGREES[dimension])
-    return max(widest + widest % 2, 2 if balls <= 3 else 4, for_row)
+    is_simple = balls <= 3 and not problem.copies.turns
+    return max(widest + widest % 2, 2 if is_simple else 4, for_row)
 
 
 def _longest_row(problem: UnitCovering) -> int:

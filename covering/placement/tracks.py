@@ -52,7 +52,7 @@ class Track:
 
     def __init__(self, problem: UnitCovering, poses: Floats) -> None:
         self.poses = poses
-        """The centres and angles that need the least r so far. A low degree can lead to worse ones."""
+        """Those that need the least r so far. A low degree can lead to worse ones."""
         self._problem = problem
         self.answers: list[Answer] = []
         self.error = math.inf

@@ -15,7 +15,7 @@ from covering.regions.piece import Piece
 from covering.regions.region import pieces_of
 from covering.regions.shapes.turn import UNTURNED
 from covering.search.radius.covering_radius import covering_radius
-from covering.search.radius.shape_radius import covering_size
+from covering.search.shapes.measuring import is_nested, needed_radius
 from covering.sos.ball_model.coordinates import Coordinates
 from covering.sos.ball_model.copies import Copies
 from covering.sos.ball_model.cuts import with_cuts
@@ -49,6 +49,8 @@ class UnitCovering:
             sizes if len(set(sizes)) > 1 else (),
             (UNTURNED,) * self.balls if can_turn else (),
         )
+        self.is_nested = problem.shape.is_ball or is_nested(problem.shape)
+        """If not, a larger r can uncover a point, as with a ring."""
         self._fit = cache(lambda piece: Coordinates.fitted(piece, self.extent.points))
         self._sizes: dict[bytes, float] = {}
 
@@ -94,6 +96,8 @@ class UnitCovering:
 
     def size_on_samples(self, poses: Floats) -> float:
         """A quick lower bound on `size_needed`."""
+        if not self.is_nested:
+            return self.size_needed(poses)
         return float(self.copies.sizes_needed(self.extent.sample(_SAMPLE).points, poses).max())
 
     def size_needed(self, poses: Floats) -> float:
@@ -107,8 +111,8 @@ class UnitCovering:
     def _measured(self, poses: Floats) -> float:
         if self.shape.is_ball and not self.copies.sizes:
             return covering_radius(self.extent, poses).radius ** 2
-        from types import SimpleNamespace as N  # TEMP
-        return covering_size(self.extent, N(dimension=self.shape.dimension, sizes_needed=self.copies.sizes_needed), poses, self.extent.points[:0])
+        radius = needed_radius(self._stated, *self.centers_and_angles(poses), None)
+        return radius**self.shape.power / self._size_factor
 
     def repaired(self, plan: Plan, unknowns: Floats) -> Floats | None:
         """A slightly larger r than the centres need, if this one leaves a point uncovered.
@@ -128,13 +132,14 @@ class UnitCovering:
             replace(line, objective=self.radius_squared(line.objective))
             for line in solution.history
         )
+        needed = self.size_needed(poses) if solution.feasible else np.inf
         # The solvers check r only within a tolerance.
-        size = max(solution.objective, self.size_needed(poses)) if solution.feasible else None
+        size = max(solution.objective, needed) if self.is_nested else needed
         return Placement(
             solution.status,
             solution.message,
             centers,
-            None if size is None else self.radius_squared(size),
+            self.radius_squared(size) if size < np.inf else None,
             replace(solution, history=tuple(history), grams=plan.grams_in_x(solution.grams)),
             degree,
             angles,

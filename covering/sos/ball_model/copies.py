@@ -29,7 +29,7 @@ class Copies:
     sizes: tuple[Fraction, ...] = ()
     """Factors of the radius: none, or one for each copy."""
     turns: tuple[Turn, ...] = ()
-    """For each copy, where its t is 0. None if the copies do not turn."""
+    """For each copy, where its t is 0. Empty if the copies do not turn."""
 
     @property
     def width(self) -> int:
@@ -77,11 +77,10 @@ class Copies:
         if not (self.sizes or self.turns):
             return self.shape.sizes_needed(points, poses)
         needed = []
-        for pose, size in zip(poses, self.sizes or [1] * self.count):
+        for pose, size in zip(poses, self.sizes or (Fraction(1),) * self.count):
             center, seen = pose[: self.shape.dimension], points
             if self.turns:
-                cos, sin = np.cos(pose[-1]), np.sin(pose[-1])
-                seen = center + (points - center) @ np.array([[cos, -sin], [sin, cos]])
+                seen = center + (points - center) @ rotation(pose[-1])
             own = self.shape.sizes_needed(seen, center[None])
             needed.append(own / float(size) ** self.shape.power)
         return np.min(needed, axis=0)
@@ -90,6 +89,12 @@ class Copies:
     def angles(self) -> Floats:
         """Of the `turns`."""
         return np.array([turn.angle for turn in self.turns])
+
+
+def rotation(angle: float) -> Floats:
+    """The matrix of an anticlockwise turn."""
+    cos, sin = np.cos(angle), np.sin(angle)
+    return np.array([[cos, -sin], [sin, cos]])
 
 
 def _turning(face: Polynomial, first: Turn) -> Polynomial:

@@ -247,7 +247,9 @@ def _read_turns(turn: Any, balls: int, dimension: int) -> tuple[Turn, ...]:
     if turn is False or turn is None:
         return ()
     if dimension != 2:
-        raise InputError(f"copies turn only in the plane, and the region has {dimension} dimensions")
+        raise InputError(
+            f"copies turn only in the plane, and the region has {dimension} dimensions"
+        )
     if turn is True:
         return (UNTURNED,) * balls
     return tuple(map(Turn.by, _array(turn, (balls,), "the angles of turn").tolist()))
