@@ -54,8 +54,23 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """For a function that only kernels call. Without an entry from Python it compiles faster."""
-    wrappers: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**wrappers, **_OPTIONS)(function))
+    return _without_entry(function)
+
+
+def bare(function: Function) -> Function:
+    """For an inner function that allocates nothing. It counts no references to arrays, which for
+    a tuple of many would take most of its time."""
+    return _without_entry(function, _nrt=False)
+
+
+def inline(function: Function) -> Function:
+    """For a `bare` function that is so short that a call would cost more than its work."""
+    return _without_entry(function, _nrt=False, forceinline=True)
+
+
+def _without_entry(function: Function, **options: Any) -> Function:
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
 
 
 def _cache_in_temporary_folder() -> bool:

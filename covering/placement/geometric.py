@@ -1,22 +1,31 @@
-"""Place balls by the geometric search."""
+"""Place balls or other shapes by the geometric search."""
 
+import copy
+import math
 from dataclasses import replace
+from functools import partial
 
+from covering.arrays import Floats
+from covering.budget import clock
 from covering.effort import Effort
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
 from covering.placement.outcome import Placement
+from covering.placement.stretching import Stretching
 from covering.problem import CoveringProblem
 from covering.regions.formats.centers import MAX_BALLS
 from covering.search.grid.many import ManyCircles
 from covering.search.job import Job, SearchOutcome
 from covering.search.multistart.fewest import fewest_balls
+from covering.search.multistart.generations import Generations
 from covering.search.multistart.global_search import GlobalSearch
 from covering.status import Status
 
 MAX_BALLS_BY_DIMENSION = {1: 10_000, 2: MAX_BALLS}
 MAX_BALLS_IN_SPACE = 2_000
 """In three or more dimensions."""
+MAX_SHAPES, MAX_SHAPES_OFF_THE_PLANE = 2_000, 300
+"""Of copies that no linear map makes equal balls."""
 FEW_CIRCLES = 200
 """Up to this many circles of a given radius, many starts from scratch beat the thinned grid."""
 MANY_CIRCLES = 500
@@ -28,18 +37,76 @@ def place(problem: CoveringProblem, effort: Effort) -> Placement:
 
     The kept centres count among the balls and come first. A start may have any number of centres.
     """
-    least = problem.balls or max(effort.least_balls, len(problem.keep))
-    counts = _ball_counts(problem.region.dimension, least)
     if effort.starts == 0:
         effort = replace(effort, budget=effort.budget.child())
     with one_blas_thread():
-        job = Job.of(problem, effort)
-        counts = range(max(counts.start - job.idle, 1), counts.stop - job.idle)
-        if problem.radius is None:
-            outcome = _least_radius(job, counts.start)
-        else:
-            outcome = _fewest(job, float(problem.radius) / float(job.extent.frame.scale), counts)
-    centers, radius = job.restored(outcome.layout)
+        if problem.is_of_equal_balls:
+            return _place_balls(problem, effort)
+        if stretching := Stretching.of(problem):
+            return _place_ellipsoids(stretching, effort)
+        return _place_shapes(problem, effort)
+
+
+def _place_balls(problem: CoveringProblem, effort: Effort) -> Placement:
+    dimension = problem.region.dimension
+    most = MAX_BALLS_BY_DIMENSION.get(dimension, MAX_BALLS_IN_SPACE)
+    counts = _counts(problem, effort, most, f"in {dimension} dimensions")
+    job = Job.of(problem, effort)
+    counts = range(max(counts.start - job.idle, 1), counts.stop - job.idle)
+    if problem.radius is None:
+        outcome = _least_radius(job, counts.start)
+    else:
+        outcome = _fewest(job, float(problem.radius) / float(job.extent.frame.scale), counts)
+    return _placement(outcome, effort, *job.restored(outcome.layout))
+
+
+def _place_ellipsoids(stretching: Stretching, effort: Effort) -> Placement:
+    def restored(centers: Floats, radius: float) -> tuple[Floats, float]:
+        return stretching.shape_centers(centers, radius), stretching.shape_radius(radius)
+
+    def on_improvement(centers: Floats, radius: float) -> None:
+        if effort.on_improvement is not None:
+            effort.on_improvement(*restored(centers, radius))
+
+    def progress(stage: str, figures: dict[str, float]) -> None:
+        if "radius" in figures:
+            figures = figures | {"radius": stretching.shape_radius(figures["radius"])}
+        effort.budget.report(stage, **figures)
+
+    start, missed = (
+        p if p is None else stretching.points(p) for p in (effort.start, effort.extra_points)
+    )
+    budget = copy.copy(effort.budget)
+    budget.progress = progress
+    stretched = replace(
+        effort, budget=budget, start=start, extra_points=missed, on_improvement=on_improvement
+    )
+    balls = _place_balls(stretching.problem, stretched)
+    centers, radius = restored(balls.centers, math.sqrt(balls.radius_squared or 0))
+    return replace(balls, centers=centers, radius_squared=radius**2)
+
+
+def _place_shapes(problem: CoveringProblem, effort: Effort) -> Placement:
+    with clock:  # A search for balls need not wait for this.
+        from covering.search.shapes.global_search import ShapeJob, ShapeSearch
+
+    most = MAX_SHAPES if problem.region.dimension == 2 else MAX_SHAPES_OFF_THE_PLANE
+    counts = _counts(problem, effort, most, "that are not all equal balls or ellipsoids")
+    job = ShapeJob.of(problem, effort)
+    if problem.radius is None:
+        outcome = _searched(ShapeSearch(job, counts.start))
+    else:
+        size = job.copies(counts.start + 1).size(float(problem.radius))
+        outcome = fewest_balls(job, partial(ShapeSearch, job, is_reported=False), size, counts)
+    centers, radius, angles = job.restored(outcome.layout)
+    if radius == math.inf:
+        return Placement(
+            Status.UNDECIDED, "the search found no covering", centers, None, angles=angles
+        )
+    return replace(_placement(outcome, effort, centers, radius), angles=angles)
+
+
+def _placement(outcome: SearchOutcome, effort: Effort, centers: Floats, radius: float) -> Placement:
     if effort.budget.is_interrupted:
         return Placement(Status.INTERRUPTED, "the best found so far", centers, radius**2)
     if not outcome.is_complete:
@@ -51,27 +118,29 @@ def place(problem: CoveringProblem, effort: Effort) -> Placement:
 def _least_radius(job: Job, balls: int) -> SearchOutcome:
     if job.problem.plane is not None and balls > MANY_CIRCLES:
         return ManyCircles(job).least_radius(balls)
-    search = GlobalSearch(job, balls)
-    if job.start is not None:
-        search.adopt(job.start)
+    return _searched(GlobalSearch(job, balls))
+
+
+def _searched(search: Generations) -> SearchOutcome:
+    if search.job.start is not None:
+        search.adopt(search.job.start)
     search.run(search.full_starts)
     return SearchOutcome(search.finish(), search.is_complete)
 
 
 def _fewest(job: Job, radius: float, counts: range) -> SearchOutcome:
+    search_for = partial(GlobalSearch, job, is_reported=False)
     if job.problem.plane is None:
-        return fewest_balls(job, radius, counts)
+        return fewest_balls(job, search_for, radius, counts)
     circles = ManyCircles(job)
     circles.cover(radius, counts)
     if len(circles.best.centers) > FEW_CIRCLES:
         return circles.fewest(counts.start)
-    return fewest_balls(job, radius, counts, circles.best)
+    return fewest_balls(job, search_for, radius, counts, circles.best)
 
 
-def _ball_counts(dimension: int, least: int) -> range:
-    most = MAX_BALLS_BY_DIMENSION.get(dimension, MAX_BALLS_IN_SPACE)
+def _counts(problem: CoveringProblem, effort: Effort, most: int, which: str) -> range:
+    least = problem.balls or max(effort.least_balls, len(problem.keep))
     if least > most:
-        raise InputError(
-            f"{least:,} balls are more than the limit of {most:,} in {dimension} dimensions"
-        )
+        raise InputError(f"{least:,} balls are more than the limit of {most:,} {which}")
     return range(least, most + 1)

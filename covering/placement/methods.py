@@ -39,13 +39,17 @@ def _place_of(module: str) -> Place:
     return place
 
 
+_COPIES = ("shape", "turn", "sizes")
 SEARCH = Method(
-    "search", _place_of("geometric"), ("radius", "keep", "centers_inside"), can_resume=True
+    "search",
+    _place_of("geometric"),
+    (*_COPIES, "radius", "keep", "angles", "radii", "centers_inside"),
+    can_resume=True,
 )
 METHODS = [
     SEARCH,
-    Method("newton", _place_of("newton"), ("shape", "certificate", "sos_degree")),
-    Method("spg", _place_of("spg"), ("shape", "certificate", "sos_degree", "paper")),
+    Method("newton", _place_of("newton"), (*_COPIES, "certificate", "sos_degree")),
+    Method("spg", _place_of("spg"), (*_COPIES, "certificate", "sos_degree", "paper")),
 ]
 """In the order in which `auto` prefers them."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -32,6 +33,19 @@ ALWAYS_REPORTED = 200
 """So few centres are made exact in no time."""
 
 
+class AnyJob(Protocol):
+    """What the searches for balls and for shapes both work from."""
+
+    effort: Effort
+    extent: Extent
+    start: Floats | None
+
+    @property
+    def budget(self) -> Budget: ...
+
+    def on_improvement(self, layout: Layout) -> None: ...
+
+
 @dataclass
 class Job:
     """All that stays the same whatever the number of balls."""
@@ -49,12 +63,12 @@ class Job:
     @staticmethod
     def of(stated: CoveringProblem, effort: Effort) -> Job:
         extent = extent_of(pieces_of(stated.region), stated.region.dimension)
-        kept = _unit_centers(extent.frame, stated.kept_centers)
+        kept = unit_centers(extent.frame, stated.kept_centers)
         useful = kept[distances_to(extent, kept) <= _reach(stated, extent)]
-        problem = SearchProblem.of(extent, useful, _inset(stated, extent.frame), effort.budget)
+        problem = SearchProblem.of(extent, useful, inset_of(stated, extent.frame), effort.budget)
         start = extra = None
         if effort.start is not None:
-            start = _unit_centers(extent.frame, effort.start)
+            start = unit_centers(extent.frame, effort.start)
             start = np.vstack([useful, start[KDTree(kept).query(start)[0] > SAME_CENTER]])
         if effort.extra_points is not None and len(effort.extra_points):
             extra = extent.frame.to_unit(effort.extra_points)
@@ -107,7 +121,7 @@ def _reach(problem: CoveringProblem, extent: Extent) -> float:
     return diagonal if problem.centers_inside else diagonal / 2
 
 
-def _inset(problem: CoveringProblem, frame: Frame) -> float | None:
+def inset_of(problem: CoveringProblem, frame: Frame) -> float | None:
     """How far inside an outline the centres stand, if they must, in unit coordinates.
 
     The outline on a map has a margin. A centre in it would be moved onto the true outline after
@@ -120,7 +134,7 @@ def _inset(problem: CoveringProblem, frame: Frame) -> float | None:
     return MAP_MARGINS * projection.margin / float(frame.scale)
 
 
-def _unit_centers(frame: Frame, centers: Floats) -> Floats:
+def unit_centers(frame: Frame, centers: Floats) -> Floats:
     unit = frame.to_unit(centers)
     if not (np.abs(unit) < FARTHEST_CENTER).all():
         raise InputError("a given centre is not a finite point near the region")

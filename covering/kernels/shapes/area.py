@@ -7,8 +7,10 @@ ring, the number of things that hide it changes by one at each crossing with ano
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from covering.arrays import Floats, Ints
-from covering.kernels.jit import inner, kernel
+from covering.kernels.jit import bare, inline, kernel
 from covering.kernels.shapes.depth import COS, GROWS, SCALE, SIN
 from covering.kernels.shapes.summits import Edges
 
@@ -41,7 +43,7 @@ class Polygons(NamedTuple):
     chosen: Ints
 
 
-@inner
+@inline
 def _winding(lines: Floats, first: int, last: int, x: float, y: float) -> int:
     winding = 0
     for edge in range(first, last):
@@ -52,7 +54,7 @@ def _winding(lines: Floats, first: int, last: int, x: float, y: float) -> int:
     return winding
 
 
-@inner
+@inline
 def _insert(
     first: Ints, places: Floats, links: Ints, crossing: int, edge: int, place: float, change: int
 ) -> None:
@@ -66,7 +68,7 @@ def _insert(
         links[before, _NEXT] = crossing
 
 
-@inner
+@inline
 def _choose(
     lines: Floats, first: int, last: int, x: float, y: float, near: float, far: float, chosen: Ints
 ) -> int:
@@ -81,7 +83,7 @@ def _choose(
     return count
 
 
-@inner
+@inline
 def _cross(
     lines: Floats,
     first: Ints,
@@ -105,7 +107,7 @@ def _cross(
     return count
 
 
-@inner
+@bare
 def _place(polygons: Polygons, placed: Floats) -> None:
     sides, lines, hidden = polygons.sides, polygons.lines, polygons.hidden
     for copy in range(len(placed)):
@@ -121,7 +123,7 @@ def _place(polygons: Polygons, placed: Floats) -> None:
     polygons.first_crossing[:] = -1
 
 
-@inner
+@bare
 def _cross_copies(polygons: Polygons, placed: Floats) -> int:
     lines, hidden, first = polygons.lines, polygons.hidden, polygons.first_crossing
     places, links, starts = polygons.places, polygons.links, polygons.ring_starts
@@ -152,7 +154,7 @@ def _cross_copies(polygons: Polygons, placed: Floats) -> int:
     return count
 
 
-@inner
+@bare
 def _cross_region(polygons: Polygons, placed: Floats, count: int) -> int:
     lines, hidden, first = polygons.lines, polygons.hidden, polygons.first_crossing
     places, links, starts = polygons.places, polygons.links, polygons.ring_starts
@@ -179,7 +181,7 @@ def _cross_region(polygons: Polygons, placed: Floats, count: int) -> int:
     return count
 
 
-@kernel
+@bare
 def uncovered_area(
     polygons: Polygons, placed: Floats, slopes: Floats, corners: Floats
 ) -> tuple[float, int]:
@@ -227,3 +229,9 @@ def uncovered_area(
             place, hidden = end, hidden + links[crossing, _CHANGE]
             crossing = links[crossing, _NEXT]
     return (area if hidden == expected and area > -1e-12 else math.inf), found
+
+
+@kernel
+def hole_corners(polygons: Polygons, placed: Floats, corners: Floats) -> int:
+    """Fill `corners` with those of the uncovered parts, and count them."""
+    return uncovered_area(polygons, placed, np.empty((len(placed), 4)), corners)[1]

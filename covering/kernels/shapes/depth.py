@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from covering.arrays import Floats, Ints
-from covering.kernels.jit import inner, kernel
+from covering.kernels.jit import bare, inline, kernel
 
 COS, SIN, SCALE, GROWS = -4, -3, -2, -1
 """The columns of a placed copy after its centre. The last is 1, or 0 if its size is fixed."""
@@ -36,7 +36,7 @@ class Faces(NamedTuple):
     """Of the shape from its centre, in u; infinite if that is not known."""
 
 
-@inner
+@inline
 def see(placed: Floats, copy: int, x: Floats, u: Floats) -> None:
     """Fill u with the point in the copy's own coordinates, and then with the centre."""
     n, shrink = len(x), 1 / placed[copy, SCALE]
@@ -47,7 +47,7 @@ def see(placed: Floats, copy: int, x: Floats, u: Floats) -> None:
         u[0], u[1] = cos * u[0] + sin * u[1], cos * u[1] - sin * u[0]
 
 
-@inner
+@inline
 def _term(faces: Faces, term: int, u: Floats, scale: float, derived: int) -> float:
     """One term, or its derivative along the axis `derived`."""
     value = faces.terms[term, 0]
@@ -62,7 +62,7 @@ def _term(faces: Faces, term: int, u: Floats, scale: float, derived: int) -> flo
     return value
 
 
-@inner
+@inline
 def _rooted(value: float, degree: int) -> float:
     if degree == 1:
         return value
@@ -70,7 +70,7 @@ def _rooted(value: float, degree: int) -> float:
     return math.copysign(size, 1 + value) - 1
 
 
-@inner
+@inline
 def part_depth(faces: Faces, part: int, u: Floats, scale: float) -> tuple[float, int]:
     """With the face that sets it."""
     n, planes, depth, top = len(u) // 2, faces.planes, -math.inf, faces.first_face[part]
@@ -89,7 +89,7 @@ def part_depth(faces: Faces, part: int, u: Floats, scale: float) -> tuple[float,
     return depth, top
 
 
-@inner
+@inline
 def copy_depth(faces: Faces, placed: Floats, copy: int, x: Floats, u: Floats) -> tuple[float, int]:
     see(placed, copy, x, u)
     depth, top = math.inf, 0
@@ -100,7 +100,7 @@ def copy_depth(faces: Faces, placed: Floats, copy: int, x: Floats, u: Floats) ->
     return depth, top
 
 
-@inner
+@bare
 def face_slopes(
     faces: Faces, face: int, depth: float, placed: Floats, copy: int, u: Floats, slopes: Floats
 ) -> None:
@@ -127,7 +127,7 @@ def face_slopes(
         slopes[n + axis] -= slopes[axis]
 
 
-@inner
+@bare
 def gather(faces: Faces, placed: Floats, x: Floats, near: Ints, gaps: Floats) -> int:
     """List the copies that are worth a look from x, and count them. `gaps` is room to work in."""
     least = math.inf

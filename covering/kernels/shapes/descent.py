@@ -7,7 +7,7 @@ import numpy as np
 
 from covering.arrays import Floats, Ints
 from covering.kernels.geometry.relaxation import SETTLED, VALUE, lbfgs_step
-from covering.kernels.jit import inner, kernel
+from covering.kernels.jit import bare, kernel
 from covering.kernels.shapes.area import Polygons, uncovered_area
 from covering.kernels.shapes.depth import (
     COS,
@@ -26,6 +26,8 @@ from covering.kernels.shapes.depth import (
 LINE_TRIALS = 25
 LONGEST_STEP = 0.5
 """Of any variable, as a share of the size."""
+PATIENCE = 200
+"""A descent is given up if so many more steps at its present pace would not get below the bar."""
 
 
 class Objective(NamedTuple):
@@ -53,9 +55,14 @@ class Objective(NamedTuple):
     """How far they may be from the nearest of those."""
     slopes: Floats
     """For each copy: in its centre, its angle and its scale's logarithm."""
+    near: Ints
+    """This and the rest are room to work in."""
+    gaps: Floats
+    seen: Floats
+    face_slopes: Floats
 
 
-@inner
+@bare
 def _add_points(objective: Objective) -> float:
     faces, placed, points, holders = (
         objective.faces,
@@ -64,11 +71,9 @@ def _add_points(objective: Objective) -> float:
         objective.holders,
     )
     n, weight, slopes, total = points.shape[1], objective.point_weight, objective.slopes, 0.0
-    near, gaps = np.empty(len(placed), np.int64), np.empty(len(placed))
-    x, u, own = np.empty(n), np.empty(2 * n), np.empty(2 * n + 2)
+    near, gaps, u, own = objective.near, objective.gaps, objective.seen, objective.face_slopes
     for k in range(len(points)):
-        for axis in range(n):
-            x[axis] = points[k, axis]
+        x = points[k]
         depth, face = copy_depth(faces, placed, holders[k], x, u)
         for at in range(gather(faces, placed, x, near, gaps) if depth > 0 else 0):
             value, top = copy_depth(faces, placed, near[at], x, u)
@@ -86,7 +91,7 @@ def _add_points(objective: Objective) -> float:
     return total
 
 
-@inner
+@bare
 def _add_strays(objective: Objective, size: float) -> float:
     placed, homes, total = objective.placed, objective.homes, 0.0
     weight = objective.point_weight / size**2
@@ -110,7 +115,7 @@ def _add_strays(objective: Objective, size: float) -> float:
     return total
 
 
-@kernel
+@bare
 def evaluate(objective: Objective, z: Floats, softness: float, gradient: Floats) -> float:
     placed, slopes, kept, lever = (
         objective.placed,
@@ -156,6 +161,11 @@ def evaluate(objective: Objective, z: Floats, softness: float, gradient: Floats)
 
 
 @kernel
+def find_slopes(objective: Objective, z: Floats) -> None:
+    evaluate(objective, z, 1.0, np.empty(len(z)))
+
+
+@kernel
 def bfgs(
     objective: Objective,
     z: Floats,
@@ -167,9 +177,8 @@ def bfgs(
 ) -> tuple[float, bool]:
     """Move z downhill, and update the `inverse` Hessian. Gives the value, and if it has settled.
 
-    It has once the mean gain of a step is below `tolerance`, or so small that it would take more
-    steps than there are variables, many times over, to get below `bar`. The line search asks only
-    for Wolfe's weak condition, which bears the kinks where edges are parallel.
+    It has once the mean gain of a step is below `tolerance`, or too small to get below `bar`. The
+    line search asks only for Wolfe's weak condition, which bears the kinks of parallel edges.
     """
     count = len(z)
     gradient, new, trial = np.empty(count), np.empty(count), np.empty(count)
@@ -210,7 +219,9 @@ def bfgs(
                 length *= min(share, 0.5) if share > 0.1 else 0.1
         else:
             return value, True
-        gain, value, z[:] = value - reached, reached, trial
+        gain, value = value - reached, reached
+        for i in range(count):
+            z[i] = trial[i]
         pace = gain if not step else pace + (gain - pace) / 8
         if step > 8 and (pace < tolerance or value - PATIENCE * pace > bar):
             return value, True
@@ -218,10 +229,7 @@ def bfgs(
     return value, False
 
 
-PATIENCE = 200
-
-
-@inner
+@bare
 def _update(
     inverse: Floats,
     direction: Floats,

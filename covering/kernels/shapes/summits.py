@@ -8,7 +8,7 @@ import numpy as np
 from covering.arrays import Floats, Ints
 from covering.kernels.geometry.constraints import Constraints, linearize
 from covering.kernels.geometry.polyhedron import project, shares_of_last_axis
-from covering.kernels.jit import inner, kernel
+from covering.kernels.jit import bare, kernel
 from covering.kernels.shapes.depth import (
     GROWING,
     SCALE,
@@ -44,7 +44,7 @@ class Edges(NamedTuple):
     """For each piece, and one more."""
 
 
-@inner
+@bare
 def _edge_rows(edges: Edges, piece: int, x: Floats, reach: float, rows: Floats) -> int:
     """For each edge within reach, the half-plane that keeps a step off it. -1 for too many."""
     count, ends = 0, edges.ends
@@ -79,7 +79,7 @@ def _edge_rows(edges: Edges, piece: int, x: Floats, reach: float, rows: Floats) 
     return count
 
 
-@inner
+@bare
 def _border_rows(
     table: Constraints, edges: Edges, piece: int, x: Floats, reach: float, rows: Floats
 ) -> tuple[int, float]:
@@ -92,7 +92,7 @@ def _border_rows(
     return (count + curved if curved >= 0 else -1), reach
 
 
-@inner
+@bare
 def _return_to_piece(
     table: Constraints,
     edges: Edges,
@@ -121,7 +121,7 @@ def _return_to_piece(
     return False
 
 
-@inner
+@bare
 def _depth(faces: Faces, placed: Floats, near: Ints, x: Floats, u: Floats) -> tuple[float, int]:
     depth, owner = math.inf, near[0]
     for copy in near:
@@ -131,7 +131,7 @@ def _depth(faces: Faces, placed: Floats, near: Ints, x: Floats, u: Floats) -> tu
     return depth, owner
 
 
-@inner
+@bare
 def _face_rows(
     faces: Faces,
     placed: Floats,
@@ -237,10 +237,12 @@ def climb(
                 reached, _ = _depth(faces, placed, near, trial, u)
                 gain = reached - depth + share * leaning
                 if gain > 0:
-                    x[:], depth, strayed = trial, reached, strayed + share * length
+                    for axis in range(n):
+                        x[axis] = trial[axis]
+                    depth, strayed = reached, strayed + share * length
                     is_last = is_tilted and share == 1 and held == n + 1
             # The best push if the gain is a parabola in it, and more if it is a line.
-            push *= max(0.2, 0.5 / max(1 - gain / (share * promised), 0.05))
+            push *= max(0.2, 0.5 / max(float(1 - gain / (share * promised)), 0.05))
             push = min(push, HARDEST_PUSH)
 
         shares_of_last_axis(work, held, n + 1, shares)

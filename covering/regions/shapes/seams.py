@@ -24,7 +24,7 @@ def tidied(parts: Iterable[Iterable[Polynomial]]) -> tuple[Part, ...]:
     return tuple(part for own, part in kept.items() if not any(other < own for other in kept))
 
 
-def overlapping(parts: Sequence[Part]) -> tuple[Part, ...]:
+def overlapping(parts: Sequence[Sequence[Polynomial]]) -> tuple[Part, ...]:
     """The same union, with a bridge across each seam, so that an inner point is inside some part.
 
     If one part has the face p and another −p, all their other faces together bound a subset.

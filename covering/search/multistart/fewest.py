@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from covering.arrays import Floats
 from covering.errors import InputError
-from covering.search.job import Job, SearchOutcome
+from covering.search.job import AnyJob, SearchOutcome
 from covering.search.local.descent import Layout
-from covering.search.multistart.global_search import GlobalSearch
+from covering.search.multistart.generations import Generations
 
 TIE = 1e-9
 """A radius this much above the target counts as reaching it: 7 disks of radius 1/2 do cover."""
@@ -21,7 +22,11 @@ LATEST_SHARE, LATEST_SECONDS = 1.5, 3.0
 
 
 def fewest_balls(
-    job: Job, radius: float, counts: range, known: Layout | None = None
+    job: AnyJob,
+    search_for: Callable[[int], Generations],
+    radius: float,
+    counts: range,
+    known: Layout | None = None,
 ) -> SearchOutcome:
     """A layout within `radius`, with a number of balls from `counts`. `known` is one already.
 
@@ -29,11 +34,11 @@ def fewest_balls(
     The first covering is sought even after the time is up, since there is no answer without it.
     """
     target, budget, start = radius * (1 + TIE), job.budget, job.start
-    tried: dict[int, GlobalSearch] = {}
+    tried: dict[int, Generations] = {}
 
     def attempt(balls: int, starts: int | None, near: Floats | None = None) -> float:
         if balls not in tried:
-            tried[balls] = GlobalSearch(job, balls, is_reported=False)
+            tried[balls] = search_for(balls)
         search = tried[balls]
         if near is not None:
             search.adopt(near)

@@ -44,6 +44,8 @@ class Body:
     """The body as a polygon, if it is in the plane and scales exactly."""
     is_nested: bool
     """Whether a larger copy holds a smaller one about the same centre."""
+    is_gauge: bool = False
+    """Whether the depth of a point is exactly the share by which a copy must grow to hold it."""
     flaw: str | None = None
     """That it is unbounded or empty, in words."""
 
@@ -89,9 +91,14 @@ def _scaling_body(shape: Shape) -> Body:
     seen = np.hstack([points, np.zeros_like(points), np.ones((len(points), 1))])
     faces = _tabulated(parts, seen, weight=0.0, reach=1.0)
     area = area and shapely.transform(area, lambda corners: corners / float(reach))
-    return Body(
-        faces, float(shape.growth or 1), float(reach), points, area, _holds_rays(parts, seen)
-    )
+    is_gauge = len(parts) == 1 and all(map(_is_gauge, parts[0]))
+    growth, nested = float(shape.growth or 1), is_gauge or _holds_rays(parts, seen)
+    return Body(faces, growth, float(reach), points, area, nested, is_gauge)
+
+
+def _is_gauge(face: Polynomial) -> bool:
+    """Whether it is a form less a positive number."""
+    return face.constant_term < 0 and {len(m) for m in face.coefficients} == {0, face.degree}
 
 
 def _holds_rays(parts: tuple[Part, ...], seen: Floats) -> bool:
@@ -126,7 +133,7 @@ def _general_body(shape: Shape, frame: Frame) -> Body:
     seen = np.hstack([points, np.zeros_like(points), np.ones((len(points), 1))])
     faces = _tabulated(parts, seen, weight, reach=math.inf, scale=float(scale))
     unit_scale = float(scale) / float(radius) ** growth
-    return Body(faces, growth, unit_scale, points / float(scale), None, True, flaw)
+    return Body(faces, growth, unit_scale, points / float(scale), None, True, flaw=flaw)
 
 
 def _typical_copy(shape: Shape, frame: Frame, growth: float) -> tuple[Fraction, Extent]:

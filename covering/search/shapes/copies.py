@@ -37,6 +37,11 @@ class Copies:
     def __len__(self) -> int:
         return len(self.factors)
 
+    @property
+    def are_unequal(self) -> bool:
+        """Among those that are not fixed."""
+        return len(set(self.factors[self.fixed :])) > 1
+
     def size(self, radius: float) -> float:
         return self.body.scale(radius) * self.typical
 

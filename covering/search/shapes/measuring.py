@@ -12,7 +12,7 @@ import shapely
 from covering.arrays import Bools, Floats, Ints
 from covering.budget import heed_budget
 from covering.kernels.shapes import summits
-from covering.kernels.shapes.area import uncovered_area
+from covering.kernels.shapes.area import hole_corners
 from covering.kernels.shapes.depth import depths
 from covering.kernels.shapes.summits import DEPTH, GROWTH, HELD, LEAST_WEIGHT
 from covering.problem import CoveringProblem
@@ -126,10 +126,10 @@ class Surveyor:
     def _holes(self, poses: Floats, size: float) -> Floats:
         found = [self.terrain.missed[:0]]
         if self._polygons is not None:
-            slopes, room = np.empty((len(poses), 4)), len(self._polygons.lines) + 20 * len(poses)
+            room = len(self._polygons.lines) + 20 * len(poses)
             for shrinking in _SHRINKINGS:
                 placed, corners = self.copies.placed(poses, size * shrinking), np.empty((room, 2))
-                found.append(corners[: uncovered_area(self._polygons, placed, slopes, corners)[1]])
+                found.append(corners[: hole_corners(self._polygons, placed, corners)])
         return np.vstack(found)
 
     def _leaders(self, placed: Floats, points: Floats, size: float) -> Ints:
@@ -196,8 +196,11 @@ def _distinct(found: Summits, size: float) -> Summits:
     depths = np.nan_to_num(found.depths, nan=-np.inf)
     order = np.argsort(-depths)[: np.count_nonzero(depths >= depths.max() - WINDOW)]
     # On a curved face a place has only the square root of the precision.
-    cells = np.floor(found.points[order] / (1e-4 * size) + 0.4321).clip(-1e15, 1e15)
-    pulls = np.round(found.pulls[order].sum(axis=1) * size * 20).clip(-1e15, 1e15)
+    # A ridge is one summit, however many climbs end on it.
+    is_vertex = found.facts[order, HELD, None] > found.points.shape[1]
+    cell = np.where(is_vertex, 1e-4, 0.5) * size
+    cells = np.floor(found.points[order] / cell + 0.4321).clip(-1e15, 1e15)
+    pulls = np.round(np.abs(found.pulls[order, :, :-1]).sum(axis=1) * size * 20).clip(-1e15, 1e15)
     owners = ((found.owners[order] + 7) ** 3 * found.pulls[order].any(axis=2)).sum(axis=1)
     keys = np.column_stack([cells.astype(np.int64), pulls.astype(np.int64), owners])
     return found.select(order[_firsts(keys)])
