@@ -8,7 +8,10 @@ from itertools import islice
 
 import numpy as np
 
+from covering.algebra.affine import AffineMap
 from covering.arrays import Floats
+from covering.bounds.radius.body import Unmeasured
+from covering.bounds.radius.copies import Copies, as_balls
 from covering.bounds.radius.grid import without_inexact_pieces
 from covering.bounds.radius.kind import BoundEffort, Draft
 from covering.bounds.radius.last_resort import PlacedTrees
@@ -18,11 +21,14 @@ from covering.budget import Budget, Stopwatch
 from covering.effort import Effort
 from covering.errors import flag
 from covering.placement.outcome import Outcome
+from covering.placement.stretching import Stretching
+from covering.problem import CoveringProblem
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
 from covering.proof.lower_bound import within_reach
 from covering.regions.geography import MAX_REACH_KM
 from covering.regions.region import projection_of
+from covering.regions.shapes.ellipsoid import Ellipsoid
 from covering.search.radius.covering_radius import covering_radius
 from covering.status import Status
 
@@ -41,12 +47,14 @@ TIME_SHARE = 0.4
 writing and the checking, a run then keeps within twice the limit."""
 LEAST_SECONDS, SECONDS_PER_BALL = 1.0, 0.005
 """But a first bound needs some time, and on a curve or a sliver that grows with the balls."""
+_WIDEST = 1.2
+"""No map widens a fixed radius by more."""
 _WITHOUT_A_PART = (
     "the lower bound does without a part of the region that is too thin for it, "
     "or is there only because a strict inequality was closed"
 )
 _CAUSES = {Status.TIME_LIMIT: "the time limit", Status.INTERRUPTED: "an interruption"}
-_OPTION_WORDS = {"shape": "shapes but balls"}
+_LOOSE = "the limits of the bounds for unequal balls and other shapes"
 
 Adopt = Callable[[Floats], Outcome]
 """Gets the centres of a better covering that the search has met, and returns the best so far."""
@@ -56,9 +64,9 @@ def with_bounds(
     best: Outcome, effort: Effort, budget: Budget, adopt: Adopt | None, stopwatch: Stopwatch
 ) -> Outcome:
     """First a fixed amount of work, within `budget`. A gap then gets the time that is left."""
-    problem = best.claim.problem
+    problem = as_balls(best.claim.problem)
     if not kinds_for(problem):
-        words = " with ".join(_OPTION_WORDS.get(o, flag(o)) for o in refused_options(problem))
+        words = " with ".join(map(flag, refused_options(problem)))
         return replace(best, message=f"{best.message}; no lower bound for {words}")
     if not best.claim.radius:
         return best
@@ -67,14 +75,29 @@ def with_bounds(
     seconds = None if limit is None else max(TIME_SHARE * limit, least)
     share = 1.0 if effort.starts is None else min(effort.starts / USUAL_STARTS, 1.0)
     budget = budget.child(seconds)
-    bounding = _Bounding(best, stopwatch, budget)
+    try:
+        bounding = _Bounding(best, stopwatch, budget)
+    except Unmeasured as cause:
+        stop = budget.spent
+        why = f" because of {_CAUSES[stop]}" if stop else f": {cause}"
+        status = stop if stop == Status.INTERRUPTED else best.status
+        return replace(best, status=status, message=f"{best.message}; no lower bound{why}")
     bounding.narrow(BoundEffort(budget, effort.workers, share), adopt)
-    if effort.gap is not None and not effort.budget.is_interrupted:
+    if effort.gap is not None and not (bounding.is_loose or effort.budget.is_interrupted):
         budget = budget.child(effort.budget.remaining)
         bounding.narrow(BoundEffort(budget, effort.workers, gap=effort.gap), adopt)
     stop = budget.spent
     budget.report("checking the lower bound")
     return bounding.finish(effort.gap, stop, BoundEffort(budget.child(seconds), effort.workers))
+
+
+def _ball_problem(problem: CoveringProblem, copies: Copies | None) -> CoveringProblem:
+    """In the coordinates of the bound."""
+    if copies is None or copies.axes is None:
+        return as_balls(problem)
+    origin = (Fraction(0),) * problem.region.dimension
+    ellipsoid = Ellipsoid(origin, AffineMap(origin, copies.axes))
+    return as_balls(Stretching(problem, ellipsoid, copies.body.growth).problem)
 
 
 def _refuted_count(claim: Claim) -> int:
@@ -87,7 +110,8 @@ class _Bounding:
 
     def __init__(self, best: Outcome, stopwatch: Stopwatch, budget: Budget) -> None:
         problem = best.claim.problem
-        self.best, self.target, self.stopwatch = best, problem.radius, stopwatch
+        self.best, self.stopwatch = best, stopwatch
+        self.target = None if problem.sizes else problem.radius  # Sizes fix the number.
         self._notes: dict[str, str] = {}
         self._offered: set[int] = set()
         """The numbers of balls for which a covering by fewer has been offered."""
@@ -95,16 +119,31 @@ class _Bounding:
         if projection := projection_of(problem.region):
             # No bound has more than three times the radius: see `Trees.attempt` and `write_tree`.
             radius = 3 * max(best.claim.radius or 0, float(self.target or 0))
+            radius *= float(max(problem.sizes, default=1))
+            radius = max(radius, _WIDEST * float(max(problem.radii, default=0)))
             near = within_reach(projection, problem.kept_centers, radius)
             if np.linalg.norm(near, axis=1).max(initial=0) > MAX_REACH_KM:
                 problem, near = replace(problem, keep=()), near[:0]  # That bound holds too.
             self._stretch += projection.distortion_with(near)
         with stopwatch.stage("bound"):
-            question = without_inexact_pieces(Question(problem), budget)
+            self._copies = copies = Copies.of(best.claim, self._stretch, budget)
+            question = Question(_ball_problem(problem, copies), copies=copies)
+            question = without_inexact_pieces(question, budget)
+        self.is_loose = bool(copies and copies.is_loose)
         self._search = BoundSearch(question, len(best.claim.centers))
         self._extent = question.extent
         self._scale = float(self._extent.frame.scale)
-        self._unit_target = float(self.target or 0) / self._scale * self._stretch
+        self._unit_target = self._in_units(float(self.target or 0) * self._stretch)
+
+    def _in_units(self, radius: float) -> float:
+        """The radius of the balls that hold copies of this radius, in unit coordinates."""
+        return (self._copies.ball_radius(radius) if self._copies else radius) / self._scale
+
+    def _as_stated(self, centers: Floats) -> tuple[Floats, float]:
+        """From balls in unit coordinates to the copies that fill them, and their radius."""
+        radius = covering_radius(self._extent, centers).radius * self._scale
+        centers = self._extent.frame.from_unit(centers)
+        return self._copies.filling(centers, radius) if self._copies else (centers, radius)
 
     def narrow(self, effort: BoundEffort, adopt: Adopt | None) -> None:
         """Improve the drafts, and start again from each better covering."""
@@ -112,22 +151,21 @@ class _Bounding:
         for _ in range(BETTER_COVERINGS):
             before = self.best
             balls = len(before.claim.centers)
-            ceiling = min(ceiling, (before.claim.radius or 0) / self._scale)
+            ceiling = min(ceiling, self._in_units(before.claim.radius or 0))
             if ceiling < NO_RADIUS:
                 return
             with self.stopwatch.stage("bound"):
                 centers = self._work(balls, ceiling, effort)
             if centers is None:
                 return
-            self.best = adopt(self._extent.frame.from_unit(centers)) if adopt else before
+            centers, size = self._as_stated(centers)
+            self.best = adopt(centers) if adopt else before
             if self.best is not before:
                 ceiling = math.inf
                 self._notes.pop("better", None)
                 continue
-            needed = covering_radius(self._extent, centers).radius
-            ceiling = min(ceiling, needed)
+            ceiling = min(ceiling, self._in_units(size))
             if not self._search.question.left_out:
-                size = needed * self._scale
                 self._notes["better"] = f"centres placed freely cover at about {size:.6g}"
 
     def finish(self, gap: float | None, stop: Status | None, effort: BoundEffort) -> Outcome:
@@ -144,13 +182,15 @@ class _Bounding:
         notes, status = [self.best.message, *self._notes.values()], self.best.status
         if claim.gap is None and stop:
             notes.append(f"no lower bound because of {_CAUSES[stop]}")
-        elif claim.gap is None and (claim.radius or 0) / self._scale < NO_RADIUS:
+        elif claim.gap is None and self._in_units(claim.radius or 0) < NO_RADIUS:
             notes.append("the balls can stand on all the points that were found")
+        elif claim.gap is None and self.is_loose:
+            notes.append(f"no lower bound because of {_LOOSE}")
         elif claim.gap is None:
             notes.append("no lower bound: too few exact points of the region were found for one")
         elif gap is not None and claim.gap > gap:
             limit = "the map's distortion" if self._stretch - 1 >= gap else "the limits of a proof"
-            cause = _CAUSES[stop] if stop else limit
+            cause = _CAUSES[stop] if stop else _LOOSE if self.is_loose else limit
             notes.append(f"the gap stayed above {gap:g} because of {cause}")
             status = stop or status
         if stop == Status.INTERRUPTED:
@@ -167,6 +207,8 @@ class _Bounding:
             # The distortion takes its part of the gap. If it takes all, the map's gap is meant.
             on_the_map = 1 - (1 - effort.gap) * self._stretch
             effort = replace(effort, gap=on_the_map if on_the_map > 0 else effort.gap)
+        if self._copies:
+            effort = replace(effort, growth=float(self._copies.body.growth))
         return self._search.raise_radius(balls, ceiling, effort)
 
     def _with_radius_bound(self, claim: Claim, effort: BoundEffort) -> Claim:
@@ -186,7 +228,7 @@ class _Bounding:
         bounded, _ = self._with_one(claim, drafts.for_fewer(balls, self._unit_target), target)
         refuted = _refuted_count(bounded)
         hoped = max(drafts.most_balls(balls, self._unit_target), len(question.kept))
-        if refuted >= hoped or balls == len(question.kept):
+        if refuted >= hoped or balls == len(question.kept) or self.is_loose:
             return bounded
         placed = PlacedTrees(question, effort, self._unit_target).fewer(balls)
         other, _ = self._with_one(claim, placed.for_fewer(balls, self._unit_target), target)
@@ -214,7 +256,7 @@ class _Bounding:
                 self._notes["fault"] = f"the checker refused a bound, by our fault: {problem}"
                 continue
             radius = bounded.bounds[-1].radius
-            in_units = radius * self._stretch / self._scale
+            in_units = self._in_units(float(radius) * self._stretch)
             if radius >= least and in_units > reached:
                 best, reached = bounded, in_units
         return best, reached

@@ -38,6 +38,7 @@ from typing import Any, NamedTuple
 # The public names, then those for writing files and for opening them. The package needs no others.
 __all__ = ["InvalidProof", "check", "parse", "read"]
 __all__ += ["BOUND_FORMAT", "FIRST", "FORMAT", "SECOND", "THIRD", "Format"]
+__all__ += ["COPIES_BOUND_FORMAT", "Body", "Stretch", "read_body", "read_stretch"]
 __all__ += ["GridPiece", "Piece", "read_pieces"]
 __all__ += ["BASE_WORK", "MAX_ROWS", "WORK_PER_BYTE"]
 __all__ += ["Case", "cases_of", "check_bounds", "point", "read_claim", "read_family"]
@@ -62,7 +63,8 @@ class Format(NamedTuple):
         return items(data[member]) if self.has(data, member) else []
 
 
-FORMAT, BOUND_FORMAT = "covering/1", "covering-lower-bound/1"
+FORMAT = "covering/1"
+BOUND_FORMAT, COPIES_BOUND_FORMAT = "covering-lower-bound/1", "covering-lower-bound/2"
 FIRST = Format(
     FORMAT,
     most_variables=500,
@@ -88,7 +90,8 @@ THIRD = Format(
     has_short_monomials=False,
 )
 FORMATS = {format.name: format for format in (FIRST, SECOND, THIRD)}
-BOUND_FORMATS = {BOUND_FORMAT: {"tree", "weights", "boxes"}}  # Each with its keys of BOUNDS
+BOUND_KINDS = {"tree", "weights", "boxes"}  # Keys of BOUNDS
+BOUND_FORMATS = {BOUND_FORMAT: BOUND_KINDS, COPIES_BOUND_FORMAT: BOUND_KINDS}
 
 # These cap memory and recursion. No proof is sound because of them.
 MAX_BYTES, MAX_DIGITS, MAX_DENOMINATOR_BITS = 200_000_000, 4000, 200_000
@@ -434,6 +437,25 @@ def multiplied(*factors: Fraction) -> Fraction:
     return prod(factors, start=Fraction(1))
 
 
+def power_above(base: Fraction, exponent: Fraction) -> Fraction:
+    """At least base^exponent. A root is rounded up to some 64 bits."""
+    power, order = multiplied(*[base] * exponent.numerator), exponent.denominator
+    if order == 1 or not power:
+        return power
+    places = 64 + max(0, power.denominator.bit_length() - power.numerator.bit_length()) // order
+    bits = places + power.numerator.bit_length() // order + 1
+    spend(2 * bits * (words(power) + bits * order // WORD) ** 2)
+    scaled, root = floor(power * 2 ** (places * order)), 0
+    for bit in reversed(range(scaled.bit_length() // order + 1)):
+        if (root | 1 << bit) ** order <= scaled:
+            root |= 1 << bit
+    return Fraction(root + 1, 2**places)
+
+
+def added(terms: Iterable[Fraction]) -> Fraction:
+    return combine([(term, ONE) for term in terms]).get((), Fraction(0))
+
+
 def over_largest(weight: Fraction, poly: Poly) -> Fraction:
     """The weight divided by the largest absolute value of a coefficient."""
     largest = max(map(abs, poly.values()), default=1)
@@ -643,9 +665,10 @@ def corner_sign(poly: Poly, points: list[Sequence[int]]) -> int:
     n, top = len(points[0]) - 1, degree(poly)
     bits = max(map(int.bit_length, chain(*points)))
     grown = top * (bits + 8) + max(map(int.bit_length, poly.values()), default=0)
-    spend(length(poly))
-    terms = {e + (n,) * (top - len(e)): c for e, c in poly.items()}
-    if all(len(e) < 2 or (c > 0 and e[0] == e[-1] and len(e) % 2 == 0) for e, c in poly.items()):
+    terms = homogeneous(poly, n)
+    curved = ((e, c) for e, c in poly.items() if len(e) > 1)
+    is_finite = all(v[-1] for v in points)
+    if all(is_finite and c > 0 and e[0] == e[-1] and len(e) % 2 == 0 for e, c in curved):
         # Even powers have no mixed derivative above the mean of the pure ones: the vertices decide.
         spend(len(points) * (2 + len(terms) * (1 + top // 4) * (1 + grown * bits // WORD**2)))
         return max(value_at(terms, v) for v in points)
@@ -655,10 +678,16 @@ def corner_sign(poly: Poly, points: list[Sequence[int]]) -> int:
     return greatest_derivative(terms, top, points)
 
 
+def homogeneous(poly: Poly, n: int) -> Poly:
+    top = degree(poly)
+    spend(length(poly) + len(poly) * top // 32)
+    return {e + (n,) * (top - len(e)): c for e, c in poly.items()}
+
+
 class Degree(NamedTuple):
     """A homogeneous polynomial of this degree is listed as its derivative by each monomial."""
 
-    factorials: dict[Monomial, int]  # For each monomial, its own derivative by itself
+    orders: dict[Monomial, int]  # For each monomial, in how many orders its factors can stand
     multiples: list[Callable[[list[int]], Any]]  # Each picks its products with the variables.
 
 
@@ -667,7 +696,7 @@ def degree_table(count: int, order: int) -> Degree:
     monomials = list(combinations_with_replacement(range(count), order))
     place = {e: k for k, e in enumerate(combinations_with_replacement(range(count), order + 1))}
     return Degree(
-        {e: prod(map(factorial, Counter(e).values())) for e in monomials},
+        {e: factorial(order) // prod(map(factorial, Counter(e).values())) for e in monomials},
         [itemgetter(*(place[tuple(sorted((*e, k)))] for k in range(count))) for e in monomials],
     )
 
@@ -676,8 +705,8 @@ def greatest_derivative(form: Poly, top: int, points: list[Sequence[int]]) -> in
     """Of all those along `top` of the points, with repeats, for a form of that degree."""
     tables = [degree_table(len(points[0]), order) for order in range(top + 1)]
     along_last = [  # Only the last point is left: all the derivatives are then taken at once.
-        [value_at({e: factorial(order) // own}, points[-1]) for e, own in table.factorials.items()]
-        for order, table in enumerate(tables)
+        [count * prod(map(points[-1].__getitem__, e)) for e, count in table.orders.items()]
+        for table in tables
     ]
 
     def greatest(listed: list[int], order: int, first: int) -> int:
@@ -689,7 +718,8 @@ def greatest_derivative(form: Poly, top: int, points: list[Sequence[int]]) -> in
             found = max(found, greatest(lower, order - 1, k))
         return found
 
-    return greatest([form.get(e, 0) * own for e, own in tables[top].factorials.items()], top, 0)
+    listed = [form.get(e, 0) * factorial(top) // count for e, count in tables[top].orders.items()]
+    return greatest(listed, top, 0)
 
 
 # ---- 4. Arithmetic: the copies of a shape --------------------------------------------------------
@@ -753,6 +783,91 @@ def in_offsets(face: Poly, n: int) -> Poly:
     spend(n)
     images: list[Poly] = [{(k,): 1, (n + k,): 1} for k in range(n)]
     return substitute(face, images + [{(k,): 1} for k in range(n, 2 * n + 1)])
+
+
+# ---- 4. Arithmetic: the size of a shape ----------------------------------------------------------
+
+FINE, HALF = 2**80, Fraction(1, 2)  # A simplex's volume and reach are rounded up to 1 / FINE.
+
+
+class Simplex(NamedTuple):
+    """The points y for which (y, 1) is a sum of these (w y, w), with factors >= 0.
+
+    One with w = 0 is a direction, in which the simplex has no end.
+    """
+
+    points: list[Sequence[int]]
+    determinant: int  # Of the points, without its sign
+
+    def replacing(self, i: int, j: int, share: Fraction) -> Simplex:
+        """With point j moved to (1 − share) point i + share point j."""
+        a, b, n = share.numerator, share.denominator, len(self.points) - 1
+        spend(8 + 2 * (n + 1) ** 2 * (longest(chain(*self.points)) + words(share)) * words(share))
+        points: list[Sequence[int]] = [[b * x for x in v] for v in self.points]
+        points[j] = [(b - a) * x + a * y for x, y in zip(self.points[i], self.points[j])]
+        return Simplex(points, self.determinant * a * b**n)
+
+    def misses(self, face: Poly) -> bool:
+        """Whether the face is > 0 in it. Each point has a factor > 0 for some vertex with w > 0."""
+        if corner_sign(negative(face), self.points) > 0:
+            return False
+        form = homogeneous(face, len(self.points) - 1)
+        return all(value_at(form, v) > 0 for v in self.points if v[-1])
+
+    def measured(self) -> tuple[int, int]:
+        """Its volume, and the greatest |y|² in it, in units of 1 / FINE."""
+        n, weights = len(self.points) - 1, [v[-1] for v in self.points]
+        require(all(weights), "a simplex that holds a part of the shape has no end")
+        spend(8 + 4 * (n + 1) ** 2 * longest(chain(*self.points)) ** 2)
+        square = max(FINE * sum(map(mul, v[:-1], v[:-1])) // v[-1] ** 2 for v in self.points)
+        return FINE * self.determinant // (factorial(n) * prod(weights)) + 1, square + 1
+
+
+def orthants(n: int) -> Iterator[Simplex]:
+    for signs in product((-1, 1), repeat=n):
+        spend(n * n)
+        rays = [replaced([0] * (n + 1), axis, sign) for axis, sign in enumerate(signs)]
+        yield Simplex([*rays, [0] * n + [1]], 1)
+
+
+class Stretch:
+    """x = rows y, for a lower triangular matrix with a positive diagonal."""
+
+    def __init__(self, data: Any, n: int) -> None:
+        self.rows = [point(row, k + 1) for k, row in enumerate(items(data, n))]
+        require(all(row[-1] > 0 for row in self.rows), "the diagonal of some axes is not positive")
+
+    def point(self, x: Point) -> Point:
+        """Its y."""
+        spend(20 * len(x) ** 2 * (1 + sum(map(words, chain(x, *self.rows))) // len(x) ** 2) ** 2)
+        y: list[Fraction] = []
+        for value, row in zip(x, self.rows):
+            y.append((value - sum(map(mul, row, y))) / row[-1])
+        return tuple(y)
+
+    def piece(self, piece: Piece) -> Piece:
+        """In y."""
+
+        def moved(x: int, y: int, w: int) -> Corner:
+            below, a, b = integers([1, *self.point((Fraction(x, w), Fraction(y, w)))])
+            return a, b, below
+
+        rewritten = Coordinates((Fraction(0),) * len(self.rows), self.rows).rewritten
+        rings = [[moved(*corner) for corner in ring] for ring in piece.rings]
+        return Piece([*map(rewritten, piece.g)], [*map(rewritten, piece.h)], rings, piece.strict)
+
+    def determinant(self) -> Fraction:
+        return multiplied(*(row[-1] for row in self.rows))
+
+    def norm(self) -> Fraction:
+        """At least the most by which it lengthens a vector of the plane."""
+        trace, determinant = sum_of_squared(chain(*self.rows)), self.determinant()
+        spread = added([multiplied(trace, trace), -4 * multiplied(determinant, determinant)])
+        return power_above(added([trace, power_above(spread, HALF)]) / 2, HALF)
+
+
+def sum_of_squared(values: Iterable[Fraction]) -> Fraction:
+    return added(multiplied(value, value) for value in values)
 
 
 # ---- 4. Arithmetic: the grid of a lower bound, x = origin + unit X for whole X -------------------
@@ -873,13 +988,31 @@ class Grid(NamedTuple):
         spend(len(self.pieces))
         return any(piece.holds_box(middle, half) for piece in self.pieces if not piece.h)
 
-    def reaches(self, center: Point, reach: int, ordered: list[list[int]]) -> bool:
-        """Whether a ball about a point x holds one of some grid points, which are sorted."""
+    def place(self, center: Point) -> list[int]:
+        """(w, w X) with w > 0."""
         spend(50 * len(center) + 20 * sum(map(words, (*center, *self.origin, self.unit))) ** 2)
-        below, *at = integers([1, *((c - o) / self.unit for c, o in zip(center, self.origin))])
+        return integers([1, *((c - o) / self.unit for c, o in zip(center, self.origin))])
+
+
+class Kept(NamedTuple):
+    """A ball on the grid that holds a kept copy."""
+
+    place: list[int]
+    reach: int
+    volume: Fraction  # Of the copy. It counts only if the ball meets a box of the bound.
+
+    def meets(self, middle: GridPoint, half: GridPoint) -> bool:
+        below, *at = self.place
+        spend(3 * len(at) * longest([self.reach, *self.place]) ** 2)
+        gaps = [max(abs(below * m - x) - below * h, 0) for x, m, h in zip(at, middle, half)]
+        return sum(map(mul, gaps, gaps)) <= (below * self.reach) ** 2
+
+    def holds_one(self, ordered: list[list[int]]) -> bool:
+        """Of some grid points, which are sorted."""
+        (below, *at), reach = self.place, self.reach
         first = bisect_left(ordered, [at[0] // below - reach])
         last = bisect_left(ordered, [at[0] // below + reach + 2])
-        spend((last - first) * len(at) * longest([below, *at]) ** 2)
+        spend((last - first) * len(at) * longest([reach, below, *at]) ** 2)
         squares = (sum((below * a - b) ** 2 for a, b in zip(x, at)) for x in ordered[first:last])
         return any(square <= (below * reach) ** 2 for square in squares)
 
@@ -1546,34 +1679,194 @@ def define(data: Any, arguments: list[Poly], names: list[str]) -> Definition:
 
 
 class Cover(NamedTuple):
-    """Balls that are supposed to cover the region. Lengths are whole numbers of the grid's unit."""
+    """Copies that are supposed to cover the region, and balls that hold them, on a grid."""
 
     grid: Grid
-    balls: int
-    kept: list[Any]  # The centres of some of them, as the file has them
+    kept: list[Kept]
+    free: int  # The number of the others
     reach: int  # Their radius and one more: so they hold the grid points near the region too.
-
-    @property
-    def free(self) -> int:
-        return self.balls - len(self.kept)
+    volume: Fraction  # At least that of all the copies, less what `kept` lists
 
 
-def check_bound(data: Any, pieces: list[Piece], centers: list[Any], n: int) -> str:
+class Setting(NamedTuple):
+    """What a covering's file gives to its lower bounds."""
+
+    pieces: list[Piece]
+    centers: list[Point]
+    family: Family
+    n: int
+
+
+def check_bound(data: Any, setting: Setting) -> str:
     problem = f"the format of a lower bound is not {' or '.join(BOUND_FORMATS)}"
-    allowed = BOUND_FORMATS[one_of(data["format"], BOUND_FORMATS, problem)]
-    balls, radius = short_integers([data["balls"], data["radius"]])
-    kept = index(data["kept"], min(balls, len(centers)) + 1)
-    origin, unit = point(data["origin"], n), number(data["unit"])
-    require(unit > 0 and radius > 0, "a lower bound needs a positive unit and radius")
-    kinds = data.keys() & allowed
+    format = one_of(data["format"], BOUND_FORMATS, problem)
+    (balls,) = short_integers([data["balls"]])
+    kept = index(data["kept"], min(balls, len(setting.centers)) + 1)
+    kinds = data.keys() & BOUND_FORMATS[format]
     require(len(kinds) == 1, "a lower bound must be of exactly one kind")
-    grid = Grid(origin, unit, [GridPiece(piece, origin, unit) for piece in pieces])
-    BOUNDS[kinds.pop()](data, Cover(grid, balls, centers[:kept], radius + 1))
-
-    size = radius * unit
-    phrase = f"No {balls} closed balls of radius {root_text(size**2, up=False)} (exactly {size})"
+    supposed = cover_by_balls if format == BOUND_FORMAT else cover_by_copies
+    cover, phrase = supposed(data, setting, balls, kept)
+    BOUNDS[kinds.pop()](data, cover)
     condition = f", if {kept} of them stand at the first centres" if kept else ""
-    return f"{phrase} cover it{condition}."
+    return f"No {balls} {phrase} cover it{condition}."
+
+
+def read_grid(data: Any, pieces: Iterable[Piece], n: int) -> Grid:
+    origin, unit = point(data["origin"], n), number(data["unit"])
+    require(unit > 0, "a lower bound needs a positive unit and radius")
+    return Grid(origin, unit, [GridPiece(piece, origin, unit) for piece in pieces])
+
+
+def cover_by_balls(data: Any, setting: Setting, balls: int, kept: int) -> tuple[Cover, str]:
+    pieces, centers, family, n = setting
+    is_of_balls = not (family.shape or family.radii or family.sizes)
+    require(is_of_balls, "a lower bound of this format needs a covering by balls, all equal")
+    (radius,) = short_integers([data["radius"]])
+    require(radius > 0, "a lower bound needs a positive unit and radius")
+    grid, reach = read_grid(data, pieces, n), radius + 1
+    standing = [Kept(grid.place(center), reach, Fraction(0)) for center in centers[:kept]]
+    cover = Cover(grid, standing, balls - kept, reach, balls * unit_ball_volume(n) * reach**n)
+    size = radius * grid.unit
+    return cover, f"closed balls of radius {root_text(size**2, up=False)} (exactly {size})"
+
+
+def cover_by_copies(data: Any, setting: Setting, balls: int, kept: int) -> tuple[Cover, str]:
+    """A smaller copy need not lie in a larger one. But it has less volume, and a smaller ball."""
+    pieces, centers, family, n = setting
+    radius, widening = positive_numbers([data["radius"], data.get("widening", "1")])
+    family = family._replace(radii=[multiplied(widening, own) for own in family.radii])
+    fixed = len(family.radii)
+    require(widening >= 1 and balls >= fixed, "a lower bound is not for the fixed radii")
+    require(not fixed or kept <= fixed, "a lower bound keeps a centre that has no fixed radius")
+    require(not family.sizes or balls == len(centers), "a lower bound is not for the sizes")
+    body, stretch = read_body(data, family, n), read_stretch(data, n)
+    if stretch:
+        pieces, centers = [*map(stretch.piece, pieces)], [*map(stretch.point, centers[:kept])]
+    grid = read_grid(data, pieces, n)
+
+    @cache
+    def scale(own: Fraction) -> Fraction:
+        return multiplied(power_above(own, body.growth), 1 / grid.unit)
+
+    def volume(own: Fraction) -> Fraction:
+        return multiplied(body.volume, *[scale(own)] * n)
+
+    def reach(own: Fraction, length: Fraction) -> int:
+        return short_integers([ceil(multiplied(scale(own), length)) + 1])[0]
+
+    scaled = [multiplied(radius, size) for size in family.sizes] or [radius] * (kept - fixed)
+    radii = family.radii + scaled  # Any further copies have the radius itself.
+    free = Counter(radii[kept:]) + Counter({radius: balls - len(radii)})
+    standing = [
+        Kept(grid.place(center), reach(own, body.farthest), volume(own))
+        for center, own in zip(centers[:kept], radii)
+    ]
+    widest = reach(max(free), body.radius) if free else 1
+    total = added(count * volume(own) for own, count in free.items())
+    phrase = "copies of this shape" if family.shape else "closed balls"
+    phrase += f" with a radius above 0 and up to {root_text(radius**2, up=False)}"
+    phrase += f" (exactly {radius}){sizes_text(family)}{' or less' if fixed else ''},"
+    if family.shape:
+        phrase += " not turned," if stretch else " turned in any way,"
+    return Cover(grid, standing, balls - kept, widest, total), phrase
+
+
+class Body(NamedTuple):
+    """Upper bounds for the copy of radius 1, in the coordinates of a bound."""
+
+    growth: Fraction  # Any other copy is this one, scaled by its radius to this power.
+    volume: Fraction
+    radius: Fraction  # Of a ball that holds it
+    farthest: Fraction  # The same for a ball about its centre
+
+
+def read_stretch(data: Any, n: int) -> Stretch | None:
+    """A bound is in the coordinates of its body's axes, unless it is for copies that turn."""
+    if data.get("body") is None or data.get("turning") is True:
+        return None
+    return Stretch(data["body"]["axes"], n)
+
+
+def read_body(data: Any, family: Family, n: int) -> Body:
+    """It is measured in y, where u = middle + axes y."""
+    if family.shape is None:
+        require(data.get("body") is None, "a lower bound for balls has no body")
+        return Body(Fraction(1), unit_ball_volume(n), Fraction(1), Fraction(1))
+    body, is_turning = data["body"], read_stretch(data, n) is None
+    require(n == 2 if is_turning else not family.turns, "a lower bound is not for the turns")
+    growth, middle = number(body["growth"]), point(body["middle"], n)
+    axes = Stretch(body["axes"], n)
+    require(is_scaled(family.shape, growth, n), "the copies do not grow as a lower bound says")
+    at_one, rewritten = [Fraction(0)] * n + [Fraction(1)], Coordinates(middle, axes.rows).rewritten
+    parts = [[rewritten(with_last_values(f, n, at_one)) for f in p] for p in family.shape.parts]
+    if "groups" in body:
+        volume, radius = measure_by_simplices(body["groups"], parts, n)
+    else:
+        volume, radius = measure_by_trees(body, parts, n)
+    if is_turning:
+        volume, radius = multiplied(volume, axes.determinant()), multiplied(radius, axes.norm())
+    offset = power_above(sum_of_squared(middle if is_turning else axes.point(middle)), HALF)
+    return Body(growth, volume, radius, added([radius, offset]))
+
+
+def is_scaled(shape: Shape, growth: Fraction, n: int) -> bool:
+    """Whether no face has c, and a factor t^growth on u and t on the radius gives all its terms
+    the same factor."""
+
+    def weights(face: Poly) -> set[int]:
+        a, b = growth.numerator, shape.power * growth.denominator
+        return {sum(b if k == 2 * n else a for k in e) for e in face}
+
+    faces = list(chain(*shape.parts))
+    is_short = growth > 0 and max(growth.numerator, growth.denominator) <= 2 * MAX_DEGREE
+    has_center = any(n <= k < 2 * n for face in faces for e in face for k in e)
+    return is_short and not has_center and all(len(weights(face)) <= 1 for face in faces)
+
+
+def measure_by_trees(body: Any, parts: list[list[Poly]], n: int) -> tuple[Fraction, Fraction]:
+    """A ball about y = 0 holds the shape, and so does the box if there is one. For each part, a
+    tree refutes each way of being outside them."""
+    (square,) = positive_numbers([body["square"]])
+    outside, radius = [ball_polynomial((Fraction(0),) * n, square)], power_above(square, HALF)
+    volume = multiplied(unit_ball_volume(n), *[radius] * n)
+    if "box" in body:
+        ranges = [point(ends, 2) for ends in items(body["box"], n)]
+        for axis, (low, high) in enumerate(ranges):
+            outside += [minus({(): low}, {(axis,): 1}), minus({(axis,): 1}, {(): high})]
+        volume = min(volume, multiplied(*(abs(added([high, -low])) for low, high in ranges)))
+    trees = items(body["trees"], len(parts) * len(outside))
+    for tree, (part, p) in zip(trees, product(parts, outside)):
+        known = joined({Kind.INEQUALITY: list(map(negative, part))}, {Kind.STRICT: [p]})
+        check_node(tree, Case(SECOND, n, known, [], has_balls=False))
+    return volume, radius
+
+
+def measure_by_simplices(groups: Any, parts: list[list[Poly]], n: int) -> tuple[Fraction, Fraction]:
+    """For each group of parts, space is cut into simplices. Those that miss all its parts are left
+    out. The others hold the shape: this gives their volume, and their greatest |y|."""
+    measures = [(0, 0)]
+
+    def walk(node: Any, simplex: Simplex, own: list[list[Poly]], depth: int) -> None:
+        require(depth <= MAX_DEPTH, "the simplices of a shape are cut more often than the limit")
+        if node is None:
+            measures.append(simplex.measured())
+        elif type(node) is list:
+            faces = (part[index(k, len(part))] for part, k in zip(own, items(node, len(own))))
+            require(all(map(simplex.misses, faces)), "a simplex is not shown to miss the shape")
+        else:
+            i, j, at, first, second = items(node["cut"], 5)
+            i, j, share = index(i, n + 1), index(j, n + 1), number(at)
+            require(i != j and 0 < share < 1, "a cut is not within an edge")
+            walk(first, simplex.replacing(i, j, share), own, depth + 1)
+            walk(second, simplex.replacing(j, i, 1 - share), own, depth + 1)
+
+    listed = [[index(k, len(parts)) for k in items(group["parts"])] for group in items(groups)]
+    require(sorted(chain(*listed)) == list(range(len(parts))), "a part is not in just one group")
+    for group, members in zip(groups, listed):
+        for tree, orthant in zip(items(group["trees"], 2**n), orthants(n)):
+            walk(tree, orthant, [parts[k] for k in members], 1)
+    volumes, squares = zip(*measures)
+    return Fraction(sum(volumes), FINE), power_above(Fraction(max(squares), FINE), HALF)
 
 
 def read_points(data: Any, cover: Cover) -> list[list[int]]:
@@ -1583,7 +1876,7 @@ def read_points(data: Any, cover: Cover) -> list[list[int]]:
     is_inside = all(any(piece.is_near(x) for piece in grid.pieces) for x in points)
     require(is_inside, "a point of a lower bound is not shown to be in the region")
     ordered = sorted(points) if cover.kept else []
-    is_reached = any(grid.reaches(point(c, n), cover.reach, ordered) for c in cover.kept)
+    is_reached = any(ball.holds_one(ordered) for ball in cover.kept)
     require(not is_reached, "a kept ball reaches a point of a lower bound")
     return points
 
@@ -1641,14 +1934,17 @@ def refute_by_weights(data: Any, cover: Cover) -> None:
 
 
 def refute_by_volume(data: Any, cover: Cover) -> None:
-    """The boxes lie in the region, and have more volume than the balls. They come from halving one
-    box again and again, so they do not overlap."""
+    """The boxes lie in the region, and have more volume than the copies that may meet them. They
+    come from halving one box again and again, so they do not overlap."""
     n = len(cover.grid.origin)
+    met: set[int] = set()  # Of the kept copies
 
-    def volume(node: Any, middle: GridPoint, half: GridPoint, depth: int) -> int:
+    def volume(node: Any, middle: GridPoint, half: GridPoint, depth: int, near: list[int]) -> int:
+        if type(node) is int and index(node, 2) == 0:
+            return 0
+        near = [k for k in near if k not in met and cover.kept[k].meets(middle, half)]
         if type(node) is int:
-            if index(node, 2) == 0:
-                return 0
+            met.update(near)
             is_inside = cover.grid.holds_box(middle, half)
             require(is_inside, "a box of a lower bound is not shown to be in the region")
             return prod(half) * 2**n
@@ -1656,15 +1952,15 @@ def refute_by_volume(data: Any, cover: Cover) -> None:
         require(depth < MAX_BOUND_DEPTH and half[axis] % 2 == 0, "a box cannot be halved")
         half = replaced(half, axis, half[axis] // 2)
         lower, upper = items(node, 2)
-        below = volume(lower, replaced(middle, axis, middle[axis] - half[axis]), half, depth + 1)
-        above = volume(upper, replaced(middle, axis, middle[axis] + half[axis]), half, depth + 1)
-        return below + above
+        down, up = (replaced(middle, axis, middle[axis] + s * half[axis]) for s in (-1, 1))
+        return volume(lower, down, half, depth + 1, near) + volume(upper, up, half, depth + 1, near)
 
     half_sides = short_integers(data["half_sides"], n)
     require(min(half_sides) > 0, "a box has no volume")
-    of_balls = cover.balls * unit_ball_volume(n) * cover.reach**n
-    of_boxes = volume(data["boxes"], [0] * n, half_sides, 0)
-    require(of_balls < of_boxes, "the balls of a lower bound have too much volume")
+    listed = [k for k, ball in enumerate(cover.kept) if ball.volume]
+    of_boxes = volume(data["boxes"], [0] * n, half_sides, 0, listed)
+    of_copies = added([cover.volume, *(cover.kept[k].volume for k in met)])
+    require(of_copies < of_boxes, "the balls of a lower bound have too much volume")
 
 
 def unit_ball_volume(n: int) -> Fraction:
@@ -1723,11 +2019,11 @@ def check_bounds(document: dict[str, Any]) -> list[str]:
             return []
         n = len(items(document["region"]["variables"]))
         require(0 < n <= MAX_BOUND_VARIABLES, "a lower bound has too many variables")
-        is_of_balls = document["claim"] == "covering" and document.get("shape") is None
-        is_unequal = any(format_of(document).has(document, key) for key in ("radii", "sizes"))
-        require(is_of_balls and not is_unequal, "a lower bound needs a covering by balls")
-        pieces = list(read_pieces(document, n, format_of(document)))
-        return [check_bound(bound, pieces, items(document["centers"]), n) for bound in bounds]
+        format = format_of(document)
+        require(document["claim"] == "covering", "a lower bound needs a covering")
+        centers = [point(center, n) for center in items(document["centers"])]
+        pieces, family = list(read_pieces(document, n, format)), read_family(document, n, format)
+        return [check_bound(bound, Setting(pieces, centers, family, n)) for bound in bounds]
 
 
 if __name__ == "__main__":

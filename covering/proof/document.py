@@ -14,7 +14,7 @@ from covering.budget import collector_paused
 from covering.problem import CoveringProblem
 from covering.proof import checker
 from covering.proof.family import FAMILY, family_data, fits_first_format, read_family
-from covering.proof.lower_bound import LowerBound
+from covering.proof.lower_bound import LowerBound, copies_of
 from covering.regions.formats.numbers import read_number
 from covering.regions.piece import Point
 from covering.regions.region import closed, region_data, stored_region
@@ -79,24 +79,28 @@ class Claim:
     @collector_paused()
     def bounded_by(self, *bounds: Any) -> Claim:
         """Raises InvalidProof unless the checker accepts the text of these further lower bounds."""
+        assert self.turns or not self.problem.turn, "the checker would not know that copies turn"
         texts = [json.dumps(bound, separators=(",", ":")) for bound in bounds]
         unchecked = tuple(LowerBound(0, 0, Fraction(0), text) for text in texts)
         document = checker.parse(replace(self, proof=None, bounds=unchecked).text({}).encode())
         checker.check_bounds(document)
         pairs = zip(document["lower_bounds"], texts)
-        region = self.problem.region
-        accepted = (LowerBound.of(data, text, region, self.centers) for data, text in pairs)
+        accepted = (LowerBound.of(data, text, self.problem, self.centers) for data, text in pairs)
         return replace(self, bounds=(*self.bounds, *accepted))
+
+    @property
+    def _own_bounds(self) -> list[LowerBound]:
+        return [bound for bound in self.bounds if bound.copies == copies_of(self.problem)]
 
     def lower_bound(self) -> LowerBound | None:
         """The best one for as many balls as there are centres."""
-        enough = (bound for bound in self.bounds if bound.balls >= len(self.centers))
+        enough = (bound for bound in self._own_bounds if bound.balls >= len(self.centers))
         return max(enough, key=lambda bound: bound.radius, default=None)
 
     def count_bound(self) -> LowerBound | None:
         """The one for the most balls that are fewer than the centres, and no smaller."""
         count, square = len(self.centers), self.radius_squared or 0
-        fewer = (b for b in self.bounds if b.balls < count and b.radius**2 >= square)
+        fewer = (b for b in self._own_bounds if b.balls < count and b.radius**2 >= square)
         return max(fewer, key=lambda bound: bound.balls, default=None)
 
     @property

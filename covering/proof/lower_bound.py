@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from covering.arrays import Floats
+from covering.problem import CoveringProblem
 from covering.proof import checker
 from covering.proof.checker import InvalidProof
 from covering.regions.geography import MAX_REACH_KM, Projection
@@ -27,7 +28,7 @@ _REACH_ERROR = 1.01
 
 @dataclass(frozen=True)
 class LowerBound:
-    """No `balls` balls of `radius` cover, if `kept` of them stand at the first centres."""
+    """No `balls` copies of `radius` or less cover, if `kept` of them stand at the first centres."""
 
     balls: int
     kept: int
@@ -35,23 +36,20 @@ class LowerBound:
     """On the ground, if the region is on a map."""
     text: str
     """The JSON that the checker accepted."""
+    copies: tuple[Any, ...] = ()
+    """What it was checked for: see `copies_of`."""
 
     @staticmethod
-    def of(data: dict[str, Any], text: str, region: Region, centers: Sequence[Point]) -> LowerBound:
+    def of(
+        data: dict[str, Any], text: str, problem: CoveringProblem, centers: Sequence[Point]
+    ) -> LowerBound:
         """From accepted data. The checker knows only the map, so the ground is checked here."""
-        radius = data["radius"] * Fraction(data["unit"])
-        if projection := projection_of(region):
-            # From a far origin, floats would misplace the points.
-            lengths = list(map(Fraction, data["origin"]))
-            if "boxes" in data:
-                lengths += [side * Fraction(data["unit"]) for side in data["half_sides"]]
-            if any(abs(length) > 2 * MAX_REACH_KM for length in lengths):
-                raise InvalidProof("the grid of a lower bound lies far outside the map")
-            kept = np.array(centers[: data["kept"]], dtype=float).reshape(-1, 2)
-            distortion = projection.distortion_with(within_reach(projection, kept, float(radius)))
-            radius = max(radius - _overhang(data, projection), Fraction(0))
-            radius /= 1 + Fraction(distortion)
-        return LowerBound(data["balls"], data["kept"], radius, text)
+        radius = Fraction(data["radius"])
+        if data["format"] == checker.BOUND_FORMAT:
+            radius *= Fraction(data["unit"])
+        if projection := projection_of(problem.region):
+            radius = _on_the_ground(data, radius, problem, projection, centers)
+        return LowerBound(data["balls"], data["kept"], radius, text, copies_of(problem))
 
     def holds_as_typed(self, region: Region) -> bool:
         """Whether it holds without the points that only closing a strict inequality adds."""
@@ -61,12 +59,20 @@ class LowerBound:
         if "boxes" in data:  # Those points have no volume.
             return True
         origin, unit = checker.point(data["origin"], region.dimension), Fraction(data["unit"])
-        pieces = [checker.GridPiece(piece, origin, unit) for piece in pieces_as_typed(region)]
+        typed = pieces_as_typed(region)
+        if stretch := _stretch_of(data):
+            typed = list(map(stretch.piece, typed))
+        pieces = [checker.GridPiece(piece, origin, unit) for piece in typed]
         return all(any(piece.is_near(x) for piece in pieces) for x in data["points"])
 
     @property
     def data(self) -> dict[str, Any]:
         return json.loads(self.text)
+
+
+def copies_of(problem: CoveringProblem) -> tuple[Any, ...]:
+    """A bound says nothing of a problem that differs in one of these."""
+    return problem.shape, problem.radii, problem.sizes, problem.turn
 
 
 def pieces_as_typed(region: Region) -> list[checker.Piece]:
@@ -84,6 +90,33 @@ def within_reach(projection: Projection, centers: Floats, radius: float) -> Floa
     return centers[np.linalg.norm(centers, axis=1) <= _REACH_ERROR * projection.reach + radius]
 
 
+def _on_the_ground(
+    data: dict[str, Any],
+    radius: Fraction,
+    problem: CoveringProblem,
+    projection: Projection,
+    centers: Sequence[Point],
+) -> Fraction:
+    """The radius of circles on the ground that lie within those of the bound on the map."""
+    if not problem.shape.is_ball:
+        raise InvalidProof("a lower bound on the ground is for circles only")
+    # From a far origin, floats would misplace the points.
+    lengths = list(map(Fraction, data["origin"]))
+    if "boxes" in data:
+        lengths += [side * Fraction(data["unit"]) for side in data["half_sides"]]
+    if any(abs(length) > 2 * MAX_REACH_KM for length in lengths):
+        raise InvalidProof("the grid of a lower bound lies far outside the map")
+    sizes = problem.sizes or (Fraction(1),)
+    widening = Fraction(data.get("widening", 1)) if problem.radii else 1
+    largest = max([radius * max(sizes), *(widening * fixed for fixed in problem.radii)])
+    kept = np.array(centers[: data["kept"]], dtype=float).reshape(-1, 2)
+    near = within_reach(projection, kept, float(largest))
+    stretch, overhang = 1 + Fraction(projection.distortion_with(near)), _overhang(data, projection)
+    if any(stretch * fixed + overhang > widening * fixed for fixed in problem.radii):
+        raise InvalidProof("a lower bound does not allow for the fixed radii on the ground")
+    return max(radius - overhang / min(sizes), Fraction(0)) / stretch
+
+
 def _overhang(data: dict[str, Any], projection: Projection) -> Fraction:
     """How far the bound's points may lie outside the outline. Its radius must shrink by that."""
     lower, upper = places_of(data)
@@ -96,7 +129,26 @@ def _overhang(data: dict[str, Any], projection: Projection) -> Fraction:
 
 
 def places_of(data: dict[str, Any]) -> tuple[Floats, Floats]:
-    """The lower and upper corners of a bound's boxes, or its points twice, in plane coordinates."""
+    """The lower and upper corners of a bound's boxes, or its points twice, in plane coordinates.
+
+    A box that the bound's axes shear is given as the upright one of the same middle and volume.
+    """
+    lower, upper = _grid_places(data)
+    if (stretch := _stretch_of(data)) is None:
+        return lower, upper
+    n = len(stretch.rows)
+    axes = np.array([[*row, *[0] * (n - len(row))] for row in stretch.rows], dtype=float)
+    middles, halves = (lower + upper) / 2 @ axes.T, (upper - lower) / 2 * np.diag(axes)
+    return middles - halves, middles + halves
+
+
+def _stretch_of(data: dict[str, Any]) -> checker.Stretch | None:
+    if data["format"] == checker.BOUND_FORMAT:
+        return None
+    return checker.read_stretch(data, len(data["origin"]))
+
+
+def _grid_places(data: dict[str, Any]) -> tuple[Floats, Floats]:
     origin = np.array([float(Fraction(x)) for x in data["origin"]])
     unit = float(Fraction(data["unit"]))
     if "boxes" not in data:

@@ -50,7 +50,10 @@ class DecimalGrid:
         """A lower bound as the checker reads it. The radius is in units of the grid."""
         claim = {"format": checker.BOUND_FORMAT, "balls": balls, "kept": kept, "radius": radius}
         place = {"origin": list(map(str, self.origin)), "unit": str(self.unit)}
-        return claim | place | proof if radius > 0 else None
+        if radius <= 0:
+            return None
+        copies = self.question.copies
+        return copies.restated(claim | place | proof) if copies else claim | place | proof
 
     def snapped(self, points: Floats, farthest: float = FARTHEST_MOVE) -> tuple[Ints, Bools]:
         """For each point a grid point near it that the checker takes, and whether one was found."""

@@ -31,6 +31,8 @@ class BoundEffort:
     share: float = 1.0
     """Of the default work; less after a search of fewer starts than usual."""
     gap: float | None = None
+    growth: float = 1.0
+    """The balls' radius is this power of the one that the gap is about."""
 
     @property
     def is_thorough(self) -> bool:
@@ -38,7 +40,10 @@ class BoundEffort:
 
     @property
     def goal(self) -> float:
-        return max(ROUNDING_ALLOWANCE * (QUICK_GAP if self.gap is None else self.gap), LEAST_GAP)
+        gap = QUICK_GAP if self.gap is None else self.gap
+        if self.growth != 1:
+            gap = 1 - (1 - gap) ** self.growth
+        return max(ROUNDING_ALLOWANCE * gap, LEAST_GAP)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Trees on points that are placed on a grid first, for when the usual drafts cannot be written.
 
 Those take any point of the closed region. But a part may be too thin for every grid, or be there
-only because a strict inequality was closed.
+only because a strict inequality was closed. They also aim at the radius of a covering by balls,
+which other shapes do not give.
 """
 
 from dataclasses import replace
@@ -12,9 +13,9 @@ import numpy as np
 from covering.arrays import Floats
 from covering.bounds.radius.candidates import spaced_points
 from covering.bounds.radius.grid import snap_all
-from covering.bounds.radius.kind import BoundEffort, Drafts
+from covering.bounds.radius.kind import BoundEffort, Drafts, Kind
 from covering.bounds.radius.question import Question
-from covering.bounds.radius.trees import ByTrees, Trees, nodes_allowed
+from covering.bounds.radius.trees import QUICK_TREE_BALLS, ByTrees, Trees, nodes_allowed
 from covering.kernels.bounds.choice import MAX_DEPTH
 from covering.regions.numeric.sampling import spread
 
@@ -22,6 +23,19 @@ POINTS = 800
 """From a lattice, and as many again from the vertices of outlines."""
 HALVINGS = 12
 """Of the range of radii. They leave less than a thousandth of it."""
+LOOSE_SHARE = 0.25
+"""Of the default work, where copies do not fill their balls: the last digits are lost anyway."""
+
+
+class ByPlacedTrees(Kind):
+    def raise_radius(self, balls: int, ceiling: float, effort: BoundEffort) -> None:
+        free = balls - len(self.question.kept)
+        if 0 < free <= QUICK_TREE_BALLS and self.may_gain(balls, ceiling, effort):
+            brief = replace(effort, share=LOOSE_SHARE * effort.share)
+            self.drafts.extend(PlacedTrees(self.question, brief).widest(balls))
+
+    def raise_count(self, balls: int, radius: float, effort: BoundEffort) -> None:
+        PlacedTrees(self.question, effort, radius).count_up(balls, self.drafts)
 
 
 class PlacedTrees(Trees):

@@ -7,12 +7,16 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from covering.arrays import Floats
+from covering.bounds.radius.copies import Copies
 from covering.problem import CoveringProblem
 from covering.proof import checker
 from covering.proof.lower_bound import pieces_as_typed
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.numeric.reach import distances_to
 from covering.regions.region import Region, pieces_of, projection_of
+
+FIXED_CLEARANCE = 0.01
+"""The share of a bound's radius by which its points keep clear of a copy with a fixed radius."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +26,8 @@ class Question:
     problem: CoveringProblem
     left_out: frozenset[int] = frozenset()
     """Pieces that the bound does without. It then holds all the more for the whole region."""
+    copies: Copies | None = None
+    """What lies in the problem's balls, if the bound is not about these themselves."""
 
     @property
     def region(self) -> Region:
@@ -62,4 +68,11 @@ class Question:
         return distances_to(self.extent, self.kept)
 
     def distances_to_kept(self, points: Floats) -> Floats:
-        return KDTree(self.kept).query(points)[0]
+        """The largest radius of a bound that may use each point."""
+        if not (self.copies and self.copies.stated.radii and len(self.kept)):
+            return KDTree(self.kept).query(points)[0]
+        reaches = self.copies.reaches(1.0)[: len(self.kept)] / float(self.extent.frame.scale)
+        gaps = np.full(len(points), np.inf)
+        for center, reach in zip(self.kept, reaches):
+            gaps = np.minimum(gaps, np.linalg.norm(points - center, axis=1) - reach)
+        return np.maximum(gaps, 0) / FIXED_CLEARANCE

@@ -2,14 +2,18 @@
 
 from covering.arrays import Floats
 from covering.bounds.radius.kind import BoundEffort, Drafts, Kind
+from covering.bounds.radius.last_resort import ByPlacedTrees
 from covering.bounds.radius.question import Question
 from covering.bounds.radius.trees import ByTrees
 from covering.bounds.radius.volume import ByVolume
+from covering.bounds.radius.volume_of_copies import ByVolumeOfCopies
 from covering.bounds.radius.weights import ByWeights
 from covering.problem import CoveringProblem
 
 KINDS: list[type[Kind]] = [ByVolume, ByWeights, ByTrees]
 """The cheapest first, since each goes on from the drafts of those before it."""
+KINDS_FOR_COPIES: list[type[Kind]] = [ByVolumeOfCopies, ByWeights, ByPlacedTrees]
+"""For copies that do not fill their balls. A covering by those balls is then of no use."""
 
 
 def kinds_for(problem: CoveringProblem) -> list[type[Kind]]:
@@ -26,7 +30,10 @@ class BoundSearch:
 
     def __init__(self, question: Question, balls: int) -> None:
         self.question, self.drafts = question, Drafts()
-        self._kinds = [kind(question, balls, self.drafts) for kind in kinds_for(question.problem)]
+        kinds = KINDS_FOR_COPIES if question.copies and question.copies.is_loose else KINDS
+        self._kinds = [
+            k(question, balls, self.drafts) for k in kinds if k.accepts(question.problem)
+        ]
 
     def raise_radius(self, balls: int, ceiling: float, effort: BoundEffort) -> Floats | None:
         for kind in sorted(self._kinds, key=lambda kind: not kind.goes_first(balls)):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from covering.arrays import Bools, Ints
+from covering.arrays import Bools, Floats, Ints
 from covering.bounds.radius.grid import FINE_STEP, DecimalGrid
 from covering.bounds.radius.kind import BoundEffort, Draft, Kind
 from covering.bounds.radius.question import Question
@@ -54,7 +54,7 @@ class Boxes:
     """Boxes in the region, with the drafts that their volume gives."""
 
     def __init__(self, grid: DecimalGrid, half: Ints, tree: Any, volume: int) -> None:
-        self.grid, self.half, self.tree = grid, half, tree
+        self.grid, self.half, self.tree, self.volume = grid, half, tree, volume
         n = len(half)
         ball = PI_ABOVE ** (n / 2) / math.gamma(n / 2 + 1)
         self.dimension, self.unit_balls = n, volume / ball * (1 - 1e-12)
@@ -72,8 +72,13 @@ class Boxes:
         return Draft("boxes", balls, radius * self.grid.step, write)
 
 
-def fill(question: Question, most: int, budget: Budget) -> Boxes | None:
-    """Halve the region's box until `most` are tried. None if none lies in it, as for a curve."""
+def fill(
+    question: Question, most: int, budget: Budget, clearances: Floats | None = None
+) -> Boxes | None:
+    """Halve the region's box until `most` are tried. None if none lies in it, as for a curve.
+
+    The boxes keep farther than `clearances` from the kept centres.
+    """
     extent, n = question.extent, question.region.dimension
     if all(piece.equalities for piece in extent.original):
         return None
@@ -89,6 +94,10 @@ def fill(question: Question, most: int, budget: Budget) -> Boxes | None:
     middles, half, volume = middle[None], first.copy(), 0
     for depth in range(HALVINGS * n + 1):
         inside, meets = _classify(grid, middles, half, marks)
+        for center, clearance in zip(question.kept, () if clearances is None else clearances):
+            offsets, reach = np.abs(middles - center / grid.step), clearance / grid.step
+            inside &= np.linalg.norm(np.maximum(offsets - half, 0), axis=1) > reach
+            meets &= np.linalg.norm(offsets + half, axis=1) > reach
         volume += int(inside.sum()) * math.prod(half.tolist()) * 2**n
         halved = np.flatnonzero(meets & ~inside)
         most -= len(middles)
