@@ -30,7 +30,7 @@ from covering.regions.geography import Projection
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of, projection_of
 from covering.search.radius.covering_radius import covering_radius
-from covering.search.shapes.measuring import is_nested
+from covering.search.shapes.body import is_nested
 from covering.status import Status
 
 _TIE = 1e-9

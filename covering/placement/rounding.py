@@ -13,12 +13,14 @@ from covering.placement.outcome import Outcome, Placement
 from covering.problem import CoveringProblem
 from covering.proof.document import Claim
 from covering.regions.formats.centers import exact_points
+from covering.regions.numeric.extent import extent_of
 from covering.regions.piece import Point
-from covering.regions.region import projection_of
+from covering.regions.region import pieces_of, projection_of
 from covering.regions.shapes.turn import Turn
+from covering.search.shapes.body import body_in
 
 CENTER_DIGITS = 11
-"""Digits kept below the radius. More would only lengthen the proof."""
+"""Digits kept below a copy's reach. More would lengthen the proof, and part copies that abut."""
 LARGEST_WHOLE = 1e15
 """Floats hold every whole number up to this."""
 
@@ -60,11 +62,20 @@ def _exact_centers(
     if problem.centers_inside:  # Rounding could move them out.
         projection = projection_of(problem.region)
         return exact_points(projection.nearest_inside(centers) if projection else centers)
-    if not (radius_squared and problem.shape.is_ball):
+    if not (radius_squared and problem.shape.growth):
         return exact_points(centers)
-    places = CENTER_DIGITS - math.floor(math.log10(radius_squared) / 2)
+    places = CENTER_DIGITS - math.floor(math.log10(_least_reach(problem, radius_squared**0.5)))
     scaled = np.rint(centers * 10.0**places)
     if places < 0 or np.abs(scaled).max(initial=0) >= LARGEST_WHOLE:
         return exact_points([[round(x, places) for x in center] for center in centers.tolist()])
     below = 10**places
     return tuple(tuple(Fraction(k, below) for k in row) for row in scaled.astype(int).tolist())
+
+
+def _least_reach(problem: CoveringProblem, radius: float) -> float:
+    """About how far the smallest new copy extends from its centre."""
+    radius *= float(min(problem.sizes, default=1))
+    if problem.shape.is_ball:
+        return radius
+    frame = extent_of(pieces_of(problem.region), problem.region.dimension).frame
+    return body_in(problem.shape, frame).scale(radius) * float(frame.scale)

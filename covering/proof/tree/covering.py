@@ -29,6 +29,8 @@ _MARGINS = (4e-8, 8e-7, 1e-5, 9e-5, 1e-3, 1e-2, 1e-1)
 """Relative enlargements of the radius, tried in turn."""
 _LINEAR_MARGIN = 1e-10
 """Polygons and polytopes need no solver, so only the estimate's own error counts."""
+_SIMPLE_DENOMINATOR = 10_000
+"""Polytopes may abut exactly, so a size that is all but such a fraction is tried as that."""
 _NEGLIGIBLE = 1e-6
 """Below this share of the radius that spans the region, margins are shares of that radius."""
 _MAX_ROUNDS = 25
@@ -86,6 +88,10 @@ class Prover:
         margins = [_LINEAR_MARGIN, *_MARGINS] if is_linear else [*_MARGINS]
         missed = np.empty((0, self.shape.dimension))
         estimate = estimator(missed)
+        if is_linear and self.shape.degree == 1 and (simple := self._simple(estimate)):
+            attempt = self.at_radius(simple, estimate)
+            if attempt.proof is not None:
+                return attempt
         for round_number in range(_MAX_ROUNDS):
             if not math.isfinite(estimate):
                 return Attempt(None, None, estimate, None, missed, _NO_RADIUS)
@@ -107,6 +113,14 @@ class Prover:
                 if not margins:
                     break
         return Attempt(None, None, estimate, None, missed, self._why_not(found))
+
+    def _simple(self, estimate: float) -> Fraction | None:
+        """A squared radius within the estimate's error, for which the shape's r is simple."""
+        if not math.isfinite(estimate):
+            return None
+        r = estimate ** (self.shape.power / 2)
+        simple = Fraction(r).limit_denominator(_SIMPLE_DENOMINATOR)
+        return simple ** (2 // self.shape.power) if abs(simple - r) < r * _LINEAR_MARGIN else None
 
     def _enlarged(self, estimate: float, margin: float) -> Fraction:
         """The square of a radius of ten digits. Finitely many points may have the radius 0."""
@@ -137,6 +151,8 @@ class Prover:
     def _why_not(self, failure: Finding) -> str:
         if self.budget.spent:
             return CUT_SHORT
+        if failure.witness:
+            return _NO_RADIUS
         if not failure.place:
             return "no proof was found that the region is bounded: add bounds on each variable"
         return undecided_near(failure.place)
