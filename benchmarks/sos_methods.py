@@ -79,7 +79,7 @@ def best_start(case: Case) -> tuple[np.ndarray, float]:
     shape = read_shape(case.shape, region.variables) if case.shape else ball
     problem = UnitCovering(CoveringProblem(region, shape, case.balls), Budget())
     best = Starts(problem, 0, Budget()).minima[0]
-    radius = math.sqrt(problem.size_needed(best) * problem.size_factor)
+    radius = math.sqrt(problem.radius_squared(problem.size_needed(best)))
     return problem.extent.frame.from_unit(best), radius
 
 

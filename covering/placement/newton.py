@@ -12,6 +12,7 @@ from covering.placement.ladder import Ladder, Run
 from covering.placement.outcome import Placement
 from covering.placement.unit_covering import UnitCovering
 from covering.problem import CoveringProblem
+from covering.solvers.barrier.path import PathPoint
 from covering.sos.ball_model.plan import Form, Plan
 from covering.sos.newton.sampled import require_within_limits
 from covering.sos.newton.solver import GAP, NewtonSolver, no_certificate
@@ -22,7 +23,8 @@ _GROWTHS = (1.01, 1.1, 1.3, 2, 4, 16, 256)
 
 
 def place(problem: CoveringProblem, effort: Effort) -> Placement:
-    return Ladder(UnitCovering(problem, effort.budget), effort, _Newton(effort.budget)).climb()
+    unit = UnitCovering(problem, effort.budget)
+    return Ladder(unit, effort, _Newton(effort.budget, unit.is_nested)).climb()
 
 
 class _Newton:
@@ -31,8 +33,8 @@ class _Newton:
     starts_per_ball = 6
     most_equations = 700
 
-    def __init__(self, budget: Budget) -> None:
-        self._budget = budget
+    def __init__(self, budget: Budget, is_nested: bool) -> None:
+        self._budget, self._is_nested = budget, is_nested
         self._solvers: dict[Plan, NewtonSolver] = {}
 
     def require_within_limits(self, plan: Plan) -> None:
@@ -41,21 +43,25 @@ class _Newton:
     def begin(self, plan: Plan, unknowns: Floats, is_certified: bool) -> Run:
         if plan not in self._solvers:
             self._solvers[plan] = NewtonSolver(plan.program(), unknowns)
-        return _NewtonRun(self._solvers[plan], unknowns, is_certified, self._budget).advance_to
+        solver, budget = self._solvers[plan], self._budget
+        # A lower degree's solution is feasible as it is, and slack would take many steps to shed.
+        growths = (1, *_GROWTHS) if is_certified else _GROWTHS
+        starts = [np.append(growth * unknowns[0], unknowns[1:]) for growth in growths]
+        attempts = [partial(solver.feasible_point, start) for start in starts]
+        if not self._is_nested:  # A hole grows with r, so the centres may have to move.
+            attempts.append(partial(solver.find_start, unknowns))
+        for attempt in attempts:
+            if (point := solver.stoppably(attempt, budget)) is not None or budget.spent:
+                break
+        return _NewtonRun(solver, unknowns, point, budget).advance_to
 
 
 class _NewtonRun:
     def __init__(
-        self, solver: NewtonSolver, unknowns: Floats, is_certified: bool, budget: Budget
+        self, solver: NewtonSolver, unknowns: Floats, point: PathPoint | None, budget: Budget
     ) -> None:
-        self._solver, self._budget = solver, budget
+        self._solver, self._point, self._budget = solver, point, budget
         self._solution = no_certificate(unknowns, budget)
-        # A lower degree's solution is feasible as it is, and slack would take many steps to shed.
-        for growth in (1, *_GROWTHS) if is_certified else _GROWTHS:
-            start = np.append(growth * unknowns[0], unknowns[1:])
-            self._point = solver.stoppably(partial(solver.feasible_point, start), budget)
-            if self._point is not None or budget.spent:
-                break
 
     def advance_to(self, gap: float) -> Solution:
         if self._point is not None:

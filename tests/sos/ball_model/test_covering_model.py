@@ -14,6 +14,8 @@ from covering.sos import CoveringModel, Stengle
 
 x, y = sp.symbols("x y")
 TRIANGLE = 0.5 * np.array([[1, 0], [-0.5, 3**0.5 / 2], [-0.5, -(3**0.5) / 2]])
+ELLIPSE = "(x - cx)^2 + 4 (y - cy)^2 - r"
+L_SHAPE = "POLYGON((0 0, 2 0, 2 1, 1 1, 1 2, 0 2, 0 0))"
 
 
 def random_region(random):
@@ -66,6 +68,9 @@ MODELS = [
     ("x^2 + y^2 = 1 and y >= 0", 2, {"form": "attained", "sos_degree": 2}),
     ("ball", 2, {"sos_degree": 2, "shape": "(x-cx)^4 + (y-cy)^4 + r (z-cz)^2 - r^2"}),
     ("x^4 + y^2 <= 1 or (x-2)^2 + y^2 <= 1", 1, {"form": "attained"}),
+    ("disk", 2, {"shape": "triangle", "turn": [0.3, 2], "sizes": [1, 1.5], "sos_degree": 0}),
+    ("disk", 2, {"shape": ELLIPSE, "turn": True, "sizes": [2, 3], "form": "attained"}),
+    ("disk", 1, {"shape": L_SHAPE, "turn": True, "certificate": "stengle", "sos_degree": 2}),
 ]
 
 
@@ -84,7 +89,7 @@ def test_the_jacobian_passes_a_taylor_check(region, balls, options):
 
 @pytest.mark.parametrize(
     ("region", "balls", "options"),
-    [("disk", 1, {"certificate": "stengle", "sos_degree": 2}), MODELS[3]],
+    [("disk", 1, {"certificate": "stengle", "sos_degree": 2}), MODELS[3], MODELS[6]],
 )
 def test_expressions_agree_with_numbers(region, balls, options):
     model = CoveringModel(region, balls, **options)
@@ -135,6 +140,13 @@ def test_a_bounding_ball_is_added_only_where_needed():
         (0, {}, "number of balls"),
         (3, {"certificate": "schmudgen"}, "putinar or stengle"),
         (3, {"form": "other"}, "form"),
+        (5, {"shape": "square"}, r"4\^5 ways of being outside"),
+        (4000, {"shape": "square"}, "ways of being outside"),
+        (4, {"shape": "square", "sos_degree": 16}, "each of 256 ways of being outside"),
+        (3, {"sizes": [1, 2]}, "3 positive numbers"),
+        (2, {"sizes": [1, 0]}, "2 positive numbers"),
+        (2, {"sizes": 3}, "list of numbers"),
+        (2, {"shape": ELLIPSE, "turn": [0]}, "angles of turn"),
     ],
 )
 def test_refusals(balls, options, words):
@@ -175,3 +187,35 @@ def has_certificate(path):
 def test_the_sdpa_file_is_feasible_exactly_for_a_covering(region, r, covers, tmp_path):
     CoveringModel(region, 3, form="balanced").write_sdpa(tmp_path / "m.dat-s", TRIANGLE, r)
     assert has_certificate(tmp_path / "m.dat-s") == covers
+
+
+@pytest.mark.parametrize(("share", "covers"), [(1.01, True), (0.99, False)])
+def test_turned_squares_have_a_certificate_exactly_if_they_cover(share, covers, tmp_path):
+    # Each square touches the circle twice, and has a corner that points away from the middle.
+    side = 1 + math.sin(math.pi / 12)
+    centers = 2 * TRIANGLE * math.sqrt(2) * (1 - side / 2)
+    angles = np.arctan2(*TRIANGLE.T[::-1]) + math.pi / 4
+    model = CoveringModel("disk", 3, shape="square", turn=True, sos_degree=0, form="balanced")
+    assert len(model.identities) == 4**3
+    model.write_sdpa(tmp_path / "m.dat-s", centers, (share * side) ** 2, angles=angles)
+    assert has_certificate(tmp_path / "m.dat-s") == covers
+
+
+def test_a_generator_is_the_scaled_and_turned_shape():
+    model = CoveringModel("disk", 2, shape=ELLIPSE, turn=[0, 1], sizes=[1, 3], sos_degree=0)
+    center, angle, r = (0.3, -0.2), 2.0, 0.4
+    point = model.vector(r, [(0, 0), center], angles=[0, angle])
+    generator = model.identities[0].lhs.coeff(list(model.multipliers)[2])
+    found = generator.xreplace({x: 0.7, y: 0.9, **dict(zip(model.y, point))})
+    seen = (0.7 + 0.9j - complex(*center)) * np.exp(-1j * angle)
+    expected = seen.real**2 + 4 * seen.imag**2 - 9 * r
+    assert float(found) == pytest.approx(expected * (1 + math.tan((angle - 1) / 2) ** 2) ** 2)
+
+
+def test_angles_that_the_model_cannot_hold_are_refused():
+    with pytest.raises(InputError, match="only in the plane"):
+        CoveringModel("ball", 1, turn=True)
+    with pytest.raises(InputError, match="turn=True"):
+        CoveringModel("disk", 1).vector(1, [(0, 0)], angles=[1])
+    with pytest.raises(InputError, match="half turn"):
+        CoveringModel("disk", 1, shape=ELLIPSE, turn=True).vector(1, [(0, 0)], angles=[math.pi])

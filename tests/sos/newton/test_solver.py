@@ -8,7 +8,9 @@ from covering.algebra.monomials import monomials
 from covering.algebra.polynomial import Polynomial, monomial_values
 from covering.budget import Budget
 from covering.regions.region import Region, pieces_of
+from covering.regions.shapes.reading import read_shape
 from covering.regions.shapes.shape import Shape
+from covering.regions.shapes.turn import Turn
 from covering.solvers.barrier import path
 from covering.sos.ball_model.plan import covering_plan
 from covering.sos.newton import solver as newton
@@ -82,8 +84,29 @@ def test_fixed_centre_values_are_clarabels(seed):
 )
 def test_the_barrier_has_its_stated_derivatives(region, certificate):
     program, theta = model(region, 2, certificate, 2), np.array([1.6, 0.3, 0.1, -0.3, 0.05])
-    system = SampledIdentities(program, program.identities, theta).system
-    direction = np.random.default_rng(0).standard_normal(5)
+    assert_stated_derivatives(SampledIdentities(program, program.identities, theta).system, theta)
+
+
+@pytest.mark.parametrize("shape", ["(x - cx)^2 + 2 (y - cy)^2 - r", "triangle"])
+def test_the_barrier_of_turned_and_unequal_copies_has_its_stated_derivatives(shape):
+    program = covering_plan(
+        pieces_of(Region("disk")),
+        read_shape(shape, ("x", "y")),
+        2,
+        certificate="putinar",
+        degree=2,
+        form="balanced",
+        radius=1.0,
+        sizes=(Fraction(1), Fraction(3, 4)),
+        turns=(Turn.by(0.4), Turn.by(2.0)),
+    ).program()
+    theta = np.array([4.0, 0.3, 0.1, 0.2, -0.3, 0.05, -0.3])
+    for identity in program.identities[:3]:
+        assert_stated_derivatives(SampledIdentities(program, [identity], theta).system, theta)
+
+
+def assert_stated_derivatives(system, theta):
+    direction = np.random.default_rng(0).standard_normal(len(theta))
 
     def centered(step):
         return system.center(theta + step * direction, None, Budget(), tolerance=1e-10)
