@@ -97,7 +97,7 @@ def run(record: Record, arguments: argparse.Namespace) -> tuple[bool, float]:
     return is_hit, result.seconds
 
 
-def keep_if_best(result: covering.Covering, path: Path) -> None:
+def keep_if_best(result: covering.Result, path: Path) -> None:
     if not path.exists() or result.radius < covering.load(path).radius:
         result.save(path)
 
