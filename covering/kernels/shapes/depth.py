@@ -71,8 +71,8 @@ def _rooted(value: float, degree: int) -> float:
 
 
 @inline
-def part_depth(faces: Faces, part: int, u: Floats, scale: float) -> tuple[float, int]:
-    """With the face that sets it."""
+def part_depth(faces: Faces, part: int, u: Floats, scale: float, bar: float) -> tuple[float, int]:
+    """With the face that sets it. The first face that reaches `bar` is given instead."""
     n, planes, depth, top = len(u) // 2, faces.planes, -math.inf, faces.first_face[part]
     for face in range(faces.first_face[part], faces.first_face[part + 1]):
         if len(planes):
@@ -86,21 +86,26 @@ def part_depth(faces: Faces, part: int, u: Floats, scale: float) -> tuple[float,
             value = _rooted(value, faces.degrees[face])
         if value > depth:
             depth, top = value, face
+            if depth >= bar:
+                break
     return depth, top
 
 
 @inline
-def copy_depth(faces: Faces, placed: Floats, copy: int, x: Floats, u: Floats) -> tuple[float, int]:
+def copy_depth(
+    faces: Faces, placed: Floats, copy: int, x: Floats, u: Floats, bar: float
+) -> tuple[float, int]:
+    """It is exact if it is less than `bar`."""
     see(placed, copy, x, u)
     depth, top = math.inf, 0
     for part in range(len(faces.first_face) - 1):
-        value, face = part_depth(faces, part, u, placed[copy, SCALE])
+        value, face = part_depth(faces, part, u, placed[copy, SCALE], min(depth, bar))
         if value < depth:
             depth, top = value, face
     return depth, top
 
 
-@bare
+@inline
 def face_slopes(
     faces: Faces, face: int, depth: float, placed: Floats, copy: int, u: Floats, slopes: Floats
 ) -> None:
@@ -109,12 +114,16 @@ def face_slopes(
     chain = 1 / (degree * max(abs(1 + depth) ** (degree - 1), 1e-100))
     for k in range(len(slopes)):
         slopes[k] = 0.0
-    for term in range(faces.first_term[face], faces.first_term[face + 1]):
-        for axis in range(2 * n):
-            if faces.exponents[term, axis]:
-                slopes[axis] += chain * _term(faces, term, u, scale, axis)
-        if faces.terms[term, 1]:
-            slopes[GROWING] += chain * faces.terms[term, 1] * _term(faces, term, u, scale, -1)
+    if len(faces.planes):
+        for axis in range(n):
+            slopes[axis] = faces.planes[face, axis]
+    else:
+        for term in range(faces.first_term[face], faces.first_term[face + 1]):
+            for axis in range(2 * n):
+                if faces.exponents[term, axis]:
+                    slopes[axis] += chain * _term(faces, term, u, scale, axis)
+            if faces.terms[term, 1]:
+                slopes[GROWING] += chain * faces.terms[term, 1] * _term(faces, term, u, scale, -1)
     for axis in range(n):
         slopes[GROWING] -= slopes[axis] * u[axis]
     slopes[GROWING] *= placed[copy, GROWS]
@@ -127,7 +136,7 @@ def face_slopes(
         slopes[n + axis] -= slopes[axis]
 
 
-@bare
+@inline
 def gather(faces: Faces, placed: Floats, x: Floats, near: Ints, gaps: Floats) -> int:
     """List the copies that are worth a look from x, and count them. `gaps` is room to work in."""
     least = math.inf
@@ -161,7 +170,7 @@ def depths(
         x, best, second = points[k], math.inf, math.inf
         holders[k] = -1
         for at in range(gather(faces, placed, x, near, gaps)):
-            value, face = copy_depth(faces, placed, near[at], x, u)
+            value, face = copy_depth(faces, placed, near[at], x, u, second)
             if value < best:
                 holders[k, 2], holders[k, 3] = holders[k, 0], holders[k, 1]
                 holders[k, 0], holders[k, 1] = near[at], face

@@ -74,11 +74,13 @@ def _add_points(objective: Objective) -> float:
     near, gaps, u, own = objective.near, objective.gaps, objective.seen, objective.face_slopes
     for k in range(len(points)):
         x = points[k]
-        depth, face = copy_depth(faces, placed, holders[k], x, u)
+        depth, face = copy_depth(faces, placed, holders[k], x, u, math.inf)
         for at in range(gather(faces, placed, x, near, gaps) if depth > 0 else 0):
-            value, top = copy_depth(faces, placed, near[at], x, u)
+            value, top = copy_depth(faces, placed, near[at], x, u, depth)
             if value < depth:
                 depth, face, holders[k] = value, top, near[at]
+                if depth <= 0:
+                    break
         if depth > 0:
             copy = holders[k]
             see(placed, copy, x, u)

@@ -125,7 +125,7 @@ def _return_to_piece(
 def _depth(faces: Faces, placed: Floats, near: Ints, x: Floats, u: Floats) -> tuple[float, int]:
     depth, owner = math.inf, near[0]
     for copy in near:
-        value, _ = copy_depth(faces, placed, copy, x, u)
+        value, _ = copy_depth(faces, placed, copy, x, u, math.inf)
         if value < depth:
             depth, owner = value, copy
     return depth, owner
@@ -152,7 +152,7 @@ def _face_rows(
         at += 1
         see(placed, copy, x, u)
         for part in range(len(faces.first_face) - 1):
-            value, face = part_depth(faces, part, u, placed[copy, SCALE])
+            value, face = part_depth(faces, part, u, placed[copy, SCALE], math.inf)
             if not value - depth <= window:
                 continue
             if count == MOST_FACES:

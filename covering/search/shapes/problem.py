@@ -32,6 +32,8 @@ SIDE_ERROR = 6e-3
 SHARP_ANGLE = 0.4
 """In radians. The area in a sharper tip is too small to draw a copy there."""
 MOST_LONE_POINTS = 2000
+POINTS_PER_COPY, FEWEST_POINTS = 40, 200
+"""For a descent in the plane that has no areas. Each further dimension has three times as many."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,17 +60,18 @@ class ShapeProblem:
     """A first guess."""
     areas: Areas | None
     points: Floats
-    """Those that a descent draws the copies over: all samples, or what the area would overlook."""
+    """Those that a descent draws the copies over: samples, or what the area would overlook."""
     lattices: Lattices
 
     @staticmethod
     def of(
         terrain: Terrain, copies: Copies, kept: Floats, turns: bool, feasible: FeasibleSet | None
     ) -> ShapeProblem:
-        size, areas, points = _guessed_size(terrain, copies), None, terrain.sample.points
+        size, areas = _guessed_size(terrain, copies), None
         if terrain.area is not None and copies.body.area is not None:
             areas = _areas(terrain.area, copies, size)
-            points = np.vstack([_lone_points(terrain), terrain.missed])
+        points = _lone_points(terrain) if areas else _thinned(terrain, len(copies))
+        points = np.vstack([points, terrain.missed])
         lattices = Lattices.of(copies.body, turns)
         return ShapeProblem(terrain, copies, kept, turns, feasible, size, areas, points, lattices)
 
@@ -116,6 +119,14 @@ def _areas(region: Geometry, copies: Copies, size: float) -> Areas:
     rough = shapely.simplify(fine, ROUGH_ERROR * size)
     rough_edges, fine_edges, sides = (edges_of([rings_of(p)]) for p in (rough, fine, polygon))
     return Areas(rough_edges, fine_edges, sides.ends, body.area, is_faithful)
+
+
+def _thinned(terrain: Terrain, copies: int) -> Floats:
+    """Evenly spread samples. Those on the boundary and far out come first, to keep the corners."""
+    points, on_boundary = terrain.sample.points, terrain.sample.on_boundary
+    points = points[np.lexsort([-np.linalg.norm(points, axis=1), ~on_boundary])]
+    count = max(POINTS_PER_COPY * copies, FEWEST_POINTS) * 3 ** max(terrain.dimension - 2, 0)
+    return points[spread(points, count)]
 
 
 def _lone_points(terrain: Terrain) -> Floats:
