@@ -39,9 +39,10 @@ def test_every_method_ends_in_a_proof(method):
     assert bool(result.history) == bool(result.grams) == (method != "auto")
 
 
-def test_another_shape_goes_to_newton():
-    result = cover("x^2 + 4y^2 <= 1", 1, shape="(x - cx)^2 + 4(y - cy)^2 - r")
-    assert (result.method, result.proved) == ("newton", True)
+@pytest.mark.parametrize(("asked", "used"), [("auto", "search"), ("newton", "newton")])
+def test_another_shape(asked, used):
+    result = cover("x^2 + 4y^2 <= 1", 1, shape="(x - cx)^2 + 4(y - cy)^2 - r", method=asked)
+    assert (result.method, result.proved) == (used, True)
     assert result.radius_squared == pytest.approx(1, rel=1e-4)
 
 

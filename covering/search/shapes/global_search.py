@@ -28,7 +28,7 @@ from covering.search.shapes.polishing import Polisher
 from covering.search.shapes.problem import ShapeProblem
 from covering.search.shapes.terrain import Terrain
 
-DESCENT_WORK = 600
+WORK_FOR_AREAS, WORK_FOR_SAMPLES = 600, 150
 """Descents times copies for one start, so that it takes well under a second."""
 
 
@@ -111,7 +111,8 @@ class ShapeSearch(Generations):
 
     @property
     def _descents(self) -> int:
-        return int(np.clip(DESCENT_WORK // self.balls, 2, 6 * self.balls))
+        work = WORK_FOR_AREAS if self.problem.areas else WORK_FOR_SAMPLES
+        return int(np.clip(work // self.balls, 2, 6 * self.balls))
 
     def _stated_radius(self, radius: float) -> float:
         return self.problem.copies.radius(radius)

@@ -24,7 +24,7 @@ LATTICE_SHARE = 0.5
 """Of those starts, so many draw their first layouts from lattices."""
 LEEWAYS = (0.0, 0.02, 0.1)
 """A start accepts hops that cost about one of these shares of the size, divided by the count."""
-SOFTNESS_FOR_AREAS, SOFTNESS_FOR_SAMPLES = (-2.5, -1.0), (-1.0, 0.5)
+SOFTNESS_FOR_AREAS, SOFTNESS_FOR_SAMPLES = (-2.5, -1.0), (-2.0, 0.0)
 """A descent's first softness is drawn between these powers of ten."""
 SAME_SIZE = 1e-5
 """Sizes that differ by less than this share count as one local minimum."""

@@ -32,7 +32,7 @@ SIDE_ERROR = 6e-3
 SHARP_ANGLE = 0.4
 """In radians. The area in a sharper tip is too small to draw a copy there."""
 MOST_LONE_POINTS = 2000
-POINTS_PER_COPY, FEWEST_POINTS = 40, 200
+POINTS_PER_COPY, FEWEST_POINTS = 60, 400
 """For a descent in the plane that has no areas. Each further dimension has three times as many."""
 
 

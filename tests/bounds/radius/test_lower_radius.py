@@ -143,7 +143,7 @@ def test_on_the_ground_the_bound_is_below_the_geodesic_optimum():
     ("region", "options", "reason"),
     [
         ("disk", {"proof": False}, "without a proof"),
-        ("0 <= x <= 1", {"shape": "(x - cx)^4 - r", "starts": 1}, "shapes"),
+        ("0 <= x <= 1", {"shape": "(1 + x^2) (x - cx)^2 - r", "starts": 1}, "not one shape"),
         ("(x^2 + y^2 - 3)^2 = 0", {}, "exact points"),
     ],
 )
