@@ -93,6 +93,24 @@ def _border_rows(
 
 
 @bare
+def _undo_rounding(
+    x: Floats, trial: Floats, count: int, rows: Floats, move: Floats, active: Ints, work: Floats
+) -> bool:
+    """Bring `trial` back within the rows that hold at x. A hard push rounds it past an edge by more
+    than ON_EDGE, and from there it would climb away outside the outline."""
+    n = len(x)
+    for row in range(count):
+        for axis in range(n):
+            rows[row, n] -= rows[row, axis] * (trial[axis] - x[axis])
+    move[:] = 0.0
+    if project(rows, count, move, active, work) < 0:
+        return False
+    for axis in range(n):
+        trial[axis] += move[axis]
+    return True
+
+
+@bare
 def _return_to_piece(
     table: Constraints,
     edges: Edges,
@@ -233,7 +251,9 @@ def climb(
             for axis in range(n):
                 trial[axis] = x[axis] + share * size * move[axis]
             gain, room = -math.inf, (borders, move[:n], spare_active, spare_work)
-            if _return_to_piece(table, edges, piece, trial, size * length, *room):
+            has_edges = edges.first_run[piece] < edges.first_run[piece + 1]
+            is_within = not has_edges or _undo_rounding(x, trial, count, *room)
+            if is_within and _return_to_piece(table, edges, piece, trial, size * length, *room):
                 reached, _ = _depth(faces, placed, near, trial, u)
                 gain = reached - depth + share * leaning
                 if gain > 0:
