@@ -45,11 +45,14 @@ FORMULAS = [
 ]
 # The values that a word of the proof formats is likely to be mistaken for.
 WORDS = [
-    ["covering/1", "covering/2"],
+    ["covering/1", "covering/2", "covering/3"],
+    ["covering-lower-bound/1", "covering-lower-bound/2"],
     ["covering", "inequality"],
     [">=", ">"],
     ["reciprocal", "root", "abs", "min", "max"],
 ]
+CHECKED = """format claim region centers radius_squared shape turns sizes radii inequalities
+definitions proof lower_bounds""".split()  # noqa: SIM905
 SDPA = b'"a comment\n2 = m\n2\n{2, -1}\n1 4\n0 1 1 2 -1\n1 1 1 1 1\n2 1 2 2 1\n1 2 1 1 1.5\n'
 
 
@@ -90,8 +93,7 @@ def nudged(data: bytes, choice: random.Random) -> bytes:
     Each role is as likely as any other: the one radius as the thousands of coefficients.
     """
     document = json.loads(data)
-    read = "format claim region centers radius_squared shape inequalities definitions proof"
-    document = {k: v for k, v in document.items() if k in [*read.split(), "lower_bounds"]}
+    document = {key: value for key, value in document.items() if key in CHECKED}
     for _ in range(choice.choice((1, 1, 1, 2, 3))):
         by_role = defaultdict(list)
         for parent, key, role in slots(document):
@@ -193,6 +195,7 @@ def compare(other: Path, count: int, seed: int, folder: Path) -> Counter[str]:
     theirs = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(theirs)
     samples = [path.read_bytes() for path in sorted(ROOT.glob("tests/proof/saved/*.json"))]
+    samples = [data for data in samples if verdict(theirs, data)[0]]  # The rest are too new for it.
     choice, outcomes = random.Random(seed), Counter()
     for number in range(count):
         (change,) = choice.choices([nudged, restructured, mutated], weights=[8, 1, 1])

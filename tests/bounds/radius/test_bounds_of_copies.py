@@ -81,7 +81,9 @@ def emptied(node):
     """Each simplex that may meet the shape is said to miss it."""
     if node is None:
         return [0]
-    return node if type(node) is list else {"cut": [*node["cut"][:3], *map(emptied, node["cut"][3:])]}
+    return (
+        node if type(node) is list else {"cut": [*node["cut"][:3], *map(emptied, node["cut"][3:])]}
+    )
 
 
 def shrink_the_body(document, bound):
