@@ -65,10 +65,19 @@ FLAT_RING = (
 CUBICS = series("x{k}^3 - x{k} x{j} + x{j} = 1", 2, 140, " and ")
 MEANS = series("x{k}^7", 1, 7) + " >= 7 " + series("x{k}", 1, 7, "*")
 CURVE = "x^39 + 3y^39 + 5 x^7 y^11 + x y/7 = 1 and y >= 0.3"
+CUBE_8 = series("-1 <= x{k} <= 1", 1, 8, " and ")
+STAR = "POLYGON(({}))".format(
+    ", ".join(
+        f"{z.real:.4f} {z.imag:.4f}"
+        for z in [(5 + k % 2) * 1j ** (k % 400 / 100) for k in range(401)]
+    )
+)
 SEARCH, NEWTON, SPG = (("--no-proof", "--method", name) for name in ("search", "newton", "spg"))
+TURNING = ("--shape", "square", "--turn")
 
 TRIFLES = {
     "solve search": ["disk", "-m", "3", "--starts", "1", *SEARCH],
+    "solve shapes": ["disk", "-m", "2", "--starts", "1", *TURNING, *SEARCH],
     "solve newton": ["disk", "-m", "2", "--starts", "1", "--sos-degree", "2", *NEWTON],
     "solve spg": ["disk", "-m", "1", "--starts", "1", "--sos-degree", "2", *SPG],
     "check": ["disk", "--centers", "three.csv", "-o", "three.json"],
@@ -90,6 +99,15 @@ WORST = {
         "50,000 vertices": ["coast.wkt", "-m", "100", "--planar", *SEARCH],
         "200,000 vertices": ["longest.wkt", "-m", "100", "--planar", *SEARCH],
         "300 long products": [f"{MANY_PRODUCTS} <= 1", "-m", "3", *SEARCH],
+    },
+    "solve shapes": {
+        "2,000 squares": ["disk", "-m", "2000", *TURNING, *SEARCH],
+        "a radius for 1,000 squares": ["disk", "--radius", "0.06", *TURNING, *SEARCH],
+        "300 cubes": ["ball", "-m", "300", "--shape", "cube", *SEARCH],
+        "100 cubes in 8 dimensions": [ball(8), "-m", "100", "--shape", CUBE_8, *SEARCH],
+        "100 of degree 40": ["disk", "-m", "100", "--shape", DEGREE_40, "--turn", *SEARCH],
+        "100 of 400 vertices": ["disk", "-m", "100", "--shape", STAR, "--turn", *SEARCH],
+        "over 50,000 vertices": ["coast.wkt", "-m", "100", "--planar", *TURNING, *SEARCH],
     },
     "solve newton": {
         "100 circles": ["disk", "-m", "100", *NEWTON],

@@ -97,7 +97,8 @@ def _place_shapes(problem: CoveringProblem, effort: Effort) -> Placement:
         outcome = _searched(ShapeSearch(job, counts.start))
     else:
         size = job.copies(counts.start + 1).size(float(problem.radius))
-        outcome = fewest_balls(job, partial(ShapeSearch, job, is_reported=False), size, counts)
+        search_for = partial(ShapeSearch, job, is_reported=False)
+        outcome = fewest_balls(job, search_for, size, counts, job.grid_within(size, counts))
     centers, radius, angles = job.restored(outcome.layout)
     if radius == math.inf:
         return Placement(

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from covering.arrays import Floats, Ints
-from covering.kernels.jit import bare, inline, kernel
+from covering.kernels.jit import inline, kernel
 
 COS, SIN, SCALE, GROWS = -4, -3, -2, -1
 """The columns of a placed copy after its centre. The last is 1, or 0 if its size is fixed."""

@@ -23,13 +23,16 @@ from covering.search.multistart.dispatch import Runner
 from covering.search.multistart.generations import Generations
 from covering.search.shapes.copies import Copies
 from covering.search.shapes.descent import Descender
-from covering.search.shapes.hopping import fitted, run_start
+from covering.search.shapes.hopping import fitted, plain_grid, run_start
 from covering.search.shapes.polishing import Polisher
 from covering.search.shapes.problem import ShapeProblem
 from covering.search.shapes.terrain import Terrain
 
 WORK_FOR_AREAS, WORK_FOR_SAMPLES = 600, 150
 """Descents times copies for one start, so that it takes well under a second."""
+MANY_COPIES = 50
+GRID_ROUNDS, GRID_SURPLUS = 6, 0.005
+"""A grid for a given size is sought so often, each time with this share more copies to spare."""
 
 
 @dataclass
@@ -81,6 +84,21 @@ class ShapeJob:
             terrain, self.copies(count), self.kept, self.stated.turn, self.feasible
         )
 
+    def grid_within(self, size: float, counts: range) -> Layout | None:
+        """A plain grid that covers at this size, if that takes many copies."""
+        random, n = np.random.default_rng(self.effort.seed), self.stated.region.dimension
+        count = max(MANY_COPIES, counts.start)
+        grid = Layout(self.kept, self.problem(count).size)
+        for spared in range(GRID_ROUNDS):
+            share = min(grid.radius / size, 1e9) ** n + spared * GRID_SURPLUS
+            if (count := math.ceil(count * share)) < MANY_COPIES or count not in counts:
+                break
+            problem = self.problem(count)
+            grid = Polisher(problem, self.budget).measured(plain_grid(problem, random))
+            if spared and grid.radius <= size:
+                return grid
+        return None
+
     def restored(self, layout: Layout) -> tuple[Floats, float, Floats | None]:
         """The centres, the radius and the angles, in the user's terms."""
         free = layout.centers[len(self.kept) :, :-1].copy()
@@ -118,7 +136,9 @@ class ShapeSearch(Generations):
         return self.problem.copies.radius(radius)
 
     def _begin(self) -> None:
-        """No layout is known for every shape."""
+        """A few descents cannot bring many copies into order, so a plain grid sets the bar."""
+        if self.balls >= MANY_COPIES:
+            self.adopt(plain_grid(self.problem, self._random).centers)
 
     def adopt(self, centers: Floats) -> None:
         problem, budget = self.problem, self.job.budget
@@ -129,7 +149,7 @@ class ShapeSearch(Generations):
             self._judge()
             if 0 < given.radius < 2 * problem.size:
                 layout, softness = Layout(layout.centers, given.radius), 1e-3
-        if len(problem.kept) < self.balls:
+        if len(problem.kept) < self.balls and not (budget.spent and self.best.radius < math.inf):
             descender = Descender(problem, budget)
             lower = descender.descend(layout, max(softness, descender.least_softness), math.inf)
             self._pool.enter(polisher.settled(lower))

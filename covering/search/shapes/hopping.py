@@ -86,6 +86,17 @@ def first_layout(problem: ShapeProblem, is_lattice: bool, random: Generator) -> 
         centers = patterns.scattered(points, count, random)
         angles = random.uniform(0, math.tau, len(centers)) * problem.turns
         poses = np.column_stack([centers, angles])
+    return _around_kept(problem, poses, random)
+
+
+def plain_grid(problem: ShapeProblem, random: Generator) -> Layout:
+    points, count = random.permutation(problem.terrain.sample.points), len(problem.copies)
+    poses = problem.lattices.plain_grid(points, count, problem.turns, random)
+    return _around_kept(problem, poses, random)
+
+
+def _around_kept(problem: ShapeProblem, poses: Floats, random: Generator) -> Layout:
+    """Each kept copy takes the place of the nearest of these."""
     if len(problem.kept):
         poses = np.delete(poses, _nearest(poses, problem.kept[:, :-1]), axis=0)
     return fitted(problem, np.vstack([problem.kept, random.permutation(poses)]), random)

@@ -19,6 +19,7 @@ _MOST_CORNERS = 24
 """Of a convex hull, among which the largest triangles are sought."""
 _NEARLY_LARGEST = 0.97
 _POINTS_PER_CELL = 40
+_GRIDS_TRIED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,17 +55,39 @@ class Lattices:
 
     def poses(self, points: Floats, count: int, turns: bool, random: Generator) -> Floats:
         """Up to so many: those of the cells that hold the most of these points of the region."""
+        basis, fullness = self._basis(points.shape[1], random), random.uniform(0.05, 0.6)
+        return self._laid(basis, fullness, points, count, turns, random)[1]
+
+    def plain_grid(self, points: Floats, count: int, turns: bool, random: Generator) -> Floats:
+        """Up to so many, in all the cells that hold a point: the finest of a few such grids."""
+        basis = np.diag(self.widths.clip(1e-9))
+        if len(self.triangles):  # The shortest edges make the cell most like the body.
+            edges = (_edges(triangle, first) for triangle in self.triangles for first in range(3))
+            basis = min(edges, key=lambda pair: float(np.sum(pair**2)))
+        grids = (self._laid(basis, 0, points, count, turns, random) for _ in range(_GRIDS_TRIED))
+        return min(grids, key=lambda grid: grid[0])[1]
+
+    def _laid(
+        self,
+        basis: Floats,
+        fullness: float,
+        points: Floats,
+        count: int,
+        turns: bool,
+        random: Generator,
+    ) -> tuple[float, Floats]:
+        """The lattice's scale, and its poses. A cell below that share of a full one goes without."""
         n, angle = points.shape[1], 0.0
         if turns:
             angle = _side_angle(points, random) if random.random() < 0.7 else random.uniform(0, 7)
         turn = _turn_matrix(angle, n)
-        basis, seen = self._basis(n, random), points @ turn
+        seen = points @ turn
         lower, upper = seen.min(axis=0), seen.max(axis=0)
         seen = seen[:: 1 + len(seen) // (_POINTS_PER_CELL * count)]
         origin = lower + (upper - lower) * random.choice([0, 0, 1, 0.5, random.random()], n)
         steps = (seen - origin) @ np.linalg.inv(basis)
         shift = np.zeros(n) if random.random() < 0.6 else random.choice([0, 0.5], n)
-        fullness, large = random.uniform(0.05, 0.6), 2 * np.abs(steps).max() + 1e-6
+        large = 2 * np.abs(steps).max() + 1e-6
         small = large / (20 * count)
         for _ in range(11):
             scale = math.sqrt(small * large)
@@ -77,13 +100,12 @@ class Lattices:
         within = (1 + is_upper) / 3 if self.is_paired else 0.5
         offsets = (cells[:, :n] + within - shift) @ basis - (1 - 2 * is_upper) * self.middle
         centers = (origin + large * offsets) @ turn.T
-        return np.column_stack([centers, angle + math.pi * is_upper[:, 0]])
+        return large, np.column_stack([centers, angle + math.pi * is_upper[:, 0]])
 
     def _basis(self, n: int, random: Generator) -> Floats:
         """Its rows are the edges of a cell."""
         if len(self.triangles) and (self.is_paired or random.random() < 0.7):
-            corners = np.roll(random.choice(self.triangles), random.integers(3), axis=0)
-            return np.asarray(corners[1:] - corners[0])
+            return _edges(random.choice(self.triangles), random.integers(3))
         basis = np.eye(n)
         if n > 1 and random.random() < 0.5:  # Staggered layers
             layer = random.integers(n)
@@ -98,6 +120,12 @@ class Lattices:
         keys = cells.astype(np.int64) @ 1_000_003 ** np.arange(cells.shape[1])
         _, firsts, loads = np.unique(keys, return_index=True, return_counts=True)
         return cells[firsts], loads
+
+
+def _edges(triangle: Floats, first: int) -> Floats:
+    """The two that leave one corner."""
+    corners = np.roll(triangle, first, axis=0)
+    return np.asarray(corners[1:] - corners[0])
 
 
 def _largest_triangles(convex: Geometry) -> tuple[Floats, float]:

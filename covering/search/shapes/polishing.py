@@ -48,9 +48,10 @@ class Polisher:
 
     def settled(self, layout: Layout, bar: float = math.inf) -> Layout:
         """The end of a descent, with about six digits of its local minimum."""
-        if self._problem.is_faithful and self._problem.copies.body.is_nested:
+        is_late = bool(self._budget.spent)
+        if (self._problem.is_faithful or is_late) and self._problem.copies.body.is_nested:
             measured = self.measured(layout)
-            if measured.radius < layout.radius * (1 + NEAR_ENOUGH):
+            if measured.radius < layout.radius * (1 + NEAR_ENOUGH) or self._budget.spent:
                 return measured
         return self.polished(layout, 1e-7, 12, bar)
 
