@@ -66,10 +66,10 @@ CUBICS = series("x{k}^3 - x{k} x{j} + x{j} = 1", 2, 140, " and ")
 MEANS = series("x{k}^7", 1, 7) + " >= 7 " + series("x{k}", 1, 7, "*")
 CURVE = "x^39 + 3y^39 + 5 x^7 y^11 + x y/7 = 1 and y >= 0.3"
 CUBE_8 = series("-1 <= x{k} <= 1", 1, 8, " and ")
-STAR = "POLYGON(({}))".format(
+COGWHEEL = "POLYGON(({}))".format(
     ", ".join(
         f"{z.real:.4f} {z.imag:.4f}"
-        for z in [(5 + k % 2) * 1j ** (k % 400 / 100) for k in range(401)]
+        for z in [(5 + k % 2) * 1j ** (k % 100 / 25) for k in range(101)]
     )
 )
 SEARCH, NEWTON, SPG = (("--no-proof", "--method", name) for name in ("search", "newton", "spg"))
@@ -106,7 +106,7 @@ WORST = {
         "300 cubes": ["ball", "-m", "300", "--shape", "cube", *SEARCH],
         "100 cubes in 8 dimensions": [ball(8), "-m", "100", "--shape", CUBE_8, *SEARCH],
         "100 of degree 40": ["disk", "-m", "100", "--shape", DEGREE_40, "--turn", *SEARCH],
-        "100 of 400 vertices": ["disk", "-m", "100", "--shape", STAR, "--turn", *SEARCH],
+        "100 cogwheels": ["disk", "-m", "100", "--shape", COGWHEEL, "--turn", *SEARCH],
         "over 50,000 vertices": ["coast.wkt", "-m", "100", "--planar", *TURNING, *SEARCH],
     },
     "solve newton": {

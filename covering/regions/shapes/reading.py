@@ -120,7 +120,8 @@ def _parts_of(pieces: Sequence[Piece]) -> tuple[Part, ...]:
 
 
 def _origin_if_inside(parts: Sequence[Part], dimension: int) -> Point | None:
-    is_inside = any(all(face.constant_term < 0 for face in part) for part in overlapping(parts))
+    touching = [part for part in parts if all(face.constant_term <= 0 for face in part)]
+    is_inside = any(all(face.constant_term < 0 for face in part) for part in overlapping(touching))
     return (Fraction(0),) * dimension if is_inside else None
 
 

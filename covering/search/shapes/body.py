@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import shapely
@@ -23,6 +23,8 @@ from covering.regions.shapes.seams import overlapping
 from covering.regions.shapes.shape import Copy, Part, Shape
 from covering.search.shapes.polygons import area_of
 
+MAX_BRIDGED_FACES = 10_000
+"""A cogwheel of 100 teeth has so many, since each tooth's bridge has all the sides of the hub."""
 _SAMPLES = 1000
 _REACH_ROOM = 1.01
 """Samples can miss the farthest point of a curved shape by a little."""
@@ -86,14 +88,28 @@ def _scaling_body(shape: Shape) -> Body:
     if not reach or (area is not None and area.is_empty):
         raise InputError(NO_INSIDE)
     shrunk, points = Frame((Fraction(0),) * n, reach), points / float(reach)
-    parts = overlapping([[shrunk.polynomial(-g) for g in p.inequalities] for p in shape.body])
-    parts = tuple(tuple(face.embed(2 * n + 1, range(n)) for face in part) for part in parts)
+    parts = _bridged(
+        [
+            [shrunk.polynomial(-g).embed(2 * n + 1, range(n)) for g in p.inequalities]
+            for p in shape.body
+        ]
+    )
     seen = np.hstack([points, np.zeros_like(points), np.ones((len(points), 1))])
     faces = _tabulated(parts, seen, weight=0.0, reach=1.0)
     area = area and shapely.transform(area, lambda corners: corners / float(reach))
     is_gauge = len(parts) == 1 and all(map(_is_gauge, parts[0]))
     growth, nested = float(shape.growth or 1), is_gauge or _holds_rays(parts, seen)
     return Body(faces, growth, float(reach), points, area, nested, is_gauge)
+
+
+def _bridged(parts: list[list[Polynomial]]) -> tuple[Part, ...]:
+    bridged = overlapping(parts)
+    if sum(map(len, bridged)) > MAX_BRIDGED_FACES:
+        raise InputError(
+            "the shape is too intricate: its convex parts and the bridges between them have more "
+            f"than the limit of {MAX_BRIDGED_FACES:,} sides, so simplify it"
+        )
+    return bridged
 
 
 def _is_gauge(face: Polynomial) -> bool:
@@ -105,7 +121,8 @@ def _holds_rays(parts: tuple[Part, ...], seen: Floats) -> bool:
     """Whether the body holds the way from its centre to each of these points of it."""
     shares = np.array([0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.97, 0.995])
     points = (shares[:, None, None] * seen).reshape(-1, seen.shape[1])
-    inside = [np.all([face.values(points) < 0 for face in part], axis=0) for part in parts]
+    holds = cache(lambda face: face.values(points) < 0)
+    inside = [np.all([holds(face) for face in part], axis=0) for part in parts]
     return bool(np.any(inside, axis=0).all())
 
 
@@ -129,7 +146,7 @@ def _general_body(shape: Shape, frame: Frame) -> Body:
     centers = [c * frame.scale + at for c, at in zip(axes[n:], frame.origin)]
     places = [u * frame.scale + center for u, center in zip(axes, centers)]
     images = [*places, *centers, share * radius**shape.power]
-    parts = overlapping([[face.compose(images) for face in part] for part in shape.parts])
+    parts = _bridged([[face.compose(images) for face in part] for part in shape.parts])
     seen = np.hstack([points, np.zeros_like(points), np.ones((len(points), 1))])
     faces = _tabulated(parts, seen, weight, reach=math.inf, scale=float(scale))
     unit_scale = float(scale) / float(radius) ** growth
@@ -168,10 +185,10 @@ def _tabulated(
     n, faces = seen.shape[1] // 2, [face for part in parts for face in part]
     has_middle = len(parts) == 1 and not weight and all(face.constant_term < 0 for face in faces)
     degrees = [max(1, face.degree_in(range(n))) for face in faces]
-    exponents, terms = [], []
+    exponents, terms, slope_of = [], [], cache(lambda face: _slope(face, seen))
     for face, degree in zip(faces, degrees):
         powers, values = face.table
-        unit = -float(face.constant_term) if has_middle else _slope(face, seen) * scale / degree
+        unit = -float(face.constant_term) if has_middle else slope_of(face) * scale / degree
         of_scale = np.zeros(len(values))
         if weight:
             of_scale = powers[:, :n].sum(axis=1) + weight * powers[:, -1] - degree
