@@ -1,4 +1,4 @@
-"""Draw the coverings of the disk and the heart, and the radius per iteration behind Table 1.
+"""Draw the coverings of the disk, the heart and the square, and the radius per iteration behind Table 1.
 
     python figures/draw.py           the iterations at 2d = 4, 6 and 8, with a tenth of the steps
     python figures/draw.py --full    those at 2d = 4 to 16, with the paper's budget
@@ -31,6 +31,9 @@ def draw_coverings(folder: Path) -> None:
         covering.plot(result, folder / f"{name}_{balls}.png")
     covering.plot(result, folder / "heart_7_cells.png", kind="cells")
     covering.plot(result, folder / "heart_7_bound.png", kind="bound")
+    squares = covering.cover("square", 13, shape="square", turn=True)
+    print(squares)
+    covering.plot(squares, folder / "squares_13.png")
 
 
 def histories(full: bool, rows: Path) -> dict[int, np.ndarray]:
