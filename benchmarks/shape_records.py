@@ -6,7 +6,7 @@
 FOLDER holds shape_records.csv, with the columns shape, region, count, value and measure. A value is
 the radius, side or area of the region that unit copies cover, cut after its last digit.
 A search ends when it is within 1e-4 of the record, unless `--full` is given. The record decides
-only when to end: the search never sees it. The seconds include the proof.
+only when to end: the search never sees it. The seconds include the proof, but no lower bound.
 """
 
 import argparse
@@ -83,6 +83,7 @@ def run(record: Record, arguments: argparse.Namespace) -> tuple[bool, float]:
         progress=end_at_the_record,
     )
     side = result.radius or math.inf
+    seconds = result.seconds - result.times.get("bound", 0)
     is_hit = result.proved and record.shortfall(side) <= ALLOWED
     verdict = "not proved" if not result.proved else "hit" if is_hit else "MISS"
     if is_hit and record.value_at(side) > record.beaten_above:
@@ -91,10 +92,10 @@ def run(record: Record, arguments: argparse.Namespace) -> tuple[bool, float]:
             keep_if_best(result, arguments.proofs / f"{record.name}-{record.count}.json")
     print(
         f"| {record.name} | {record.count} | {record.value_at(side):.6f} | {record.value} "
-        f"| {record.shortfall(side):+.1e} | {result.seconds:.2f} | {verdict} |",
+        f"| {record.shortfall(side):+.1e} | {seconds:.2f} | {verdict} |",
         flush=True,
     )
-    return is_hit, result.seconds
+    return is_hit, seconds
 
 
 def keep_if_best(result: covering.Result, path: Path) -> None:

@@ -2,7 +2,7 @@
 
     python benchmarks/shapes.py [--data FOLDER] [--jobs N] [sizes] [newton]
 
-`sizes` needs FOLDER, with the countries in polygons/. `newton` compares that method with the search.
+`sizes` needs FOLDER, with the countries in polygons/. `newton` compares that with the search.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Draw the coverings of the disk, the heart and the square, and the radius per iteration behind Table 1.
+"""Draw the manual's coverings, and the radius per iteration behind Table 1.
 
     python figures/draw.py           the iterations at 2d = 4, 6 and 8, with a tenth of the steps
     python figures/draw.py --full    those at 2d = 4 to 16, with the paper's budget

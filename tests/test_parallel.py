@@ -76,6 +76,16 @@ def test_a_cluster_with_no_workers_leaves_the_work_here(cluster):
     assert result.proved and result.radius == pytest.approx(0.75**0.5, rel=1e-2)
 
 
+def test_a_cluster_places_shapes_as_one_process_does(cluster, monkeypatch):
+    monkeypatch.setattr("covering.search.multistart.dispatch.WORTH_WORKERS", 0.0)
+    cluster.scale(2)
+    cluster.wait_for_workers(2)
+    options = {"shape": "triangle", "turn": True, "starts": 12}
+    shared = covering.cover("square", 3, scheduler=cluster.scheduler_address, **options)
+    assert cluster.scheduler.n_tasks > 2 and shared.proved
+    assert (shared.centers == covering.cover("square", 3, jobs=1, **options).centers).all()
+
+
 def test_a_busy_cluster_holds_neither_the_work_nor_a_spent_budget(cluster, monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(parallel, "PATIENCE_SECONDS", 0.2)

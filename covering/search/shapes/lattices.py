@@ -76,7 +76,7 @@ class Lattices:
         turns: bool,
         random: Generator,
     ) -> tuple[float, Floats]:
-        """The lattice's scale, and its poses. A cell below that share of a full one goes without."""
+        """The lattice's scale, and a pose for each cell with this share of a full one's points."""
         n, angle = points.shape[1], 0.0
         if turns:
             angle = _side_angle(points, random) if random.random() < 0.7 else random.uniform(0, 7)

@@ -162,3 +162,48 @@ def test_ctrl_c_keeps_the_best_covering_so_far():
 
     result = cover("square", 5, shape="square", turn=True, progress=interrupt)
     assert result.status == "interrupted" and result.radius <= 0.51
+
+
+def grid_count(side):
+    """The squares of a grid with a corner at the origin that meet the inside of the unit disk."""
+    corners = np.arange(math.ceil(1 / side)) * side
+    return 4 * np.count_nonzero(np.hypot(*np.meshgrid(corners, corners)) < 1)
+
+
+def test_many_copies_are_about_as_few_as_a_plain_grid_whatever_the_time_limit():
+    result = cover("disk", radius=0.1, shape="square", time_limit=0.01)
+    laid_anywhere = (math.pi + 4 * 0.1 + 0.1**2) / 0.1**2  # The mean, by Steiner's formula
+    assert len(result.centers) <= 1.05 * laid_anywhere
+
+
+def test_many_copies_are_about_as_small_as_in_a_plain_grid_whatever_the_time_limit():
+    result = cover("disk", grid_count(0.1), shape="square", turn=True, time_limit=0.01)
+    assert result.radius <= 1.03 * 0.1
+
+
+def cogwheel(teeth):
+    points = [(5 + k % 2) * 1j ** (2 * k / teeth) for k in range(2 * teeth)]
+    return [(round(z.real, 4), round(z.imag, 4)) for z in points]
+
+
+def test_a_cogwheel_needs_its_hub_to_hold_the_disk():
+    assert cover("disk", 1, shape=cogwheel(24), starts=1).radius == pytest.approx(1 / 5, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("region", "count", "options", "cause"),
+    [
+        ("disk", 2, {"shape": "x^2 <= 1"}, "the shape is unbounded"),
+        ("disk", 2, {"shape": "(x - cx)^2 - r", "method": "search"}, "the shape is unbounded"),
+        ("disk", 2, {"shape": "x^2 + y^2 <= -1"}, "the shape is empty"),
+        ("disk", 2, {"shape": "(x - cx)^2 + (y - cy)^2 + 1 + r <= 0"}, "the shape is empty"),
+        ("disk", 2, {"shape": "x^2 + y^2 = 1"}, "no inside"),
+        ("disk", 2, {"shape": cogwheel(120)}, "too intricate"),
+        ("disk", 2001, {"shape": "square"}, "limit of 2,000"),
+        ("ball", 301, {"shape": "cube"}, "limit of 300"),
+        ("disk", 3, {"shape": "square", "keep": [(0, 0)], "method": "newton"}, "--keep"),
+    ],
+)
+def test_refusals_name_the_cause(region, count, options, cause):
+    with pytest.raises(covering.InputError, match=cause):
+        covering.cover(region, count, jobs=1, **options)
