@@ -196,13 +196,16 @@ def compare(other: Path, count: int, seed: int, folder: Path) -> Counter[str]:
     spec.loader.exec_module(theirs)
     samples = [path.read_bytes() for path in sorted(ROOT.glob("tests/proof/saved/*.json"))]
     samples = [data for data in samples if verdict(theirs, data)[0]]  # The rest are too new for it.
+    formats = {json.loads(data)["format"] for data in samples}
     choice, outcomes = random.Random(seed), Counter()
     for number in range(count):
         (change,) = choice.choices([nudged, restructured, mutated], weights=[8, 1, 1])
         data = change(choice.choice(samples), choice)
         is_proved, words = verdict(checker, data)
         was_proved, their_words = verdict(theirs, data)
-        if is_proved != was_proved or (is_proved and words != their_words):
+        if is_proved and checker.parse(data)["format"] not in formats:
+            outcomes["a newer format"] += 1
+        elif is_proved != was_proved or (is_proved and words != their_words):
             outcomes["DIFFERENT"] += 1
             (folder / f"different-{number}.json").write_bytes(data)
         else:

@@ -46,7 +46,7 @@ CASES = {
     "newton": lambda: cover("disk", 5, method="newton"),
     "newton, heart": lambda: cover("heart", 3, method="newton"),
     "newton, Stengle": lambda: cover("disk", 3, certificate="stengle", sos_degree=2),
-    "newton, ellipses": lambda: cover("disk", 2, shape=ELLIPSE),
+    "newton, ellipses": lambda: cover("disk", 2, shape=ELLIPSE, method="newton"),
     "spg": lambda: cover("disk", 3, method="spg", sos_degree=4),
     "spg, square": lambda: cover("square", 2, method="spg"),
     "paper": lambda: cover("disk", 3, paper=True, sos_degree=2),
