@@ -13,6 +13,7 @@ from covering.parallel import Workers
 from covering.placement.estimating import estimator_of
 from covering.placement.outcome import Outcome, meets_radius
 from covering.placement.witness import typed_witness
+from covering.problem import CoveringProblem
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
 from covering.proof.refutation import refuting_point
@@ -29,6 +30,7 @@ from covering.regions.formats.centers import exact_points
 from covering.regions.geography import Projection
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of, projection_of
+from covering.search.job import MAP_MARGINS
 from covering.search.radius.covering_radius import covering_radius
 from covering.search.shapes.body import is_nested
 from covering.status import Status
@@ -98,8 +100,17 @@ def _owning_up(proved: Outcome, reached: float | None) -> Outcome:
     message = f"{proved.message}; the proved radius is above the {reached:.7g} that was found"
     if reached:
         message += f", by {100 * (radius / reached - 1):.2g}%"
+    if radius <= reached + _cost_of_the_margin(proved.claim.problem):
+        return replace(proved, message=f"{message}, as centres were moved out of the map's margin")
     is_solved = proved.status in (Status.SOLVED, Status.NEARLY_SOLVED)
     return replace(proved, message=message, status=Status.STALLED if is_solved else proved.status)
+
+
+def _cost_of_the_margin(problem: CoveringProblem) -> float:
+    """On the ground, centres that must stand inside are moved onto the true outline."""
+    if not (problem.centers_inside and (projection := projection_of(problem.region))):
+        return 0.0
+    return MAP_MARGINS * projection.margin / float(min(problem.sizes, default=1))
 
 
 def prove_covering(claim: Claim, workers: Workers, budget: Budget) -> Attempt:

@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+import shapely
 
 import covering
 from covering.budget import Budget
@@ -51,3 +52,12 @@ def test_a_shape_that_is_not_nested_keeps_the_size_found():
     beyond = proved("0.36 <= x^2 + y^2 <= 1", ring, center, 0.99)
     assert beyond.radius == pytest.approx(1, rel=1e-7)
     assert beyond.status == "stalled"
+
+
+def test_centres_that_leave_the_margin_of_a_map_are_still_solved():
+    """Islets far apart make the margin large beside the radius. Their middles are lakes."""
+    islets = [shapely.box(x, 0, x + 0.1, 0.1) for x in (0, 10)]
+    lakes = [islet.buffer(-0.01) for islet in islets]
+    region = covering.Region(shapely.union_all(islets) - shapely.union_all(lakes), planar=False)
+    result = covering.cover(region, 2, centers_inside=True, starts=2, jobs=1)
+    assert result.status == "solved" and "the map's margin" in result.message

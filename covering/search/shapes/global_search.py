@@ -30,7 +30,7 @@ from covering.search.shapes.terrain import Terrain
 
 WORK_FOR_AREAS, WORK_FOR_SAMPLES = 600, 150
 """Descents times copies for one start, so that it takes well under a second."""
-MANY_COPIES = 50
+MANY_COPIES = 20
 GRID_ROUNDS, GRID_SURPLUS = 6, 0.005
 """A grid for a given size is sought so often, each time with this share more copies to spare."""
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -19,7 +20,21 @@ _MOST_CORNERS = 24
 """Of a convex hull, among which the largest triangles are sought."""
 _NEARLY_LARGEST = 0.97
 _POINTS_PER_CELL = 40
-_GRIDS_TRIED = 6
+_GRIDS_TRIED = 5
+
+
+class _Laying(NamedTuple):
+    """How a lattice lies on the region, whatever its scale."""
+
+    basis: Floats
+    """Its rows are the edges of a cell."""
+    angle: float
+    anchor: Floats
+    """The point that stays put as the scale changes, in shares of the region's turned box."""
+    shift: Floats
+    """Where in its cell that point is."""
+    fullness: float
+    """A cell with less than this share of a full one's points gets no copy."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,38 +70,39 @@ class Lattices:
 
     def poses(self, points: Floats, count: int, turns: bool, random: Generator) -> Floats:
         """Up to so many: those of the cells that hold the most of these points of the region."""
-        basis, fullness = self._basis(points.shape[1], random), random.uniform(0.05, 0.6)
-        return self._laid(basis, fullness, points, count, turns, random)[1]
+        return self._laid(self._laying(points, turns, random), points, count, random)[1]
 
     def plain_grid(self, points: Floats, count: int, turns: bool, random: Generator) -> Floats:
         """Up to so many, in all the cells that hold a point: the finest of a few such grids."""
-        basis = np.diag(self.widths.clip(1e-9))
+        basis, zero = np.diag(self.widths.clip(1e-9)), np.zeros(points.shape[1])
         if len(self.triangles):  # The shortest edges make the cell most like the body.
             edges = (_edges(triangle, first) for triangle in self.triangles for first in range(3))
             basis = min(edges, key=lambda pair: float(np.sum(pair**2)))
-        grids = (self._laid(basis, 0, points, count, turns, random) for _ in range(_GRIDS_TRIED))
+        drawn = (self._laying(points, turns, random) for _ in range(_GRIDS_TRIED))
+        layings = [_Laying(basis, 0, zero, zero, 0)]
+        layings += [laying._replace(basis=basis, fullness=0) for laying in drawn]
+        grids = (self._laid(laying, points, count, random) for laying in layings)
         return min(grids, key=lambda grid: grid[0])[1]
 
-    def _laid(
-        self,
-        basis: Floats,
-        fullness: float,
-        points: Floats,
-        count: int,
-        turns: bool,
-        random: Generator,
-    ) -> tuple[float, Floats]:
-        """The lattice's scale, and a pose for each cell with this share of a full one's points."""
+    def _laying(self, points: Floats, turns: bool, random: Generator) -> _Laying:
         n, angle = points.shape[1], 0.0
         if turns:
             angle = _side_angle(points, random) if random.random() < 0.7 else random.uniform(0, 7)
+        anchor = random.choice([0, 0, 1, 0.5, random.random()], n)
+        shift = np.zeros(n) if random.random() < 0.6 else random.choice([0, 0.5], n)
+        return _Laying(self._basis(n, random), angle, anchor, shift, random.uniform(0.05, 0.6))
+
+    def _laid(
+        self, laying: _Laying, points: Floats, count: int, random: Generator
+    ) -> tuple[float, Floats]:
+        """The least scale at which at most so many cells are full enough, and their poses."""
+        (basis, angle, anchor, shift, fullness), n = laying, points.shape[1]
         turn = _turn_matrix(angle, n)
         seen = points @ turn
-        lower, upper = seen.min(axis=0), seen.max(axis=0)
+        origin = seen.min(axis=0) + np.ptp(seen, axis=0) * anchor
         seen = seen[:: 1 + len(seen) // (_POINTS_PER_CELL * count)]
-        origin = lower + (upper - lower) * random.choice([0, 0, 1, 0.5, random.random()], n)
         steps = (seen - origin) @ np.linalg.inv(basis)
-        shift = np.zeros(n) if random.random() < 0.6 else random.choice([0, 0.5], n)
+        steps += 1e-9 * (steps.mean(axis=0) - steps)  # A side along the cells opens no new row.
         large = 2 * np.abs(steps).max() + 1e-6
         small = large / (20 * count)
         for _ in range(11):
@@ -103,9 +119,8 @@ class Lattices:
         return large, np.column_stack([centers, angle + math.pi * is_upper[:, 0]])
 
     def _basis(self, n: int, random: Generator) -> Floats:
-        """Its rows are the edges of a cell."""
         if len(self.triangles) and (self.is_paired or random.random() < 0.7):
-            return _edges(random.choice(self.triangles), random.integers(3))
+            return _edges(random.choice(self.triangles), int(random.integers(3)))
         basis = np.eye(n)
         if n > 1 and random.random() < 0.5:  # Staggered layers
             layer = random.integers(n)

@@ -66,6 +66,7 @@ def test_a_norm_ball_as_a_region_is_scaled_by_its_radius(power, radius):
     ("region", "count", "options", "radius"),
     [
         ("square", 4, {"shape": "square"}, 1 / 2),
+        ("0 <= x <= 40 and 0 <= y <= 1", 40, {"shape": "square"}, 1),
         ("square", 2, {"sizes": [1, 1.2]}, 0.5172069),
         ("square", 3, {"shape": "square", "turn": True}, ((1 + math.sqrt(5)) / 2) ** -0.5),
         ("square", 8, {"shape": "square", "turn": True}, math.sqrt(2) - 1),
