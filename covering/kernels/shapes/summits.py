@@ -143,7 +143,7 @@ def _return_to_piece(
 def _depth(faces: Faces, placed: Floats, near: Ints, x: Floats, u: Floats) -> tuple[float, int]:
     depth, owner = math.inf, near[0]
     for copy in near:
-        value, _ = copy_depth(faces, placed, copy, x, u, math.inf)
+        value, _ = copy_depth(faces, placed, copy, x, u, depth)
         if value < depth:
             depth, owner = value, copy
     return depth, owner
@@ -170,7 +170,7 @@ def _face_rows(
         at += 1
         see(placed, copy, x, u)
         for part in range(len(faces.first_face) - 1):
-            value, face = part_depth(faces, part, u, placed[copy, SCALE], math.inf)
+            value, face = part_depth(faces, part, u, placed[copy, SCALE], depth + 2 * window)
             if not value - depth <= window:
                 continue
             if count == MOST_FACES:
