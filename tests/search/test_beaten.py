@@ -2,6 +2,8 @@ import math
 from pathlib import Path
 
 import pytest
+import shapely
+from shapely import affinity
 
 import covering
 from covering.regions.region import pieces_of
@@ -34,3 +36,34 @@ def test_the_sphere_is_covered_below_the_angles_of_hardin_sloane_and_smith(balls
     result = covering.load(PROOFS / f"sphere-{balls}.json")
     assert result.proved and len(result.centers) == balls
     assert result.radius < math.sin(math.radians(degrees - 0.001))
+
+
+# The areas in Friedman's Packing Center, September 2026, with one added to the last digit.
+@pytest.mark.parametrize(
+    ("count", "record"),
+    [
+        (13, 9.74265),
+        (15, 11.84722),
+        (22, 17.822),
+        (23, 19.02462),
+        (31, 25.528),
+        (43, 36.609),
+        (44, 37.47057),
+        (46, 39.77037),
+        (47, 41.34485),
+    ],
+)
+def test_turned_squares_cover_a_larger_square_than_the_record(count, record):
+    result = covering.load(PROOFS / f"squares-over-square-{count}.json")
+    assert result.proved and len(result.centers) == count
+    assert pieces_of(result.region) == pieces_of(covering.Region("square"))
+    assert result.radius**-2 > record
+
+    half = record**-0.5 / 2
+    tiles = [
+        affinity.rotate(
+            shapely.box(x - half, y - half, x + half, y + half), angle, use_radians=True
+        )
+        for (x, y), angle in zip(result.centers, result.angles, strict=True)
+    ]
+    assert shapely.union_all(tiles).covers(shapely.box(0, 0, 1, 1))
