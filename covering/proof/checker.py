@@ -39,7 +39,7 @@ from typing import Any, NamedTuple
 __all__ = ["InvalidProof", "check", "parse", "read"]
 __all__ += ["BOUND_FORMAT", "FIRST", "FORMAT", "SECOND", "THIRD", "Format"]
 __all__ += ["COPIES_BOUND_FORMAT", "Body", "Stretch", "read_body", "read_stretch"]
-__all__ += ["GridPiece", "Piece", "read_pieces"]
+__all__ += ["NEWER_BOUND_MEMBERS", "OVERLAP", "GridPiece", "Piece", "read_pieces"]
 __all__ += ["BASE_WORK", "MAX_ROWS", "WORK_PER_BYTE"]
 __all__ += ["Case", "cases_of", "check_bounds", "point", "read_claim", "read_family"]
 
@@ -92,6 +92,7 @@ THIRD = Format(
 FORMATS = {format.name: format for format in (FIRST, SECOND, THIRD)}
 BOUND_KINDS = {"tree", "weights", "boxes"}  # Keys of BOUNDS
 BOUND_FORMATS = {BOUND_FORMAT: BOUND_KINDS, COPIES_BOUND_FORMAT: BOUND_KINDS}
+NEWER_BOUND_MEMBERS = {"inner"}  # BOUND_FORMAT ignores these, so a bound with one needs the other.
 
 # These cap memory and recursion. No proof is sound because of them.
 MAX_BYTES, MAX_DIGITS, MAX_DENOMINATOR_BITS = 200_000_000, 4000, 200_000
@@ -873,6 +874,7 @@ def sum_of_squared(values: Iterable[Fraction]) -> Fraction:
 # ---- 4. Arithmetic: the grid of a lower bound, x = origin + unit X for whole X -------------------
 
 GridPoint = Sequence[int]
+GridBox = tuple[GridPoint, GridPoint]  # Its middle and its half sides
 
 
 def value_at(poly: Poly, x: GridPoint) -> int:
@@ -977,6 +979,23 @@ class GridPiece:
 
 def replaced(x: GridPoint, axis: int, value: int) -> GridPoint:
     return [*x[:axis], value, *x[axis + 1 :]]
+
+
+def halves(box: GridBox, depth: int) -> list[GridBox]:
+    """The lower and the upper one, along the axis whose turn it is at this depth of a tree."""
+    (middle, half), axis = box, depth % len(box[0])
+    require(depth < MAX_BOUND_DEPTH and half[axis] % 2 == 0, "a box cannot be halved")
+    half = replaced(half, axis, half[axis] // 2)
+    return [(replaced(middle, axis, middle[axis] + s * half[axis]), half) for s in (-1, 1)]
+
+
+def boxes_within(reach: int, box: GridBox, others: list[GridBox]) -> list[GridBox]:
+    """Those of the others that are no farther than `reach` from a box of the plane."""
+    spend(3 * len(others))
+    (x, y), (dx, dy) = box
+    gaps = ((abs(u - x) - du - dx, abs(v - y) - dv - dy) for (u, v), (du, dv) in others)
+    squares = ((a * a if a > 0 else 0) + (b * b if b > 0 else 0) for a, b in gaps)
+    return [other for other, square in zip(others, squares) if square <= reach * reach]
 
 
 class Grid(NamedTuple):
@@ -1677,6 +1696,8 @@ def define(data: Any, arguments: list[Poly], names: list[str]) -> Definition:
 # ---- 7. Lower bounds -----------------------------------------------------------------------------
 # A kind of bound takes its data and a `Cover`, and shows that no such cover exists.
 
+OVERLAP = Fraction(20919, 100_000)  # Below 2π/√27 − 1 = 0.2091995…
+
 
 class Cover(NamedTuple):
     """Copies that are supposed to cover the region, and balls that hold them, on a grid."""
@@ -1686,6 +1707,7 @@ class Cover(NamedTuple):
     free: int  # The number of the others
     reach: int  # Their radius and one more: so they hold the grid points near the region too.
     volume: Fraction  # At least that of all the copies, less what `kept` lists
+    common_reach: int | None  # If the copies are equal: each one, kept or not, is in such a ball.
 
 
 class Setting(NamedTuple):
@@ -1702,6 +1724,8 @@ def check_bound(data: Any, setting: Setting) -> str:
     format = one_of(data["format"], BOUND_FORMATS, problem)
     (balls,) = short_integers([data["balls"]])
     kept = index(data["kept"], min(balls, len(setting.centers)) + 1)
+    if format == BOUND_FORMAT:
+        data = {key: value for key, value in data.items() if key not in NEWER_BOUND_MEMBERS}
     kinds = data.keys() & BOUND_FORMATS[format]
     require(len(kinds) == 1, "a lower bound must be of exactly one kind")
     supposed = cover_by_balls if format == BOUND_FORMAT else cover_by_copies
@@ -1725,7 +1749,8 @@ def cover_by_balls(data: Any, setting: Setting, balls: int, kept: int) -> tuple[
     require(radius > 0, "a lower bound needs a positive unit and radius")
     grid, reach = read_grid(data, pieces, n), radius + 1
     standing = [Kept(grid.place(center), reach, Fraction(0)) for center in centers[:kept]]
-    cover = Cover(grid, standing, balls - kept, reach, balls * unit_ball_volume(n) * reach**n)
+    volume = balls * unit_ball_volume(n) * reach**n
+    cover = Cover(grid, standing, balls - kept, reach, volume, common_reach=reach)
     size = radius * grid.unit
     return cover, f"closed balls of radius {root_text(size**2, up=False)} (exactly {size})"
 
@@ -1762,13 +1787,14 @@ def cover_by_copies(data: Any, setting: Setting, balls: int, kept: int) -> tuple
         for center, own in zip(centers[:kept], radii)
     ]
     widest = reach(max(free), body.radius) if free else 1
+    common = None if fixed or family.sizes else reach(radius, body.radius)
     total = added(count * volume(own) for own, count in free.items())
     phrase = "copies of this shape" if family.shape else "closed balls"
     phrase += f" with a radius above 0 and up to {root_text(radius**2, up=False)}"
     phrase += f" (exactly {radius}){sizes_text(family)}{' or less' if fixed else ''},"
     if family.shape:
         phrase += " not turned," if stretch else " turned in any way,"
-    return Cover(grid, standing, balls - kept, widest, total), phrase
+    return Cover(grid, standing, balls - kept, widest, total, common), phrase
 
 
 class Body(NamedTuple):
@@ -1938,29 +1964,66 @@ def refute_by_volume(data: Any, cover: Cover) -> None:
     come from halving one box again and again, so they do not overlap."""
     n = len(cover.grid.origin)
     met: set[int] = set()  # Of the kept copies
+    left_out: list[GridBox] = []
 
-    def volume(node: Any, middle: GridPoint, half: GridPoint, depth: int, near: list[int]) -> int:
+    def volume(node: Any, box: GridBox, depth: int, near: list[int]) -> int:
         if type(node) is int and index(node, 2) == 0:
+            if "inner" in data:
+                left_out.append(box)
             return 0
-        near = [k for k in near if k not in met and cover.kept[k].meets(middle, half)]
+        near = [k for k in near if k not in met and cover.kept[k].meets(*box)]
         if type(node) is int:
             met.update(near)
-            is_inside = cover.grid.holds_box(middle, half)
+            is_inside = cover.grid.holds_box(*box)
             require(is_inside, "a box of a lower bound is not shown to be in the region")
-            return prod(half) * 2**n
-        axis = depth % n
-        require(depth < MAX_BOUND_DEPTH and half[axis] % 2 == 0, "a box cannot be halved")
-        half = replaced(half, axis, half[axis] // 2)
-        lower, upper = items(node, 2)
-        down, up = (replaced(middle, axis, middle[axis] + s * half[axis]) for s in (-1, 1))
-        return volume(lower, down, half, depth + 1, near) + volume(upper, up, half, depth + 1, near)
+            return prod(box[1]) * 2**n
+        (down, up), (lower, upper) = halves(box, depth), items(node, 2)
+        return volume(lower, down, depth + 1, near) + volume(upper, up, depth + 1, near)
 
+    root = read_root(data, n)
+    listed = [k for k, ball in enumerate(cover.kept) if ball.volume]
+    of_boxes = volume(data["boxes"], root, 0, listed)
+    if "inner" in data:
+        refute_by_overlap(data["inner"], cover, root, left_out, of_boxes)
+    else:
+        of_copies = added([cover.volume, *(cover.kept[k].volume for k in met)])
+        require(of_copies < of_boxes, "the balls of a lower bound have too much volume")
+
+
+def read_root(data: Any, n: int) -> GridBox:
     half_sides = short_integers(data["half_sides"], n)
     require(min(half_sides) > 0, "a box has no volume")
-    listed = [k for k, ball in enumerate(cover.kept) if ball.volume]
-    of_boxes = volume(data["boxes"], [0] * n, half_sides, 0, listed)
-    of_copies = added([cover.volume, *(cover.kept[k].volume for k in met)])
-    require(of_copies < of_boxes, "the balls of a lower bound have too much volume")
+    return [0] * n, half_sides
+
+
+def refute_by_overlap(
+    inner: Any, cover: Cover, root: GridBox, left_out: list[GridBox], area: int
+) -> None:
+    """Equal disks that cover a set have at least its area, plus OVERLAP times the area of the
+    points that are a radius or more inside it. docs/lower-bounds.md has the proof.
+
+    The set is the root without the boxes that are left out. The inner boxes lie that far inside.
+    """
+    reach = cover.common_reach
+    if reach is None or len(cover.grid.origin) != 2:
+        raise InvalidProof("inner boxes need equal copies in the plane")
+    too_near = "an inner box of a lower bound is too near the border"
+
+    def inner_area(node: Any, box: GridBox, depth: int, near: list[GridBox]) -> int:
+        if type(node) is int and index(node, 2) == 0:
+            return 0
+        near = boxes_within(reach, box, near)
+        if type(node) is int:
+            require(not near, too_near)
+            return prod(box[1]) * 4
+        (down, up), (lower, upper) = halves(box, depth), items(node, 2)
+        return inner_area(lower, down, depth + 1, near) + inner_area(upper, up, depth + 1, near)
+
+    inner_root = read_root(inner, 2)
+    require(all(own + reach <= outer for own, outer in zip(inner_root[1], root[1])), too_near)
+    needed = area + OVERLAP * inner_area(inner["boxes"], inner_root, 0, left_out)
+    of_disks = (cover.free + len(cover.kept)) * unit_ball_volume(2) * reach**2
+    require(of_disks < needed, "the balls of a lower bound have too much volume")
 
 
 def unit_ball_volume(n: int) -> Fraction:

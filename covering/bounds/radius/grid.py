@@ -47,13 +47,16 @@ class DecimalGrid:
         ]
 
     def bound(self, balls: int, kept: int, radius: int, **proof: Any) -> dict[str, Any] | None:
-        """A lower bound as the checker reads it. The radius is in units of the grid."""
-        claim = {"format": checker.BOUND_FORMAT, "balls": balls, "kept": kept, "radius": radius}
-        place = {"origin": list(map(str, self.origin)), "unit": str(self.unit)}
+        """A lower bound, in the oldest format that can say it. The radius is in grid units."""
         if radius <= 0:
             return None
-        copies = self.question.copies
-        return copies.restated(claim | place | proof) if copies else claim | place | proof
+        claim = {"format": checker.BOUND_FORMAT, "balls": balls, "kept": kept, "radius": radius}
+        bound = claim | {"origin": list(map(str, self.origin)), "unit": str(self.unit)} | proof
+        if copies := self.question.copies:
+            return copies.restated(bound)
+        if proof.keys() & checker.NEWER_BOUND_MEMBERS:
+            bound |= {"format": checker.COPIES_BOUND_FORMAT, "radius": str(radius * self.unit)}
+        return bound
 
     def snapped(self, points: Floats, farthest: float = FARTHEST_MOVE) -> tuple[Ints, Bools]:
         """For each point a grid point near it that the checker takes, and whether one was found."""

@@ -51,7 +51,7 @@ class Draft:
     """That so many balls of about this radius, the kept ones among them, cannot cover."""
 
     form: str
-    """The member of the file that will hold the proof, such as "tree"."""
+    """The member of the file that will mark the proof, such as "tree" or "inner"."""
     balls: int
     radius: float
     write: Callable[[], dict[str, Any] | None]
@@ -69,6 +69,10 @@ class Drafts(list[Draft]):
         """Those that refute `radius` for fewer than so many balls, the strongest first."""
         fewer = (d for d in self if d.balls < balls and d.radius >= radius)
         return sorted(fewer, key=lambda d: -d.balls)
+
+    def without_overlap(self) -> "Drafts":
+        """Weights and trees go on from these. From a bound by overlap they often end lower."""
+        return Drafts(draft for draft in self if draft.form != "inner")
 
     def largest_radius(self, balls: int) -> float:
         return max((draft.radius for draft in self.for_balls(balls)), default=0.0)

@@ -138,7 +138,7 @@ class Trees:
 
         Returns centres that cover the region with less than `ceiling`, as soon as it meets some.
         """
-        goal, known = self.effort.goal, 1 - drafts.largest_radius(balls) / ceiling
+        goal, known = self.effort.goal, 1 - drafts.without_overlap().largest_radius(balls) / ceiling
         gap = max(goal, min(FIRST_GAP, 1.3 * known))
         done, size = 1.0, 1  # The gap of the last tree, and the nodes that it took.
         power = patience = 1.0

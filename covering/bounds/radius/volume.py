@@ -1,27 +1,36 @@
-"""The bound by volume: m balls cannot cover more than m times the volume of one."""
+"""The bound by volume: m balls cannot cover more than m times the volume of one.
+
+In the plane, equal disks also lose a known share of their area by overlapping deep in the region.
+"""
 
 import itertools
 import math
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
 
 from covering.arrays import Bools, Floats, Ints
 from covering.bounds.radius.grid import FINE_STEP, DecimalGrid
-from covering.bounds.radius.kind import BoundEffort, Draft, Kind
+from covering.bounds.radius.halving import Halving
+from covering.bounds.radius.inner import Inside
+from covering.bounds.radius.kind import FEW_BALLS, BoundEffort, Draft, Drafts, Kind
 from covering.bounds.radius.question import Question
 from covering.budget import Budget
+from covering.proof import checker
 from covering.regions.region import projection_of
 
-HALVINGS = 12
-"""Of each axis at most. The first box is shrunk so that they all come out whole."""
 PI_ABOVE = 355 / 113
 """The checker's."""
 VOLUME_GAP = 0.1
-"""In a solid region, balls must overlap so much that this kind gets no closer."""
+"""In a solid region, balls must overlap so much that their volume alone gets no closer."""
+BORDER_GAP = 0.4
+"""With the overlap, m disks leave about 0.6 / √m at the border, and hardly less than this / √m."""
 BOXES_PER_BALL, FEWEST_BOXES, MOST_BOXES = 15, 400, 30_000
+BOXES_PER_DISK = 100
+"""In the plane this kind comes so close that what the boxes miss of the region matters more."""
+INNER_SHARE = 0.5
+"""As many inner boxes are tried for each of the others. Their area counts a fifth as much."""
 MOST_CURVED_BOXES = MOST_BOXES // 4
 """A box under a curved constraint is tested in exact arithmetic, one by one."""
 LEFT_TO_TREES = 3
@@ -31,45 +40,105 @@ LARGE_BOXES = 64
 
 
 class ByVolume(Kind):
-    _boxes: "Boxes | None" = None
+    """It drafts a bound by volume alone, and in the plane a better one by overlap."""
+
+    def __init__(self, question: Question, balls: int, drafts: Drafts) -> None:
+        super().__init__(question, balls, drafts)
+        self._is_plane = question.region.dimension == 2
+        self._fillings: dict[int, Boxes | None] = {}
 
     def raise_radius(self, balls: int, ceiling: float, effort: BoundEffort) -> None:
         floor = VOLUME_GAP if self.question.is_solid else 0
-        if self.may_gain(balls, ceiling, effort, floor) and (boxes := self._filled(effort)):
+        if self.may_gain(balls, ceiling, effort, floor) and (boxes := self._coarse(effort)):
             self.drafts.append(boxes.for_balls(balls))
+        floor = min(floor, BORDER_GAP / math.sqrt(balls))
+        if self.may_gain(balls, ceiling, effort, floor) and (boxes := self._fine(effort)):
+            self.drafts.append(boxes.for_disks(balls, effort.budget))
 
     def raise_count(self, balls: int, radius: float, effort: BoundEffort) -> None:
-        if balls - len(self.question.kept) > LEFT_TO_TREES and (boxes := self._filled(effort)):
+        if balls - len(self.question.kept) <= LEFT_TO_TREES:
+            return
+        if boxes := self._coarse(effort):
             self.drafts.append(boxes.for_radius(radius))
+        if boxes := self._fine(effort):
+            self.drafts.append(boxes.for_disks_of(radius, effort.budget))
 
-    def _filled(self, effort: BoundEffort) -> "Boxes | None":
+    def _coarse(self, effort: BoundEffort) -> "Boxes | None":
+        return self._filled(max(BOXES_PER_BALL * self.balls, FEWEST_BOXES), effort.budget)
+
+    def _fine(self, effort: BoundEffort) -> "Boxes | None":
+        """For the bound by overlap. None outside the plane."""
+        if not self._is_plane:
+            return None
+        if self.balls <= FEW_BALLS or effort.budget.spent:
+            return self._coarse(effort)
+        each = max(effort.share * BOXES_PER_DISK, BOXES_PER_BALL)
+        count = MOST_BOXES if effort.is_thorough else max(int(each * self.balls), FEWEST_BOXES)
+        return self._filled(count, effort.budget)
+
+    def _filled(self, count: int, budget: Budget) -> "Boxes | None":
         is_curved = any(degree > 1 for degree in self.question.extent.locator.degrees)
-        most = MOST_CURVED_BOXES if is_curved else MOST_BOXES
-        count = min(max(BOXES_PER_BALL * self.balls, FEWEST_BOXES), most)
-        self._boxes = self._boxes or fill(self.question, count, effort.budget)
-        return self._boxes
+        count = min(count, MOST_CURVED_BOXES if is_curved else MOST_BOXES)
+        self._fillings[count] = self._fillings.get(count) or fill(self.question, count, budget)
+        return self._fillings[count]
 
 
 class Boxes:
-    """Boxes in the region, with the drafts that their volume gives."""
+    """Boxes in the region, with the drafts that their volume gives. So many were `tried`."""
 
-    def __init__(self, grid: DecimalGrid, half: Ints, tree: Any, volume: int) -> None:
-        self.grid, self.half, self.tree, self.volume = grid, half, tree, volume
-        n = len(half)
-        ball = PI_ABOVE ** (n / 2) / math.gamma(n / 2 + 1)
-        self.dimension, self.unit_balls = n, volume / ball * (1 - 1e-12)
+    def __init__(self, grid: DecimalGrid, halving: Halving, tried: int) -> None:
+        self.grid, self.tried = grid, tried
+        self.half, self.tree, self.volume = halving.root_half, halving.tree, halving.volume
+        self.dimension = len(self.half)
 
     def for_balls(self, balls: int) -> Draft:
-        return self._draft(balls, int((self.unit_balls / balls) ** (1 / self.dimension)) - 2)
+        return self._draft(balls, self._radius(balls, None), None)
 
     def for_radius(self, radius: float) -> Draft:
-        cells = math.ceil(radius / self.grid.step) + 1
-        return self._draft(int(self.unit_balls / (cells + 1) ** self.dimension), cells)
+        cells = self._cells(radius)
+        return self._draft(self._count(cells, None), cells, None)
 
-    def _draft(self, balls: int, radius: int) -> Draft:
-        sides = self.half.tolist()
-        write = partial(self.grid.bound, balls, 0, radius, half_sides=sides, boxes=self.tree)
-        return Draft("boxes", balls, radius * self.grid.step, write)
+    def for_disks(self, disks: int, budget: Budget) -> Draft:
+        """In the plane. The inner boxes shrink as the radius grows. So those for the radius by
+        volume alone give one that is a little too large, and those for that give one that holds."""
+        too_large = self._radius(disks, self._inner(self._radius(disks, None), budget))
+        inner = self._inner(too_large, budget)
+        return self._draft(disks, min(self._radius(disks, inner), too_large), inner)
+
+    def for_disks_of(self, radius: float, budget: Budget) -> Draft:
+        """In the plane."""
+        cells = self._cells(radius)
+        inner = self._inner(cells, budget)
+        return self._draft(self._count(cells, inner), cells, inner)
+
+    @cached_property
+    def _inside(self) -> Inside:
+        return Inside(self.half, self.tree)
+
+    def _inner(self, radius: int, budget: Budget) -> Halving | None:
+        return self._inside.deeper_than(radius + 1, int(INNER_SHARE * self.tried), budget)
+
+    def _unit_balls(self, inner: Halving | None) -> float:
+        """How many balls of one grid unit have the volume that a covering needs."""
+        n = self.dimension
+        needed = self.volume + (checker.OVERLAP * inner.volume if inner else 0)
+        return needed / (PI_ABOVE ** (n / 2) / math.gamma(n / 2 + 1)) * (1 - 1e-12)
+
+    def _cells(self, radius: float) -> int:
+        return math.ceil(radius / self.grid.step) + 1
+
+    def _count(self, radius: int, inner: Halving | None) -> int:
+        return int(self._unit_balls(inner) / (radius + 1) ** self.dimension)
+
+    def _radius(self, balls: int, inner: Halving | None) -> int:
+        return int((self._unit_balls(inner) / balls) ** (1 / self.dimension)) - 2
+
+    def _draft(self, balls: int, radius: int, inner: Halving | None) -> Draft:
+        proof = {"half_sides": self.half.tolist(), "boxes": self.tree}
+        if inner:
+            proof["inner"] = {"half_sides": inner.root_half.tolist(), "boxes": inner.tree}
+        write = partial(self.grid.bound, balls, 0, radius, **proof)
+        return Draft("inner" if inner else "boxes", balls, radius * self.grid.step, write)
 
 
 def fill(
@@ -79,42 +148,27 @@ def fill(
 
     The boxes keep farther than `clearances` from the kept centres.
     """
-    extent, n = question.extent, question.region.dimension
+    extent = question.extent
     if all(piece.equalities for piece in extent.original):
         return None
     grid = DecimalGrid(question, FINE_STEP, budget)
     lower, upper = extent.lower / grid.step, extent.upper / grid.step
     middle = np.rint((lower + upper) / 2).astype(np.int64)
-    first = ((upper - lower) / 2 - 2).astype(np.int64) >> HALVINGS << HALVINGS
-    if first.min() <= 0:
+    halving = Halving(((upper - lower) / 2 - 2).astype(np.int64), most)
+    if halving.root_half.min() <= 0:
         return None
     marks = np.rint(extent.points / grid.step)
-    root: list[Any] = [0]
-    slots = [(root, 0)]  # Where in the tree each of the current boxes stands.
-    middles, half, volume = middle[None], first.copy(), 0
-    for depth in range(HALVINGS * n + 1):
+    while True:
+        middles, half = middle + halving.middles, halving.half
         inside, meets = _classify(grid, middles, half, marks)
         for center, clearance in zip(question.kept, () if clearances is None else clearances):
             offsets, reach = np.abs(middles - center / grid.step), clearance / grid.step
             inside &= np.linalg.norm(np.maximum(offsets - half, 0), axis=1) > reach
             meets &= np.linalg.norm(offsets + half, axis=1) > reach
-        volume += int(inside.sum()) * math.prod(half.tolist()) * 2**n
-        halved = np.flatnonzero(meets & ~inside)
-        most -= len(middles)
-        for parent, side in itertools.compress(slots, inside):
-            parent[side] = 1
-        if not len(halved) or 2 * len(halved) > most or depth == HALVINGS * n or budget.spent:
+        if not halving.descend(inside, meets, budget):
             break
-        pairs = [[0, 0] for _ in halved]
-        for k, pair in zip(halved.tolist(), pairs):
-            parent, side = slots[k]
-            parent[side] = pair
-        half[depth % n] //= 2
-        shifts = np.outer([-1, 1], np.where(np.arange(n) == depth % n, half, 0))
-        slots = [(pair, side) for pair in pairs for side in (0, 1)]
-        middles = (middles[halved, None] + shifts).reshape(-1, n)
     grid.origin = tuple(at + grid.unit * k for at, k in zip(grid.origin, middle.tolist()))
-    return Boxes(grid, first, _pruned(root[0]), volume) if volume else None
+    return Boxes(grid, halving, most) if halving.volume else None
 
 
 def _classify(
@@ -145,10 +199,3 @@ def _classify(
         corners = (extent.frame.from_unit(corner[inside]) for corner in (lower, upper))
         inside[inside] = projection.holds(*corners)
     return inside, meets
-
-
-def _pruned(node: Any) -> Any:
-    if isinstance(node, int):
-        return node
-    halves = list(map(_pruned, node))
-    return 0 if halves == [0, 0] else halves

@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 from covering.arrays import Floats, Ints
 from covering.bounds.radius.candidates import spaced_points
 from covering.bounds.radius.grid import Snapped, snap
-from covering.bounds.radius.kind import FEW_BALLS, BoundEffort, Draft, Kind
+from covering.bounds.radius.kind import FEW_BALLS, BoundEffort, Draft, Drafts, Kind
 from covering.bounds.radius.question import Question
 from covering.budget import Budget
 from covering.proof import checker
@@ -24,6 +24,8 @@ WEIGHT_UNITS = 1000
 """The mean weight, once weights are whole numbers."""
 WEIGHTS_GAP = 0.06
 """In a solid region, balls must overlap so much that this kind gets no closer."""
+LEAST_CELL_LOSS = 0.75
+"""Cells add about 1 / `cells` to that gap. On rectangles, where they add least, it is this much."""
 QUICK_ROWS, MOST_ROWS = 60_000, 6_000_000
 """Rows of cells for the checker, by default and at most. The most take it about 10 s."""
 WARM_UP, SHARPNESS, ROUNDS = 60, 400, 4
@@ -57,24 +59,36 @@ DETAILS = Detail(2.5, 6, 15), Detail(4, 16, 40), Detail(7, 50, 120), Detail(9, 8
 class ByWeights(Kind):
     def raise_radius(self, balls: int, ceiling: float, effort: BoundEffort) -> None:
         floor = WEIGHTS_GAP if self.question.is_solid else 0
-        is_poor = self.drafts.largest_radius(balls) < POOR_SHARE * ceiling
+        is_poor = self._start(balls) < POOR_SHARE * ceiling
         for detail in self._details(balls - len(self.question.kept), effort, is_poor):
-            if self.may_gain(balls, ceiling, effort, floor + 1 / detail.cells):
+            is_worthwhile = 1 - self._start(balls) / ceiling > floor + 1 / detail.cells
+            least_gap = floor + LEAST_CELL_LOSS / detail.cells
+            if is_worthwhile and self.may_gain(balls, ceiling, effort, least_gap):
                 self._weigh(balls, ceiling, detail, effort)
 
     def raise_count(self, balls: int, radius: float, effort: BoundEffort) -> None:
         if (free := balls - len(self.question.kept)) <= FEW_BALLS:
             return
 
-        def is_poor() -> bool:
-            refuted = self.drafts.most_balls(balls, radius) - len(self.question.kept)
-            return refuted < POOR_SHARE * free
+        def refuted_share(drafts: Drafts) -> float:
+            return (drafts.most_balls(balls, radius) - len(self.question.kept)) / free
 
+        def is_poor() -> bool:
+            return refuted_share(self.drafts.without_overlap()) < POOR_SHARE
+
+        # In the plane, the bound by overlap often refutes more balls than weights ever could.
+        is_area = self.question.is_solid and self.question.region.dimension == 2
+        if is_area and refuted_share(self.drafts) > (1 - WEIGHTS_GAP) ** 2:
+            return
         for detail in self._details(free, effort, is_poor()):
             if (effort.is_thorough or is_poor()) and not effort.budget.spent:
                 weighing = Weighing(self.question, radius, free, detail, effort.budget)
                 if found := weighing.at_radius(radius, balls - 1):
                     self.drafts.append(found[1])
+
+    def _start(self, balls: int) -> float:
+        """The radius from which the weights go on, or 0."""
+        return self.drafts.without_overlap().largest_radius(balls)
 
     @property
     def _spread(self) -> int:
@@ -99,7 +113,7 @@ class ByWeights(Kind):
     def _weigh(self, balls: int, ceiling: float, detail: Detail, effort: BoundEffort) -> None:
         """Improve the weights while the radius closes in on the largest that they refute."""
         free, spread = balls - len(self.question.kept), self._spread
-        radius = self.drafts.largest_radius(balls) or FIRST_RADIUS * ceiling
+        radius = self._start(balls) or FIRST_RADIUS * ceiling
         weighing = Weighing(self.question, radius, free, detail, effort.budget)
         for round_ in range(2 * ROUNDS):
             effort.budget.report("lower bound", balls=balls, trying_gap=1 - radius / ceiling)

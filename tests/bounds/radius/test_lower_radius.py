@@ -87,17 +87,18 @@ def test_no_bound_is_above_another_search_on_a_random_region(seed):
     assert 0.97 < lower / cover(region, balls, starts=12, seed=1, proof=False).radius <= 1
 
 
-def test_many_balls_are_bounded_by_area():
-    result = cover("square", 100, starts=1)
+def test_many_balls_in_space_are_bounded_by_volume():
+    result = cover("cube", 30, starts=1)
     assert kind_of(result) == "boxes"
-    assert result.lower_radius == pytest.approx(1 / math.sqrt(100 * math.pi), rel=1e-5)
-    assert 0.9 < cover("disk", 50, starts=1).lower_radius * math.sqrt(50) < 1
+    assert result.claim.lower_bound().data["format"] == "covering-lower-bound/1"
+    assert result.lower_radius == pytest.approx((40 * math.pi) ** (-1 / 3), rel=1e-5)
 
 
-def test_weights_beat_the_area():
-    result = cover("square", 30, starts=2, gap=0.145)
+def test_weights_beat_the_overlap_on_a_strip():
+    """The area of 30 disks that cover it is at least 8 + 0.21 * 8 * 0.4."""
+    result = cover("0 <= x <= 8 and 0 <= y <= 1", 30, starts=2, gap=0.12)
     assert kind_of(result) == "weights"
-    assert 1.02 / math.sqrt(30 * math.pi) < result.lower_radius < RECORDS["square", 30]
+    assert 1.02 * math.sqrt(8.68 / (30 * math.pi)) < result.lower_radius < result.radius
 
 
 def test_many_balls_on_a_curve():
@@ -124,7 +125,8 @@ def test_the_fewest_balls():
     assert "5 of radius 0.3" in dict(rows_of(result, 0))["fewest balls"]
     assert cover("square", radius=1).lower_balls == 1
     many = cover("square", radius=0.05, starts=1)
-    assert math.ceil(1 / (math.pi * 0.05**2)) == many.lower_balls < len(many.centers)
+    area = 1 + (2 * math.pi / math.sqrt(27) - 1) * 0.9**2  # With the overlap 0.05 inside
+    assert math.ceil(area / (math.pi * 0.05**2)) == many.lower_balls < len(many.centers)
     assert cover("square", 4).lower_balls is None
 
 
