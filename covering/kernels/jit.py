@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import scipy.linalg  # noqa: F401  (loads the BLAS that the kernels call, so that it is limited)
 from numba.core import event
+from numba.extending import register_jitable
 from threadpoolctl import ThreadpoolController
 
 from covering.budget import clock
@@ -66,6 +67,11 @@ def bare(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """For a `bare` function that is so short that a call would cost more than its work."""
     return _without_entry(function, _nrt=False, forceinline=True)
+
+
+def portable(function: Function) -> Function:
+    """For a `bare` function that Python may also call, uncompiled and on numbers of any kind."""
+    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
 def _without_entry(function: Function, **options: Any) -> Function:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
@@ -21,6 +22,7 @@ from covering.budget import Budget, Stopwatch
 from covering.effort import Effort
 from covering.errors import flag
 from covering.placement.outcome import Outcome
+from covering.placement.proving import attempt_proof
 from covering.placement.stretching import Stretching
 from covering.problem import CoveringProblem
 from covering.proof.checker import InvalidProof
@@ -38,6 +40,8 @@ BETTER_COVERINGS = 20
 """How often the search for a bound may start again from a better covering."""
 NO_RADIUS = 1e-9
 """In unit coordinates. A covering this small is of single points, and its least radius is 0."""
+GAP_OF_FLOATS = 1e-8
+"""Nets reach this gap in floating point."""
 DRAFTS_TRIED = 6
 """If so many of the best drafts do not survive rounding, the weaker ones will not either."""
 MOST_OF_A_DRAFT = 0.9
@@ -82,7 +86,7 @@ def with_bounds(
         why = f" because of {_CAUSES[stop]}" if stop else f": {cause}"
         status = stop if stop == Status.INTERRUPTED else best.status
         return replace(best, status=status, message=f"{best.message}; no lower bound{why}")
-    bounding.narrow(BoundEffort(budget, effort.workers, share), adopt)
+    bounding.narrow(BoundEffort(budget, effort.workers, share, is_timed=effort.is_timed), adopt)
     if effort.gap is not None and not (bounding.is_loose or effort.budget.is_interrupted):
         budget = budget.child(effort.budget.remaining)
         bounding.narrow(BoundEffort(budget, effort.workers, gap=effort.gap), adopt)
@@ -174,7 +178,7 @@ class _Bounding:
         `effort` is for a last resort, if they are lost in the writing.
         """
         with self.stopwatch.stage("bound"):
-            claim = self._with_radius_bound(self.best.claim, effort)
+            claim = self._sharpened(gap, effort) or self._with_radius_bound(self.best.claim, effort)
             if self.target is not None:
                 claim = self._with_count_bound(claim, self.target, effort)
         if effort.budget.is_interrupted:
@@ -189,7 +193,7 @@ class _Bounding:
         elif claim.gap is None:
             notes.append("no lower bound: too few exact points of the region were found for one")
         elif gap is not None and claim.gap > gap:
-            limit = "the map's distortion" if self._stretch - 1 >= gap else "the limits of a proof"
+            limit = "the map's distortion" if self._stretch - 1 > gap else "the limits of a proof"
             cause = _CAUSES[stop] if stop else _LOOSE if self.is_loose else limit
             notes.append(f"the gap stayed above {gap:g} because of {cause}")
             status = stop or status
@@ -210,6 +214,22 @@ class _Bounding:
         if self._copies:
             effort = replace(effort, growth=float(self._copies.body.growth))
         return self._search.raise_radius(balls, ceiling, effort)
+
+    def _sharpened(self, gap: float | None, effort: BoundEffort) -> Claim | None:
+        """A covering and its bound to many digits, for a gap that floats cannot reach."""
+        claim = self.best.claim
+        drafts = self._search.drafts.for_balls(len(claim.centers))
+        if gap is None or gap >= GAP_OF_FLOATS or self._copies or claim.problem.centers_inside:
+            return None
+        if not (drafts and drafts[0].sharpen and (optimum := drafts[0].sharpen(effort.budget))):
+            return None
+        sharp = Claim(claim.problem, optimum.centers, optimum.radius**2)
+        if optimum.radius > (claim.radius or 0):
+            return None
+        proved, _ = attempt_proof(sharp, effort.workers, effort.budget)
+        with suppress(InvalidProof):  # The forces of a degenerate net may fall short.
+            return proved.claim.bounded_by(optimum.bound) if proved.proved else None
+        return None
 
     def _with_radius_bound(self, claim: Claim, effort: BoundEffort) -> Claim:
         balls, question = len(claim.centers), self._search.question

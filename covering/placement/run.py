@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from covering.arrays import Floats
-from covering.budget import Stopwatch
+from covering.budget import Stopwatch, clock
 from covering.effort import Effort
 from covering.placement.methods import SEARCH, Method
 from covering.placement.outcome import Outcome, Placement, meets_radius, rank
@@ -26,6 +26,8 @@ WORTH_A_NEW_SEARCH = 1e-5
 """A proved radius this share above the search's own shows that the search missed a part."""
 SEARCH_SHARE = 1 / 3
 """Of a time limit, at most, when a gap is asked for. The lower bound gets the rest."""
+SETTLED_GAP = 1e-6
+"""No search goes on for less."""
 
 
 class CoverRun:
@@ -52,23 +54,58 @@ class CoverRun:
 
     def finish(self) -> Outcome:
         try:
-            with self._despite_memory("search"):
-                self._best = self._search(self._method, self._problem, self._searching)
-            assert self._best is not None
-            if self._effort.proof:
-                with self._despite_memory("proof"):
-                    self._prove(self._best)
-            with self._despite_memory("lower bound"):
-                self._best = self._bounded(self._best)
+            if self._may_be_settled():
+                self._settle_or_search()
+            else:
+                self._search_prove_and_bound(self._searching)
         except KeyboardInterrupt:
             if self._best is None:
                 raise
             self._best = replace(self._best, status=Status.INTERRUPTED, message="interrupted")
         best = self._best
+        assert best is not None
         if meets_radius(best) or best.status == Status.INTERRUPTED:
             return best
         missed = f"found no covering of radius {float(self._problem.radius or 0):g}"
         return replace(best, status=Status.UNDECIDED, message=f"{missed}; {best.message}")
+
+    def _search_prove_and_bound(self, searching: Effort) -> Outcome:
+        with self._despite_memory("search"):
+            self._best = self._search(self._method, self._problem, searching)
+        assert self._best is not None
+        if self._effort.proof:
+            with self._despite_memory("proof"):
+                self._prove(self._best)
+        with self._despite_memory("lower bound"):
+            self._best = self._bounded(self._best)
+        return self._best
+
+    def _may_be_settled(self) -> bool:
+        if not (self._effort.is_timed and self._effort.proof and self._method is SEARCH):
+            return False
+        with clock:
+            from covering.bounds.radius.nets.kind import can_settle
+
+        return can_settle(self._problem, self._effort.budget)
+
+    def _settle_or_search(self) -> None:
+        """A search until the time is up is wasted on a covering that can be proved optimal. So the
+        usual search and the bound go first, and the search gets its time only if a gap is left."""
+        first = self._search_prove_and_bound(replace(self._searching, gap=SETTLED_GAP))
+        left = (self._effort.budget.seconds or 0) - self._stopwatch.seconds["search"]
+        is_settled = first.gap is not None and first.gap <= SETTLED_GAP
+        if is_settled and first.status == Status.TIME_LIMIT:
+            self._best = replace(first, status=Status.SOLVED, message="the lower bound meets it")
+        if is_settled or not first.proved or left <= 0 or self._effort.budget.is_interrupted:
+            return
+        start = np.array(first.claim.centers, dtype=float)
+        again = replace(self._searching, budget=self._searching.budget.child(left), start=start)
+        with self._despite_memory("search"):
+            found = self._search(self._method, self._problem, again)
+            self._prove(found)
+            assert self._best is not None
+            claim = replace(self._best.claim, bounds=first.claim.bounds)
+            self._best = replace(found if self._best is first else self._best, claim=claim)
 
     @contextmanager
     def _despite_memory(self, stage: str) -> Iterator[None]:

@@ -58,6 +58,9 @@ def draw(axes: Any, scene: Scene) -> None:
     if scene.boxes is not None:
         rings = shapely.get_exterior_ring(shapely.box(*scene.boxes[0].T, *scene.boxes[1].T))
         _lines(axes, shapely.multilinestrings(rings), color=style.ALERT, linewidth=0.4, zorder=4)
+    for strings, look in zip(scene.strings or (), (style.SLACK, style.TAUT)):
+        if len(strings):
+            axes.add_collection(LineCollection(list(strings), capstyle="round", zorder=4, **look))
     for marks in scene.marks:
         style.mark(axes, *marks)
     axes.set_aspect("equal")

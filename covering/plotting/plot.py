@@ -34,8 +34,8 @@ def plot(
     """Draw a result or a region, into the file `path` if given, and return the figure.
 
     kind: "covering" for the copies over the region, "cells" for each centre's cell and the farthest
-        points, "bound" for the points or boxes that prove the lower bound, or "history" for the
-        squared radius and the infeasibility at each iteration.
+        points, "bound" for the net, points or boxes that prove the lower bound, or "history" for
+        the squared radius and the infeasibility at each iteration.
     ax: matplotlib axes to draw on; a pair of them for a history.
     """
     result = subject if isinstance(subject, Result) else None
@@ -100,7 +100,7 @@ def _draw_scene(scene: Scene, axes: Any, path: FilePath | None) -> Any:
         raise InputError('a region in 3 dimensions needs axes made with projection="3d"')
     _drawer(dimension)(axes, scene)
     axes.set_xlabel(scene.labels[0], **style.PLAIN)
-    if sum(len(points) > 0 for points, *_ in scene.marks) > 1:
+    if sum(len(points) > 0 for points, *_ in scene.marks) > 1 or scene.strings:
         axes.legend(
             loc="upper center",
             bbox_to_anchor=(0.5, 0),

@@ -15,7 +15,7 @@ from covering.arrays import Floats
 from covering.errors import InputError
 from covering.placement.outcome import gaps_in
 from covering.plotting import style
-from covering.proof.lower_bound import places_of
+from covering.proof.lower_bound import NET_FORMS, places_of
 from covering.regions.geography import Projection
 from covering.regions.numeric.frame import floats_of
 from covering.regions.numeric.stamps import Stamp, stamps_of
@@ -28,6 +28,9 @@ ROOM = 1.5
 """A picture reaches at most this many times the region's width beyond it."""
 MARGIN = 0.05
 """Of the picture's width, as matplotlib leaves by itself."""
+TAUT = 1e-4
+"""A distance within this share of the radius is drawn as one that sets it."""
+_SAME_LENGTH = 1e-6
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,8 @@ class Scene:
     """Gives the part of an area that is left uncovered, if that is to be shaded."""
     boxes: tuple[Floats, Floats] | None = None
     """The lower and upper corners of those that a lower bound finds in a plane region."""
+    strings: tuple[Floats, Floats] | None = None
+    """The slack and the taut ones of the covering's net, as pairs of points."""
 
     @staticmethod
     def of_region(region: Region) -> Scene:
@@ -146,15 +151,35 @@ def _box_of(pieces: tuple[Piece, ...], dimension: int) -> tuple[Floats, Floats]:
 
 
 def _with_bound(scene: Scene, result: Result, marks: list[Any]) -> Scene:
-    """Add what the proof of the lower bound uses: boxes to the scene, or points to the marks."""
+    """Add what the lower bound uses: boxes or a net to the scene, or points to the marks."""
     if (bound := result.claim.lower_bound()) is None:
         raise InputError("this result has no lower bound")
     lower, upper = places_of(data := bound.data)
     if "boxes" in data and result.region.dimension == 2:
         return replace(scene, boxes=(lower, upper))
+    if data.keys() & NET_FORMS and result.claim.problem.is_of_equal_balls:
+        corners = lower if "polygon" in data else lower[:0]
+        return replace(scene, strings=_strings(scene.pieces, result, corners))
     size = float(np.clip(60 / len(lower) ** 0.5, 1.2, 5))
     marks.insert(0, ((lower + upper) / 2, style.BOUND, size))
     return scene
+
+
+def _strings(pieces: tuple[Piece, ...], result: Result, corners: Floats) -> tuple[Floats, Floats]:
+    """From each corner of a cell to its centre. A taut one is as long as the radius."""
+    from covering.regions.numeric.extent import extent_of
+    from covering.search.radius.plane import Plane
+
+    extent = extent_of(pieces, 2)
+    centers = extent.frame.exact_to_unit(result.claim.centers)
+    points = np.vstack([extent.frame.to_unit(corners), Plane.of(extent).witnesses(centers).points])
+    lengths = np.linalg.norm(points[:, None] - centers, axis=2)
+    is_tied = lengths <= lengths.min(axis=1, keepdims=True) * (1 + _SAME_LENGTH)
+    is_tied[len(corners) :] &= is_tied[len(corners) :].sum(axis=1, keepdims=True) > 1
+    point, ball = np.nonzero(is_tied)
+    strings = extent.frame.from_unit(np.stack([points[point], centers[ball]], axis=1))
+    is_taut = lengths[point, ball] >= lengths.min(axis=1).max() * (1 - TAUT)
+    return strings[~is_taut], strings[is_taut]
 
 
 def _farthest(pieces: tuple[Piece, ...], centers: Floats) -> tuple[Floats, Floats]:
@@ -165,7 +190,7 @@ def _farthest(pieces: tuple[Piece, ...], centers: Floats) -> tuple[Floats, Float
     extent = extent_of(pieces, centers.shape[1])
     centers = extent.frame.to_unit(centers)
     farthest = covering_radius(extent, centers)
-    is_worst = farthest.distances >= farthest.radius * (1 - 1e-4)
+    is_worst = farthest.distances >= farthest.radius * (1 - TAUT)
     # A point on a wall belongs to each cell that meets there.
     cells = KDTree(centers).query_ball_point(farthest.points, farthest.distances * (1 + 1e-7))
     first_in = {cell: k for k in reversed(range(len(cells))) for cell in cells[k]}

@@ -31,6 +31,8 @@ FARTHEST: dict[str, Any] = {
 }
 WORST: dict[str, Any] = {"marker": "D", "color": ALERT, "label": "farthest of all"}
 BOUND: dict[str, Any] = {"marker": "o", "color": ALERT, "label": "point of the lower bound"}
+SLACK: dict[str, Any] = {"color": INK, "linewidth": 0.7, "linestyle": ":", "label": "slack string"}
+TAUT: dict[str, Any] = {"color": ALERT, "linewidth": 1.5, "label": "taut string"}
 WITNESS: dict[str, Any] = {
     "marker": "X",
     "color": ALERT,

@@ -29,7 +29,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property, lru_cache, reduce
 from itertools import accumulate, chain, combinations_with_replacement, product
 from math import ceil, comb, factorial, floor, gcd, isqrt, lcm, prod
 from operator import itemgetter, mul
@@ -40,6 +40,8 @@ __all__ = ["InvalidProof", "check", "parse", "read"]
 __all__ += ["BOUND_FORMAT", "FIRST", "FORMAT", "SECOND", "THIRD", "Format"]
 __all__ += ["COPIES_BOUND_FORMAT", "Body", "Stretch", "read_body", "read_stretch"]
 __all__ += ["NEWER_BOUND_MEMBERS", "OVERLAP", "GridPiece", "Piece", "read_pieces"]
+__all__ += ["TURN", "Cell", "distortion", "first_arcs", "holds_disk", "line_through"]
+__all__ += ["MAX_SIDES", "corner", "read_symmetries"]
 __all__ += ["BASE_WORK", "MAX_ROWS", "WORK_PER_BYTE"]
 __all__ += ["Case", "cases_of", "check_bounds", "point", "read_claim", "read_family"]
 
@@ -91,7 +93,7 @@ THIRD = Format(
 )
 FORMATS = {format.name: format for format in (FIRST, SECOND, THIRD)}
 BOUND_KINDS = {"tree", "weights", "boxes"}  # Keys of BOUNDS
-BOUND_FORMATS = {BOUND_FORMAT: BOUND_KINDS, COPIES_BOUND_FORMAT: BOUND_KINDS}
+BOUND_FORMATS = {BOUND_FORMAT: BOUND_KINDS, COPIES_BOUND_FORMAT: BOUND_KINDS | {"polygon", "disk"}}
 NEWER_BOUND_MEMBERS = {"inner"}  # BOUND_FORMAT ignores these, so a bound with one needs the other.
 
 # These cap memory and recursion. No proof is sound because of them.
@@ -99,6 +101,7 @@ MAX_BYTES, MAX_DIGITS, MAX_DENOMINATOR_BITS = 200_000_000, 4000, 200_000
 MAX_DEGREE, MAX_MONOMIALS, MAX_DEFINITIONS = 100, 1000, 40
 MAX_DEPTH, MAX_CUTS, MAX_VERTICES, MAX_TERMS = 150, 1000, 5000, 20_000
 MAX_BOUND_DEPTH, MAX_BOUND_VARIABLES, MAX_ROWS = 500, 12, 400_000
+MAX_SIDES, MAX_NET_BALLS = 100, 100
 HIGH_DEGREE = f"a degree is above the limit of {MAX_DEGREE}"
 
 
@@ -1056,6 +1059,171 @@ def heaviest_cell(points: list[list[int]], weights: list[int], cell: int, reach:
     return max(max(accumulate(map(row.__getitem__, sorted(row)))) for row in changes.values())
 
 
+# ---- 4. Arithmetic: the figures and the forces of nets -------------------------------------------
+
+Face = frozenset[int]  # Vertices of a net that share a point: first the sides, then the balls
+Arcs = list[tuple[int, int]]  # The least and the greatest angle of each, with TURN to the turn
+TURN, CIRCLE, LENGTH_BITS = 2**32, 2**80, 20  # The unit circle has the radius CIRCLE in integers.
+CIRCLE_ERROR = Fraction(1, 2**64)  # No point that is computed for it is off by more.
+
+
+class Cell(NamedTuple):
+    """A convex polygon that has an area: where all the planes are >= 0."""
+
+    planes: list[Plane]
+    vertices: list[Vertex]
+
+    @staticmethod
+    def of(corners: list[Corner]) -> Cell:
+        triples = [(a, b, c) for a, b in edges_of(corners) for c in corners]
+        values = turns(triples)
+        is_convex = len(corners) > 2 and min(values) >= 0 and values.count(0) == 2 * len(corners)
+        require(is_convex, "the corners of some nets are not a convex polygon's, anticlockwise")
+        faces = [frozenset({k, (k - 1) % len(corners)}) for k in range(len(corners))]
+        return Cell([line_through(a, b) for a, b in edges_of(corners)], [*zip(corners, faces)])
+
+    def signs(self, plane: Plane) -> set[int]:
+        """Those that it has within the cell."""
+        points = [v for v, _ in self.vertices]
+        spend(4 * len(points) * longest(chain(plane, *points)) ** 2)
+        return {1 if value > 0 else -1 for v in points if (value := sum(map(mul, plane, v)))}
+
+    def halves(self, plane: Plane) -> list[Cell]:
+        require(len(self.signs(plane)) == 2, "a cut misses its cell of a polygon")
+        name, both = f"cut {len(self.planes)}", (plane, [-c for c in plane])
+        return [Cell([*self.planes, p], clip(self.vertices, name, p, 2)) for p in both]
+
+    def is_crossed(self, a: Corner, b: Corner) -> bool:
+        """Whether a segment meets the inside: then neither its line nor a side parts the two."""
+        spend(8 * len(self.planes) * longest(chain(a, b, *self.planes)) ** 2)
+        is_beyond = any(max(sum(map(mul, p, v)) for v in (a, b)) <= 0 for p in self.planes)
+        return not is_beyond and len(self.signs(line_through(a, b))) == 2
+
+    def lies_in(self, piece: Piece) -> bool:
+        points = [v for v, _ in self.vertices]
+        if piece.h or any(corner_sign(in_integers(negative(g)), points) > 0 for g in piece.g):
+            return False
+        if not piece.rings:
+            return True
+        if any(self.is_crossed(a, b) for ring in piece.rings for a, b in edges_of(ring)):
+            return False
+        x, y, w = map(sum, zip(*points))
+        outline = GridOutline(piece.rings, (Fraction(x, w), Fraction(y, w)), Fraction(1))
+        return outline.winds_round([0, 0], [0, 0])
+
+
+def holds_disk(piece: Piece, center: Point, radius: Fraction) -> bool:
+    """With the disk as |u| <= 1, each g is a + b |u|² and terms that are too small to matter."""
+    for g in map(Coordinates(center, [(radius,)] * 2).rewritten, piece.g):
+        a, b = g.get((), 0), g.get((0, 0), 0)
+        if min(a, a + b) < sum(map(abs, minus(g, {(): a, (0, 0): b, (1, 1): b}).values())):
+            return False
+    return not (piece.h or piece.rings)
+
+
+def distortion(corners: list[Point], shift: int, sign: int) -> Fraction:
+    """The most by which a squared distance of two corners changes, if each side s is renamed
+    shift + sign s. Side s runs from corner s to the next."""
+    count = len(corners)
+    below, *whole = integers([1, *chain(*corners)])
+    spend(8 * count**2 * longest([below, *whole]) ** 2)
+    points = list(zip(whole[::2], whole[1::2]))
+    images = [points[(shift + sign * k + (sign < 0)) % count] for k in range(count)]
+    old, new = (
+        [(x - u) ** 2 + (y - v) ** 2 for x, y in own for u, v in own] for own in (points, images)
+    )
+    return Fraction(max(abs(a - b) for a, b in zip(old, new)), below**2)
+
+
+@lru_cache(maxsize=2**16)
+def on_circle(angle: int) -> GridPoint:
+    """Each is found between two of rounder angles. That rounds by 2 at most, and in all it less
+    than doubles earlier errors, so 30 steps stay far within CIRCLE_ERROR."""
+    if angle % (TURN // 4) == 0:
+        return [(CIRCLE, 0), (0, CIRCLE), (-CIRCLE, 0), (0, -CIRCLE)][4 * angle // TURN % 4]
+    half = angle & -angle
+    (a, b), (c, d) = on_circle(angle - half), on_circle(angle + half)
+    norm = isqrt((a + c) ** 2 + (b + d) ** 2)
+    return (a + c) * CIRCLE // norm, (b + d) * CIRCLE // norm
+
+
+def around_arc(low: int, high: int) -> list[GridPoint]:
+    """A triangle that holds it: its ends, and the point where their tangents meet."""
+    spend(128)
+    if high - low > TURN // 4:
+        return [(x, y) for x in (-CIRCLE, CIRCLE) for y in (-CIRCLE, CIRCLE)]
+    (a, b), (c, d) = on_circle(low), on_circle(high)
+    below = CIRCLE**2 + a * c + b * d
+    return [(a, b), (c, d), ((a + c) * CIRCLE**2 // below, (b + d) * CIRCLE**2 // below)]
+
+
+def narrowed(arcs: Arcs, step: int) -> Arcs:
+    """Without the angles that cannot rise, by at most `step` each, to TURN after the last."""
+    spend(4 * len(arcs))
+    lows, highs = map(list, zip(*arcs, (TURN, TURN)))
+    for k in range(1, len(arcs)):
+        lows[k], highs[k] = max(lows[k], lows[k - 1]), min(highs[k], highs[k - 1] + step)
+    for k in reversed(range(len(arcs))):
+        lows[k], highs[k] = max(lows[k], lows[k + 1] - step), min(highs[k], highs[k + 1])
+    return list(zip(lows, highs))[:-1]
+
+
+def next_node(nodes: Iterator[Any], *sets: frozenset[Face]) -> list[Any]:
+    """Of a tree of nets. Following it takes a few passes over these sets."""
+    spend(16 + sum(map(len, sets)))
+    return items(next(nodes, None))
+
+
+def exceeds(above: int, below: int, bound: Fraction) -> bool:
+    spend(longest([above, below]) * words(bound))
+    return above * bound.denominator > bound.numerator * below
+
+
+class Strings:
+    """Reads forces, and finds the least radius at which their strings can be slack.
+
+    A force f on the string from a centre c to a point p has f · (p − c) <= |f| radius. Add these,
+    and take the worst place for each end: a corner of its side, or of the box with the centres.
+    """
+
+    def __init__(self, sides: int, balls: int, half_box: GridPoint) -> None:
+        self.sides, self.vertices, self.half_box = sides, sides + balls, half_box
+        self.size = longest(half_box)
+        self.face = cache(self.read_face)
+
+    def read_face(self, number: int) -> tuple[Face, list[int], list[int]]:
+        """The face with its sides and its balls, from three digits to the base of the vertices."""
+        n = self.vertices
+        face = frozenset(index(number, n**3) // n**k % n for k in range(3))
+        sides = sorted(v for v in face if v < self.sides)
+        return face, sides, sorted(face.difference(sides))
+
+    def weigh(self, data: Any, places: list[list[GridPoint]]) -> tuple[list[Face], int, int]:
+        """The faces, and a fraction: with a lesser radius, they cannot all be in a slack net."""
+        require(set(map(type, items(data))) == {int}, "expected integers for some forces")
+        size = self.size + longest([min(data), max(data)])
+        spend(self.vertices + len(data) * size**2)
+        xs, ys = [0] * self.vertices, [0] * self.vertices  # The sum on each ball
+        numbers, faces, work, pull = iter(data), [], 0, 0
+        for face, sides, balls in map(self.face, numbers):
+            faces.append(face)
+            x = y = 0
+            for ball in balls:
+                if sides or ball != balls[-1]:
+                    fx, fy = next(numbers, 0), next(numbers, 0)
+                else:  # A point that may be anywhere must be in balance.
+                    fx, fy = -x, -y
+                x, y, xs[ball], ys[ball] = x + fx, y + fy, xs[ball] + fx, ys[ball] + fy
+                pull += isqrt(fx * fx + fy * fy << 2 * LENGTH_BITS) + 1
+            if len(sides) == 1:
+                work += min([x * a + y * b for a, b in places[sides[0]]])
+            elif sides:
+                (a, b), *_ = set(places[sides[0]]).intersection(places[sides[1]])
+                work += x * a + y * b
+        work -= sum(map(abs, xs)) * self.half_box[0] + sum(map(abs, ys)) * self.half_box[1]
+        return faces, work << LENGTH_BITS, max(pull, 1)
+
+
 # ---- 4. Arithmetic: text -------------------------------------------------------------------------
 
 MOST_SHOWN = 16  # Of a shape's inequalities, or of sizes. For more, a statement points to the file.
@@ -1103,7 +1271,17 @@ def shape_text(shape: Shape, names: list[str]) -> str:
     return " or ".join(f"{{{part}}}" for part in parts)
 
 
-def list_text(numbers: list[Fraction]) -> str:
+def settled_text(corners: list[Point], nets: int, symmetries: int) -> str:
+    listed = list_text([f"({x}, {y})" for x, y in corners])
+    programs = "that net's convex program" if nets == 1 else "one of those convex programs"
+    images = f", up to its {symmetries} symmetries" if symmetries > 1 else ""
+    return (
+        f" It holds the convex polygon with the corners {listed}. All its nets but {nets} are "
+        f"refuted at the covering's radius{images}, so its least radius is the value of {programs}."
+    )
+
+
+def list_text(numbers: list[Any]) -> str:
     return "in the file" if len(numbers) > MOST_SHOWN else ", ".join(map(str, numbers))
 
 
@@ -1694,7 +1872,8 @@ def define(data: Any, arguments: list[Poly], names: list[str]) -> Definition:
 
 
 # ---- 7. Lower bounds -----------------------------------------------------------------------------
-# A kind of bound takes its data and a `Cover`, and shows that no such cover exists.
+# A kind of bound takes its data and a `Cover`, and shows that no such cover exists. It may return
+# a sentence that says more.
 
 OVERLAP = Fraction(20919, 100_000)  # Below 2π/√27 − 1 = 0.2091995…
 
@@ -1708,6 +1887,9 @@ class Cover(NamedTuple):
     reach: int  # Their radius and one more: so they hold the grid points near the region too.
     volume: Fraction  # At least that of all the copies, less what `kept` lists
     common_reach: int | None  # If the copies are equal: each one, kept or not, is in such a ball.
+    pieces: list[Piece]  # These three are not on the grid.
+    radius: Fraction  # Of balls that hold the copies that are not kept
+    upper: Fraction  # At least the radius of the file's covering, if it is by the same balls; or 0
 
 
 class Setting(NamedTuple):
@@ -1717,6 +1899,7 @@ class Setting(NamedTuple):
     centers: list[Point]
     family: Family
     n: int
+    radius_squared: Any  # As it is written
 
 
 def check_bound(data: Any, setting: Setting) -> str:
@@ -1730,9 +1913,9 @@ def check_bound(data: Any, setting: Setting) -> str:
     require(len(kinds) == 1, "a lower bound must be of exactly one kind")
     supposed = cover_by_balls if format == BOUND_FORMAT else cover_by_copies
     cover, phrase = supposed(data, setting, balls, kept)
-    BOUNDS[kinds.pop()](data, cover)
+    more = BOUNDS[kinds.pop()](data, cover) or ""
     condition = f", if {kept} of them stand at the first centres" if kept else ""
-    return f"No {balls} {phrase} cover it{condition}."
+    return f"No {balls} {phrase} cover it{condition}.{more}"
 
 
 def read_grid(data: Any, pieces: Iterable[Piece], n: int) -> Grid:
@@ -1742,7 +1925,7 @@ def read_grid(data: Any, pieces: Iterable[Piece], n: int) -> Grid:
 
 
 def cover_by_balls(data: Any, setting: Setting, balls: int, kept: int) -> tuple[Cover, str]:
-    pieces, centers, family, n = setting
+    pieces, centers, family, n, square = setting
     is_of_balls = not (family.shape or family.radii or family.sizes)
     require(is_of_balls, "a lower bound of this format needs a covering by balls, all equal")
     (radius,) = short_integers([data["radius"]])
@@ -1750,14 +1933,14 @@ def cover_by_balls(data: Any, setting: Setting, balls: int, kept: int) -> tuple[
     grid, reach = read_grid(data, pieces, n), radius + 1
     standing = [Kept(grid.place(center), reach, Fraction(0)) for center in centers[:kept]]
     volume = balls * unit_ball_volume(n) * reach**n
-    cover = Cover(grid, standing, balls - kept, reach, volume, common_reach=reach)
     size = radius * grid.unit
+    cover = Cover(grid, standing, balls - kept, reach, volume, reach, pieces, size, Fraction(0))
     return cover, f"closed balls of radius {root_text(size**2, up=False)} (exactly {size})"
 
 
 def cover_by_copies(data: Any, setting: Setting, balls: int, kept: int) -> tuple[Cover, str]:
     """A smaller copy need not lie in a larger one. But it has less volume, and a smaller ball."""
-    pieces, centers, family, n = setting
+    pieces, centers, family, n, square = setting
     radius, widening = positive_numbers([data["radius"], data.get("widening", "1")])
     family = family._replace(radii=[multiplied(widening, own) for own in family.radii])
     fixed = len(family.radii)
@@ -1791,10 +1974,15 @@ def cover_by_copies(data: Any, setting: Setting, balls: int, kept: int) -> tuple
     total = added(count * volume(own) for own, count in free.items())
     phrase = "copies of this shape" if family.shape else "closed balls"
     phrase += f" with a radius above 0 and up to {root_text(radius**2, up=False)}"
-    phrase += f" (exactly {radius}){sizes_text(family)}{' or less' if fixed else ''},"
+    phrase += f" (exactly {radius}){sizes_text(family)}{' or less' if fixed else ''}"
     if family.shape:
-        phrase += " not turned," if stretch else " turned in any way,"
-    return Cover(grid, standing, balls - kept, widest, total, common), phrase
+        phrase += ", not turned," if stretch else ", turned in any way,"
+    elif fixed or family.sizes:
+        phrase += ","
+    size = multiplied(scale(max(free, default=radius)), grid.unit, body.radius)
+    is_same = balls == len(centers) and not (family.shape or family.radii or family.sizes)
+    upper = power_above(number(square), HALF) if is_same and square else Fraction(0)
+    return Cover(grid, standing, balls - kept, widest, total, common, pieces, size, upper), phrase
 
 
 class Body(NamedTuple):
@@ -2033,6 +2221,230 @@ def unit_ball_volume(n: int) -> Fraction:
     return unit_ball_volume(n - 2) * 2 * Fraction(355, 113) / n
 
 
+# ---- 7. Lower bounds: nets -----------------------------------------------------------------------
+# If balls cover a convex figure, then with any larger radius the dual of some Voronoi cells is a
+# slack net: a triangulation, each of whose faces has a point that lies on its sides and in its
+# balls. A tree grows all triangulations, and refutes each by forces. docs/nets.md has the proof.
+
+
+class Net(NamedTuple):
+    """A part of a triangulation. Its balls are numbered in the order in which they were met."""
+
+    sides: int
+    vertices: int
+    fronts: list[list[int]]  # Each runs anticlockwise round a part that has no triangles yet.
+    faces: frozenset[Face]
+    triangles: list[tuple[int, int, int]]
+
+    @staticmethod
+    def in_polygon(sides: int) -> Net:
+        front = list(range(sides))
+        return Net(sides, sides, [front], frozenset(map(frozenset, edges_of(front))), [])
+
+    @staticmethod
+    def in_disk(arcs: int) -> Net:
+        """On arc k, the cell of ball k − 1 ends and that of ball k begins."""
+        front = list(range(arcs, 2 * arcs))
+        meetings = [(v - arcs, u, v) for u, v in edges_of(front)]
+        return Net(
+            arcs, 2 * arcs, [front], frozenset(map(frozenset, meetings + [*edges_of(front)])), []
+        )
+
+    def front_from(self, u: int, v: int) -> tuple[list[int], list[list[int]]]:
+        """The rest of the front of an open edge, from v round to u, and the other fronts."""
+        for k, front in enumerate(self.fronts):
+            if v in front and front[(at := front.index(v)) - 1] == u:
+                return front[at:] + front[:at], self.fronts[:k] + self.fronts[k + 1 :]
+        raise InvalidProof("an edge of a net is not open")
+
+    def apexes(self, u: int, v: int, balls: int) -> list[int]:
+        """Where the triangle of an open edge can end: on its front, or at a new ball.
+
+        No edge is made twice, and none joins two sides, which meet only at their corners.
+        """
+        _, *others, _ = self.front_from(u, v)[0]
+
+        def can_join(end: int, w: int) -> bool:
+            return max(end, w) >= self.sides and frozenset((end, w)) not in self.faces
+
+        found = [
+            w
+            for w in others
+            if (w == others[0] or can_join(v, w))
+            and (w == others[-1] or can_join(u, w))
+            and max(u, v, w) >= self.sides
+        ]
+        return found + [self.vertices] * (self.vertices < self.sides + balls)
+
+    def grown(self, u: int, v: int, w: int) -> Net:
+        front, fronts = self.front_from(u, v)
+        if w in front:
+            parts = front[: front.index(w) + 1], front[front.index(w) :]
+            fronts += [part for part in parts if len(part) > 2]
+        else:
+            fronts.append([*front, w])
+        faces = self.faces.union(faces_of(u, v, w))
+        return Net(
+            self.sides, max(self.vertices, w + 1), fronts, faces, [*self.triangles, (u, v, w)]
+        )
+
+    def departure(self, shift: int, sign: int) -> tuple[int, int]:
+        """Call each side shift + sign s just s, and grow the net again by the same edges. This
+        gives the first triangle that is then another, and its apex."""
+        turned = (t for u, v, w in self.triangles for t in ((u, v, w), (v, w, u), (w, u, v)))
+        apex = {(u, v)[::sign]: w for u, v, w in turned}
+        old = [(shift + sign * side) % self.sides for side in range(self.sides)]  # By the new name
+        for k, (u, v, w) in enumerate(self.triangles):
+            if (found := apex.get((old[u], old[v]))) is None:
+                break
+            if found not in old:
+                old.append(found)
+            if old.index(found) != w:
+                return k, old.index(found)
+        raise InvalidProof("the image of a net does not leave its path")
+
+
+def faces_of(u: int, v: int, w: int) -> list[Face]:
+    """Those that the triangle of the edge from u to v adds."""
+    return [frozenset((u, v, w)), frozenset((u, w)), frozenset((v, w))]
+
+
+class NetTree:
+    """Follows a tree's nodes, which are listed in preorder. Lengths are in whole coordinates."""
+
+    def __init__(self, strings: Strings, radius: Fraction, upper: Fraction) -> None:
+        self.strings, self.radius, self.upper = strings, radius, upper
+        self.symmetries: list[list[int]] = []
+        self.step = 0  # In a disk, no cell has more of the circle.
+        self.nodes: Iterator[Any] = iter(())
+        self.left: list[bool] = []  # For each net that `upper` leaves unrefuted: is it complete?
+
+    def check(self, nodes: Any, net: Net, places: list[list[GridPoint]], arcs: Arcs) -> None:
+        self.nodes = iter(items(nodes))
+        self.close(net, places, arcs, frozenset(), [])
+        require(next(self.nodes, None) is None, "the tree of some nets has nodes left over")
+
+    def refuted_face(self, forces: Any, net: Net, places: list[list[GridPoint]]) -> Face:
+        """The first face of the forces, which no slack net has together with this one's."""
+        (first, *others), work, pull = self.strings.weigh(forces, places)
+        require(net.faces.issuperset(others), "some forces act on a face that the net lacks")
+        require(exceeds(work, pull, self.radius), "some forces do not refute their net")
+        if not exceeds(work, pull, self.upper):
+            self.left.append(not net.fronts)
+        return first
+
+    def close(
+        self,
+        net: Net,
+        places: list[list[GridPoint]],
+        arcs: Arcs,
+        barred: frozenset[Face],
+        later: list[list[int]],  # For each triangle, the cases that are listed after it
+        depth: int = 1,
+    ) -> None:
+        require(depth <= MAX_BOUND_DEPTH, "the tree of a lower bound is deeper than the limit")
+        rule, detail, *lemmas = next_node(self.nodes, net.faces, barred)
+        barred = barred.union(self.refuted_face(forces, net, places) for forces in lemmas)
+        if rule == "forces":
+            is_refuted = self.refuted_face(detail, net, places) in net.faces
+            require(is_refuted, "some forces act on a face that the net lacks")
+        elif rule == "edge":
+            u, v, *cases = short_integers(detail)
+            apexes = net.apexes(u, v, self.strings.vertices - net.sides)
+            require(Counter(cases) <= Counter(apexes), "a net has a case that cannot be")
+            is_whole = all(w in cases or barred.intersection(faces_of(u, v, w)) for w in apexes)
+            require(is_whole, "a case of a net is missing")
+            for k, w in enumerate(cases):
+                rest = [*later, cases[k + 1 :]]
+                self.close(net.grown(u, v, w), places, arcs, barred, rest, depth + 1)
+        elif rule == "image":
+            # Of all the images of a slack net, the one whose leaf is listed first cannot end here.
+            require(short_integers(detail) in self.symmetries, "an image is by no symmetry")
+            k, apex = net.departure(*detail)
+            require(apex not in later[k], "the image of a net is not an earlier case")
+        else:
+            require(rule == "arc", "a node of some nets is of an unknown kind")
+            low, high = arcs[index(detail, len(arcs))]
+            for half in (low, (low + high) // 2), ((low + high) // 2, high):
+                own = narrowed([*arcs[:detail], half, *arcs[detail + 1 :]], self.step)
+                near = [p if a == b else around_arc(*a) for p, a, b in zip(places, own, arcs)]
+                self.close(net, near, own, barred, later, depth + 1)
+
+
+def refute_in_polygon(data: Any, cover: Cover) -> str:
+    """By the nets of a convex polygon that lies in the region."""
+    nets, balls = data["polygon"], balls_of_nets(cover)
+    count = index(len(items(nets["corners"])), MAX_SIDES + 1)
+    check_inside(nets["inside"], Cell.of(list(map(corner, nets["corners"]))), cover.pieces)
+    corners = [point(x, 2) for x in nets["corners"]]
+    symmetries = read_symmetries(nets, count)
+    # A string is Σ t_k corner_k, with Σ t_k = 0 and Σ |t_k| <= 2. So in an image of its net, its
+    # square grows by twice the distortion at most.
+    growth = max(distortion(corners, *symmetry) for symmetry in symmetries)
+    radius, upper = (
+        added([r, multiplied(growth, 1 / r)])
+        for r in (cover.radius, max(cover.radius, cover.upper))
+    )
+    middle = [added([min(axis), max(axis)]) / 2 for axis in zip(*corners)]
+    scale, *whole = integers([1, *(added([x, -m]) for at in corners for x, m in zip(at, middle))])
+    strings = Strings(count, balls, (max(whole[::2]), max(whole[1::2])))
+    tree = NetTree(strings, *(multiplied(r, Fraction(scale)) for r in (radius, upper)))
+    tree.symmetries = symmetries
+    places = [list(side) for side in edges_of(list(zip(whole[::2], whole[1::2])))]
+    tree.check(nets["tree"], Net.in_polygon(count), places, [])
+    if not (cover.upper and all(tree.left) and tree.left):
+        return ""
+    return settled_text(corners, len(tree.left), len(symmetries))
+
+
+def refute_in_disk(data: Any, cover: Cover) -> None:
+    """By the nets of a disk that lies in the region, with a tree for each possible number of cells
+    on its circle. No cell meets the circle twice, unless some ball could be left out."""
+    nets, balls = data["disk"], balls_of_nets(cover)
+    center, (size,) = point(nets["center"], 2), positive_numbers([nets["radius"]])
+    is_inside = holds_disk(cover.pieces[index(nets["piece"], len(cover.pieces))], center, size)
+    require(is_inside, "the disk of some nets is not shown to be in the region")
+    radius = multiplied(added([multiplied(cover.radius, 1 / size), CIRCLE_ERROR]), Fraction(CIRCLE))
+    half_step = index(nets["half_step"], TURN // 4 + 1)
+    require(on_circle(half_step)[1] > radius, "a ball can hold more of the circle than its step")
+    counts = [count for count in range(3, balls + 1) if 2 * half_step * count >= TURN]
+    for count, nodes in zip(counts, items(nets["trees"], len(counts))):
+        tree = NetTree(Strings(count, balls, (CIRCLE, CIRCLE)), radius, radius)
+        tree.step, arcs = 2 * half_step, first_arcs(count, 2 * half_step)
+        tree.check(nodes, Net.in_disk(count), [around_arc(*arc) for arc in arcs], arcs)
+
+
+def first_arcs(count: int, step: int) -> Arcs:
+    """Turn the disk so that the angle 0 has the meeting that lags most behind equal spacing."""
+    return narrowed([(0, 0), *((k * TURN // count, TURN) for k in range(1, count))], step)
+
+
+def balls_of_nets(cover: Cover) -> int:
+    is_plain = len(cover.grid.origin) == 2 and not cover.kept and cover.radius > 0
+    require(is_plain, "nets need free balls in the plane")
+    return index(cover.free, MAX_NET_BALLS + 1)
+
+
+def check_inside(node: Any, cell: Cell, pieces: list[Piece]) -> None:
+    """A node names a piece that holds the cell, or cuts the cell along a line."""
+    if type(node) is int:
+        is_inside = cell.lies_in(pieces[index(node, len(pieces))])
+        require(is_inside, "the polygon of some nets is not shown to be in the region")
+        return
+    require(len(cell.planes) <= MAX_SIDES + MAX_DEPTH, "a polygon is cut more often than the limit")
+    plane, *children = items(node, 3)
+    for child, half in zip(children, cell.halves(long_integers(items(plane, 3)))):
+        check_inside(child, half, pieces)
+
+
+def read_symmetries(nets: Any, count: int) -> list[list[int]]:
+    """A group: all shifts by multiples of one number, and perhaps as many reflections."""
+    rotation = index(nets["rotation"], count + 1)
+    require(rotation and count % rotation == 0, "a rotation does not divide the sides")
+    firsts = [(0, 1)] if nets["mirror"] is None else [(0, 1), (index(nets["mirror"], rotation), -1)]
+    return [[first + shift, sign] for first, sign in firsts for shift in range(0, count, rotation)]
+
+
 # ---- 8. The tables, and the check ----------------------------------------------------------------
 # An entry is used only in the formats that list it, in section 1.
 
@@ -2052,10 +2464,12 @@ CLAIMS: dict[str, Callable[[dict[str, Any], list[str], Format], Claim]] = {
     "covering": read_covering,
     "inequality": read_inequalities,
 }
-BOUNDS: dict[str, Callable[[Any, Cover], None]] = {
+BOUNDS: dict[str, Callable[[Any, Cover], str | None]] = {
     "tree": refute_by_tree,
     "weights": refute_by_weights,
     "boxes": refute_by_volume,
+    "polygon": refute_in_polygon,
+    "disk": refute_in_disk,
 }
 
 
@@ -2086,7 +2500,8 @@ def check_bounds(document: dict[str, Any]) -> list[str]:
         require(document["claim"] == "covering", "a lower bound needs a covering")
         centers = [point(center, n) for center in items(document["centers"])]
         pieces, family = list(read_pieces(document, n, format)), read_family(document, n, format)
-        return [check_bound(bound, Setting(pieces, centers, family, n)) for bound in bounds]
+        setting = Setting(pieces, centers, family, n, document.get("radius_squared"))
+        return [check_bound(bound, setting) for bound in bounds]
 
 
 if __name__ == "__main__":

@@ -23,6 +23,8 @@ from covering.regions.shapes.turn import UNTURNED, Turn
 
 DIGITS = 10
 """Significant digits of a radius that is shown."""
+SHARP_GAP = 1e-14
+"""Only radii that were not found in floats have a smaller one."""
 _NEWER_RULE = re.compile('"(?:outside|inside|sum)":')
 """In the text of a proof that covering/1 cannot hold."""
 
@@ -105,9 +107,14 @@ class Claim:
 
     @property
     def gap(self) -> float | None:
-        """1 - the lower bound / the radius, as both are shown."""
+        """1 - the lower bound / the radius, as both are shown, unless they have far more digits."""
         bound, radius = self.lower_bound(), self.radius
-        return 1 - rounded_down(bound.radius) / radius if bound and radius else None
+        if not (bound and radius and self.radius_squared):
+            return None
+        of_squares = 1 - bound.radius**2 / self.radius_squared
+        if 0 < of_squares < SHARP_GAP:
+            return rounded_up(of_squares / (2 - of_squares))
+        return 1 - rounded_down(bound.radius) / radius
 
     def text(self, remarks: dict[str, Any]) -> str:
         """The result file: one member a line, and the bulky ones last."""

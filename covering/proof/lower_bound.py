@@ -20,6 +20,9 @@ from covering.regions.region import Region, pieces_of, projection_of, region_dat
 
 ON_BORDER = "on_border"
 """The member of a bound on a map whose points may lie just outside the outline in degrees."""
+NET_FORMS = {"polygon", "disk"}
+SOLID_FORMS = {"boxes", *NET_FORMS}
+"""The members of bounds that rest on a part of the region with an inside, and not on points."""
 _ROUNDING_KM = 1e-7
 """More than a point moves on its way to degrees of ten decimals and back."""
 _REACH_ERROR = 1.01
@@ -56,7 +59,7 @@ class LowerBound:
         if not any(piece.strict for piece in pieces_of(region)):
             return True
         data = self.data
-        if "boxes" in data:  # Those points have no volume.
+        if data.keys() & SOLID_FORMS:  # Those points have no volume.
             return True
         origin, unit = checker.point(data["origin"], region.dimension), Fraction(data["unit"])
         typed = pieces_as_typed(region)
@@ -120,6 +123,10 @@ def _on_the_ground(
 def _overhang(data: dict[str, Any], projection: Projection) -> Fraction:
     """How far the bound's points may lie outside the outline. Its radius must shrink by that."""
     lower, upper = places_of(data)
+    if data.keys() & NET_FORMS:
+        if "disk" in data or not projection.holds_polygon(lower):
+            raise InvalidProof("the nets of a lower bound reach outside the outline in degrees")
+        return Fraction(0)
     if data.get(ON_BORDER) is True and "boxes" not in data:
         moves = np.linalg.norm(projection.nearest_inside(lower) - lower, axis=1)
         return Fraction(moves.max() + _ROUNDING_KM)
@@ -149,6 +156,10 @@ def _stretch_of(data: dict[str, Any]) -> checker.Stretch | None:
 
 
 def _grid_places(data: dict[str, Any]) -> tuple[Floats, Floats]:
+    if data.keys() & NET_FORMS:
+        listed = data["polygon"]["corners"] if "polygon" in data else [data["disk"]["center"]]
+        points = np.array([checker.point(x, 2) for x in listed], dtype=float)
+        return points, points
     origin = np.array([float(Fraction(x)) for x in data["origin"]])
     unit = float(Fraction(data["unit"]))
     if "boxes" not in data:

@@ -104,6 +104,10 @@ class Projection:
             self._followed_closely, shapely.box(*(lower - error).T, *(upper + error).T)
         )
 
+    def holds_polygon(self, corners: Floats) -> bool:
+        grown = shapely.Polygon(corners).buffer(self._tolerance / 4, join_style="mitre")
+        return bool(shapely.covers(self._followed_closely, grown))
+
     @cached_property
     def _followed_closely(self) -> Geometry:
         outline = shapely.union_all(self._followed(self._tolerance / 5)[0])

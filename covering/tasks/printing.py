@@ -1,7 +1,7 @@
 """A result of `cover` or `check` in words, and as plain data."""
 
 import math
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.placement.outcome import Outcome
-from covering.proof.document import DIGITS, rounded_down
+from covering.proof.document import DIGITS, SHARP_GAP, rounded_down
 from covering.regions.region import Region, projection_of, system_of, unit_of
 from covering.tasks.naming import (
     LONGEST_NAME,
@@ -170,6 +170,8 @@ def _bound_rows(result: Outcome) -> list[tuple[str, str]]:
         cannot = f"no {things} {size} can cover{_with_kept(bound.kept)}"
         rows.append(("lower bound", f"{cannot}, proved"))
         rows.append(("gap", gap_text(result.gap)))
+        if result.gap < SHARP_GAP:
+            rows.append(("least radius", _all_digits(bound.radius, result.gap) + _unit(result)))
     fewest = "fewest balls" if shape.is_ball else "fewest copies"
     if result.lower_balls == result.kept:
         rows.append((fewest, f"at least the {result.kept} kept"))
@@ -179,6 +181,13 @@ def _bound_rows(result: Outcome) -> list[tuple[str, str]]:
         fewer = f"{bound.balls} {size} cannot do it{_with_kept(bound.kept)}, proved"
         rows.append((fewest, f"at least {result.lower_balls}: {fewer}"))
     return rows
+
+
+def _all_digits(lower: Fraction, gap: float) -> str:
+    """With a margin of one in the last place."""
+    digits = math.floor(-math.log10(2 * gap))
+    value = Context(digits).divide(lower.numerator, lower.denominator)
+    return f"{value} ± {Decimal(10) ** (value.adjusted() + 1 - digits):.0e}"
 
 
 def bound_line(result: Outcome) -> str | None:

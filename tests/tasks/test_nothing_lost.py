@@ -118,7 +118,7 @@ def test_a_stage_that_runs_out_of_memory_leaves_a_proved_answer(stage):
         if calls.count(stage) == 2 and now == stage:
             raise MemoryError
 
-    result = covering.cover("square", 4, starts=4, jobs=1, progress=fail)
+    result = covering.cover("heart", 4, starts=4, jobs=1, progress=fail)
     assert result.proved and f"the {stage} stopped early: out of memory" in result.message
 
 

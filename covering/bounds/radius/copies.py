@@ -111,6 +111,9 @@ class Copies:
         ball_radius = float(bound["radius"] * Fraction(bound["unit"]))
         if self.stated.radii and (bound["kept"] < len(self.stated.radii) or ON_BORDER in bound):
             return None
+        return self.within_balls(bound, ball_radius)
+
+    def within_balls(self, bound: dict[str, Any], ball_radius: float) -> dict[str, Any]:
         return self.with_radius(bound, self.radius_within(ball_radius * (1 - FLOAT_ERROR)))
 
     def with_radius(self, bound: dict[str, Any], radius: float) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from covering.arrays import Floats
@@ -9,6 +10,7 @@ from covering.bounds.radius.question import Question
 from covering.budget import Budget
 from covering.parallel import Workers
 from covering.problem import CoveringProblem
+from covering.regions.piece import Point
 
 LEAST_GAP = 2e-7
 """A proved covering is itself 4e-8 above its centres' radius."""
@@ -33,6 +35,8 @@ class BoundEffort:
     gap: float | None = None
     growth: float = 1.0
     """The balls' radius is this power of the one that the gap is about."""
+    is_timed: bool = False
+    """Whether the budget comes from a time limit, all of which a kind may use to settle things."""
 
     @property
     def is_thorough(self) -> bool:
@@ -47,6 +51,15 @@ class BoundEffort:
 
 
 @dataclass(frozen=True)
+class Optimum:
+    """A covering and a bound that meet beyond the digits of floats. Neither is checked yet."""
+
+    centers: tuple[Point, ...]
+    radius: Fraction
+    bound: dict[str, Any]
+
+
+@dataclass(frozen=True)
 class Draft:
     """That so many balls of about this radius, the kept ones among them, cannot cover."""
 
@@ -56,6 +69,8 @@ class Draft:
     radius: float
     write: Callable[[], dict[str, Any] | None]
     """Gives the bound as the checker reads it, or None if it does not survive rounding."""
+    sharpen: Callable[[Budget], Optimum | None] | None = None
+    """If it rests on the best covering itself, this finds both to many digits."""
 
 
 class Drafts(list[Draft]):

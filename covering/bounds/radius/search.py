@@ -3,6 +3,7 @@
 from covering.arrays import Floats
 from covering.bounds.radius.kind import BoundEffort, Drafts, Kind
 from covering.bounds.radius.last_resort import ByPlacedTrees
+from covering.bounds.radius.nets.kind import ByNets
 from covering.bounds.radius.question import Question
 from covering.bounds.radius.trees import ByTrees
 from covering.bounds.radius.volume import ByVolume
@@ -10,7 +11,7 @@ from covering.bounds.radius.volume_of_copies import ByVolumeOfCopies
 from covering.bounds.radius.weights import ByWeights
 from covering.problem import CoveringProblem
 
-KINDS: list[type[Kind]] = [ByVolume, ByWeights, ByTrees]
+KINDS: list[type[Kind]] = [ByVolume, ByWeights, ByNets, ByTrees]
 """The cheapest first, since each goes on from the drafts of those before it."""
 KINDS_FOR_COPIES: list[type[Kind]] = [ByVolumeOfCopies, ByWeights, ByPlacedTrees]
 """For copies that do not fill their balls. A covering by those balls is then of no use."""
@@ -21,8 +22,8 @@ def kinds_for(problem: CoveringProblem) -> list[type[Kind]]:
 
 
 def refused_options(problem: CoveringProblem) -> list[str]:
-    """Those of the problem that some kind does not take."""
-    return [name for name in problem.options if not all(name in kind.takes for kind in KINDS)]
+    """Those of the problem that no kind takes."""
+    return [name for name in problem.options if not any(name in kind.takes for kind in KINDS)]
 
 
 class BoundSearch:

@@ -15,6 +15,7 @@ import covering
 from covering.bounds.radius import tree_search
 from covering.bounds.radius.grid import snap_all
 from covering.bounds.radius.kind import BoundEffort
+from covering.bounds.radius.nets import kind as nets
 from covering.bounds.radius.question import Question
 from covering.bounds.radius.search import BoundSearch
 from covering.bounds.radius.volume import fill
@@ -27,6 +28,13 @@ from covering.tasks.printing import rows_of
 ROOT = Path(__file__).parents[3]
 with open(ROOT / "benchmarks/records.csv", encoding="utf-8") as table:
     RECORDS = {(r["region"], int(r["balls"])): float(r["radius"]) for r in csv.DictReader(table)}
+
+
+@pytest.fixture(autouse=True)
+def without_nets(monkeypatch):
+    """They have tests of their own. Here the square and the disk try the other kinds."""
+    monkeypatch.setattr(nets, "MOST_BALLS", 0)
+    monkeypatch.setattr(nets, "QUICK_BALLS", 0)
 
 
 def cover(region, balls=None, **options):

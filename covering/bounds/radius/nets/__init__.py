@@ -1,0 +1,1 @@
+"""Lower bounds by nets, which prove coverings of a convex polygon or a disk optimal."""

@@ -1,0 +1,1 @@
+"""The search for nets, whose terms are those of docs/nets.md."""
