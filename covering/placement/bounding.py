@@ -86,7 +86,9 @@ def with_bounds(
         why = f" because of {_CAUSES[stop]}" if stop else f": {cause}"
         status = stop if stop == Status.INTERRUPTED else best.status
         return replace(best, status=status, message=f"{best.message}; no lower bound{why}")
-    bounding.narrow(BoundEffort(budget, effort.workers, share, is_timed=effort.is_timed), adopt)
+    bounding.narrow(BoundEffort(budget, effort.workers, share), adopt)
+    if effort.is_timed and not budget.spent:
+        bounding.narrow(BoundEffort(budget, effort.workers, is_spare_time=True), adopt)
     if effort.gap is not None and not (bounding.is_loose or effort.budget.is_interrupted):
         budget = budget.child(effort.budget.remaining)
         bounding.narrow(BoundEffort(budget, effort.workers, gap=effort.gap), adopt)

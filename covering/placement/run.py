@@ -84,9 +84,9 @@ class CoverRun:
         if not (self._effort.is_timed and self._effort.proof and self._method is SEARCH):
             return False
         with clock:
-            from covering.bounds.radius.nets.kind import can_settle
+            from covering.bounds.radius.nets.kind import may_be_settled
 
-        return can_settle(self._problem, self._effort.budget)
+        return may_be_settled(self._problem, self._effort.budget)
 
     def _settle_or_search(self) -> None:
         """A search until the time is up is wasted on a covering that can be proved optimal. So the

@@ -30,9 +30,9 @@ from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, reduce
-from itertools import accumulate, chain, combinations_with_replacement, product
+from itertools import accumulate, chain, combinations_with_replacement, islice, product
 from math import ceil, comb, factorial, floor, gcd, isqrt, lcm, prod
-from operator import itemgetter, mul
+from operator import itemgetter, mul, sub
 from typing import Any, NamedTuple
 
 # The public names, then those for writing files and for opening them. The package needs no others.
@@ -1121,18 +1121,20 @@ def holds_disk(piece: Piece, center: Point, radius: Fraction) -> bool:
     return not (piece.h or piece.rings)
 
 
-def distortion(corners: list[Point], shift: int, sign: int) -> Fraction:
+def distortion(corners: Sequence[Point], symmetries: list[list[int]]) -> Fraction:
     """The most by which a squared distance of two corners changes, if each side s is renamed
-    shift + sign s. Side s runs from corner s to the next."""
-    count = len(corners)
+    shift + sign s by one of the symmetries. Side s runs from corner s to the next."""
+    count, most = len(corners), 0
     below, *whole = integers([1, *chain(*corners)])
-    spend(8 * count**2 * longest([below, *whole]) ** 2)
+    size = longest([below, *whole])
+    spend(count**2 * size * (4 * size + len(symmetries) // 2))
     points = list(zip(whole[::2], whole[1::2]))
-    images = [points[(shift + sign * k + (sign < 0)) % count] for k in range(count)]
-    old, new = (
-        [(x - u) ** 2 + (y - v) ** 2 for x, y in own for u, v in own] for own in (points, images)
-    )
-    return Fraction(max(abs(a - b) for a, b in zip(old, new)), below**2)
+    squares = [[(x - u) ** 2 + (y - v) ** 2 for x, y in points] for u, v in points]
+    for shift, sign in symmetries:
+        images = itemgetter(*((shift + sign * k + (sign < 0)) % count for k in range(count)))
+        changes = map(sub, chain(*squares), chain(*map(images, images(squares))))
+        most = max(most, max(map(abs, changes)))
+    return Fraction(most, below**2)
 
 
 @lru_cache(maxsize=2**16)
@@ -1210,7 +1212,7 @@ class Strings:
             x = y = 0
             for ball in balls:
                 if sides or ball != balls[-1]:
-                    fx, fy = next(numbers, 0), next(numbers, 0)
+                    fx, fy = islice(numbers, 2)
                 else:  # A point that may be anywhere must be in balance.
                     fx, fy = -x, -y
                 x, y, xs[ball], ys[ball] = x + fx, y + fy, xs[ball] + fx, ys[ball] + fy
@@ -2380,7 +2382,7 @@ def refute_in_polygon(data: Any, cover: Cover) -> str:
     symmetries = read_symmetries(nets, count)
     # A string is Σ t_k corner_k, with Σ t_k = 0 and Σ |t_k| <= 2. So in an image of its net, its
     # square grows by twice the distortion at most.
-    growth = max(distortion(corners, *symmetry) for symmetry in symmetries)
+    growth = distortion(corners, symmetries)
     radius, upper = (
         added([r, multiplied(growth, 1 / r)])
         for r in (cover.radius, max(cover.radius, cover.upper))

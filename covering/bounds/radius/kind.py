@@ -35,8 +35,8 @@ class BoundEffort:
     gap: float | None = None
     growth: float = 1.0
     """The balls' radius is this power of the one that the gap is about."""
-    is_timed: bool = False
-    """Whether the budget comes from a time limit, all of which a kind may use to settle things."""
+    is_spare_time: bool = False
+    """Whether this is the rest of a time limit, for the kinds that can settle the radius."""
 
     @property
     def is_thorough(self) -> bool:
@@ -104,6 +104,8 @@ class Kind:
 
     takes: tuple[str, ...] = ("radius", "keep", "centers_inside")
     """The `options` of a problem under which its bounds hold."""
+    can_settle = False
+    """Whether a finite amount of work closes its gap. It then gets what is left of a time limit."""
 
     def __init__(self, question: Question, balls: int, drafts: Drafts) -> None:
         self.question, self.balls, self.drafts = question, balls, drafts

@@ -11,7 +11,7 @@ from covering.bounds.radius.volume_of_copies import ByVolumeOfCopies
 from covering.bounds.radius.weights import ByWeights
 from covering.problem import CoveringProblem
 
-KINDS: list[type[Kind]] = [ByVolume, ByWeights, ByNets, ByTrees]
+KINDS: list[type[Kind]] = [ByVolume, ByNets, ByWeights, ByTrees]
 """The cheapest first, since each goes on from the drafts of those before it."""
 KINDS_FOR_COPIES: list[type[Kind]] = [ByVolumeOfCopies, ByWeights, ByPlacedTrees]
 """For copies that do not fill their balls. A covering by those balls is then of no use."""
@@ -36,14 +36,17 @@ class BoundSearch:
             k(question, balls, self.drafts) for k in kinds if k.accepts(question.problem)
         ]
 
+    def _at_work(self, effort: BoundEffort) -> list[Kind]:
+        return [kind for kind in self._kinds if kind.can_settle or not effort.is_spare_time]
+
     def raise_radius(self, balls: int, ceiling: float, effort: BoundEffort) -> Floats | None:
-        for kind in sorted(self._kinds, key=lambda kind: not kind.goes_first(balls)):
+        for kind in sorted(self._at_work(effort), key=lambda kind: not kind.goes_first(balls)):
             if (covering := kind.raise_radius(balls, ceiling, effort)) is not None:
                 return covering
         return None
 
     def raise_count(self, balls: int, radius: float, effort: BoundEffort) -> Floats | None:
-        for kind in self._kinds:
+        for kind in self._at_work(effort):
             if (covering := kind.raise_count(balls, radius, effort)) is not None:
                 return covering
         return None

@@ -38,8 +38,8 @@ class Polygon:
         return Frame(middle, max(high - at for high, at in zip(upper, middle)))
 
     @cached_property
-    def distortions(self) -> dict[tuple[int, int], Fraction]:
-        """For each symmetry, by its shift and its sign."""
+    def _generators(self) -> dict[str, int | None]:
+        """Of its symmetries, as the file gives them."""
         points, count = self.frame.exact_to_unit(self.corners), len(self.corners)
         squares = ((points[:, None] - points) ** 2).sum(axis=2)
 
@@ -49,29 +49,27 @@ class Polygon:
 
         rotation = next(k for k in range(1, count + 1) if count % k == 0 and is_symmetry(k, 1))
         mirror = next((shift for shift in range(rotation) if is_symmetry(shift, -1)), None)
-        group = checker.read_symmetries({"rotation": rotation, "mirror": mirror}, count)
-        return {(a, b): checker.distortion(list(self.corners), a, b) for a, b in group}
+        return {"rotation": rotation, "mirror": mirror}
+
+    @property
+    def _symmetries(self) -> list[list[int]]:
+        """A shift and a sign for each. The first changes nothing."""
+        return checker.read_symmetries(self._generators, len(self.corners))
 
     def lost_radius(self, radius: Fraction) -> Fraction:
         """What symmetries that are not quite exact take from a bound."""
-        return 2 * max(self.distortions.values()) / radius
+        return 2 * checker.distortion(self.corners, self._symmetries) / radius
 
     def beginnings(self, balls: int, level: float, stops_at: float) -> list[tuple[State, Settings]]:
         points = self.frame.exact_to_unit(self.corners)
         state = new_state(len(points), balls, False, level)
         state.sides[0] = np.stack([points, np.roll(points, -1, axis=0), points], axis=1)
-        symmetries = np.array(list(self.distortions)[1:], np.int64).reshape(-1, 2)
+        symmetries = np.array(self._symmetries[1:], np.int64).reshape(-1, 2)
         return [(state, Settings(False, points.max(axis=0), symmetries, 0, stops_at))]
 
     def members(self, level: float, trees: list[Any]) -> dict[str, Any]:
-        turns = [shift for shift, sign in self.distortions if sign > 0]
-        return {
-            "corners": [list(map(str, corner)) for corner in self.corners],
-            "inside": self.inside,
-            "rotation": len(self.corners) // len(turns),
-            "mirror": min((shift for shift, sign in self.distortions if sign < 0), default=None),
-            "tree": trees[0],
-        }
+        corners = [list(map(str, corner)) for corner in self.corners]
+        return {"corners": corners, "inside": self.inside, **self._generators, "tree": trees[0]}
 
 
 @dataclass(frozen=True)

@@ -37,11 +37,12 @@ BETTER, BETTER_IF_CURVED = 1 - 3e-9, 1 - 1e-7
 
 class ByNets(Kind):
     takes = ("radius", "centers_inside")
+    can_settle = True
 
     _figure: Figure | None = None
     _is_looked_for = False
-    _first_cost = (0.0, 0)
-    """The seconds and the integers of the search at the first gap."""
+    _first_cost = (0.0, 0, 0)
+    """The seconds, the work and the integers of the search at the first gap."""
     _settled = -1
     """The number of balls for which a search has closed at no gap."""
 
@@ -58,15 +59,15 @@ class ByNets(Kind):
         for gap in (FIRST_GAP, SECOND_GAP, goal):
             level = ceiling * (1 - max(gap, goal)) * ABOVE
             is_known = self.drafts.largest_radius(balls) * ABOVE**2 >= level
-            if is_known or (gap == SECOND_GAP and self._fits(LAST_COST, effort)):
+            if is_known or (gap == SECOND_GAP and self._fits(LAST_COST, work, effort)):
                 continue
-            if gap != FIRST_GAP and not self._fits(SECOND_COST, effort):
+            if gap != FIRST_GAP and not self._fits(SECOND_COST, work, effort):
                 break
             started, stops_at = clock(), better if isinstance(figure, Disk) else 0.0
             search = self._search(figure, balls, level, stops_at, work, effort, trying_gap=gap)
             work -= search.work
             if gap == FIRST_GAP:
-                self._first_cost = clock() - started, search.integers
+                self._first_cost = clock() - started, search.work, search.integers
             if search.is_closed and (gap == 0 or search.best < search.first_level):
                 self._settled = balls
             centers = self._centers(search, better)
@@ -81,7 +82,7 @@ class ByNets(Kind):
                 break
             if radius * ABOVE > figure.largest_radius * self._size(figure):
                 break
-            search = self._search(figure, count, radius * ABOVE, radius, work, effort)
+            search = self._search(figure, count, radius * ABOVE, radius / ABOVE, work, effort)
             work -= search.work
             if not search.is_closed:
                 return self._centers(search, radius)
@@ -99,11 +100,10 @@ class ByNets(Kind):
         """The unit of its frame, in the region's unit coordinates."""
         return float(figure.frame.scale / self.question.extent.frame.scale)
 
-    def _fits(self, factor: float, effort: BoundEffort) -> bool:
+    def _fits(self, factor: float, work: float, effort: BoundEffort) -> bool:
         """Whether there is time and room for so many times the search at the first gap."""
-        seconds, integers = self._first_cost
-        has_time = factor * seconds < effort.budget.remaining
-        return has_time and factor * integers < _integers_allowed(effort.budget)
+        allowed = effort.budget.remaining, work, _integers_allowed(effort.budget)
+        return all(factor * cost <= most for cost, most in zip(self._first_cost, allowed))
 
     def _search(
         self,
@@ -142,7 +142,7 @@ class ByNets(Kind):
         return centers if covering_radius(extent, centers).radius < radius else None
 
 
-def can_settle(problem: CoveringProblem, budget: Budget) -> bool:
+def may_be_settled(problem: CoveringProblem, budget: Budget) -> bool:
     """Whether nets may prove a covering by a given number of equal balls optimal."""
     is_few = problem.radius is None and (problem.balls or math.inf) <= MOST_BALLS
     if not (is_few and ByNets.accepts(problem)) or projection_of(problem.region):
@@ -151,7 +151,7 @@ def can_settle(problem: CoveringProblem, budget: Budget) -> bool:
 
 
 def _work_allowed(effort: BoundEffort) -> float:
-    return math.inf if effort.is_thorough or effort.is_timed else effort.share * QUICK_WORK
+    return math.inf if effort.is_thorough or effort.is_spare_time else effort.share * QUICK_WORK
 
 
 def _integers_allowed(budget: Budget) -> float:
