@@ -31,6 +31,7 @@ def draw_coverings(folder: Path) -> None:
         covering.plot(result, folder / f"{name}_{balls}.png")
     covering.plot(result, folder / "heart_7_cells.png", kind="cells")
     covering.plot(result, folder / "heart_7_bound.png", kind="bound")
+    covering.plot(covering.cover("square", 8), folder / "square_8_net.png", kind="bound")
     squares = covering.cover("square", 13, shape="square", turn=True)
     print(squares)
     covering.plot(squares, folder / "squares_13.png")
