@@ -26,10 +26,10 @@ TRIANGLE = "0 <= y <= {0} x and y <= {0} (1 - x)".format(
 SETTLED = {"square": 1e-8, "triangle": 1e-8, "disk": 1e-6}
 DIGITS = SETTLED | {"square": 1e-30, "triangle": 1e-30}
 TABLES = {
-    "default": {"square": range(1, 15), "triangle": range(1, 15), "disk": range(1, 14)},
+    "default": {"square": range(1, 14), "triangle": range(1, 14), "disk": range(1, 14)},
     "minute": {"square": range(11, 19), "triangle": range(12, 19), "disk": range(10, 17)},
     "polygons": {f"polygon{seed}": [POLYGON_BALLS] for seed in range(POLYGONS)},
-    "further": {"square": range(1, 22), "triangle": range(1, 23), "disk": range(11, 21)},
+    "further": {"square": range(1, 22), "triangle": range(1, 22), "disk": range(1, 21)},
 }
 HEADER = """
 | region | balls | radius | gap | nets left | all, s | bound, s | check, s | file, kB |

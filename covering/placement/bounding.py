@@ -14,7 +14,7 @@ from covering.arrays import Floats
 from covering.bounds.radius.body import Unmeasured
 from covering.bounds.radius.copies import Copies, as_balls
 from covering.bounds.radius.grid import without_inexact_pieces
-from covering.bounds.radius.kind import BoundEffort, Draft
+from covering.bounds.radius.kind import QUICK_GAP, BoundEffort, Draft
 from covering.bounds.radius.last_resort import PlacedTrees
 from covering.bounds.radius.question import Question
 from covering.bounds.radius.search import BoundSearch, kinds_for, refused_options
@@ -171,7 +171,8 @@ class _Bounding:
                 self._notes.pop("better", None)
                 continue
             ceiling = min(ceiling, self._in_units(size))
-            if not self._search.question.left_out:
+            is_the_same = math.isclose(size, before.claim.radius or 0, rel_tol=QUICK_GAP)
+            if not (is_the_same or self._search.question.left_out):
                 self._notes["better"] = f"centres placed freely cover at about {size:.6g}"
 
     def finish(self, gap: float | None, stop: Status | None, effort: BoundEffort) -> Outcome:
