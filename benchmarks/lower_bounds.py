@@ -2,9 +2,9 @@
 
     python benchmarks/lower_bounds.py TABLE... [--data FOLDER] [--only disk-7 ...] [--proofs FOLDER]
 
-`targets` asks for a given gap in each row, and `default` shows the effort that every run makes. Their
-outlines are read from FOLDER/polygons, as planar. `ground` covers one with circles of a given radius.
-Nets have their own benchmark, optimal.py.
+`targets` asks for a given gap in each row, and `default` shows the effort that every run makes.
+Their outlines are read from FOLDER/polygons, as planar. `ground` covers outlines with circles of a
+given radius. Nets have their own benchmark, optimal.py.
 """
 
 import argparse

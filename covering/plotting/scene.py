@@ -9,6 +9,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
 
 from covering.arrays import Floats
@@ -30,7 +31,8 @@ MARGIN = 0.05
 """Of the picture's width, as matplotlib leaves by itself."""
 TAUT = 1e-4
 """A distance within this share of the radius is drawn as one that sets it."""
-_SAME_LENGTH = 1e-6
+_PLACES = 7
+"""Centres that agree to so many places of the figure's size have one cell."""
 
 
 @dataclass(frozen=True)
@@ -158,27 +160,27 @@ def _with_bound(scene: Scene, result: Result, marks: list[Any]) -> Scene:
     if "boxes" in data and result.region.dimension == 2:
         return replace(scene, boxes=(lower, upper))
     if data.keys() & NET_FORMS and result.claim.problem.is_of_equal_balls:
-        corners = lower if "polygon" in data else lower[:0]
-        return replace(scene, strings=_strings(scene.pieces, result, corners))
+        centers = floats_of(result.claim.centers)
+        return replace(scene, strings=_strings(lower, "polygon" in data, centers))
     size = float(np.clip(60 / len(lower) ** 0.5, 1.2, 5))
     marks.insert(0, ((lower + upper) / 2, style.BOUND, size))
     return scene
 
 
-def _strings(pieces: tuple[Piece, ...], result: Result, corners: Floats) -> tuple[Floats, Floats]:
+def _strings(border: Floats, has_corners: bool, centers: Floats) -> tuple[Floats, Floats]:
     """From each corner of a cell to its centre. A taut one is as long as the radius."""
-    from covering.regions.numeric.extent import extent_of
-    from covering.search.radius.plane import Plane
-
-    extent = extent_of(pieces, 2)
-    centers = extent.frame.exact_to_unit(result.claim.centers)
-    points = np.vstack([extent.frame.to_unit(corners), Plane.of(extent).witnesses(centers).points])
+    middle, size = border.mean(axis=0), np.ptp(border, axis=0).max()
+    border, centers = (border - middle) / size, (centers - middle) / size
+    figure = shapely.Polygon(border)
+    sites = shapely.multipoints(np.unique(centers.round(_PLACES), axis=0))
+    walls = shapely.voronoi_polygons(sites, extend_to=figure, only_edges=True)
+    ends = shapely.get_coordinates(shapely.intersection(shapely.get_parts(walls), figure))
+    points = np.unique(np.vstack([border, ends]) if has_corners else ends, axis=0)
     lengths = np.linalg.norm(points[:, None] - centers, axis=2)
-    is_tied = lengths <= lengths.min(axis=1, keepdims=True) * (1 + _SAME_LENGTH)
-    is_tied[len(corners) :] &= is_tied[len(corners) :].sum(axis=1, keepdims=True) > 1
-    point, ball = np.nonzero(is_tied)
-    strings = extent.frame.from_unit(np.stack([points[point], centers[ball]], axis=1))
-    is_taut = lengths[point, ball] >= lengths.min(axis=1).max() * (1 - TAUT)
+    nearest = lengths.min(axis=1, keepdims=True)
+    point, ball = np.nonzero(lengths <= nearest * (1 + TAUT))
+    strings = middle + size * np.stack([points[point], centers[ball]], axis=1)
+    is_taut = lengths[point, ball] >= nearest.max(initial=0) * (1 - TAUT)
     return strings[~is_taut], strings[is_taut]
 
 

@@ -25,6 +25,8 @@ SOLID_FORMS = {"boxes", *NET_FORMS}
 """The members of bounds that rest on a part of the region with an inside, and not on points."""
 _ROUNDING_KM = 1e-7
 """More than a point moves on its way to degrees of ten decimals and back."""
+_CIRCLE_POINTS = 1000
+"""Their chords are within 5e-6 of the circle."""
 _REACH_ERROR = 1.01
 """A map's reach is measured only at points of the border that are a degree apart."""
 
@@ -137,6 +139,7 @@ def _overhang(data: dict[str, Any], projection: Projection) -> Fraction:
 
 def places_of(data: dict[str, Any]) -> tuple[Floats, Floats]:
     """The lower and upper corners of a bound's boxes, or its points twice, in plane coordinates.
+    The points of nets are those of their figure's border.
 
     A box that the bound's axes shear is given as the upright one of the same middle and volume.
     """
@@ -157,9 +160,8 @@ def _stretch_of(data: dict[str, Any]) -> checker.Stretch | None:
 
 def _grid_places(data: dict[str, Any]) -> tuple[Floats, Floats]:
     if data.keys() & NET_FORMS:
-        listed = data["polygon"]["corners"] if "polygon" in data else [data["disk"]["center"]]
-        points = np.array([checker.point(x, 2) for x in listed], dtype=float)
-        return points, points
+        border = _border(data)
+        return border, border
     origin = np.array([float(Fraction(x)) for x in data["origin"]])
     unit = float(Fraction(data["unit"]))
     if "boxes" not in data:
@@ -168,6 +170,16 @@ def _grid_places(data: dict[str, Any]) -> tuple[Floats, Floats]:
     half = np.array(data["half_sides"], dtype=float)
     corners = np.array(list(_boxes(data["boxes"], -half, half, 0)))
     return origin + unit * corners[:, 0], origin + unit * corners[:, 1]
+
+
+def _border(data: dict[str, Any]) -> Floats:
+    """The corners of the nets' polygon, or many points of their circle."""
+    if "polygon" in data:
+        return np.array([checker.point(x, 2) for x in data["polygon"]["corners"]], dtype=float)
+    center, radius = checker.point(data["disk"]["center"], 2), Fraction(data["disk"]["radius"])
+    angles = np.linspace(0, 2 * np.pi, _CIRCLE_POINTS, endpoint=False)
+    circle = np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.array(center, dtype=float) + float(radius) * circle
 
 
 def _boxes(node: Any, lower: Floats, upper: Floats, depth: int) -> Iterator[tuple[Floats, Floats]]:

@@ -3,6 +3,7 @@
 A region that is all but such a polygon, as any is on a map, gets one that is a little smaller.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from contextlib import suppress
@@ -32,16 +33,22 @@ FEW_SIDES = 16
 """An outline that keeps more sides than this even then is a curve, and is left to the trees."""
 SHRINKINGS = (0, 1e-12, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 2e-3, 5e-3, 1e-2)
 """The shares by which a hull is shrunk in turn, until it lies in the region."""
-MOST_CUTS = 200
+MOST_CUTS = 150
 """Of a polygon that lies in a union, and in none of its pieces."""
+MOST_VERTICES = 20_000
+"""Of an outline. The exact test of more would take seconds."""
 SIMPLE_DENOMINATOR, FOUND_TO = 10**5, 1e-11
 """A corner that is found in floats is taken for such a fraction, if it is this near to one."""
 ROOT_DIGITS = 20
+"""Of a disk's radius that is no fraction."""
 
 
 def figure_of(question: Question, budget: Budget) -> Figure | None:
     if question.region.dimension != 2 or question.left_out or not question.is_solid:
         return None
+    rings = [ring for piece in question.extent.original for ring in piece.rings]
+    if rings:
+        return _polygon(question, budget) if sum(map(len, rings)) <= MOST_VERTICES else None
     return _disk(question) or _polygon(question, budget)
 
 
@@ -83,7 +90,7 @@ def _polygon(question: Question, budget: Budget) -> Polygon | None:
             continue
         with suppress(checker.InvalidProof):  # Rounding has made a corner flat.
             cell = checker.Cell.of([checker.corner(list(map(str, corner))) for corner in shrunk])
-            if (inside := _inside(cell, question.checked_pieces, [MOST_CUTS])) is not None:
+            if (inside := _inside(cell, question.checked_pieces, budget)) is not None:
                 return Polygon(shrunk, inside)
     return None
 
@@ -91,13 +98,13 @@ def _polygon(question: Question, budget: Budget) -> Polygon | None:
 def _vertices(question: Question) -> Iterator[Point]:
     """Among them are all corners of the region. They are exact where they can be."""
     extent, frame, has_others = question.extent, question.extent.frame, False
-    for piece, checked in zip(extent.original, question.checked_pieces):
+    for index, piece in enumerate(extent.original):
         if not piece.signs:
             yield from (vertex for ring in piece.rings for vertex in ring)
         elif piece.rings or any(sign.polynomial.degree > 1 for sign in piece.signs):
             has_others = True
         elif not piece.equalities:
-            yield from _linear_vertices(checked, frame)
+            yield from _linear_vertices(question.checked_pieces[index], frame)
     if has_others:
         arcs = Plane.of(extent).arcs
         arcs = arcs[arcs[:, ENDING] == SHARP]
@@ -137,7 +144,7 @@ def _lines(piece: checker.Piece) -> Iterator[list[int]]:
 
 
 def _hull(extent: Extent, vertices: list[Point], on_a_map: bool) -> list[Point]:
-    """The corners of their convex hull, anticlockwise. None if it has too many, or no area."""
+    """The corners of their convex hull, anticlockwise. Empty if it has too many, or no area."""
     try:
         points = extent.frame.exact_to_unit(vertices) if vertices else np.zeros((1, 2))
         order = ConvexHull(points).vertices
@@ -189,18 +196,22 @@ def _shrunk(corners: list[Point], share: float, scale: Fraction) -> tuple[Point,
     return tuple(tuple(round(x / unit) * unit for x in corner) for corner in moved)
 
 
-def _inside(cell: checker.Cell, pieces: list[checker.Piece], cuts_left: list[int]) -> Any:
+def _inside(polygon: checker.Cell, pieces: list[checker.Piece], budget: Budget) -> Any:
     """The checker's tree, or None."""
-    for index, piece in enumerate(pieces):
-        if cell.lies_in(piece):
-            return index
-    lines = (line for piece in pieces for line in _lines(piece) if len(cell.signs(line)) == 2)
-    if len(pieces) == 1 or not cuts_left[0] or (line := next(lines, None)) is None:
-        return None
-    cuts_left[0] -= 1
-    node: list[Any] = [line]
-    for half in cell.halves(line):
-        if (child := _inside(half, pieces, cuts_left)) is None:
+    cuts = itertools.count()
+
+    def tree(cell: checker.Cell) -> Any:
+        for index, piece in enumerate(pieces):
+            if cell.lies_in(piece):
+                return index
+        if len(pieces) == 1 or next(cuts) >= MOST_CUTS or budget.spent:
             return None
-        node.append(child)
-    return node
+        lines = (line for piece in pieces for line in _lines(piece) if len(cell.signs(line)) == 2)
+        if (line := next(lines, None)) is None:
+            return None
+        first, second = cell.halves(line)
+        if (above := tree(first)) is None or (below := tree(second)) is None:
+            return None
+        return [line, above, below]
+
+    return tree(polygon)
