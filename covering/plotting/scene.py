@@ -16,6 +16,7 @@ from covering.arrays import Floats
 from covering.errors import InputError
 from covering.placement.outcome import gaps_in
 from covering.plotting import style
+from covering.proof.checker import kind_of_bound
 from covering.proof.lower_bound import NET_FORMS, places_of
 from covering.regions.geography import Projection
 from covering.regions.numeric.frame import floats_of
@@ -159,7 +160,7 @@ def _with_bound(scene: Scene, result: Result, marks: list[Any]) -> Scene:
     lower, upper = places_of(data := bound.data)
     if "boxes" in data and result.region.dimension == 2:
         return replace(scene, boxes=(lower, upper))
-    if data.keys() & NET_FORMS and result.claim.problem.is_of_equal_balls:
+    if kind_of_bound(data) in NET_FORMS and result.claim.problem.is_of_equal_balls:
         centers = floats_of(result.claim.centers)
         return replace(scene, strings=_strings(lower, "polygon" in data, centers))
     size = float(np.clip(60 / len(lower) ** 0.5, 1.2, 5))

@@ -41,7 +41,7 @@ __all__ += ["BOUND_FORMAT", "FIRST", "FORMAT", "SECOND", "THIRD", "Format"]
 __all__ += ["COPIES_BOUND_FORMAT", "Body", "Stretch", "read_body", "read_stretch"]
 __all__ += ["NEWER_BOUND_MEMBERS", "OVERLAP", "GridPiece", "Piece", "read_pieces"]
 __all__ += ["TURN", "Cell", "distortion", "first_arcs", "holds_disk", "line_through"]
-__all__ += ["MAX_SIDES", "corner", "read_symmetries"]
+__all__ += ["MAX_SIDES", "corner", "kind_of_bound", "read_symmetries"]
 __all__ += ["BASE_WORK", "MAX_ROWS", "WORK_PER_BYTE"]
 __all__ += ["Case", "cases_of", "check_bounds", "point", "read_claim", "read_family"]
 
@@ -1911,13 +1911,19 @@ def check_bound(data: Any, setting: Setting) -> str:
     kept = index(data["kept"], min(balls, len(setting.centers)) + 1)
     if format == BOUND_FORMAT:
         data = {key: value for key, value in data.items() if key not in NEWER_BOUND_MEMBERS}
-    kinds = data.keys() & BOUND_FORMATS[format]
-    require(len(kinds) == 1, "a lower bound must be of exactly one kind")
+    kind = kind_of_bound(data)
     supposed = cover_by_balls if format == BOUND_FORMAT else cover_by_copies
     cover, phrase = supposed(data, setting, balls, kept)
-    more = BOUNDS[kinds.pop()](data, cover) or ""
+    more = BOUNDS[kind](data, cover) or ""
     condition = f", if {kept} of them stand at the first centres" if kept else ""
     return f"No {balls} {phrase} cover it{condition}.{more}"
+
+
+def kind_of_bound(data: Any) -> str:
+    """A key of BOUNDS. A member that only another format knows does not count."""
+    kinds = data.keys() & BOUND_FORMATS[data["format"]]
+    require(len(kinds) == 1, "a lower bound must be of exactly one kind")
+    return kinds.pop()
 
 
 def read_grid(data: Any, pieces: Iterable[Piece], n: int) -> Grid:

@@ -61,7 +61,7 @@ class LowerBound:
         if not any(piece.strict for piece in pieces_of(region)):
             return True
         data = self.data
-        if data.keys() & SOLID_FORMS:  # Those points have no volume.
+        if checker.kind_of_bound(data) in SOLID_FORMS:  # Those points have no volume.
             return True
         origin, unit = checker.point(data["origin"], region.dimension), Fraction(data["unit"])
         typed = pieces_as_typed(region)
@@ -125,7 +125,7 @@ def _on_the_ground(
 def _overhang(data: dict[str, Any], projection: Projection) -> Fraction:
     """How far the bound's points may lie outside the outline. Its radius must shrink by that."""
     lower, upper = places_of(data)
-    if data.keys() & NET_FORMS:
+    if checker.kind_of_bound(data) in NET_FORMS:
         if "disk" in data or not projection.holds_polygon(lower):
             raise InvalidProof("the nets of a lower bound reach outside the outline in degrees")
         return Fraction(0)
@@ -159,7 +159,7 @@ def _stretch_of(data: dict[str, Any]) -> checker.Stretch | None:
 
 
 def _grid_places(data: dict[str, Any]) -> tuple[Floats, Floats]:
-    if data.keys() & NET_FORMS:
+    if checker.kind_of_bound(data) in NET_FORMS:
         border = _border(data)
         return border, border
     origin = np.array([float(Fraction(x)) for x in data["origin"]])

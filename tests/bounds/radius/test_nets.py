@@ -27,8 +27,7 @@ def cover(region, balls=None, **options):
 
 
 def form_of(result):
-    (form,) = result.claim.lower_bound().data.keys() & checker.BOUNDS.keys()
-    return form
+    return checker.kind_of_bound(result.claim.lower_bound().data)
 
 
 def outline(points):
@@ -241,3 +240,18 @@ def test_the_picture_has_the_taut_strings(tmp_path):
 
 def test_the_kernels_have_the_checkers_constants():
     assert (arcs.TURN, state.DEEPEST) == (checker.TURN, checker.MAX_BOUND_DEPTH)
+
+
+def test_a_polygon_beside_a_bound_of_the_first_format_vouches_for_nothing(monkeypatch):
+    """That format ignores the member, so it is the tree's points that must lie on the ground."""
+    box = covering.Region(shapely.box(10, 50, 10.001, 50.001), planar=False)
+    claim = cover(box, 3).claim
+    on_the_map = json.loads(claim.text({}))["region"]["pieces"][0]["rings"][0]
+    flat = outline([[float(Fraction(x)) for x in point] for point in on_the_map])
+    monkeypatch.setattr(kind, "QUICK_BALLS", 0)
+    tree = cover(flat, 3).claim.lower_bound().data
+    assert tree["format"] == checker.BOUND_FORMAT
+    in_the_middle = {"corners": [["0", "0"], ["1/1000", "0"], ["0", "1/1000"]]}
+    for bound in (tree, tree | {"polygon": in_the_middle}):
+        with pytest.raises(checker.InvalidProof, match="points outside the outline in degrees"):
+            claim.bounded_by(bound)
