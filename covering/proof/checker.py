@@ -41,7 +41,7 @@ __all__ += ["BOUND_FORMAT", "FIRST", "FORMAT", "SECOND", "THIRD", "Format"]
 __all__ += ["COPIES_BOUND_FORMAT", "Body", "Stretch", "read_body", "read_stretch"]
 __all__ += ["NEWER_BOUND_MEMBERS", "OVERLAP", "GridPiece", "Piece", "read_pieces"]
 __all__ += ["TURN", "Cell", "distortion", "first_arcs", "holds_disk", "line_through"]
-__all__ += ["MAX_SIDES", "corner", "kind_of_bound", "read_symmetries"]
+__all__ += ["MAX_SIDES", "kind_of_bound", "read_symmetries"]
 __all__ += ["BASE_WORK", "MAX_ROWS", "WORK_PER_BYTE"]
 __all__ += ["Case", "cases_of", "check_bounds", "point", "read_claim", "read_family"]
 
@@ -1933,7 +1933,7 @@ def read_grid(data: Any, pieces: Iterable[Piece], n: int) -> Grid:
 
 
 def cover_by_balls(data: Any, setting: Setting, balls: int, kept: int) -> tuple[Cover, str]:
-    pieces, centers, family, n, square = setting
+    pieces, centers, family, n, _ = setting
     is_of_balls = not (family.shape or family.radii or family.sizes)
     require(is_of_balls, "a lower bound of this format needs a covering by balls, all equal")
     (radius,) = short_integers([data["radius"]])

@@ -6,7 +6,7 @@ import json
 import math
 import re
 from dataclasses import dataclass, replace
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -164,14 +164,19 @@ class Claim:
         return replace(self, problem=replace(self.problem, region=closed(self.problem.region)))
 
 
+def to_digits(value: Fraction, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
+    """So many significant ones."""
+    return Context(digits, rounding).divide(value.numerator, value.denominator)
+
+
 def rounded_up(value: Fraction) -> float:
     """The least decimal of DIGITS + 2 digits that is not below `value`."""
-    return float(Context(DIGITS + 2, ROUND_CEILING).divide(value.numerator, value.denominator))
+    return float(to_digits(value, DIGITS + 2, ROUND_CEILING))
 
 
 def rounded_down(value: Fraction, digits: int = DIGITS) -> float:
     """The largest decimal of so many digits that is not above `value`."""
-    return float(Context(digits, ROUND_FLOOR).divide(value.numerator, value.denominator))
+    return float(to_digits(value, digits, ROUND_FLOOR))
 
 
 def root_rounded_up(square: Fraction) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.placement.outcome import Outcome
-from covering.proof.document import DIGITS, SHARP_GAP, rounded_down
+from covering.proof.document import DIGITS, SHARP_GAP, rounded_down, to_digits
 from covering.regions.region import Region, projection_of, system_of, unit_of
 from covering.tasks.naming import (
     LONGEST_NAME,
@@ -186,7 +186,7 @@ def _bound_rows(result: Outcome) -> list[tuple[str, str]]:
 def _all_digits(lower: Fraction, gap: float) -> str:
     """With a margin of one in the last place."""
     digits = math.floor(-math.log10(2 * gap))
-    value = Context(digits).divide(lower.numerator, lower.denominator)
+    value = to_digits(lower, digits)
     return f"{value} ± {Decimal(10) ** (value.adjusted() + 1 - digits):.0e}"
 
 

@@ -62,6 +62,10 @@ class Question:
         """Whether the region has an inside, in two dimensions or more."""
         return self.region.dimension > 1 and not all(p.equalities for p in self.extent.original)
 
+    @property
+    def is_curved(self) -> bool:
+        return any(degree > 1 for degree in self.extent.locator.degrees)
+
     @cached_property
     def kept_from_region(self) -> Floats:
         """How far each kept centre is from the region."""

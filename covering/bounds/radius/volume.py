@@ -77,8 +77,7 @@ class ByVolume(Kind):
         return self._filled(count, effort.budget)
 
     def _filled(self, count: int, budget: Budget) -> "Boxes | None":
-        is_curved = any(degree > 1 for degree in self.question.extent.locator.degrees)
-        count = min(count, MOST_CURVED_BOXES if is_curved else MOST_BOXES)
+        count = min(count, MOST_CURVED_BOXES if self.question.is_curved else MOST_BOXES)
         self._fillings[count] = self._fillings.get(count) or fill(self.question, count, budget)
         return self._fillings[count]
 

@@ -116,7 +116,7 @@ def _locate(piece: Piece, dimension: int) -> tuple[Frame, Floats]:
             return frame, points
         if float(np.abs(points).max()) * frame.scale > FAR * first_scale:
             break
-        first_point = _exact_point(frame, points[0])
+        first_point = frame.exact_from_unit(points[0])
         is_blur = np.ptp(points, axis=0).max() < _BLUR * max(1, np.abs(points).max())
         if is_blur:
             blurs += 1
@@ -194,17 +194,13 @@ def _fit(frame: Frame, points: Floats) -> Frame:
     reach = Fraction(np.linalg.norm(points - middle, axis=1).max() or 1.0) * frame.scale
     bits = math.log2(reach.numerator) - math.log2(reach.denominator)
     step = Fraction(2) ** math.floor(bits + 1e-3) / 8
-    origin = _rounded(_exact_point(frame, middle), step)
+    origin = _rounded(frame.exact_from_unit(middle), step)
     steps = np.linalg.norm(_transfer(points, frame, Frame(origin, step)), axis=1).max()
     return Frame(origin, step * max(1, math.ceil(steps - 0.01)))
 
 
 def _rounded(point: Point, step: Fraction) -> Point:
     return tuple(round(x / step) * step for x in point)
-
-
-def _exact_point(frame: Frame, unit: Floats) -> Point:
-    return tuple(at + frame.scale * Fraction(x) for at, x in zip(frame.origin, unit))
 
 
 def _transfer(points: Floats, source: Frame, target: Frame) -> Floats:

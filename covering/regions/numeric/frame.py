@@ -1,8 +1,9 @@
 """The move and scaling that bring a region to unit size, and the way back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,10 @@ class Frame:
 
     def from_unit(self, points: Floats) -> Floats:
         return np.array(self.origin, dtype=float) + float(self.scale) * points
+
+    def exact_from_unit(self, unit: Iterable[Any]) -> Point:
+        """For one point, whose coordinates may be floats or decimals."""
+        return tuple(at + self.scale * Fraction(x) for at, x in zip(self.origin, unit))
 
     def polynomial(self, polynomial: Polynomial) -> Polynomial:
         """The same function of unit coordinates. Exact, so a far origin costs no digits."""

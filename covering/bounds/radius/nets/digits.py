@@ -77,8 +77,5 @@ def _result(polygon: Polygon, net: Net, faces: int, program: Program) -> Tighten
         forces += [(a * vertices + b) * vertices + c]
         forces += map(round, pulls[net.first_string[face] : end].flat)
     frame, longest = polygon.frame, (strings**2).sum(axis=1).max().sqrt()
-    centers = tuple(
-        tuple(at + frame.scale * Fraction(x) for at, x in zip(frame.origin, center))
-        for center in program.positions[: net.balls]
-    )
+    centers = tuple(map(frame.exact_from_unit, program.positions[: net.balls]))
     return Tightened(frame.scale * Fraction(longest), centers, forces)

@@ -20,7 +20,7 @@ QUICK_WORK = 100_000_000
 QUICK_BALLS, MOST_BALLS = 17, 24
 """With more, no search of the default size, or of any that a file can hold, is closed."""
 MOST_INTEGERS = 40_000_000
-"""In a proof: about 150 MB, and most of a minute for the checker."""
+"""In a proof: about 130 MB, and most of a minute for the checker."""
 INTEGERS_PER_SECOND = 500_000
 """So many are written and checked, for each second of a time limit."""
 FIRST_GAP, SECOND_GAP = 0.05, 0.02
@@ -54,8 +54,7 @@ class ByNets(Kind):
             return None
         is_exact = not isinstance(figure, Disk) and effort.goal < WORTH_STOPPING
         goal, work = 0.0 if is_exact else effort.goal, _work_allowed(effort)
-        is_curved = max(self.question.extent.locator.degrees) > 1
-        better = ceiling * (BETTER_IF_CURVED if is_curved else BETTER)
+        better = ceiling * (BETTER_IF_CURVED if self.question.is_curved else BETTER)
         for gap in (FIRST_GAP, SECOND_GAP, goal):
             level = ceiling * (1 - max(gap, goal)) * ABOVE
             is_known = self.drafts.largest_radius(balls) * ABOVE**2 >= level
@@ -123,10 +122,8 @@ class ByNets(Kind):
             if search.integers > _integers_allowed(budget):
                 search.is_stuck = True
         if search.is_closed and search.refuted > 0:
-            radius, write = (
-                search.refuted * size * BELOW**2,
-                partial(bound_of, search, self.question),
-            )
+            radius = search.refuted * size * BELOW**2
+            write = partial(bound_of, search, self.question)
             is_solved = not isinstance(figure, Disk) and search.centers is not None
             sharpen = partial(optimum_of, search) if is_solved else None
             self.drafts.append(Draft(figure.form, balls, radius, write, sharpen))

@@ -5,7 +5,7 @@ A region that is all but such a polygon, as any is on a map, gets one that is a 
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -20,6 +20,8 @@ from covering.bounds.radius.question import Question
 from covering.budget import Budget
 from covering.kernels.geometry.plane import ENDING, SHARP
 from covering.proof import checker
+from covering.proof.chart import power_of_ten_below, rounded
+from covering.proof.polytope import homogeneous
 from covering.regions.numeric.extent import Extent
 from covering.regions.numeric.frame import Frame
 from covering.regions.piece import Point
@@ -89,7 +91,7 @@ def _polygon(question: Question, budget: Budget) -> Polygon | None:
         if projection and not projection.holds_polygon(np.array(shrunk, dtype=float)):
             continue
         with suppress(checker.InvalidProof):  # Rounding has made a corner flat.
-            cell = checker.Cell.of([checker.corner(list(map(str, corner))) for corner in shrunk])
+            cell = _cell(shrunk)
             if (inside := _inside(cell, question.checked_pieces, budget)) is not None:
                 return Polygon(shrunk, inside)
     return None
@@ -110,9 +112,7 @@ def _vertices(question: Question) -> Iterator[Point]:
         arcs = arcs[arcs[:, ENDING] == SHARP]
         ends = arcs[:, 0:2] + arcs[:, 2:4] + arcs[:, 4:6]
         for end in ends[_seem_inside(extent, ends)].tolist():
-            yield tuple(
-                _simple(at + frame.scale * Fraction(x), frame) for at, x in zip(frame.origin, end)
-            )
+            yield tuple(_simple(x, frame) for x in frame.exact_from_unit(end))
 
 
 def _simple(value: Fraction, frame: Frame) -> Fraction:
@@ -123,7 +123,7 @@ def _simple(value: Fraction, frame: Frame) -> Fraction:
 def _linear_vertices(piece: checker.Piece, frame: Frame) -> list[Point]:
     (x, y), reach = frame.origin, 4 * frame.scale
     box = [(x + a * reach, y + b * reach) for a, b in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
-    cell = checker.Cell.of([checker.corner(list(map(str, corner))) for corner in box])
+    cell = _cell(box)
     for line in _lines(piece):
         if 1 not in (signs := cell.signs(line)):
             return []
@@ -132,13 +132,15 @@ def _linear_vertices(piece: checker.Piece, frame: Frame) -> list[Point]:
     return [(Fraction(x, w), Fraction(y, w)) for (x, y, w), _ in cell.vertices]
 
 
+def _cell(corners: Iterable[Point]) -> checker.Cell:
+    return checker.Cell.of([(x, y, w) for w, x, y in (homogeneous([1, *c]) for c in corners)])
+
+
 def _lines(piece: checker.Piece) -> Iterator[list[int]]:
     """Those of its linear inequalities, and of its outline's edges."""
     for g in piece.g:
         if g and max(map(len, g)) == 1:
-            values = [Fraction(g.get(monomial, 0)) for monomial in ((0,), (1,), ())]
-            below = math.lcm(*(value.denominator for value in values))
-            yield [int(value * below) for value in values]
+            yield list(homogeneous([g.get(monomial, 0) for monomial in ((0,), (1,), ())]))
     for ring in piece.rings:
         yield from (list(checker.line_through(a, b)) for a, b in zip(ring, [*ring[1:], ring[0]]))
 
@@ -190,10 +192,13 @@ def _shrunk(corners: list[Point], share: float, scale: Fraction) -> tuple[Point,
     """Towards their mean, and rounded to decimals."""
     if not share:
         return tuple(corners)
-    unit = Fraction(10) ** math.floor(math.log10(share * float(scale)) - 3)
-    middle, part = [sum(axis) / len(corners) for axis in zip(*corners)], Fraction(repr(share))
+    unit = power_of_ten_below(share * float(scale)) / 1000
+    middle, part = (
+        [sum(axis, Fraction(0)) / len(corners) for axis in zip(*corners)],
+        Fraction(repr(share)),
+    )
     moved = ([x + part * (at - x) for x, at in zip(corner, middle)] for corner in corners)
-    return tuple(tuple(round(x / unit) * unit for x in corner) for corner in moved)
+    return tuple(tuple(rounded(x, unit) for x in corner) for corner in moved)
 
 
 def _inside(polygon: checker.Cell, pieces: list[checker.Piece], budget: Budget) -> Any:

@@ -38,7 +38,7 @@ def run_slice(job: tuple[list[Branch], int]) -> list[tuple[int, Branch, Output]]
     """Work on the branches in turn, until so much is done or one of them is not closed."""
     (branches, work), results = job, []
     for given in branches:
-        state = State._make(map(np.array, given.state))
+        state = _copy(given.state)
         settings = Settings._make(np.array(x) if np.ndim(x) else x for x in given.settings)
         output = new_output()
         ending = walk.walk(state, settings, new_scratch(state, settings), output, work)
@@ -121,11 +121,15 @@ class NetSearch:
                 return
             depth, k = min(spare)
             own, settings = self._branches[k]
-            other = State._make(map(np.array, own))
+            other = _copy(own)
             own.frames["end"][depth] -= 1
             other.frames["case"][depth] = own.frames["end"][depth]
             other.tally["depth"], other.tally["number"] = depth + 1, next(self._numbers)
             self._branches.append(Branch(other, settings))
+
+
+def _copy(state: State) -> State:
+    return State._make(map(np.array, state))
 
 
 def _spare(branch: Branch) -> list[int]:

@@ -1,6 +1,6 @@
 """A closed search as a lower bound in a file, with the digits of floats or with thirty."""
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +12,8 @@ from covering.bounds.radius.nets.writing import written
 from covering.bounds.radius.question import Question
 from covering.budget import Budget, collector_paused
 from covering.proof import checker
-from covering.proof.chart import power_of_ten_below
+from covering.proof.chart import power_of_ten_below, rounded
+from covering.proof.document import to_digits
 
 BELOW = 1 - 1e-12
 """A factor on a radius, for the floats between the search and the checker."""
@@ -43,24 +44,21 @@ def optimum_of(search: NetSearch, budget: Budget) -> Optimum | None:
     if (best := min(found, key=lambda own: own.radius, default=None)) is None:
         return None
     unit = power_of_ten_below(float(best.radius)) * MARGIN / 100
-    centers = tuple(tuple(round(x / unit) * unit for x in center) for center in best.centers)
-    upper = _rounded(best.radius * (1 + MARGIN), MANY_DIGITS, ROUND_CEILING)
+    centers = tuple(tuple(rounded(x, unit) for x in center) for center in best.centers)
+    upper = Fraction(to_digits(best.radius * (1 + MARGIN), MANY_DIGITS, ROUND_CEILING))
     bound = _bound(search, proof.trees, best.radius * (1 - MARGIN), MANY_DIGITS)
     return Optimum(centers, upper, bound)
 
 
 def _bound(search: NetSearch, trees: list[Any], radius: Fraction, digits: int) -> dict[str, Any]:
     figure = search.figure
+    short = to_digits(radius - figure.lost_radius(radius), digits, ROUND_FLOOR)
     return {
         "format": checker.COPIES_BOUND_FORMAT,
         "balls": search.balls,
         "kept": 0,
-        "radius": str(_rounded(radius - figure.lost_radius(radius), digits, ROUND_FLOOR)),
+        "radius": str(Fraction(short)),
         "origin": list(map(str, figure.frame.origin)),
         "unit": str(figure.frame.scale),
         figure.form: figure.members(search.first_level, trees),
     }
-
-
-def _rounded(value: Fraction, digits: int, way: str) -> Fraction:
-    return Fraction(Context(digits, way).divide(value.numerator, value.denominator))
