@@ -22,6 +22,7 @@ LAYERS = [
     {"problem", "effort"},
     {"regions", "solvers", "parallel"},
     {"algebra", "kernels"},
+    {"display"},
     {"budget", "files"},
     {"arrays", "errors", "lazy", "status"},
 ]
