@@ -11,13 +11,14 @@ from covering.errors import InputError
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="a result file, or any REGION")
+    add("files", nargs="+", metavar="FILE", help="one or several result files, or any REGION")
     add("-o", "--output", required=True, metavar="PICTURE", help="a .png, .svg or .pdf file")
     add(
         "--kind",
-        choices=("covering", "cells", "bound", "history"),
+        choices=("covering", "cells", "bound", "history", "radii"),
         default="covering",
-        help="the balls (default), the cells, the lower bound's points, or the solver's iterations",
+        help="the balls (default), the cells, the lower bound's points, the solver's iterations, "
+        "or the radii of several results against their counts",
     )
     add("--title", help="in place of the usual title")
     add_coordinates(parser)
@@ -41,13 +42,24 @@ def run(arguments: Namespace) -> int:
 
 
 def _subject(arguments: Namespace) -> Any:
-    from covering.proof.checker import InvalidProof
     from covering.regions.region import Region
+    from covering.tasks.load import holds_result
+
+    first, *others = arguments.files
+    if others:
+        return list(map(_result_in, arguments.files))
+    if holds_result(first):
+        return _result_in(first)
+    return Region(first, planar=arguments.planar, crs=arguments.crs)
+
+
+def _result_in(path: str) -> Any:
+    from covering.proof.checker import InvalidProof
     from covering.tasks.load import holds_result, load
 
-    if not holds_result(arguments.file):
-        return Region(arguments.file, planar=arguments.planar, crs=arguments.crs)
+    if not holds_result(path):
+        raise InputError(f"{path} is not a result file: only results can be drawn together")
     try:
-        return load(arguments.file)
+        return load(path)
     except InvalidProof as problem:
-        raise InputError(f"{arguments.file} is not a valid result: {problem}") from None
+        raise InputError(f"{path} is not a valid result: {problem}") from None

@@ -1,6 +1,7 @@
 """`covering.plot`: the figure, its title and its file."""
 
 import io
+import math
 import textwrap
 from collections.abc import Callable
 from pathlib import Path
@@ -10,14 +11,14 @@ from matplotlib.figure import Figure
 
 from covering.errors import InputError, within_floats
 from covering.files import FilePath, require_writable, write_atomically
-from covering.plotting import history, plane, style
+from covering.plotting import history, plane, radii, style
 from covering.plotting.scene import Scene
 from covering.regions.region import Region
 from covering.tasks.naming import counted
 from covering.tasks.printing import bound_line, headline
 from covering.tasks.result import Result
 
-KINDS = ("covering", "cells", "bound", "history")
+KINDS = ("covering", "cells", "bound", "history", "radii")
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps", "tif", "tiff", "webp")
 DPI = 150
 
@@ -38,6 +39,12 @@ def plot(
         the squared radius and the infeasibility at each iteration.
     ax: matplotlib axes to draw on; a pair of them for a history.
     """
+    if results := _results_in(subject, kind):
+        _require_picture(path)
+        figure = _draw_several(results, kind, title, ax, path)
+        if path is not None:
+            write_atomically(path, _rendered(figure, Path(path).suffix[1:].lower(), DPI))
+        return figure
     result = subject if isinstance(subject, Result) else None
     region = result.region if result else Region(subject)
     if kind not in KINDS:
@@ -67,6 +74,51 @@ def plot(
     if path is not None:
         write_atomically(path, _rendered(top.figure.figure, Path(path).suffix[1:].lower(), DPI))
     return top.figure.figure
+
+
+def png_of(subject: Any) -> bytes:
+    """A small picture of a region, a result or a list of results, for a notebook."""
+    figure = Figure((4, 4), layout="constrained")
+    if results := _results_in(subject, "covering"):
+        _draw_panel(figure, results, "covering")
+    else:
+        region = subject.region if isinstance(subject, Result) else Region(subject)
+        require_drawable(region, None)
+        plot(subject, title="", ax=figure.add_subplot(projection=_projection(region)))
+    return _rendered(figure, "png", 90)
+
+
+def _projection(region: Region) -> str:
+    return "3d" if region.dimension == 3 else "rectilinear"
+
+
+def _results_in(subject: Any, kind: str) -> list[Result]:
+    """Empty for a single subject. A list of numbers or vertices is a region."""
+    if isinstance(subject, Result):
+        return [subject] if kind == "radii" else []
+    is_list = isinstance(subject, list | tuple)
+    return list(subject) if is_list and all(isinstance(own, Result) for own in subject) else []
+
+
+def _draw_several(
+    results: list[Result], kind: str, title: str | None, ax: Any, path: FilePath | None
+) -> Figure:
+    figure = _figure(path, 5.0) if ax is None else ax.figure.figure
+    if kind == "radii":
+        radii.draw(ax or figure.add_subplot(), results)
+    else:
+        _draw_panel(figure, results, kind)
+    figure.suptitle(_wrapped(results[0].region.name if title is None else title), **style.PLAIN)
+    return figure
+
+
+def _draw_panel(figure: Figure, results: list[Result], kind: str) -> None:
+    columns = math.ceil(len(results) ** 0.5)
+    for number, result in enumerate(results, 1):
+        place = math.ceil(len(results) / columns), columns, number
+        axes = figure.add_subplot(*place, projection=_projection(result.region))
+        plot(result, kind=kind, title=str(len(result.claim.centers)), ax=axes)
+        axes.set_axis_off()
 
 
 def _wrapped(line: str) -> str:
