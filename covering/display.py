@@ -15,12 +15,16 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
+from covering.budget import Budget
+
 MOST_CHARACTERS = 600
 """Of one text: about six lines."""
 MOST_ROWS = 40
 """Of one table: about a screen."""
 MOST_PICTURE_BYTES = 300_000
 """A notebook stores each picture, and should stay small enough to mail."""
+SECONDS_TO_DRAW = 5
+"""After so long, a drawing is given up at its next step that heeds a budget."""
 
 _Item = TypeVar("_Item")
 _MARKDOWN_SYNTAX = re.compile(
@@ -37,6 +41,7 @@ class Math:
 
 Phrase = str | Math | tuple[str | Math, ...]
 """Text and formulas that follow each other on a line."""
+Row = Sequence[Phrase]
 
 
 @dataclass(frozen=True)
@@ -59,8 +64,10 @@ class Line:
 class Table:
     """Rows of equal length, of which the first `MOST_ROWS` are shown."""
 
-    rows: Sequence[Sequence[Phrase]]
-    header: Sequence[Phrase] = ()
+    rows: Sequence[Row]
+    header: Row = ()
+    left_out: int = 0
+    """How many more rows there are."""
 
     def markdown(self) -> str:
         if not self.rows:
@@ -72,15 +79,24 @@ class Table:
         return "\n".join(f"| {line} |" for line in lines)
 
     def html(self) -> str:
-        def row(tag: str, cells: Sequence[Phrase]) -> str:
+        def row(tag: str, cells: Row) -> str:
             inside = "".join(f"<{tag} style='text-align: left'>{_html(c)}</{tag}>" for c in cells)
             return f"<tr>{inside}</tr>" if cells else ""
 
         body = "".join(row("td", cells) for cells in self._shown())
-        return f"<table>{row('th', self.header)}{body}</table>"
+        return f"<table>{row('th', self.header)}{body}</table>" if body else ""
 
-    def _shown(self) -> list[Sequence[Phrase]]:
-        return capped(self.rows, MOST_ROWS, lambda more: [more, *[""] * (len(self.rows[0]) - 1)])
+    def _shown(self) -> list[Row]:
+        shown = list(self.rows[:MOST_ROWS])
+        if more := len(self.rows) - len(shown) + self.left_out:
+            shown.append([f"… and {more:,} more", *[""] * (len(shown[0]) - 1)])
+        return shown
+
+
+def tabulated(items: Sequence[_Item], row: Callable[[_Item], Row], header: Row = ()) -> Table:
+    """A table with a row for each item. Only those that are shown are made."""
+    shown = items[:MOST_ROWS]
+    return Table(list(map(row, shown)), header, len(items) - len(shown))
 
 
 @dataclass(frozen=True)
@@ -91,12 +107,15 @@ class Picture:
 
     def encoded(self) -> str | None:
         """The PNG file in base 64."""
+        png = b""
         try:
             # The one import that points up the layers: what is drawn lies below `plotting`.
-            png = importlib.import_module("covering.plotting.plot").png_of(self.subject)
+            plotting = importlib.import_module("covering.plotting.plot")
+            with Budget(SECONDS_TO_DRAW).abandoning():
+                png = plotting.png_of(self.subject)
         except Exception:  # The rest of the display is still worth showing.
             return None
-        return base64.b64encode(png).decode() if len(png) <= MOST_PICTURE_BYTES else None
+        return base64.b64encode(png).decode() if 0 < len(png) <= MOST_PICTURE_BYTES else None
 
     def markdown(self) -> str:
         return f"![picture](data:image/png;base64,{png})" if (png := self.encoded()) else ""
@@ -164,7 +183,8 @@ def _markdown(phrase: Phrase) -> str:
     if isinstance(phrase, Math):
         return f"${phrase.latex.strip()}$"
     escaped = _MARKDOWN_SYNTAX.sub(lambda found: f"&#{ord(found[0])};", shortened(phrase))
-    return _hidden_from_mathjax(escaped)
+    # MathJax searches the finished page for $ and \, but finds no formula across elements.
+    return re.sub("&#36;|&#92;", r"<span>\g<0></span>", escaped)
 
 
 def _html(phrase: Phrase) -> str:
@@ -172,9 +192,10 @@ def _html(phrase: Phrase) -> str:
         return "".join(map(_html, phrase))
     if isinstance(phrase, Math):
         return rf"\({html.escape(phrase.latex)}\)"
-    return _hidden_from_mathjax(html.escape(shortened(phrase)))
-
-
-def _hidden_from_mathjax(markup: str) -> str:
-    """MathJax searches the finished page for $ and \\, but finds no formula across elements."""
-    return re.sub(r"[$\\]|&#36;|&#92;", r"<span>\g<0></span>", markup)
+    escaped = html.escape(shortened(phrase))
+    is_like_latex = "$" in escaped or "\\" in escaped
+    return (
+        f"<span class='tex2jax_ignore mathjax_ignore'>{escaped}</span>"
+        if is_like_latex
+        else escaped
+    )

@@ -1,0 +1,1 @@
+"""Formulas in LaTeX, as they were typed."""
