@@ -6,9 +6,11 @@ from dataclasses import replace
 from itertools import cycle
 
 from covering.algebra.formulas import names_in, read_condition
+from covering.algebra.typesetting.formulas import MOST_CHARACTERS_TYPESET
 from covering.errors import InputError
 from covering.regions.piece import Piece
 from covering.regions.sets import PointSet
+from covering.regions.typed import Typed
 
 # The triangle's slope is √3 rounded up, so that the rational triangle contains the true one.
 _ROOT_3 = "1.7320508075688773"
@@ -53,6 +55,16 @@ def as_named(name: str, points: PointSet) -> PointSet:
     return replace(points, pieces=tuple(pieces))
 
 
+def checked_conditions(name: str, points: PointSet) -> Typed:
+    """A stored name's formula if it gives these very pieces, strict signs too. Else the pieces."""
+    meant = _meant(name, points) if len(name) <= MOST_CHARACTERS_TYPESET else None
+    if meant is None:
+        return Typed.pieces(points)
+    is_exact = _strict_shapes(meant) == _strict_shapes(points)
+    typed = Typed.formula(_spelt_out(name), points.variables) if is_exact else Typed.pieces(points)
+    return replace(typed, repeats_name=name.lower() not in NAMED_REGIONS)
+
+
 def _fits(name: str, points: PointSet) -> bool:
     meant = _meant(name, points)
     return meant is None or _shapes(meant) == _shapes(points)
@@ -62,15 +74,24 @@ def _shapes(points: PointSet) -> set[object]:
     return {(frozenset(piece.signs), bool(piece.rings)) for piece in points.pieces}
 
 
-def _meant(name: str, points: PointSet) -> PointSet | None:
-    """The set that a name reads as. None for a label, which says nothing that could be false."""
+def _strict_shapes(points: PointSet) -> set[object]:
+    return {(frozenset(p.signs), p.strict, bool(p.rings)) for p in points.pieces}
 
-    def spelt_out(word: re.Match[str]) -> str:
+
+def _spelt_out(name: str) -> str:
+    """With formulas for the named regions in it."""
+
+    def meaning(word: re.Match[str]) -> str:
         if formula := NAMED_REGIONS.get(word[0].lower()):
-            return f"({formula})"
+            return formula if word[0] == name else f"({formula})"
         return "and not" if word[0] == "without" else word[0]
 
-    formula = re.sub(r"\w+", spelt_out, "".join(filter(str.isprintable, name)))
+    return re.sub(r"\w+", meaning, "".join(filter(str.isprintable, name)))
+
+
+def _meant(name: str, points: PointSet) -> PointSet | None:
+    """The set that a name reads as. None for a label, which says nothing that could be false."""
+    formula = _spelt_out(name)
     try:
         mentioned = names_in(formula, known=points.variables)
         variables = tuple(dict.fromkeys(points.variables + mentioned))

@@ -2,26 +2,34 @@
 
 from __future__ import annotations
 
-import html
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any
 
+from covering.algebra.typesetting.formulas import typeset_names
+from covering.algebra.typesetting.latex import Parts
+from covering.display import Block, Displayed, Line, Phrase, Picture, Table, shortened
 from covering.regions.formats import stored
-from covering.regions.formats.sources import Options, Source, read_all, variable_names
+from covering.regions.formats.sources import (
+    Options,
+    Source,
+    read_all,
+    typed_together,
+    variable_names,
+)
 from covering.regions.geography import Projection
-from covering.regions.named import honest_name, sign_texts
-from covering.regions.outlines import geometry_of
+from covering.regions.named import checked_conditions, honest_name
 from covering.regions.piece import Piece
 from covering.regions.sets import Operation, PointSet, combine
 from covering.regions.systems import CoordinateSystem
 
-_MOST_PIECES_SHOWN = 8
+MOST_VERTICES_DRAWN = 50_000
+MOST_TERMS_DRAWN = {1: 300, 2: 300, 3: 100}
+"""By dimension. A display has a picture only within these, where drawing takes a second or two."""
 
 
-class Region:
+class Region(Displayed):
     """A closed set: the points that fit all the descriptions. Combine regions with |, & and -.
 
     A description is a name such as "heart", a formula as text or in sympy, a file, WKT, GeoJSON,
@@ -79,10 +87,11 @@ class Region:
         names = (f"({side.name})" if " " in side.name else side.name for side in sides)
         points = combine(sides[0].points, operation, sides[1].points)
         planar = any(side.planar for side in sides)
-        return Region(Source(points, f" {word} ".join(names), planar=planar))
+        typed = typed_together(word, sides)
+        return Region(Source(points, f" {word} ".join(names), planar=planar, typed=typed))
 
     def __repr__(self) -> str:
-        return f"<Region {self.name}: {self._summary()}>"
+        return f"<Region {shortened(self.name)}: {shortened(self._summary())}>"
 
     def _summary(self) -> str:
         pieces, projection = pieces_of(self), projection_of(self)
@@ -90,23 +99,61 @@ class Region:
             return f"longitude and latitude, mapped in km, distortion {projection.distortion:.3%}"
         count = "1 piece" if len(pieces) == 1 else f"{len(pieces)} pieces"
         facts = [f"{count} in {', '.join(self.variables)}"]
-        if vertices := sum(len(ring) for piece in pieces for ring in piece.rings):
+        if vertices := _vertex_count(self):
             facts.append(f"{vertices:,} vertices")
         if system := system_of(self):
             facts.append(f"in the plane of {system.name} ({system.unit})")
         return ", ".join(facts)
 
-    def _repr_html_(self) -> str:
-        name, summary = html.escape(self.name), html.escape(self._summary())
-        lines = [f"<b>Region</b> {name}", f"<small>{summary}</small>"]
-        for piece in pieces_of(self)[:_MOST_PIECES_SHOWN]:
-            if formula := " and ".join(sign_texts(piece, self.variables)):
-                lines.append(f"<code>{html.escape(textwrap.shorten(formula, 600))}</code>")
-            if piece.rings:
-                lines.append(geometry_of(piece.rings)._repr_svg_())
-        if len(pieces_of(self)) > _MOST_PIECES_SHOWN:
-            lines.append("…")
-        return f"<div class='tex2jax_ignore mathjax_ignore'>{'<br>'.join(lines)}</div>"
+    def _blocks(self) -> Iterator[Block]:
+        yield Line(typeset_region(self), title="Region")
+        yield Table(list(_size_rows(self)))
+        if is_quick_to_draw(self):
+            yield Picture(self)
+
+
+def typeset_region(region: Region) -> Parts:
+    """Its name, unless that is a formula, and its conditions as they were typed."""
+    source = region._source
+    has_signs = any(piece.signs for piece in pieces_of(region))
+    if source.points.has_outline and not (source.typed or has_signs):
+        return (region.name,)
+    typed = source.conditions
+    return typed.parts if typed.repeats_name else (shortened(region.name, 200), ": ", *typed.parts)
+
+
+def is_quick_to_draw(region: Region) -> bool:
+    pieces = pieces_of(region)
+    terms = sum(len(sign.polynomial.coefficients) for piece in pieces for sign in piece.signs)
+    return (
+        region.dimension in MOST_TERMS_DRAWN
+        and _vertex_count(region) <= MOST_VERTICES_DRAWN
+        and terms <= MOST_TERMS_DRAWN[region.dimension]
+    )
+
+
+def _vertex_count(region: Region) -> int:
+    return sum(len(ring) for piece in pieces_of(region) for ring in piece.rings)
+
+
+def _size_rows(region: Region) -> Iterator[tuple[str, Phrase]]:
+    pieces = pieces_of(region)
+    if region.distortion is not None:
+        yield "coordinates", "longitude and latitude, mapped in km"
+        yield "map distortion", f"at most {region.distortion:.3%}"
+    else:
+        yield "variables", typeset_names(region.variables)
+        if system := system_of(region):
+            yield "plane", f"{system.name}, in {system.unit}"
+    yield "pieces", f"{len(pieces):,}" if pieces else "none: it is empty"
+    if polynomials := {sign.polynomial for piece in pieces for sign in piece.signs}:
+        degree = max(polynomial.degree for polynomial in polynomials)
+        yield "polynomials", f"{len(polynomials):,}, of degree up to {degree}"
+    if rings := sum(len(piece.rings) for piece in pieces):
+        yield "rings", f"{rings:,}"
+        yield "vertices", f"{_vertex_count(region):,}"
+    if any(piece.strict for piece in pieces):
+        yield "border", "a covering includes it"
 
 
 def pieces_of(region: Region) -> tuple[Piece, ...]:
@@ -163,7 +210,8 @@ def stored_region(data: Any) -> Region:
     """The inverse of `region_data`. A name that the pieces do not bear out is replaced."""
     points, is_whole, is_remapped = stored.checked(data)
     name = honest_name(str(data.get("name", "region")) if is_whole else None, points)
-    region = Region(Source(points, name))
+    typed = checked_conditions(name, points) if any(p.signs for p in points.pieces) else None
+    region = Region(Source(points, name, typed=typed))
     if not is_remapped:
         region._source = replace(region._source, stored_pieces=data["pieces"])
     return region
@@ -175,5 +223,6 @@ def closed(region: Region) -> Region:
     pieces = tuple(replace(piece, strict=frozenset()) for piece in source.points.pieces)
     name = f"{source.name[:180]}, as a closed set"  # A file holds 200 characters of it.
     relaxed = copy(region)
-    relaxed._source = replace(source, points=replace(source.points, pieces=pieces), name=name)
+    points = replace(source.points, pieces=pieces)
+    relaxed._source = replace(source, points=points, name=name, typed=None)
     return relaxed

@@ -112,7 +112,7 @@ def test_toml_names_files_beside_it(tmp_path):
 def test_the_display_escapes_a_name(tmp_path):
     (tmp_path / "job.toml").write_text('name = "<b>$x$"\nregion = "disk"')
     assert "&lt;b&gt;$x$" in Region(tmp_path / "job.toml")._repr_html_()
-    assert "<svg" in SETS["box"][0]._repr_html_()
+    assert "<img" in SETS["box"][0]._repr_html_()
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,7 @@ from covering.regions.notes import note
 from covering.regions.outlines import MAX_VERTICES
 from covering.regions.sets import PointSet, combine
 from covering.regions.systems import WGS84, CoordinateSystem
+from covering.regions.typed import Typed
 
 _TWO_NUMBERS = re.compile(r"""\d[\s,;"°'NSEW]+[-+NSEW ]*\d""")
 _COMPARISON = re.compile("[<>=≤≥⩽⩾≦≧≠]")
@@ -40,6 +41,23 @@ class Source:
     """Whether the user said to take the coordinates as they are."""
     stored_pieces: Any = None
     """The pieces as they stand in the result file that was loaded, whose proof refers to them."""
+    typed: Typed | None = None
+    """The conditions as they were typed, if any were."""
+
+    @property
+    def conditions(self) -> Typed:
+        return self.typed or Typed.pieces(self.points)
+
+    def called(self, name: str) -> "Source":
+        typed = self.typed and replace(self.typed, repeats_name=False)
+        return replace(self, name=name, typed=typed)
+
+
+def typed_together(word: str, sources: Sequence[Source]) -> Typed | None:
+    """The sources' conditions, joined by a word. Outlines alone merge, and have none."""
+    if not any(source.typed for source in sources):
+        return None
+    return Typed.combined(word, [source.conditions for source in sources])
 
 
 @dataclass(frozen=True)
@@ -68,7 +86,8 @@ def read_all(descriptions: Sequence[Any], options: Options) -> Source:
     points = reduce(lambda a, b: combine(a, "intersection", b), (s.points for s in sources))
     settings = {key: value for source in sources for key, value in source.settings.items()}
     planar = any(s.planar for s in sources) if options.planar is None else options.planar
-    return Source(points, " and ".join(source.name for source in sources), settings, planar)
+    name = " and ".join(source.name for source in sources)
+    return Source(points, name, settings, planar, typed=typed_together("and", sources))
 
 
 def _read(description: Any, options: Options) -> Source:
@@ -90,7 +109,9 @@ def _read(description: Any, options: Options) -> Source:
     if (variables := options.variables) is None:
         return source
     if source.points.has_outline and len(variables) == 2:
-        return replace(source, points=replace(source.points, variables=variables))
+        # The axes are renamed, so what was typed in the old names would now say something else.
+        typed = source.typed if variables == source.points.variables else None
+        return replace(source, points=replace(source.points, variables=variables), typed=typed)
     return replace(source, points=source.points.in_variables(variables))
 
 
@@ -131,7 +152,7 @@ def _from_string(given: Any, options: Options) -> Source:
     text = os.fspath(given).strip()
     if isinstance(given, str) and text.lower() in NAMED_REGIONS:
         formula = NAMED_REGIONS[text.lower()]
-        return replace(_from_formula(formula, Options(crs=options.crs)), name=text.lower())
+        return _from_formula(formula, Options(crs=options.crs)).called(text.lower())
     file = File.named(given)
     is_file_name = re.fullmatch(r"[^<>=≤≥]*\w\.[A-Za-z]+", str(file.path).strip())
     is_markup = isinstance(given, str) and text.startswith(("{", "<"))
@@ -153,7 +174,7 @@ def _from_formula(formula: Any, options: Options) -> Source:
         note(f"{reading}: that covers the closure, and maybe more")
     points = PointSet.where(condition, variables)
     points = replace(points, system=options.crs) if len(variables) == 2 else points
-    return Source(points, " ".join(str(formula).split()))
+    return Source(points, " ".join(str(formula).split()), typed=Typed.formula(formula, variables))
 
 
 def _from_file(file: File, options: Options) -> Source:
@@ -174,7 +195,7 @@ def _from_file(file: File, options: Options) -> Source:
         ends_in_numbers = _TWO_NUMBERS.search(last_row) and not re.search("[<>≤≥]", last_row)
         if _COMPARISON.search(bare) and not ends_in_numbers:
             try:
-                return replace(_from_formula(bare, options), name=name)
+                return _from_formula(bare, options).called(name)
             except InputError:  # The comparison may stand in a cell.
                 if not text_table.is_table(content, options.wanted):
                     raise
@@ -208,10 +229,14 @@ def _from_job(job: dict[str, Any], name: str, given: Options) -> Source:
         planar if given.planar is None else given.planar,
         given.crs or (CoordinateSystem.named(crs) if crs else None),
     )
-    points = _read(job.pop("region"), options).points
+    whole = _read(job.pop("region"), options)
+    points, typed = whole.points, whole.typed
     if "without" in job:
-        points = combine(points, "difference", _read(job.pop("without"), options).points)
-    return Source(points, job.pop("name", name), job, bool(options.planar))
+        hole = _read(job.pop("without"), options)
+        points = combine(points, "difference", hole.points)
+        typed = typed_together("without", [whole, hole])
+    name = job.pop("name", name)
+    return Source(points, name, job, bool(options.planar), typed=typed).called(name)
 
 
 def variable_names(variables: Any) -> tuple[str, ...]:
