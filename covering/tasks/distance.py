@@ -2,29 +2,34 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from covering.algebra.typesetting.formulas import typeset_point
 from covering.arrays import Floats
 from covering.bounds.distance.outline import DistanceBounds, ground_distance
 from covering.bounds.distance.piece import TIGHT
 from covering.bounds.distance.region import distance_to
 from covering.budget import Budget, Progress
+from covering.display import Line, Row
 from covering.errors import InputError, within_floats
 from covering.kernels.jit import one_blas_thread
 from covering.regions.formats.numbers import read_number
 from covering.regions.geography import require_degrees
 from covering.regions.piece import Point
-from covering.regions.region import Region, pieces_of, projection_of
+from covering.regions.region import Region, pieces_of, projection_of, typeset_region, unit_of
 from covering.status import NEARLY, Status
+from covering.tasks.answer import Answer, located, upper_bound
+from covering.tasks.printing import axes_of
 from covering.tasks.question import UNCONFIRMED, read_means
 from covering.tasks.reading import read_within
 
 
-@dataclass(frozen=True, eq=False)
-class Distance:
+@dataclass(frozen=True, eq=False, repr=False)
+class Distance(Answer):
     """In the region's own units, or in kilometres if it is in longitude and latitude."""
 
     status: Status
@@ -40,6 +45,18 @@ class Distance:
     seconds: float
     confirmed: bool = False
     """Whether `upper` surely holds: the region has a point at `nearest`, or right beside it."""
+
+    def __repr__(self) -> str:
+        return f"<Distance {self.status}: lower {self.lower}, upper {self.upper}>"
+
+    def _headline(self) -> Line:
+        return Line(f"{self.status}: {self.message}", title="Distance")
+
+    def _findings(self) -> Iterator[Row]:
+        yield "lower bound", f"{self.lower!r}, with no proof file"
+        if self.nearest is not None:
+            yield "upper bound", upper_bound(repr(self.upper), self.confirmed)
+            yield "nearest point found", typeset_point(self.nearest)
 
 
 @within_floats()
@@ -74,6 +91,10 @@ def distance(
             bounds = distance_to(pieces_of(region), origin, means if tighten else None, budget)
     status, message = _outcome(bounds, budget, tighten)
     upper = None if bounds.nearest is None else float(bounds.upper)
+    question: list[Row] = [("from", located(axes_of(region), list(map(float, origin))))]
+    question.append(("to", typeset_region(region)))
+    if unit := unit_of(region):
+        question.append(("unit", unit))
     return Distance(
         status,
         message if bounds.is_confirmed else message + UNCONFIRMED,
@@ -83,7 +104,7 @@ def distance(
         region.variables,
         budget.elapsed,
         bounds.nearest is not None and bounds.is_confirmed,
-    )
+    )._to(question)
 
 
 def read_point(point: Any, region: Region, name: str = "the point") -> Point:

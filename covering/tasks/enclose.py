@@ -1,26 +1,33 @@
 """Enclose the real solutions of a system in a box, by bisection and exclusion."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
+from covering.algebra.typesetting.formulas import typeset_point
 from covering.arrays import Floats
 from covering.bounds.distance.exclusion import clusters_of, remaining_boxes, solution_in
 from covering.budget import Budget, Progress
+from covering.display import Line, Row
 from covering.errors import InputError, within_floats
 from covering.kernels.jit import one_blas_thread
 from covering.regions.convex_parts import basic_pieces
-from covering.regions.region import Region, pieces_of, projection_of
+from covering.regions.region import Region, pieces_of, projection_of, typeset_region
 from covering.status import Status
+from covering.tasks.answer import Answer, located
 from covering.tasks.distance import read_point
+from covering.tasks.naming import counted
 from covering.tasks.reading import read_within
 
+SOLUTIONS_IN_NOTEBOOK = 12
 
-@dataclass(frozen=True, eq=False)
-class Enclosure:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Enclosure(Answer):
     """Whatever the status, every solution in the search box lies in one of `boxes`."""
 
     status: Status
@@ -34,6 +41,26 @@ class Enclosure:
     examined: int
     variables: tuple[str, ...]
     seconds: float
+
+    def __repr__(self) -> str:
+        return f"<Enclosure {self._summary()}>"
+
+    def _summary(self) -> str:
+        boxes = counted(len(self.boxes), "box", "boxes")
+        return f"{self.status}: {boxes} in {counted(len(self.clusters), 'cluster')}"
+
+    def _headline(self) -> Line:
+        return Line(self._summary(), title="Enclosure")
+
+    def _findings(self) -> Iterator[Row]:
+        yield "boxes examined", f"{self.examined:,}"
+        if len(self.boxes):
+            yield "longest side", f"{np.ptp(self.boxes, axis=1).max():.3g}"
+        yield "solutions found", f"{len(self.solutions):,}, in floating point"
+        for solution in self.solutions[:SOLUTIONS_IN_NOTEBOOK]:
+            yield "", typeset_point(solution)
+        if (hidden := len(self.solutions) - SOLUTIONS_IN_NOTEBOOK) > 0:
+            yield "", f"and {hidden:,} more"
 
 
 @within_floats()
@@ -74,7 +101,10 @@ def enclose(
             for cluster in clusters:
                 found.append(solution_in(cluster, parts))
     solutions = np.array([x for x in found if x is not None]).reshape(-1, region.dimension)
-    return Enclosure(status, boxes, clusters, solutions, examined, region.variables, budget.elapsed)
+    names = region.variables
+    corners = (*located(names, box[0]), " and ", typeset_point(box[1]))
+    enclosure = Enclosure(status, boxes, clusters, solutions, examined, names, budget.elapsed)
+    return enclosure._to([("points of", typeset_region(region)), ("between", corners)])
 
 
 def _read_box(lower: Any, upper: Any, region: Region) -> Floats:

@@ -1,6 +1,7 @@
 """Bracket the minimum of a function on a region: a proved bound below, a point above."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -8,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from covering.algebra.formulas import read_function
+from covering.algebra.typesetting.formulas import typeset
 from covering.arrays import Floats
 from covering.bounds.inequality.decide import domain_trees
 from covering.bounds.minimum.bracket import Bracket
 from covering.bounds.minimum.pieces import find_minimum
 from covering.budget import Budget, Progress
+from covering.display import Line, Row
 from covering.errors import within_floats
 from covering.kernels.jit import one_blas_thread
 from covering.proof.checker import InvalidProof
@@ -20,12 +23,13 @@ from covering.proof.statement import Inequality, proof_file
 from covering.regions.region import pieces_of
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.status import NEARLY, Status
+from covering.tasks.answer import Answer, domain_row, located, upper_bound
 from covering.tasks.question import OUR_FAULT, UNCONFIRMED, Provable, advice, read_means, region_for
 from covering.tasks.reading import read_within
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Bounds(Provable):
+class Bounds(Provable, Answer):
     status: Status
     """solved if the bounds meet; nearly_solved or stalled if a gap remains; or another cause."""
     message: str
@@ -42,6 +46,16 @@ class Bounds(Provable):
 
     def __repr__(self) -> str:
         return f"<Bounds {self.status}: lower {self.lower}, upper {self.upper}>"
+
+    def _headline(self) -> Line:
+        return Line(f"{self.status}: {self.message}", title="Minimum")
+
+    def _findings(self) -> Iterator[Row]:
+        is_bounded = self.proved and self.lower is not None
+        yield "lower bound", f"{self.lower!r}, proved" if is_bounded else "none"
+        if self.minimizer is not None:
+            yield "upper bound", upper_bound(repr(self.upper), self.confirmed)
+            yield "lowest point found", located(self.variables, self.minimizer)
 
 
 @within_floats()
@@ -92,7 +106,7 @@ def minimize(
             minimizer=np.array(point.place, dtype=float),
             confirmed=point.is_confirmed,
         )
-    return bounds
+    return bounds._to([("minimise", typeset(objective, region.variables)), domain_row(region, on)])
 
 
 def _outcome(found: Bracket, is_proved: bool, doubt: str | None) -> tuple[Status, str]:

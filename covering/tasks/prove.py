@@ -1,5 +1,6 @@
 """Prove an inequality on a region, or refute it with an exact point."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -7,8 +8,10 @@ from typing import Any
 from covering.algebra.conditions import Condition
 from covering.algebra.formulas import read_claim
 from covering.algebra.polynomial import Polynomial
+from covering.algebra.typesetting.formulas import typeset
 from covering.bounds.inequality.decide import decide, domain_trees
 from covering.budget import Budget, Progress
+from covering.display import Line, Row
 from covering.errors import InputError, within_floats
 from covering.kernels.jit import one_blas_thread
 from covering.proof.cell import Node
@@ -17,12 +20,13 @@ from covering.proof.statement import Inequality, proof_file
 from covering.regions.region import pieces_of
 from covering.sos.certificates.positivstellensatz import Certificate
 from covering.status import Status
+from covering.tasks.answer import Answer, domain_row, located
 from covering.tasks.question import OUR_FAULT, Provable, advice, read_means, region_for
 from covering.tasks.reading import read_within
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Verdict(Provable):
+class Verdict(Provable, Answer):
     status: Status
     """proved, refuted or undecided; or numerical_error, if the checker refuses our proof."""
     message: str
@@ -35,6 +39,17 @@ class Verdict(Provable):
 
     def __repr__(self) -> str:
         return f"<Verdict {self.status}: {self.message}>"
+
+    def _headline(self) -> Line:
+        if self.proved:
+            return Line(self.message, title="Proved:")
+        is_refuted = self.status == Status.REFUTED
+        return Line(self.message, title="Refuted:" if is_refuted else "Not proved:")
+
+    def _findings(self) -> Iterator[Row]:
+        yield "status", str(self.status)
+        if self.witness is not None:
+            yield "counterexample, rounded", located(self.variables, self.witness)
 
 
 @within_floats()
@@ -57,9 +72,10 @@ def prove(
         region = region_for(inequality, on)
         condition, definitions = read_claim(inequality, region.variables)
     claims = _inequalities(condition, region.dimension + len(definitions))
+    question = [("claim", typeset(inequality, region.variables)), domain_row(region, on)]
 
     def answer(status: Status, message: str, file: str | None = None) -> Verdict:
-        return Verdict(file, status, message, region.variables, budget.elapsed)
+        return Verdict(file, status, message, region.variables, budget.elapsed)._to(question)
 
     with budget, one_blas_thread():
         trees: list[Node] = []
@@ -71,7 +87,8 @@ def prove(
                 if point := found.witness:
                     verdict = answer(Status.REFUTED, f"it fails at {point.text(region.variables)}")
                     rounded = tuple(map(float, point.near))
-                    return replace(verdict, witness=rounded, exact_witness=point.coordinates)
+                    verdict = replace(verdict, witness=rounded, exact_witness=point.coordinates)
+                    return verdict._to(question)
                 if found.tree:
                     trees.append(found.tree)
                 else:

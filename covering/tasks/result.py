@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-import html
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING
 
+from covering.algebra.typesetting.formulas import typeset
 from covering.budget import Stopwatch
+from covering.display import Block, Displayed, Line, Picture, Row, Table
 from covering.errors import InputError
 from covering.files import FilePath, write_atomically
 from covering.placement.outcome import Outcome
@@ -17,18 +19,27 @@ from covering.regions.formats.sheet import Sheet
 from covering.regions.numeric.footprints import polygons_around
 from covering.regions.numeric.stamps import stamps_of
 from covering.regions.outlines import Geometry
-from covering.regions.region import projection_of, system_of, unit_of
+from covering.regions.region import (
+    is_quick_to_draw,
+    projection_of,
+    system_of,
+    typeset_region,
+    unit_of,
+)
 from covering.regions.systems import WGS84
+from covering.tasks.naming import has_r
 from covering.tasks.printing import axes_of, gap_text, headline, kept_and_new, remarks_of, rows_of
 
 if TYPE_CHECKING:
     from covering.proof.leaves import Leaves
 
 CENTERS_IN_NOTEBOOK = 12
+MOST_COPIES_DRAWN = {1: 200, 2: 2000, 3: 60}
+"""In a display, by dimension: drawing so many takes a second or two."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Outcome):
+class Result(Outcome, Displayed):
     """Centres and a radius, in the region's own units: degrees and kilometres for a map."""
 
     def save(self, path: FilePath, *, circles: bool = False) -> None:
@@ -55,11 +66,24 @@ class Result(Outcome):
         kept = f"; {kept_and_new(self)}" if self.kept else ""
         return f"<Result {self.status}: {headline(self)}{gap}{kept}>"
 
-    def _repr_html_(self) -> str:
-        row = "<tr><th>{}</th><td style='text-align: left'>{}</td></tr>"
-        texts = rows_of(self, CENTERS_IN_NOTEBOOK)
-        rows = "".join(row.format(*map(html.escape, cells)) for cells in texts)
-        return f"<table class='tex2jax_ignore mathjax_ignore'>{rows}</table>"
+    def _blocks(self) -> Iterator[Block]:
+        yield Line(headline(self), title="Result")
+        yield Table(list(_rows_shown(self)))
+        region = self.region
+        if is_quick_to_draw(region) and len(self.centers) <= MOST_COPIES_DRAWN[region.dimension]:
+            yield Picture(self)
+
+
+def _rows_shown(result: Result) -> Iterator[Row]:
+    """The printed table, with its formulas typeset, and without the headline."""
+    region, shape = result.region, result.claim.problem.shape
+    yield "region", typeset_region(region)
+    is_condition = has_r(shape) and not shape.is_ball and bool(shape.name)
+    if is_condition:
+        names = [*region.variables, *(f"c{name}" for name in region.variables), "r"]
+        yield "shape", typeset(shape.name, names)
+    shown = {"region", "result", "shape"} if is_condition else {"region", "result"}
+    yield from (row for row in rows_of(result, CENTERS_IN_NOTEBOOK) if row[0] not in shown)
 
 
 def _sheet_of(result: Result, with_circles: bool) -> Sheet:

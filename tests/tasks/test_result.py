@@ -78,7 +78,7 @@ def test_a_name_stays_text_in_a_spreadsheet(tmp_path):
 def test_the_display_shows_the_verdict_and_escapes_text(result):
     assert "proved" in repr(result) and str(result.radius) in result._repr_html_()
     page = covering.check("0 <= x <= 1", [0.5], 0.4, jobs=1)._repr_html_()
-    assert "0 &lt;= x" in page and "not a covering" in page
+    assert r"\(0 \le x \le 1\)" in page and "not a covering" in page
 
 
 def test_a_leaf_is_a_negative_polynomial(result):
