@@ -1,7 +1,7 @@
 """Sum-of-squares programs of one's own, written in sympy. See docs/sos-programs.md."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -9,13 +9,16 @@ import numpy as np
 import sympy as sp
 
 from covering.algebra.symbolic import require_unevaluated
+from covering.algebra.typesetting.formulas import typeset, typeset_names
+from covering.algebra.typesetting.latex import Parts
 from covering.arrays import Floats
 from covering.budget import Budget, Progress
+from covering.display import Block, Displayed, Line, Table
 from covering.errors import InputError, within_floats
 from covering.kernels.jit import one_blas_thread
 from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
-from covering.sos.modelling import forms
-from covering.sos.modelling.domains import read_domains, signed_form
+from covering.sos.modelling import forms, showing
+from covering.sos.modelling.domains import declared_signs, read_domains, read_parts, signed_form
 from covering.sos.modelling.forms import Form
 from covering.sos.modelling.methods import METHODS, solve_statement
 from covering.sos.modelling.reading import Reader, as_matrix
@@ -30,7 +33,7 @@ from covering.sos.modelling.statement import (
 )
 
 
-class SOSProgram:
+class SOSProgram(Displayed):
     """Unknown numbers and polynomials in `variables`, requirements on them, and an objective."""
 
     def __init__(self, variables: Sequence[Any]) -> None:
@@ -42,7 +45,8 @@ class SOSProgram:
             raise InputError("a program needs one or more variables, with different names")
         self._reader = Reader(symbols)
         self._unknowns: list[Unknown] = []
-        self._requirements: list[Requirement] = []
+        self._given: list[showing.Given] = []
+        self._last_goal: tuple[str, Parts] | None = None
         self._keys: dict[str, Any] = {}
         """For each name, what the user was given for it."""
 
@@ -115,17 +119,19 @@ class SOSProgram:
         form, shape = self._nonnegative_form(comparison)
         if forms.degree(form):
             raise InputError(f"{comparison} depends on the variables: use require_nonnegative")
-        return self._add(Requirement(self._next_name(), form, shape, (Domain(),)))
+        return self._add(Requirement(self._next_name(), form, shape, (Domain(),)), comparison)
 
     def require_zero(self, expression: Any) -> Any:
         """An identity in the variables: a polynomial, a matrix of them, or an `Eq`."""
-        if isinstance(expression, sp.Eq):
-            expression = expression.lhs - expression.rhs
-        matrix = as_matrix(expression)
-        if matrix is None:
-            return self._add(Requirement(self._next_name(), self._reader.form(expression)))
-        form = self._reader.bilinear_form(matrix)
-        return self._add(Requirement(self._next_name(), form, matrix.shape))
+        difference = (
+            expression.lhs - expression.rhs if isinstance(expression, sp.Eq) else expression
+        )
+        if (matrix := as_matrix(difference)) is None:
+            requirement = Requirement(self._next_name(), self._reader.form(difference))
+        else:
+            form = self._reader.bilinear_form(matrix)
+            requirement = Requirement(self._next_name(), form, matrix.shape)
+        return self._add(requirement, expression, showing.equal_to_zero(expression))
 
     def require_sos(self, expression: Any, *, basis: Iterable[Any] | None = None) -> Any:
         """A polynomial must be a sum of squares, or a symmetric matrix must be HᵀH.
@@ -135,10 +141,12 @@ class SOSProgram:
         form, shape = self._nonnegative_form(expression)
         chosen = None if basis is None else self._reader.basis(basis)
         requirement = Requirement(self._next_name(), form, shape, (Domain(),), chosen)
+        predicate = showing.sum_of_squares(expression, shape)
         if shape:
-            return self._add(requirement)
+            return self._add(requirement, expression, predicate)
         self._reader.named[requirement.name] = form
-        return self._add(requirement, self._reader.polynomial(requirement.name))
+        key = self._reader.polynomial(requirement.name)
+        return self._add(requirement, expression, predicate, key=key)
 
     def require_nonnegative(
         self,
@@ -155,8 +163,11 @@ class SOSProgram:
         if degree is not None:
             _require_whole("the degree of a certificate", degree, most=forms.MAX_DEGREE)
         form, shape = self._nonnegative_form(expression)
-        domains, kind = read_domains(on, self._reader), certificate_from(certificate)
-        return self._add(Requirement(self._next_name(), form, shape, domains, None, degree, kind))
+        parts = read_parts(on, self._reader)
+        domains, kind = read_domains(parts, self._reader), certificate_from(certificate)
+        requirement = Requirement(self._next_name(), form, shape, domains, None, degree, kind)
+        where = [part for part in parts if part is not sp.true] + declared_signs(self._reader)
+        return self._add(requirement, expression, showing.nonnegative(expression, shape), where)
 
     @within_floats()
     def solve(
@@ -181,14 +192,45 @@ class SOSProgram:
         objective = {} if goal is None else forms.scaled(self._reader.form(goal), sign)
         if forms.degree(objective):
             raise InputError("the objective depends on the variables: use subs or integrate")
-        if not self._requirements:
+        if not self._given:
             raise InputError("the program has no identity: use one of the require methods")
         n = len(self._reader.variables)
-        statement = Statement(n, tuple(self._unknowns), tuple(self._requirements), objective)
+        requirements = tuple(given.requirement for given in self._given)
+        statement = Statement(n, tuple(self._unknowns), requirements, objective)
+        aim = "minimise" if maximize is None else "maximise"
+        stated: tuple[str, Parts]
+        stated = ("find", ("a feasible point",)) if goal is None else (aim, self._typeset(goal))
+        self._last_goal = stated
         with Budget(time_limit, progress) as budget, one_blas_thread(), np.errstate(all="ignore"):
             lowered, ending = solve_statement(statement, method, budget)
         reader = Reader(self._reader.variables, self._reader.named)
-        return SOSSolution(lowered, ending, reader, dict(self._keys), sign)
+        return SOSSolution(lowered, ending, reader, dict(self._keys), sign, stated)
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{name} {count:,}" for name, count in self._sizes().items())
+        return f"<SOSProgram: {sizes}>"
+
+    def _sizes(self) -> dict[str, int]:
+        return {
+            "variables": len(self._reader.variables),
+            "unknowns": len(self._unknowns),
+            "coefficients": sum(unknown.size for unknown in self._unknowns),
+            "requirements": len(self._given),
+        }
+
+    def _blocks(self) -> Iterator[Block]:
+        variables = typeset_names(list(map(str, self._reader.variables)))
+        yield Line(("in ", *variables), title="SOS program")
+        if self._last_goal:
+            aim, goal = self._last_goal
+            yield Line((f"Last solved to {aim} ", *goal))
+        yield showing.unknowns_table(self._unknowns)
+        yield showing.requirements_table(self._given, list(self._reader.named))
+        sizes = self._sizes()
+        yield Table([[f"{count:,}" for count in sizes.values()]], header=list(sizes))
+
+    def _typeset(self, expression: Any) -> Parts:
+        return typeset(expression, list(self._reader.named))
 
     def _declare(
         self, name: str, basis: UnknownBasis, free: bool, start: Floats | None = None
@@ -248,8 +290,15 @@ class SOSProgram:
             name += "_"
         return name
 
-    def _add(self, requirement: Requirement, key: Any = None) -> Any:
-        self._requirements.append(requirement)
+    def _add(
+        self,
+        requirement: Requirement,
+        expression: Any,
+        predicate: Parts = (),
+        on: Sequence[Any] = (),
+        key: Any = None,
+    ) -> Any:
+        self._given.append(showing.Given(requirement, showing.frozen(expression), predicate, on))
         return self._keys.setdefault(requirement.name, requirement if key is None else key)
 
 

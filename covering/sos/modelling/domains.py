@@ -1,6 +1,5 @@
 """The region of "nonnegative on", as a union of domains. Its polynomials may hold unknowns."""
 
-from collections.abc import Iterator
 from functools import reduce
 from typing import Any
 
@@ -15,16 +14,23 @@ from covering.sos.modelling.reading import Reader
 from covering.sos.modelling.statement import Domain
 
 
-def read_domains(region: Any, reader: Reader) -> tuple[Domain, ...]:
-    """A list means all of its members. A strict inequality stands for its closure.
+def read_parts(region: Any, reader: Reader) -> list[Any]:
+    """What a region is the intersection of: sympy conditions, and a `Region` for anything else."""
+    if region is None:
+        return []
+    parts = region if isinstance(region, list | tuple) else [region]
+    return [p if isinstance(p, sp.Basic | bool) else _as_region(p, reader) for p in parts]
+
+
+def read_domains(parts: list[Any], reader: Reader) -> tuple[Domain, ...]:
+    """Where all the parts hold. A strict inequality stands for its closure.
 
     The signs that sympy assumes of the variables are part of the region, since it drops the
     comparisons that they decide.
     """
-    assumed = Domain(tuple(_assumed_signs(reader)))
-    if region is None:
+    assumed = Domain(tuple(signed_form(sign, reader) for sign in declared_signs(reader)))
+    if not parts:
         return (assumed,)
-    parts = region if isinstance(region, list | tuple) else [region]
     parts = [part for part in parts if not (assumed.inequalities and part is sp.true)]
     return tuple(reduce(_meet, (_union(part, reader) for part in parts), [assumed]))
 
@@ -36,10 +42,11 @@ def signed_form(relation: Any, reader: Reader) -> Form:
     return forms.difference(*map(reader.form, sides))
 
 
-def _assumed_signs(reader: Reader) -> Iterator[Form]:
-    for variable in reader.variables:
-        for _, operator in assumed_signs(variable):
-            yield reader.form(variable if ">" in operator else -variable)
+def declared_signs(reader: Reader) -> list[Any]:
+    """The signs that sympy assumes of the variables, as comparisons that it leaves undecided."""
+    signs = ((v, operator) for v in reader.variables for _, operator in assumed_signs(v))
+    # The closure of v != 0 is everything.
+    return [sp.Rel(v, 0, f"{op[0]}=", evaluate=False) for v, op in signs if op != "!="]
 
 
 def _meet(first: list[Domain], second: list[Domain]) -> list[Domain]:
@@ -71,14 +78,18 @@ def _union(part: Any, reader: Reader) -> list[Domain]:
     raise InputError(f"a region is made of comparisons such as x**2 <= 1, not of {part}")
 
 
-def _from_region(region: Any, reader: Reader) -> list[Domain]:
+def _as_region(given: Any, reader: Reader) -> Any:
     """Text, a name, a file or a `Region`."""
+    from covering.regions.region import Region
+
+    return given if isinstance(given, Region) else Region(given, variables=reader.variables)
+
+
+def _from_region(region: Any, reader: Reader) -> list[Domain]:
     from covering.regions.convex_parts import basic_pieces
-    from covering.regions.region import Region, pieces_of, projection_of
+    from covering.regions.region import pieces_of, projection_of
 
     names = tuple(map(str, reader.variables))
-    if not isinstance(region, Region):
-        region = Region(region, variables=names)
     if projection_of(region):
         raise InputError("the region is in longitude and latitude: give Region(..., planar=True)")
     if strangers := [name for name in region.variables if name not in names]:

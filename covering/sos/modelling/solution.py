@@ -1,6 +1,7 @@
 """What `SOSProgram.solve` returns."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -9,9 +10,11 @@ import sympy as sp
 from scipy.linalg import block_diag
 
 from covering.algebra.monomials import Monomial
+from covering.algebra.typesetting.formulas import typeset_name
 from covering.arrays import Floats
+from covering.display import Block, Displayed, Line, Row, Table, tabulated
 from covering.errors import InputError
-from covering.sos.modelling import forms
+from covering.sos.modelling import forms, showing
 from covering.sos.modelling.convex import Ending
 from covering.sos.modelling.forms import Form
 from covering.sos.modelling.lowering import Identity, LoweredStatement
@@ -24,7 +27,7 @@ _NEGLIGIBLE_SQUARE = 1e-8
 """Eigenvalues of a Gram matrix this far below its diagonal are what the solver left of zero."""
 
 
-class SOSSolution:
+class SOSSolution(Displayed):
     """In floating point: the identities hold up to `infeasibility`, which proves nothing."""
 
     def __init__(
@@ -34,8 +37,10 @@ class SOSSolution:
         reader: Reader,
         keys: dict[str, Any],
         sign: int,
+        goal: Row,
     ) -> None:
-        """`keys` has, for each name, what the user was given for it."""
+        """`keys` has, for each name, what the user was given for it. `goal` is to be shown."""
+        self._goal = goal
         self._built, self._ending, self._reader, self._keys = lowered, ending, reader, keys
         self.status: Status = ending.status
         self.message = ending.message
@@ -49,6 +54,25 @@ class SOSSolution:
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {self.objective:.9g}"
         return f"<SOSSolution {self.status}{objective}: {self.message}>"
+
+    def _blocks(self) -> Iterator[Block]:
+        yield Line(f"{self.status}: {self.message}", title="SOS solution")
+        if self.objective is None:
+            yield Table([self._goal])
+            return
+        rows = [self._goal]
+        if self._lowered.model.objective:
+            rows.append(("objective", f"{self.objective:.9g}"))
+        rows.append(("infeasibility", f"{self.infeasibility:.1e}, in floating point: not a proof"))
+        yield Table([*rows, *showing.size_rows(self._lowered)])
+        own = [unknown for unknown in self._lowered.model.unknowns if unknown.name in self._keys]
+        yield tabulated(own, self._value_row, header=("unknown", "value, rounded"))
+
+    def _value_row(self, unknown: Unknown) -> Row:
+        name, terms = typeset_name(unknown.name), len(unknown.support)
+        if terms > showing.MOST_TERMS_SHOWN:
+            return name, f"a polynomial of up to {terms:,} terms"
+        return name, showing.rounded(self._polynomial(unknown.form))
 
     @cached_property
     def values(self) -> dict[Any, Any]:
