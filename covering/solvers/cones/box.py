@@ -9,6 +9,8 @@ from covering.arrays import Floats
 from covering.errors import InputError
 from covering.solvers.cones.separable import Separable
 
+_MOST_BOUNDS_PRINTED = 8
+
 
 @dataclass(frozen=True, eq=False, init=False)
 class Box(Separable):
@@ -26,6 +28,10 @@ class Box(Separable):
             raise InputError("a box needs vectors with lower <= upper and room for a finite point")
         for name, value in ("lower", low), ("upper", high), ("size", len(low)):
             object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        with np.printoptions(threshold=_MOST_BOUNDS_PRINTED):
+            return f"Box(lower={self.lower!r}, upper={self.upper!r})"
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:

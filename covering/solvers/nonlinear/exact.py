@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from covering.arrays import Floats
+from covering.display import Block, Displayed, Line
 from covering.solvers.lagrangian.penalized import Penalized
 from covering.solvers.nonlinear.model import Model, model_at
 from covering.solvers.nonlinear.problem import Problem
@@ -86,7 +88,7 @@ class Merit:
 
 
 @dataclass(frozen=True)
-class ExactLagrangian:
+class ExactLagrangian(Displayed):
     """L_c(x, Λ) for a problem, with c = `penalty`. Multipliers are lists, as in a result."""
 
     problem: Problem
@@ -97,6 +99,11 @@ class ExactLagrangian:
     def __post_init__(self) -> None:
         for name in ("penalty", "zeta1", "zeta2"):
             check_between(name, getattr(self, name), 0, np.inf)
+
+    def _blocks(self) -> Iterator[Block]:
+        parameters = f"penalty {self.penalty:g}, zeta1 {self.zeta1:g} and zeta2 {self.zeta2:g}"
+        yield Line(f"with {parameters}, of this problem:", title="Exact augmented Lagrangian")
+        yield from self.problem._blocks()
 
     def _at(self, x: Any) -> tuple[Merit, Floats]:
         model, point = model_at(self.problem, x)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
 from covering.arrays import Floats
 from covering.budget import Budget
+from covering.display import Block, Displayed, Line, Row, Table
 from covering.errors import InputError
 from covering.solvers.nonlinear.model import Model, model_at
 from covering.solvers.nonlinear.problem import Problem
@@ -21,7 +23,7 @@ _PROJECTION_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
-class Residuals:
+class Residuals(Displayed):
     """How far a point x and multipliers Λ are from optimal. Norms are Euclidean and unscaled."""
 
     stationarity: float
@@ -46,6 +48,13 @@ class Residuals:
         """The least tolerance at which "trace-akkt", "akkt" or "r-agp" accepts the point."""
         shared = [self.stationarity, self.infeasibility, self.dual_infeasibility]
         return float(np.max([*shared, self.complementarity(condition)]))
+
+    def _blocks(self) -> Iterator[Block]:
+        yield Line(title="Residuals")
+        yield Table(self._rows())
+
+    def _rows(self) -> list[Row]:
+        return [(name.replace("_", " "), f"{value:.1e}") for name, value in asdict(self).items()]
 
 
 def residuals(problem: Problem, x: Any, multipliers: Any = None) -> Residuals:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -10,9 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from covering.algebra.conditions import natural_order
+from covering.algebra.typesetting.formulas import MOST_COORDINATES, typeset_names
+from covering.algebra.typesetting.latex import Parts
 from covering.arrays import Floats, Ints
+from covering.display import Block, Displayed, Line, Row, Table, tabulated
 from covering.errors import InputError
 from covering.solvers.cones.base import Cone
+from covering.solvers.nonlinear.showing import cone_condition, cone_name, function_parts, membership
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +29,8 @@ class Selection:
         return x[self.indices]
 
 
-@dataclass(frozen=True, eq=False)
-class Constraint:
+@dataclass(frozen=True, eq=False, repr=False)
+class Constraint(Displayed):
     """function(x) ∈ cone.
 
     `function` is a callable of the vector x, or in sympy: an expression, a list of them or a
@@ -54,9 +58,27 @@ class Constraint:
             raise InputError("the indices of variables must be whole numbers")
         return cls(Selection(table), cone, name=name, kept=kept)
 
+    def __repr__(self) -> str:
+        name = f" {self.name}" if self.name else ""
+        cone = cone_name(self.cone) or "a relation"
+        return f"<Constraint{name}: {cone}, {'kept' if self.kept else 'penalised'}>"
 
-@dataclass(frozen=True, eq=False)
-class Problem:
+    def _blocks(self) -> Iterator[Block]:
+        name = f"{self.name}: " if self.name else ""
+        yield Line((name, *self._stated(), ", kept" if self.kept else ""), title="Constraint")
+
+    def _stated(self) -> Parts:
+        if self.cone is None:
+            return function_parts(self.function)
+        if not isinstance(self.function, Selection):
+            return membership(self.function, self.cone)
+        indices = self.function.indices
+        chosen = indices.tolist() if indices.size <= MOST_COORDINATES else f"{indices.size} indices"
+        return (f"x[{chosen}] ", *cone_condition(self.cone))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem(Displayed):
     """Minimise `objective`, a sympy expression or a callable of x, under `constraints`.
 
     Sympy's derivatives are exact. Those that a callable lacks come from central differences.
@@ -82,6 +104,29 @@ class Problem:
             raise InputError("two variables have the same name")
         object.__setattr__(self, "constraints", tuple(constraints))
         object.__setattr__(self, "variables", variables)
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{name} {count:,}" for name, count in self._sizes().items())
+        return f"<Problem: {sizes}>"
+
+    def _sizes(self) -> dict[str, int]:
+        """Without symbols, only the start tells how many variables there are."""
+        sizes = {"variables": len(self.variables)} if self.variables else {}
+        entries = sum(1 if c.cone is None else c.cone.size for c in self.constraints)
+        return sizes | {"constraints": len(self.constraints), "entries": entries}
+
+    def _blocks(self) -> Iterator[Block]:
+        def row(index: int) -> Row:
+            own = self.constraints[index]
+            cone = ", ".join(filter(None, [cone_name(own.cone), "kept" if own.kept else ""]))
+            return str(own.name or index), own._stated(), cone
+
+        names = typeset_names(list(map(str, self.variables)))
+        over = (" over ", *names) if names else ()
+        yield Line(("minimise ", *function_parts(self.objective), *over), title="Problem")
+        yield tabulated(range(len(self.constraints)), row, header=("", "subject to", "cone"))
+        sizes = self._sizes()
+        yield Table([[f"{count:,}" for count in sizes.values()]], header=list(sizes))
 
 
 def is_callable(function: Any) -> bool:

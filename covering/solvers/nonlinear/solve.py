@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from covering.algebra.typesetting.formulas import typeset_point
 from covering.arrays import Floats
 from covering.budget import Budget, Progress
+from covering.display import Block, Displayed, Line, Row, Table
 from covering.kernels.jit import one_blas_thread
 from covering.solvers.lagrangian import loop as lagrangian
 from covering.solvers.nonlinear.model import model_at
@@ -33,8 +36,8 @@ _MESSAGES = {
 }
 
 
-@dataclass(frozen=True)
-class Result:
+@dataclass(frozen=True, repr=False)
+class Result(Displayed):
     """The best iterate of a run."""
 
     status: Status
@@ -47,7 +50,17 @@ class Result:
     approximation: str | None
     """Says which cones were replaced by outer approximations. The residuals refer to those."""
     seconds: float
-    history: tuple[lagrangian.Record, ...] = field(repr=False)
+    history: tuple[lagrangian.Record, ...]
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}, objective {self.objective:.9g}: {self.message}>"
+
+    def _blocks(self) -> Iterator[Block]:
+        yield Line(f"{self.status}: {self.message}", title="Result")
+        rows: list[Row] = [("objective", f"{self.objective:.9g}"), ("x", typeset_point(self.x, 9))]
+        rows += [("variables", f"{len(self.x):,}"), *self.residuals._rows()]
+        rows += [("iterations", f"{len(self.history):,}"), ("time", f"{self.seconds:.2f} s")]
+        yield Table(rows)
 
 
 def solve(

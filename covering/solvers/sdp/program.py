@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from covering.arrays import Floats, Ints
+from covering.display import Block, Displayed, Line, Math, Row, Table
 from covering.errors import InputError
 from covering.solvers.cones.nonnegative import Nonnegative
 from covering.solvers.cones.product import Product
@@ -18,9 +20,11 @@ from covering.solvers.cones.semidefinite import Semidefinite
 from covering.solvers.packing import triangle
 from covering.solvers.sdp.standard import ConeSizes, ConicProgram
 
+_PRIMAL = ("minimise ", Math(r"c^\top x"), " with ", Math(r"\sum_i x_i F_i - F_0 \succeq 0"))
 
-@dataclass(frozen=True, eq=False)
-class SemidefiniteProgram:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SemidefiniteProgram(Displayed):
     """Primal: min cᵀx with Σ xᵢ Fᵢ − F₀ ⪰ 0. Dual: max ⟨F₀, Y⟩ with ⟨Fᵢ, Y⟩ = cᵢ, Y ⪰ 0."""
 
     costs: Floats
@@ -40,6 +44,19 @@ class SemidefiniteProgram:
             raise InputError("a semidefinite program needs a variable and a block")
         if not (np.isfinite(self.costs).all() and np.isfinite(self.matrices.data).all()):
             raise InputError("a semidefinite program has an entry that is NaN or infinite")
+
+    def __repr__(self) -> str:
+        sizes = f"variables {self.costs.size:,}, blocks {len(self.blocks):,}"
+        return f"<SemidefiniteProgram: {sizes}, largest order {max(map(abs, self.blocks)):,}>"
+
+    def _blocks(self) -> Iterator[Block]:
+        yield Line(_PRIMAL, title="Semidefinite program")
+        rows: list[Row] = [("variables", f"{self.costs.size:,}")]
+        rows.append(("nonzeros, in one triangle", f"{self.matrices.count_nonzero():,}"))
+        for order, count in sorted(Counter(self.blocks).items(), reverse=True):
+            kind = "blocks" if order > 0 else "diagonal blocks"
+            rows.append((f"{kind} of order {abs(order):,}", f"{count:,}"))
+        yield Table(rows)
 
     @classmethod
     def from_equations(

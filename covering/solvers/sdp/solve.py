@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
 from covering.arrays import Floats
 from covering.budget import Budget, Progress
+from covering.display import Block, Displayed, Line, Row, Table
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
 from covering.solvers.cones.base import joined
@@ -42,7 +44,7 @@ class SdpErrors:
 
 
 @dataclass(frozen=True)
-class SdpResult:
+class SdpResult(Displayed):
     """The best iterate. If the primal is infeasible `dual` is a ray, and if the dual is, x is."""
 
     status: Status
@@ -56,6 +58,17 @@ class SdpResult:
     """The blocks of Y. A diagonal one is a vector."""
     history: tuple[Record, ...] = field(repr=False)
     """Of the augmented Lagrangian, in equilibrated units. A library leaves only its last record."""
+
+    def __repr__(self) -> str:
+        figures = f"objective {self.objective:.9g}, worst error {self.errors.worst:.1e}"
+        return f"<SdpResult {self.status}: {figures}>"
+
+    def _blocks(self) -> Iterator[Block]:
+        yield Line(str(self.status), title="SDP result")
+        rows: list[Row] = [("objective", f"{self.objective:.9g}")]
+        rows.append(("dual objective", f"{self.dual_objective:.9g}"))
+        rows += [(f"{name} error", f"{value:.1e}") for name, value in asdict(self.errors).items()]
+        yield Table([*rows, ("variables", f"{len(self.x):,}"), ("time", f"{self.seconds:.2f} s")])
 
 
 def sdp_errors(program: SemidefiniteProgram, x: Floats, dual: Floats) -> SdpErrors:
