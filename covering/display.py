@@ -10,9 +10,8 @@ import html
 import importlib
 import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any, TypeVar
 
 from covering.budget import Budget
@@ -28,7 +27,7 @@ SECONDS_TO_DRAW = 5
 
 _Item = TypeVar("_Item")
 _MARKDOWN_SYNTAX = re.compile(
-    r"[\\`*_\[\]<>&|$~#@{}^]|:(?=//)|(?<=www)\.|^[-+=]|(?<=\d)[.)](?= |$)", re.IGNORECASE
+    r"[\\`*_\[\]<>&|$~#@{}^]|:(?=//)|(?<=www)\.|^[-+=](?!\d)|(?<=\d)[.)](?= |$)", re.IGNORECASE
 )
 
 
@@ -99,6 +98,14 @@ def tabulated(items: Sequence[_Item], row: Callable[[_Item], Row], header: Row =
     return Table(list(map(row, shown)), header, len(items) - len(shown))
 
 
+def sizes_table(sizes: Mapping[str, int]) -> Table:
+    return Table([[f"{count:,}" for count in sizes.values()]], header=list(sizes))
+
+
+def sizes_text(sizes: Mapping[str, int]) -> str:
+    return ", ".join(f"{name} {count:,}" for name, count in sizes.items())
+
+
 @dataclass(frozen=True)
 class Picture:
     """Of a region, a result or a list of results. It is left out if it cannot be drawn."""
@@ -163,12 +170,6 @@ class Displayed:
             return list(self._blocks())
         except Exception:  # A traceback here would read as if the computation had failed.
             return [Line(repr(self))]
-
-
-def capped(items: Sequence[_Item], most: int, rest: Callable[[str], _Item]) -> list[_Item]:
-    """The first `most` items. If there are more, `rest` makes a last one from their count."""
-    shown = list(islice(items, most))
-    return shown if len(items) <= most else [*shown, rest(f"… and {len(items) - most:,} more")]
 
 
 def shortened(text: str, most: int = MOST_CHARACTERS) -> str:

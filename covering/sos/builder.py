@@ -9,11 +9,10 @@ import numpy as np
 import sympy as sp
 
 from covering.algebra.symbolic import require_unevaluated
-from covering.algebra.typesetting.formulas import typeset, typeset_names
 from covering.algebra.typesetting.latex import Parts
 from covering.arrays import Floats
 from covering.budget import Budget, Progress
-from covering.display import Block, Displayed, Line, Table
+from covering.display import Block, Displayed, sizes_text
 from covering.errors import InputError, within_floats
 from covering.kernels.jit import one_blas_thread
 from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
@@ -46,7 +45,7 @@ class SOSProgram(Displayed):
         self._reader = Reader(symbols)
         self._unknowns: list[Unknown] = []
         self._given: list[showing.Given] = []
-        self._last_goal: tuple[str, Parts] | None = None
+        self._last_goal: showing.Goal | None = None
         self._keys: dict[str, Any] = {}
         """For each name, what the user was given for it."""
 
@@ -197,40 +196,18 @@ class SOSProgram(Displayed):
         n = len(self._reader.variables)
         requirements = tuple(given.requirement for given in self._given)
         statement = Statement(n, tuple(self._unknowns), requirements, objective)
-        aim = "minimise" if maximize is None else "maximise"
-        stated: tuple[str, Parts]
-        stated = ("find", ("a feasible point",)) if goal is None else (aim, self._typeset(goal))
-        self._last_goal = stated
+        self._last_goal = stated = showing.goal_of(goal, sign, self._reader)
         with Budget(time_limit, progress) as budget, one_blas_thread(), np.errstate(all="ignore"):
             lowered, ending = solve_statement(statement, method, budget)
         reader = Reader(self._reader.variables, self._reader.named)
         return SOSSolution(lowered, ending, reader, dict(self._keys), sign, stated)
 
     def __repr__(self) -> str:
-        sizes = ", ".join(f"{name} {count:,}" for name, count in self._sizes().items())
-        return f"<SOSProgram: {sizes}>"
-
-    def _sizes(self) -> dict[str, int]:
-        return {
-            "variables": len(self._reader.variables),
-            "unknowns": len(self._unknowns),
-            "coefficients": sum(unknown.size for unknown in self._unknowns),
-            "requirements": len(self._given),
-        }
+        sizes = showing.program_sizes(self._reader, self._unknowns, self._given)
+        return f"<SOSProgram: {sizes_text(sizes)}>"
 
     def _blocks(self) -> Iterator[Block]:
-        variables = typeset_names(list(map(str, self._reader.variables)))
-        yield Line(("in ", *variables), title="SOS program")
-        if self._last_goal:
-            aim, goal = self._last_goal
-            yield Line((f"Last solved to {aim} ", *goal))
-        yield showing.unknowns_table(self._unknowns)
-        yield showing.requirements_table(self._given, list(self._reader.named))
-        sizes = self._sizes()
-        yield Table([[f"{count:,}" for count in sizes.values()]], header=list(sizes))
-
-    def _typeset(self, expression: Any) -> Parts:
-        return typeset(expression, list(self._reader.named))
+        return showing.program_blocks(self._reader, self._unknowns, self._given, self._last_goal)
 
     def _declare(
         self, name: str, basis: UnknownBasis, free: bool, start: Floats | None = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING
@@ -36,6 +37,10 @@ if TYPE_CHECKING:
 CENTERS_IN_NOTEBOOK = 12
 MOST_COPIES_DRAWN = {1: 200, 2: 2000, 3: 60}
 """In a display, by dimension: drawing so many takes a second or two."""
+MOST_COPIES_MEASURED = 5000
+"""For the share of an outline that is not covered, which takes a second for so many."""
+WHOLE_NAME_BELOW = 200
+"""A shape's name of so many characters may have been cut, and is then no formula."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,11 +83,14 @@ def _rows_shown(result: Result) -> Iterator[Row]:
     """The printed table, with its formulas typeset, and without the headline."""
     region, shape = result.region, result.claim.problem.shape
     yield "region", typeset_region(region)
-    is_condition = has_r(shape) and not shape.is_ball and bool(shape.name)
+    is_formula = has_r(shape) or bool(re.search("[<>≤≥]", shape.name))
+    is_condition = is_formula and 0 < len(shape.name) < WHOLE_NAME_BELOW
     if is_condition:
         names = [*region.variables, *(f"c{name}" for name in region.variables), "r"]
         yield "shape", typeset(shape.name, names)
     shown = {"region", "result", "shape"} if is_condition else {"region", "result"}
+    if len(result.claim.centers) > MOST_COPIES_MEASURED:
+        result = replace(result, witness=None)  # The rows keep the exact point, but lose the area.
     yield from (row for row in rows_of(result, CENTERS_IN_NOTEBOOK) if row[0] not in shown)
 
 

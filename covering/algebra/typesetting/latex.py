@@ -18,7 +18,8 @@ _GREEK = re.compile(
 )
 _NAME = re.compile(
     r"(?P<stem>[^\W\d_]+)"
-    r"(?:(?P<digits>\d\w*)|_(?P<word>\w+)|_\{(?P<braced>[\w, ]+)\}|\[(?P<indices>[\d, ]+)\])?"
+    r"(?:(?P<digits>\d\w*)|_(?P<word>\w+)|_\{(?P<braced>[\w, ]+)\})?"
+    r"(?:\[(?P<indices>[\d, ]+)\])?"
 )
 _GROUPS_AND_SIGNS = re.compile(
     r"(?P<opens>\\left\b|\\begin\b|\{)|(?P<closes>\\right\b|\\end\b|\})|\\.|(?P<sign> [-+] )"
@@ -36,7 +37,7 @@ def name_latex(name: str) -> str:
         stem = f"\\{stem}"
     elif len(stem) > 1:
         stem = rf"\mathit{{{stem}}}"
-    index = match["digits"] or match["word"] or match["braced"] or match["indices"]
+    index = ",".join(filter(None, match.group("digits", "word", "braced", "indices")))
     return f"{stem}_{{{index.replace('_', ',')}}}" if index else stem
 
 

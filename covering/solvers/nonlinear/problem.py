@@ -13,7 +13,7 @@ from covering.algebra.conditions import natural_order
 from covering.algebra.typesetting.formulas import MOST_COORDINATES, typeset_names
 from covering.algebra.typesetting.latex import Parts
 from covering.arrays import Floats, Ints
-from covering.display import Block, Displayed, Line, Row, Table, tabulated
+from covering.display import Block, Displayed, Line, Row, sizes_table, sizes_text, tabulated
 from covering.errors import InputError
 from covering.solvers.cones.base import Cone
 from covering.solvers.nonlinear.showing import cone_condition, cone_name, function_parts, membership
@@ -106,8 +106,7 @@ class Problem(Displayed):
         object.__setattr__(self, "variables", variables)
 
     def __repr__(self) -> str:
-        sizes = ", ".join(f"{name} {count:,}" for name, count in self._sizes().items())
-        return f"<Problem: {sizes}>"
+        return f"<Problem: {sizes_text(self._sizes())}>"
 
     def _sizes(self) -> dict[str, int]:
         """Without symbols, only the start tells how many variables there are."""
@@ -125,8 +124,7 @@ class Problem(Displayed):
         over = (" over ", *names) if names else ()
         yield Line(("minimise ", *function_parts(self.objective), *over), title="Problem")
         yield tabulated(range(len(self.constraints)), row, header=("", "subject to", "cone"))
-        sizes = self._sizes()
-        yield Table([[f"{count:,}" for count in sizes.values()]], header=list(sizes))
+        yield sizes_table(self._sizes())
 
 
 def is_callable(function: Any) -> bool:

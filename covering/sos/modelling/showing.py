@@ -6,17 +6,21 @@ from typing import Any
 
 import sympy as sp
 
-from covering.algebra.typesetting.formulas import typeset, typeset_name
+from covering.algebra.typesetting.formulas import typeset, typeset_name, typeset_names
 from covering.algebra.typesetting.latex import Parts
-from covering.display import Math, Row, Table, tabulated
+from covering.display import Block, Line, Math, Row, Table, sizes_table, tabulated
 from covering.sos.modelling import forms
 from covering.sos.modelling.lowering import LoweredStatement
+from covering.sos.modelling.reading import Reader
 from covering.sos.modelling.statement import Requirement, Unknown
 
 MOST_TERMS_SHOWN = 40
 """Of a polynomial in a solution: about five lines."""
 DIGITS_SHOWN = 6
 """Of a solution's coefficients. The solvers' tolerances give at least so many."""
+
+Goal = tuple[str, Parts]
+"""A verb such as "minimise", and its object."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,36 @@ def sum_of_squares(expression: Any, shape: tuple[int, ...]) -> Parts:
     return (" is an SOS matrix" if shape else " is a sum of squares",)
 
 
-def requirements_table(given: Sequence[Given], names: Sequence[str]) -> Table:
+def goal_of(objective: Any, sign: int, reader: Reader) -> Goal:
+    if objective is None:
+        return "find", ("a feasible point",)
+    return "minimise" if sign > 0 else "maximise", typeset(objective, list(reader.named))
+
+
+def program_sizes(
+    reader: Reader, unknowns: Sequence[Unknown], given: Sequence[Given]
+) -> dict[str, int]:
+    return {
+        "variables": len(reader.variables),
+        "unknowns": len(unknowns),
+        "coefficients": sum(unknown.size for unknown in unknowns),
+        "requirements": len(given),
+    }
+
+
+def program_blocks(
+    reader: Reader, unknowns: Sequence[Unknown], given: Sequence[Given], last_goal: Goal | None
+) -> Iterator[Block]:
+    yield Line(("in ", *typeset_names(list(map(str, reader.variables)))), title="SOS program")
+    if last_goal:
+        verb, objective = last_goal
+        yield Line((f"Last solved to {verb} ", *objective))
+    yield tabulated(unknowns, _unknown_row, header=("unknown", "kind", "coefficients"))
+    yield _requirements_table(given, list(reader.named))
+    yield sizes_table(program_sizes(reader, unknowns, given))
+
+
+def _requirements_table(given: Sequence[Given], names: Sequence[str]) -> Table:
     def row(one: Given) -> Row:
         stated = (*typeset(one.expression, names), *one.predicate, *_region_parts(one.on))
         requirement = one.requirement
@@ -76,11 +109,8 @@ def _region_parts(on: Sequence[Any]) -> Parts:
     return (" on ", *connected("and", members))
 
 
-def unknowns_table(unknowns: Sequence[Unknown]) -> Table:
-    def row(unknown: Unknown) -> Row:
-        return typeset_name(unknown.name), _kind(unknown), f"{unknown.size:,}"
-
-    return tabulated(unknowns, row, header=("unknown", "kind", "coefficients"))
+def _unknown_row(unknown: Unknown) -> Row:
+    return typeset_name(unknown.name), _kind(unknown), f"{unknown.size:,}"
 
 
 def _kind(unknown: Unknown) -> str:
