@@ -62,3 +62,13 @@ def satisfies(constraints: Constraints, point: Point) -> bool:
 def lowest_degree(constraints: Mapping[str, Polynomial]) -> int:
     """The least degree of an identity in which each constraint has a place."""
     return max(q.degree + q.degree % 2 for q in constraints.values())
+
+
+def primitive(polynomial: Polynomial) -> tuple[Fraction, Polynomial]:
+    """A positive number, and the rest, whose coefficients are whole and have no common factor."""
+    if not polynomial:
+        return Fraction(1), polynomial
+    normalized = polynomial.normalized()
+    rest = normalized * normalized.denominator
+    monomial = next(iter(rest.coefficients))
+    return polynomial.coefficients[monomial] / rest.coefficients[monomial], rest

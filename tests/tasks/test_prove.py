@@ -208,7 +208,7 @@ def test_the_second_format_is_written_only_where_it_is_needed(
 
 def test_a_proof_that_the_checker_refuses_is_our_fault(monkeypatch):
     monkeypatch.setattr("covering.proof.tree.cones._size", lambda polynomial: 1)
-    verdict = covering.prove("3x + 1 >= 0", "x >= 0")
+    verdict = covering.prove("3.0001x + 1 >= 0", "x >= 0")  # It has no short identity.
     assert (verdict.status, verdict.proved) == ("numerical_error", False)
     assert "a fault in covering" in verdict.message
 

@@ -11,13 +11,15 @@ from itertools import chain
 from covering.algebra.definitions import Definition, names_with, values_at
 from covering.algebra.polynomial import Polynomial
 from covering.bounds.inequality.polynomial import PolynomialSearch
-from covering.bounds.inequality.restating import Restater
+from covering.bounds.inequality.restating import Restater, failing_on
+from covering.bounds.inequality.short import ShortRestater
 from covering.bounds.landscape import Landscape
 from covering.budget import Budget, heed_budget
 from covering.errors import InputError
 from covering.proof.cell import Node
 from covering.proof.constraints import Kind, point_constraints, satisfies
 from covering.proof.finding import Finding, first_decided
+from covering.proof.short.search import ShortSearch, has_small_numbers
 from covering.proof.statement import Inequality
 from covering.proof.tree.case import RestatedCase
 from covering.proof.tree.cones import ConeEffort
@@ -43,6 +45,8 @@ def decide(
             for x in (1, 2, 0.5):
                 if witness := test.point_near((Fraction(x),) * test.dimension):
                     return Finding(witness=witness)
+        if means.is_free and (found := _by_short_identities(test, budget)):
+            return found
         for effort in (ConeEffort.QUICK, ConeEffort.THOROUGH):
             if not definitions and (found := as_given.advance(effort)):
                 return found
@@ -50,6 +54,15 @@ def decide(
             if can_restate and (found := replace(restater, effort=effort).refute(test.case())):
                 return found
     return Finding()
+
+
+def _by_short_identities(test: Failing, budget: Budget) -> Finding:
+    if not has_small_numbers(test.polynomial):
+        return Finding()
+    if test.definitions:
+        return ShortRestater.of(test.piece, budget).refute(test.case())
+    failing = failing_on(test.piece, test.kind, test.polynomial)
+    return Finding(ShortSearch(budget).tree(test.piece, failing))
 
 
 def domain_trees(
@@ -87,7 +100,9 @@ def domain_trees(
 
 def _nonnegative(test: Failing, budget: Budget) -> Finding:
     restater = Restater(Means(), budget, test.piece.rings, test.point_near, ConeEffort.THOROUGH)
-    return restater.refute(test.case())
+    case = test.case()
+    lemmas = ShortRestater.of(test.piece, budget).one_lemma([(case, case.goal)])
+    return first_decided(lemmas) or restater.refute(case)
 
 
 def _nonzero(test: Failing, budget: Budget) -> Finding:
@@ -95,8 +110,10 @@ def _nonzero(test: Failing, budget: Budget) -> Finding:
     piece, denominator, n = test.piece, test.polynomial, test.dimension
     restater = Restater(Means(), budget, piece.rings, test.point_near)
     case = RestatedCase.at_root(piece, test.definitions, Kind.WEAK, [denominator, -denominator])
-    if found := first_decided(restater.one_lemma([(case.without("n1"), "n0"), (case, "n1")])):
-        return found
+    signs = [(case.without("n1"), "n0"), (case, "n1")]
+    for own in (ShortRestater.of(piece, budget), restater):
+        if found := first_decided(own.one_lemma(signs)):
+            return found
     if max(denominator.axes) < n:
         zeros = replace(piece, equalities=(*piece.equalities, denominator.restricted(range(n))))
         one = Polynomial.constant(n, 1)

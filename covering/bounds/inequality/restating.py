@@ -183,21 +183,28 @@ class Restater:
             self.rings if len(axes) == 2 else (),
             frozenset(local[name] for name in strict),
         )
-        key = piece, kind, local[case.goal]
-        if key not in self.searches:
-            first_free = 1 if kind is Kind.STRICT else 0
-            failing = Kind.STRICT.named((local[name] for name in strict), first_free)
-            failing |= kind.named([local[case.goal]])
-            self.searches[key] = PolynomialSearch(piece, failing, self.means, self.budget)
-        found = self.searches[key].advance(self.effort)
+        found = self._search(piece, kind, local[case.goal])
         if found.tree:
             names = {"g": signed, "h": equal, "p": strict, "n": []}  # The members of the node.
             return Finding(keep_node(axes, names | {kind: [case.goal, *names[kind]]}, found.tree))
         if self.counterexample_near is None:
             return Finding()
-        places = [found.witness.near] if found.witness else self.searches[key].near_misses()
+        search = self.searches[piece, kind, local[case.goal]]
+        places = [found.witness.near] if found.witness else search.near_misses()
         witnesses = (self.counterexample_near(_restored(case, axes, place)) for place in places)
         return Finding(witness=next(filter(None, witnesses), None))
+
+    def _search(self, piece: Piece, kind: Kind, goal: Polynomial) -> Finding:
+        if (key := (piece, kind, goal)) not in self.searches:
+            failing = failing_on(piece, kind, goal)
+            self.searches[key] = PolynomialSearch(piece, failing, self.means, self.budget)
+        return self.searches[key].advance(self.effort)
+
+
+def failing_on(piece: Piece, kind: Kind, goal: Polynomial) -> Constraints:
+    """The piece's strict constraints and then the goal, under their names in covering/2."""
+    strict = (g for g in piece.inequalities if g in piece.strict)
+    return Kind.STRICT.named(strict, 1 if kind is Kind.STRICT else 0) | kind.named([goal])
 
 
 class _Elimination(NamedTuple):

@@ -24,6 +24,7 @@ from covering.bounds.overtime import overtime
 from covering.budget import heed_budget
 from covering.proof.constraints import Constraints
 from covering.proof.finding import Finding, first_decided
+from covering.proof.short.search import ShortSearch
 from covering.proof.tree.cones import ConeEffort, by_cones
 from covering.proof.tree.inequality import Means, Step, case_constraints
 from covering.proof.witness import line
@@ -129,8 +130,10 @@ def _attained(landscape: Landscape, means: Means) -> Bracket | None:
 
 
 def _tight_proof(landscape: Landscape, means: Means, failing: Constraints) -> Finding:
-    """Cones come first, as they need no solver. On a line they can afford both signs."""
+    """After a short identity come cones, which on a line can afford both signs."""
     if means.is_free:
+        if tree := ShortSearch(landscape.budget).tree(landscape.piece, failing):
+            return Finding(tree)
         effort = ConeEffort.THOROUGH if landscape.polynomial.dimension == 1 else ConeEffort.QUICK
         if found := by_cones(case_constraints(landscape.piece, failing), effort):
             return found

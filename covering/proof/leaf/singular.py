@@ -46,9 +46,17 @@ def find_exact_identity(
     constraints: Constraints, spans: Spans, chart: Chart, budget: Budget
 ) -> Node | None:
     """`constraints` are in the chart and normalised, as the checker will have them."""
+    leaves = (_exact_leaf(found, chart) for found in definite_solutions(constraints, spans, budget))
+    return next(filter(None, leaves), None)
+
+
+def definite_solutions(
+    constraints: Constraints, spans: Spans, budget: Budget
+) -> Iterator["Solution"]:
+    """Identities in floats, each on a face of the spans where its Gram matrices are definite."""
     is_open = all(map(is_strict, constraints))
     if not _can_contradict(spans, is_open):
-        return None
+        return
     generators = {product: expanded(constraints, product) for product in spans}
     support: set[Exponent] = set()
     for product, span in spans.items():
@@ -56,18 +64,17 @@ def find_exact_identity(
         multiplier = used if is_free(product) else sumset(used, used)
         support |= sumset(multiplier, generators[product].terms)
     if not 0 < len(support) <= MAX_EQUATIONS:
-        return None
+        return
     points = interpolation_points(tuple(sorted(support)))
     faces: Iterator[Spans] = iter([spans])
     for _ in range(_MAX_SOLVES):
         if (face := next(faces, None)) is None or budget.spent:
-            return None
+            return
         if _can_contradict(face, is_open):
-            solution = _Solution(face, generators, points, budget)
-            if solution.is_definite and (leaf := _exact_leaf(solution, generators, chart)):
-                return leaf
+            solution = Solution(face, generators, points, budget)
+            if solution.is_definite:
+                yield solution
             faces = chain(solution.smaller_faces(), faces)  # Depth first.
-    return None
 
 
 def _can_contradict(spans: Spans, is_open: bool) -> bool:
@@ -98,13 +105,13 @@ def _independent(spans: Spans, values: Floats, bases: list[Any]) -> Ints:
     return order[:rank] - 1
 
 
-class _Solution:
+class Solution:
     """The analytic centre on some spans, or the direction in which the search for it diverged."""
 
     def __init__(
         self, spans: Spans, generators: Mapping[Product, Polynomial], points: Floats, budget: Budget
     ) -> None:
-        self.spans = spans
+        self.spans, self.generators = spans, generators
         points = points[_independent(spans, *_sampled(spans, generators, points)[:2])]
         values, sampled, scales = _sampled(spans, generators, points)
         barrier = Barrier([q.T for q, _ in sampled], list(map(is_free, spans)))
@@ -148,13 +155,11 @@ class _Solution:
         return {product: span for product, span in face.items() if span}
 
 
-def _exact_leaf(
-    solution: _Solution, generators: Mapping[Product, Polynomial], chart: Chart
-) -> Node | None:
+def _exact_leaf(solution: Solution, chart: Chart) -> Node | None:
     """Round the solution, and then solve for the few entries that make the identity exact."""
     entries, columns, values, least = [], [], [], 1.0
     for product, span in solution.spans.items():
-        factor, generator = solution.factors[product], generators[product]
+        factor, generator = solution.factors[product], solution.generators[product]
         if is_free(product):
             entries += [(product, i, i) for i in range(len(span))]
             columns += [b * generator for b in span]

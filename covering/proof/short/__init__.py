@@ -1,0 +1,1 @@
+"""Look for one short identity with small numbers, in the user's own variables."""
