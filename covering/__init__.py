@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from covering.tasks.cover import cover
     from covering.tasks.distance import distance
     from covering.tasks.enclose import enclose
+    from covering.tasks.explain import explain
     from covering.tasks.load import load
     from covering.tasks.minimize import minimize
     from covering.tasks.prove import prove
@@ -30,6 +31,7 @@ __all__ = [
     "cover",
     "distance",
     "enclose",
+    "explain",
     "load",
     "minimize",
     "plot",
@@ -47,6 +49,7 @@ __getattr__ = lazy_names(
     cover="tasks.cover",
     distance="tasks.distance",
     enclose="tasks.enclose",
+    explain="tasks.explain",
     load="tasks.load",
     minimize="tasks.minimize",
     plot="plotting.plot",

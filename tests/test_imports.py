@@ -15,7 +15,7 @@ LAYERS = [
     {"cli"},
     {"plotting"},
     {"tasks"},
-    {"placement"},
+    {"placement", "explanation"},
     {"bounds"},
     {"proof", "search"},
     {"sos"},

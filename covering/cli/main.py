@@ -17,6 +17,7 @@ COMMANDS = {
     "solve": "cover a region with equal balls of least radius, and prove it",
     "check": "prove the covering radius of given centres",
     "verify": "check the proof in a result file",
+    "explain": "write the proof in a result file for people, as text or LaTeX",
     "plot": "draw a result file or a region",
     "distance": "bound the distance from a point to a region",
     "prove": "prove or refute a polynomial inequality",
@@ -97,7 +98,8 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
         parser.add_argument("--version", action="store_true", help="print the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, purpose in COMMANDS.items():
-        command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        sentence = f"{purpose[0].upper()}{purpose[1:]}."
+        command = commands.add_parser(name, help=purpose, description=sentence)
         if name in words[:1]:
             module = importlib.import_module(f"covering.cli.{name}")
             module.add_arguments(command)
