@@ -1,10 +1,13 @@
 """What a method hands on, and what a run knows. `Result` adds ways to show and save that."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -20,6 +23,10 @@ from covering.regions.piece import Point
 from covering.regions.region import Region, points_of, projection_of
 from covering.sos.program import Iteration, Solution
 from covering.status import Status
+
+if TYPE_CHECKING:
+    from covering.sos.ball_model.covering_model import CoveringModel
+    from covering.sos.ball_model.solved import Solved
 
 UNPROVED_TIE = Fraction(1, 10**8)
 """Without a proof, a squared radius this share above the one asked for counts as reaching it."""
@@ -39,6 +46,7 @@ class Placement:
     sos_degree: int | None = None
     angles: Floats | None = None
     """Of all the copies, in radians, if they may turn."""
+    solved: Solved | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +71,8 @@ class Outcome:
     history: tuple[Iteration, ...] = ()
     """For each iteration of an SOS method, the squared radius and the infeasibility."""
     grams: tuple[Floats, ...] = ()
-    multipliers: Floats | None = None
+    solved: Solved | None = None
+    """The source of `model`, `y` and `multipliers`."""
     times: Mapping[str, float] = field(default_factory=dict)
     """The part of `seconds` that each stage took: reading, search, proof and bound."""
     names: tuple[str, ...] = ()
@@ -141,6 +150,21 @@ class Outcome:
     def exact(self) -> tuple[tuple[Point, ...], Fraction | None]:
         """The centres and the squared radius that the proof is about; on a map, in kilometres."""
         return self.claim.centers, self.claim.radius_squared
+
+    @property
+    def model(self) -> CoveringModel | None:
+        """The very one that newton or spg solved, for the region scaled to unit size."""
+        return None if self.solved is None else self.solved.model
+
+    @property
+    def y(self) -> Floats | None:
+        """Their solution, as the variables of `model`."""
+        return None if self.solved is None else self.solved.y
+
+    @property
+    def multipliers(self) -> Floats | None:
+        """Lagrange's, for the equations of `model`."""
+        return None if self.solved is None else self.solved.multipliers
 
     @cached_property
     def uncovered_share(self) -> float | None:

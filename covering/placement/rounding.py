@@ -44,8 +44,9 @@ def unproved_outcome(problem: CoveringProblem, placement: Placement) -> Outcome:
     )
     if (solution := placement.solution) is None:
         return outcome
-    figures = ("infeasibility", "stationarity", "history", "grams", "multipliers")
-    return replace(outcome, **{name: getattr(solution, name) for name in figures})
+    figures = ("infeasibility", "stationarity", "history", "grams")
+    fields = {name: getattr(solution, name) for name in figures}
+    return replace(outcome, solved=placement.solved, **fields)
 
 
 def _exact_square(problem: CoveringProblem, square: float | None) -> Fraction | None:

@@ -1,7 +1,6 @@
 """A covering problem in unit coordinates, as the SOS methods see it, and the way back."""
 
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache, cached_property
 
 import numpy as np
@@ -20,6 +19,8 @@ from covering.sos.ball_model.coordinates import Coordinates
 from covering.sos.ball_model.copies import Copies
 from covering.sos.ball_model.cuts import with_cuts
 from covering.sos.ball_model.plan import Form, Plan, covering_plan
+from covering.sos.ball_model.solved import Solved
+from covering.sos.ball_model.variables import Variables
 from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
 from covering.sos.program import Solution
 
@@ -37,18 +38,11 @@ class UnitCovering:
     def __init__(self, problem: CoveringProblem, budget: Budget) -> None:
         self._stated, self._budget = problem, budget
         self.extent = extent_of(pieces_of(problem.region), problem.region.dimension)
-        self.shape, factor = problem.shape.in_frame(self.extent.frame)
         self.balls = problem.balls or 1
-        largest = max(problem.sizes, default=Fraction(1))
-        self._size_factor = float(factor / largest**self.shape.power)
-        sizes = tuple(size / largest for size in problem.sizes)
-        can_turn = problem.turn and not problem.shape.is_ball
-        self.copies = Copies(
-            self.shape,
-            self.balls,
-            sizes if len(set(sizes)) > 1 else (),
-            (UNTURNED,) * self.balls if can_turn else (),
-        )
+        turns = (UNTURNED,) * self.balls if problem.turn and not problem.shape.is_ball else ()
+        stated = Copies(problem.shape, self.balls, problem.sizes, turns)
+        self.copies, self._size_factor = stated.in_frame(self.extent.frame)
+        self.shape = self.copies.shape
         self.is_nested = problem.shape.is_ball or is_nested(problem.shape)
         """If not, a larger r can uncover a point, as with a ring."""
         self._fit = cache(lambda piece: Coordinates.fitted(piece, self.extent.points))
@@ -125,7 +119,10 @@ class UnitCovering:
             return None
         return np.append(needed + _REPAIR_MARGIN * shortfall, unknowns[1:])
 
-    def placement(self, solution: Solution, plan: Plan, degree: int) -> Placement:
+    def placement(
+        self, solution: Solution, plan: Plan, degree: int, is_orthonormal: bool = True
+    ) -> Placement:
+        variables = Variables(plan, self.extent.frame, self._size_factor, is_orthonormal)
         poses = plan.copies.poses(solution.unknowns)
         centers, angles = self.centers_and_angles(poses)
         history = (
@@ -143,4 +140,5 @@ class UnitCovering:
             replace(solution, history=tuple(history), grams=plan.grams_in_x(solution.grams)),
             degree,
             angles,
+            Solved.of(self._stated.region, variables, solution),
         )

@@ -53,6 +53,12 @@ class Multiplier:
         return (len(self.basis),) if self.free else (len(self.basis), len(self.basis))
 
     @property
+    def length(self) -> int:
+        """Of g, or of G's upper triangle."""
+        order = len(self.basis)
+        return order if self.free else order * (order + 1) // 2
+
+    @property
     def degree(self) -> int:
         top = max(map(sum, self.basis), default=0)
         return top if self.free else 2 * top
@@ -89,6 +95,21 @@ class Iteration:
     objective: float
     infeasibility: float
     inner_steps: int
+    penalty: float | None = None
+    """ρ of an augmented Lagrangian's subproblem. None for a line that solved none."""
+    multiplier_norm: float | None = None
+    """The Euclidean norm of an augmented Lagrangian's multipliers."""
+
+
+@dataclass(frozen=True)
+class Samples:
+    """One identity as Newton's method imposed it."""
+
+    points: Floats
+    multipliers: Floats
+    """Lagrange's, one for each point."""
+    size: float
+    """The largest value of a term. The infeasibility is a share of this."""
 
 
 @dataclass(frozen=True)
@@ -103,8 +124,12 @@ class Solution:
     objective: float = math.inf
     grams: tuple[Floats, ...] = ()
     """For each multiplier, its Gram matrix over its monomials, or its coefficients if free."""
+    packed: Floats | None = None
+    """A first-order method's own y."""
     multipliers: Floats = field(default_factory=lambda: np.zeros(0))
-    """Lagrange multipliers of the identities, in the solver's own equations."""
+    """Its Lagrange multipliers, for the lowered equations."""
+    samples: tuple[Samples, ...] = ()
+    """What Newton's method has in place of those two. Identities that are coupled come together."""
     infeasibility: float = math.inf
     stationarity: float = math.inf
     history: tuple[Iteration, ...] = ()

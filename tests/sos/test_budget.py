@@ -12,7 +12,7 @@ from covering import budget
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of
 from covering.sos import SOSProgram
-from covering.sos.first_order import circuits, metric, spg
+from covering.sos.first_order import jacobian, metric, spg
 from covering.sos.modelling import lowering
 from covering.sos.newton import solver
 
@@ -133,7 +133,7 @@ def test_spg_keeps_its_feasible_point_if_time_ends_within_an_iteration(monkeypat
 
     monkeypatch.setattr(spg.SpgRun, "_advance", advance_too_late)
     monkeypatch.setattr(metric, "_MAX_WHITENED_EQUATIONS", 0)  # As in a large program.
-    monkeypatch.setattr(circuits, "QUICK_ENTRIES", 0)
+    monkeypatch.setattr(jacobian, "QUICK_ENTRIES", 0)
     program = SOSProgram([x])
     bound = program.unknown("bound", 0.5)
     program.require_sos(x**2 + 1 - bound)

@@ -51,8 +51,8 @@ class Coordinates(AffineMap):
         origin, *axes = (tuple(step * round(value) for value in row) for row in rows.tolist())
         return Coordinates(origin, tuple(axes))
 
-    def in_x(self, gram: Floats, basis: tuple[Exponent, ...]) -> Floats:
-        """A Gram matrix or coefficients over all monomials of u up to a degree, over those of x."""
+    def monomials_in_x(self, basis: tuple[Exponent, ...]) -> Floats:
+        """In each column, a monomial of u over those of x. `basis` has all up to some degree."""
         inverse = np.linalg.inv(self.matrix)
         shift = -inverse @ np.array(self.origin, dtype=float)
         place = {exponent: row for row, exponent in enumerate(basis)}
@@ -66,4 +66,4 @@ class Coordinates(AffineMap):
             change[row] = shift[k] * earlier
             for slope, columns in zip(inverse[k], raised):
                 change[row, columns] += slope * earlier[: len(lower)]
-        return gram @ change if gram.ndim == 1 else change.T @ gram @ change
+        return change.T

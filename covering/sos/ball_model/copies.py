@@ -15,6 +15,7 @@ import numpy as np
 
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
+from covering.regions.numeric.frame import Frame
 from covering.regions.shapes.shape import Shape
 from covering.regions.shapes.turn import Turn
 from covering.sos.program import Factor
@@ -54,6 +55,13 @@ class Copies:
             face = _turning(face, self.turns[copy])
         first = 1 + copy * self.width
         return Factor(face, (*range(first, first + self.width), 0))
+
+    def in_frame(self, frame: Frame) -> tuple[Copies, float]:
+        """In unit coordinates and with no size above 1, and the factor from their r to this one."""
+        shape, factor = self.shape.in_frame(frame)
+        largest = max(self.sizes, default=Fraction(1))
+        sizes = tuple(size / largest for size in self.sizes) if len(set(self.sizes)) > 1 else ()
+        return replace(self, shape=shape, sizes=sizes), float(factor / largest**shape.power)
 
     def about(self, poses: Floats) -> Copies:
         """With t measured from these angles. A half turn from there would need an infinite t."""

@@ -1,43 +1,41 @@
-"""The covering model as an object to look at."""
+"""The covering model as an object to look at, and to experiment with."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
-from scipy import sparse
 
-from covering.algebra.monomials import Exponent, monomials
 from covering.arrays import Floats
+from covering.budget import Budget
+from covering.display import Block, Displayed
 from covering.errors import InputError, within_floats
 from covering.files import FilePath
-from covering.regions.formats.numbers import read_number
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import Region, pieces_of
 from covering.regions.shapes.reading import read_shape
 from covering.regions.shapes.shape import Shape
-from covering.regions.shapes.turn import UNTURNED, Turn
-from covering.solvers.packing import triangle
 from covering.solvers.sdp.program import SemidefiniteProgram
 from covering.solvers.sdp.sdpa import write_sdpa
+from covering.sos.ball_model import reading
 from covering.sos.ball_model.plan import Form, covering_plan, require_count
+from covering.sos.ball_model.solving import Choices, Solving
+from covering.sos.ball_model.variables import Unpacked, Variables
 from covering.sos.certificates.positivstellensatz import Certificate
-from covering.sos.first_order.lowering import Lowered, lower
+from covering.sos.first_order.published import SCHEDULE
+from covering.sos.first_order.steering import Callback, ModelRun
 from covering.sos.sizes import Sizes
 
 if TYPE_CHECKING:
     from covering.sos.ball_model.expressions import Expressions
 
 MAX_SYMBOLIC_VARIABLES = 20_000
-_LARGEST_TANGENT = 1e3
-"""A linear face grows like t², so beyond this it dwarfs the model's other terms."""
 
 
-class CoveringModel:
+class CoveringModel(Displayed):
     """Minimise r subject to H(y) = 0, r >= 0 and Gram matrices ⪰ 0, in the region's coordinates.
 
     y is r, the centres one after the other, and then each multiplier: the upper triangle of its
@@ -71,30 +69,33 @@ class CoveringModel:
         region = Region(region)
         if not region.dimension:
             raise InputError("the region has no variables")
-        self._names = region.variables
         pieces = pieces_of(region)
         extent = extent_of(pieces, region.dimension)
         radius = math.hypot(*extent.frame.origin) + float(extent.frame.scale) * extent.radius
-        shape = Shape.ball(region.dimension) if shape is None else read_shape(shape, self._names)
-        self._plan = covering_plan(
+        plan = covering_plan(
             pieces,
-            shape,
+            Shape.ball(region.dimension) if shape is None else read_shape(shape, region.variables),
             balls,
             certificate=certificate,
             degree=sos_degree,
             form=form,
             radius=radius,
-            sizes=_read_sizes(sizes, balls),
-            turns=_read_turns(turn, balls, region.dimension),
+            sizes=reading.read_sizes(sizes, balls),
+            turns=reading.read_turns(turn, balls, region.dimension),
         )
-        self._program = self._plan.program()
+        self._region, self._variables = region, Variables(plan)
 
     def __repr__(self) -> str:
         return f"<CoveringModel: {self.sizes}>"
 
+    def _blocks(self) -> Iterator[Block]:
+        from covering.sos.ball_model.showing import blocks_of
+
+        return blocks_of(self._region, self._variables)
+
     @property
     def sizes(self) -> Sizes:
-        return self._plan.sizes
+        return self._variables.plan.sizes
 
     @property
     def identities(self) -> list[Any]:
@@ -113,21 +114,32 @@ class CoveringModel:
 
     @property
     def monomials(self) -> list[Any]:
-        """For each entry of H, the sympy monomial whose coefficient it is."""
-        return [self._expressions.monomial(exponent) for _, exponent in self._equations]
+        """For each entry of H, the sympy monomial whose coefficient it is; in a result's model,
+        this can be an orthonormal polynomial."""
+        return [self._expressions.element(exponent) for _, exponent in self._variables.equations]
 
     def residuals(self, y: Any = None) -> Any:
         """H(y) as an array; without `y`, as a column of sympy expressions."""
         if y is None:
-            return self._small_expressions.residuals(self._equations)
-        return self._rows @ self._lowered.evaluate(self._packed(y))[1]
+            return self._small_expressions.residuals(self._variables.equations)
+        return self._variables.arrays.residuals(self._variables.read_y(y))
 
     def jacobian(self, y: Any = None) -> Any:
         """The derivative of H at y, as a scipy sparse array; without `y`, as a sympy matrix."""
         if y is None:
-            return self._small_expressions.jacobian(self._equations)
-        packed = self._lowered.jacobian(self._packed(y))
-        return sparse.csr_array(self._rows @ packed @ sparse.diags_array(self._weights))
+            return self._small_expressions.jacobian(self._variables.equations)
+        return self._variables.arrays.jacobian(self._variables.read_y(y))
+
+    def hessian(self, y: Any, multipliers: Any) -> Any:
+        """Of the Lagrangian r + ⟨multipliers, H(y)⟩, as a symmetric scipy sparse array."""
+        variables = self._variables
+        return variables.arrays.hessian(
+            variables.read_y(y), variables.read_multipliers(multipliers)
+        )
+
+    def project(self, y: Any) -> Floats:
+        """The y with r >= 0 whose Gram matrices are the nearest ones ⪰ 0, in Frobenius' norm."""
+        return self._variables.arrays.project(self._variables.read_y(y))
 
     def vector(
         self, radius_squared: float, centers: Any, grams: Sequence[Any] = (), *, angles: Any = None
@@ -136,19 +148,65 @@ class CoveringModel:
 
         `angles` are in radians. Without them, each t is 0.
         """
-        copies, r = self._plan.copies, float(_array(radius_squared, (), "radius_squared"))
-        if copies.shape.power == 1:
-            if r < 0:
-                raise InputError("radius_squared must not be negative")
-            r = math.sqrt(r)
-        parts = [copies.unknowns(r, self._poses(centers, angles))]
-        if len(grams) not in (0, len(self._program.multipliers)):
-            raise InputError(f"expected {len(self._program.multipliers)} Gram matrices")
-        for multiplier, gram in zip(self._program.multipliers, grams):
-            values = _array(gram, multiplier.shape, multiplier.name)
-            parts.append(values if multiplier.free else values[np.triu_indices(len(values))])
-        y = np.concatenate(parts)
-        return np.pad(y, (0, self.sizes.variables - len(y)))
+        variables = self._variables
+        return variables.vector(variables.unknowns(radius_squared, centers, angles), grams)
+
+    def unpack(self, y: Any) -> Unpacked:
+        """The inverse of `vector`: `radius_squared`, `centers`, `grams` and any `angles`."""
+        return self._variables.unpack(self._variables.read_y(y))
+
+    def start(
+        self, radius_squared: Any = None, centers: Any = None, *, angles: Any = None, seed: int = 0
+    ) -> Floats:
+        """The paper's first y, or that for this radius or these centres: its Gram matrices
+        minimise ‖H‖² there. `seed` is for the centres outside the plane."""
+        return self._solving.start(radius_squared, centers, angles, seed)
+
+    def solve(
+        self,
+        start: Any = None,
+        *,
+        multipliers: Any = None,
+        penalty: float | None = None,
+        penalty_growth: float | None = None,
+        required_decrease: float | None = None,
+        tolerance: float | None = None,
+        steps_per_subproblem: int | Callable[[float], int] | None = None,
+        fixed: Sequence[int] | None = None,
+        max_iterations: int = SCHEDULE.max_iterations,
+        max_steps: int = SCHEDULE.max_steps,
+        time_limit: float | None = None,
+        callback: Callback | None = None,
+    ) -> ModelRun:
+        """Run the paper's augmented Lagrangian method, with SPG for its subproblems.
+
+        start: a y, or an earlier run to go on from. Gram matrices that are all zero are first
+            fitted, as in `start`, which is the default.
+        multipliers: the first λ, one for each entry of H (0).
+        penalty, penalty_growth, required_decrease: ρ starts at the first (2), and is multiplied by
+            the second (1.05) unless ‖H‖∞ falls to the third (0.9) times its last value.
+        tolerance: for ‖H‖∞, five changes of r in a row, and the subproblems (1e-8).
+        steps_per_subproblem: a number, or a function of ρ (20,000/ρ, and at least 100).
+        fixed: places in y of r or of coordinates that stay as they are. By default that is the
+            first centre's second one, if it is 0 and rotations leave the region unchanged.
+        max_iterations, max_steps, time_limit: limits on this call. Ctrl-C ends it too.
+        callback: gets the run after each iteration, and ends it by returning True.
+
+        A run that is resumed keeps the settings that are left at None.
+        """
+        choices = Choices(
+            multipliers=multipliers,
+            penalty=penalty,
+            penalty_growth=penalty_growth,
+            required_decrease=required_decrease,
+            tolerance=tolerance,
+            steps_per_subproblem=steps_per_subproblem,
+            fixed=fixed,
+            max_iterations=max_iterations,
+            max_steps=max_steps,
+        )
+        budget = Budget(time_limit)
+        return self._solving.solve(start, choices, budget, callback)
 
     def write_sdpa(
         self, path: FilePath, centers: Any, radius_squared: float, *, angles: Any = None
@@ -158,43 +216,31 @@ class CoveringModel:
         The Gram matrices are the file's dual variable Y, after one diagonal block for any free
         coefficients. The objective is zero.
         """
-        lowered, y = self._lowered, self.vector(radius_squared, centers, angles=angles)
-        multipliers = self._program.multipliers
+        lowered = self._variables.arrays.lowered
+        y = self.vector(radius_squared, centers, angles=angles)
+        multipliers = lowered.program.multipliers
         spans = [np.arange(start, stop) for start, stop in zip(lowered.starts, lowered.starts[1:])]
         free = [span for span, multiplier in zip(spans, multipliers) if multiplier.free]
         grams = [span for span, multiplier in zip(spans, multipliers) if not multiplier.free]
+        matrix = lowered.jacobian(y)[:, np.concatenate(free + grams)]
+        matrix.eliminate_zeros()
         program = SemidefiniteProgram.from_equations(
-            lowered.jacobian(y)[:, np.concatenate(free + grams)],
+            matrix,
             -lowered.evaluate(y)[1],
             [len(multiplier.basis) for multiplier in multipliers if not multiplier.free],
             free=sum(map(len, free)),
         )
         write_sdpa(program, path)
 
-    def _poses(self, centers: Any, angles: Any) -> Floats:
-        copies = self._plan.copies
-        centers = _array(centers, (copies.count, len(self._names)), "the centres")
-        if not copies.turns:
-            if angles is not None:
-                raise InputError("angles need a model with turn=True")
-            return centers
-        angles = copies.angles if angles is None else _array(angles, (copies.count,), "the angles")
-        if np.abs(np.cos((angles - copies.angles) / 2)).min() < 1 / _LARGEST_TANGENT:
-            raise InputError(
-                "a half turn has no tangent of half its angle: build the model with turn=angles"
-            )
-        return np.column_stack([centers, angles])
-
     @cached_property
-    @within_floats()
-    def _lowered(self) -> Lowered:
-        return lower(self._program)
+    def _solving(self) -> Solving:
+        return Solving(self._region, self._variables)
 
     @cached_property
     def _expressions(self) -> Expressions:
         from covering.sos.ball_model.expressions import Expressions
 
-        return Expressions(self._program, self._names)
+        return Expressions(self._variables.program, self._region.variables, self._variables.basis)
 
     @property
     def _small_expressions(self) -> Expressions:
@@ -205,63 +251,9 @@ class CoveringModel:
             )
         return self._expressions
 
-    @cached_property
-    def _equations(self) -> list[tuple[int, Exponent]]:
-        degrees = [identity.degree for identity in self._plan.identities]
-        n = len(self._names)
-        return [(k, exponent) for k, top in enumerate(degrees) for exponent in monomials(n, top)]
 
-    @cached_property
-    def _rows(self) -> sparse.csr_array:
-        """Lowering drops a monomial that no term has. This puts its zero back."""
-        place = {equation: row for row, equation in enumerate(self._equations)}
-        supports = enumerate(self._lowered.supports)
-        rows = [place[k, tuple(e)] for k, support in supports for e in support.tolist()]
-        entries = (np.ones(len(rows)), (rows, np.arange(len(rows))))
-        return sparse.csr_array(entries, shape=(len(place), len(rows)))
-
-    @cached_property
-    def _weights(self) -> Floats:
-        """The solver's Gram entries carry √2 off the diagonal."""
-        weights = np.ones(self._lowered.variables)
-        for start, order in zip(*self._lowered.blocks):
-            weights[start : start + order * (order + 1) // 2] = triangle(order)[2]
-        return weights
-
-    def _packed(self, y: Any) -> Floats:
-        return self._weights * _array(y, (self.sizes.variables,), "y")
-
-
-def _read_sizes(sizes: Any, balls: int) -> tuple[Fraction, ...]:
-    if sizes is None:
-        return ()
-    if isinstance(sizes, str) or not isinstance(sizes, Iterable):
-        raise InputError("sizes must be a list of numbers")
-    factors = tuple(map(read_number, sizes))
-    if len(factors) != balls or min(factors) <= 0:
-        raise InputError(f"sizes must be {balls} positive numbers, one for each copy")
-    return factors
-
-
-def _read_turns(turn: Any, balls: int, dimension: int) -> tuple[Turn, ...]:
-    if turn is False or turn is None:
-        return ()
-    if dimension != 2:
-        raise InputError(
-            f"copies turn only in the plane, and the region has {dimension} dimensions"
-        )
-    if turn is True:
-        return (UNTURNED,) * balls
-    return tuple(map(Turn.by, _array(turn, (balls,), "the angles of turn").tolist()))
-
-
-def _array(values: Any, shape: tuple[int, ...], name: str) -> Floats:
-    try:
-        array = np.array(values, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name} must be numbers of shape {shape}") from None
-    if array.squeeze().shape != np.empty(shape).squeeze().shape:
-        raise InputError(f"{name} must have shape {shape}, not {array.shape}")
-    if not np.isfinite(array).all():
-        raise InputError(f"{name} must be finite")
-    return array.reshape(shape)
+def model_of(region: Region, variables: Variables) -> CoveringModel:
+    """For a plan that a method has made."""
+    model = CoveringModel.__new__(CoveringModel)
+    model._region, model._variables = region, variables
+    return model

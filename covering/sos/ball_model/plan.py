@@ -46,6 +46,7 @@ from covering.sos.certificates.generators import (
     opposed_products,
 )
 from covering.sos.certificates.positivstellensatz import Certificate, Putinar, certificate_from
+from covering.sos.first_order.bases import in_new_basis
 from covering.sos.program import Factor, Multiplier, Program, Term
 from covering.sos.sizes import MAX_GRAM_MATRICES, ModelTooLarge, Sizes
 
@@ -128,11 +129,17 @@ class Plan:
         """The program's multipliers over the monomials of the region's coordinates."""
         if not grams:  # Perhaps for want of time to build the program.
             return ()
-        program, owners = self._built
         return tuple(
-            gram if own is None else own.in_x(gram, multiplier.basis)
-            for gram, multiplier, own in zip(grams, program.multipliers, owners)
+            gram if change is None else in_new_basis(gram, change)
+            for gram, change in zip(grams, self.changes_to_x())
         )
+
+    def changes_to_x(self) -> list[Floats | None]:
+        """For each multiplier in coordinates of its own, its monomials over the region's."""
+        program, owners = self._built
+        change = cache(Coordinates.monomials_in_x)
+        pairs = zip(owners, program.multipliers)
+        return [None if own is None else change(own, each.basis) for own, each in pairs]
 
     @cached_property
     def _built(self) -> tuple[Program, list[Coordinates | None]]:

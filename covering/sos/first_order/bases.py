@@ -35,6 +35,11 @@ def merge(exponents: Ints) -> tuple[Ints, Ints]:
     return ordered[is_new], places
 
 
+def in_new_basis(gram: Floats, change: Floats) -> Floats:
+    """A Gram matrix, or coefficients. Each column of `change` is an old element in the new."""
+    return change @ gram if gram.ndim == 1 else change @ gram @ change.T
+
+
 class MonomialBasis:
     """Plain coefficients, as the paper uses."""
 

@@ -1,14 +1,12 @@
-"""Assembles the arrays of the circuit kernels, and their Jacobian as a sparse matrix."""
+"""Assembles the arrays of the circuit kernels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats, Ints
-from covering.budget import heed_budget
 from covering.kernels.conic.circuit import Circuit
 
 QUICK_ENTRIES = 10_000
@@ -70,29 +68,3 @@ class CircuitBuilder:
         starts = np.searchsorted(rows[order], np.arange(self._rows + 1)).astype(np.uint64)
         left, right = factors[order].astype(np.uint32), slots[order].astype(np.uint32)
         return starts, left, right, weights[order]
-
-
-def jacobian(circuit: Circuit, slots: Floats, outputs: int) -> sparse.csr_array:
-    """The derivatives of the last `outputs` slots by the variables, where `slots` were filled."""
-    rows = len(circuit.linear_starts) - 1
-    inputs = len(slots) - rows
-
-    def table(weights: Floats, columns: Ints, starts: Ints) -> sparse.csr_array:
-        arrays = (weights, columns.astype(np.int64), starts.astype(np.int64))
-        return sparse.csr_array(arrays, shape=(rows, len(slots)), copy=True)
-
-    *_, starts, left, right, weights = circuit
-    direct = (
-        table(circuit.linear_weights, circuit.linear_slots, circuit.linear_starts)
-        + table(weights * slots[right], left, starts)
-        + table(weights * slots[left], right, starts)
-    )
-    # The chain rule, one layer of the circuit at a time.
-    total = sparse.csr_array((outputs, inputs))
-    layer = direct[rows - outputs :]
-    while layer.nnz:
-        if layer.nnz > QUICK_ENTRIES:
-            heed_budget()
-        total += layer[:, :inputs]
-        layer = layer[:, inputs:] @ direct
-    return total[:, : inputs - 1]

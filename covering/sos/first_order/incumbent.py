@@ -72,12 +72,18 @@ class Incumbent:
         return iterate
 
     def record(
-        self, y: Floats, multipliers: Floats, steps: int, stationarity: float = math.inf
+        self,
+        y: Floats,
+        multipliers: Floats,
+        steps: int,
+        stationarity: float = math.inf,
+        penalty: float | None = None,
     ) -> Iterate:
         """Consider an iterate that also enters the history."""
-        self.latest = self.consider(y, multipliers, stationarity)
-        self.history.append(Iteration(self.latest.objective, self.latest.infeasibility, steps))
-        return self.latest
+        self.latest = latest = self.consider(y, multipliers, stationarity)
+        norm = float(np.linalg.norm(multipliers))
+        self.history.append(Iteration(latest.objective, latest.infeasibility, steps, penalty, norm))
+        return latest
 
     def solution(self, status: Status) -> Solution:
         """The best feasible iterate, or else the latest one."""
@@ -89,6 +95,7 @@ class Incumbent:
             objective=iterate.objective,
             unknowns=iterate.y[: len(self._lowered.program.unknowns)].copy(),
             grams=self._lowered.grams(iterate.y),
+            packed=iterate.y,
             multipliers=iterate.multipliers,
             infeasibility=iterate.infeasibility,
             stationarity=iterate.stationarity,

@@ -7,7 +7,7 @@ factor at a time, and terms that share a factor share that multiplication, as in
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -20,10 +20,12 @@ from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats, Ints
 from covering.budget import heed_budget
 from covering.kernels.conic.circuit import Circuit, backward, backward_many, forward
+from covering.kernels.conic.derivatives import seed_curvature
 from covering.solvers.packing import pack, unpack
-from covering.sos.first_order.bases import BallBasis, Map, MonomialBasis, merge
-from covering.sos.first_order.circuits import QUICK_ENTRIES, CircuitBuilder, Entries, jacobian
-from covering.sos.program import Factor, Multiplier, Program, Term
+from covering.sos.first_order.bases import BallBasis, Map, MonomialBasis, in_new_basis, merge
+from covering.sos.first_order.circuits import QUICK_ENTRIES, CircuitBuilder, Entries
+from covering.sos.first_order.jacobian import Jacobian
+from covering.sos.program import Factor, Program, Term
 
 # Past these, the change to the orthonormal basis loses too many digits or fills too much memory.
 _MAX_ORTHONORMAL_DEGREE = 22
@@ -85,7 +87,12 @@ class Lowered:
 
     def jacobian(self, y: Floats) -> sparse.csr_array:
         """The derivative of H."""
-        return jacobian(self.circuit, self.slots(y), self.equations)
+        return self.derivative.at(self.slots(y))
+
+    @cached_property
+    def derivative(self) -> Jacobian:
+        rows = np.arange(self.equations)
+        return Jacobian(self.circuit, rows, self.equations, np.ones(self.variables))
 
     def gradients(self, y: Floats, equations: slice) -> Floats:
         """Of these entries of H, one in each column."""
@@ -97,24 +104,37 @@ class Lowered:
 
     def gradient(self, y: Floats, multipliers: Floats) -> Floats:
         """Of the Lagrangian f + ⟨λ, H⟩."""
+        return self._adjoints(self.slots(y), multipliers)[: self.variables]
+
+    def curvatures(self, y: Floats, multipliers: Floats) -> Iterator[Floats]:
+        """The row of the Lagrangian's Hessian for each unknown. H is linear in the rest of y."""
         slots = self.slots(y)
+        adjoints = self._adjoints(slots, multipliers)
+        for unknown in range(len(self.program.unknowns)):
+            tangents, seeds = np.zeros_like(slots), np.zeros_like(slots)
+            tangents[unknown] = 1.0
+            seed_curvature(self.circuit, slots, adjoints, tangents, seeds)
+            backward(self.circuit, slots, seeds)
+            yield seeds[: self.variables]
+
+    def _adjoints(self, slots: Floats, multipliers: Floats) -> Floats:
         adjoints = np.zeros_like(slots)
         adjoints[-self.equations - 1 :] = np.append(1.0, multipliers)
         backward(self.circuit, slots, adjoints)
-        return adjoints[: self.variables]
+        return adjoints
 
     def grams(self, y: Floats) -> tuple[Floats, ...]:
         """The multipliers over their monomials."""
         grams = []
         for multiplier, part in zip(self.program.multipliers, np.split(y, self.starts)[1:]):
             change = self.basis.to_monomials(len(multiplier.basis))
-            grams.append(change @ part if multiplier.free else change @ unpack(part) @ change.T)
+            grams.append(in_new_basis(part if multiplier.free else unpack(part), change))
         return tuple(grams)
 
 
 def lower(program: Program, orthonormal: bool = False) -> Lowered:
     """With `orthonormal`, use the basis of the unit ball wherever the program allows it."""
-    starts = np.cumsum([len(program.unknowns), *map(_length, program.multipliers)])
+    starts = np.cumsum([len(program.unknowns), *(each.length for each in program.multipliers)])
     basis = _ball_basis(program, int(starts[-1])) if orthonormal else None
     lowering = _Lowering(program, basis or MonomialBasis(), starts)
     identities = [lowering.summands(terms) for terms in program.identities]
@@ -122,11 +142,6 @@ def lower(program: Program, orthonormal: bool = False) -> Lowered:
     builder.append(1, [builder.polynomial(program.objective, range(len(program.unknowns)))])
     supports = tuple(lowering.add_up(summands)[0] for summands in identities)
     return Lowered(program, lowering.basis, builder.finish(), starts, supports)
-
-
-def _length(multiplier: Multiplier) -> int:
-    order = len(multiplier.basis)
-    return order if multiplier.free else order * (order + 1) // 2
 
 
 def _ball_basis(program: Program, variables: int) -> BallBasis | None:

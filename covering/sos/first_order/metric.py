@@ -183,8 +183,7 @@ def _nesterov_todd(gram: Floats, slope: Floats, floor: float) -> tuple[Floats, F
 def _blocks(lowered: Lowered, y: Floats) -> Iterator[_Block]:
     squares = (lowered.jacobian(y) ** 2).sum(axis=0)
     fixed = np.linalg.norm(lowered.evaluate(y)[1]) or 1.0
-    # At a random point no entry of the Jacobian vanishes by chance.
-    pattern = lowered.jacobian(np.random.default_rng(0).random(len(y))).tocsc()
+    pattern = lowered.derivative.pattern.tocsc()
     starts = lowered.starts.tolist()
     for multiplier, start, stop in zip(lowered.program.multipliers, starts, starts[1:]):
         rows = pattern.indices[pattern.indptr[start] : pattern.indptr[stop]].tolist() or [0]

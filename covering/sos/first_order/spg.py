@@ -137,7 +137,8 @@ class SpgRun:
         self._mu = min(_LARGEST_MU, self._mu * float(np.clip(squared_step / _STEP, *_MU_FACTORS)))
         y = metric.problem.to_y(new.x)
         multipliers = metric.problem.plain_multipliers(new.multipliers)
-        iterate = self._incumbent.record(y, multipliers, new.steps - state.steps, new.stationarity)
+        steps = new.steps - state.steps
+        iterate = self._incumbent.record(y, multipliers, steps, new.stationarity, state.penalty)
         return replace(new, x=y, multipliers=multipliers, infeasibility=iterate.infeasibility)
 
     def _restarted(self, state: State) -> State:

@@ -15,7 +15,7 @@ from covering.arrays import Floats
 from covering.budget import heed_budget
 from covering.solvers.barrier.centering import Centering
 from covering.solvers.barrier.system import Coefficient, Generators, System
-from covering.sos.program import Factor, Multiplier, Program, Term
+from covering.sos.program import Factor, Multiplier, Program, Samples, Term
 from covering.sos.sizes import ModelTooLarge
 
 MAX_POINTS = 3000
@@ -43,6 +43,7 @@ class SampledIdentities:
             ]
         )
         owner = np.repeat(np.arange(len(supports)), list(map(len, supports)))
+        self._points, self._ends = points, np.cumsum(list(map(len, supports)))[:-1]
 
         # Balls differ only in their unknowns, so each polynomial is sampled once.
         factors = {id(f): f for identity in identities for term in identity for f in term.factors}
@@ -75,8 +76,11 @@ class SampledIdentities:
         if len(points) > TRIFLE:  # The first Newton steps cannot be cut short.
             heed_budget()
 
-    def recover(self, centering: Centering) -> tuple[dict[int, Floats], float]:
-        """The multipliers over their monomials, and the identities' largest relative residual."""
+    def recover(
+        self, centering: Centering, mu: float
+    ) -> tuple[dict[int, Floats], list[Samples], float]:
+        """The multipliers over their monomials, the identities, and their largest relative
+        residual, at the point of the path for `mu`."""
         barrier = self.system.barrier
         grams, terms = [], []
         for k, factor in enumerate(barrier.solution(centering)):
@@ -85,9 +89,16 @@ class SampledIdentities:
                 coefficients, samples = coefficients.T @ coefficients, (samples**2).sum(axis=0)
             grams.append(coefficients * self._scales[k])
             terms.append(samples * centering.state.generators[k])
-        residual = np.abs(np.sum(terms, axis=0)).max() / max(np.abs(terms).max(), 1e-300)
-        constant = grams[-1].item()
-        return {k: gram / constant for k, gram in zip(self.multipliers, grams)}, float(residual)
+        size, constant = max(float(np.abs(terms).max()), 1e-300), grams[-1].item()
+        duals = np.split(mu * constant * centering.state.dual, self._ends)
+        return (
+            {k: gram / constant for k, gram in zip(self.multipliers, grams)},
+            [
+                Samples(*own, size / constant)
+                for own in zip(np.split(self._points, self._ends), duals)
+            ],
+            float(np.abs(np.sum(terms, axis=0)).max()) / size,
+        )
 
 
 def coupled_identities(program: Program) -> list[list[Sequence[Term]]]:

@@ -14,7 +14,7 @@ from covering.kernels.jit import one_blas_thread
 from covering.solvers.barrier import path
 from covering.solvers.sdp.forking import in_child
 from covering.sos.newton.sampled import SampledIdentities, coupled_identities, objective_table
-from covering.sos.program import Iteration, Program, Solution
+from covering.sos.program import Iteration, Program, Samples, Solution
 from covering.status import NEARLY, Status
 
 Found = TypeVar("Found")
@@ -117,10 +117,12 @@ class NewtonSolver:
         with one_blas_thread():
             end = path.follow(self._problem, start, path.PathSettings(gap), budget, observe)
             grams: dict[int, Floats] = {}
+            samples: list[Samples] = []
             infeasibility = 0.0
             for part, centering in zip(self._parts, end.point.centerings):
-                found, residual = part.recover(centering)
+                found, identities, residual = part.recover(centering, end.mu)
                 grams |= found
+                samples += identities
                 infeasibility = max(infeasibility, residual)
         feasible = infeasibility < _RESIDUAL_LIMIT
         status = end.status if feasible else Status.NUMERICAL_ERROR
@@ -132,7 +134,7 @@ class NewtonSolver:
             objective=end.point.objective,
             unknowns=end.point.theta,
             grams=tuple(grams.get(k, zero) for k, zero in enumerate(unused)),
-            multipliers=end.mu * np.concatenate([c.state.dual for c in end.point.centerings]),
+            samples=tuple(samples),
             infeasibility=infeasibility,
             stationarity=end.gap,
             history=tuple(history),
