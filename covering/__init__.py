@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from covering.tasks.minimize import minimize
     from covering.tasks.prove import prove
     from covering.tasks.result import Result
+    from covering.tasks.sweep import sweep
     from covering.tasks.verify import verify
 
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "minimize",
     "plot",
     "prove",
+    "sweep",
     "verify",
 ]
 __getattr__ = lazy_names(
@@ -54,6 +56,7 @@ __getattr__ = lazy_names(
     minimize="tasks.minimize",
     plot="plotting.plot",
     prove="tasks.prove",
+    sweep="tasks.sweep",
     verify="tasks.verify",
 )
 

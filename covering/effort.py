@@ -2,11 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.parallel import Workers
+
+
+class Neighbour(NamedTuple):
+    """A good layout for another number of copies."""
+
+    centers: Floats
+    angles: Floats | None
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,9 @@ class Effort:
     """With a radius, fewer are not tried."""
     extra_points: Floats | None = None
     """Points of the region that the prover found uncovered."""
+    neighbours: tuple[Neighbour, ...] = ()
+    start_share: float = 1.0
+    """Of the starts that are asked for or usual, the share to make."""
     on_improvement: Callable[..., None] | None = None
     """Called with the centres, the radius and any angles of each new best covering."""
 

@@ -80,52 +80,78 @@ class Workers:
         return self.map_within(function, items, Budget()) or []
 
     def map_within(
-        self, function: Callable[[Item], Result], items: Iterable[Item], budget: Budget
+        self,
+        function: Callable[[Item], Result],
+        items: Iterable[Item],
+        budget: Budget,
+        on_result: Callable[[Result], None] = lambda result: None,
     ) -> list[Result] | None:
-        """The same, or None if the budget is spent and the tasks do not end soon after."""
-        items = list(items)
+        """The same, or None if the budget is spent and the tasks do not end soon after.
+
+        `on_result` gets each result soon after it is there, so it misses none of those that ended.
+        """
+        items, results = list(items), dict[int, Result]()
+
+        def take(place: int, result: Result) -> None:
+            results[place] = result
+            on_result(result)
+
         if self.scheduler is None and self._jobs > 1 and len(items) > 1:
-            return self._on_processes(function, items, budget)
-        if self.scheduler is not None and self.is_ready:
-            return self._on_cluster(function, items, budget)
-        return [_run(function, item) for item in items]
+            self._on_processes(function, items, budget, take)
+        elif self.scheduler is not None and self.is_ready:
+            self._on_cluster(function, items, budget, take)
+        else:
+            for place, item in enumerate(items):
+                take(place, _run(function, item))
+        return [results[k] for k in range(len(items))] if len(results) == len(items) else None
 
     def _on_processes(
-        self, function: Callable[[Item], Result], items: list[Item], budget: Budget
-    ) -> list[Result] | None:
-        results: dict[int, Result] = {}
-        grace = _Grace(budget)
+        self,
+        function: Callable[[Item], Result],
+        items: list[Item],
+        budget: Budget,
+        take: Callable[[int, Result], None],
+    ) -> None:
+        left, grace = list(range(len(items))), _Grace(budget)
         for _ in range(MOST_KILLS):
-            left = [k for k in range(len(items)) if k not in results]
-            futures = self._submit(function, [items[k] for k in left])
+            pending = dict(zip(self._submit(function, [items[k] for k in left]), left))
+            left = []
             try:
-                while wait([*self._loading, *futures], POLL_SECONDS).not_done:
-                    if grace.is_over():
-                        return None
+                while pending:
+                    wait([*self._loading, *pending], POLL_SECONDS)
+                    for future in [future for future in pending if future.done()]:
+                        place = pending.pop(future)
+                        if isinstance(future.exception(), TerminatedWorkerError):
+                            left.append(place)
+                        else:
+                            take(place, future.result())
+                    if pending and grace.is_over():
+                        return
             finally:
-                if not all(future.done() for future in futures):
+                if not all(future.done() for future in pending):
                     self._end_processes()
-            for k, future in zip(left, futures):
-                with suppress(TerminatedWorkerError):
-                    results[k] = future.result()
-            if len(results) == len(items):
-                return [results[k] for k in range(len(items))]
+            if not left:
+                return
         raise MemoryError(f"a worker process was killed {MOST_KILLS} times")
 
     def _on_cluster(
-        self, function: Callable[[Item], Result], items: list[Item], budget: Budget
-    ) -> list[Result] | None:
+        self,
+        function: Callable[[Item], Result],
+        items: list[Item],
+        budget: Budget,
+        take: Callable[[int, Result], None],
+    ) -> None:
         """A task that fails there is repeated here too, where a fault of its own is raised."""
         executor = self._cluster().get_executor(pure=False)
         pending = {executor.submit(_run, function, item): k for k, item in enumerate(items)}
-        results: dict[int, Result] = {}
         grace, heard_at = _Grace(budget), time.monotonic()
         try:
             while pending and not grace.is_over():
                 wait(pending, POLL_SECONDS)
                 done = [future for future in pending if future.done()]
                 if answered := [f for f in done if not (f.cancelled() or f.exception())]:
-                    results |= {pending.pop(future): future.result() for future in answered}
+                    for future in answered:
+                        take(pending.pop(future), future.result())
                     heard_at = time.monotonic()
                 elif not budget.spent and (done or time.monotonic() > heard_at + PATIENCE_SECONDS):
                     taken = (done or list(pending))[-1]
@@ -133,11 +159,10 @@ class Workers:
                         warnings.warn("the cluster failed a task, which is done here", stacklevel=1)
                     taken.cancel()
                     k = pending.pop(taken)
-                    results[k] = _run(function, items[k])
+                    take(k, _run(function, items[k]))
         finally:
             for future in pending:
                 future.cancel()
-        return None if pending else [results[k] for k in range(len(items))]
 
     def _submit(self, function: Callable[[Item], Any], items: list[Item]) -> list[Future[Any]]:
         with _pools_lock:

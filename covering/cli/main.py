@@ -48,7 +48,7 @@ class _Parser(argparse.ArgumentParser):
     def _parse_optional(self, argument: str) -> Any:
         # argparse would take -x^2+1>=0 and -1,2 for options.
         known = argument.partition("=")[0] in self._option_string_actions
-        if known or re.fullmatch(r"--.*|-m\d+", argument, re.DOTALL):
+        if known or re.fullmatch(r"--.*|-m\d[\d.,]*", argument, re.DOTALL):
             return super()._parse_optional(argument)
         return None
 

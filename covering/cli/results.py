@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from covering.budget import Budget
 from covering.cli import output
@@ -113,19 +113,24 @@ def finish(result: "Result", arguments: Namespace) -> int:
     times = {**result.times, "reading": result.times["reading"] + earlier}
     result = replace(result, seconds=result.seconds + earlier, times=times)
     with Budget():  # It holds a first Ctrl-C off, which would only lose the answer now.
-        failures = [cause for path in arguments.output if (cause := _save(result, path, arguments))]
+        failures = save_all(result, arguments.output, arguments)
         is_saved = len(failures) < len(arguments.output)
         try:
             _print(result, arguments, is_saved)
         finally:
             if failures and not is_saved:
-                _rescue(result, "the result is")
+                rescue(result, "the result is")
     code = int(result.radius is None or result.status in (Status.UNDECIDED, Status.REFUTED))
+    return draw_and_end(result, arguments, failures, code)
+
+
+def draw_and_end(subject: Any, arguments: Namespace, failures: list[str], code: int) -> int:
+    """The exit code, after the picture and word of the files that could not be written."""
     if arguments.plot is not None:
         from covering.plotting.plot import plot
 
         try:
-            plot(result, arguments.plot)
+            plot(subject, arguments.plot)
         except InputError as problem:
             failures.append(str(problem))
         except KeyboardInterrupt:  # Standard output has its one answer already.
@@ -135,15 +140,17 @@ def finish(result: "Result", arguments: Namespace) -> int:
     return code
 
 
-def _save(result: "Result", path: str, arguments: Namespace) -> str | None:
-    """Gives the cause, if the file cannot be written."""
+def save_all(result: "Result", paths: list[str], arguments: Namespace) -> list[str]:
+    """Gives the cause for each file that cannot be written."""
     from covering.regions.formats.export import is_export
 
-    try:
-        result.save(path, circles=arguments.circles and is_export(path))
-    except InputError as problem:
-        return str(problem)
-    return None
+    causes = []
+    for path in paths:
+        try:
+            result.save(path, circles=arguments.circles and is_export(path))
+        except InputError as problem:
+            causes.append(str(problem))
+    return causes
 
 
 def _print(result: "Result", arguments: Namespace, is_saved: bool) -> None:
@@ -155,10 +162,10 @@ def _print(result: "Result", arguments: Namespace, is_saved: bool) -> None:
     rows = [] if arguments.json else rows_of(result, MOST_CENTERS_SHOWN if is_cut else count)
     output.answer(fields_of(result), [f"{label:<18}{text}" for label, text in rows], arguments.json)
     if is_cut and not (arguments.output or arguments.json):
-        _rescue(result, "all the centres are")
+        rescue(result, "all the centres are")
 
 
-def _rescue(result: "Result", subject: str) -> None:
+def rescue(result: "Result", subject: str) -> None:
     """Save a result to a new temporary file, so that it is not lost."""
     with suppress(OSError, InputError):
         handle, path = tempfile.mkstemp(prefix="covering-", suffix=".json")

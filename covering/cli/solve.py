@@ -1,14 +1,23 @@
 """`covering solve`."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import suppress
 
-from covering.cli import output, results
+from covering.cli import output, results, sweeping
+from covering.errors import InputError
 from covering.placement.methods import method_names
+from covering.tasks.counts import read_counts
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("-m", "--balls", type=int, metavar="N", help="the number of balls, kept ones included")
+    add(
+        "-m",
+        "--balls",
+        type=_count_or_counts,
+        metavar="N",
+        help="the number of balls, kept ones included; or several, as 1..12 or 4,8,12",
+    )
     add(
         "--radius",
         metavar="R",
@@ -35,7 +44,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     results.add_shared_arguments(parser)
 
 
+def _count_or_counts(text: str) -> int | list[int]:
+    with suppress(ValueError):
+        return int(text)
+    try:
+        return read_counts(text)
+    except InputError as problem:
+        raise ArgumentTypeError(str(problem)) from None
+
+
 def run(arguments: Namespace) -> int:
+    if isinstance(arguments.balls, list):
+        return sweeping.run(arguments, arguments.balls)
     region = results.region_of(arguments)
 
     from covering.tasks.cover import SETTINGS, solve

@@ -7,7 +7,7 @@ from functools import partial
 
 from covering.arrays import Floats
 from covering.budget import clock
-from covering.effort import Effort
+from covering.effort import Effort, Neighbour
 from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
 from covering.placement.outcome import Placement
@@ -30,6 +30,8 @@ FEW_CIRCLES = 200
 """Up to this many circles of a given radius, many starts from scratch beat the thinned grid."""
 MANY_CIRCLES = 500
 """A given number above this is placed from a grid: starts from scratch do worse there."""
+NEIGHBOUR_TRIES = 2
+"""Chance decides where a neighbour gains or loses a ball, so it is adopted this often."""
 
 
 def place(problem: CoveringProblem, effort: Effort) -> Placement:
@@ -79,7 +81,12 @@ def _place_ellipsoids(stretching: Stretching, effort: Effort) -> Placement:
     budget = copy.copy(effort.budget)
     budget.progress = progress
     stretched = replace(
-        effort, budget=budget, start=start, extra_points=missed, on_improvement=on_improvement
+        effort,
+        budget=budget,
+        start=start,
+        neighbours=tuple(Neighbour(stretching.points(n.centers), None) for n in effort.neighbours),
+        extra_points=missed,
+        on_improvement=on_improvement,
     )
     balls = _place_balls(stretching.problem, stretched)
     centers, radius = restored(balls.centers, math.sqrt(balls.radius_squared or 0))
@@ -125,6 +132,9 @@ def _least_radius(job: Job, balls: int) -> SearchOutcome:
 def _searched(search: Generations) -> SearchOutcome:
     if search.job.start is not None:
         search.adopt(search.job.start)
+    for centers in search.job.neighbours * NEIGHBOUR_TRIES:
+        if not search.job.budget.spent:
+            search.adopt(centers)
     search.run(search.full_starts)
     return SearchOutcome(search.finish(), search.is_complete)
 

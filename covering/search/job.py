@@ -39,6 +39,7 @@ class AnyJob(Protocol):
     effort: Effort
     extent: Extent
     start: Floats | None
+    neighbours: list[Floats]
 
     @property
     def budget(self) -> Budget: ...
@@ -57,6 +58,7 @@ class Job:
     """This and the points below are in unit coordinates."""
     start: Floats | None
     """Any number of centres to go on from, the kept ones first."""
+    neighbours: list[Floats]
     extra_points: Floats | None
     reported_at: float
 
@@ -66,14 +68,17 @@ class Job:
         kept = unit_centers(extent.frame, stated.kept_centers)
         useful = kept[distances_to(extent, kept) <= _reach(stated, extent)]
         problem = SearchProblem.of(extent, useful, inset_of(stated, extent.frame), effort.budget)
-        start = extra = None
-        if effort.start is not None:
-            start = unit_centers(extent.frame, effort.start)
-            start = np.vstack([useful, start[KDTree(kept).query(start)[0] > SAME_CENTER]])
+
+        def with_kept(centers: Floats) -> Floats:
+            unit = unit_centers(extent.frame, centers)
+            return np.vstack([useful, unit[KDTree(kept).query(unit)[0] > SAME_CENTER]])
+
+        start, extra = None if effort.start is None else with_kept(effort.start), None
+        neighbours = [with_kept(neighbour.centers) for neighbour in effort.neighbours]
         if effort.extra_points is not None and len(effort.extra_points):
             extra = extent.frame.to_unit(effort.extra_points)
             problem = problem.with_points(extent, extra)
-        return Job(stated, effort, extent, problem, start, extra, effort.budget.elapsed)
+        return Job(stated, effort, extent, problem, start, neighbours, extra, effort.budget.elapsed)
 
     @property
     def budget(self) -> Budget:

@@ -3,7 +3,7 @@
 import inspect
 import warnings
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -97,7 +97,7 @@ def cover(
     result = solve(region, {name: arguments[name] for name in SETTINGS}, planar, save, progress)
     if save is not None:
         with Budget():  # It holds a first Ctrl-C off, which would only lose the answer now.
-            _try_to_save(result, save)
+            try_to_save(result, save)
     return result
 
 
@@ -109,6 +109,17 @@ SETTINGS = [
 """What a TOML file may set, and what the command passes on."""
 
 
+@dataclass(frozen=True)
+class Task:
+    """What the arguments of `cover` ask for."""
+
+    problem: CoveringProblem
+    effort: Effort
+    method: Method
+    names: tuple[str, ...]
+    """Of the kept centres."""
+
+
 @within_floats()
 def solve(
     region: Any,
@@ -118,7 +129,33 @@ def solve(
     progress: Progress | None,
 ) -> Result:
     """`cover`, but for saving the last result."""
-    stopwatch, reading = Stopwatch(), Budget(given["time_limit"])
+    stopwatch = Stopwatch()
+    task = read_task(region, given, planar, stopwatch, progress)
+
+    def result(outcome: Outcome) -> Result:
+        return result_of(outcome, task.method.name, stopwatch, task.names)
+
+    def save(outcome: Outcome) -> None:
+        if running_copy is not None:
+            try_to_save(result(outcome), running_copy)
+
+    if running_copy is not None:
+        require_format(running_copy, task.problem.region)
+    with task.effort.workers:
+        outcome = CoverRun(task.problem, task.effort, task.method, stopwatch, save).finish()
+    with suppress(KeyboardInterrupt):
+        note_plane_error(outcome.claim)
+    return result(outcome)
+
+
+def read_task(
+    region: Any,
+    given: Settings,
+    planar: bool | None,
+    stopwatch: Stopwatch,
+    progress: Progress | None,
+) -> Task:
+    reading = Budget(given["time_limit"])
     with stopwatch.stage("reading"), read_within(reading):
         region = coverable(region, planar)
         settings = with_defaults_from_file(given, region)
@@ -136,21 +173,7 @@ def solve(
         method = chosen_method(settings["method"], problem, effort)
         if needs_newton and method is SEARCH and settings["method"] != SEARCH.name:
             method = _method_for_unbounded(problem, effort)
-
-    def result(outcome: Outcome) -> Result:
-        return result_of(outcome, method.name, stopwatch, names_of(keep))
-
-    def save(outcome: Outcome) -> None:
-        if running_copy is not None:
-            _try_to_save(result(outcome), running_copy)
-
-    if running_copy is not None:
-        require_format(running_copy, region)
-    with effort.workers:
-        outcome = CoverRun(problem, effort, method, stopwatch, save).finish()
-    with suppress(KeyboardInterrupt):
-        note_plane_error(outcome.claim)
-    return result(outcome)
+    return Task(problem, effort, method, names_of(keep))
 
 
 def _locate(region: Region) -> None:
@@ -178,7 +201,7 @@ def _method_for_unbounded(problem: CoveringProblem, effort: Effort) -> Method:
     return method
 
 
-def _try_to_save(result: Result, path: FilePath) -> None:
+def try_to_save(result: Result, path: FilePath) -> None:
     try:
         result.save(path)
     except InputError as failure:  # To raise it would lose the answer too.

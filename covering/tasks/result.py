@@ -21,6 +21,7 @@ from covering.regions.numeric.footprints import polygons_around
 from covering.regions.numeric.stamps import stamps_of
 from covering.regions.outlines import Geometry
 from covering.regions.region import (
+    Region,
     is_quick_to_draw,
     projection_of,
     system_of,
@@ -74,9 +75,12 @@ class Result(Outcome, Displayed):
     def _blocks(self) -> Iterator[Block]:
         yield Line(headline(self), title="Result")
         yield Table(list(_rows_shown(self)))
-        region = self.region
-        if is_quick_to_draw(region) and len(self.centers) <= MOST_COPIES_DRAWN[region.dimension]:
+        if is_quick_to_show(self.region, len(self.centers)):
             yield Picture(self)
+
+
+def is_quick_to_show(region: Region, copies: int) -> bool:
+    return is_quick_to_draw(region) and copies <= MOST_COPIES_DRAWN[region.dimension]
 
 
 def _rows_shown(result: Result) -> Iterator[Row]:

@@ -79,7 +79,8 @@ class Generations(ABC):
     @property
     def _wanted_starts(self) -> int:
         asked = self.job.effort.starts
-        return self._usual_starts if asked is None else asked
+        starts = self._usual_starts if asked is None else asked
+        return math.ceil(self.job.effort.start_share * starts)
 
     @property
     def _seconds_left(self) -> float:

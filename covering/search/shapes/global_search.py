@@ -45,6 +45,7 @@ class ShapeJob:
     kept: Floats
     start: Floats | None
     """Any number of poses to go on from, the kept ones first."""
+    neighbours: list[Floats]
     feasible: FeasibleSet | None
 
     @staticmethod
@@ -57,14 +58,18 @@ class ShapeJob:
             return np.column_stack([unit_centers(frame, centers), turned])
 
         angles = np.array([turn.angle for turn in stated.angles]) if stated.angles else None
-        kept, start = poses(stated.kept_centers, angles), None
-        if effort.start is not None:
-            start = poses(effort.start, effort.start_angles)
-            is_new = KDTree(kept[:, :-1]).query(start[:, :-1])[0] > SAME_CENTER
-            start = np.vstack([kept, start[is_new]])
+        kept = poses(stated.kept_centers, angles)
+
+        def with_kept(centers: Floats, angles: Floats | None) -> Floats:
+            given = poses(centers, angles)
+            is_new = KDTree(kept[:, :-1]).query(given[:, :-1])[0] > SAME_CENTER
+            return np.vstack([kept, given[is_new]])
+
+        start = None if effort.start is None else with_kept(effort.start, effort.start_angles)
+        neighbours = [with_kept(*neighbour) for neighbour in effort.neighbours]
         inset, sample = inset_of(stated, frame), Terrain.of(extent, 1).sample
         feasible = None if inset is None else FeasibleSet(extent.locator, sample, inset)
-        job = ShapeJob(stated, effort, extent, kept, start, feasible)
+        job = ShapeJob(stated, effort, extent, kept, start, neighbours, feasible)
         if flaw := job.copies(len(kept) + 1).body.flaw:
             raise InputError(flaw)
         return job

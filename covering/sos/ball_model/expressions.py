@@ -42,17 +42,22 @@ class Expressions:
         return [*self.unknowns, *(symbol for entries in self._entries for symbol, _, _ in entries)]
 
     def identities(self) -> list[Any]:
-        """Each multiplier is an unknown function of x."""
-        functions = [sp.Function(m.name)(*self.x) for m in self.program.multipliers]
+        return [self.identity(terms) for terms in self.program.identities]
+
+    def identity(self, terms: Sequence[Term], has_arguments: bool = True) -> Any:
+        """Each multiplier is an unknown function of x, or without arguments a symbol."""
 
         def factor(part: Factor) -> Any:
             return to_sympy(part.polynomial, [*self.x, *(self.unknowns[i] for i in part.unknowns)])
 
-        def product(term: Term) -> Any:
-            multiplier = 1 if term.multiplier is None else functions[term.multiplier]
-            return sp.Mul(multiplier, *map(factor, term.factors))
+        def multiplier(index: int | None) -> Any:
+            if index is None:
+                return 1
+            name = self.program.multipliers[index].name
+            return sp.Function(name)(*self.x) if has_arguments else sp.Symbol(name)
 
-        return [sp.Eq(sp.Add(*map(product, terms)), 0) for terms in self.program.identities]
+        products = (sp.Mul(multiplier(t.multiplier), *map(factor, t.factors)) for t in terms)
+        return sp.Eq(sp.Add(*products), 0)
 
     def multipliers(self) -> dict[Any, Any]:
         """What each of those functions stands for."""

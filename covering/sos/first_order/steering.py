@@ -117,8 +117,7 @@ def steer(
         )
 
     def advance(state: State) -> State:
-        with np.errstate(all="ignore"):
-            new = limited.advance(state, budget)
+        new = limited.advance(state, budget)
         history.append(line_of(new, new.steps - state.steps, state.penalty))
         return new
 
@@ -130,7 +129,8 @@ def steer(
 
     if budget.spent:
         return as_run(start.state, budget.spent)
-    end = run(advance, limits, replace(start.state, tolerance=tolerance), stop, budget)
+    with np.errstate(over="ignore", invalid="ignore"):  # The status tells of an overflow.
+        end = run(advance, limits, replace(start.state, tolerance=tolerance), stop, budget)
     return as_run(end.state, end.status)
 
 

@@ -249,3 +249,15 @@ def test_limits_end_a_run():
 def test_bad_settings_are_named(settings, words):
     with pytest.raises(InputError, match=words):
         CoveringModel("disk", 3, sos_degree=0).solve(**settings)
+
+
+def test_a_notebook_shows_the_identity_and_the_sizes(model):
+    shown = "\n".join(block.markdown() for block in model._blocks())
+    assert "s_{0" in shown
+    assert f"| {model.sizes.variables:,} | {model.sizes.equations:,} |" in shown
+
+
+def test_a_notebook_shows_a_run():
+    run = CoveringModel("disk", 1, form="attained", sos_degree=0).solve()
+    assert "**solved**" in run._repr_markdown_()
+    assert repr(run).startswith("<ModelRun solved: r = 1 ")
