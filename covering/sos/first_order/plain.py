@@ -48,9 +48,16 @@ class PlainArrays:
     def hessian(self, y: Floats, multipliers: Floats) -> sparse.csr_array:
         """Of the Lagrangian. Only the unknowns' rows and columns have entries."""
         lines = self.lowered.curvatures(self.weights * y, multipliers[self.rows])
-        top = sparse.vstack([sparse.csr_array([line * self.weights]) for line in lines]).tocsr()
-        own, mixed = top[:, : top.shape[0]], top[:, top.shape[0] :]
-        return sparse.csr_array(sparse.bmat([[(own + own.T) / 2, mixed], [mixed.T, None]]))
+        upper = []
+        for row, line in enumerate(lines):
+            columns = row + np.flatnonzero(line[row:])
+            upper.append(
+                (np.full(len(columns), row), columns, line[columns] * self.weights[columns])
+            )
+        rows, columns, values = map(np.concatenate, zip(*upper))
+        is_off = rows != columns
+        places = np.append(rows, columns[is_off]), np.append(columns, rows[is_off])
+        return sparse.csr_array((np.append(values, values[is_off]), places), shape=(len(y), len(y)))
 
     def project(self, y: Floats) -> Floats:
         starts, orders = self.lowered.blocks
