@@ -1,6 +1,6 @@
 """The question that `cover` answers, apart from the effort spent on it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 
 import numpy as np
@@ -36,6 +36,8 @@ class CoveringProblem:
     """Fixed radii: none, or one for each kept centre."""
     sizes: tuple[Fraction, ...] = ()
     """Factors of the radius: none, or one for each copy that has no fixed radius."""
+    unit: str | None = field(default=None, compare=False)
+    """The one that the radius was typed in, such as "mi". It changes only how lengths are shown."""
 
     @property
     def options(self) -> list[str]:
@@ -45,7 +47,7 @@ class CoveringProblem:
         they have learnt it.
         """
         plain = type(self)(self.region, Shape.ball(self.region.dimension), self.balls)
-        names = (field.name for field in fields(self))
+        names = (own.name for own in fields(self) if own.compare)
         return [name for name in names if getattr(self, name) != getattr(plain, name)]
 
     @property

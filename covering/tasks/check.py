@@ -15,7 +15,7 @@ from covering.regions.formats.centers import Sites
 from covering.regions.notes import note
 from covering.regions.region import Region, settings_of
 from covering.tasks.copies import read_turns, sized_for_check, turns_of, without_unit_sizes
-from covering.tasks.ground import on_ground_if_asked
+from covering.tasks.ground import on_ground_if_asked, typed_unit
 from covering.tasks.reading import read_within, time_left
 from covering.tasks.result import Result, result_of
 from covering.tasks.settings import coverable, read_problem
@@ -56,7 +56,8 @@ def check(
             raise InputError("there are no centres")
         region = on_ground_if_asked(region, radius, *sites)
         settings = {"radius": radius, "shape": shape, "turn": turn, "sizes": sizes}
-        claim = _claim(read_problem(region, settings), sites, angles)
+        problem = replace(read_problem(region, settings), unit=typed_unit(radius, sites, region))
+        claim = _claim(problem, sites, angles)
         if shape is None:
             _note_unused_shape(region, sites)
     budget = Budget(time_left(reading), progress)

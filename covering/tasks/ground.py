@@ -17,6 +17,8 @@ from covering.regions.formats.lengths import (
     has_unit,
     kilometres_in,
     read_length,
+    read_positive_length,
+    symbol_of,
 )
 from covering.regions.numeric.frame import floats_of
 from covering.regions.region import (
@@ -97,6 +99,23 @@ def read_radius(radius: Any, region: Region) -> Fraction:
         return value if projection else _in_a_drawing(radius, region)
     _note_if_surprising(value, region, f"write {float(value):g}m")
     return value
+
+
+def typed_unit(radius: Any, files: Sequence[Sites], region: Region) -> str | None:
+    """The unit of a radius that has been read, or else the one that all the sites' radii have."""
+    lengths = [length for sites in files for length in sites.radii]
+    if has_unit(radius):
+        lengths = [read_positive_length(radius)]
+    if not (projection_of(region) or any(length.is_stated for length in lengths)):
+        return None
+    symbols = {symbol_of(length.unit or "") for length in lengths}
+    return symbols.pop() if len(symbols) == 1 and takes_typed_unit(region) else None
+
+
+def takes_typed_unit(region: Region) -> bool:
+    """The ground does, and so does a drawing, which has no unit of its own."""
+    is_drawing = not system_of(region) and points_of(region).outline is not None
+    return bool(projection_of(region)) or is_drawing
 
 
 def _note_if_surprising(radius: Fraction, region: Region, advice: str) -> None:

@@ -14,9 +14,11 @@ from covering.proof import checker
 from covering.proof.document import Claim
 from covering.proof.refutation import is_as_typed, refuting_point
 from covering.regions.formats.centers import clean_names
+from covering.regions.formats.lengths import symbol_of
 from covering.regions.formats.numbers import is_number, read_number
 from covering.sos.program import Iteration
 from covering.status import Status
+from covering.tasks.ground import takes_typed_unit
 from covering.tasks.result import Result
 from covering.tasks.verify import read_document
 
@@ -100,6 +102,11 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
             raise ValueError
         return int(value)
 
+    def unit(name: Any) -> str:
+        if not ((symbol := symbol_of(name)) and takes_typed_unit(result.region)):
+            raise ValueError
+        return symbol
+
     def history(lines: Any) -> tuple[Iteration, ...]:
         return tuple(
             Iteration(_figure(objective), _figure(infeasibility), int(steps))
@@ -111,6 +118,7 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
         "unproved_radius": _size,
         "kept": kept_count,
         "names": lambda names: clean_names(_of_type(list, names)[:count]),
+        "typed_unit": unit,
         "sos_degree": int,
         "infeasibility": _figure,
         "stationarity": _figure,
@@ -128,6 +136,7 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
     kept = max([remarks.pop("kept", 0), *(bound.kept for bound in claim.bounds)])
     kept = len(claim.problem.radii) or kept
     problem = replace(claim.problem, keep=claim.centers[:kept], angles=claim.turns[:kept])
+    problem = replace(problem, unit=remarks.pop("typed_unit", None))
     if document.get("lower_balls") == kept == count and claim.radius is not None:
         problem = replace(problem, radius=Fraction(claim.radius))  # It asked for the fewest balls.
     return replace(result, claim=replace(claim, problem=problem), **remarks)

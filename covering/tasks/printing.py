@@ -1,6 +1,7 @@
 """A result of `cover` or `check` in words, and as plain data."""
 
 import math
+import re
 from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction
 from typing import Any
@@ -9,17 +10,25 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.placement.outcome import Outcome
-from covering.proof.document import DIGITS, SHARP_GAP, rounded_down, to_digits
-from covering.regions.region import Region, projection_of, system_of, unit_of
+from covering.proof.document import (
+    DIGITS,
+    SHARP_GAP,
+    rounded_down,
+    rounded_up,
+    to_digits,
+)
+from covering.regions.region import Region, projection_of, system_of
+from covering.regions.shapes.shape import Shape
+from covering.tasks.headline import headline, shown_radii, shown_scale, unit_text
 from covering.tasks.naming import (
     LONGEST_NAME,
+    copies_noun,
     counted_copies,
     estimate_text,
     has_r,
+    is_on_map,
     measure,
-    placed,
     size_text,
-    sized,
 )
 
 SMALLEST_SHARE = 1e-5
@@ -66,23 +75,9 @@ def remarks_of(result: Outcome) -> dict[str, Any]:
         [_finite(i.objective), _finite(i.infeasibility), int(i.inner_steps)] for i in result.history
     ]
     remarks = {name: value for name, value in fields_of(result).items() if name not in shown}
+    if unit := result.claim.problem.unit:
+        remarks["typed_unit"] = unit
     return remarks | {"history": history}
-
-
-def headline(result: Outcome) -> str:
-    problem, count, square = result.claim.problem, len(result.centers), result.claim.radius_squared
-    things = placed(problem.shape, count)
-    if square is None:
-        return f"{things}, no covering found"
-    fixed = len(problem.radii)
-    if fixed:
-        things += f", {fixed} of fixed {measure(problem.shape)}"
-    if fixed < count:
-        squares = problem.squared_radii(square, count)[fixed:] if problem.sizes else [square]
-        things += f" and {count - fixed} " if fixed else " "
-        things += sized(problem.shape, squares, _unit(result))
-    verdict = "not a covering" if result.witness else "proved" if result.proved else "not proved"
-    return f"{things}, {verdict}"
 
 
 def kept_and_new(result: Outcome) -> str:
@@ -113,7 +108,7 @@ def rows_of(result: Outcome, most_centers: int) -> list[tuple[str, str]]:
     elif system := system_of(region):
         rows.append(("plane", f"{system.name}, in {system.unit}"))
     degree = "" if result.sos_degree is None else f" at degree {result.sos_degree}"
-    rows.append(("status", f"{result.status}: {result.message}"))
+    rows.append(("status", f"{result.status}: {_message(result)}"))
     rows.append(("method", f"{result.method}{degree}, {result.seconds:.2f} s"))
     if result.times:
         stages = (f"{stage} {seconds:.2f} s" for stage, seconds in result.times.items())
@@ -121,18 +116,29 @@ def rows_of(result: Outcome, most_centers: int) -> list[tuple[str, str]]:
     return rows + _center_rows(result, most_centers)
 
 
+def _message(result: Outcome) -> str:
+    """The layers that write messages do not know a map's words."""
+    if not is_on_map(result.claim.problem):
+        return result.message
+    message = re.sub(r"\bball(s?)\b", r"circle\1", result.message)
+    return re.sub(r"the gap stayed above (\S+)", r"the bounds stayed more than \1 apart", message)
+
+
 def _size_rows(result: Outcome) -> list[tuple[str, str]]:
     problem, square, rows = result.claim.problem, result.claim.radius_squared, []
-    shape, unit, is_check = problem.shape, _unit(result), result.method == "check"
+    shape, unit, is_check = problem.shape, unit_text(result), result.method == "check"
     if square is None:
         return []
+    scale = shown_scale(result)
+    square /= scale**2
     if problem.is_of_equal_balls:
-        rows.append(("radius squared", f"{result.radius_squared:.12g}"))
+        rows.append(("radius squared", f"{rounded_up(square):.12g}{unit and f'{unit}^2'}"))
     # The radii of a check are stored as shares of the largest, which the headline has.
     has_own_radii = is_check and problem.radius is not None and max(problem.sizes, default=0) == 1
     if problem.sizes and not has_own_radii:
         rows.append(("for the factor 1", size_text(shape, [square], unit)))
     if (reached := result.unproved_radius) is not None and (result.proved or result.witness):
+        reached /= scale
         size = estimate_text(shape, reached, unit)
         if has_own_radii and square:
             size = f"they just cover at {reached / math.sqrt(square):.10g} times their size"
@@ -144,7 +150,10 @@ def _center_rows(result: Outcome, most: int) -> list[tuple[str, str]]:
     problem, radii = result.claim.problem, result.radii
     columns = list(zip(axes_of(result.region), result.centers.T))
     if _is_unequal(result) and radii is not None:
-        columns.append(("radius" if has_r(problem.shape) else measure(problem.shape), radii))
+        heading = "radius" if has_r(problem.shape) else measure(problem.shape)
+        if problem.unit:
+            heading, radii = f"{heading} ({problem.unit})", shown_radii(result)
+        columns.append((heading, radii))
     if result.angles is not None:
         columns.append(("angle", result.angles))
     rows = [("centres", ", ".join(heading for heading, _ in columns))]
@@ -162,22 +171,27 @@ def _is_unequal(result: Outcome) -> bool:
 
 def _bound_rows(result: Outcome) -> list[tuple[str, str]]:
     claim, shape, rows = result.claim, result.claim.problem.shape, []
+    on_map, scale = is_on_map(claim.problem), shown_scale(result)
     if (bound := claim.lower_bound()) and result.gap is not None:
-        things = counted_copies(shape, bound.balls)
-        size = f"smaller than {result.lower_radius:.10g}{_unit(result)}"
+        things = counted_copies(shape, bound.balls, on_map)
+        size = f"smaller than {rounded_down(bound.radius / scale):.10g}{unit_text(result)}"
         if _is_unequal(result) or not shape.is_ball:
             size = f"with {_bound_text(result, bound.radius, DIGITS)}"
         cannot = f"no {things} {size} can cover{_with_kept(bound.kept)}"
         rows.append(("lower bound", f"{cannot}, proved"))
-        rows.append(("gap", gap_text(result.gap)))
+        gap = gap_text(result.gap)
+        rows.append(("optimality", _near_least(shape, gap)) if on_map else ("gap", gap))
         if result.gap < SHARP_GAP:
-            rows.append(("least radius", _all_digits(bound.radius, result.gap) + _unit(result)))
-    fewest = "fewest balls" if shape.is_ball else "fewest copies"
+            least = _all_digits(bound.radius / scale, result.gap)
+            rows.append(("least radius", least + unit_text(result)))
+    fewest = f"fewest {copies_noun(claim.problem)}"
     if result.lower_balls == result.kept:
         rows.append((fewest, f"at least the {result.kept} kept"))
     elif bound := claim.count_bound():
-        size = f"{rounded_down(bound.radius**2 if has_r(shape) else bound.radius, 6):g}"
-        size = f"with r = {size}" if has_r(shape) else f"of {measure(shape)} {size}{_unit(result)}"
+        size = f"{rounded_down(bound.radius**2 if has_r(shape) else bound.radius / scale, 6):g}"
+        size = (
+            f"with r = {size}" if has_r(shape) else f"of {measure(shape)} {size}{unit_text(result)}"
+        )
         fewer = f"{bound.balls} {size} cannot do it{_with_kept(bound.kept)}, proved"
         rows.append((fewest, f"at least {result.lower_balls}: {fewer}"))
     return rows
@@ -196,14 +210,25 @@ def bound_line(result: Outcome) -> str | None:
     if bound is None or result.gap is None:
         return None
     claim = f"no {_bound_text(result, bound.radius, 7)} can do{_with_kept(bound.kept)}"
-    return f"{claim}, proved: a gap of {gap_text(result.gap)}"
+    problem, gap = result.claim.problem, gap_text(result.gap)
+    closeness = _near_least(problem.shape, gap) if is_on_map(problem) else f"a gap of {gap}"
+    return f"{claim}, proved: {closeness}"
+
+
+def _near_least(shape: Shape, gap: str) -> str:
+    return f"within {gap} of the least {'radius' if shape.is_ball else 'size'}"
 
 
 def _bound_text(result: Outcome, radius: Fraction, digits: int) -> str:
     """Such as "radius below 0.5"."""
-    problem = result.claim.problem
-    value, unit = (radius**2, "") if has_r(problem.shape) else (radius, _unit(result))
-    text = f"{measure(problem.shape)} below {rounded_down(value, digits):.{digits}g}{unit}"
+    return f"{measure(result.claim.problem.shape)} below {bound_value(result, radius, digits)}"
+
+
+def bound_value(result: Outcome, radius: Fraction, digits: int) -> str:
+    """Rounded down, and with its unit."""
+    problem, radius = result.claim.problem, radius / shown_scale(result)
+    value, unit = (radius**2, "") if has_r(problem.shape) else (radius, unit_text(result))
+    text = f"{rounded_down(value, digits):.{max(digits, DIGITS)}g}{unit}"
     return f"{text} for the factor 1" if problem.sizes else text
 
 
@@ -220,11 +245,6 @@ def gap_text(gap: float) -> str:
 def share_text(share: float) -> str:
     size = f"{100 * share:.3g}%" if share >= SMALLEST_SHARE else f"under {100 * SMALLEST_SHARE:g}%"
     return f"{size} of the area"
-
-
-def _unit(result: Outcome) -> str:
-    unit = unit_of(result.region)
-    return f" {unit}" if unit else ""
 
 
 def _exact_text(value: Fraction | str) -> str:

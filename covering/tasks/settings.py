@@ -23,7 +23,7 @@ from covering.tasks.copies import (
     shape_for,
     turns_of,
 )
-from covering.tasks.ground import read_radius
+from covering.tasks.ground import read_radius, typed_unit
 from covering.tasks.sites import centers_of
 
 MAX_DIMENSION = 12
@@ -63,6 +63,7 @@ def read_problem(region: Region, settings: Settings) -> CoveringProblem:
         angles=turns_of(keep, shape, turn=turn),
         radii=fixed_radii(keep, region),
         sizes=read_sizes(settings.get("sizes")),
+        unit=typed_unit(radius, keep, region),
     )
 
 

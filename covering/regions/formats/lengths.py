@@ -20,6 +20,7 @@ _WITH_UNIT = re.compile(r"\s*(.*[\d.])\s*([A-Za-z]+)\.?\s*")
 LEAST_RADIUS = Fraction(1, 10**150)
 """The square of a radius must fit a float."""
 _UNITS = {name: size for names, size in _KILOMETRES.items() for name in names.split()}
+_SYMBOLS = {name: names.split()[0] for names in _KILOMETRES for name in names.split()}
 
 
 class Length(NamedTuple):
@@ -31,6 +32,11 @@ class Length(NamedTuple):
 
 def is_unit(word: str) -> bool:
     return word.lower() in _UNITS
+
+
+def symbol_of(unit: str) -> str | None:
+    """Such as "mi" for "Miles"; None for a word that is no unit."""
+    return _SYMBOLS.get(unit.lower())
 
 
 def has_unit(length: Any) -> bool:
