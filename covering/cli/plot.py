@@ -12,7 +12,7 @@ from covering.errors import InputError
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help="one or several result files, or any REGION")
-    add("-o", "--output", required=True, metavar="PICTURE", help="a .png, .svg or .pdf file")
+    add("-o", "--output", required=True, metavar="PICTURE", help="a .png, .svg, .pdf or .eps file")
     add(
         "--kind",
         choices=("covering", "cells", "bound", "history", "radii"),
@@ -21,6 +21,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "or the radii of several results against their counts",
     )
     add("--title", help="in place of the usual title")
+    add("--size", help="the width, as 8cm or 3.3in, or with the height, as 8x6cm")
+    add("--colors", "--colours", help="sand (default), sky or grey; or region=wheat,copies=navy")
+    add("--dpi", type=float, help="pixels an inch (default: 300 with --size, else 150)")
     add_coordinates(parser)
     add_crs(parser)
     add_json(parser)
@@ -30,8 +33,9 @@ def run(arguments: Namespace) -> int:
     from covering.plotting.plot import plot
 
     started = time.perf_counter()
+    options = {name: vars(arguments)[name] for name in ("kind", "title", "size", "colors", "dpi")}
     with output.progress():
-        plot(_subject(arguments), arguments.output, kind=arguments.kind, title=arguments.title)
+        plot(_subject(arguments), arguments.output, **options)
     fields = {
         "status": "solved",
         "picture": arguments.output,

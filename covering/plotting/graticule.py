@@ -10,21 +10,24 @@ from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from covering.arrays import Floats
-from covering.plotting import style
+from covering.plotting.colors import paler
+from covering.plotting.style import Look
+from covering.plotting.ticks import set_labelled_ticks
+from covering.regions.formats.lengths import kilometres_in
 from covering.regions.geography import MAP_RIM_KM, Projection
 
 _GRID = 161
 _MOST_LINES = 6
-_LABEL_GAPS = (0.13, 0.065)
-"""The share of each axis that one label needs."""
+_BAR_HEIGHT = 2.0
+"""With its label, in sizes of the type."""
+_BAR_UNITS = dict.fromkeys(("mi", "yd", "ft"), ("mi", "ft")) | {"nmi": ("nmi", "m")}
+"""For a long bar and a short one, by the unit of the radius. Any other has km and m."""
 
 
-def draw(axes: Any, projection: Projection) -> None:
+def draw(axes: Any, projection: Projection, look: Look) -> None:
     """Each line is labelled where it meets the lower or the left edge. Axes stay in kilometres."""
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    bottom -= (top - bottom) * 0.06  # Room for the scale bar.
-    axes.set(xlim=(left, right), ylim=(bottom, top))
-    xs, ys = np.linspace(left, right, _GRID), np.linspace(bottom, top, _GRID)
+    xs, ys = (np.linspace(low, high, _GRID) for low, high in (axes.get_xlim(), axes.get_ylim()))
+    faint = {"color": paler(look.palette.outline, 0.75), "linewidth": 0.4 * look.weight}
     grid = np.stack(np.meshgrid(xs, ys), axis=-1)
     east, north = projection.to_degrees(grid.reshape(-1, 2)).T.reshape(2, _GRID, _GRID)
     is_off = np.linalg.norm(grid, axis=-1) > MAP_RIM_KM
@@ -32,19 +35,16 @@ def draw(axes: Any, projection: Projection) -> None:
     east = middle + _wrapped(east - middle)
     for values, axis, along, letters in ((east, 0, xs, "EW"), (north, 1, ys, "NS")):
         ticks: dict[float, str] = {}
-        room = _LABEL_GAPS[axis] * np.ptp(along)
         levels = _levels(values[~is_off])
         decimals = max(0, math.ceil(-math.log10(levels[1] - levels[0]) - 1e-6))
         for level in levels:
             offsets = _wrapped(values - level)
             field = np.ma.array(offsets, mask=is_off | (np.abs(offsets) > 90))
             lines: Any = contourpy.contour_generator(xs, ys, field).lines(0)
-            axes.add_collection(LineCollection(lines, **style.GRATICULE), autolim=False)
+            axes.add_collection(LineCollection(lines, zorder=1.2, **faint), autolim=False)
             for at in _crossings(along, field.T[0] if axis else field[0]):
-                if all(abs(at - other) > room for other in ticks):
-                    ticks[at] = _label(level, decimals, letters)
-        (axes.xaxis, axes.yaxis)[axis].set_ticks(list(ticks), list(ticks.values()))
-    _scale_bar(axes, right - left)
+                ticks[at] = _label(level, decimals, letters)
+        set_labelled_ticks((axes.xaxis, axes.yaxis)[axis], ticks)
 
 
 def _levels(values: Floats) -> Floats:
@@ -72,19 +72,29 @@ def _label(degrees: float, decimals: int, letters: str) -> str:
     return f"{abs(degrees):.{decimals}f}°{letter if degrees % 180 else ''}"
 
 
-def _scale_bar(axes: Any, width: float) -> None:
-    power = 10 ** math.floor(math.log10(width / 4))
-    length = max(digit * power for digit in (1, 2, 5) if digit * power <= width / 4)
-    label = f"{length:,g} km" if length >= 1 else f"{1000 * length:g} m"
-    thickness = np.ptp(axes.get_ylim()) / 150
-    look = {
-        "frameon": False,
-        "color": style.INK,
-        "fontproperties": {"size": 9},
-        "label_top": True,
-        "borderpad": 0.4,
-    }
+def room_for_bar(across: float, look: Look) -> float:
+    """In kilometres, under a map of which the picture's width shows `across`."""
+    return across * _BAR_HEIGHT * look.type_size / look.inner_width
+
+
+def scale_bar(axes: Any, unit: str, look: Look) -> None:
+    longest = np.ptp(axes.get_xlim()) / 4
+    large, small = _BAR_UNITS.get(unit, ("km", "m"))
+    unit = large if longest >= kilometres_in(large) else small
+    kilometres = float(kilometres_in(unit))
+    power = 10 ** math.floor(math.log10(longest / kilometres))
+    length = max(digit * power for digit in (1, 2, 5) if digit * power * kilometres <= longest)
     bar = AnchoredSizeBar(
-        axes.transData, length, label, "lower left", size_vertical=thickness, **look
+        axes.transData,
+        length * kilometres,
+        f"{length:,.10g} {unit}",
+        "lower left",
+        size_vertical=np.ptp(axes.get_ylim()) / 200,
+        frameon=False,
+        color=look.palette.outline,
+        fontproperties={"size": look.type_size},
+        label_top=True,
+        borderpad=0.3,
+        sep=1,
     )
     axes.add_artist(bar)

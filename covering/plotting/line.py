@@ -1,45 +1,80 @@
 """Pictures in one dimension: the region on a line, and the intervals that cover it above."""
 
+import math
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 
 from covering.arrays import Floats
-from covering.plotting import style
-from covering.plotting.scene import Scene
+from covering.plotting import ticks
+from covering.plotting.colors import paler
+from covering.plotting.scene import Box, Scene, within
+from covering.plotting.style import Look, Mark
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.piece import Piece
 
+ASPECT = 0.25
+_LOWEST_ROW, _HIGHEST_ROW = 0.8, 1.9
+"""The region is at the height 0."""
+_LIMITS = -0.5, 2.3
+_ROOM_IN_A_ROW = 2.5
+"""In points, from one centre to the next. More rows make that room, up to `_MOST_ROWS`."""
+_MOST_ROWS = 24
 
-def draw(axes: Any, scene: Scene) -> None:
-    points = _points_of(extent_of(scene.pieces, 1))
-    _draw_intervals(axes, _intervals(scene.pieces, points), 0.0, style.INK)
 
-    # Neighbours overlap, so they take turns on two rows.
-    heights = 1 + np.argsort(np.argsort(scene.centers[:, 0])) % 2 / 2
-    if scene.radii is not None:
-        axes.errorbar(
-            scene.centers[:, 0], heights, xerr=scene.radii, fmt="none", color=style.BALL, capsize=5
-        )
-    if scene.stamps:
-        _copies(axes, scene, heights)
+def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
+    """Returns the keys of a legend."""
+    palette, across = look.palette, float(view[1][0] - view[0][0])
+    limits = _LIMITS if len(scene.centers) else (_LIMITS[0], -_LIMITS[0])
+    aspect = ASPECT * np.ptp(limits) / np.ptp(_LIMITS)
+    axes.set(xlim=np.ravel(view), ylim=limits, yticks=[], box_aspect=aspect)
+    ticks.dress(axes, look, scene.labels)
+    axes.xaxis.set_major_locator(ticks.RoundTicks())
+    region = _intervals(scene.pieces, _points_of(extent_of(scene.pieces, 1)))
+    _draw_intervals(axes, region, 0.0, palette.outline, 2.4 * look.weight)
+
+    spacing = look.spacing(within(scene.centers, view), across)
+    rows = _number_of_rows(scene, spacing)
+    ranks = np.argsort(np.argsort(scene.centers[:, 0]))
+    heights = np.linspace(_LOWEST_ROW, _HIGHEST_ROW, rows)[ranks % rows]
+    row_height = look.inner_width * ASPECT * (_HIGHEST_ROW - _LOWEST_ROW) / np.ptp(_LIMITS) / rows
+    in_a_row = min(rows * spacing, 3 * row_height)
+    if scene.has_copies:
+        copies = _copies(scene)
+        own_heights = heights.repeat(list(map(len, copies)))
+        width = 1.5 * look.line_width(in_a_row)
+        _draw_intervals(axes, np.vstack(copies), own_heights, palette.copies[0], width)
     if scene.cells:
         order = np.sort(scene.centers[:, 0])
-        axes.vlines((order[1:] + order[:-1]) / 2, -0.3, 1.8, color=style.BALL, linewidth=1)
+        is_crowded = spacing < _ROOM_IN_A_ROW  # The walls then merge into a band.
+        top, paleness = (-_LIMITS[0] / 2, 0.6) if is_crowded else (_HIGHEST_ROW, 0)
+        color = paler(palette.copies[0], paleness)
+        walls = {"color": color, "linewidth": look.line_width(spacing), "zorder": 1}
+        axes.vlines((order[1:] + order[:-1]) / 2, _LIMITS[0] / 2, top, **walls)
     height_of = dict(zip(scene.centers[:, 0], heights))
-    for marked, look, size in scene.marks:
-        is_center = look in (style.CENTER, style.KEPT)
-        raised = [(x, height_of[x] if is_center else 0) for x in marked[:, 0]]
-        style.mark(axes, np.array(raised), look, size)
-    if scene.view is not None:
-        axes.set_xlim(*np.ravel(scene.view))
-    axes.set(ylim=(-0.7, 2.2), yticks=[])
-    axes.set_box_aspect(0.25)
+    for mark, points in scene.marks.items():
+        if mark in (Mark.CENTER, Mark.KEPT):
+            raised, room = [height_of[x] for x in points[:, 0]], in_a_row
+        else:
+            raised, room = [0.0] * len(points), look.spacing(points, across)
+        axes.plot(points[:, 0], raised, **look.marker(mark, room))
+    return list(map(look.key, scene.marks))
 
 
-def _copies(axes: Any, scene: Scene, heights: Floats) -> None:
+def _number_of_rows(scene: Scene, spacing: float) -> int:
+    """Neighbours take turns on so many, so that those in a row neither overlap nor crowd."""
+    starts, ends = (np.sort(corners[:, 0]) for corners in scene.copy_boxes)
+    still_open = np.arange(1, len(starts) + 1) - np.searchsorted(ends, starts)
+    return min(max(2, still_open.max(initial=0), math.ceil(_ROOM_IN_A_ROW / spacing)), _MOST_ROWS)
+
+
+def _copies(scene: Scene) -> list[Floats]:
+    """The intervals of each."""
+    if not scene.stamps:
+        return list(np.hstack(scene.copy_boxes)[:, None])
     bounded = cache(lambda body: _intervals(body.pieces, _points_of(body.extent)))
     placed = []
     for stamp in scene.stamps:
@@ -49,7 +84,7 @@ def _copies(axes: Any, scene: Scene, heights: Floats) -> None:
             points = stamp.in_body(np.linspace(scene.window[0], scene.window[1], 1000))
             own = _intervals(stamp.body.pieces, points[stamp.body.holds(points), 0])
         placed.append(stamp.placed(own[..., None])[..., 0])
-    _draw_intervals(axes, np.vstack(placed), heights.repeat(list(map(len, placed))), style.BALL)
+    return placed
 
 
 def _points_of(extent: Extent) -> Floats:
@@ -64,10 +99,14 @@ def _intervals(pieces: tuple[Piece, ...], points: Floats) -> Floats:
     return np.array([run[[0, -1]] for run in runs if len(run)]).reshape(-1, 2)
 
 
-def _draw_intervals(axes: Any, intervals: Floats, heights: Floats | float, color: str) -> None:
+def _draw_intervals(
+    axes: Any, intervals: Floats, heights: Floats | float, color: str, width: float
+) -> None:
+    """The strokes at their ends also show those that are single points."""
     rows = np.broadcast_to(heights, len(intervals))
-    axes.hlines(rows, *intervals.T, color=color, linewidth=4)
-    axes.plot(intervals.ravel(), rows.repeat(2), "o", color=color, markersize=5)
+    axes.hlines(rows, *intervals.T, color=color, linewidth=width)
+    ends = {"markersize": 3.5 * width, "markeredgewidth": width / 2}
+    axes.plot(intervals.ravel(), rows.repeat(2), "|", color=color, **ends)
 
 
 def _holds(piece: Piece, x: float) -> bool:

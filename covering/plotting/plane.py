@@ -1,107 +1,168 @@
 """Pictures in two dimensions."""
 
+from collections.abc import Iterator
+from copy import copy
 from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.collections import LineCollection, PatchCollection, PathCollection
-from matplotlib.colors import to_rgba
-from matplotlib.patches import Circle, PathPatch
+from matplotlib.artist import Artist
+from matplotlib.collections import Collection, EllipseCollection, LineCollection, PathCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from scipy.spatial import KDTree
 
 from covering.arrays import Floats
-from covering.plotting import graticule, style
-from covering.plotting.scene import Scene
+from covering.plotting import graticule, ticks
+from covering.plotting.colors import paler, told_apart
+from covering.plotting.scene import Box, Scene, widened, within
+from covering.plotting.style import Look, Mark, is_postscript
 from covering.regions.numeric.footprints import footprints
-from covering.regions.numeric.tracing import GRID, trace
+from covering.regions.numeric.tracing import GRID, Tracing, trace
 from covering.regions.outlines import Geometry, polygons_in
 from covering.tasks.printing import share_text
 
 MOST_NUMBERED = 40
+_ROOM_FOR_A_NUMBER = 3
+"""Between centres, in sizes of the type."""
+_NARROWEST = 0.25
+"""Of the longer side of a picture."""
+_BALL_TINT, _SHAPE_TINT = 0.1, 0.2
 
 
-def draw(axes: Any, scene: Scene) -> None:
-    tracing = trace(scene.pieces)
-    path = _path(tracing.areas)
-    # `add_patch` would find the limits edge by edge, in Python.
-    axes.update_datalim(path.vertices)
-    axes.add_artist(PathPatch(path, facecolor=style.REGION_FILL, linewidth=0, zorder=1))
-    axes.add_artist(
-        PathPatch(path, fill=False, edgecolor=style.INK, linewidth=1.3, joinstyle="round", zorder=3)
-    )
-    _lines(axes, tracing.curves, color=style.INK, linewidth=2, zorder=3)
-    drawn = np.vstack([shapely.get_coordinates([tracing.areas, tracing.curves]), tracing.specks])
-    _specks(axes, tracing.specks, drawn)
+def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
+    """Returns the keys of a legend."""
+    lower, upper = widened(view, _NARROWEST)
+    across = float((upper - lower).max())
+    if scene.projection:
+        lower = lower - [0, graticule.room_for_bar(across, look)]
+    axes.set(xlim=(lower[0], upper[0]), ylim=(lower[1], upper[1]), aspect="equal")
+    ticks.dress(axes, look, scene.labels)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(ticks.RoundTicks())
+    if scene.projection and look.has_axes:
+        graticule.draw(axes, scene.projection, look)
 
+    tracing, spacing = trace(scene.pieces), look.spacing(within(scene.centers, view), across)
+    width, keys = look.line_width(spacing), []
+    _region(axes, tracing, look)
     if scene.gaps and not tracing.areas.is_empty:
-        _gaps(axes, scene.gaps(tracing.areas), tracing.areas)
-    width = 1.0 if len(scene.centers) <= 100 else 0.4
-    if scene.radii is not None:
-        circles = [Circle(tuple(center), r) for center, r in zip(scene.centers, scene.radii)]
-        tint = to_rgba(style.BALL, 0.1)
-        axes.add_collection(
-            PatchCollection(circles, facecolor=tint, edgecolor=style.BALL, linewidth=width)
-        )
-    if scene.stamps:
-        _copies(axes, footprints(scene.stamps, scene.window), width)
+        keys.append(_gaps(axes, scene.gaps(tracing.areas), tracing.areas, look))
+    if scene.has_copies:
+        _copies(axes, scene, look, width)
     if scene.cells:
-        frame = shapely.envelope(shapely.multipoints(drawn))
-        walls = shapely.voronoi_polygons(
-            shapely.multipoints(scene.centers), extend_to=frame, only_edges=True
+        _walls(axes, scene, tracing, color=look.palette.copies[0], linewidth=width)
+        has_room = spacing >= _ROOM_FOR_A_NUMBER * look.type_size and look.has_axes
+        if has_room and len(scene.centers) <= MOST_NUMBERED:
+            _numbers(axes, scene.centers, look)
+    keys += _lower_bound(axes, scene, look, width)
+    for mark, points in scene.marks.items():
+        own = look.spacing(points, across)
+        is_crowded = mark in (Mark.CENTER, Mark.FARTHEST)
+        axes.plot(*points.T, **look.marker(mark, min(own, spacing) if is_crowded else own))
+    return [*map(look.key, scene.marks), *keys]
+
+
+def _region(axes: Any, tracing: Tracing, look: Look) -> None:
+    path, ink, weight = _path(tracing.areas), look.palette.outline, look.weight
+    # `add_patch` would find the limits edge by edge, in Python.
+    axes.add_artist(PathPatch(path, facecolor=look.palette.region, linewidth=0, zorder=1))
+    edge: dict[str, Any] = {"edgecolor": ink, "linewidth": 0.9 * weight, "joinstyle": "round"}
+    axes.add_artist(PathPatch(path, fill=False, zorder=3, **edge))
+    _lines(axes, tracing.curves, color=ink, linewidth=1.4 * weight, zorder=3)
+
+    # Specks in a row read as a line. One that stands alone needs a dot large enough to see.
+    specks = tracing.specks
+    drawn = np.vstack([shapely.get_coordinates([tracing.areas, tracing.curves]), specks])
+    cell, tree = float(np.ptp(drawn, axis=0).max()) / GRID or 1.0, KDTree(drawn)
+    close, around = (tree.query_ball_point(specks, r * cell, return_length=True) for r in (2, 12))
+    for chosen, size in ((close == around, 4.2), (close != around, 1.4)):
+        dots = {"marker": "o", "linestyle": "", "markeredgewidth": 0, "color": ink}
+        axes.plot(*specks[chosen].T, markersize=size * weight, zorder=4, **dots)
+
+
+def _copies(axes: Any, scene: Scene, look: Look, width: float) -> None:
+    outlines: Collection
+    if scene.radii is not None:
+        colors, tint, sides = [look.palette.copies[0]], _BALL_TINT, 2 * scene.radii
+        outlines = EllipseCollection(
+            sides, sides, 0, units="xy", offsets=scene.centers, offset_transform=axes.transData
         )
-        within = frame if tracing.areas.is_empty else tracing.areas
-        _lines(axes, walls & within, color=style.BALL, linewidth=width)
-        if len(scene.centers) <= MOST_NUMBERED:
-            for number, center in enumerate(scene.centers):
-                axes.annotate(str(number), center, (4, 4), textcoords="offset points", fontsize=9)
+    else:
+        # Straight sides do not show which copy they belong to, as arcs do. So colours tell.
+        copies = footprints(scene.stamps, scene.window)
+        neighbours = map(shapely.STRtree(copies).query, copies)
+        colors, tint = told_apart(neighbours, len(copies), look.palette), _SHAPE_TINT
+        outlines = PathCollection(list(map(_path, copies)), joinstyle="miter")
+    outlines.set(facecolor="none", edgecolor=colors, linewidth=width, zorder=2.2)
+    axes.add_collection(outlines, autolim=False)
+    axes.add_artist(_Tint(outlines, to_rgba_array(colors, tint)))
+
+
+class _Tint(Artist):
+    """Fills the copies. It is left out of PostScript, where it would hide the region."""
+
+    zorder = 1.4
+
+    def __init__(self, outlines: Collection, colors: Floats) -> None:
+        super().__init__()
+        self._outlines, self._colors = outlines, colors
+        self.set_in_layout(False)
+
+    def draw(self, renderer: Any) -> None:
+        if self.get_visible() and not is_postscript(self):
+            filled: Any = copy(self._outlines)
+            filled.stale_callback = None
+            filled.set(facecolor=self._colors, edgecolor="none")
+            filled.draw(renderer)
+
+
+def _walls(axes: Any, scene: Scene, tracing: Tracing, **options: Any) -> None:
+    frame = shapely.box(*scene.box[0], *scene.box[1])
+    sites = shapely.multipoints(scene.centers)
+    walls = shapely.voronoi_polygons(sites, extend_to=frame, only_edges=True)
+    _lines(axes, walls & (frame if tracing.areas.is_empty else tracing.areas), **options)
+
+
+def _numbers(axes: Any, centers: Floats, look: Look) -> None:
+    """Each on the side of its centre that faces the middle, so that none leaves the frame."""
+    middle = np.mean(axes.get_xlim()), np.mean(axes.get_ylim())
+    for number, center in enumerate(centers):
+        signs = np.where(center > middle, -1, 1)
+        place = {
+            "ha": "left" if signs[0] > 0 else "right",
+            "va": "baseline" if signs[1] > 0 else "top",
+        }
+        offset = tuple(2 * look.weight * signs)
+        axes.annotate(
+            str(number), center, offset, textcoords="offset points", size=look.type_size, **place
+        )
+
+
+def _lower_bound(axes: Any, scene: Scene, look: Look, width: float) -> Iterator[Artist]:
+    """Draws its boxes or its net, and gives their keys."""
+    marks, ink = look.palette.marks, look.palette.outline
     if scene.boxes is not None:
         rings = shapely.get_exterior_ring(shapely.box(*scene.boxes[0].T, *scene.boxes[1].T))
-        _lines(axes, shapely.multilinestrings(rings), color=style.ALERT, linewidth=0.4, zorder=4)
-    for strings, look in zip(scene.strings or (), (style.SLACK, style.TAUT)):
+        _lines(axes, shapely.multilinestrings(rings), color=marks, linewidth=width, zorder=4)
+        yield Patch(fill=False, edgecolor=marks, linewidth=0.6, label="box of the lower bound")
+    slack = {"color": ink, "linewidth": 0.7 * width, "linestyle": ":", "label": "slack string"}
+    taut = {"color": marks, "linewidth": 1.4 * width, "label": "taut string"}
+    kinds: tuple[dict[str, Any], ...] = slack, taut
+    for strings, kind in zip(scene.strings or (), kinds):
         if len(strings):
-            axes.add_collection(LineCollection(list(strings), capstyle="round", zorder=4, **look))
-    for marks in scene.marks:
-        style.mark(axes, *marks)
-    axes.set_aspect("equal")
-    axes.autoscale_view()
-    if scene.view is not None:
-        xlim, ylim = zip(*scene.view)
-        axes.set(xlim=xlim, ylim=ylim)
-    _widen_slivers(axes)
-    axes.set_ylabel(scene.labels[1], **style.PLAIN)
-    if scene.projection:
-        graticule.draw(axes, scene.projection)
+            axes.add_collection(LineCollection(list(strings), capstyle="round", zorder=4, **kind))
+            yield Line2D([], [], **kind)
 
 
-def _copies(axes: Any, copies: list[Geometry], width: float) -> None:
-    """Straight sides do not show which copy they belong to, as arcs do. So colours tell."""
-    colors = [style.COPIES[number] for number in _color_numbers(copies)]
-    axes.add_collection(
-        PathCollection(
-            list(map(_path, copies)),
-            facecolor=[to_rgba(color, 0.2) for color in colors],
-            edgecolor=colors,
-            linewidth=1.2 * width,
-            joinstyle="miter",
-        )
-    )
-
-
-def _color_numbers(copies: list[Geometry]) -> list[int]:
-    """Each copy takes the colour that its neighbours have least, and then the one used least."""
-    tree, count = shapely.STRtree(copies), len(style.COPIES)
-    numbers, used = np.full(len(copies), count), np.zeros(count)
-    for index, copy in enumerate(copies):
-        nearby = np.bincount(numbers[tree.query(copy)], minlength=count + 1)[:count]
-        numbers[index] = np.lexsort((used, nearby))[0]
-        used[numbers[index]] += 1
-    return numbers.tolist()
-
-
-def _gaps(axes: Any, gaps: Geometry, area: Geometry) -> None:
-    label = f"gaps: {share_text(gaps.area / area.area)}"
-    axes.add_artist(PathPatch(_path(gaps), label=label, zorder=2, **style.GAPS))
+def _gaps(axes: Any, gaps: Geometry, area: Geometry, look: Look) -> Artist:
+    marks = look.palette.marks
+    hatched: dict[str, Any] = {"facecolor": paler(marks, 0.65), "edgecolor": marks, "hatch": "////"}
+    axes.add_artist(PathPatch(_path(gaps), zorder=2, linewidth=0, **hatched))
+    share = f": {share_text(gaps.area / area.area)}" if look.has_axes else ""  # A panel has many.
+    return Patch(label=f"uncovered{share}", linewidth=0, **hatched)
 
 
 def _path(geometry: Geometry) -> Path:
@@ -114,22 +175,3 @@ def _lines(axes: Any, geometry: Geometry, **options: Any) -> None:
     lines = [shapely.get_coordinates(line) for line in shapely.get_parts(geometry) if line]
     if lines:
         axes.add_collection(LineCollection(lines, capstyle="round", **options))
-
-
-def _specks(axes: Any, specks: Floats, drawn: Floats) -> None:
-    """Specks in a row read as a line. One that stands alone needs a dot large enough to see."""
-    cell = float(np.ptp(drawn, axis=0).max()) / GRID or 1.0
-    tree = KDTree(drawn)
-    close, around = (tree.query_ball_point(specks, r * cell, return_length=True) for r in (2, 12))
-    for chosen, size in ((close == around, 6.0), (close != around, 2.0)):
-        dots = {"marker": "o", "linestyle": "", "markeredgewidth": 0, "color": style.INK}
-        axes.plot(*specks[chosen].T, markersize=size, zorder=4, **dots)
-
-
-def _widen_slivers(axes: Any) -> None:
-    """With equal axes, a flat region would leave no room for ticks."""
-    limits = axes.get_xlim(), axes.get_ylim()
-    longest = np.ptp(limits, axis=1).max()
-    for own, set_limits in zip(limits, (axes.set_xlim, axes.set_ylim)):
-        if np.ptp(own) < longest / 4:
-            set_limits(np.mean(own) + np.array([-1, 1]) * longest / 8)

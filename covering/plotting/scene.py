@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import product
-from typing import Any
 
 import numpy as np
-import shapely
-from scipy.spatial import KDTree
 
 from covering.arrays import Floats
 from covering.errors import InputError
 from covering.placement.outcome import gaps_in
-from covering.plotting import style
+from covering.plotting.evidence import farthest_points, strings_of
+from covering.plotting.style import Mark
 from covering.proof.checker import kind_of_bound
 from covering.proof.lower_bound import NET_FORMS, places_of
 from covering.regions.geography import Projection
@@ -24,16 +22,18 @@ from covering.regions.numeric.stamps import Stamp, stamps_of
 from covering.regions.outlines import Geometry
 from covering.regions.piece import Piece
 from covering.regions.region import Region, pieces_of, projection_of, unit_of
+from covering.tasks.naming import copies_noun, shown_unit
 from covering.tasks.result import Result
 
-ROOM = 1.5
-"""A picture reaches at most this many times the region's width beyond it."""
-MARGIN = 0.05
-"""Of the picture's width, as matplotlib leaves by itself."""
-TAUT = 1e-4
-"""A distance within this share of the radius is drawn as one that sets it."""
-_PLACES = 7
-"""Centres that agree to so many places of the figure's size have one cell."""
+# These are shares of the region's width.
+ROOM = 0.5
+"""A picture reaches at most so far beyond the region. One ball on a segment needs as much."""
+NEAR = 0.15
+"""A centre so close to the region's box is shown even if its copy does not reach the box."""
+MARGIN = 0.03
+
+Box = tuple[Floats, Floats]
+"""Lower and upper corners."""
 
 
 @dataclass(frozen=True)
@@ -45,72 +45,96 @@ class Scene:
     """Of the balls to draw, if any."""
     stamps: tuple[Stamp, ...] = ()
     """The copies of another shape."""
+    noun: str = ""
+    """What the copies are called."""
     cells: bool = False
-    marks: tuple[tuple[Floats, dict[str, Any], float], ...] = ()
-    """Points, with their style and their size."""
+    marks: dict[Mark, Floats] = field(default_factory=dict)
+    """No array is empty. Later ones are drawn over earlier ones."""
     projection: Projection | None = None
     """The map, if the plane is one."""
+    unit: str = "km"
+    """Of the map's scale bar."""
     gaps: Callable[[Geometry], Geometry] | None = None
     """Gives the part of an area that is left uncovered, if that is to be shaded."""
-    boxes: tuple[Floats, Floats] | None = None
-    """The lower and upper corners of those that a lower bound finds in a plane region."""
+    boxes: Box | None = None
+    """Those that a lower bound finds in a plane region."""
     strings: tuple[Floats, Floats] | None = None
     """The slack and the taut ones of the covering's net, as pairs of points."""
 
     @staticmethod
-    def of_region(region: Region) -> Scene:
-        projection, labels = projection_of(region), region.variables
+    def of_region(region: Region, unit: str | None = None) -> Scene:
+        projection, labels, unit = projection_of(region), region.variables, unit or unit_of(region)
         if projection:
             labels = ("longitude", "latitude")
-        elif unit := unit_of(region):
+        elif unit:
             labels = tuple(f"{name} ({unit})" for name in labels)
         nowhere = np.empty((0, region.dimension))
-        return Scene(pieces_of(region), labels, nowhere, projection=projection)
+        return Scene(pieces_of(region), labels, nowhere, projection=projection, unit=unit or "")
 
     @staticmethod
     def of_result(result: Result, kind: str) -> Scene:
-        cells = kind == "cells"
-        claim, bare = result.claim, Scene.of_region(result.region)
-        shape, centers = claim.problem.shape, np.array(claim.centers, dtype=float)
-        size = float(np.clip(40 / len(centers) ** 0.5, 2, 6))
-        marks = [
-            (centers[result.kept :], style.CENTER, size),
-            (centers[: result.kept], style.KEPT, 7.0),
-        ]
-        if result.witness:
-            point = np.array([result.witness], dtype=float)
-            point = bare.projection.to_km(point) if bare.projection else point
-            marks.append((point, style.WITNESS, 12.0))
+        claim, cells = result.claim, kind == "cells"
+        bare = Scene.of_region(result.region, shown_unit(claim.problem)[0])
+        shape, centers = claim.problem.shape, floats_of(claim.centers)
+        scene = _with_bound(bare, result) if kind == "bound" else bare
+        marks = {Mark.CENTER: centers[result.kept :], Mark.KEPT: centers[: result.kept]}
         radii, stamps = None, []
         if cells and not claim.problem.is_of_equal_balls:
             raise InputError("cells are drawn for equal balls only: use the kind covering")
         if cells:
-            worst, others = _farthest(bare.pieces, centers)
-            marks += [(others, style.FARTHEST, 0.8 * size), (worst, style.WORST, 0.9 * size)]
+            worst, others = farthest_points(bare.pieces, centers)
+            marks |= {Mark.FARTHEST: others, Mark.WORST: worst}
         elif shape.is_ball:
             radii = result.radii
         elif claim.radius_squared is not None:
             stamps = stamps_of(shape, claim.copies)
+        if result.witness:
+            point = np.array([result.witness], dtype=float)
+            marks[Mark.WITNESS] = bare.projection.to_km(point) if bare.projection else point
         return replace(
-            _with_bound(bare, result, marks) if kind == "bound" else bare,
+            scene,
             centers=centers,
             radii=radii,
             stamps=tuple(stamps),
+            noun=copies_noun(claim.problem),
             cells=cells,
-            marks=tuple(marks),
+            marks={mark: points for mark, points in (scene.marks | marks).items() if len(points)},
             gaps=partial(gaps_in, outcome=result) if result.witness and not cells else None,
         )
 
+    @property
+    def dimension(self) -> int:
+        return len(self.labels)
+
+    @property
+    def has_copies(self) -> bool:
+        return self.radii is not None or bool(self.stamps)
+
+    @cached_property
+    def box(self) -> Box:
+        """Around the region."""
+        if all(piece.rings and not piece.signs for piece in self.pieces):
+            points = floats_of([at for piece in self.pieces for ring in piece.rings for at in ring])
+            return points.min(axis=0), points.max(axis=0)
+        from covering.regions.numeric.extent import extent_of  # Outlines need no compiled code.
+
+        extent = extent_of(self.pieces, self.dimension)
+        return extent.frame.from_unit(extent.lower), extent.frame.from_unit(extent.upper)
+
+    @property
+    def _width(self) -> float:
+        """Of the region, or 1 for a point."""
+        return float(np.ptp(self.box, axis=0).max()) or 1.0
+
     @cached_property
     def window(self) -> Floats:
-        """The corners of a box around the region. A copy that is unbounded is shown within it."""
-        lower, upper = _box_of(self.pieces, len(self.labels))
-        room = (upper - lower).max() / 4 or 1.0
+        """All corners of a box that holds any picture. An unbounded copy is drawn within it."""
+        (lower, upper), room = self.box, 2 * ROOM * self._width
         return np.array(list(product(*zip(lower - room, upper + room))))
 
     @cached_property
-    def copy_boxes(self) -> tuple[Floats, Floats]:
-        """The lower and the upper corners of boxes that hold about each copy, and its centre."""
+    def copy_boxes(self) -> Box:
+        """Boxes that hold about each copy, and its centre."""
         if not self.stamps:
             radii = 0.0 if self.radii is None else self.radii[:, None]
             return self.centers - radii, self.centers + radii
@@ -118,85 +142,42 @@ class Scene:
         return np.array([s.min(axis=0) for s in spans]), np.array([s.max(axis=0) for s in spans])
 
     @cached_property
-    def view(self) -> tuple[Floats, Floats] | None:
-        """The corners of the picture, if showing every ball would make the region a speck."""
-        if not len(self.centers):
-            return None
-        if not all(stamp.body.extent for stamp in self.stamps):
-            return self.window[0], self.window[-1]
-        lower, upper = _box_of(self.pieces, len(self.labels))
-        room, (starts, ends) = ROOM * (upper - lower).max(), self.copy_boxes
+    def view(self) -> Box:
+        """The region, and the copies that stand at it. A far site does not make it a speck."""
+        (lower, upper), (starts, ends), width = self.box, self.copy_boxes, self._width
+        is_bounded = all(stamp.body.extent for stamp in self.stamps)
+        room = (ROOM if is_bounded else NEAR) * width
         beyond = np.maximum(lower - self.centers, self.centers - upper).max(axis=1)
-        if not room or np.maximum(lower - starts, ends - upper).max() <= room:
-            return None
-        shown = np.vstack([lower, upper, starts[beyond <= room], ends[beyond <= room]])
+        takes_part = (beyond <= room) & ((starts <= upper) & (ends >= lower)).all(axis=1)
+        near = self.centers[beyond <= NEAR * width]
+        shown = np.vstack([lower, upper, near, starts[takes_part], ends[takes_part]])
         shown = shown.clip(lower - room, upper + room)
-        margin = MARGIN * np.ptp(shown, axis=0).max()
-        return shown.min(axis=0) - margin, shown.max(axis=0) + margin
+        return shown.min(axis=0) - MARGIN * width, shown.max(axis=0) + MARGIN * width
 
-    @property
-    def hidden(self) -> int:
-        """How many centres lie outside the picture."""
-        if self.view is None:
-            return 0
-        lower, upper = self.view
-        return int(((self.centers < lower) | (self.centers > upper)).any(axis=1).sum())
+    def hidden(self, view: Box) -> int:
+        """How many centres lie outside a picture."""
+        return len(self.centers) - len(within(self.centers, view))
 
 
-def _box_of(pieces: tuple[Piece, ...], dimension: int) -> tuple[Floats, Floats]:
-    if all(piece.rings and not piece.signs for piece in pieces):
-        points = floats_of([vertex for piece in pieces for ring in piece.rings for vertex in ring])
-        return points.min(axis=0), points.max(axis=0)
-    from covering.regions.numeric.extent import extent_of  # Plain outlines need no compiled code.
-
-    extent = extent_of(pieces, dimension)
-    return extent.frame.from_unit(extent.lower), extent.frame.from_unit(extent.upper)
+def within(points: Floats, box: Box) -> Floats:
+    return points[((box[0] <= points) & (points <= box[1])).all(axis=1)]
 
 
-def _with_bound(scene: Scene, result: Result, marks: list[Any]) -> Scene:
-    """Add what the lower bound uses: boxes or a net to the scene, or points to the marks."""
+def widened(box: Box, least_share: float) -> Box:
+    """With no side shorter than this share of the longest, which would leave no room for ticks."""
+    sides = box[1] - box[0]
+    more = (least_share * sides.max() - sides).clip(0) / 2
+    return box[0] - more, box[1] + more
+
+
+def _with_bound(scene: Scene, result: Result) -> Scene:
+    """Add what the lower bound uses: boxes, a net or points."""
     if (bound := result.claim.lower_bound()) is None:
-        raise InputError("this result has no lower bound")
+        return scene
     lower, upper = places_of(data := bound.data)
     if "boxes" in data and result.region.dimension == 2:
         return replace(scene, boxes=(lower, upper))
     if kind_of_bound(data) in NET_FORMS and result.claim.problem.is_of_equal_balls:
         centers = floats_of(result.claim.centers)
-        return replace(scene, strings=_strings(lower, "polygon" in data, centers))
-    size = float(np.clip(60 / len(lower) ** 0.5, 1.2, 5))
-    marks.insert(0, ((lower + upper) / 2, style.BOUND, size))
-    return scene
-
-
-def _strings(border: Floats, has_corners: bool, centers: Floats) -> tuple[Floats, Floats]:
-    """From each corner of a cell to its centre. A taut one is as long as the radius."""
-    middle, size = border.mean(axis=0), np.ptp(border, axis=0).max()
-    border, centers = (border - middle) / size, (centers - middle) / size
-    figure = shapely.Polygon(border)
-    sites = shapely.multipoints(np.unique(centers.round(_PLACES), axis=0))
-    walls = shapely.voronoi_polygons(sites, extend_to=figure, only_edges=True)
-    ends = shapely.get_coordinates(shapely.intersection(shapely.get_parts(walls), figure))
-    points = np.unique(np.vstack([border, ends]) if has_corners else ends, axis=0)
-    lengths = np.linalg.norm(points[:, None] - centers, axis=2)
-    nearest = lengths.min(axis=1, keepdims=True)
-    point, ball = np.nonzero(lengths <= nearest * (1 + TAUT))
-    strings = middle + size * np.stack([points[point], centers[ball]], axis=1)
-    is_taut = lengths[point, ball] >= nearest.max(initial=0) * (1 - TAUT)
-    return strings[~is_taut], strings[is_taut]
-
-
-def _farthest(pieces: tuple[Piece, ...], centers: Floats) -> tuple[Floats, Floats]:
-    """The points that set the radius, and the farthest point of each cell that has none of them."""
-    from covering.regions.numeric.extent import extent_of
-    from covering.search.radius.covering_radius import covering_radius
-
-    extent = extent_of(pieces, centers.shape[1])
-    centers = extent.frame.to_unit(centers)
-    farthest = covering_radius(extent, centers)
-    is_worst = farthest.distances >= farthest.radius * (1 - TAUT)
-    # A point on a wall belongs to each cell that meets there.
-    cells = KDTree(centers).query_ball_point(farthest.points, farthest.distances * (1 + 1e-7))
-    first_in = {cell: k for k in reversed(range(len(cells))) for cell in cells[k]}
-    firsts = np.unique(list(first_in.values()))
-    points = extent.frame.from_unit(farthest.points)
-    return points[is_worst], points[firsts[~is_worst[firsts]]]
+        return replace(scene, strings=strings_of(lower, "polygon" in data, centers))
+    return replace(scene, marks={Mark.BOUND: (lower + upper) / 2})

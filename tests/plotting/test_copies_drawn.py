@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import shapely
-from matplotlib.collections import LineCollection, PatchCollection, PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 from shapely import affinity
 
 import covering
@@ -54,12 +54,12 @@ def test_an_unbounded_copy_crosses_the_picture(drawn):
 
 def test_the_gaps_are_those_of_the_copies(drawn):
     axes = drawn("square", PAIR, 0.3, shape="square", turn=True, angles=[0.5, 1])
-    assert "gaps: 82% of the area" in [text.get_text() for text in axes.get_legend().get_texts()]
+    assert "uncovered: 82% of the area" in [own.get_text() for own in axes.get_legend().get_texts()]
 
 
 def test_unequal_circles_on_a_map(drawn):
     axes = drawn("bbox=10,50,11,51", [(10.2, 50.5), (10.8, 50.5)], radii=["20km", "30km"])
-    widths = [path.get_extents().width for path in paths_of(axes, PatchCollection)]
+    widths = axes.collections[-1].get_widths()
     assert widths == pytest.approx([40, 60]) and "radii 20 to 30 km" in axes.get_title()
 
 
@@ -69,34 +69,7 @@ def test_copies_on_a_line(drawn):
     assert ends == pytest.approx(np.array([[0, 2], [3, 4], [4.5, 5.5], [6, 6.5]]), abs=1e-6)
 
 
-def outline_of(axes):
-    points = np.transpose(axes.lines[0].get_data_3d())
-    return points[~np.isnan(points[:, 0])]
-
-
-def test_a_polyhedron_shows_its_edges(drawn):
-    ends = outline_of(drawn("cube", [(0.5, 0.5, 0.5)], 2, shape="cube"))
-    assert len(ends) == 2 * 12 and np.abs(ends - 0.5) == pytest.approx(np.ones((24, 3)))
-
-
-def test_an_ellipsoid_shows_its_silhouette(drawn):
-    axes = drawn("cube", [(0.5, 0.5, 0.5)], 2, shape="x^2 + 4y^2 + 2z^2 <= 1")
-    up, side = np.radians([axes.elev, axes.azim])
-    eye = np.array([np.cos(up) * np.cos(side), np.cos(up) * np.sin(side), np.sin(up)])
-    # In coordinates that make it the unit ball, each line of sight touches it.
-    stretch = np.sqrt([1, 4, 2]) / 2
-    offsets, sight = (outline_of(axes) - 0.5) * stretch, eye * stretch
-    distances = np.linalg.norm(np.cross(offsets, sight), axis=1) / np.linalg.norm(sight)
-    assert distances == pytest.approx(1, abs=0.01)
-
-
 def test_cells_need_equal_balls(tmp_path):
     result = covering.check("square", PAIR, sizes=[1, 2], jobs=1)
     with pytest.raises(covering.InputError, match="equal balls only"):
         covering.plot(result, tmp_path / "cells.png", kind="cells")
-
-
-def test_a_title_never_breaks_into_a_line_that_says_proved(tmp_path):
-    title = "x" * 57 + ", not proved"
-    figure = covering.plot("square", tmp_path / "picture.png", title=title)
-    assert figure.axes[0].get_title().endswith("\nnot proved")

@@ -1,0 +1,1 @@
+"""Pictures in three dimensions, by casting a ray through each pixel."""

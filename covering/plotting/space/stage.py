@@ -1,0 +1,164 @@
+"""Solids on matplotlib's axes. They are painted as the axes are drawn, to follow the view."""
+
+from typing import Any
+
+import contourpy
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.image import BboxImage
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D, Bbox
+from scipy.ndimage import maximum_filter
+
+from covering.arrays import Floats, Ints
+from covering.plotting.colors import paler
+from covering.plotting.scene import Box, Scene, widened, within
+from covering.plotting.sizes import POINTS
+from covering.plotting.space import frame
+from covering.plotting.space.camera import Camera, corners_of, projected
+from covering.plotting.space.painter import UNCOVERED_PALENESS, Painter
+from covering.plotting.style import Look, Mark, is_postscript
+from covering.regions.numeric.extent import extent_of
+
+_NARROWEST = 0.35
+"""Of the longest side of the box."""
+_OVERHANG = 1.3
+"""If the user zooms in, solids are painted on so many times the room of the axes."""
+_RAYS_A_PIXEL = 2
+"""Along each side. Their mean smooths the edges."""
+_ENOUGH_RAYS, _MOST_RAYS = 1300, 2400
+"""Along the picture. Past the first a pixel gets fewer. The second bounds the memory."""
+_MOST_GHOSTS = 40
+"""Marks that the region hides are drawn pale, unless there are more than this of their kind."""
+_SUNKEN = 1.6
+"""In points. A mark that lies no deeper is on the surface, or on a curve within its tube."""
+
+
+def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
+    """Returns the keys of a legend."""
+    box = widened(view, _NARROWEST)
+    frame.dress(axes, box, scene.labels, look)
+    across = float(np.linalg.norm(box[1] - box[0]))
+    spacing = look.spacing(within(scene.centers, view), across)
+    painter = Painter(scene, extent_of(scene.pieces, 3), look, look.line_width(spacing))
+    markers = {}
+    for mark, points in scene.marks.items():
+        own = look.spacing(points, across)
+        markers[mark] = look.marker(mark, own if mark is Mark.WITNESS else min(own, spacing))
+    axes.add_artist(Solids(painter, markers))
+
+    keys = list(map(look.key, scene.marks))
+    if any(len(points) <= _MOST_GHOSTS for points in scene.marks.values()):
+        ghost = _ghostly(
+            look.legible().marker(Mark.CENTER) | {"markerfacecolor": look.palette.outline}
+        )
+        ghost["label"] = "pale if hidden"
+        keys.append(Line2D([], [], **ghost))
+    if scene.gaps:
+        color = paler(look.palette.marks, UNCOVERED_PALENESS)
+        keys.append(Patch(facecolor=color, linewidth=0, label="uncovered"))
+    return keys
+
+
+class Solids(Artist):
+    """The region, the copies and the marks, each hidden by what stands in front of it."""
+
+    zorder = 0.5
+
+    def __init__(self, painter: Painter, markers: dict[Mark, dict[str, Any]]) -> None:
+        super().__init__()
+        self._painter, self._markers = painter, markers
+        self._painted: tuple[Floats, Floats, Floats] | None = None
+        """The last view, with its pixels and the region's depths. Saving draws a figure twice."""
+        self.set_in_layout(False)
+
+    def draw(self, renderer: Any) -> None:
+        axes: Any = self.axes
+        lower, upper = self._painter.extent.frame.to_unit(np.array(frame.limits_of(axes)))
+        corners, to_display = corners_of(lower, upper), self._to_display()
+        room = frame.room_in_pixels(axes).expanded(_OVERHANG, _OVERHANG)
+        shown = projected(to_display, corners)[:, :2].clip(room.min, room.max)
+        start, sides = shown.min(axis=0), np.ptp(shown, axis=0)
+        if not (self.get_visible() and sides.all()):
+            return
+        counts = _numbers_of_rays(sides * renderer.get_image_magnification())
+        to_image = np.diag([*counts / sides, 1, 1])
+        to_image[:2, 3] = -start * counts / sides - 0.5
+        camera = Camera.seeing(corners, to_image @ to_display, (counts[1], counts[0]))
+        point = to_image[0, 0] * axes.figure.dpi / POINTS
+
+        view: Floats = np.concatenate(
+            [camera.places(corners).ravel(), lower, upper, [point], counts]
+        )
+        if self._painted is None or not np.allclose(view, self._painted[0], rtol=1e-3, atol=1e-3):
+            self._painted = view, *self._painter.paint(camera, (lower, upper), point)
+        _, image, depths = self._painted
+        self._draw_image(renderer, image, Bbox([start, start + sides]))
+        from_image = Affine2D(to_image[np.ix_([0, 1, 3], [0, 1, 3])]).inverted()
+        for line in self._marks(camera, depths, (lower, upper), point):
+            line.set(figure=axes.figure, transform=from_image)
+            line.draw(renderer)
+        self.stale = False
+
+    def _to_display(self) -> Floats:
+        """From unit coordinates, with a third that grows with the distance from the eye."""
+        unit = self._painter.extent.frame
+        to_data = np.diag([float(unit.scale)] * 3 + [1.0])
+        to_data[:3, 3] = np.array(unit.origin, dtype=float)
+        return frame.to_display(self.axes) @ to_data
+
+    def _draw_image(self, renderer: Any, pixels: Floats, area: Bbox) -> None:
+        image: Any = BboxImage(area, origin="lower", interpolation="hanning", resample=True)
+        image.set_figure(self.figure)
+        if is_postscript(self):  # It has no clear pixels, so the image is cut out instead.
+            opacity = pixels[..., 3:]
+            pixels = 1 - opacity * (1 - pixels[..., :3])
+            image.set_clip_path(_outline(opacity[..., 0], area), Affine2D())
+        image.set_data((255 * pixels).round().astype(np.uint8))
+        image.draw(renderer)
+
+    def _marks(self, camera: Camera, depths: Floats, box: Box, point: float) -> list[Line2D]:
+        """In the pixels of the image; the hidden ones first."""
+        painter, ghosts, seen = self._painter, [], []
+        # A mark on a silhouette or an edge is seen if any pixel beside it leaves it free.
+        farthest = maximum_filter(depths, 3) if self._markers else depths
+        for mark, marker in self._markers.items():
+            points = within(painter.extent.frame.to_unit(painter.scene.marks[mark]), box)
+            places = camera.places(points)
+            columns, rows = (
+                places[:, :2].round().astype(int).clip(0, np.array(depths.shape[::-1]) - 1).T
+            )
+            is_seen = (
+                places[:, 2] <= farthest[rows, columns] + _SUNKEN * painter.look.weight * point
+            )
+            seen.append(Line2D(*places[is_seen, :2].T, **marker))
+            if len(points) <= _MOST_GHOSTS:
+                ghosts.append(Line2D(*places[~is_seen, :2].T, **_ghostly(marker)))
+        return ghosts + seen
+
+
+def _numbers_of_rays(pixels: Floats) -> Ints:
+    """Across and up, for a picture of so many pixels."""
+    longer = pixels.max()
+    rays = min(max(min(_RAYS_A_PIXEL * longer, _ENOUGH_RAYS), longer), _MOST_RAYS)
+    return np.ceil(pixels * rays / longer).astype(int)
+
+
+def _ghostly(marker: dict[str, Any]) -> dict[str, Any]:
+    face = marker["markerfacecolor"]
+    edge = marker["markeredgecolor"] if face == "white" else face
+    pale = {"markerfacecolor": paler(face, 0.7), "markeredgecolor": paler(edge, 0.3)}
+    return marker | pale | {"markersize": 0.75 * marker["markersize"]}
+
+
+def _outline(opacity: Floats, area: Bbox) -> Path:
+    """Around what is painted."""
+    padded = np.pad(opacity, 1)
+    xs, ys = (
+        start + (np.arange(count) - 0.5) * side / (count - 2)
+        for start, side, count in zip(area.min, area.size, padded.shape[::-1])
+    )
+    contours: Any = contourpy.contour_generator(xs, ys, padded, fill_type="OuterCode")
+    return Path.make_compound_path(*map(Path, *contours.filled(0.1, 2)))
