@@ -97,7 +97,7 @@ def _remainder(total: Polynomial, bases: list[list[Monomial]]) -> Iterator[Term]
     for basis in bases:
         for k, a in enumerate(basis):
             for b in basis[:k] if rest else ():
-                if mixed := rest.pop(times(a, b), 0):
+                if mixed := rest.pop(times(a, b), Fraction(0)):
                     yield Term(abs(mixed) / 2, (), Polynomial.of(n, {a: 1, b: -mixed / abs(mixed)}))
                     spare[a] -= abs(mixed) / 2
                     spare[b] -= abs(mixed) / 2

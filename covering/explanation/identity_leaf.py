@@ -75,7 +75,23 @@ class IdentityLeaf:
         are_monomials = all(len(f.coefficients) == 1 for own in factors for f in own)
         varying = [[f for f in own if f.degree] for own in factors if any(f.degree for f in own)]
         has_squares = any(term.root.degree for term in self.others)
-        return are_monomials or (len(varying) == 1 and not has_squares)
+        return (
+            are_monomials or (len(varying) == 1 and not has_squares) or self._has_no_negative_term
+        )
+
+    @property
+    def _has_no_negative_term(self) -> bool:
+        """As ab + 1 has none where a, b >= 1."""
+        assert self.scene.goal
+        nonnegative: set[int] = set()
+        for bound in map(self.scene.constraint, set(self.names) - {self.scene.goal}):
+            slopes = [c for monomial, c in bound.coefficients.items() if monomial]
+            if bound.degree == len(slopes) == 1 and bound.constant_term <= 0 < slopes[0]:
+                nonnegative |= bound.axes
+        terms = (-self.scene.constraint(self.scene.goal)).coefficients.items()
+        return all(
+            c > 0 and all(m.count(k) % 2 == 0 or k in nonnegative for k in m) for m, c in terms
+        )
 
     @cached_property
     def _false_constant(self) -> str | None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from covering.explanation.page import WIDTH, Math, Page, Words
+from covering.explanation.symbols import DIGITS_UNBROKEN
 
 _INDENT = " " * 4
 _GLUE = "\0"
@@ -11,7 +12,8 @@ _GLUE = "\0"
 _LONGEST_UNBROKEN = 40
 """Characters of a formula in a sentence that is kept on one line."""
 _BEFORE_OPERATOR = re.compile(r" (?=(?:[-+=<>]|[<>]=) )")
-_SIGN_IN_WORDS = re.compile(r"([<>]=?) 0\b")
+_SIGN_IN_WORDS = re.compile(r" ([<>]=?) 0\b")
+_IN_LONG_NUMBER = re.compile(rf"\d{{10}}/|\d{{{DIGITS_UNBROKEN}}}")
 _LATEX_SIGNS = {">=": r"\ge", "<=": r"\le", ">": ">", "<": "<"}
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath}
@@ -40,7 +42,7 @@ def as_text(page: Page) -> str:
 
 def _glued(piece: str | Math) -> str:
     if isinstance(piece, str):
-        return _SIGN_IN_WORDS.sub(rf"\1{_GLUE}0", piece)
+        return _SIGN_IN_WORDS.sub(rf"{_GLUE}\1{_GLUE}0", piece)
     if len(piece.text) <= _LONGEST_UNBROKEN:
         return piece.text.replace(" ", _GLUE)
     return _terms_glued(piece.text)
@@ -95,7 +97,7 @@ def as_markdown(page: Page) -> str:
             blocks.append("&emsp;&emsp;" + " ".join(terms))
         else:
             blocks.append(_typeset(block, "**%s**"))
-    return "\n\n".join(blocks).replace(r"\allowbreak", "")
+    return "\n\n".join(blocks).replace("\\allowbreak ", "").replace("~$", " $")
 
 
 def _outer_terms(latex: str) -> list[str]:
@@ -112,8 +114,9 @@ def _typeset(paragraph: Words, bold: str) -> str:
     """The words are ours or the checker's, and have no character that is special to TeX."""
 
     def signs(text: str) -> str:
-        return _SIGN_IN_WORDS.sub(lambda found: f"${_LATEX_SIGNS[found[1]]} 0$", text)
+        text = _IN_LONG_NUMBER.sub(r"\g<0>\\allowbreak ", text)
+        return _SIGN_IN_WORDS.sub(lambda found: f"~${_LATEX_SIGNS[found[1]]} 0$", text)
 
-    text = "".join(signs(p) if isinstance(p, str) else f"${p.latex}$" for p in paragraph)
+    text = "".join(signs(p) if isinstance(p, str) else f"${p.latex.strip()}$" for p in paragraph)
     heading = _HEADING.match(text)
     return bold % heading[0] + text[heading.end() :] if heading else text

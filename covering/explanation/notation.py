@@ -91,7 +91,7 @@ class Notation:
         size = [fraction(abs(value))] if abs(value) != 1 or not (above or factors) else []
         sign = "-" if value < 0 else ""
         if not below:
-            return sign + TIMES.join([*size, *above, *factors])
+            return sign + _multiplied([*size, *above, *factors])
         divisor = TIMES.join(self.factor(*pair) for pair in below)
         text = TIMES.join([*size, *above, *factors]).text
         text += f"/({divisor.text})" if len(below) > 1 else f"/{divisor.text}"
@@ -159,6 +159,12 @@ class Notation:
         letter = self.letter("t")
         self.abbreviations.append(letter + SIGNS["="] + formula)
         return letter
+
+
+def _multiplied(factors: Sequence[Math]) -> Math:
+    """TeX does not break a line between factors unless it is told that it may."""
+    is_long = sum(len(factor.text) for factor in factors) > _LONGEST_ARGUMENT
+    return (TIMES + Math("", r"\allowbreak ") if is_long else TIMES).join(factors)
 
 
 def raised(base: Math, power: int) -> Math:

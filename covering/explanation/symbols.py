@@ -22,8 +22,8 @@ _COMMANDS |= {
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030c", "`'^~=.\"v"))
 _INDEXED = re.compile(r"([^\W\d_]+)(?:_?([0-9]+)|_([A-Za-z0-9]+))?")
-_DIGITS_UNBROKEN = 24
-"""A longer number may break across lines, and is no part of a built-up fraction."""
+DIGITS_UNBROKEN, _LETTERS_UNBROKEN = 40, 24
+"""A longer number or name may break across lines, and is no part of a built-up fraction."""
 
 
 def symbols_of(names: Sequence[str]) -> list[Math]:
@@ -37,7 +37,7 @@ def symbols_of(names: Sequence[str]) -> list[Math]:
 
 
 def _as_symbol(name: str) -> str | None:
-    if not (parts := _INDEXED.fullmatch(name)) or len(name) > _DIGITS_UNBROKEN:
+    if not (parts := _INDEXED.fullmatch(name)) or len(name) > _LETTERS_UNBROKEN:
         return None
     stem, index = parts[1], parts[2] or parts[3]
     if stem in _COMMANDS:
@@ -53,14 +53,14 @@ def _verbatim(name: str) -> str:
     """In the typewriter font, which has all of ASCII. Other letters are given by their code."""
 
     def character(letter: str) -> str:
-        base, *marks = unicodedata.normalize("NFD", letter)
+        base, *marks = list(unicodedata.normalize("NFD", letter))
         if letter.isascii():
             return letter if letter.isalnum() else rf"\symbol{{{ord(letter)}}}"
         if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
             return rf"\textrm{{\{_ACCENTS[marks[0]]}{{{base}}}}}"
         return f"[U+{ord(letter):04X}]"
 
-    chunks = (name[k : k + _DIGITS_UNBROKEN] for k in range(0, len(name), _DIGITS_UNBROKEN))
+    chunks = (name[k : k + _LETTERS_UNBROKEN] for k in range(0, len(name), _LETTERS_UNBROKEN))
     boxes = (rf"\texttt{{{''.join(map(character, chunk))}}}" for chunk in chunks)
     return r"\allowbreak ".join(boxes)
 
@@ -70,7 +70,7 @@ def fraction(value: Fraction | int) -> Math:
     sign = "-" if value < 0 else ""
     if value.denominator == 1:
         return sign + above
-    if max(len(above.text), len(below.text)) > _DIGITS_UNBROKEN:
+    if max(len(above.text), len(below.text)) > DIGITS_UNBROKEN:
         return sign + Math(
             f"{above.text}/{below.text}", rf"({above.latex}/\allowbreak {below.latex})"
         )
@@ -95,5 +95,5 @@ def _digits(number: Decimal) -> Math:
     """By way of Decimal, since Python refuses to print an integer of more than 4,300 digits."""
     text = format(number, "f")
     text = text.rstrip("0").rstrip(".") if "." in text else text
-    chunks = (text[k : k + _DIGITS_UNBROKEN] for k in range(0, len(text), _DIGITS_UNBROKEN))
+    chunks = (text[k : k + DIGITS_UNBROKEN] for k in range(0, len(text), DIGITS_UNBROKEN))
     return Math(text, r"\allowbreak ".join(chunks))

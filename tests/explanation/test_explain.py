@@ -101,6 +101,13 @@ def test_a_strict_claim_names_a_positive_term():
     assert "f > 0, as each term on the right is >= 0, and one is > 0" in text
 
 
+def test_only_an_evident_sign_goes_without_its_identity():
+    evident = covering.explain(covering.prove("1/(1 + a b) <= 1/2", "a, b >= 1"))
+    hidden = covering.explain(covering.prove("1/(x^2 + x + 1) <= 4/3"))
+    assert "Clearly a*b + 1 > 0." in flowing(evident)
+    assert "Clearly" not in hidden and "    x^2 + x + 1 = " in hidden
+
+
 def test_an_order_is_assumed_only_for_a_symmetric_claim(explain_document):
     def claim(weight):
         """weight·(x − y)² + (x + 1)² >= 0 is not symmetric, but it may be split in the same way."""

@@ -42,8 +42,8 @@ _LARGEST_DENOMINATOR, _LARGEST_COEFFICIENT = 1000, 10**6
 """Past any of these five, a claim is not expected to have a short identity."""
 _MOST_CANDIDATES = 1500
 """Of one linear program, which then takes some 20 ms."""
-_WORK, _WORK_OF_A_STEP = 12_000, 300
-"""For one claim, in candidates; and what a template or a program costs besides its candidates."""
+_WORK, _WORK_OF_A_STEP, _WORK_OF_A_TERM = 12_000, 300, 25
+"""In candidates: all that a claim gets, some 0.2 s; a template or program; an exact product."""
 _MOST_GRAM_ENTRIES, _WORK_OF_A_GRAM_ENTRY = 150, 10
 """With more, Gram matrices have too much freedom to round to short squares; and their work."""
 
@@ -129,7 +129,7 @@ class ShortSearch:
                 return
             own = falling(n, axes) | constraints
             if template := template_of(own, goal, degree + rise, spare):
-                self.work += _WORK_OF_A_STEP
+                self.work += _WORK_OF_A_STEP + _WORK_OF_A_TERM * len(template.generators)
                 yield template, zeros[(np.diff(zeros[:, axes]) <= 0).all(axis=1)], axes
 
     def _identities(self, template: Template, zeros: Floats) -> Iterator[ShortIdentity]:
@@ -139,7 +139,11 @@ class ShortSearch:
             if sum(map(len, roots.values())) <= _MOST_CANDIDATES:
                 selection = Selection(template, roots)
                 self.work += selection.size + _WORK_OF_A_STEP
-                yield from selection.identities(self.budget)
+                for identity in selection.identities(self.budget):
+                    self.work += _WORK_OF_A_TERM * len(identity.terms)
+                    yield identity
+                    if self.is_exhausted:
+                        return
 
     def _candidates(self, template: Template, zeros: Floats) -> Iterator[_Roots]:
         """The sparsest roots that vanish where they must; their pairs; those of a Gram matrix."""

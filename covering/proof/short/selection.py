@@ -57,7 +57,9 @@ class Selection:
             if (weights := self._cheapest(costs, budget)) is None:
                 return
             support = tuple(np.flatnonzero(weights > _NEGLIGIBLE).tolist())
-            if support not in seen and len(support) <= _MOST_TERMS:
+            if len(support) > _MOST_TERMS:
+                return
+            if support not in seen:
                 seen.add(support)
                 if identity := self._exact(support, weights):
                     yield identity
