@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from covering.plotting import graticule, guest, history, lettering, page, panel, radii, titles
 from covering.plotting.colors import Palette
+from covering.plotting.room import claim_margins
 from covering.plotting.scene import Scene
 from covering.plotting.sizes import POINTS, Size
 from covering.plotting.style import Look
@@ -78,8 +79,11 @@ class Composer:
 
     def _look(self, axes: Any) -> Look:
         if self.ax is not None:
-            return Look(self.palette, guest.width_of(axes))
-        return Look(self.palette, self.size.width * POINTS / axes.get_gridspec().ncols)
+            width, height = guest.size_of(axes)
+            return Look(self.palette, width, height=height)
+        rows, columns = axes.get_gridspec().get_geometry()
+        own_height = self.size.height and self.size.height * POINTS / rows
+        return Look(self.palette, self.size.width * POINTS / columns, height=own_height)
 
     def _label(self, stack: list[Any], usual_title: str, keys: list[Artist], look: Look) -> None:
         """The title goes over the first axes, and the legend under the last."""
@@ -89,6 +93,8 @@ class Composer:
 
     def _finish(self, all_axes: list[Any], aspect: float) -> Figure:
         figure: Figure = all_axes[0].figure.figure
+        for axes in all_axes:
+            claim_margins(axes)
         if self.ax is None:
             page.lay_out(figure, self.size, aspect)
         else:

@@ -18,7 +18,7 @@ from covering.regions.geography import MAP_RIM_KM, Projection
 
 _GRID = 161
 _MOST_LINES = 6
-_BAR_HEIGHT = 2.0
+_BAR_HEIGHT = 2.2
 """With its label, in sizes of the type."""
 _BAR_UNITS = dict.fromkeys(("mi", "yd", "ft"), ("mi", "ft")) | {"nmi": ("nmi", "m")}
 """For a long bar and a short one, by the unit of the radius. Any other has km and m."""

@@ -4,15 +4,17 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.layout_engine import ConstrainedLayoutEngine, TightLayoutEngine
 from matplotlib.transforms import Bbox
 
 from covering.errors import InputError
+from covering.plotting.room import room_in_pixels
 from covering.plotting.sizes import POINTS
 
 _BORDER = 2
 """In points, between a picture's text and the edge of its cell."""
-_ROUNDS = 6
-"""Narrower axes have a higher title, and those with equal scales give way only by halves."""
+_ROUNDS = 4
+"""Narrower axes have a higher title, which may take another round."""
 _LEAST_SHARE = 0.25
 """Of each side of their cell, axes keep at least this."""
 
@@ -27,14 +29,20 @@ def axes_in(ax: Any, count: int, purpose: str) -> list[Any]:
     return given[:count]
 
 
-def width_of(axes: Any) -> float:
-    """In points, with the room for their labels."""
-    return float(_cell_of(axes).width * POINTS / axes.figure.dpi)
+def size_of(axes: Any) -> tuple[float, float]:
+    """In points, with the room for their text. Equal columns of a grid have the same width."""
+    spec, (width, height) = axes.get_subplotspec(), _cell_of(axes).size
+    if spec is not None and spec.get_topmost_subplotspec() is spec:
+        ratios = spec.get_gridspec().get_width_ratios()
+        width = axes.figure.bbox.width * sum(ratios[k] for k in spec.colspan) / sum(ratios)
+    return width * POINTS / axes.figure.dpi, height * POINTS / axes.figure.dpi
 
 
 def keep_in_cell(axes: Any) -> None:
-    """Shrink the axes until their text stays off their neighbours, as a figure with no layout
-    would not see to. A layout that the figure has, or gets later, starts from there."""
+    """In a figure with no layout, shrink the axes until their text stays off their neighbours."""
+    layout = axes.figure.figure.get_layout_engine()
+    if isinstance(layout, ConstrainedLayoutEngine | TightLayoutEngine):
+        return
     if axes.get_subplotspec() is None or not axes.get_in_layout():
         return  # The user has placed them.
     to_pixels = axes.figure.transSubfigure
@@ -44,22 +52,18 @@ def keep_in_cell(axes: Any) -> None:
         excess = np.array([cell.min - used.min, used.max - cell.max]).clip(0)
         if excess.max() < 1:
             return
-        room = axes.get_position(original=True).transformed(to_pixels)
-        # Axes that do not fill their room would not move if only that were cut.
-        is_cut = excess.any(axis=0)
-        corners = np.where(is_cut, axes.bbox.get_points(), room.get_points())
-        smaller = Bbox(corners + excess * [[1], [-1]])
+        smaller = Bbox(room_in_pixels(axes).get_points() + excess * [[1], [-1]])
         if np.divide(smaller.size, cell.size).min() < _LEAST_SHARE:
             return
         axes.set_position(smaller.transformed(to_pixels.inverted()))
-        axes.set_in_layout(True)
+        axes.set_in_layout(True)  # A layout that comes later may still move them.
 
 
 def _cell_of(axes: Any) -> Bbox:
     """In pixels: their part of the grid, half-way to the next axes or to the figure's edge."""
     figure, spec = axes.figure, axes.get_subplotspec()
     if spec is None:
-        return axes.get_position(original=True).transformed(figure.transSubfigure)
+        return room_in_pixels(axes)
     grid = spec.get_gridspec()
     bottoms, tops, lefts, rights = grid.get_grid_positions(figure)
     xs = [lefts[0], *(rights[:-1] + lefts[1:]) / 2, rights[-1]]

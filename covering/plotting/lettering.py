@@ -10,7 +10,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from covering.plotting.sizes import POINTS
+from covering.plotting.room import room_of
 from covering.plotting.style import PLAIN, Look
 
 _HINTING = 1.04
@@ -40,8 +40,12 @@ def wrapped(text: str, width: float, font: FontProperties) -> str:
     def fits(line: str) -> bool:
         return text_width(line.rstrip(), font) <= width
 
+    def broken(line: str) -> list[str]:
+        """At its clauses, unless that takes a line more."""
+        return min(_broken(line, fits, _BREAKS), _broken(line, fits, _BREAKS[1:]), key=len)
+
     lines = ("".join(filter(str.isprintable, line)) for line in text.split("\n"))
-    return "\n".join(part.rstrip() for line in lines for part in _broken(line, fits, _BREAKS))
+    return "\n".join(part.rstrip() for line in lines for part in broken(line))
 
 
 def _broken(line: str, fits: Callable[[str], bool], breaks: Sequence[str]) -> list[str]:
@@ -54,12 +58,6 @@ def _broken(line: str, fits: Callable[[str], bool], breaks: Sequence[str]) -> li
         else:
             lines += _broken(part, fits, breaks[1:])
     return list(filter(str.strip, lines))
-
-
-def room_of(axes: Any) -> tuple[float, float]:
-    """The width and the height that the axes have, before equal scales take some of it."""
-    box = axes.get_position(original=True).transformed(axes.figure.transSubfigure)
-    return box.width * POINTS / axes.figure.dpi, box.height * POINTS / axes.figure.dpi
 
 
 class _Title(Text):

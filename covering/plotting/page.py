@@ -3,8 +3,6 @@
 import io
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from covering.errors import InputError
-from covering.plotting.lettering import room_of
+from covering.plotting.room import room_of
 from covering.plotting.sizes import POINTS, Size, require_side
 
 VECTOR_FORMATS = ("svg", "pdf", "eps")
@@ -69,26 +67,11 @@ class _SettledLayout(ConstrainedLayoutEngine):
             boxes = [axes.get_position(original=True).get_points() for axes in fig.axes]
             return np.reshape(boxes, (-1, 2)) * fig.get_size_inches() * POINTS
 
-        with _filling_their_room(fig.axes):
-            for _ in range(_MOST_ROUNDS):
-                before, grids = corners(), super().execute(fig)
-                if np.abs(corners() - before).max(initial=0) < _SETTLED:
-                    break
+        for _ in range(_MOST_ROUNDS):
+            before, grids = corners(), super().execute(fig)
+            if np.abs(corners() - before).max(initial=0) < _SETTLED:
+                break
         return grids
-
-
-@contextmanager
-def _filling_their_room(all_axes: list[Any]) -> Iterator[None]:
-    """Around axes of a fixed shape, matplotlib takes empty room for a margin and clips labels."""
-    flat = [axes for axes in all_axes if axes.name != "3d" and axes.get_label() != "<colorbar>"]
-    shapes = [{"aspect": axes.get_aspect(), "box_aspect": axes.get_box_aspect()} for axes in flat]
-    for axes in flat:
-        axes.set(aspect="auto", box_aspect=None)
-    try:
-        yield
-    finally:
-        for axes, shape in zip(flat, shapes):
-            axes.set(**shape)
 
 
 def new_page(size: Size, for_pyplot: bool) -> Page:

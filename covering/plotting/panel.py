@@ -15,7 +15,7 @@ from covering.plotting import graticule, lettering, plane, titles
 from covering.plotting.colors import paler
 from covering.plotting.scene import Box, Scene
 from covering.plotting.sizes import POINTS, Size
-from covering.plotting.style import Look
+from covering.plotting.style import TALLEST, Look
 from covering.tasks.result import Result
 
 MOST_PICTURES = 100
@@ -24,8 +24,10 @@ _NARROWEST = 60
 """In points. A short title, such as "radius 45.41 km", needs this width."""
 _TITLE_HEIGHT = 22
 """In points, of two lines."""
-_ASPECTS = 0.25, 1.6
-"""A picture is between these times as high as it is wide, so that it fits a page."""
+_OPEN_HEIGHT = 0.85
+"""Of the width: about what a panel should take if the user gives no height."""
+_FLATTEST = 0.25
+"""The height of a picture in one dimension, or of a sliver, over its width."""
 
 
 def projection_for(scene: Scene) -> str:
@@ -54,7 +56,7 @@ def aspect_of(axes: Any) -> float:
         from covering.plotting.space import frame
 
         return frame.aspect_of(axes)
-    return float(min(axes.get_box_aspect() or axes.get_data_ratio(), _ASPECTS[1]))
+    return float(min(axes.get_box_aspect() or axes.get_data_ratio(), TALLEST))
 
 
 def views_of(results: Sequence[Result], scenes: Sequence[Scene]) -> list[Box]:
@@ -67,10 +69,14 @@ def views_of(results: Sequence[Result], scenes: Sequence[Scene]) -> list[Box]:
 
 
 def columns_for(views: Sequence[Box], size: Size) -> int:
-    """The number that gives large pictures and few empty places, on a square if nothing is said."""
-    width, height, count = size.width * POINTS, (size.height or size.width) * POINTS, len(views)
+    """The number that gives large pictures and few empty places."""
+    width, height, count = (
+        size.width * POINTS,
+        (size.height or _OPEN_HEIGHT * size.width) * POINTS,
+        len(views),
+    )
     sides = views[0][1] - views[0][0]
-    aspect = np.clip({1: 0, 2: sides[-1] / sides[0], 3: 1}[len(sides)], *_ASPECTS)
+    aspect = np.clip({1: 0, 2: sides[-1] / sides[0], 3: 1}[len(sides)], _FLATTEST, TALLEST)
 
     def merit(columns: int) -> float:
         rows = math.ceil(count / columns)

@@ -18,13 +18,12 @@ from covering.arrays import Floats
 from covering.plotting import graticule, ticks
 from covering.plotting.colors import paler, told_apart
 from covering.plotting.scene import Box, Scene, widened, within
-from covering.plotting.style import Look, Mark, is_postscript
+from covering.plotting.style import FEW, Look, is_postscript
 from covering.regions.numeric.footprints import footprints
 from covering.regions.numeric.tracing import GRID, Tracing, trace
 from covering.regions.outlines import Geometry, polygons_in
 from covering.tasks.printing import share_text
 
-MOST_NUMBERED = 40
 _ROOM_FOR_A_NUMBER = 3
 """Between centres, in sizes of the type."""
 _NARROWEST = 0.25
@@ -35,7 +34,7 @@ _BALL_TINT, _SHAPE_TINT = 0.1, 0.2
 def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     """Returns the keys of a legend."""
     lower, upper = widened(view, _NARROWEST)
-    across = float((upper - lower).max())
+    across = look.across(upper - lower)
     if scene.projection:
         lower = lower - [0, graticule.room_for_bar(across, look)]
     axes.set(xlim=(lower[0], upper[0]), ylim=(lower[1], upper[1]), aspect="equal")
@@ -55,13 +54,11 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     if scene.cells:
         _walls(axes, scene, tracing, color=look.palette.copies[0], linewidth=width)
         has_room = spacing >= _ROOM_FOR_A_NUMBER * look.type_size and look.has_axes
-        if has_room and len(scene.centers) <= MOST_NUMBERED:
+        if has_room and len(scene.centers) <= FEW:
             _numbers(axes, scene.centers, look)
     keys += _lower_bound(axes, scene, look, width)
-    for mark, points in scene.marks.items():
-        own = look.spacing(points, across)
-        is_crowded = mark in (Mark.CENTER, Mark.FARTHEST)
-        axes.plot(*points.T, **look.marker(mark, min(own, spacing) if is_crowded else own))
+    for mark, marker in look.markers(scene.marks, across, spacing).items():
+        axes.plot(*scene.marks[mark].T, **marker)
     return [*map(look.key, scene.marks), *keys]
 
 

@@ -123,8 +123,9 @@ class Scene:
 
     @property
     def _width(self) -> float:
-        """Of the region, or 1 for a point."""
-        return float(np.ptp(self.box, axis=0).max()) or 1.0
+        """Of the region. A point takes that of its balls."""
+        of_balls = 0.0 if self.radii is None else 2 * self.radii.max()
+        return float(np.ptp(self.box, axis=0).max() or of_balls or 1.0)
 
     @cached_property
     def window(self) -> Floats:

@@ -21,9 +21,17 @@ COLUMN = 227
 """8 cm, a journal's column, for which the sizes of lines and markers are given."""
 PAGE = 540
 """19 cm, a journal's widest figure. In a wider one, type grows with the picture."""
-_TYPE_SIZES = ((170, 7.0), (340, 8.0), (PAGE, 9.0))
+_TYPE_SIZES = ((200, 7.0), (340, 8.0), (PAGE, 9.0))
 """Up to each width. Journals ask for 7 to 9 pt."""
+TALLEST = 1.6
+"""A picture is at most so many times as high as it is wide, so that it fits a page."""
+_TEXT_LINES = 11
+"""About what a title, the x axis and a legend take, in sizes of the type."""
+FEW = 40
+"""A reader can still look at so many points one by one."""
 _MARKER, _LEAST_MARKER = 4.2, 0.5
+_LEAST_BOUND_MARKER = 1.3
+"""The points of a bound crowd on the region's border, and must show beside its line."""
 _LEAST_LINE = 0.15
 """A press drops thinner ones."""
 _SPACING_IN_MARKERS, _SPACING_IN_LINES = 4.5, 22
@@ -59,6 +67,8 @@ class Look:
     """Of the room for one picture, with its labels."""
     has_axes: bool = True
     """The pictures of a panel have none."""
+    height: float | None = None
+    """Of that room, unless the picture may have what it needs."""
 
     @property
     def type_size(self) -> float:
@@ -69,6 +79,13 @@ class Look:
     def inner_width(self) -> float:
         """About what is left beside the labels of the y axis."""
         return max(self.width - 5 * self.type_size * self.has_axes, self.width / 2)
+
+    def across(self, sides: Floats) -> float:
+        """The length that the inner width shows, if a plane box of these sides is to fit."""
+        if self.height is None:
+            return float(max(sides[0], sides[1] / TALLEST))
+        inner_height = max(self.height - _TEXT_LINES * self.type_size, self.height / 3)
+        return float(max(sides[0], sides[1] * self.inner_width / inner_height))
 
     @property
     def weight(self) -> float:
@@ -91,9 +108,8 @@ class Look:
     def marker(self, mark: Mark, spacing: float = np.inf) -> dict[str, Any]:
         """Options of a matplotlib line that marks points so far apart."""
         palette, (form, factor) = self.palette, _FORMS[mark]
-        size = factor * max(
-            min(_MARKER * self.weight, spacing / _SPACING_IN_MARKERS), _LEAST_MARKER
-        )
+        least = _LEAST_BOUND_MARKER if mark is Mark.BOUND else _LEAST_MARKER
+        size = factor * max(min(_MARKER * self.weight, spacing / _SPACING_IN_MARKERS), least)
         color = {Mark.CENTER: palette.copies[0], Mark.KEPT: palette.outline}.get(
             mark, palette.marks
         )
@@ -108,6 +124,17 @@ class Look:
             "markeredgecolor": "white" if has_halo and size > _MARKER / 2 else color,
             "zorder": 6 if mark is Mark.WITNESS else 5,
         }
+
+    def markers(
+        self, marks: dict[Mark, Floats], across: float, spacing: float
+    ) -> dict[Mark, dict[str, Any]]:
+        """Many marks are no larger than centres `spacing` apart, or a cluster would be a blot."""
+        markers = {}
+        for mark, points in marks.items():
+            own = self.spacing(points, across)
+            stands_out = len(points) <= FEW and mark not in (Mark.CENTER, Mark.FARTHEST)
+            markers[mark] = self.marker(mark, own if stands_out else min(own, spacing))
+        return markers
 
     def legible(self) -> Look:
         """For a legend, whose markers keep their size however small those in the picture are."""

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
+from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, ScalarFormatter
 
 from covering.plotting.lettering import text_width
 from covering.plotting.sizes import POINTS
@@ -28,6 +29,13 @@ def dress(axes: Any, look: Look, labels: Sequence[str]) -> None:
         axis.set_label_text(label, fontsize=size, **PLAIN)
         axis.labelpad = size / 3
         axis.get_offset_text().set_fontsize(size)
+        plain_numbers(axis)
+
+
+def plain_numbers(axis: Any) -> None:
+    """A northing such as 5540000 is written out, with no factor 1e6 at the end of the axis."""
+    if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+        formatter.set_powerlimits((-5, 8))
 
 
 class RoundTicks(Locator):
@@ -60,7 +68,11 @@ class GivenTicks(Locator):
 
 def set_labelled_ticks(axis: Any, labels: dict[float, str]) -> None:
     axis.set_major_locator(GivenTicks(list(labels)))
-    axis.set_major_formatter(FuncFormatter(lambda at, _: labels.get(at, "")))
+    axis.set_major_formatter(FuncFormatter(partial(_label_at, labels)))
+
+
+def _label_at(labels: dict[float, str], at: float, _position: int | None) -> str:
+    return labels.get(at, "")
 
 
 def _have_room(axis: Any, ticks: Sequence[float]) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from covering.regions.region import Region, pieces_of, projection_of
 from covering.tasks.headline import headline, radius_text, verdict_of
-from covering.tasks.naming import counted, counted_copies, is_on_map
+from covering.tasks.naming import counted, is_on_map, placed
 from covering.tasks.printing import bound_line, bound_value
 from covering.tasks.result import Result
 
@@ -24,8 +24,10 @@ def full_title(result: Result, hidden: int = 0) -> str:
 
 
 def count_of(result: Result) -> str:
+    """Such as "3 balls" or "3 squares", but without the formula of a shape."""
     problem = result.claim.problem
-    return counted_copies(problem.shape, len(result.claim.centers), is_on_map(problem))
+    named = placed(problem.shape, len(result.claim.centers), is_on_map(problem))
+    return named.partition(" of ")[0]
 
 
 def short_title(result: Result, kind: str, hidden: int) -> str:

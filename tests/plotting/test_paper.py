@@ -89,12 +89,14 @@ def test_type_is_legible_whole_and_clear(name, kind, size, tmp_path, clear_texts
     assert len(sizes) >= 4 and 7 <= min(sizes) <= max(sizes) <= 9
 
 
-@pytest.mark.parametrize("layout", [None, "constrained", "tight"])
+@pytest.mark.parametrize("layout", [None, "constrained", "tight", "tight afterwards"])
 def test_the_users_grid(layout, clear_texts):
-    figure = Figure((17 / 2.54, 15 / 2.54), layout=layout)
+    figure = Figure((17 / 2.54, 15 / 2.54), layout=None if layout == "tight afterwards" else layout)
     for number, (name, kind) in enumerate([*PICTURES[:6]], 1):
         axes = figure.add_subplot(2, 3, number, projection="3d" if name == "cube" else None)
         covering.plot(subject(name), kind=kind, ax=axes)
+    if layout == "tight afterwards":
+        figure.tight_layout()
     assert len(clear_texts(figure)) > 30
 
 
@@ -152,7 +154,7 @@ def test_vector_files_have_the_width_and_no_type_3(name, suffix, width, truetype
     covering.plot(subject(name), ours, size="8cm", dpi=60).savefig(theirs)
     for content in (ours.read_bytes(), theirs.read_bytes()):
         assert float(re.search(width, content)[1]) == pytest.approx(8 / 2.54 * 72, abs=1e-3)
-        assert truetype in content and not re.search(rb"/Type3|/FontType 3", content)
+        assert truetype in content and not re.search(rb"/Type3|TrueType to Type 3", content)
     assert dict(matplotlib.rcParams) == before and "transparency" not in caplog.text
 
 

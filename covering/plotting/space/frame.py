@@ -19,10 +19,12 @@ from matplotlib.transforms import Bbox, IdentityTransform
 from covering.arrays import Floats
 from covering.plotting.colors import paler
 from covering.plotting.lettering import text_width
+from covering.plotting.room import room_in_pixels
 from covering.plotting.scene import Box
 from covering.plotting.sizes import POINTS
 from covering.plotting.space.camera import corners_of, projected
 from covering.plotting.style import PLAIN, Look
+from covering.plotting.ticks import plain_numbers
 
 ELEVATION, AZIMUTH = 22, -58
 _MATPLOTLIB_VIEW = 30, -60, 0
@@ -51,9 +53,10 @@ def dress(axes: Any, box: Box, labels: Sequence[str], look: Look) -> None:
     axes.patch.set_visible(False)
     for axis, label in zip((axes.xaxis, axes.yaxis, axes.zaxis), labels):
         axis.set_label_text(label, **PLAIN)
-        axis.set_tick_params(tick1On=False, tick2On=False, label1On=False, label2On=False)
-        for part in (axis.label, axis.line, axis.pane, axis.get_offset_text()):
+        axis.set_tick_params(color="none", label1On=False, label2On=False)
+        for part in (axis, axis.label, axis.line, axis.pane, axis.get_offset_text()):
             part.set_visible(False)
+        plain_numbers(axis)
     axes.add_artist(Frame(look, axes.get_box_aspect()))
 
 
@@ -67,11 +70,6 @@ def to_display(axes: Any) -> Floats:
     flat, on_screen = np.eye(4), [0, 1, 3]
     flat[np.ix_(on_screen, on_screen)] = axes.transData.get_affine().get_matrix()
     return flat @ axes.get_proj()
-
-
-def room_in_pixels(axes: Any) -> Bbox:
-    """The axes are always square, but a scene may fill all the room that they were given."""
-    return axes.get_position(original=True).transformed(axes.figure.transSubfigure)
 
 
 def aspect_of(axes: Any) -> float:
@@ -185,6 +183,7 @@ class Frame(Artist):
             yield self._line(np.array([at, at + _TICK * em * outward]), ink)
             yield text
             reach = max(reach, ((box.corners() - at) @ outward).max() - _TICK * em)
+        reach += _BETWEEN * em * abs(outward[0]) / 2
         name = f"{axis.get_label_text()} {axis.get_major_formatter().get_offset()}".strip()
         yield self._text(
             name, corners[edge].mean(axis=0) + reach * outward, outward, upright=number == 2
@@ -217,4 +216,4 @@ def _choices_of_ticks(axis: Any) -> Iterator[Floats]:
         else:
             ticks = axis.get_majorticklocs()[:: step + 1]
         yield (ticks := ticks[(low <= ticks) & (ticks <= high)])
-    yield ticks[:1]
+    yield ticks[len(ticks) // 2 :][:1]

@@ -20,7 +20,7 @@ from covering.regions.numeric.extent import Extent
 
 _NEIGHBOURS = 14
 """A cell in space has about so many."""
-_CLEAR, _MILKY = 0.3, 0.85
+_CLEAR, _MILKY = 0.22, 0.85
 """The opacity of glass that faces the eye, and of glass that is seen edge-on."""
 _BESIDE = 0.92
 """The opacity of a copy that has no part of the region behind it."""
@@ -89,6 +89,7 @@ class Painter:
         glass = _CLEAR + (_MILKY - _CLEAR) * (1 - relief.normals[:, 2]) ** 2
         glass += (_MILKY - glass) * relief.highlights()
         opacity = np.where(np.isfinite(region.depths[relief.is_hit]), glass, _BESIDE)
+        opacity[copies.faces[relief.is_hit] < 0] = _CLEAR  # A ball that is cut is no box.
         colors, own = relief.lit(self._colors[copies.owners[relief.is_hit]]), is_seen[relief.is_hit]
         painting.coat(is_seen, colors[own], opacity[own])
         edges = relief.jumps | borders(copies.owners, is_seen) | borders(copies.faces, is_seen)

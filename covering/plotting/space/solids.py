@@ -27,7 +27,7 @@ class Face(NamedTuple):
     values: Callable[[Floats], Floats]
     degree: int
     number: int
-    """A line is drawn where faces of different numbers meet."""
+    """A line is drawn where faces of different numbers meet. Walls of the axes are below 0."""
 
 
 class Solid(NamedTuple):

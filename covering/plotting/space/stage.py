@@ -2,24 +2,23 @@
 
 from typing import Any
 
-import contourpy
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.image import BboxImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, Bbox
 from scipy.ndimage import maximum_filter
 
 from covering.arrays import Floats, Ints
 from covering.plotting.colors import paler
+from covering.plotting.room import room_in_pixels
 from covering.plotting.scene import Box, Scene, widened, within
 from covering.plotting.sizes import POINTS
 from covering.plotting.space import frame
 from covering.plotting.space.camera import Camera, corners_of, projected
 from covering.plotting.space.painter import UNCOVERED_PALENESS, Painter
-from covering.plotting.style import Look, Mark, is_postscript
+from covering.plotting.space.pasting import paste
+from covering.plotting.style import FEW, Look, Mark, is_postscript
 from covering.regions.numeric.extent import extent_of
 
 _NARROWEST = 0.35
@@ -30,9 +29,7 @@ _RAYS_A_PIXEL = 2
 """Along each side. Their mean smooths the edges."""
 _ENOUGH_RAYS, _MOST_RAYS = 1300, 2400
 """Along the picture. Past the first a pixel gets fewer. The second bounds the memory."""
-_MOST_GHOSTS = 40
-"""Marks that the region hides are drawn pale, unless there are more than this of their kind."""
-_SUNKEN = 1.6
+_SUNKEN = 3.5
 """In points. A mark that lies no deeper is on the surface, or on a curve within its tube."""
 
 
@@ -43,14 +40,10 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     across = float(np.linalg.norm(box[1] - box[0]))
     spacing = look.spacing(within(scene.centers, view), across)
     painter = Painter(scene, extent_of(scene.pieces, 3), look, look.line_width(spacing))
-    markers = {}
-    for mark, points in scene.marks.items():
-        own = look.spacing(points, across)
-        markers[mark] = look.marker(mark, own if mark is Mark.WITNESS else min(own, spacing))
-    axes.add_artist(Solids(painter, markers))
+    axes.add_artist(Solids(painter, look.markers(scene.marks, across, spacing)))
 
     keys = list(map(look.key, scene.marks))
-    if any(len(points) <= _MOST_GHOSTS for points in scene.marks.values()):
+    if any(len(points) <= FEW for points in scene.marks.values()):
         ghost = _ghostly(
             look.legible().marker(Mark.CENTER) | {"markerfacecolor": look.palette.outline}
         )
@@ -59,6 +52,11 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     if scene.gaps:
         color = paler(look.palette.marks, UNCOVERED_PALENESS)
         keys.append(Patch(facecolor=color, linewidth=0, label="uncovered"))
+    starts, ends = scene.copy_boxes
+    meets = ((starts < box[1]) & (ends > box[0])).all(axis=1)
+    if scene.has_copies and ((starts < box[0]) | (ends > box[1]))[meets].any():
+        color = paler(look.palette.copies[0], 0.85)
+        keys.append(Patch(facecolor=color, linewidth=0, label="cut by the frame"))
     return keys
 
 
@@ -78,7 +76,7 @@ class Solids(Artist):
         axes: Any = self.axes
         lower, upper = self._painter.extent.frame.to_unit(np.array(frame.limits_of(axes)))
         corners, to_display = corners_of(lower, upper), self._to_display()
-        room = frame.room_in_pixels(axes).expanded(_OVERHANG, _OVERHANG)
+        room = room_in_pixels(axes).expanded(_OVERHANG, _OVERHANG)
         shown = projected(to_display, corners)[:, :2].clip(room.min, room.max)
         start, sides = shown.min(axis=0), np.ptp(shown, axis=0)
         if not (self.get_visible() and sides.all()):
@@ -95,7 +93,7 @@ class Solids(Artist):
         if self._painted is None or not np.allclose(view, self._painted[0], rtol=1e-3, atol=1e-3):
             self._painted = view, *self._painter.paint(camera, (lower, upper), point)
         _, image, depths = self._painted
-        self._draw_image(renderer, image, Bbox([start, start + sides]))
+        paste(renderer, image, Bbox([start, start + sides]), is_postscript(self))
         from_image = Affine2D(to_image[np.ix_([0, 1, 3], [0, 1, 3])]).inverted()
         for line in self._marks(camera, depths, (lower, upper), point):
             line.set(figure=axes.figure, transform=from_image)
@@ -109,18 +107,8 @@ class Solids(Artist):
         to_data[:3, 3] = np.array(unit.origin, dtype=float)
         return frame.to_display(self.axes) @ to_data
 
-    def _draw_image(self, renderer: Any, pixels: Floats, area: Bbox) -> None:
-        image: Any = BboxImage(area, origin="lower", interpolation="hanning", resample=True)
-        image.set_figure(self.figure)
-        if is_postscript(self):  # It has no clear pixels, so the image is cut out instead.
-            opacity = pixels[..., 3:]
-            pixels = 1 - opacity * (1 - pixels[..., :3])
-            image.set_clip_path(_outline(opacity[..., 0], area), Affine2D())
-        image.set_data((255 * pixels).round().astype(np.uint8))
-        image.draw(renderer)
-
     def _marks(self, camera: Camera, depths: Floats, box: Box, point: float) -> list[Line2D]:
-        """In the pixels of the image; the hidden ones first."""
+        """In the pixels of the image. Those that the region hides are pale, or if many left out."""
         painter, ghosts, seen = self._painter, [], []
         # A mark on a silhouette or an edge is seen if any pixel beside it leaves it free.
         farthest = maximum_filter(depths, 3) if self._markers else depths
@@ -134,7 +122,7 @@ class Solids(Artist):
                 places[:, 2] <= farthest[rows, columns] + _SUNKEN * painter.look.weight * point
             )
             seen.append(Line2D(*places[is_seen, :2].T, **marker))
-            if len(points) <= _MOST_GHOSTS:
+            if len(points) <= FEW:
                 ghosts.append(Line2D(*places[~is_seen, :2].T, **_ghostly(marker)))
         return ghosts + seen
 
@@ -151,14 +139,3 @@ def _ghostly(marker: dict[str, Any]) -> dict[str, Any]:
     edge = marker["markeredgecolor"] if face == "white" else face
     pale = {"markerfacecolor": paler(face, 0.7), "markeredgecolor": paler(edge, 0.3)}
     return marker | pale | {"markersize": 0.75 * marker["markersize"]}
-
-
-def _outline(opacity: Floats, area: Bbox) -> Path:
-    """Around what is painted."""
-    padded = np.pad(opacity, 1)
-    xs, ys = (
-        start + (np.arange(count) - 0.5) * side / (count - 2)
-        for start, side, count in zip(area.min, area.size, padded.shape[::-1])
-    )
-    contours: Any = contourpy.contour_generator(xs, ys, padded, fill_type="OuterCode")
-    return Path.make_compound_path(*map(Path, *contours.filled(0.1, 2)))
