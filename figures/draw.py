@@ -11,6 +11,7 @@ import itertools
 import json
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,19 +23,25 @@ import covering
 HERE = Path(__file__).parent
 TABLE = HERE.parent / "models" / "table1.py"
 OPTIMUM = 0.75
+TORUS = "(x^2 + y^2 + z^2 + 0.84)^2 <= 4(x^2 + y^2)"
+
+plot = partial(covering.plot, size="8cm", dpi=220)
 
 
 def draw_coverings(folder: Path) -> None:
     for name, balls in (("disk", 3), ("heart", 3), ("heart", 7)):
         result = covering.cover(name, balls, gap=0.001)
         print(result)
-        covering.plot(result, folder / f"{name}_{balls}.png")
-    covering.plot(result, folder / "heart_7_cells.png", kind="cells")
-    covering.plot(result, folder / "heart_7_bound.png", kind="bound")
-    covering.plot(covering.cover("square", 8), folder / "square_8_net.png", kind="bound")
+        plot(result, folder / f"{name}_{balls}.png")
+    plot(result, folder / "heart_7_cells.png", kind="cells")
+    plot(result, folder / "heart_7_bound.png", kind="bound")
+    plot(covering.cover("square", 8), folder / "square_8_net.png", kind="bound")
     squares = covering.cover("square", 13, shape="square", turn=True)
     print(squares)
-    covering.plot(squares, folder / "squares_13.png")
+    plot(squares, folder / "squares_13.png")
+    torus = covering.cover(TORUS, 6)
+    plot(torus, folder / "torus_6.png", title="")
+    plot(torus, folder / "torus_6_cells.png", kind="cells", title="")
 
 
 def histories(full: bool, rows: Path) -> dict[int, np.ndarray]:

@@ -11,14 +11,12 @@ import math
 from fractions import Fraction
 from pathlib import Path
 
-from matplotlib.figure import Figure
 from PIL import Image
 
 import covering
 
 HERE = Path(__file__).parent
 COUNTS = {"square": 20, "triangle": 21, "disk": 20}
-COLUMNS = {"square": 5, "triangle": 7, "disk": 5}
 PLACES = 30
 COLORS = 128
 """A palette makes the files a third as large."""
@@ -35,22 +33,11 @@ def radius_text(result: covering.Result) -> str:
 
 
 def draw(name: str, folder: Path) -> list[str]:
-    columns, texts = COLUMNS[name], []
-    rows = math.ceil(COUNTS[name] / columns)
-    figure = Figure((10, 10.4 * rows / columns), layout="constrained")
-    for balls, axes in enumerate(figure.subplots(rows, columns).flat, 1):
-        result = covering.load(folder / f"{name}-{balls}.json")
-        covering.plot(result, kind="bound", title=str(balls), ax=axes)
-        axes.get_legend().remove()
-        axes.set_axis_off()
-        for line in axes.lines:
-            line.set_markersize(3)
-        for lines in axes.collections:
-            lines.set_linewidth(0.6 * lines.get_linewidth()[0])
-        texts.append(radius_text(result))
-    figure.savefig(path := HERE / f"settled_{name}.png", dpi=120)
+    results = [covering.load(folder / f"{name}-{m}.json") for m in range(1, COUNTS[name] + 1)]
+    path = HERE / f"settled_{name}.png"
+    covering.plot(results, path, kind="bound", title="", size="19cm", dpi=160)
     Image.open(path).convert("RGB").quantize(COLORS).save(path, optimize=True)
-    return texts
+    return list(map(radius_text, results))
 
 
 def main() -> None:
