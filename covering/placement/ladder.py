@@ -8,6 +8,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -19,6 +20,7 @@ from covering.placement.starts import Starts, are_alike
 from covering.placement.tracks import TOLERANCE, Answer, Rung, Track, least
 from covering.placement.unit_covering import UnitCovering
 from covering.sos.ball_model.plan import Form, Plan
+from covering.sos.certificates.positivstellensatz import Putinar
 from covering.sos.newton.solver import no_certificate
 from covering.sos.program import Solution
 from covering.sos.sizes import ModelTooLarge
@@ -30,6 +32,10 @@ _LAST_DEGREE = 20
 """The degree does not rise by itself above this."""
 _ROW_DEGREES = {2: 14, 3: 6}
 """A row of k balls needs about degree 2k − 2. In these dimensions, a ladder starts no higher."""
+_MANY_BALLS = {1: 8, 2: 8, 3: 13}
+"""In these dimensions, so many get an identity for each cell in place of one for each piece."""
+_LOCAL_DEGREES = (4, 6, 6, 6, 8, 8)
+"""Each of those rungs cuts new cells, which lets the centres move on."""
 _FINALISTS = (4, 3, 2)
 """How many starts may go on from the first rung, from the second, and from later ones."""
 _IDLE_RUNGS = 2
@@ -82,9 +88,10 @@ class Ladder:
         self._problem, self._effort, self._solver = problem, effort, solver
         self._budget = effort.budget
         self._tracks: list[Track] = []
+        self._is_local = _suits_cells(problem, effort)
 
     def climb(self) -> Placement:
-        rungs = self._rungs()
+        rungs = self._local_rungs() if self._is_local else self._rungs()
         first = next(rungs)
         climbers = self._tracks = self._first_tracks()
         counts = itertools.chain(_FINALISTS, itertools.repeat(_FINALISTS[-1]))
@@ -93,6 +100,11 @@ class Ladder:
             if self._budget.spent or not climbers:
                 break
         return self._placement()
+
+    def _local_rungs(self) -> Iterator[Rung]:
+        parts = self._problem.parts_for_cells()
+        for degree in _LOCAL_DEGREES:
+            yield Rung(partial(self._problem.local_plan, parts, degree, self._solver.form), degree)
 
     def _rungs(self) -> Iterator[Rung]:
         """A model that is asked for and too large is refused before any work is done."""
@@ -104,8 +116,8 @@ class Ladder:
         if effort.start is None:
             scouting = problem.plan("putinar", min(first, degree), solver.form)
             if scouting != plan:
-                yield Rung(scouting, min(first, degree), is_asked_for=False)
-        yield Rung(plan, degree)
+                yield Rung(scouting.about, min(first, degree), is_asked_for=False)
+        yield Rung(plan.about, degree)
         if effort.sos_degree is not None:
             return
         for higher in range(degree + 2, _LAST_DEGREE + 1, 2):
@@ -116,7 +128,7 @@ class Ladder:
             if plan.sizes.equations > solver.most_equations * len(plan.cases):
                 return
             if plan.sizes != lower.sizes:
-                yield Rung(plan, higher)
+                yield Rung(plan.about, higher)
 
     def _first_tracks(self) -> list[Track]:
         problem, effort = self._problem, self._effort
@@ -139,8 +151,8 @@ class Ladder:
             gaps = gaps[-1:]  # There is nothing to decide on the way.
         is_patient = self._effort.starts is not None and tracks is self._tracks
         for track in tracks if is_patient else self._in_time(tracks):
-            own, run = self._begin(track, rung)
-            entrants.append(_Entrant(track, run, self._answer(own, run, gaps[0])))
+            plan, run = self._begin(track, rung)
+            entrants.append(_Entrant(track, run, self._answer(rung, plan, run, gaps[0])))
             if self._budget.spent:
                 break
         running, repeats = entrants, []
@@ -153,7 +165,7 @@ class Ladder:
                     running.append(entrant)
             for entrant in self._in_time(running):
                 before = entrant.answer
-                entrant.answer = self._answer(before.rung, entrant.run, gap, before)
+                entrant.answer = self._answer(rung, before.plan, entrant.run, gap, before)
         # A repeat of a degree that leads astray still has its own better centres to go on from.
         on_samples = self._problem.size_on_samples
         spare = [e for e in repeats if e.answer.size <= on_samples(e.track.poses)]
@@ -170,8 +182,8 @@ class Ladder:
             if self._budget.spent or self._budget.remaining < reserve:
                 return
 
-    def _begin(self, track: Track, rung: Rung) -> tuple[Rung, Run]:
-        """The rung with its turns measured from the track's own angles, and a run on it."""
+    def _begin(self, track: Track, rung: Rung) -> tuple[Plan, Run]:
+        """The rung's model about the track's own poses, and a run on it."""
         is_certified = track.size < math.inf and (
             track.best.needed <= track.needed * (1 + NEARLY * TOLERANCE)
         )
@@ -182,18 +194,22 @@ class Ladder:
             # Poses that cover at no size, as rings can, start from the region's own.
             size = max(size, _LEAST_SIZE) if size < math.inf else 1.0
             poses = track.poses
-        own = replace(rung, plan=rung.plan.about(poses))
-        unknowns = own.plan.copies.unknowns(size, poses)
+        plan = rung.plan_for(poses)
+        unknowns = plan.copies.unknowns(size, poses)
         with self._budget.abandoning():
-            return own, self._solver.begin(own.plan, unknowns, is_certified)
-        return own, lambda gap: no_certificate(unknowns, self._budget)
+            return plan, self._solver.begin(plan, unknowns, is_certified and not self._is_local)
+        return plan, lambda gap: no_certificate(unknowns, self._budget)
 
-    def _answer(self, rung: Rung, run: Run, gap: float, before: Answer | None = None) -> Answer:
+    def _answer(
+        self, rung: Rung, plan: Plan, run: Run, gap: float, before: Answer | None = None
+    ) -> Answer:
         solution, known = run(gap), math.inf if before is None else before.gap
         if before is not None and not solution.feasible:
             return replace(before, solution=replace(before.solution, status=Status.STALLED))
         gaps = {Status.SOLVED: gap, Status.NEARLY_SOLVED: NEARLY * gap}
-        return Answer(rung, solution, self._problem, min(known, gaps.get(solution.status, known)))
+        return Answer(
+            rung, plan, solution, self._problem, min(known, gaps.get(solution.status, known))
+        )
 
     def _repeats(self, entrant: _Entrant, leader: _Entrant, gap: float) -> bool:
         mine, theirs, copies = entrant.answer, leader.answer, self._problem.copies
@@ -236,7 +252,7 @@ class Ladder:
         best = least([a for a in answers if a.rung.is_asked_for or self._budget.spent])
         status, message = self._ending(best)
         solution = replace(best.solution, status=status, message=message)
-        return self._problem.placement(solution, best.rung.plan, best.rung.degree)
+        return self._problem.placement(solution, best.plan, best.rung.degree)
 
     def _ending(self, best: Answer) -> tuple[Status, str]:
         solution, degree = best.solution, best.rung.degree
@@ -266,6 +282,14 @@ class Ladder:
             return Status.SOLVED, "reached a local minimum, which a higher degree does not improve"
         status = Status.NEARLY_SOLVED if error <= NEARLY * TOLERANCE * best.size else Status.STALLED
         return status, f"the degree can do no more, and r is uncertain by {error / best.size:.3%}"
+
+
+def _suits_cells(problem: UnitCovering, effort: Effort) -> bool:
+    """A degree or another certificate that is asked for means the one identity of the paper."""
+    is_usual = effort.sos_degree is None and effort.certificate in (None, "putinar", Putinar())
+    are_equal_balls = problem.shape.is_ball and not problem.copies.sizes
+    many = _MANY_BALLS.get(problem.shape.dimension, math.inf)
+    return is_usual and are_equal_balls and problem.balls >= many
 
 
 def _first_degree(problem: UnitCovering) -> int:

@@ -36,13 +36,14 @@ class _Newton:
     def __init__(self, budget: Budget, is_nested: bool) -> None:
         self._budget, self._is_nested = budget, is_nested
         self._solvers: dict[Plan, NewtonSolver] = {}
+        """For the latest plan, which as a rule serves all the starts of a rung."""
 
     def require_within_limits(self, plan: Plan) -> None:
         require_within_limits(plan.sizes.equations // len(plan.cases), 0)
 
     def begin(self, plan: Plan, unknowns: Floats, is_certified: bool) -> Run:
         if plan not in self._solvers:
-            self._solvers[plan] = NewtonSolver(plan.program(), unknowns)
+            self._solvers = {plan: NewtonSolver(plan.program(), unknowns)}
         solver, budget = self._solvers[plan], self._budget
         # A lower degree's solution is feasible as it is, and slack would take many steps to shed.
         growths = (1, *_GROWTHS) if is_certified else _GROWTHS

@@ -1,6 +1,7 @@
 """What is known of one start on its way up the ladder of degrees."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from covering.arrays import Floats
@@ -16,7 +17,8 @@ _IDLE_GAIN = 0.1
 
 @dataclass(frozen=True)
 class Rung:
-    plan: Plan
+    plan_for: Callable[[Floats], Plan]
+    """The model for a run that starts from these poses."""
     degree: int
     is_asked_for: bool = True
     """False for a rung that only finds starts for the certificate or the degree asked for."""
@@ -27,6 +29,7 @@ class Answer:
     """A solution on some rung. Within a track, its history goes back to the start."""
 
     rung: Rung
+    plan: Plan
     solution: Solution
     problem: UnitCovering
     gap: float
@@ -34,7 +37,7 @@ class Answer:
 
     @property
     def poses(self) -> Floats:
-        return self.rung.plan.copies.poses(self.solution.unknowns)
+        return self.plan.copies.poses(self.solution.unknowns)
 
     @property
     def needed(self) -> float:

@@ -1,5 +1,6 @@
 """A covering problem in unit coordinates, as the SOS methods see it, and the way back."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -13,12 +14,13 @@ from covering.regions.numeric.extent import extent_of
 from covering.regions.piece import Piece
 from covering.regions.region import pieces_of
 from covering.regions.shapes.turn import UNTURNED
-from covering.search.radius.covering_radius import covering_radius
+from covering.search.radius.covering_radius import covering_radius, sample_size
 from covering.search.shapes.measuring import is_nested, needed_radius
+from covering.sos.ball_model.cells import cells_about, sites_among
 from covering.sos.ball_model.coordinates import Coordinates
 from covering.sos.ball_model.copies import Copies
 from covering.sos.ball_model.cuts import with_cuts
-from covering.sos.ball_model.plan import Form, Plan, covering_plan
+from covering.sos.ball_model.plan import Form, Plan, covering_plan, local_plan, parts_for_cells
 from covering.sos.ball_model.solved import Solved
 from covering.sos.ball_model.variables import Variables
 from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
@@ -30,6 +32,14 @@ _REPAIR_MARGIN = 0.03
 """A repaired r is above what its centres need by this share of what it was short."""
 _UNCOVERED = 1e-8
 """An r that is short of what its centres need by a larger share leaves a point uncovered."""
+_HOLE_DEPTH = 0.7
+"""A locally farthest point at this share of the radius may come to matter, and gets a cell."""
+_SAMPLES_FOR_CELLS = 3
+"""Times the search's samples, since a layout has more cells than balls."""
+_ROOM = 1.03
+"""A cell's ball is this much larger than the farthest point that was found from the sites."""
+_LEAST_RADIUS = 1e-4
+"""Balls that stand on a few isolated points have none to size the cells by."""
 
 
 class UnitCovering:
@@ -64,6 +74,21 @@ class UnitCovering:
             sizes=self.copies.sizes,
             turns=self.copies.turns,
         )
+
+    def local_plan(self, parts: Sequence[Piece], degree: int, form: Form, poses: Floats) -> Plan:
+        """For equal balls near these centres."""
+        farthest = covering_radius(self.extent, poses)
+        radius = max(farthest.radius, _LEAST_RADIUS)
+        holes = farthest.points[farthest.distances >= _HOLE_DEPTH * farthest.radius]
+        count = sample_size(_SAMPLES_FOR_CELLS * self.balls, self.shape.dimension)
+        points = np.vstack([self.extent.sample(count).points, holes])
+        sites = sites_among(holes, points, radius)
+        reach = _ROOM * max(covering_radius(self.extent, sites).radius, radius / 2)
+        cells = cells_about(sites, reach, parts, points, poses)
+        return local_plan(self.copies, cells, degree, form)
+
+    def parts_for_cells(self) -> tuple[Piece, ...]:
+        return parts_for_cells(self._cut_pieces, self.balls)
 
     @cached_property
     def _cut_pieces(self) -> tuple[Piece, ...]:

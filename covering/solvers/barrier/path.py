@@ -121,9 +121,10 @@ class _Model:
         ]
         self.slope, self._curvature = point.slope, point.curvature
         self.gradient, self._hessian = np.zeros(len(theta)), np.zeros_like(self._curvature)
-        for sensitivity in self.sensitivities:
-            self.gradient -= sensitivity.gradient
-            self._hessian -= sensitivity.hessian
+        self._places = [system.places for system in problem.systems]
+        for places, sensitivity in zip(self._places, self.sensitivities):
+            self.gradient[places] -= sensitivity.gradient
+            self._hessian[places[:, None], places] -= sensitivity.hessian
         for k in problem.nonnegative:
             self.gradient[k] += 1 / (1 + theta[k]) - 1 / theta[k]
             self._hessian[k, k] += theta[k] ** -2.0 - (1 + theta[k]) ** -2.0
@@ -136,7 +137,7 @@ class _Model:
         return (vectors / (np.abs(values) + damping / mu)) @ vectors.T
 
     def duals(self, move: Floats) -> list[Floats]:
-        return [e.dual + e.dual_slope @ move for e in self.sensitivities]
+        return [e.dual + e.dual_slope @ move[at] for at, e in zip(self._places, self.sensitivities)]
 
     def fitting_mu(self) -> float:
         """The μ at which this point is about central in the direction of the objective."""

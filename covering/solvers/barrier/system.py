@@ -7,7 +7,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -87,7 +87,10 @@ class Sensitivity:
 
 
 class System:
-    """One set of coupled equations. Its last block is the 1×1 multiplier of the constant terms."""
+    """One set of coupled equations. Its last block is the 1×1 multiplier of the constant terms.
+
+    It works on only those entries of θ that it has, which are few if it belongs to a small cell.
+    """
 
     def __init__(
         self,
@@ -97,16 +100,22 @@ class System:
         parameters: int,
     ) -> None:
         self._description = (bases, free, generators, parameters)
-        self.generators = Generators(generators, parameters, bases[0].shape[1])
+        factors = {factor for generator in generators for term in generator for factor in term}
+        used = sorted({parameter for factor in factors for parameter in factor.parameters})
+        self.places = np.array(used, dtype=np.int64)
+        """In θ, of its own parameters. A `Sensitivity` is with respect to these."""
+        own = {f: replace(f, parameters=tuple(map(used.index, f.parameters))) for f in factors}
+        renumbered = [[[own[f] for f in term] for term in generator] for generator in generators]
+        self.generators = Generators(renumbered, len(used), bases[0].shape[1])
         owners = self.generators.owners
         self.barrier = Barrier(bases, free, np.bincount(owners, minlength=len(bases)))
         self._same_block = owners[:, None] == owners
-        self._to_parameters = np.eye(parameters)[self.generators.parameters]
+        self._to_parameters = np.eye(len(used))[self.generators.parameters]
 
     def center(
         self, theta: Floats, dual: Floats | None, budget: Budget, **limits: float
     ) -> Centering:
-        values, slopes, _ = self.generators.at(theta)
+        values, slopes, _ = self.generators.at(theta[self.places])
         return self.barrier.center(values, budget, dual=dual, probes=slopes, **limits)  # type: ignore[arg-type]
 
     def sensitivity(self, theta: Floats, centering: Centering) -> Sensitivity:
@@ -114,7 +123,7 @@ class System:
         direct = state.samples[owners] * state.probes
         mixed = gather.T @ (state.generators[owners] * state.responses - direct)
         own = np.where(self._same_block, (state.probes * state.dual) @ state.responses.T, 0.0)
-        curvature = self.generators.at(theta, state.samples * state.dual)[2]
+        curvature = self.generators.at(theta[self.places], state.samples * state.dual)[2]
         slope = -centering.solve(mixed.T)
         return Sensitivity(
             gradient=mixed @ state.step - (direct @ state.dual) @ gather,

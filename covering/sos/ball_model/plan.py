@@ -21,7 +21,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property
@@ -37,6 +37,7 @@ from covering.regions.convex_parts import basic_pieces, bends
 from covering.regions.piece import Piece
 from covering.regions.shapes.shape import Shape
 from covering.regions.shapes.turn import Turn
+from covering.sos.ball_model.cells import Cell
 from covering.sos.ball_model.coordinates import RADIUS, Coordinates
 from covering.sos.ball_model.copies import Copies
 from covering.sos.ball_model.ways import ways_outside
@@ -58,6 +59,8 @@ _MAX_GENERATORS = 500
 """On one piece: its balls and its inequalities."""
 _MAX_CORNERS = 2 * MAX_GRAM_MATRICES
 """More would be refused anyway, but only after seconds of cutting them into convex parts."""
+_FEWEST_GRAMS_OF_A_CELL = 6
+"""On a line it has as many: for two balls, two walls, its own ball and the sum of squares."""
 
 
 @dataclass(frozen=True)
@@ -195,13 +198,7 @@ def covering_plan(
     require_count(balls)
     if not isinstance(degree, Integral) or degree < 0 or degree % 2:
         raise InputError(f"the SOS degree must be an even number >= 0, not {degree!r}")
-    corners = (bend for piece in pieces for ring in piece.rings for bend in bends(ring) if bend)
-    if any(itertools.islice(corners, _MAX_CORNERS, None)):
-        raise ModelTooLarge(
-            f"the model is too large: the outline has more than {_MAX_CORNERS:,} corners, and each "
-            "side needs a Gram matrix; use the method search"
-        )
-    parts = basic_pieces(pieces)
+    parts = _parts_of(pieces)
     if len(parts) * (balls + 1) > MAX_GRAM_MATRICES:
         raise ModelTooLarge(
             f"the model is too large: {balls:,} balls on {len(parts):,} basic pieces need more "
@@ -232,6 +229,48 @@ def covering_plan(
     advice = "use fewer balls, a lower degree or the method search"
     cause = f"each of {len(ways):,} ways of being outside the copies needs an identity, so "
     plan.sizes.require_within_limits(cause + advice if len(ways) > 1 else advice)
+    return plan
+
+
+def _parts_of(pieces: Sequence[Piece]) -> tuple[Piece, ...]:
+    corners = (bend for piece in pieces for ring in piece.rings for bend in bends(ring) if bend)
+    if any(itertools.islice(corners, _MAX_CORNERS, None)):
+        raise ModelTooLarge(
+            f"the model is too large: the outline has more than {_MAX_CORNERS:,} corners, and each "
+            "side needs a Gram matrix; use the method search"
+        )
+    return basic_pieces(pieces)
+
+
+def parts_for_cells(pieces: Sequence[Piece], balls: int) -> tuple[Piece, ...]:
+    """The basic pieces, unless it is plain before any cell is cut that the model is too large."""
+    parts = _parts_of(pieces)
+    if max(balls, len(parts)) * _FEWEST_GRAMS_OF_A_CELL > MAX_GRAM_MATRICES:
+        raise ModelTooLarge(
+            f"the model is too large: {balls:,} balls on {len(parts):,} basic pieces need more "
+            f"than the limit of {MAX_GRAM_MATRICES:,} Gram matrices; use the method search"
+        )
+    return parts
+
+
+def local_plan(copies: Copies, cells: Iterable[Cell], degree: int, form: Form) -> Plan:
+    """Putinar's identity on each cell, for its own balls alone."""
+    (face,), cases = copies.shape.faces, []
+    for number, cell in enumerate(cells, 1):
+        # A boundary of high degree still needs a multiplier that is more than a constant.
+        widest = max([2, *(sign.polynomial.degree for sign in cell.piece.signs)])
+        own_degree = degree if widest <= 4 else degree + widest - 4
+        piece = replace(cell.piece, inequalities=cell.piece.inequalities + cell.walls)
+        main, normalisation = _outline(piece, (2,) * len(cell.balls), Putinar(), own_degree, form)
+        if normalisation is not None:  # It is as easy to have on all of the cell's ball.
+            ball = Piece(cell.walls[-1:])
+            normalisation = replace(normalisation, piece=ball, generator_degrees=(2,))
+        # Of unit size on the cell, like the other generators.
+        scaled = face * (1 / cell.coordinates.axes[0][0] ** 2)
+        faces = tuple((ball, scaled) for ball in cell.balls)
+        cases.append(_Case(f"_cell{number}", faces, main, normalisation, cell.coordinates))
+    plan = Plan(copies, tuple(cases))
+    plan.sizes.require_within_limits("use fewer balls or the method search")
     return plan
 
 
