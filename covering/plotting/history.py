@@ -44,7 +44,7 @@ def draw(upper: Any, lower: Any, results: Sequence[Result], look: Look) -> list[
         keys.append(Line2D([], [], color=look.palette.outline, label="proved", **dashed))
 
     unit = unit_text(results[0]).strip()
-    ticks.dress(upper, look, ("", f"radius² ({unit}²)" if unit else "radius squared"))
+    ticks.dress(upper, look, ("", f"radius² ({unit}²)" if unit else "radius²"))
     ticks.dress(lower, look, ("iteration", "infeasibility"))
     upper.yaxis.set_major_locator(ticks.RoundTicks())
     lower.yaxis.set_minor_locator(NullLocator())

@@ -89,6 +89,11 @@ def test_type_is_legible_whole_and_clear(name, kind, size, tmp_path, clear_texts
     assert len(sizes) >= 4 and 7 <= min(sizes) <= max(sizes) <= 9
 
 
+def test_the_names_of_a_low_history_stay_apart(tmp_path, clear_texts):
+    figure = covering.plot(subject("newton"), tmp_path / "a.svg", kind="history", size="8x6cm")
+    assert "infeasibility" in [text.get_text() for text in clear_texts(figure)]
+
+
 @pytest.mark.parametrize("layout", [None, "constrained", "tight", "tight afterwards"])
 def test_the_users_grid(layout, clear_texts):
     figure = Figure((17 / 2.54, 15 / 2.54), layout=None if layout == "tight afterwards" else layout)

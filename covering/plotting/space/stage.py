@@ -29,7 +29,7 @@ _RAYS_A_PIXEL = 2
 """Along each side. Their mean smooths the edges."""
 _ENOUGH_RAYS, _MOST_RAYS = 1300, 2400
 """Along the picture. Past the first a pixel gets fewer. The second bounds the memory."""
-_SUNKEN = 3.5
+_SUNKEN, _SUNKEN_IN_A_TUBE = 1.0, 3.5
 """In points. A mark that lies no deeper is on the surface, or on a curve within its tube."""
 
 
@@ -110,6 +110,8 @@ class Solids(Artist):
     def _marks(self, camera: Camera, depths: Floats, box: Box, point: float) -> list[Line2D]:
         """In the pixels of the image. Those that the region hides are pale, or if many left out."""
         painter, ghosts, seen = self._painter, [], []
+        has_tubes = any(len(piece.equalities) > 1 for piece in painter.scene.pieces)
+        sunken = (_SUNKEN_IN_A_TUBE if has_tubes else _SUNKEN) * painter.look.weight * point
         # A mark on a silhouette or an edge is seen if any pixel beside it leaves it free.
         farthest = maximum_filter(depths, 3) if self._markers else depths
         for mark, marker in self._markers.items():
@@ -118,9 +120,7 @@ class Solids(Artist):
             columns, rows = (
                 places[:, :2].round().astype(int).clip(0, np.array(depths.shape[::-1]) - 1).T
             )
-            is_seen = (
-                places[:, 2] <= farthest[rows, columns] + _SUNKEN * painter.look.weight * point
-            )
+            is_seen = places[:, 2] <= farthest[rows, columns] + sunken
             seen.append(Line2D(*places[is_seen, :2].T, **marker))
             if len(points) <= FEW:
                 ghosts.append(Line2D(*places[~is_seen, :2].T, **_ghostly(marker)))
