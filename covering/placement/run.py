@@ -16,6 +16,7 @@ from covering.placement.outcome import Outcome, Placement, meets_radius, rank
 from covering.placement.proving import with_proof
 from covering.placement.rounding import unproved_outcome
 from covering.problem import CoveringProblem
+from covering.regions.region import unit_of
 from covering.status import Status
 
 ROUNDS = 6
@@ -66,7 +67,8 @@ class CoverRun:
         assert best is not None
         if meets_radius(best) or best.status == Status.INTERRUPTED:
             return best
-        missed = f"found no covering of radius {float(self._problem.radius or 0):g}"
+        size = self._with_unit(f"{float(self._problem.radius or 0):g}")
+        missed = f"found no covering of radius {size}"
         return replace(best, status=Status.UNDECIDED, message=f"{missed}; {best.message}")
 
     def _search_prove_and_bound(self, searching: Effort) -> Outcome:
@@ -148,7 +150,7 @@ class CoverRun:
             elif proved.proved and not meets_radius(proved):
                 one_more = replace(again, least_balls=len(centers) + 1, extra_points=missed)
                 found = self._search(method, problem, one_more)
-                near_miss = f"{len(centers)} balls are proved to cover at {radius}"
+                near_miss = f"{len(centers)} balls are proved to cover at {self._with_unit(radius)}"
                 found = replace(found, message=f"{found.message}; {near_miss}")
             else:
                 return
@@ -180,6 +182,10 @@ class CoverRun:
             message = "a better covering, met in the search for a lower bound"
             self._best = best = replace(proved, message=message)
         return best
+
+    def _with_unit(self, length: object) -> str:
+        unit = unit_of(self._problem.region)
+        return f"{length} {unit}" if unit else str(length)
 
     def _improved(self, centers: Floats, radius: float, angles: Floats | None = None) -> None:
         if self._best is None or not self._best.proved:

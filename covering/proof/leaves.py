@@ -18,6 +18,11 @@ class Leaf:
     _case: checker.Case
     _variables: tuple[str, ...]
 
+    @property
+    def _is_sparse(self) -> bool:
+        """As the checker reads it. It ignores the members of the other form."""
+        return self._case.format.has(self._node, "scales")
+
     @cached_property
     def _local(self) -> list[Any]:
         return [sp.Symbol(f"u_{name}") for name in self._variables]
@@ -25,10 +30,10 @@ class Leaf:
     @cached_property
     def coordinates(self) -> dict[Any, Any]:
         """The region's variables in terms of the leaf's own, u."""
-        if "axes" in self._node:
-            steps = [sum(map(_scaled, row, self._local)) for row in self._node["axes"]]
-        else:
+        if self._is_sparse:
             steps = list(map(_scaled, self._node["scales"], self._local))
+        else:
+            steps = [sum(map(_scaled, row, self._local)) for row in self._node["axes"]]
         places = zip(self._variables, self._node["origin"], steps)
         return {sp.Symbol(name): sp.Rational(origin) + step for name, origin, step in places}
 
@@ -47,10 +52,12 @@ class Leaf:
         """For each term, the constraints in it and their multiplier: squares, or free with an h."""
         terms = []
         for term in self._node["identity"]:
-            monomials = self._case.monomials(self._node.get("monomials") or term.get("basis", []))
-            free = _expression(self._case.polynomial(term.get("times", [])), self._local)
-            rows = (dict(zip(monomials, row)) for row in term.get("squares", []))
-            total = sp.Add(free, *(_expression(row, self._local) ** 2 for row in rows))
+            if "times" in term:
+                total = _expression(self._case.polynomial(term["times"]), self._local)
+            else:
+                basis = term["basis"] if self._is_sparse else self._node["monomials"]
+                rows = (dict(zip(self._case.monomials(basis), row)) for row in term["squares"])
+                total = sp.Add(*(_expression(row, self._local) ** 2 for row in rows))
             terms.append((tuple(term["of"]), sp.Rational(term["weight"]) * total))
         return terms
 

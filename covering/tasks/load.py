@@ -108,9 +108,11 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
         return symbol
 
     def history(lines: Any) -> tuple[Iteration, ...]:
+        more = document.get("penalties_and_multipliers")
+        pairs = [(None, None)] * len(lines) if more is None else map(_penalty_and_norm, more)
         return tuple(
-            Iteration(_figure(objective), _figure(infeasibility), int(steps))
-            for objective, infeasibility, steps in lines
+            Iteration(_figure(objective), _figure(infeasibility), int(steps), *pair)
+            for (objective, infeasibility, steps), pair in zip(lines, pairs, strict=True)
         )
 
     readers: dict[str, Callable[[Any], Any]] = {
@@ -146,6 +148,11 @@ def _of_type(kind: type, value: Any) -> Any:
     if type(value) is not kind:
         raise TypeError
     return value
+
+
+def _penalty_and_norm(pair: Any) -> tuple[float | None, float]:
+    penalty, norm = pair
+    return None if penalty is None else _size(penalty), _figure(norm)
 
 
 def _figure(value: Any) -> float:

@@ -75,6 +75,10 @@ def remarks_of(result: Outcome) -> dict[str, Any]:
         [_finite(i.objective), _finite(i.infeasibility), int(i.inner_steps)] for i in result.history
     ]
     remarks = {name: value for name, value in fields_of(result).items() if name not in shown}
+    if any(line.multiplier_norm is not None for line in result.history):
+        # A member of their own, since programs unpack the history's rows into three names.
+        figures = [[line.penalty, _finite(line.multiplier_norm)] for line in result.history]
+        remarks["penalties_and_multipliers"] = figures
     if unit := result.claim.problem.unit:
         remarks["typed_unit"] = unit
     return remarks | {"history": history}

@@ -3,18 +3,19 @@
 from collections.abc import Sequence
 
 from covering.placement.outcome import Outcome
-from covering.proof.document import DIGITS, rounded_down
-from covering.regions.region import unit_of
-from covering.tasks.naming import has_r, measure
+from covering.proof.document import DIGITS, root_rounded_up, rounded_down
+from covering.tasks.headline import shown_scale
+from covering.tasks.naming import copies_noun, has_r, is_on_map, measure, shown_unit
 from covering.tasks.printing import gap_text
 
 
 def table_of(results: Sequence[Outcome]) -> list[list[str]]:
     """The headings, and a row for each result."""
-    shape, unit = results[0].claim.problem.shape, unit_of(results[0].region)
-    in_unit = f" ({unit})" if unit and not has_r(shape) else ""
-    count, gap = ("circles", "within") if unit else ("balls", "gap")  # On land, a gap is a hole.
-    headings = [count if shape.is_ball else "copies", measure(shape) + in_unit, "proved"]
+    problem = results[0].claim.problem
+    unit, _ = shown_unit(problem)
+    in_unit = f" ({unit})" if unit and not has_r(problem.shape) else ""
+    gap = "within" if is_on_map(problem) else "gap"
+    headings = [copies_noun(problem), measure(problem.shape) + in_unit, "proved"]
     return [[*headings, "lower bound" + in_unit, gap, "status", "seconds"], *map(_row, results)]
 
 
@@ -25,9 +26,14 @@ def table_lines(results: Sequence[Outcome]) -> list[str]:
 
 
 def _row(result: Outcome) -> list[str]:
-    is_square, bound = has_r(result.claim.problem.shape), result.claim.lower_bound()
-    size = result.radius_squared if is_square else result.radius
-    least = None if bound is None else rounded_down(bound.radius ** (2 if is_square else 1))
+    square, bound = result.claim.radius_squared, result.claim.lower_bound()
+    if has_r(result.claim.problem.shape):
+        size = result.radius_squared
+        least = None if bound is None else rounded_down(bound.radius**2)
+    else:
+        scale = shown_scale(result)
+        size = None if square is None else root_rounded_up(square / scale**2)
+        least = None if bound is None else rounded_down(bound.radius / scale)
     return [
         str(len(result.claim.centers)),
         _number(size),

@@ -68,7 +68,7 @@ def test_a_formula_may_start_with_a_minus_and_be_strict(run):
         ("", "COMMAND"),
         ("cover disk", "invalid choice"),
         ("solve disk", "-m"),
-        ("solve disk -m three", "invalid int"),
+        ("solve disk -m three", "written as 7, 1..12"),
         ("solve disk -m -1", "at least 1"),
         ("solve disk -m 3 --colour red", "--colour"),
         ("solve 'x^2 + <= 1' -m 3", "column 7"),

@@ -89,3 +89,11 @@ def test_a_result_with_a_model_can_be_pickled_and_others_have_none(tmp_path):
     result.save(tmp_path / "disk.json")
     for other in (covering.load(tmp_path / "disk.json"), covering.cover("disk", 1, proof=False)):
         assert (other.model, other.y, other.multipliers) == (None, None, None)
+
+
+def test_a_saved_history_keeps_its_penalties_and_multipliers(tmp_path):
+    result = solved("disk", 2, "spg")
+    assert {line.penalty for line in result.history} == {None, 20}
+    assert result.history[-1].multiplier_norm == pytest.approx(np.linalg.norm(result.multipliers))
+    result.save(tmp_path / "disk.json")
+    assert covering.load(tmp_path / "disk.json").history == result.history

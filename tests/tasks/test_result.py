@@ -85,3 +85,12 @@ def test_a_leaf_is_a_negative_polynomial(result):
     identity = result.leaves()[0].identity
     u, v = sorted(identity.free_symbols, key=str)
     assert all(identity.subs({u: a, v: b}) < 0 for a, b in [(0, 0), (1, -1), (-9, 4)])
+
+
+def test_a_leaf_shows_only_the_members_that_the_checker_read(tmp_path):
+    result = covering.check("disk", [(0, 0)], radius=1.1, jobs=1)
+    result.save(path := tmp_path / "disk.json")
+    text = path.read_text()
+    path.write_text(text.replace('"axes":', '"scales": ["7", "7"], "basis": [], "axes":'))
+    assert path.read_text() != text
+    assert covering.load(path).leaves()[0].identity == result.leaves()[0].identity
