@@ -12,17 +12,20 @@ from typing import Any, TypeVar, cast
 import numba
 import scipy.linalg  # noqa: F401  (loads the BLAS that the kernels call, so that it is limited)
 from numba.core import event
+from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 from threadpoolctl import ThreadpoolController
 
 from covering.budget import clock
 from covering.kernels.cache import KernelCache
+from covering.kernels.compiling import Dispatcher, InnerCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
+    "no_cfunc_wrapper": True,
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract"},
 }
@@ -43,7 +46,7 @@ event.register("numba:compiler_lock", _Loading())
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, and keep the machine code wherever it can be written."""
-    compiled: Any = numba.njit(**_OPTIONS)(function)
+    compiled: Any = _dispatcher(function, Compiler, _nrt=True)
     if not numba.config.DISABLE_JIT:  # type: ignore
         try:
             compiled._cache = KernelCache(function)
@@ -71,12 +74,19 @@ def inline(function: Function) -> Function:
 
 def portable(function: Function) -> Function:
     """For a `bare` function that Python may also call, uncompiled and on numbers of any kind."""
-    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
+    register = register_jitable(_nrt=False, pipeline_class=InnerCompiler, **_OPTIONS)
+    return cast(Function, register(function))
 
 
 def _without_entry(function: Function, **options: Any) -> Function:
-    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return cast(Function, _dispatcher(function, InnerCompiler, no_cpython_wrapper=True, **options))
+
+
+def _dispatcher(function: Function, compiler: type, **options: Any) -> Any:
+    if numba.config.DISABLE_JIT:  # type: ignore
+        return function
+    options |= {"nopython": True, "boundscheck": None, **_OPTIONS}
+    return Dispatcher(function, locals={}, targetoptions=options, pipeline_class=compiler)
 
 
 def _cache_in_temporary_folder() -> bool:

@@ -18,6 +18,7 @@ from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.numeric.frame import Frame
 from covering.regions.numeric.reach import distances_to
 from covering.regions.region import pieces_of, projection_of
+from covering.search.later_kernels import expect_later_kernels
 from covering.search.local.descent import Layout
 from covering.search.multistart.problem import SearchProblem
 
@@ -64,6 +65,7 @@ class Job:
 
     @staticmethod
     def of(stated: CoveringProblem, effort: Effort) -> Job:
+        expect_later_kernels(stated, effort)
         extent = extent_of(pieces_of(stated.region), stated.region.dimension)
         kept = unit_centers(extent.frame, stated.kept_centers)
         useful = kept[distances_to(extent, kept) <= _reach(stated, extent)]

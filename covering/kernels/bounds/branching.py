@@ -21,7 +21,7 @@ from covering.kernels.bounds.choice import (
     take_back,
 )
 from covering.kernels.bounds.enclosing import about_triangle, enclose, squared_distance
-from covering.kernels.jit import inner, kernel
+from covering.kernels.jit import bare, kernel
 
 # What stands in `children` in place of a node's number.
 REFUSED, PENDING, NO_CASE = -1, -2, -3
@@ -59,7 +59,7 @@ def new_stack() -> OpenNodes:
     return OpenNodes(nodes, cases, opened, np.zeros((MAX_DEPTH + 1, MAX_DEPTH + 1), bool))
 
 
-@inner
+@bare
 def _refuse(branch: Branch, depth: int, ball: int, refusal: Ints) -> bool:
     """Whether the ball cannot take the point at `depth`; if so, `refusal` lists the points that
     prevent it. Early ones are preferred: a subtree that never uses a point can replace its node."""
@@ -91,7 +91,7 @@ def _refuse(branch: Branch, depth: int, ball: int, refusal: Ints) -> bool:
     return True
 
 
-@inner
+@bare
 def _next_case(branch: Branch, depth: int, children: Ints, opened: int) -> int:
     """The pending case whose ball is farthest from the point, a new ball last, or -1."""
     best, most = -1, -np.inf

@@ -15,7 +15,7 @@ from covering.kernels.bounds.enclosing import about_triangle, enclose, squared_d
 from covering.kernels.geometry.constraints import Constraints
 from covering.kernels.geometry.delaunay import enclosed, new_mesh, triangulate
 from covering.kernels.geometry.plane import boundary_points, new_links, voronoi_vertices
-from covering.kernels.jit import inner
+from covering.kernels.jit import bare
 
 MAX_DEPTH = 400
 POINTS_PER_DEPTH = 12
@@ -122,13 +122,13 @@ def new_voronoi(kept: Floats, balls: int, arcs: int) -> Voronoi:
     return Voronoi(len(kept), xy, order, new_mesh(count), new_links(count), found, owners)
 
 
-@inner
+@bare
 def _moved_need(distance: float, square: float) -> float:
     """A lower bound on a ball's squared radius, with a point at this squared distance added."""
     return (distance + square) ** 2 / (4 * distance) if distance > square else square
 
 
-@inner
+@bare
 def _cost(need: float, distance: float, square: float, limit: float) -> float:
     """A guess at the work of refuting that a ball holds a point: it falls with the room left."""
     if need > limit:
@@ -138,7 +138,7 @@ def _cost(need: float, distance: float, square: float, limit: float) -> float:
     return CASE_COST + math.sqrt((limit - need) / (limit - square))
 
 
-@inner
+@bare
 def give(branch: Branch, depth: int, ball: int) -> None:
     """Give the point at `depth` to the ball, and bring the candidates' costs up to date."""
     path, candidates, limit, n = branch.path, branch.candidates, branch.limit, branch.path.shape[1]
@@ -186,13 +186,13 @@ def give(branch: Branch, depth: int, ball: int) -> None:
         totals[depth + 1, j] += costs[depth, j]
 
 
-@inner
+@bare
 def take_back(branch: Branch, ball: int) -> None:
     size = branch.sizes[ball] = branch.sizes[ball] - 1
     branch.rows[ball] = branch.members[ball, size - 1] if size else 0
 
 
-@inner
+@bare
 def add_farthest_points(
     branch: Branch, depth: int, changed: int, boundary: Boundary, voronoi: Voronoi
 ) -> None:
@@ -232,7 +232,7 @@ def add_farthest_points(
         branch.totals[depth, j] = total
 
 
-@inner
+@bare
 def choose(branch: Branch, depth: int, opened: int) -> int:
     """The candidate to branch on, or -1 if the balls cover them all.
 

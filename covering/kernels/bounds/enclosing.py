@@ -3,10 +3,10 @@
 import numpy as np
 
 from covering.arrays import Floats, Ints
-from covering.kernels.jit import inner
+from covering.kernels.jit import bare
 
 
-@inner
+@bare
 def squared_distance(left: Floats, i: int, right: Floats, j: int) -> float:
     total = 0.0
     for axis in range(left.shape[1]):
@@ -14,7 +14,7 @@ def squared_distance(left: Floats, i: int, right: Floats, j: int) -> float:
     return total
 
 
-@inner
+@bare
 def about_triangle(a: float, b: float, c: float) -> float:
     """The squared radius of the smallest ball about a triangle with these squared sides."""
     longest = max(a, max(b, c))
@@ -22,7 +22,7 @@ def about_triangle(a: float, b: float, c: float) -> float:
     return longest / 4 if 2 * longest >= a + b + c else circumscribed
 
 
-@inner
+@bare
 def _circumcenter_weights(points: Floats, support: Ints, size: int, work: Floats) -> None:
     """Put into work[-1] the barycentric coordinates of the point that is equally far from all.
 
@@ -51,7 +51,7 @@ def _circumcenter_weights(points: Floats, support: Ints, size: int, work: Floats
         work[weights, last] -= work[weights, i]
 
 
-@inner
+@bare
 def enclose(
     points: Floats, members: Ints, count: int, center: Floats, support: Ints, work: Floats
 ) -> tuple[float, int]:

@@ -17,7 +17,7 @@ from covering.kernels.conic import lapack
 from covering.kernels.conic.barrier_state import Blocks, Center, Scratch, block_changes
 from covering.kernels.conic.barrier_step import newton_step
 from covering.kernels.conic.lapack import LEFT, LOWER, PLAIN, RIGHT, TRANSPOSED, UPPER, ptr, ref
-from covering.kernels.jit import inner, kernel
+from covering.kernels.jit import bare, kernel
 
 CENTERED, INFEASIBLE, UNFINISHED, SINGULAR = range(4)
 
@@ -83,7 +83,7 @@ def find_roots(blocks: Blocks, at: Center, space: Scratch, roots: Floats) -> Non
                     row[p] += root[i * n + j] * at.scaled[first + j, p]
 
 
-@inner
+@bare
 def _move(blocks: Blocks, at: Center, space: Scratch, search: bool) -> float:
     """Take the whole step if it is safe, or else the best part of it. Return the change of F."""
     points = at.dual.size
@@ -109,7 +109,7 @@ def _move(blocks: Blocks, at: Center, space: Scratch, search: bool) -> float:
     return _factor(blocks, at, space, length, points) + length * (slope + length * curvature / 2)
 
 
-@inner
+@bare
 def _factor(blocks: Blocks, at: Center, space: Scratch, length: float, columns: int) -> float:
     """−Σ log det(I + length M_k), M_k = V_k ΔS_k V_kᵀ; and update that many columns of each V_k."""
     total = 0.0
@@ -134,7 +134,7 @@ def _factor(blocks: Blocks, at: Center, space: Scratch, length: float, columns: 
     return total
 
 
-@inner
+@bare
 def _best_length(
     blocks: Blocks, space: Scratch, slope: float, curvature: float, approach: float
 ) -> float:
@@ -165,7 +165,7 @@ def _best_length(
     return high
 
 
-@inner
+@bare
 def _assemble(blocks: Blocks, at: Center, space: Scratch) -> float:
     """The Hessian, minus the gradient in `step`, and the responses. Return the largest tr X_k."""
     points, largest = at.dual.size, 0.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from covering.arrays import Bools, Floats, Ints
 from covering.kernels.conic.lapack import PLAIN, TRANSPOSED, dgemm, ptr, ref
-from covering.kernels.jit import inner
+from covering.kernels.jit import bare
 
 
 class Blocks(NamedTuple):
@@ -69,7 +69,7 @@ def new_scratch(blocks: Blocks) -> Scratch:
     )
 
 
-@inner
+@bare
 def block_changes(blocks: Blocks, at: Center, direction: Floats, rows: Floats, out: Floats) -> None:
     """M_k = V_k diag(q_k ∘ direction) V_kᵀ, or B_k (q_k ∘ direction) if free, one after another."""
     points = direction.size

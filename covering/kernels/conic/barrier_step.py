@@ -5,7 +5,7 @@ import numpy as np
 from covering.kernels.conic import lapack
 from covering.kernels.conic.barrier_state import Blocks, Center, Scratch, block_changes
 from covering.kernels.conic.lapack import LEFT, PLAIN, UPPER, ptr, ref
-from covering.kernels.jit import inner
+from covering.kernels.jit import bare, inner
 
 _SMALL_PIVOT = 1e-10
 """Of the Hessian with a unit diagonal. A smaller pivot has lost too many digits to rounding."""
@@ -37,7 +37,7 @@ def newton_step(blocks: Blocks, at: Center, space: Scratch) -> float:
     return np.sqrt(max(square, 0.0)) if np.isfinite(square) else np.nan
 
 
-@inner
+@bare
 def _copy_hessian(at: Center, space: Scratch) -> None:
     for i in range(at.dual.size):
         at.order[i], at.balance[i] = i, 1 / np.sqrt(space.hessian[i, i] + 1e-200)

@@ -1,6 +1,6 @@
 """Sums of products of vector-valued polynomials in some parameters, with two derivatives."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def differentiate(
     size = table.coefficients.shape[1]
     # jets[f, 0] is a factor, and jets[f, 1 + a] its derivative along its parameter a.
     jets, others = np.zeros((count, width + 1, size)), np.zeros(size)
-    none: Any = np.int64(-1)  # For the literal, each callee would be compiled again.
+    none = -1
     for f in range(count):
         for t in range(table.factor_starts[f], table.factor_starts[f + 1]):
             for a in range(-1, width):

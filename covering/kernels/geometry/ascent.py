@@ -7,10 +7,10 @@ import numpy as np
 from covering.arrays import Floats, Ints
 from covering.kernels.geometry.constraints import Constraints, linearize
 from covering.kernels.geometry.polyhedron import project
-from covering.kernels.jit import kernel
+from covering.kernels.jit import bare, kernel
 
 
-@kernel
+@bare
 def _add_walls(
     centers: Floats, neighbors: Ints, owner: int, x: Floats, rows: Floats, names: Ints, count: int
 ) -> int:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numba
 
 from covering.arrays import Bools, Floats, Ints
-from covering.kernels.jit import kernel
+from covering.kernels.jit import bare, kernel
 
 _SPLITTER = 2.0**27 + 1
 """Veltkamp's factor, which splits a double into two halves whose products are exact."""
@@ -51,7 +51,7 @@ def _pair_plus(high: float, low: float, other: float, other_low: float) -> tuple
     return high, error - (high - total)
 
 
-@kernel
+@bare
 def polynomial_sum(table: Constraints, piece: int, index: int, x: Floats, doubt: float) -> float:
     """Sum `index` at x, repeated in pairs if it cancels to below `doubt` of its terms' size."""
     factors, frames, shrink = table.factors, table.frames, table.frames[piece, len(x)]

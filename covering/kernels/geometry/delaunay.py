@@ -3,7 +3,7 @@
 import numpy as np
 
 from covering.arrays import Floats, Ints
-from covering.kernels.jit import kernel
+from covering.kernels.jit import bare, kernel
 
 # A row of `mesh` is a triangle's three corners, then these columns. ACROSS + k is the triangle
 # opposite corner k. The column STACK lists the triangles whose edges are still to be checked.
@@ -47,7 +47,7 @@ def insertion_order(points: Floats) -> Ints:
     return np.lexsort((np.where(rows % 2, points[:, 0], -points[:, 0]), rows, -levels))
 
 
-@kernel
+@bare
 def _turn(xy: Floats, a: int, b: int, c: int) -> float:
     """Twice the signed area, or 0 where rounding hides its sign."""
     left = (xy[a, 0] - xy[c, 0]) * (xy[b, 1] - xy[c, 1])
@@ -55,7 +55,7 @@ def _turn(xy: Floats, a: int, b: int, c: int) -> float:
     return left - right if abs(left - right) > 1e-15 * abs(left) else 0.0
 
 
-@kernel
+@bare
 def _write(mesh: Ints, t: int, a: int, b: int, c: int, outer: int, second: int, third: int) -> None:
     """Make t the triangle abc, and link it both ways to `outer`, which lies across bc."""
     mesh[t, 0], mesh[t, 1], mesh[t, 2] = a, b, c
@@ -63,7 +63,7 @@ def _write(mesh: Ints, t: int, a: int, b: int, c: int, outer: int, second: int, 
     _link(mesh, outer, b, t)
 
 
-@kernel
+@bare
 def _link(mesh: Ints, outer: int, head: int, t: int) -> None:
     """Put t across that edge of `outer` which ends at the point `head`."""
     if outer >= 0:

@@ -3,10 +3,10 @@
 import math
 
 from covering.arrays import Floats, Ints
-from covering.kernels.jit import inner, kernel
+from covering.kernels.jit import bare
 
 
-@kernel
+@bare
 def project(rows: Floats, count: int, point: Floats, active: Ints, work: Floats) -> int:
     """Move `point` to the nearest one with a · point <= b for the first `count` rows (a, b).
 
@@ -82,7 +82,7 @@ def project(rows: Floats, count: int, point: Floats, active: Ints, work: Floats)
     return held
 
 
-@inner
+@bare
 def shares_of_last_axis(work: Floats, held: int, n: int, shares: Floats) -> None:
     """After `project` in n dimensions: the mix of its `held` rows that is nearest the last axis."""
     triangle = n + 1

@@ -3,8 +3,13 @@ import pytest
 from scipy.optimize import linprog, nnls
 from scipy.spatial import Delaunay
 
-from covering.kernels.geometry import delaunay
-from covering.kernels.geometry.polyhedron import project
+from covering.kernels.geometry import delaunay, polyhedron
+from covering.kernels.jit import kernel
+
+
+@kernel
+def project(rows, count, point, active, work):
+    return polyhedron.project(rows, count, point, active, work)
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 5])
