@@ -1,6 +1,6 @@
 """The distance to the 100-variable system, beside the same bound through cvxpy with Clarabel.
 
-    python benchmarks/distance.py [--variables N] [--shor]
+    python benchmarks/distance.py [--variables N] [--shor] [--baseline OTHER_CHECKOUT]
 
 Ours runs from a `Region` to both bounds and the nearest point. The peer runs from its arrays to the
 lower bound, posed as the Lagrangian dual, whose arrow pattern Clarabel exploits, or as Shor's
@@ -13,7 +13,7 @@ from functools import partial
 
 import cvxpy as cp
 import numpy as np
-from measuring import best_time, best_times
+from measuring import add_baseline, beside_baseline, best_time, best_times
 
 import covering
 from covering.algebra.expansion import _terms_of
@@ -40,14 +40,15 @@ def shor(u: Floats) -> float:
     return cp.Problem(objective, constraints).solve(solver=cp.CLARABEL, max_threads=1)
 
 
+def first_call(region: covering.Region, u: Floats) -> object:
+    _terms_of.cache_clear()
+    return covering.distance(region, u)
+
+
 def compare(region: covering.Region, u: Floats, with_shor: bool) -> None:
     later_call, dual = partial(covering.distance, region, u), partial(lagrangian_dual, u)
-
-    def first_call() -> object:
-        _terms_of.cache_clear()
-        return later_call()
-
-    first, later, dual_seconds = best_times(first_call, later_call, dual, repeats=15)
+    jobs = partial(first_call, region, u), later_call, dual
+    first, later, dual_seconds = best_times(*jobs, repeats=15)
     found, peers = later_call(), {"Lagrangian dual": (dual_seconds, dual())}
     if with_shor:
         peers["Shor"] = best_time(partial(shor, u), 1)
@@ -66,15 +67,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--variables", type=int, default=100)
     parser.add_argument("--shor", action="store_true", help="also time the slower formulation")
+    add_baseline(parser)
     arguments = parser.parse_args()
     n = arguments.variables
     total = " + ".join(f"x{k}" for k in range(1, n + 1))
     equations = [f"x{i}^2 + {total} - 2 x{i} = 10" for i in range(1, n + 1)]
     seconds, region = best_time(lambda: covering.Region(*equations), 1)
+    points = [np.full(n, coordinate) for coordinate in (0.0, 2.5)]
+    if arguments.baseline:
+        calls = {"first": first_call, "later": covering.distance}
+        jobs = {
+            f"a {name} call from ({u[0]:g}, ...)": partial(call, region, u)
+            for u in points
+            for name, call in calls.items()
+        }
+        beside_baseline(arguments, jobs)
+        return
     print(f"parsing the {n} equations: {seconds * 1e3:.0f} ms")
     with one_blas_thread():
-        for coordinate in (0.0, 2.5):
-            compare(region, np.full(n, coordinate), arguments.shor)
+        for u in points:
+            compare(region, u, arguments.shor)
 
 
 if __name__ == "__main__":

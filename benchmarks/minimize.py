@@ -1,22 +1,27 @@
 """A dense quartic in 6 variables: `covering.minimize` against SumOfSquares.py.
 
-    python benchmarks/minimize.py
+    python benchmarks/minimize.py [--baseline OTHER_CHECKOUT]
 
 Both start from the same sympy expression. Ours ends with a checked proof and a minimiser.
 """
 
+import argparse
 from functools import partial
 
 import numpy as np
 import sympy as sp
-from measuring import best_times
+from measuring import add_baseline, beside_baseline, best_times
 from SumOfSquares import poly_opt_prob
 from threadpoolctl import threadpool_limits
 
 import covering
 from covering.algebra.monomials import monomials
 from covering.algebra.sampling import interpolation_points
-from covering.proof.leaf import identity
+
+try:
+    from covering.proof.leaf import identity
+except ImportError:  # A baseline may have it here.
+    from covering.proof import identity
 
 VARIABLES = sp.symbols("x1:7")
 
@@ -45,7 +50,13 @@ def theirs(quartic: sp.Expr) -> float:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    add_baseline(parser)
+    arguments = parser.parse_args()
     covering.minimize("x^4 - x")
+    if arguments.baseline:
+        beside_baseline(arguments, {f"seed {k}": partial(ours, dense_quartic(k)) for k in range(3)})
+        return
     print("| seed | ours, s | SumOfSquares.py, s | ratio | our bound | its bound |")
     for seed in range(3):
         quartic = dense_quartic(seed)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -95,9 +97,19 @@ class Local:
         active = self.is_equality | (constants <= sizes[:, 1:].sum(axis=1) * (1 + _ROUNDING))
         if not 0 < active.sum() <= self.dimension:
             return not active.any()
-        least = np.linalg.svd(self.jacobian(np.zeros(self.dimension))[active], compute_uv=False)[-1]
         others = np.linalg.norm(sizes[active][:, self.degrees != 1].sum(axis=1))
-        return bool(others < 0.99 * least - 1e-12)
+        jacobian = self.jacobian(np.zeros(self.dimension))[active]
+        return _singular_values_exceed(jacobian, float(others + 1e-12) / 0.99)
+
+
+def _singular_values_exceed(wide: Floats, bound: float) -> bool:
+    """Cholesky's method is several times as quick as the SVD, and settles all but close cases."""
+    gram = wide @ wide.T
+    shift = bound**2 + _ROUNDING * np.trace(gram)
+    with suppress(np.linalg.LinAlgError):
+        if np.isfinite(np.linalg.cholesky(gram - shift * np.eye(len(gram)))).all():
+            return True
+    return bool(np.linalg.svd(wide, compute_uv=False)[-1] > bound)
 
 
 class Expansion:
@@ -114,13 +126,17 @@ class Expansion:
     ) -> None:
         self.origin = tuple(origin)
         self.is_equality = np.arange(len(inequalities) + len(equalities)) >= len(inequalities)
-        self.monomials, whole = _expand((*inequalities, *equalities), self.origin)
-        self._degrees = np.array([len(monomial) for monomial in self.monomials])
+        terms = _terms_of((*inequalities, *equalities))
+        self.monomials, self._degrees = terms.monomials, terms.degrees
+        whole, shape = terms.about(self.origin), (len(self.is_equality), len(self.monomials))
         try:
-            self._mantissas, self._powers = np.frexp(whole.astype(float))
+            mantissas, powers = np.frexp(whole.astype(float))
         except OverflowError:
             bits = np.vectorize(int.bit_length, otypes=[object])(whole)
-            self._mantissas, self._powers = np.array(whole / 2**bits, float), bits.astype(int)
+            mantissas, powers = np.array(whole / 2**bits, float), bits.astype(int)
+        self._mantissas, self._powers = np.zeros(shape), np.zeros(shape, np.int64)
+        self._mantissas.put(terms.places, mantissas)
+        self._powers.put(terms.places, powers)
 
     @property
     def violated(self) -> Bools:
@@ -162,16 +178,45 @@ class Expansion:
 
 @dataclass(frozen=True)
 class _Terms:
-    """The terms of some polynomials, each polynomial multiplied to whole numbers."""
+    """Polynomials, each multiplied to whole numbers, expanded about an origin that is left open.
 
-    monomials: list[Monomial]
-    rows: Ints
-    kinds: Ints
-    weights: NDArray[np.object_]
-    """Term k adds `weights[k]` times monomial `kinds[k]` to polynomial `rows[k]`."""
+    Each coefficient is a sum of weights times monomials of the origin. `AffineMap` would expand a
+    monomial again in each polynomial that has it and for each origin, and build fractions.
+    """
+
+    monomials: tuple[Monomial, ...]
+    """All that divide one of theirs. The constant comes first."""
+    degrees: Ints
+    places: Ints
+    """Of the coefficients that occur, in a flat table of the polynomials by the monomials."""
+    starts: Ints
+    """Where each one's summands start in `weights` and `factors`."""
+    weights: NDArray[Any]
+    factors: Ints
+    """Which monomial of the origin each weight multiplies."""
+    largest_sum: int
+    """No coefficient's weights add up to more in size."""
+
+    def about(self, origin: Sequence[Fraction]) -> NDArray[Any]:
+        """The coefficients at `places`, all times one power of the origin's denominator."""
+        denominator = math.lcm(*(at.denominator for at in origin))
+        numerators = [at.numerator * (denominator // at.denominator) for at in origin]
+        top = int(self.degrees.max())
+        scales = [denominator ** (top - degree) for degree in range(top + 1)]
+        values = [
+            math.prod(map(numerators.__getitem__, monomial), start=scales[len(monomial)])
+            for monomial in heedful(self.monomials, top)
+        ]
+        factors = _integers(values, self.largest_sum * max(map(abs, values)))
+        return np.add.reduceat(self.weights * factors[self.factors], self.starts)
 
 
-@lru_cache(maxsize=8)
+def _integers(values: list[int], largest_result: int) -> NDArray[Any]:
+    """The machine's integers if all that is computed from them fits, and else Python's."""
+    return np.array(values, np.int64 if largest_result < 2**63 else object)
+
+
+@lru_cache(maxsize=4)
 def _terms_of(polynomials: tuple[Polynomial, ...]) -> _Terms:
     every = [monomial for polynomial in polynomials for monomial in polynomial.coefficients]
     numbers = {monomial: k for k, monomial in enumerate(dict.fromkeys(every))}
@@ -181,50 +226,44 @@ def _terms_of(polynomials: tuple[Polynomial, ...]) -> _Terms:
         ratios = list(map(Fraction.as_integer_ratio, polynomial.coefficients.values()))
         common = math.lcm(*{below for _, below in ratios})
         weights += [above * (common // below) for above, below in ratios]
+    monomials, lengths, columns, binomials = _binomial_terms(list(numbers))
+
+    # Each term of each polynomial picks its monomial's run of `columns` and `binomials`.
+    counts, ends = lengths[kinds], np.cumsum(lengths)[kinds]
+    _require_few(max(counts.sum(), len(polynomials) * len(monomials)), _MAX_COEFFICIENTS)
+    picks = np.repeat(ends - np.cumsum(counts), counts) + np.arange(counts.sum())
+    owners = np.repeat(np.arange(len(every)), counts)
     sizes = np.array([len(polynomial.coefficients) for polynomial in polynomials], dtype=np.int64)
-    rows = np.repeat(np.arange(len(polynomials)), sizes)
-    return _Terms(list(numbers), rows, kinds, np.array(weights, object))
+    places = np.repeat(np.arange(len(sizes)), sizes)[owners] * len(monomials) + columns[picks]
+    order = np.argsort(places, kind="stable")
+    places, picks, owners = places[order], picks[order], owners[order]
+    starts = np.flatnonzero(np.diff(places, prepend=-1))
+    # Read backwards, a run lists what each of its monomials leaves to the origin.
+    factors = columns[(2 * ends - counts - 1)[owners] - picks]
+
+    largest_weight = max(map(abs, weights), default=1) * max(binomials, default=1)
+    largest_sum = largest_weight * max(len(numbers), 1)
+    products = _integers(weights, largest_sum)[owners] * _integers(binomials, largest_sum)[picks]
+    degrees = np.array(list(map(len, monomials)))
+    return _Terms(monomials, degrees, places[starts], starts, products, factors, largest_sum)
 
 
-def _expand(
-    polynomials: tuple[Polynomial, ...], origin: Sequence[Fraction]
-) -> tuple[tuple[Monomial, ...], NDArray[np.object_]]:
-    """The monomials in x − origin, and a positive whole multiple of each polynomial over them.
-
-    `AffineMap` would expand a monomial again in each polynomial that has it, and build fractions.
-    """
-    given = _terms_of(polynomials)
-    # Each monomial is expanded once, in whole numbers: times the origin's denominator to one power.
-    denominator = math.lcm(*(at.denominator for at in origin))
-    numerators = [at.numerator * (denominator // at.denominator) for at in origin]
-    top = max(map(len, given.monomials), default=0)
-    powers = list(map(powers_of, given.monomials))
+def _binomial_terms(given: list[Monomial]) -> tuple[tuple[Monomial, ...], Ints, Ints, list[int]]:
+    """Expand each monomial about (1, ..., 1). Returns all their divisors, and each one's number of
+    terms; then for one term after another, which divisor it has, and its coefficient."""
+    powers = list(map(powers_of, given))
     lengths = [math.prod(power + 1 for power in own.values()) for own in powers]
     _require_few(sum(lengths), _MAX_TERMS)
-    columns: dict[Monomial, int] = {(): 0}
-    places, values = [], []
-    for whole_monomial, own in heedful(zip(given.monomials, powers), top):
-        terms: list[tuple[Monomial, int]] = [((), denominator ** (top - len(whole_monomial)))]
+    divisors: dict[Monomial, int] = {(): 0}
+    columns, binomials = [], []
+    for own in heedful(powers, max(map(len, given), default=0)):
+        terms: list[tuple[Monomial, int]] = [((), 1)]
         for axis, power in own.items():
-            at = numerators[axis]
-            binomial = [
-                ((axis,) * k, math.comb(power, k) * at ** (power - k) * denominator**k)
-                for k in range(power + 1)
-            ]
+            binomial = [((axis,) * k, math.comb(power, k)) for k in range(power + 1)]
             terms = [(left + right, a * b) for left, a in terms for right, b in binomial]
-        places += [columns.setdefault(monomial, len(columns)) for monomial, _ in terms]
-        values += [value for _, value in terms]
-
-    # Each term of each polynomial picks its monomial's run of `places` and `values`.
-    counts = np.array(lengths, dtype=np.int64)[given.kinds]
-    _require_few(max(counts.sum(), len(polynomials) * len(columns)), _MAX_COEFFICIENTS)
-    ends = np.cumsum(lengths, dtype=np.int64)[given.kinds]
-    picks = np.repeat(ends - np.cumsum(counts), counts) + np.arange(counts.sum())
-    rows = np.repeat(given.rows, counts)
-    products = np.repeat(given.weights, counts) * np.array(values, object)[picks]
-    whole = np.zeros(len(polynomials) * len(columns), dtype=object)
-    np.add.at(whole, rows * len(columns) + np.array(places, dtype=np.int64)[picks], products)
-    return tuple(columns), whole.reshape(len(polynomials), len(columns))
+        columns += [divisors.setdefault(monomial, len(divisors)) for monomial, _ in terms]
+        binomials += [value for _, value in terms]
+    return tuple(divisors), np.array(lengths, np.int64), np.array(columns, np.int64), binomials
 
 
 def _require_few(terms: int, limit: int) -> None:

@@ -1,8 +1,9 @@
 """Arithmetic on users' polynomials that refuses an oversized result before computing it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import reduce
 
 from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
@@ -34,9 +35,19 @@ def total(*parts: Polynomial, digits: int = MAX_DIGITS) -> Polynomial:
 
 
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
-    if left.degree + right.degree > MAX_DEGREE:
-        raise InputError(f"the degree is above the limit of {MAX_DEGREE}")
+    _require_low_degree(left.degree + right.degree)
     return checked(product(left, right))
+
+
+def multiply_all(factors: Sequence[Polynomial]) -> Polynomial:
+    """Most products are terms of an expanded polynomial, and need no polynomial for each step."""
+    terms = [term for factor in factors for term in factor.coefficients.items()]
+    values = [value for _, value in terms if value != 1]
+    if len(values) > 1 or any(len(factor.coefficients) != 1 for factor in factors):
+        return reduce(multiply, factors)
+    axes = sorted(axis for monomial, _ in terms for axis in monomial)
+    _require_low_degree(len(axes))
+    return checked(Polynomial.of(factors[0].dimension, {tuple(axes): values[0] if values else 1}))
 
 
 def product(left: Polynomial, right: Polynomial) -> Polynomial:
@@ -50,8 +61,7 @@ def product(left: Polynomial, right: Polynomial) -> Polynomial:
 
 
 def power(base: Polynomial, count: int) -> Polynomial:
-    if count * base.degree > MAX_DEGREE:
-        raise InputError(f"the degree is above the limit of {MAX_DEGREE}")
+    _require_low_degree(count * base.degree)
     if count > MAX_BITS:
         raise InputError(f"an exponent is above the limit of {MAX_BITS}")
     if len(base.coefficients) == 1:
@@ -64,6 +74,11 @@ def power(base: Polynomial, count: int) -> Polynomial:
     for _ in range(count - 1 if base else 0):
         result = multiply(result, base)
     return result
+
+
+def _require_low_degree(degree: int) -> None:
+    if degree > MAX_DEGREE:
+        raise InputError(f"the degree is above the limit of {MAX_DEGREE}")
 
 
 def _bits(value: Fraction) -> int:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import numbers
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property, reduce
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -151,6 +152,12 @@ class Polynomial:
         below, terms = self.denominator, heedful(self.coefficients.items())
         return {m: value.numerator * (below // value.denominator) for m, value in terms}
 
+    @cached_property
+    def variation(self) -> Fraction:
+        """The size of the largest coefficient but the constant; 1 if there is no other."""
+        sizes = (abs(value) for monomial, value in self._whole.items() if monomial)
+        return Fraction(max(sizes, default=self.denominator), self.denominator)
+
     @property
     def integers(self) -> tuple[dict[Exponent, int], int]:
         """Whole coefficients by exponents, and their common denominator."""
@@ -178,10 +185,10 @@ class Polynomial:
         """The exact value at a rational point."""
         scale = math.lcm(*(x.denominator for x in point))
         numerators = [x.numerator * (scale // x.denominator) for x in point]
-        total = sum(
-            value * math.prod(map(numerators.__getitem__, m)) * scale ** (self.degree - len(m))
-            for m, value in self._whole.items()
-        )
+        by_degree: dict[int, int] = defaultdict(int)
+        for m, value in self._whole.items():
+            by_degree[len(m)] += math.prod(map(numerators.__getitem__, m), start=value)
+        total = sum(part * scale ** (self.degree - degree) for degree, part in by_degree.items())
         return Fraction(total, self.denominator * scale**self.degree)
 
     def derivative(self, axis: int) -> Polynomial:
@@ -282,10 +289,11 @@ def _variables(dimension: int) -> tuple[Polynomial, ...]:
     return tuple(Polynomial.of(dimension, {(axis,): 1}) for axis in range(dimension))
 
 
-def monomial_values(exponents: Ints, points: Floats) -> Floats:
-    """The matrix of monomials (columns) at points (rows)."""
-    values = np.ones((len(points), len(exponents)))
+def monomial_values(exponents: Ints, points: Floats, order: Literal["C", "F"] = "C") -> Floats:
+    """The matrix of monomials (columns) at points (rows). Fortran's order saves a copy."""
+    values = np.ones((len(exponents), len(points)))  # Rows are quicker to gather than columns.
     for axis, powers in enumerate(exponents.T):
-        if highest := powers.max(initial=0):
-            values *= np.vander(points[:, axis], highest + 1, increasing=True)[:, powers]
-    return values
+        if len(rows := powers.nonzero()[0]):
+            table = np.vander(points[:, axis], powers.max() + 1, increasing=True).T.copy()
+            values[rows] *= table[powers[rows]]
+    return np.asarray(values.T, order=order)

@@ -26,10 +26,11 @@ def interpolation_points(support: tuple[Exponent, ...]) -> Floats:
     # Interpolation wants its points denser near the boundary.
     radii = np.sin(np.pi / 2 * random.random((count, 1)) ** (1 / dimension))
     candidates *= radii / np.linalg.norm(candidates, axis=1, keepdims=True)
-    values = monomial_values(np.array(sorted(support, key=sum)), candidates)
-    order = np.arange(count)
-    for row, pivot in enumerate(scipy.linalg.lu_factor(values, check_finite=False)[1]):
-        order[[row, pivot]] = order[[pivot, row]]
+    values = monomial_values(np.array(sorted(support, key=sum)), candidates, "F")
+    order = list(range(count))
+    _, pivots = scipy.linalg.lu_factor(values, overwrite_a=True, check_finite=False)
+    for row, pivot in enumerate(pivots.tolist()):
+        order[row], order[pivot] = order[pivot], order[row]
     return candidates[order[: len(support)]]
 
 

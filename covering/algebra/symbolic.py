@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -58,13 +58,15 @@ def symbols_in(formulas: Iterable[Any]) -> set[tuple[str, Any]]:
 
 def _variables(nodes: list[Any]) -> Iterator[Any]:
     """Each node is visited once: with shared parts, a small expression can be a vast tree."""
-    seen = set()
+    seen = {}  # By identity, which is far quicker than sympy's comparison.
     while nodes:
         node = nodes.pop()
+        if id(node) in seen:
+            continue
+        seen[id(node)] = node
         if isinstance(node, _VARIABLES):
             yield node
-        elif node not in seen:
-            seen.add(node)
+        else:
             nodes += node.args
 
 
@@ -134,7 +136,7 @@ def from_sympy(expression: Any, variables: Sequence[str], lifter: Lifter) -> Pol
         if node.is_Add:
             return limits.total(*map(polynomial, node.args), digits=limits.MAX_SUM_DIGITS)
         if node.is_Mul:
-            return reduce(limits.multiply, map(polynomial, node.args))
+            return limits.multiply_all(list(map(polynomial, node.args)))
         if node.is_Pow and (node.exp.is_Rational or node.exp.is_Float):
             return lifter.power(*map(polynomial, node.args))
         if node.func in _FUNCTIONS:

@@ -1,9 +1,10 @@
 """Origins and scales in which a polynomial's coefficients are of even size."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 
@@ -23,13 +24,15 @@ def balancing_scales(
     normal, right = np.zeros((dimension, dimension)), np.zeros(dimension)
     for terms in filter(None, polynomials):
         logs = np.array([_log2(c) for c in terms.values()])
-        totals: Counter[int] = Counter()
+        totals: Counter[int] = Counter(chain.from_iterable(terms))
+        pairs: dict[tuple[int, int], int] = defaultdict(int)
         for exponents, log in zip(map(powers_of, terms), (logs - logs.mean()).tolist()):
-            totals.update(exponents)
             for axis, power in exponents.items():
                 right[axis] -= power * log
                 for other, others_power in exponents.items():
-                    normal[axis, other] += power * others_power
+                    pairs[axis, other] += power * others_power
+        for pair, total in pairs.items():
+            normal[pair] += total
         # A polynomial may be scaled as a whole, so its exponents count from their mean.
         axes, sums = list(totals), np.array(list(totals.values()))
         normal[np.ix_(axes, axes)] -= np.outer(sums, sums) / len(terms)

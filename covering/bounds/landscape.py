@@ -105,14 +105,14 @@ class Landscape:
         charts = [Chart.diagonal((Fraction(0),) * n, balancing_scales(n, terms)), plain_chart(n)]
         if self.extent:
             charts.insert(0, _box_chart(self.extent))
-        elif _is_cheap_to_move(polynomial) and (centroid := centroid_chart(polynomial)):
+        elif self._is_cheap_to_move and (centroid := centroid_chart(polynomial)):
             charts.insert(len(charts) if self.piece.signs else 0, centroid)
         return list(dict.fromkeys(charts))
 
     def surveyed(self) -> Landscape:
         """Itself, after a descent from each of its starts."""
         for chart, start in self.starts():
-            self.explore(chart, start[None])
+            self.explore(chart, start[None], is_survey=True)
             if self.budget.spent and self.minima:
                 break
         return self
@@ -140,8 +140,9 @@ class Landscape:
         for chart in self.centred_charts()[:1]:
             yield chart, chart.locals([self.minima[0].place])[0]
 
-    def explore(self, chart: Chart, starts: Floats) -> None:
-        """Descend from these local points, and keep the minima."""
+    def explore(self, chart: Chart, starts: Floats, is_survey: bool = False) -> None:
+        """Descend from these local points, and keep the minima. A survey does not look for any
+        that are very near to known ones."""
         for start in starts:
             part = self.piece
             if self.piece.rings:
@@ -150,8 +151,8 @@ class Landscape:
             if (part, chart) not in self._searches:
                 self._searches[part, chart] = local_search(self.polynomial, part, chart)
             search = self._searches[part, chart]
-            end = search.descend(start, self.budget)
-            known = (m.local for m in self.minima if m.chart is chart)
+            known = [m.local for m in self.minima if m.chart is chart]
+            end = search.descend(start, self.budget, known if is_survey else ())
             if end is not None and all(np.abs(end - other).max() > 1e-6 for other in known):
                 value = self.polynomial(chart.point(end))
                 self.minima.append(LocalMinimum(value, part, chart, end, search))
@@ -161,12 +162,17 @@ class Landscape:
     def _parts(self) -> tuple[Piece, ...]:
         return basic_pieces([self.piece])
 
+    @cached_property
+    def _is_cheap_to_move(self) -> bool:
+        most = _MAX_MOVED_IN_FEW if self.polynomial.dimension <= 4 else _MAX_MOVED_TERMS
+        return sum(math.prod(p + 1 for p in exponent) for exponent in self.polynomial.terms) <= most
+
     def centred_charts(self) -> list[Chart]:
         """About the lowest point, unless that has run off to infinity or would gain too little."""
         if not self.minima or np.abs(self.minima[0].local).max() > _RUN_OFF:
             return []
         lowest = self.minima[0]
-        if _is_cheap_to_move(self.polynomial):
+        if self._is_cheap_to_move:
             return charts_at_minimum(self.polynomial, lowest.place)
         if np.abs(lowest.local).max() <= _FAR and lowest.chart in self.charts:
             return []
@@ -224,11 +230,6 @@ def local_search(objective: Polynomial, piece: Piece, chart: Chart) -> LocalSear
     functions = (objective, *piece.inequalities, *piece.equalities)
     local, *constraints = (chart.substituted(q).coefficients for q in functions)
     return LocalSearch(objective.dimension, local, constraints, len(piece.equalities))
-
-
-def _is_cheap_to_move(polynomial: Polynomial) -> bool:
-    sizes = (math.prod(p + 1 for p in exponent) for exponent in polynomial.terms)
-    return sum(sizes) <= (_MAX_MOVED_IN_FEW if polynomial.dimension <= 4 else _MAX_MOVED_TERMS)
 
 
 def _depth(part: Piece, place: Point) -> Fraction:

@@ -50,7 +50,10 @@ def quadratic_equivalent(local: Local) -> Quadrics | None:
 def _as_it_is(local: Local) -> Quadrics:
     padded = [(-1,) * (2 - len(monomial)) + monomial for monomial in local.monomials]
     left, right = 1 + np.array(padded).T  # In the basis 1, z_0, z_1, ...
-    n, rows = local.dimension, sparse.csr_array(local.coefficients)
+    n, table = local.dimension, local.coefficients
+    places = np.flatnonzero(table != 0)  # scipy's own conversion takes several times as long.
+    starts = np.searchsorted(places, np.arange(len(table) + 1) * table.shape[1])
+    rows = sparse.csr_array((table.take(places), places % table.shape[1], starts), table.shape)
     return Quadrics(n, n + 1, left, right, rows, ~local.is_equality, np.zeros(rows.shape[0]), 2.0)
 
 

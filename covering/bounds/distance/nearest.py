@@ -92,4 +92,5 @@ def multipliers_at(local: Local, z: Floats) -> Floats:
 
 def offset(point: Point, origin: Point) -> Floats:
     """The difference, which is rounded only after it is taken."""
-    return np.array([float(x - at) for x, at in zip(point, origin)])
+    ratios = (x.as_integer_ratio() + at.as_integer_ratio() for x, at in zip(point, origin))
+    return np.array([(a * d - c * b) / (b * d) for a, b, c, d in ratios])

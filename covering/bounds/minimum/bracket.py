@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from covering.algebra.expansion import Expansion
-from covering.algebra.monomials import Monomial
 from covering.algebra.polynomial import Polynomial
 from covering.budget import heed_budget
 from covering.proof.cell import Node
@@ -56,10 +55,6 @@ class Bracket:
         if lower <= 0 <= upper:
             allowed = _NEAR_ZERO * min(Fraction(1), self.variation)
         return upper - lower <= looser * allowed
-
-
-def variation_of(terms: Mapping[Monomial, Fraction]) -> Fraction:
-    return max((abs(c) for monomial, c in terms.items() if monomial), default=Fraction(1))
 
 
 def bounds_below(value: Fraction, variation: Fraction) -> list[Fraction]:

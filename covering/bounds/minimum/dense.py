@@ -17,7 +17,6 @@ from covering.bounds.minimum.bracket import (
     bounds_below,
     ceilings_above,
     confirmed_point,
-    variation_of,
 )
 from covering.bounds.minimum.valleys import by_valleys
 from covering.bounds.overtime import overtime
@@ -145,7 +144,7 @@ def _tight_proof(landscape: Landscape, means: Means, failing: Constraints) -> Fi
 def _variation(landscape: Landscape) -> Fraction:
     centred = [] if landscape.extent else landscape.centred_charts()
     chart = (centred + landscape.charts)[0]
-    return variation_of(chart.substituted(landscape.polynomial).coefficients)
+    return chart.substituted(landscape.polynomial).variation
 
 
 def lowest_point(landscape: Landscape) -> LowPoint:

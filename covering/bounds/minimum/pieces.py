@@ -16,7 +16,6 @@ from covering.bounds.minimum.bracket import (
     LowPoint,
     ceilings_above,
     confirmed_point,
-    variation_of,
 )
 from covering.bounds.minimum.dense import dense_bracket
 from covering.bounds.minimum.functions import function_bracket
@@ -108,7 +107,7 @@ def _sparse_bracket(problem: SparseProblem) -> Bracket:
         return Bracket(rough_point(), best.bound if best else None, (), variation).meets(looser)
 
     with problem.budget.abandoning():
-        variation = variation_of(problem.case.objective.coefficients)
+        variation = problem.case.objective.variation
         for number, found in enumerate(problem.bounds()):
             best = max(filter(None, [best, found]), key=lambda own: own.bound, default=None)
             if number == 0 and not is_close():

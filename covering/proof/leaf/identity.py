@@ -12,6 +12,7 @@ from operator import add
 from typing import Any
 
 import numpy as np
+from scipy.linalg import lapack
 
 from covering.algebra.monomials import monomials, sumset
 from covering.algebra.polynomial import Polynomial, monomial_values
@@ -42,7 +43,8 @@ class _Grid:
         # On the unit ball, values pin high-degree coefficients down only to (1 + √2)^degree ulps.
         self.points = interpolation_points(support) * (1.8 if max(map(sum, support)) > 10 else 1.0)
         heed_budget()
-        self.to_coefficients = np.linalg.inv(monomial_values(np.array(support), self.points))
+        values = monomial_values(np.array(support), self.points, "F")
+        self._factors = lapack.dgetrf(values, overwrite_a=True)[:2]
         heed_budget()
         self.monomials = _cache(lambda part: monomial_values(np.array(part), self.points))
         self.orthonormal = _cache(lambda part: orthonormal_basis(part, self.points)[0])
@@ -57,7 +59,7 @@ class _Grid:
 
     def largest_charge(self, samples: Floats) -> float:
         """How much of the margin this error uses up."""
-        halves = np.abs(self.to_coefficients @ samples).repeat(2) / 2
+        halves = np.abs(lapack.dgetrs(*self._factors, samples)[0]).repeat(2) / 2
         return float(np.bincount(self.owners, halves).max())
 
 
