@@ -69,3 +69,12 @@ def test_light_commands_import_nothing_heavy(command, tmp_path):
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "argparse" in loaded
     assert not loaded & {"numba", "sympy", "matplotlib", "numpy"}
+
+
+def test_covering_a_polygon_loads_only_what_it_needs():
+    code = "import sys, covering; covering.cover('square', 3, jobs=1); print(*sys.modules)"
+    for _ in range(2):  # The first run may have kernels to compile.
+        run = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
+    loaded = set(run.stdout.decode().split())
+    assert "numba" in loaded
+    assert not loaded & {"sympy", "matplotlib", "pyproj", "scipy.optimize", "numba.typed.dictimpl"}

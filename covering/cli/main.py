@@ -1,6 +1,8 @@
 """The `covering` command. Only the chosen command's module is imported."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import os
 import re
@@ -55,6 +57,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 for an answer, 1 for none or a negative one, and 2 for bad input."""
+    if argv is None:  # This process is the command's alone.
+        _spare_the_collector()
     words = list(sys.argv[1:] if argv is None else argv)
     as_json = "--json" in words
     with warnings.catch_warnings(), termination_as_interrupt():
@@ -80,6 +84,20 @@ def main(argv: Sequence[str] | None = None) -> int:
                 raise
             advice = "python -X dev -m covering shows where"
             return output.fail("internal_error", f"internal error: {problem!r}; {advice}", as_json)
+
+
+def _spare_the_collector() -> None:
+    """What is imported stays, yet the collector would walk it many times, and at exit."""
+    modules = 0
+
+    def set_imports_aside(phase: str, _: Any) -> None:
+        nonlocal modules
+        if phase == "start" and modules != len(sys.modules):
+            modules = len(sys.modules)
+            gc.freeze()
+
+    gc.callbacks.append(set_imports_aside)
+    atexit.register(gc.freeze)
 
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from covering.arrays import Floats
+from covering.budget import clock
 from covering.placement.stretching import Stretching
 from covering.proof.document import Claim
 from covering.proof.tree.covering import Estimator
@@ -10,7 +11,6 @@ from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.numeric.frame import floats_of
 from covering.regions.region import Region, pieces_of
 from covering.search.radius.covering_radius import covering_radius
-from covering.search.shapes.measuring import needed_radius
 
 
 def estimator_of(claim: Claim) -> Estimator:
@@ -21,6 +21,9 @@ def estimator_of(claim: Claim) -> Estimator:
     stretching = Stretching.of(problem)
     if stretching and not any(stretching.ellipsoid.middle):
         return _of_stretched(claim, stretching)
+    with clock:  # Balls need not wait for this.
+        from covering.search.shapes.measuring import needed_radius
+
     angles = np.array([turn.angle for turn in claim.turns]) if claim.turns else None
 
     def estimate(points: Floats) -> float:

@@ -10,7 +10,7 @@ from covering.errors import InputError
 from covering.regions.geography import MAP_RIM_KM, Projection
 from covering.regions.globe import image_in_degrees
 from covering.regions.outlines import Geometry
-from covering.regions.systems import EARTH
+from covering.regions.systems import earth
 
 SIDES = 64
 SLACK = 1e-3
@@ -78,5 +78,5 @@ def _reached(degrees: Floats, offsets: Floats) -> Floats:
     steps = np.moveaxis(offsets, -1, 0)
     azimuths, lengths = np.degrees(np.arctan2(*steps)), np.hypot(*steps)
     starts = degrees.T[:, :, None]
-    east, north, _ = EARTH.fwd(*np.array(np.broadcast_arrays(*starts, azimuths, lengths)))
+    east, north, _ = earth().fwd(*np.array(np.broadcast_arrays(*starts, azimuths, lengths)))
     return np.stack([east, north], axis=-1)

@@ -8,16 +8,19 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pyproj
 import shapely
 
 from covering.arrays import Bools, Floats
 from covering.errors import InputError
 from covering.regions.globe import follow
 from covering.regions.outlines import Geometry, polygons_in, ring_arrays
-from covering.regions.systems import EARTH, PLANAR_HINT, not_degrees
+from covering.regions.systems import PLANAR_HINT, earth, not_degrees, proj
+
+if TYPE_CHECKING:
+    import pyproj
 
 MAX_REACH_KM = 10_000
 MAP_RIM_KM = 19_000
@@ -65,7 +68,7 @@ class Projection:
     @cached_property
     def _map(self) -> pyproj.Proj:
         east, north = self.origin
-        return pyproj.Proj(proj="aeqd", lon_0=east, lat_0=north, ellps="WGS84", units="km")
+        return proj().Proj(proj="aeqd", lon_0=east, lat_0=north, ellps="WGS84", units="km")
 
     def to_km(self, degrees: Floats) -> Floats:
         east, north = self._map(degrees[:, 0].tolist(), degrees[:, 1].tolist())
@@ -181,7 +184,7 @@ class Projection:
     def ground_distances(self, point: Floats, others: Floats) -> Floats:
         """Geodesic kilometres between points of the map."""
         start = self.to_degrees(np.tile(point, (len(others), 1))).T.tolist()
-        return np.array(EARTH.inv(*start, *self.to_degrees(others).T.tolist())[2]) / 1000
+        return np.array(earth().inv(*start, *self.to_degrees(others).T.tolist())[2]) / 1000
 
 
 def require_degrees(points: Floats, hint: str) -> None:

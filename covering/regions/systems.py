@@ -8,19 +8,20 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pyproj
-import pyproj.network
 
 from covering.arrays import Bools, Floats
+from covering.budget import clock
 from covering.errors import InputError
 from covering.regions.notes import note
 
+if TYPE_CHECKING:
+    import pyproj
+
 PLANAR_HINT = "add --planar (planar=True) to take the coordinates as they are"
-EARTH = pyproj.Geod(ellps="WGS84")
 
 _SHORT_METRES = 10.0
 _AREA_OF_USE_MARGIN = 10.0
@@ -35,6 +36,21 @@ _DEFINITION = re.compile(
     r"\w+::?[\w.+]+|urn:.*|https?://www\.opengis\.net/.*|\w+\s*\[.*|\{.*|\+?(proj|init)=.*",
     re.IGNORECASE | re.DOTALL,
 )
+
+
+@cache
+def proj() -> Any:
+    """The module pyproj. It is slow to import, and only maps need it."""
+    with clock:
+        import pyproj
+        import pyproj.network
+
+    return pyproj
+
+
+@cache
+def earth() -> pyproj.Geod:
+    return proj().Geod(ellps="WGS84")
 
 
 @dataclass(frozen=True)
@@ -74,7 +90,7 @@ class CoordinateSystem:
     def metres(self) -> float:
         """The length of the unit; for an angle, along the equator."""
         factor = self.crs.axis_info[0].unit_conversion_factor
-        return factor * EARTH.a if self.is_geographic else factor
+        return factor * earth().a if self.is_geographic else factor
 
     def convert(self, points: Floats, target: CoordinateSystem) -> Floats:
         """The same places in another system."""
@@ -106,7 +122,7 @@ class CoordinateSystem:
             ours, theirs = self.convert(points, WGS84), other.convert(points, WGS84)
         except InputError:
             return False
-        return max(EARTH.inv(*ours.T.tolist(), *theirs.T.tolist())[2]) < _SAME_PLACE_METRES
+        return max(earth().inv(*ours.T.tolist(), *theirs.T.tolist())[2]) < _SAME_PLACE_METRES
 
     def scale_error(self, points: Floats) -> float:
         """The largest share by which a short distance on the ground differs from that in this
@@ -117,7 +133,7 @@ class CoordinateSystem:
         )
         columns = []
         for end in ends:
-            azimuths, _, metres = map(np.array, EARTH.inv(*start.T.tolist(), *end.T.tolist()))
+            azimuths, _, metres = map(np.array, earth().inv(*start.T.tolist(), *end.T.tolist()))
             columns.append(metres * [np.sin(np.radians(azimuths)), np.cos(np.radians(azimuths))])
         jacobians = np.transpose(columns) / _SHORT_METRES
         scales = np.linalg.svd(jacobians[np.isfinite(jacobians).all(axis=(1, 2))], compute_uv=False)
@@ -144,7 +160,7 @@ class CoordinateSystem:
     def _lacks_datum_shift(self) -> bool:
         """Whether PROJ took an old ellipsoid for that of WGS 84, in the last conversion to it."""
         shape = self.crs.ellipsoid
-        if not shape or abs(shape.semi_major_metre - EARTH.a) < 1 or not shape.inverse_flattening:
+        if not shape or abs(shape.semi_major_metre - earth().a) < 1 or not shape.inverse_flattening:
             return False
         with _offline():
             transformer = _transformer(self, WGS84)
@@ -181,7 +197,7 @@ def _named(text: str) -> CoordinateSystem | None:
     crs = _looked_up(text)
     if crs.is_engineering or crs.name.lower().startswith("undefined"):
         return None
-    is_earth = crs.ellipsoid and abs(crs.ellipsoid.semi_major_metre / EARTH.a - 1) < 0.01
+    is_earth = crs.ellipsoid and abs(crs.ellipsoid.semi_major_metre / earth().a - 1) < 0.01
     if not (is_earth and (crs.is_geographic or crs.is_projected)):
         raise InputError(f"the crs {crs.name[:60]} is not a map of the Earth: {PLANAR_HINT}")
     if crs.equals(WGS84.crs, ignore_axis_order=True):
@@ -197,7 +213,7 @@ def _looked_up(text: str) -> pyproj.CRS:
         try:
             with warnings.catch_warnings(action="ignore", category=FutureWarning):
                 return _parsed(spelling).to_2d()
-        except pyproj.exceptions.CRSError:
+        except proj().exceptions.CRSError:
             continue
     raise InputError(
         f"the crs {text[:60]!r} is not known: give a code such as EPSG:32632, or {PLANAR_HINT}"
@@ -207,14 +223,14 @@ def _looked_up(text: str) -> pyproj.CRS:
 @lru_cache(maxsize=64)
 def _parsed(definition: str) -> pyproj.CRS:
     with _offline():
-        return pyproj.CRS.from_user_input(definition)
+        return proj().CRS.from_user_input(definition)
 
 
 @lru_cache(maxsize=64)
 def _transformer(source: CoordinateSystem, target: CoordinateSystem) -> pyproj.Transformer:
     try:
-        return pyproj.Transformer.from_crs(source.crs, target.crs, always_xy=True)
-    except pyproj.exceptions.ProjError:
+        return proj().Transformer.from_crs(source.crs, target.crs, always_xy=True)
+    except proj().exceptions.ProjError:
         raise InputError(f"{source.name} cannot be converted to {target.name}") from None
 
 
@@ -226,10 +242,10 @@ def _per_degree(system: CoordinateSystem) -> float:
 @contextmanager
 def _offline() -> Iterator[None]:
     """PROJ can be set to fetch grids, and a file's crs can say from where."""
-    if was_online := pyproj.network.is_network_enabled():
-        pyproj.network.set_network_enabled(False)
+    if was_online := proj().network.is_network_enabled():
+        proj().network.set_network_enabled(False)
     try:
         yield
     finally:
         if was_online:
-            pyproj.network.set_network_enabled(True)
+            proj().network.set_network_enabled(True)

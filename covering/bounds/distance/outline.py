@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-import pyproj
 import shapely
 
 from covering.arrays import Floats
 from covering.proof.refutation import is_within
 from covering.regions.outlines import Geometry, geometry_of, polygons_in
 from covering.regions.piece import Point, Ring
+from covering.regions.systems import earth
 
 _LONGEST_DEGREE_KM = 111.7
 """On WGS 84, that of latitude at a pole, rounded up."""
@@ -68,14 +68,13 @@ def ground_distance(outline: Geometry, degrees: Floats) -> DistanceBounds:
     """
     if shapely.intersects_xy(outline, degrees[0] + np.array([0, 360, -360]), degrees[1]).any():
         return DistanceBounds(0.0, 0.0, degrees)
-    earth = pyproj.Geod(ellps="WGS84")
     rings = map(shapely.get_coordinates, shapely.get_rings(list(polygons_in(outline))))
     edges = np.vstack([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
     lower, upper, nearest = np.inf, np.inf, degrees
     while len(edges):
         ends = edges.reshape(-1, 2)
         starts = np.broadcast_to(degrees, ends.shape)
-        distances = earth.inv(*starts.T.copy(), *ends.T.copy())[2] / 1000
+        distances = earth().inv(*starts.T.copy(), *ends.T.copy())[2] / 1000
         if distances.min() < upper:
             upper, nearest = float(distances.min()), ends[distances.argmin()]
         latitudes = edges[..., 1]

@@ -6,14 +6,13 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
 from covering.algebra.affine import AffineMap
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
 from covering.bounds.radius import enclosure
 from covering.bounds.radius.simplices import TooMany, Tracing, simplices_allowed
-from covering.budget import Budget
+from covering.budget import Budget, clock
 from covering.errors import InputError
 from covering.problem import CoveringProblem
 from covering.regions.piece import Point
@@ -99,6 +98,8 @@ def _short(value: float) -> Fraction:
 
 def _middle_of(points: Floats) -> Floats:
     """Of about the least ball that holds them."""
+    with clock:
+        from scipy.optimize import minimize
 
     def room(ball: Floats) -> Floats:
         return ball[-1] - ((points - ball[:-1]) ** 2).sum(axis=1)

@@ -5,9 +5,7 @@ from typing import Any
 
 from covering.algebra.affine import AffineMap
 from covering.algebra.polynomial import Polynomial
-from covering.bounds.sparse import SparseProblem
-from covering.budget import Budget
-from covering.proof.tree.inequality import Means
+from covering.budget import Budget, clock
 from covering.regions.piece import Piece
 from covering.regions.shapes.shape import Part
 
@@ -31,6 +29,10 @@ def of_ellipsoid(n: int) -> dict[str, Any]:
 
 def of_parts(parts: list[Part], budget: Budget) -> dict[str, Any] | None:
     """None if some proof is not found."""
+    with clock:  # A covering by balls need not wait for these.
+        from covering.bounds.sparse import SparseProblem
+        from covering.proof.tree.inequality import Means
+
     y = Polynomial.variables(parts[0][0].dimension)
     pieces = [Piece(tuple(-face for face in part)) for part in parts]
     objectives = [-Polynomial.sum(len(y), [x * x for x in y]), *(s * x for x in y for s in (1, -1))]

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import minimize
 from scipy.spatial import KDTree
 
 from covering.arrays import Floats, Ints
@@ -17,7 +16,7 @@ from covering.bounds.radius.candidates import spaced_points
 from covering.bounds.radius.grid import Snapped, snap
 from covering.bounds.radius.kind import FEW_BALLS, BoundEffort, Draft, Drafts, Kind
 from covering.bounds.radius.question import Question
-from covering.budget import Budget
+from covering.budget import Budget, clock
 from covering.proof import checker
 
 WEIGHT_UNITS = 1000
@@ -241,6 +240,9 @@ def _improved(
 
     start = np.abs(roots) / math.sqrt(np.mean(roots**2)) + 0.02  # A root at 0 could never leave.
     options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 0.0, "gtol": 0.0}
+    with clock:
+        from scipy.optimize import minimize
+
     found = minimize(
         objective, start, jac=True, method="L-BFGS-B", callback=stop_if_spent, options=options
     )

@@ -8,12 +8,11 @@ import numpy as np
 
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats
-from covering.budget import Budget
+from covering.budget import Budget, clock
 from covering.proof.cell import Cell, Node, split_node
 from covering.proof.chart import Chart, power_of_ten_below, rounded
 from covering.proof.constraints import Constraints, Kind, lowest_degree
 from covering.proof.finding import Finding, first_decided
-from covering.proof.leaf.single_leaf import SingleLeaf
 from covering.proof.polytope import Polytope, plane_of
 from covering.regions.numeric.frame import Frame
 from covering.sos.certificates.positivstellensatz import Putinar, Stengle
@@ -102,6 +101,9 @@ def _stated_bounds(constraints: Constraints, axis: int) -> list[str | None]:
 
 def _outside_leaf(constraints: Constraints, chart: Chart, budget: Budget) -> Finding:
     """One identity for a case that no box confines: at rising degrees, and then a tight one."""
+    with clock:  # Most polygons need no identity.
+        from covering.proof.leaf.single_leaf import SingleLeaf
+
     leaf, n, lowest = SingleLeaf(constraints, chart), len(chart.origin), lowest_degree(constraints)
     for degree in range(lowest, max(lowest + 4, 2 * lowest) + 1, 2):
         if budget.spent or (degree > lowest and math.comb(n + degree, n) > _MAX_EQUATIONS):

@@ -4,10 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 import shapely
-from scipy.optimize import linprog
 from scipy.spatial import ConvexHull, HalfspaceIntersection
 
 from covering.arrays import Floats
+from covering.budget import clock
 from covering.errors import InputError
 from covering.regions.numeric.extent import Extent
 from covering.regions.numeric.tracing import trace
@@ -53,6 +53,9 @@ def _approximate(extent: Extent) -> tuple[Floats, float]:
 
 def _of_polytope(piece: Piece) -> Floats:
     """From the cones between an inner point and the facets."""
+    with clock:
+        from scipy.optimize import linprog
+
     n = piece.inequalities[0].dimension
     monomials = [*((axis,) for axis in range(n)), ()]
     planes = -np.array([[g.coefficients.get(m, 0) for m in monomials] for g in piece.inequalities])

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dpbtrf, dpbtrs
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from covering.arrays import Floats, Ints
+from covering.budget import clock
 
 MOST_FLOPS = 1e10
 """A band that costs more to factor is not worth it."""
@@ -110,6 +110,9 @@ def _band_order(owners: Ints, balls: int) -> Ints:
     """The place of each centre in an order that keeps neighbours close."""
     if balls <= 32:
         return np.arange(balls)
+    with clock:
+        from scipy.sparse.csgraph import reverse_cuthill_mckee
+
     slots = owners.shape[1]
     pairs = np.repeat(owners, slots, axis=1).ravel(), np.tile(owners, slots).ravel()
     graph = sparse.csr_matrix((np.ones(len(pairs[0])), pairs), shape=(balls, balls))

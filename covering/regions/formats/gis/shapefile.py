@@ -6,7 +6,6 @@ from pathlib import Path
 from types import ModuleType
 
 import numpy as np
-from pyproj.exceptions import CRSError
 
 from covering.arrays import Floats
 from covering.errors import InputError
@@ -15,7 +14,7 @@ from covering.regions.formats.features import Feature, Wanted
 from covering.regions.formats.gis import gdal
 from covering.regions.formats.sheet import Sheet
 from covering.regions.notes import note
-from covering.regions.systems import CoordinateSystem
+from covering.regions.systems import CoordinateSystem, proj
 
 MAGIC = b"\0\0\x27\x0a"
 SUFFIXES = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -105,7 +104,7 @@ def _settle_prj(pyogrio: ModuleType, path: Path, system: CoordinateSystem, point
     prj = path.with_suffix(".prj")
     if is_read_back():
         return
-    with suppress(CRSError):
+    with suppress(proj().exceptions.CRSError):
         prj.write_text(system.crs.to_wkt("WKT1_GDAL"), encoding="utf-8")
         if is_read_back():
             return
