@@ -197,7 +197,7 @@ class Ladder:
         plan = rung.plan_for(poses)
         unknowns = plan.copies.unknowns(size, poses)
         with self._budget.abandoning():
-            return plan, self._solver.begin(plan, unknowns, is_certified and not self._is_local)
+            return plan, self._solver.begin(plan, unknowns, is_certified)
         return plan, lambda gap: no_certificate(unknowns, self._budget)
 
     def _answer(

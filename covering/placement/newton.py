@@ -18,8 +18,10 @@ from covering.sos.newton.sampled import require_within_limits
 from covering.sos.newton.solver import GAP, NewtonSolver, no_certificate
 from covering.sos.program import Solution
 
-_GROWTHS = (1.01, 1.1, 1.3, 2, 4, 16, 256)
+_GROWTHS = (1.1, 1.3, 2, 4, 16, 256)
 """r is raised by these factors in turn, until the centres have a certificate."""
+_CERTIFIED_GROWTHS = (1, 1.01, *_GROWTHS)
+"""A lower degree's solution is feasible as it is, and slack would take many steps to shed."""
 
 
 def place(problem: CoveringProblem, effort: Effort) -> Placement:
@@ -45,8 +47,7 @@ class _Newton:
         if plan not in self._solvers:
             self._solvers = {plan: NewtonSolver(plan.program(), unknowns)}
         solver, budget = self._solvers[plan], self._budget
-        # A lower degree's solution is feasible as it is, and slack would take many steps to shed.
-        growths = (1, *_GROWTHS) if is_certified else _GROWTHS
+        growths = _CERTIFIED_GROWTHS if is_certified else _GROWTHS
         starts = [np.append(growth * unknowns[0], unknowns[1:]) for growth in growths]
         attempts = [partial(solver.feasible_point, start) for start in starts]
         if not self._is_nested:  # A hole grows with r, so the centres may have to move.

@@ -15,11 +15,13 @@ from scipy.linalg import lapack
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.solvers.barrier.centering import Centering
-from covering.solvers.barrier.system import Generators, Sensitivity, System
+from covering.solvers.barrier.system import Generators, System
 from covering.status import NEARLY, Status
 
-_CENTERED = 0.01
+_CENTERED = 0.25
 """The squared decrement at which μ falls. A looser one leaves long, curved valleys for small μ."""
+_FAR = 50.0
+"""While the first squared decrement is larger, μ rises: such a start would crawl to the path."""
 _PATIENCE = 15
 """Steps at one μ, after which it rises again: in a curved valley they are about √μ long."""
 _NEAR = 10.0
@@ -115,34 +117,43 @@ class _Model:
         theta = point.theta
         self.point = point
         self._spectra: dict[float, tuple[Floats, Floats]] = {}
-        self.sensitivities: list[Sensitivity] = [
-            system.sensitivity(theta, centering)
-            for system, centering in zip(problem.systems, point.centerings)
-        ]
         self.slope, self._curvature = point.slope, point.curvature
         self.gradient, self._hessian = np.zeros(len(theta)), np.zeros_like(self._curvature)
-        self._places = [system.places for system in problem.systems]
-        for places, sensitivity in zip(self._places, self.sensitivities):
-            self.gradient[places] -= sensitivity.gradient
-            self._hessian[places[:, None], places] -= sensitivity.hessian
+        self._duals = [
+            (
+                centering.state.dual + centering.state.step,
+                system.places,
+                system.add_derivatives(theta, centering, self.gradient, self._hessian),
+            )
+            for system, centering in zip(problem.systems, point.centerings)
+        ]
         for k in problem.nonnegative:
             self.gradient[k] += 1 / (1 + theta[k]) - 1 / theta[k]
             self._hessian[k, k] += theta[k] ** -2.0 - (1 + theta[k]) ** -2.0
 
     def inverse(self, mu: float, damping: float) -> Floats:
         """`damping` is in the objective's units of curvature; it tames flat directions."""
-        if mu not in self._spectra:
-            self._spectra[mu] = lapack.dsyevd(self._hessian + self._curvature / mu)[:2]
-        values, vectors = self._spectra[mu]
+        weight = 1 / mu if self._curvature.any() else 0.0  # A linear objective needs one spectrum.
+        if weight not in self._spectra:
+            self._spectra[weight] = lapack.dsyevd(self._hessian + weight * self._curvature)[:2]
+        values, vectors = self._spectra[weight]
         return (vectors / (np.abs(values) + damping / mu)) @ vectors.T
 
     def duals(self, move: Floats) -> list[Floats]:
-        return [e.dual + e.dual_slope @ move[at] for at, e in zip(self._places, self.sensitivities)]
+        return [dual + move[places] @ slopes for dual, places, slopes in self._duals]
 
-    def fitting_mu(self) -> float:
-        """The μ at which this point is about central in the direction of the objective."""
+    def first_mu(self, damping: float) -> float:
+        """That at which this point is about central in the direction of the objective, or a larger
+        one if it is far from central in the others."""
+        size = abs(self.point.objective)
         weight = -float(self.gradient @ self.slope) / max(float(self.slope @ self.slope), 1e-300)
-        return 1 / max(weight, 1 / max(1.0, abs(self.point.objective)))
+        mu = 1 / max(weight, 1 / max(1.0, size))
+        while 4 * mu < _WIDEST_GAP * size:
+            gradient = self.slope / mu + self.gradient
+            if gradient @ self.inverse(mu, damping) @ gradient < _FAR:
+                break
+            mu *= 4
+        return mu
 
 
 def follow(
@@ -154,7 +165,7 @@ def follow(
 ) -> PathEnd:
     """Correct towards the path at one μ until the point is centred, then predict a smaller μ."""
     model = _Model(problem, start)
-    mu, damping, shrink, gap = model.fitting_mu(), settings.damping, 0.2, math.inf
+    mu, damping, shrink, gap = model.first_mu(settings.damping), settings.damping, 0.2, math.inf
     status, centered = Status.ITERATION_LIMIT, _CENTERED
     lowest, corrections, patience = start, 0, _PATIENCE
     for _ in range(settings.max_iterations):

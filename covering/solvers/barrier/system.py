@@ -14,6 +14,7 @@ import numpy as np
 from covering.arrays import Floats, Ints
 from covering.budget import Budget
 from covering.kernels.conic.products import Products, differentiate
+from covering.kernels.conic.sensitivity import add_sensitivity
 from covering.solvers.barrier.centering import Barrier, Centering
 
 _NO_WEIGHTS = np.zeros((0, 0))
@@ -54,7 +55,7 @@ class Generators:
         depends = np.zeros((len(generators), parameters), dtype=bool)
         for k, term in terms:
             depends[k, [a for factor in term for a in factor.parameters]] = True
-        self.owners, self.parameters = np.nonzero(depends)
+        self.owners, self.parameters = np.argwhere(depends).T.copy()
         """The generator and the parameter of each row of slopes."""
         self.shape = (len(generators), size)
         self._table = Products(
@@ -76,16 +77,6 @@ class Generators:
         return values, slopes, curvature
 
 
-@dataclass(frozen=True)
-class Sensitivity:
-    """ψ to second order, and the minimiser λ to first order."""
-
-    gradient: Floats
-    hessian: Floats
-    dual: Floats
-    dual_slope: Floats
-
-
 class System:
     """One set of coupled equations. Its last block is the 1×1 multiplier of the constant terms.
 
@@ -103,14 +94,12 @@ class System:
         factors = {factor for generator in generators for term in generator for factor in term}
         used = sorted({parameter for factor in factors for parameter in factor.parameters})
         self.places = np.array(used, dtype=np.int64)
-        """In θ, of its own parameters. A `Sensitivity` is with respect to these."""
+        """In θ, of its own parameters."""
         own = {f: replace(f, parameters=tuple(map(used.index, f.parameters))) for f in factors}
         renumbered = [[[own[f] for f in term] for term in generator] for generator in generators]
         self.generators = Generators(renumbered, len(used), bases[0].shape[1])
         owners = self.generators.owners
         self.barrier = Barrier(bases, free, np.bincount(owners, minlength=len(bases)))
-        self._same_block = owners[:, None] == owners
-        self._to_parameters = np.eye(len(used))[self.generators.parameters]
 
     def center(
         self, theta: Floats, dual: Floats | None, budget: Budget, **limits: float
@@ -118,19 +107,16 @@ class System:
         values, slopes, _ = self.generators.at(theta[self.places])
         return self.barrier.center(values, budget, dual=dual, probes=slopes, **limits)  # type: ignore[arg-type]
 
-    def sensitivity(self, theta: Floats, centering: Centering) -> Sensitivity:
-        state, owners, gather = centering.state, self.generators.owners, self._to_parameters
-        direct = state.samples[owners] * state.probes
-        mixed = gather.T @ (state.generators[owners] * state.responses - direct)
-        own = np.where(self._same_block, (state.probes * state.dual) @ state.responses.T, 0.0)
-        curvature = self.generators.at(theta[self.places], state.samples * state.dual)[2]
-        slope = -centering.solve(mixed.T)
-        return Sensitivity(
-            gradient=mixed @ state.step - (direct @ state.dual) @ gather,
-            hessian=gather.T @ own @ gather - curvature + mixed @ slope,
-            dual=state.dual + state.step,
-            dual_slope=slope,
-        )
+    def add_derivatives(
+        self, theta: Floats, centering: Centering, gradient: Floats, hessian: Floats
+    ) -> Floats:
+        """Add those of −ψ. Returns the derivative of λ along each of its own parameters."""
+        state, generators = centering.state, self.generators
+        curvature = generators.at(theta[self.places], state.samples * state.dual)[2]
+        slopes = np.zeros((len(self.places), self.barrier.points))
+        probes = generators.owners, generators.parameters
+        add_sensitivity(state, *probes, self.places, curvature, gradient, hessian, slopes)
+        return slopes
 
     def relaxed(self) -> System:
         """The equations for X − s I, with s as one more parameter: X = I solves them at s = 1."""
