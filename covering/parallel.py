@@ -69,6 +69,11 @@ class Workers:
             self._loading = self._submit(function, [item] * self._jobs)
 
     @property
+    def are_running(self) -> bool:
+        """Whether an earlier call has left processes, so that `prepare` costs little."""
+        return self._jobs in _pools
+
+    @property
     def is_ready(self) -> bool:
         """Whether `map` would run in parallel without waiting for processes to start."""
         if self.scheduler is not None:

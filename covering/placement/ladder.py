@@ -6,23 +6,23 @@ is what its centres need and a further rise gains nothing.
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from covering.arrays import Floats
 from covering.effort import Effort
+from covering.placement.legs import Bench, FirstLeg, LaterLeg, Run, Solver
 from covering.placement.outcome import Placement
+from covering.placement.relay import Relay
 from covering.placement.starts import Starts, are_alike
 from covering.placement.tracks import TOLERANCE, Answer, Rung, Track, least
 from covering.placement.unit_covering import UnitCovering
-from covering.sos.ball_model.plan import Form, Plan
+from covering.problem import CoveringProblem
 from covering.sos.certificates.positivstellensatz import Putinar
-from covering.sos.newton.solver import no_certificate
-from covering.sos.program import Solution
 from covering.sos.sizes import ModelTooLarge
 from covering.status import NEARLY, Status
 
@@ -54,26 +54,6 @@ _LEAST_SIZE = 1e-8
 """The solvers cannot tell a smaller r from 0, which is what a few isolated points need."""
 
 
-Run = Callable[[float], Solution]
-"""Each call goes on until r is estimated to be within the given share of a local minimum."""
-
-
-class Solver(Protocol):
-    """What the ladder needs to know of a method."""
-
-    form: Form
-    gaps: tuple[float, ...]
-    """The falling gaps at which the ladder decides whether a run is worth continuing."""
-    starts_per_ball: int
-    most_equations: int
-    """The degree does not rise by itself to more equations than this for a piece of the region."""
-
-    def require_within_limits(self, plan: Plan) -> None: ...
-
-    def begin(self, plan: Plan, unknowns: Floats, is_certified: bool) -> Run:
-        """r is about what the centres need, or if `is_certified`, a lower degree's solution."""
-
-
 @dataclass(eq=False)
 class _Entrant:
     """A track's run on the current rung."""
@@ -84,9 +64,11 @@ class _Entrant:
 
 
 class Ladder:
-    def __init__(self, problem: UnitCovering, effort: Effort, solver: Solver) -> None:
-        self._problem, self._effort, self._solver = problem, effort, solver
-        self._budget = effort.budget
+    def __init__(self, stated: CoveringProblem, effort: Effort, solver: type[Solver]) -> None:
+        self._effort, self._budget = effort, effort.budget
+        self._problem = problem = UnitCovering(stated, effort.budget)
+        self._solver = solver(problem, effort)
+        self._relay = Relay(Bench(problem, self._solver, effort.budget), effort)
         self._tracks: list[Track] = []
         self._is_local = _suits_cells(problem, effort)
 
@@ -146,15 +128,13 @@ class Ladder:
 
         Returns the tracks that have not merely repeated another one.
         """
-        gaps, entrants = self._solver.gaps, list[_Entrant]()
+        gaps = self._solver.gaps
         if self._effort.sos_degree is not None and len(tracks) == 1:
             gaps = gaps[-1:]  # There is nothing to decide on the way.
         is_patient = self._effort.starts is not None and tracks is self._tracks
-        for track in tracks if is_patient else self._in_time(tracks):
-            plan, run = self._begin(track, rung)
-            entrants.append(_Entrant(track, run, self._answer(rung, plan, run, gaps[0])))
-            if self._budget.spent:
-                break
+        legs = [self._first_leg(track, rung, gaps[0]) for track in tracks]
+        results = self._relay.results(legs, 0.0 if is_patient else self._reserve)
+        entrants = [_Entrant(track, *result) for track, result in zip(tracks, results)]
         running, repeats = entrants, []
         for reached, gap in itertools.pairwise(gaps):
             ranked, running = sorted(running, key=lambda entrant: entrant.answer.size), []
@@ -163,9 +143,9 @@ class Ladder:
                     repeats.append(entrant)
                 elif self._may_win(entrant.answer, ranked[0].answer, reached):
                     running.append(entrant)
-            for entrant in self._in_time(running):
-                before = entrant.answer
-                entrant.answer = self._answer(rung, before.plan, entrant.run, gap, before)
+            later = [LaterLeg(entrant.run, entrant.answer, gap) for entrant in running]
+            for entrant, result in zip(running, self._relay.results(later, self._reserve)):
+                entrant.run, entrant.answer = result
         # A repeat of a degree that leads astray still has its own better centres to go on from.
         on_samples = self._problem.size_on_samples
         spare = [e for e in repeats if e.answer.size <= on_samples(e.track.poses)]
@@ -174,42 +154,30 @@ class Ladder:
             entrant.track.add(entrant.answer)
         return [entrant.track for entrant in kept]
 
+    @property
+    def _reserve(self) -> float:
+        """The seconds that a round which begins now leaves for later ones."""
+        return (1 - _RIVALS_SHARE) * self._budget.remaining
+
     def _in_time(self, items: Iterable[Item]) -> Iterator[Item]:
-        """The first item, and then others while they leave most of the time for later rounds."""
-        reserve = (1 - _RIVALS_SHARE) * self._budget.remaining
+        """The first item, and then others while they leave the reserve."""
+        reserve = self._reserve
         for item in items:
             yield item
             if self._budget.spent or self._budget.remaining < reserve:
                 return
 
-    def _begin(self, track: Track, rung: Rung) -> tuple[Plan, Run]:
-        """The rung's model about the track's own poses, and a run on it."""
+    def _first_leg(self, track: Track, rung: Rung, gap: float) -> FirstLeg:
         is_certified = track.size < math.inf and (
             track.best.needed <= track.needed * (1 + NEARLY * TOLERANCE)
         )
         if is_certified:
-            size, poses = track.best.solution.unknowns[0], track.best.poses
-        else:
-            size = track.needed if track.answers else self._problem.size_on_samples(track.poses)
-            # Poses that cover at no size, as rings can, start from the region's own.
-            size = max(size, _LEAST_SIZE) if size < math.inf else 1.0
-            poses = track.poses
-        plan = rung.plan_for(poses)
-        unknowns = plan.copies.unknowns(size, poses)
-        with self._budget.abandoning():
-            return plan, self._solver.begin(plan, unknowns, is_certified)
-        return plan, lambda gap: no_certificate(unknowns, self._budget)
-
-    def _answer(
-        self, rung: Rung, plan: Plan, run: Run, gap: float, before: Answer | None = None
-    ) -> Answer:
-        solution, known = run(gap), math.inf if before is None else before.gap
-        if before is not None and not solution.feasible:
-            return replace(before, solution=replace(before.solution, status=Status.STALLED))
-        gaps = {Status.SOLVED: gap, Status.NEARLY_SOLVED: NEARLY * gap}
-        return Answer(
-            rung, plan, solution, self._problem, min(known, gaps.get(solution.status, known))
-        )
+            best = track.best
+            return FirstLeg(rung, best.solution.unknowns[0], best.poses, True, gap)
+        size = track.needed if track.answers else self._problem.size_on_samples(track.poses)
+        # Poses that cover at no size, as rings can, start from the region's own.
+        size = max(size, _LEAST_SIZE) if size < math.inf else 1.0
+        return FirstLeg(rung, size, track.poses, False, gap)
 
     def _repeats(self, entrant: _Entrant, leader: _Entrant, gap: float) -> bool:
         mine, theirs, copies = entrant.answer, leader.answer, self._problem.copies

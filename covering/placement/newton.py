@@ -8,7 +8,8 @@ import numpy as np
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.effort import Effort
-from covering.placement.ladder import Ladder, Run
+from covering.placement.ladder import Ladder
+from covering.placement.legs import Run
 from covering.placement.outcome import Placement
 from covering.placement.unit_covering import UnitCovering
 from covering.problem import CoveringProblem
@@ -25,8 +26,7 @@ _CERTIFIED_GROWTHS = (1, 1.01, *_GROWTHS)
 
 
 def place(problem: CoveringProblem, effort: Effort) -> Placement:
-    unit = UnitCovering(problem, effort.budget)
-    return Ladder(unit, effort, _Newton(effort.budget, unit.is_nested)).climb()
+    return Ladder(problem, effort, _Newton).climb()
 
 
 class _Newton:
@@ -35,8 +35,8 @@ class _Newton:
     starts_per_ball = 6
     most_equations = 700
 
-    def __init__(self, budget: Budget, is_nested: bool) -> None:
-        self._budget, self._is_nested = budget, is_nested
+    def __init__(self, problem: UnitCovering, effort: Effort) -> None:
+        self._budget, self._is_nested = effort.budget, problem.is_nested
         self._solvers: dict[Plan, NewtonSolver] = {}
         """For the latest plan, which as a rule serves all the starts of a rung."""
 

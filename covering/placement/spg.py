@@ -7,7 +7,8 @@ import numpy as np
 from covering.arrays import Floats
 from covering.effort import Effort
 from covering.placement import published
-from covering.placement.ladder import Ladder, Run
+from covering.placement.ladder import Ladder
+from covering.placement.legs import Run
 from covering.placement.outcome import Placement
 from covering.placement.tracks import TOLERANCE
 from covering.placement.unit_covering import UnitCovering
@@ -27,8 +28,7 @@ _RUNG_ITERATIONS = 100
 def place(problem: CoveringProblem, effort: Effort) -> Placement:
     if effort.paper:
         return published.place(problem, effort)
-    unit = UnitCovering(problem, effort.budget)
-    return Ladder(unit, effort, _Spg(unit, effort)).climb()
+    return Ladder(problem, effort, _Spg).climb()
 
 
 class _Spg:

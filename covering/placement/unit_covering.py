@@ -46,7 +46,7 @@ class UnitCovering:
     """r, the poses and the unknowns are those of its `copies`."""
 
     def __init__(self, problem: CoveringProblem, budget: Budget) -> None:
-        self._stated, self._budget = problem, budget
+        self.stated, self._budget = problem, budget
         self.extent = extent_of(pieces_of(problem.region), problem.region.dimension)
         self.balls = problem.balls or 1
         turns = (UNTURNED,) * self.balls if problem.turn and not problem.shape.is_ball else ()
@@ -56,7 +56,8 @@ class UnitCovering:
         self.is_nested = problem.shape.is_ball or is_nested(problem.shape)
         """If not, a larger r can uncover a point, as with a ring."""
         self._fit = cache(lambda piece: Coordinates.fitted(piece, self.extent.points))
-        self._sizes: dict[bytes, float] = {}
+        self.known_sizes: dict[bytes, float] = {}
+        """What `size_needed` has found, by the bytes of the poses."""
 
     def plan(self, certificate: str | Certificate | None, degree: int, form: Form) -> Plan:
         # Where all products have multipliers, each cut would double the model.
@@ -106,7 +107,7 @@ class UnitCovering:
         centers = self.extent.frame.from_unit(poses[:, : self.shape.dimension])
         if self.copies.turns:
             return centers, (poses[:, -1] + np.pi) % (2 * np.pi) - np.pi
-        return centers, np.zeros(self.balls) if self._stated.turn else None
+        return centers, np.zeros(self.balls) if self.stated.turn else None
 
     def radius_squared(self, size: float) -> float:
         """In the user's units, for an r in unit ones."""
@@ -123,14 +124,14 @@ class UnitCovering:
         """The r that some point of the region is seen to need; it is all but exact."""
         if not np.isfinite(poses).all():
             return np.inf
-        if (key := poses.tobytes()) not in self._sizes:
-            self._sizes[key] = self._measured(poses)
-        return self._sizes[key]
+        if (key := poses.tobytes()) not in self.known_sizes:
+            self.known_sizes[key] = self._measured(poses)
+        return self.known_sizes[key]
 
     def _measured(self, poses: Floats) -> float:
         if self.shape.is_ball and not self.copies.sizes:
             return covering_radius(self.extent, poses).radius ** 2
-        radius = needed_radius(self._stated, *self.centers_and_angles(poses), None)
+        radius = needed_radius(self.stated, *self.centers_and_angles(poses), None)
         return radius**self.shape.power / self._size_factor
 
     def repaired(self, plan: Plan, unknowns: Floats) -> Floats | None:
@@ -165,5 +166,5 @@ class UnitCovering:
             replace(solution, history=tuple(history), grams=plan.grams_in_x(solution.grams)),
             degree,
             angles,
-            Solved.of(self._stated.region, variables, solution),
+            Solved.of(self.stated.region, variables, solution),
         )
