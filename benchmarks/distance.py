@@ -4,14 +4,13 @@
 
 Ours runs from a `Region` to both bounds and the nearest point. The peer runs from its arrays to the
 lower bound, posed as the Lagrangian dual, whose arrow pattern Clarabel exploits, or as Shor's
-relaxation, which is far slower.
+relaxation, which is far slower. With a baseline, the peer need not be installed.
 """
 
 import argparse
 import math
 from functools import partial
 
-import cvxpy as cp
 import numpy as np
 from measuring import add_baseline, beside_baseline, best_time, best_times
 
@@ -23,6 +22,8 @@ from covering.kernels.jit import one_blas_thread
 
 def lagrangian_dual(u: Floats) -> float:
     """The largest t with |x − u|² + Σ λ_i (x_i² + Σ x − 2 x_i − 10) − t >= 0 for all x."""
+    import cvxpy as cp
+
     n = len(u)
     multipliers, t = cp.Variable(n), cp.Variable()
     border = cp.reshape(cp.sum(multipliers) / 2 - multipliers - u, (n, 1), order="F")
@@ -32,6 +33,8 @@ def lagrangian_dual(u: Floats) -> float:
 
 
 def shor(u: Floats) -> float:
+    import cvxpy as cp
+
     n = len(u)
     moments = cp.Variable((n + 1, n + 1), PSD=True)
     x, squares = moments[0, 1:], cp.diag(moments)[1:]

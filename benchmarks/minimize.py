@@ -11,7 +11,6 @@ from functools import partial
 import numpy as np
 import sympy as sp
 from measuring import add_baseline, beside_baseline, best_times
-from SumOfSquares import poly_opt_prob
 from threadpoolctl import threadpool_limits
 
 import covering
@@ -43,6 +42,8 @@ def ours(quartic: sp.Expr) -> float:
 
 
 def theirs(quartic: sp.Expr) -> float:
+    from SumOfSquares import poly_opt_prob  # A comparison with a baseline does without it.
+
     sp.core.cache.clear_cache()
     problem = poly_opt_prob(list(VARIABLES), quartic)
     problem.solve(solver="cvxopt")

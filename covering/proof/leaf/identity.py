@@ -8,13 +8,15 @@ import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 from operator import add
 from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
 
-from covering.algebra.monomials import monomials, sumset
+from covering.algebra.heeding import heedful
+from covering.algebra.monomials import Exponent, monomials, sumset
 from covering.algebra.polynomial import Polynomial, monomial_values
 from covering.algebra.sampling import interpolation_points, orthonormal_basis
 from covering.arrays import Floats, Ints
@@ -35,11 +37,17 @@ _PUTINAR = Putinar()
 _cache = functools.lru_cache(maxsize=128)
 
 
+def _support(basis: Basis) -> set[Exponent]:
+    """The monomials of a square on this basis."""
+    pairs = heedful(combinations_with_replacement(basis, 2))
+    return {tuple(map(add, a, b)) for a, b in pairs}
+
+
 class _Grid:
     """Sample points for the squares on one basis, and what is needed of smaller bases there."""
 
     def __init__(self, basis: Basis) -> None:
-        support = tuple(sorted(sumset(basis, basis)))
+        support = tuple(sorted(_support(basis)))
         # On the unit ball, values pin high-degree coefficients down only to (1 + √2)^degree ulps.
         self.points = interpolation_points(support) * (1.8 if max(map(sum, support)) > 10 else 1.0)
         heed_budget()
@@ -82,7 +90,8 @@ def full_bases(
 
 def expanded(constraints: Constraints, product: Product) -> Polynomial:
     one = Polynomial.constant(next(iter(constraints.values())).dimension, 1)
-    return math.prod((constraints[name] for name in product), start=one)
+    first, *others = [constraints[name] for name in product] or [one]
+    return math.prod(others, start=first)
 
 
 def usable_bases(constraints: Constraints, bases: Mapping[Product, Basis]) -> dict[Product, Basis]:
@@ -92,7 +101,7 @@ def usable_bases(constraints: Constraints, bases: Mapping[Product, Basis]) -> di
     kept = list(bases.values())
     while True:
         pruned = prune([uses], kept, free)
-        allowed, absorbed = set(pruned[0]), sumset(pruned[0], pruned[0])
+        allowed, absorbed = set(pruned[0]), _support(pruned[0])
         kept = [
             tuple(
                 a
