@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from covering.arrays import Floats, Ints
+from covering.kernels.conic.batched_psd import Batches, project_batches
 from covering.kernels.conic.eigen import at
 from covering.kernels.conic.lapack import PLAIN, dgemm, ptr, ref
 from covering.kernels.conic.psd import Workspace, project_blocks, unpack_block
@@ -184,8 +185,9 @@ def descend(
     adjoints: Floats,
     scratch: Floats,
     space: Workspace,
+    batches: Batches,
 ) -> int:
-    """Serve the requests of SPG until it pauses or ends."""
+    """Serve the requests of SPG until it pauses or ends. `batches` has all blocks, or none."""
     scales, gradient_scales, offset, roots, mixing, whitening, anchor = lagrangian[:7]
     proximal_weight, multipliers, weight, penalty, starts, orders = lagrangian[7:]
     trial, trial_gradient = state.trial, state.trial_gradient
@@ -221,6 +223,8 @@ def descend(
                 trial_gradient[i] = gradient_scales[i] * adjoints[i]
             for i in range(len(anchor)):
                 trial_gradient[i] += proximal_weight * (trial[i] - anchor[i])
+        elif request == PROJECT and len(batches.orders):
+            project_batches(trial, batches, space)
         elif request == PROJECT:
             project_blocks(trial, starts, orders, space)
         else:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covering.arrays import Floats, Ints
-from covering.kernels.conic.circuit import Circuit
+from covering.kernels.conic.circuit import Circuit, backward
 from covering.kernels.conic.eigen import at
 from covering.kernels.jit import kernel
 
@@ -71,3 +71,20 @@ def seed_curvature(
             seeds[left[k]] += adjoint * of_right
             seeds[right[k]] += adjoint * of_left
         tangents[first + row] = total
+
+
+@kernel
+def differentiate_by_colours(
+    circuit: Circuit, slots: Floats, adjoints: Floats, colours: Ints, effects: Floats, mixed: Floats
+) -> None:
+    """Move all unknowns of one colour together. That colour's row of `effects` gets the change of
+    the last slots, and its row of `mixed`, which starts as zeros, that of the `adjoints`."""
+    tangents = np.zeros(len(slots))
+    for colour in range(len(mixed)):
+        for unknown in range(len(colours)):
+            tangents[unknown] = 1.0 if colours[unknown] == colour else 0.0
+        seed_curvature(circuit, slots, adjoints, tangents, mixed[colour])
+        backward(circuit, slots, mixed[colour])
+        first = len(slots) - effects.shape[1]
+        for k in range(effects.shape[1]):
+            effects[colour, k] = tangents[first + k]

@@ -46,6 +46,7 @@ dtrsm = _bind("blas", "dtrsm", 11)
 dpotrf = _bind("lapack", "dpotrf", 5)
 dpstrf = _bind("lapack", "dpstrf", 9)
 dpotrs = _bind("lapack", "dpotrs", 8)
+dtrtri = _bind("lapack", "dtrtri", 6)
 dsyevd = _bind("lapack", "dsyevd", 11)
 
 

@@ -52,7 +52,9 @@ def unpack_block(packed: Floats, start: int, order: int, scale: float, matrix: F
 
 
 @kernel
-def _project_block(packed: Floats, start: int, order: int, space: Workspace) -> None:
+def decompose(packed: Floats, start: int, order: int, space: Workspace) -> float:
+    """Returns the block's norm. If that is positive and finite, the eigenvalues over it are in
+    `space.values`, and the eigenvectors in the rows of `space.vectors`."""
     matrix, vectors, values, work, integers = space
     stop = start + order * (order + 1) // 2
     size = 0.0
@@ -60,7 +62,7 @@ def _project_block(packed: Floats, start: int, order: int, space: Workspace) -> 
         size += packed[at(i)] ** 2
     size = math.sqrt(size)
     if not 0.0 < size < math.inf:
-        return
+        return size
 
     done = False
     if order <= _LARGEST_SMALL_ORDER:
@@ -75,8 +77,16 @@ def _project_block(packed: Floats, start: int, order: int, space: Workspace) -> 
             ptr(work), ref(len(work)), ptr(integers), ref(spare), ptr(integers[spare:]),
         )  # fmt: skip
         if integers[spare] != 0:
-            packed[start] = math.nan
-            return
+            packed[start] = size = math.nan
+    return size
+
+
+@kernel
+def project_block(packed: Floats, start: int, order: int, space: Workspace) -> None:
+    matrix, vectors, values = space[:3]
+    size = decompose(packed, start, order, space)
+    if not 0.0 < size < math.inf:
+        return
 
     # A₊ = Σ λ v vᵀ over λ > 0, or A + Σ |λ| v vᵀ over λ < 0: take the shorter sum.
     negatives = 0
@@ -112,6 +122,6 @@ def project_blocks(packed: Floats, starts: Ints, orders: Ints, space: Workspace)
     """
     for k in range(len(orders)):
         if orders[k] > 1:
-            _project_block(packed, starts[k], orders[k], space)
+            project_block(packed, starts[k], orders[k], space)
         elif orders[k] == 1 and packed[starts[k]] < 0.0:
             packed[starts[k]] = 0.0

@@ -19,7 +19,7 @@ from covering.algebra.monomials import Exponent, monomials
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Floats, Ints
 from covering.budget import heed_budget
-from covering.kernels.conic.circuit import Circuit, backward, backward_many, forward
+from covering.kernels.conic.circuit import Circuit, backward, forward
 from covering.kernels.conic.derivatives import seed_curvature
 from covering.solvers.packing import pack, unpack
 from covering.sos.first_order.bases import BallBasis, Map, MonomialBasis, in_new_basis, merge
@@ -47,6 +47,8 @@ class Lowered:
     """Where each multiplier begins in y, and then the length of y."""
     supports: tuple[Ints, ...]
     """For each identity, the exponent that goes with each of its equations."""
+    expansions: tuple[sparse.coo_array, ...] = ()
+    """If given, the circuit's first rows: from each multiplier to its polynomial's coefficients."""
 
     @property
     def variables(self) -> int:
@@ -94,14 +96,6 @@ class Lowered:
         rows = np.arange(self.equations)
         return Jacobian(self.circuit, rows, self.equations, np.ones(self.variables))
 
-    def gradients(self, y: Floats, equations: slice) -> Floats:
-        """Of these entries of H, one in each column."""
-        slots, count = self.slots(y), equations.stop - equations.start
-        adjoints = np.zeros((len(slots), count))
-        np.fill_diagonal(adjoints[len(slots) - self.equations :][equations], 1.0)
-        backward_many(self.circuit, slots, adjoints)
-        return adjoints[: self.variables]
-
     def gradient(self, y: Floats, multipliers: Floats) -> Floats:
         """Of the Lagrangian f + ⟨λ, H⟩."""
         return self._adjoints(self.slots(y), multipliers)[: self.variables]
@@ -133,15 +127,17 @@ class Lowered:
 
 
 def lower(program: Program, orthonormal: bool = False) -> Lowered:
-    """With `orthonormal`, use the basis of the unit ball wherever the program allows it."""
+    """With `orthonormal`, use the basis of the unit ball wherever the program allows it, and
+    keep the multipliers' `expansions` apart."""
     starts = np.cumsum([len(program.unknowns), *(each.length for each in program.multipliers)])
     basis = _ball_basis(program, int(starts[-1])) if orthonormal else None
     lowering = _Lowering(program, basis or MonomialBasis(), starts)
+    expansions = lowering.expand_multipliers() if orthonormal else ()
     identities = [lowering.summands(terms) for terms in program.identities]
     builder = lowering.builder
     builder.append(1, [builder.polynomial(program.objective, range(len(program.unknowns)))])
     supports = tuple(lowering.add_up(summands)[0] for summands in identities)
-    return Lowered(program, lowering.basis, builder.finish(), starts, supports)
+    return Lowered(program, lowering.basis, builder.finish(), starts, supports, expansions)
 
 
 def _ball_basis(program: Program, variables: int) -> BallBasis | None:
@@ -171,10 +167,25 @@ class _Lowering:
         self.program, self.basis, self.starts = program, basis, starts
         self.builder = CircuitBuilder(int(starts[-1]))
         self._entries = 0
+        self._is_expanded = False
         self._squares: dict[tuple[Exponent, ...], Map] = {}
         self._products: dict[tuple[Polynomial, bytes], Map] = {}
         self._parts: dict[Factor, list[tuple[Polynomial, int | None]]] = {}
         self._multipliers: dict[int | None, tuple[Ints, int]] = {}
+
+    def expand_multipliers(self) -> tuple[sparse.coo_array, ...]:
+        """Give the next rows to the coefficients of all multipliers. Returns the maps to them."""
+        maps = []
+        for index, multiplier in enumerate(self.program.multipliers):
+            support, entries = self._multiplier(index)
+            self._count(len(entries.rows))
+            self._multipliers[index] = support, self.builder.append(len(support), [entries])
+            if multiplier.free:
+                maps.append(sparse.eye_array(len(support), format="coo"))
+            else:
+                maps.append(self._squares[multiplier.basis][1])
+        self._is_expanded = True
+        return tuple(maps)
 
     def summands(self, terms: Sequence[Term]) -> list[_Summand]:
         """What adds up to the sum of the terms."""
@@ -183,6 +194,10 @@ class _Lowering:
         for term in terms:
             if term.factors:
                 cofactors[term.factors[0]].append(replace(term, factors=term.factors[1:]))
+            elif self._is_expanded and term.multiplier is not None:
+                support, first = self._multipliers[term.multiplier]
+                rows = np.arange(len(support))
+                summands.append((support, Entries(rows, first + rows, np.ones(len(rows)))))
             else:
                 summands.append(self._multiplier(term.multiplier))
         for factor, rest in cofactors.items():
@@ -207,10 +222,13 @@ class _Lowering:
             replace(part, rows=places[offset + part.rows])
             for offset, (_, part) in zip(offsets, summands)
         ]
-        self._entries += sum(len(part.rows) for part in entries)
+        self._count(sum(len(part.rows) for part in entries))
+        return support, self.builder.append(len(support), entries)
+
+    def _count(self, entries: int) -> None:
+        self._entries += entries
         if self._entries > QUICK_ENTRIES:
             heed_budget()
-        return support, self.builder.append(len(support), entries)
 
     def _stored(self, terms: Sequence[Term]) -> tuple[Ints, int]:
         """The sum of the terms in slots. A multiplier that recurs is expanded only once."""

@@ -8,14 +8,18 @@ about its own size, and the objective by about μ.
 """
 
 import math
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
 
-from covering.arrays import Floats
-from covering.solvers.packing import pack, unpack
+from covering.arrays import Floats, Ints
+from covering.kernels.conic.batched_psd import batches, project_batches
+from covering.kernels.conic.circuit import Skyline
+from covering.kernels.conic.psd import workspace
+from covering.kernels.conic.stretching import stretch_blocks
+from covering.kernels.conic.whitening import RIDGE, cholesky, normal_matrix, whiten
+from covering.sos.first_order.coupling import Coupling, coupled_identities
 from covering.sos.first_order.lowering import Lowered
 from covering.sos.first_order.subproblem import CircuitProblem, skyline
 
@@ -25,13 +29,6 @@ _MAX_DENSE_ENTRIES = 3 * 10**7
 _LARGEST_FLOOR = 0.01
 """Eigenvalues below √μ count as that large, up to this. With a higher floor one step can wipe out
 a multiplier at a corner of the region, and the iterates stay infeasible for good."""
-_RIDGE = 1e-14
-"""A share of a matrix's largest entry, just above its rounding errors."""
-_DIFFERENCE = 1e-6
-"""The step of the finite differences that give the mixed second derivatives."""
-_GROWTH = 0.9
-"""R² grows like this power of a large eigenvalue. At 1, the large ones move so freely that their
-products with the unknowns make subproblems stiff."""
 
 
 @dataclass(frozen=True)
@@ -43,184 +40,129 @@ class Metric:
     multipliers: Floats
 
 
-@dataclass(frozen=True)
-class _Block:
-    """A multiplier."""
-
-    span: slice
-    """Its place in y."""
-    rows: slice
-    """From the first to the last equation that it enters."""
-    is_gram: bool
-    scale: float
-    """The size at which its term is as large as the terms without a multiplier."""
-
-
 class Scaling:
     """What all the metrics of one run share, found at its start y."""
 
     def __init__(self, lowered: Lowered, y: Floats, penalty: float) -> None:
         self._lowered, self._penalty = lowered, penalty
-        self._blocks = list(_blocks(lowered, y))
-        self._groups = _coupled_rows(lowered.equations, self._blocks)
-        widest = max(group.stop - group.start for group in self._groups)
-        self._is_plain = (
-            widest > _MAX_WHITENED_EQUATIONS or widest * lowered.variables > _MAX_DENSE_ENTRIES
-        )
+        program = lowered.program
+        self._count, self._lengths = len(program.unknowns), np.diff(lowered.starts)
+        self._free = [k for k, multiplier in enumerate(program.multipliers) if multiplier.free]
+        starts, orders = (table[len(program.nonnegative) :] for table in lowered.blocks)
+        self._grams = starts, orders
+        self._batches = batches(*lowered.blocks)
+        self._space = workspace(int(lowered.blocks[1].max(initial=1)))
+        self._coupling = Coupling(lowered) if _can_be_whitened(lowered) else None
+        heights = [group.height for group in self._coupling.groups] if self._coupling else None
+        self._pattern = _lower_triangles(heights or [1] * lowered.equations)
+        fixed = np.linalg.norm(lowered.evaluate(y)[1]) or 1.0
+        slopes = np.sqrt(self._squared_slopes(y) / np.maximum(self._lengths, 1))
+        self._sizes = fixed / np.where(slopes > 0, slopes, 1.0)
+        """At which each multiplier's term is as large as the terms without a multiplier."""
+        self._entry_sizes = self._by_entry(self._sizes)
 
     def at(
         self, y: Floats, multipliers: Floats, mu: float, size: float, stiffness: Floats
     ) -> Metric:
         """μ is relative to `size`, that of the objective. `stiffness` is the least weight of each
         unknown in the proximal term."""
-        lowered, count = self._lowered, len(stiffness)
-        gradient = lowered.gradient(y, multipliers)
-        x, scales, roots = self._stretched(y, gradient, mu, size)
-        if self._is_plain:
-            factors, inverses, weight = self._plain_equations(y, scales, count)
-        else:
-            steps = _DIFFERENCE * np.eye(count, len(y))
-            mixed = np.array([lowered.gradient(y + step, multipliers) - gradient for step in steps])
-            mixed /= _DIFFERENCE
-            parts = [self._whitened(group, y, scales, roots, mixed) for group in self._groups]
-            factors, inverses, weights = zip(*parts)
-            weight = np.sum(weights, axis=0)
+        lowered, count = self._lowered, self._count
+        floor, step = min(math.sqrt(mu), _LARGEST_FLOOR), math.sqrt(mu * size)
+        x, stretches = y / self._entry_sizes, np.full(len(self._sizes), floor / step)
         signed = list(lowered.program.nonnegative)
+        if self._coupling is None:
+            roots: Floats = np.zeros(0)
+            inverse, new, weight = self._plain_equations(y, multipliers, self._sizes * stretches)
+        else:
+            for k in self._free:
+                own = x[lowered.starts[k] : lowered.starts[k + 1]]
+                stretches[k] = max(floor, math.sqrt(own @ own)) / step
+            slopes = lowered.gradient(y, multipliers) * self._entry_sizes * (floor / step) ** 2
+            project_batches(slopes, self._batches, self._space)
+            roots = stretch_blocks(x, slopes, floor, *self._grams, self._space)
+            scales = self._sizes * stretches
+            inverse, new, weight = self._whitened(self._coupling, y, multipliers, scales, roots)
+            # The kernel takes a nonnegative unknown for a block of order 1.
+            roots = np.concatenate([np.ones(len(signed)), roots])
+        by_entry = self._by_entry(stretches)
         mixing = _inverse_root(weight + np.diag(stiffness), signed)
+        x /= by_entry
         x[:count] = np.linalg.solve(mixing, y[:count])
-        # The kernel takes a nonnegative unknown for a block of order 1.
-        flat_roots = [np.ones(len(signed) if roots else 0), *(r.ravel() for r in roots.values())]
         problem = CircuitProblem(
             lowered,
-            scales,
+            self._entry_sizes * by_entry,
             np.zeros(len(y), dtype=bool),
-            roots=np.concatenate(flat_roots),
-            mixing=skyline([mixing]),
-            whitening=skyline(inverses, is_lower=True),
+            roots=roots,
+            mixing=skyline(mixing),
+            whitening=Skyline(inverse, *self._pattern),
             proximal_weight=1.0,
+            batches=self._batches,
         )
-        pieces = np.split(multipliers, np.cumsum([len(factor) for factor in factors])[:-1])
-        return Metric(problem, x, np.concatenate(list(map(np.matmul, pieces, factors))))
+        return Metric(problem, x, new)
 
-    def _stretched(
-        self, y: Floats, gradient: Floats, mu: float, size: float
-    ) -> tuple[Floats, Floats, dict[int, Floats]]:
-        """The multipliers' new variables, their scales, and R by the start of each Gram matrix."""
-        x, scales = y.copy(), np.ones(len(y))
-        roots = {}
-        floor = min(math.sqrt(mu), _LARGEST_FLOOR)
-        for block in self._blocks:
-            own, length = y[block.span] / block.scale, floor
-            if block.is_gram and not self._is_plain:
-                slope = gradient[block.span] * block.scale * floor**2 / (mu * size)
-                roots[block.span.start], own = _nesterov_todd(unpack(own), unpack(slope), floor)
-            elif not self._is_plain:
-                length = max(floor, float(np.linalg.norm(own)))
-            stretch = length / math.sqrt(mu * size)
-            x[block.span], scales[block.span] = own / stretch, block.scale * stretch
-        return x, scales, roots
+    def _by_entry(self, values: Floats) -> Floats:
+        """From one for each multiplier to one for each entry of y, with 1 for the unknowns."""
+        return np.concatenate([np.ones(self._count), np.repeat(values, self._lengths)])
+
+    def _squared_slopes(self, y: Floats) -> Floats:
+        """The squared norm of the Jacobian by each multiplier."""
+        lowered, coupling = self._lowered, self._coupling
+        if coupling is None:
+            owners = np.repeat(np.arange(len(self._lengths)), self._lengths)
+            squares = (lowered.jacobian(y) ** 2).sum(axis=0)[self._count :]
+            return np.bincount(owners, squares, len(self._lengths)).astype(float)
+        slopes, _, mixed = coupling.derivatives(y, np.zeros(lowered.equations))
+        roots = np.concatenate([np.zeros(0), *(np.eye(n).ravel() for n in self._grams[1])])
+        ones, traces = np.ones(len(self._lengths)), np.zeros(len(self._lengths))
+        for group in coupling.groups:
+            normal_matrix(group, coupling.forms, roots, ones, slopes, mixed, traces)
+        return traces
 
     def _whitened(
-        self, group: slice, y: Floats, scales: Floats, roots: dict[int, Floats], mixed: Floats
+        self, coupling: Coupling, y: Floats, multipliers: Floats, scales: Floats, roots: Floats
     ) -> tuple[Floats, Floats, Floats]:
-        """For a group of equations: L with L Lᵀ = J Jᵀ, its inverse, and a weight for the unknowns.
-
-        J is the Jacobian by the multipliers' new variables, and `mixed` holds the Lagrangian's
-        second derivatives by an unknown and by an entry of y.
-        """
-        count, gradients = len(mixed), self._lowered.gradients(y, group)
-        products = np.zeros((count + gradients.shape[1],) * 2)
-        for block in self._blocks:
-            if group.start <= block.rows.start < group.stop:
-                rows = slice(block.rows.start - group.start, block.rows.stop - group.start)
-                both = np.vstack([mixed[:, block.span], gradients[block.span, rows].T])
-                if block.is_gram:
-                    both = _congruent(both, roots[block.span.start])
-                own = scales[block.span.start] ** 2 * (both @ both.T)
-                rows = slice(count + rows.start, count + rows.stop)
-                products[:count, :count] += own[:count, :count]
-                products[rows, :count] += own[count:, :count]
-                products[rows, rows] += own[count:, count:]
-        factor = _cholesky(products[count:, count:])
-        inverse = lapack.dtrtri(factor, lower=1)[0]
-        effects, seen = inverse @ gradients[:count].T, inverse @ products[count:, :count]
-        # H is bilinear, so a subproblem is convex only if the unknowns' weight outdoes the mixed
-        # derivatives. The penalty takes care of most of the part that the equations see.
-        unseen = products[:count, :count] - (1 - 1 / self._penalty) * seen.T @ seen
-        return factor, inverse, effects.T @ effects + unseen
+        """The entries of a W that makes the equations orthonormal, the multipliers of W H, and a
+        weight for the unknowns. `scales` has one entry for each multiplier."""
+        slopes, effects, mixed = coupling.derivatives(y, multipliers)
+        starts, traces = self._pattern[0], np.empty_like(scales)
+        inverse, new, weight = np.empty(starts[-1]), multipliers.copy(), np.zeros([self._count] * 2)
+        for group in coupling.groups:
+            normal = normal_matrix(group, coupling.forms, roots, scales, slopes, mixed, traces)
+            own = inverse[starts[group.first] :]
+            whiten(group, normal, effects, self._penalty, new, own, weight)
+        return inverse, new, weight
 
     def _plain_equations(
-        self, y: Floats, scales: Floats, count: int
-    ) -> tuple[Sequence[Floats], Sequence[Floats], Floats]:
+        self, y: Floats, multipliers: Floats, scales: Floats
+    ) -> tuple[Floats, Floats, Floats]:
         """As `_whitened`, with each equation only divided by the length of its gradient."""
-        jacobian = self._lowered.jacobian(y)
-        lengths = np.sqrt(jacobian[:, count:] ** 2 @ scales[count:] ** 2)
-        lengths = np.maximum(lengths, math.sqrt(_RIDGE) * (lengths.max() or 1.0))[:, None]
-        effects = jacobian[:, :count].toarray() / lengths
-        return list(lengths[:, None]), list(1 / lengths[:, None]), effects.T @ effects
+        jacobian, count = self._lowered.jacobian(y), self._count
+        lengths = np.sqrt(jacobian[:, count:] ** 2 @ self._by_entry(scales)[count:] ** 2)
+        lengths = np.maximum(lengths, math.sqrt(RIDGE) * (lengths.max() or 1.0))
+        effects = jacobian[:, :count].toarray() / lengths[:, None]
+        return 1 / lengths, lengths * multipliers, effects.T @ effects
 
 
-def _congruent(packed: Floats, root: Floats) -> Floats:
-    """R A R for each packed row A."""
-    order = len(root)
-    half = (unpack(packed).reshape(-1, order) @ root).reshape(-1, order, order)
-    return pack(root @ half)
+def _can_be_whitened(lowered: Lowered) -> bool:
+    runs = coupled_identities(lowered.program)
+    widest = max((sum(len(lowered.supports[k]) for k in run) for run in runs), default=0)
+    return widest <= _MAX_WHITENED_EQUATIONS and widest * lowered.variables <= _MAX_DENSE_ENTRIES
 
 
-def _nesterov_todd(gram: Floats, slope: Floats, floor: float) -> tuple[Floats, Floats]:
-    """R, and R⁻¹ X R⁻¹ packed.
-
-    R² is about the positive matrix with floor · (R² − R⁻²) = X − S₊, as in the smoothing of Chen,
-    Harker, Kanzow and Smale: large where X is, and small where S is.
-    """
-    values, vectors = np.linalg.eigh(slope)
-    values, vectors = np.linalg.eigh(gram - (vectors * values.clip(0)) @ vectors.T)
-    stretches = np.exp(np.arcsinh(values / (2 * floor)) * np.where(values > 0, _GROWTH, 1.0) / 2)
-    inverse = (vectors / stretches) @ vectors.T
-    return (vectors * stretches) @ vectors.T, pack(inverse @ gram @ inverse)
-
-
-def _blocks(lowered: Lowered, y: Floats) -> Iterator[_Block]:
-    squares = (lowered.jacobian(y) ** 2).sum(axis=0)
-    fixed = np.linalg.norm(lowered.evaluate(y)[1]) or 1.0
-    pattern = lowered.derivative.pattern.tocsc()
-    starts = lowered.starts.tolist()
-    for multiplier, start, stop in zip(lowered.program.multipliers, starts, starts[1:]):
-        rows = pattern.indices[pattern.indptr[start] : pattern.indptr[stop]].tolist() or [0]
-        if stop > start:
-            scale = float(fixed / (np.sqrt(squares[start:stop].mean()) or 1.0))
-            entered = slice(min(rows), max(rows) + 1)
-            yield _Block(slice(start, stop), entered, not multiplier.free, scale)
-
-
-def _coupled_rows(equations: int, blocks: Sequence[_Block]) -> list[slice]:
-    """Runs of equations that share no multiplier with other runs."""
-    is_first = np.ones(equations + 1, dtype=bool)
-    for block in blocks:
-        is_first[block.rows.start + 1 : block.rows.stop] = False
-    firsts = np.flatnonzero(is_first).tolist()
-    return list(map(slice, firsts, firsts[1:]))
-
-
-def _cholesky(normal: Floats) -> Floats:
-    """The lower factor, with the least ridge that dependent equations need."""
-    ridge = _RIDGE * (normal.max() or 1.0)
-    while True:
-        factor, failed = lapack.dpotrf(normal + ridge * np.eye(len(normal)), lower=1)
-        if not failed or not math.isfinite(ridge):
-            return factor
-        ridge *= 100
+def _lower_triangles(orders: list[int]) -> tuple[Ints, Ints]:
+    """The `starts` and `firsts` of a skyline that has these along its diagonal."""
+    firsts = np.repeat(np.cumsum(orders, dtype=np.int64) - orders, orders)
+    return np.append(0, np.cumsum(np.arange(len(firsts)) - firsts + 1)), firsts
 
 
 def _inverse_root(weight: Floats, signed: list[int]) -> Floats:
     """A matrix T with Tᵀ `weight` T near I, which only scales the entries at `signed`."""
-    weight = weight + _RIDGE * np.abs(weight).max() * np.eye(len(weight))
-    free = np.setdiff1d(np.arange(len(weight)), signed)
-    values, vectors = np.linalg.eigh(weight[np.ix_(free, free)])
-    root = vectors / np.sqrt(np.abs(values))
-    mixing = np.eye(len(weight))
-    mixing[np.ix_(free, free)] = root
-    mixing[free[:, None], signed] = -root @ (root.T @ weight[free][:, signed])
-    columns = mixing[:, signed]
-    mixing[:, signed] /= np.sqrt(np.abs((columns * (weight @ columns)).sum(axis=0)))
+    count = len(weight)
+    order = [k for k in range(count) if k not in signed] + signed
+    places, free = np.ix_(order, order), count - len(signed)
+    factor = cholesky(weight[places], count)
+    if len(signed) > 1:
+        factor[free:, free:] = np.diag(np.linalg.norm(factor[free:, free:], axis=1))
+    mixing = np.empty_like(weight)
+    mixing[places] = lapack.dtrtri(factor.T)[0]
     return mixing

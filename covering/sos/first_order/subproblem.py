@@ -1,12 +1,12 @@
 """The subproblems of the augmented Lagrangian method on a lowered program, solved by SPG."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from covering.arrays import Bools, Floats
 from covering.budget import Budget
+from covering.kernels.conic.batched_psd import Batches, batches
 from covering.kernels.conic.circuit import (
     Lagrangian,
     Skyline,
@@ -21,18 +21,18 @@ from covering.solvers.smooth.spg import minimize_spg
 from covering.sos.first_order.lowering import Lowered
 
 
-def skyline(blocks: Sequence[Floats], is_lower: bool = False) -> Skyline:
-    """The block diagonal matrix of these square blocks, or of their lower triangles."""
-    entries: list[Floats] = [np.zeros(0)]
-    lengths, firsts = [0], []
-    first = 0
-    for block in blocks:
-        order = len(block)
-        entries.append(block[np.tri(order, dtype=bool)] if is_lower else block.ravel())
-        lengths += range(1, order + 1) if is_lower else [order] * order
-        firsts += [first] * order
-        first += order
-    return Skyline(np.concatenate(entries), np.cumsum(lengths), np.array(firsts, dtype=np.int64))
+def skyline(matrix: Floats) -> Skyline:
+    """Of a full square matrix."""
+    order = len(matrix)
+    return Skyline(matrix.ravel(), order * np.arange(order + 1), np.zeros(order, dtype=np.int64))
+
+
+def _identity() -> Skyline:
+    return skyline(np.zeros((0, 0)))
+
+
+def _unbatched() -> Batches:
+    return batches(*np.zeros((2, 0), dtype=np.int64))
 
 
 @dataclass(frozen=True)
@@ -46,12 +46,14 @@ class CircuitProblem:
     """The variables that keep their values."""
     objective_weight: float = 1.0
     roots: Floats = field(default_factory=lambda: np.zeros(0))
-    mixing: Skyline = field(default_factory=lambda: skyline([]))
-    whitening: Skyline = field(default_factory=lambda: skyline([]))
+    mixing: Skyline = field(default_factory=_identity)
+    whitening: Skyline = field(default_factory=_identity)
     proximal_weight: float = 0.0
     """Of the squared distance from the point at which a subproblem starts."""
     margin: float = 0.0
     """The least eigenvalue that a subproblem allows a block of x."""
+    batches: Batches = field(default_factory=_unbatched)
+    """With the blocks in these, projections are faster and round differently."""
 
     def to_y(self, x: Floats) -> Floats:
         y = self.scales * x
@@ -87,11 +89,11 @@ class CircuitProblem:
             float(penalty),
             *self.lowered.blocks,
         )
-        slots = self.lowered.slots(self.to_y(x))
+        slots = np.ones(len(x) + len(self.lowered.circuit.linear_starts))
         scratch = (slots, np.zeros_like(slots), np.zeros_like(slots), self._workspace())
         circuit = self.lowered.circuit
         descent = minimize_spg(
-            lambda state: descend(state, circuit, lagrangian, *scratch),
+            lambda state: descend(state, circuit, lagrangian, *scratch, self.batches),
             start,
             tolerance,
             max_steps,

@@ -71,8 +71,6 @@ def test_residuals_are_the_identities(seed, orthonormal):
         expected = sum(value_of(t, program, y[:3], lowered.grams(y), points) for t in terms)
         np.testing.assert_allclose(found, expected, rtol=1e-8, atol=1e-8)
 
-    jacobian = lowered.jacobian(y).toarray()
-    np.testing.assert_allclose(lowered.gradients(y, slice(1, 3)).T, jacobian[1:3], atol=1e-9)
     direction, t = random.standard_normal(len(y)), 1e-6
     ahead, behind = (lowered.evaluate(y + s * direction)[1] for s in (t, -t))
     np.testing.assert_allclose(
