@@ -36,6 +36,8 @@ _MANY_BALLS = {1: 8, 2: 8, 3: 13}
 """In these dimensions, so many get an identity for each cell in place of one for each piece."""
 _LOCAL_DEGREES = (4, 6, 6, 6, 8, 8)
 """Each of those rungs cuts new cells, which lets the centres move on."""
+_LOCAL_WORK, _LOCAL_STARTS = 600, (4, 30)
+"""Starts times balls, and the fewest and most starts. One in four ends within 2% of a record."""
 _FINALISTS = (4, 3, 2)
 """How many starts may go on from the first rung, from the second, and from later ones."""
 _IDLE_RUNGS = 2
@@ -117,6 +119,9 @@ class Ladder:
         starts: Iterable[Floats]
         if effort.start is not None:
             starts = [problem.poses(effort.start, effort.start_angles)]
+        elif self._is_local:
+            count = effort.starts or int(np.clip(_LOCAL_WORK // problem.balls, *_LOCAL_STARTS))
+            starts = itertools.islice(Starts(problem, effort.seed, self._budget, count), count)
         else:
             source = Starts(problem, effort.seed, self._budget)
             count = source.worth_trying(self._solver.starts_per_ball * problem.balls)

@@ -13,7 +13,7 @@ from covering.placement.legs import Run
 from covering.placement.outcome import Placement
 from covering.placement.unit_covering import UnitCovering
 from covering.problem import CoveringProblem
-from covering.solvers.barrier.path import PathPoint
+from covering.solvers.barrier.path import PathPoint, PathSettings
 from covering.sos.ball_model.plan import Form, Plan
 from covering.sos.newton.sampled import require_within_limits
 from covering.sos.newton.solver import GAP, NewtonSolver, no_certificate
@@ -23,6 +23,8 @@ _GROWTHS = (1.1, 1.3, 2, 4, 16, 256)
 """r is raised by these factors in turn, until the centres have a certificate."""
 _CERTIFIED_GROWTHS = (1, 1.01, *_GROWTHS)
 """A lower degree's solution is feasible as it is, and slack would take many steps to shed."""
+_ROUGH_GAP, _ROUGHLY_CENTERED = 1e-3, 0.25
+"""A run that only ranks its start need not keep close to the path."""
 
 
 def place(problem: CoveringProblem, effort: Effort) -> Placement:
@@ -68,7 +70,9 @@ class _NewtonRun:
     def advance_to(self, gap: float) -> Solution:
         if self._point is not None:
             # The solver's gap is not relative to an objective below 1.
-            gap = max(GAP, gap * min(1.0, self._point.objective))
-            found, self._point = self._solver.descend(self._point, self._budget, gap)
+            settings = PathSettings(max(GAP, gap * min(1.0, self._point.objective)))
+            if gap >= _ROUGH_GAP:
+                settings = replace(settings, centered=_ROUGHLY_CENTERED)
+            found, self._point = self._solver.descend(self._point, self._budget, settings)
             self._solution = replace(found, history=self._solution.history + found.history)
         return self._solution

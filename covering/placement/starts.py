@@ -10,6 +10,7 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.placement.unit_covering import UnitCovering
 from covering.search.local.kmeans import kmeans
+from covering.search.radius.covering_radius import sample_size
 from covering.sos.ball_model.copies import rotation
 
 _COARSE_POWERS, _FINE_POWERS = np.linspace(1, 12, 30), np.linspace(12, 40, 20)
@@ -35,15 +36,26 @@ _CLOUD = 500
 class Starts:
     """The distinct minima of k-means, the best first, and then any number of rougher starts."""
 
-    def __init__(self, problem: UnitCovering, seed: int, budget: Budget) -> None:
+    def __init__(
+        self, problem: UnitCovering, seed: int, budget: Budget, most: int | None = None
+    ) -> None:
+        """With many balls the minima are endless, and only about the `most` are sought."""
         self._problem, self._random = problem, np.random.default_rng(seed)
         self._offset, self._axes = _round_coordinates(problem)
         points = problem.extent.points
+        trials, kept, fine_count = _TRIALS_PER_BALL * problem.balls, 3 * problem.balls, _FINE_SAMPLE
+        if most is not None:
+            trials, kept, fine_count = (
+                2 * most,
+                most,
+                sample_size(3 * problem.balls, points.shape[1]),
+            )
+            points = problem.extent.sample(fine_count).points
         count = _COARSE_POINTS * problem.balls * points.shape[1] ** 2
         self._points = self._random.permutation(points)[:count]
         coarse = _rounded(self._points, self._axes)
         found: list[Floats] = []
-        for trial in range(1, _TRIALS_PER_BALL * problem.balls + 1):
+        for trial in range(1, trials + 1):
             centers = kmeans(coarse, self._scattered(coarse), _COARSE_POWERS)
             radius = _radius(centers, coarse)
             if not any(are_alike(centers, other, _ALIKE * radius) for other in found):
@@ -51,8 +63,8 @@ class Starts:
             # Few distinct minima in many trials make an unseen one unlikely.
             if trial >= 2 * problem.balls * len(found) or budget.spent:
                 break
-        fine = _rounded(problem.extent.sample(_FINE_SAMPLE).points, self._axes)
-        found = sorted(found, key=lambda centers: _radius(centers, coarse))[: 3 * problem.balls]
+        fine = _rounded(problem.extent.sample(fine_count).points, self._axes)
+        found = sorted(found, key=lambda centers: _radius(centers, coarse))[:kept]
         middles = [kmeans(fine, centers, _FINE_POWERS) @ self._axes.T for centers in found]
         found = [self._poses(own, np.zeros(problem.balls)) for own in middles]
         limit = _PROMISING * min(map(problem.size_on_samples, found))

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +45,7 @@ class Shape:
     name: str = field(default="", compare=False)
 
     @staticmethod
+    @cache
     def ball(dimension: int) -> Shape:
         *axes, size = Polynomial.variables(2 * dimension + 1)
         squares = [(x - c) ** 2 for x, c in zip(axes, axes[dimension:])]

@@ -18,8 +18,6 @@ from covering.solvers.barrier.centering import Centering
 from covering.solvers.barrier.system import Generators, System
 from covering.status import NEARLY, Status
 
-_CENTERED = 0.25
-"""The squared decrement at which μ falls. A looser one leaves long, curved valleys for small μ."""
 _FAR = 50.0
 """While the first squared decrement is larger, μ rises: such a start would crawl to the path."""
 _PATIENCE = 15
@@ -55,6 +53,8 @@ class PathSettings:
     """Stop as soon as the objective is below this."""
     damping: float = 1.0
     """The first damping: see `_Model.inverse`."""
+    centered: float = 0.01
+    """The squared decrement at which μ falls. A looser one leaves curved valleys for small μ."""
     max_iterations: int = 1500
 
 
@@ -166,7 +166,7 @@ def follow(
     """Correct towards the path at one μ until the point is centred, then predict a smaller μ."""
     model = _Model(problem, start)
     mu, damping, shrink, gap = model.first_mu(settings.damping), settings.damping, 0.2, math.inf
-    status, centered = Status.ITERATION_LIMIT, _CENTERED
+    status, centered = Status.ITERATION_LIMIT, settings.centered
     lowest, corrections, patience = start, 0, _PATIENCE
     for _ in range(settings.max_iterations):
         point, size = model.point, max(1.0, abs(model.point.objective))
@@ -190,7 +190,7 @@ def follow(
         if decrement < centered:
             shrink = max(shrink, min(0.5, 0.5 * settings.gap * size / gap))
             trial, shrink = _predict(problem, model, newton, tangent, mu, shrink, budget)
-            mu, centered, corrections = mu * shrink, _CENTERED, 0
+            mu, centered, corrections = mu * shrink, settings.centered, 0
             if trial is None:
                 shrink, damping = 0.25, damping * 4
             elif trial.steps <= 5 * len(problem.systems):

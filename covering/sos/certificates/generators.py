@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
 from covering.algebra.polynomial import Polynomial
+from covering.arrays import Floats
 from covering.regions.piece import Piece
 
 _ROOM = 1.05
@@ -36,15 +38,21 @@ def opposed_products(piece: Piece) -> tuple[Polynomial, ...]:
     return tuple((linear[first] * linear[second]).normalized() for first, second in sorted(pairs))
 
 
+@lru_cache(maxsize=4)
+def _directions(dimension: int) -> Floats:
+    directions = np.random.default_rng(0).standard_normal((_DIRECTIONS, dimension))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    return np.vstack([directions, np.eye(dimension)])
+
+
+@lru_cache(maxsize=64)
 def is_archimedean(piece: Piece, dimension: int) -> bool:
     """Whether the leading forms of some even degree add up to a negative definite one.
 
     That makes the quadratic module archimedean. A wrong answer costs only a redundant generator
     or a higher degree, so sampled directions decide.
     """
-    directions = np.random.default_rng(0).standard_normal((_DIRECTIONS, dimension))
-    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    directions = np.vstack([directions, np.eye(dimension)])
+    directions = _directions(dimension)
 
     def is_negative(polynomials: Sequence[Polynomial]) -> bool:
         total = Polynomial.sum(dimension, polynomials)

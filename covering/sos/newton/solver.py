@@ -83,17 +83,17 @@ class NewtonSolver:
         return self.feasible_point(end.point.theta[:-1].copy(), budget)
 
     def descend(
-        self, start: path.PathPoint, budget: Budget, gap: float = GAP
+        self, start: path.PathPoint, budget: Budget, settings: path.PathSettings
     ) -> tuple[Solution, path.PathPoint]:
         """The solution, and its point of the path, from which a later call can go on.
 
         Where rounding spoils the identities near the end of the path, this stops earlier on it.
         """
-        solution, point = self._follow(start, budget, gap)
-        looser = gap
+        solution, point = self._follow(start, budget, settings)
+        looser = gap = settings.gap
         while not solution.feasible and looser < _LOOSEST_GAP and not budget.spent:
             looser *= NEARLY
-            solution, point = self._follow(start, budget, looser)
+            solution, point = self._follow(start, budget, replace(settings, gap=looser))
             if solution.status in (Status.SOLVED, Status.NEARLY_SOLVED):
                 is_near = solution.status == Status.SOLVED and looser <= NEARLY * gap
                 status = Status.NEARLY_SOLVED if is_near else Status.STALLED
@@ -101,7 +101,7 @@ class NewtonSolver:
         return solution, point
 
     def _follow(
-        self, start: path.PathPoint, budget: Budget, gap: float
+        self, start: path.PathPoint, budget: Budget, settings: path.PathSettings
     ) -> tuple[Solution, path.PathPoint]:
         history: list[Iteration] = []
 
@@ -115,7 +115,7 @@ class NewtonSolver:
 
         observe(start)
         with one_blas_thread():
-            end = path.follow(self._problem, start, path.PathSettings(gap), budget, observe)
+            end = path.follow(self._problem, start, settings, budget, observe)
             grams: dict[int, Floats] = {}
             samples: list[Samples] = []
             infeasibility = 0.0
@@ -148,7 +148,7 @@ def solve(program: Program, start: Floats, budget: Budget, gap: float = GAP) -> 
 
     def run(own: Budget) -> Solution | None:
         point = solver.find_start(start, own)
-        return None if point is None else solver.descend(point, own, gap)[0]
+        return None if point is None else solver.descend(point, own, path.PathSettings(gap))[0]
 
     return solver.stoppably(run, budget) or no_certificate(start, budget)
 
