@@ -26,7 +26,7 @@ _INDICES, _TABLE, _FLAGS = np.arange(2), np.zeros((2, 2), np.int64), np.zeros(1,
 
 
 def _barrier() -> Calls:
-    blocks = Blocks(_MATRIX, _INDICES, _FLAGS, _INDICES, _INDICES)
+    blocks = Blocks(_MATRIX, _INDICES, _FLAGS, _INDICES)
     arrays: dict[str, Any] = dict.fromkeys(Center._fields, _MATRIX)
     arrays |= dict.fromkeys(("dual", "step", "free_values", "balance"), _VECTOR)
     center = Center(**arrays)._replace(order=np.zeros(2, np.int32))

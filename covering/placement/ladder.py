@@ -260,9 +260,8 @@ class Ladder:
 def _suits_cells(problem: UnitCovering, effort: Effort) -> bool:
     """A degree or another certificate that is asked for means the one identity of the paper."""
     is_usual = effort.sos_degree is None and effort.certificate in (None, "putinar", Putinar())
-    are_equal_balls = problem.shape.is_ball and not problem.copies.sizes
     many = _MANY_BALLS.get(problem.shape.dimension, math.inf)
-    return is_usual and are_equal_balls and problem.balls >= many
+    return is_usual and problem.are_equal_balls and problem.balls >= many
 
 
 def _first_degree(problem: UnitCovering) -> int:

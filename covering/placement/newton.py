@@ -38,7 +38,7 @@ class _Newton:
     most_equations = 700
 
     def __init__(self, problem: UnitCovering, effort: Effort) -> None:
-        self._budget, self._is_nested = effort.budget, problem.is_nested
+        self._budget, self._problem = effort.budget, problem
         self._solvers: dict[Plan, NewtonSolver] = {}
         """For the latest plan, which as a rule serves all the starts of a rung."""
 
@@ -51,8 +51,10 @@ class _Newton:
         solver, budget = self._solvers[plan], self._budget
         growths = _CERTIFIED_GROWTHS if is_certified else _GROWTHS
         starts = [np.append(growth * unknowns[0], unknowns[1:]) for growth in growths]
-        attempts = [partial(solver.feasible_point, start) for start in starts]
-        if not self._is_nested:  # A hole grows with r, so the centres may have to move.
+        holes = self._problem.deepest_holes(plan.copies.poses(unknowns)) if is_certified else None
+        contacts = () if holes is None else plan.in_each_case(holes)
+        attempts = [partial(solver.feasible_point, start, contacts=contacts) for start in starts]
+        if not self._problem.is_nested:  # A hole grows with r, so the centres may have to move.
             attempts.append(partial(solver.find_start, unknowns))
         for attempt in attempts:
             if (point := solver.stoppably(attempt, budget)) is not None or budget.spent:

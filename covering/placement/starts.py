@@ -69,7 +69,7 @@ class Starts:
         found = [self._poses(own, np.zeros(problem.balls)) for own in middles]
         limit = _PROMISING * min(map(problem.size_on_samples, found))
         found = [centers for centers in found if problem.size_on_samples(centers) <= limit]
-        self.minima = sorted(found, key=problem.size_needed) if len(found) > 1 else found
+        self.minima = sorted(found, key=problem.size_on_samples)
 
     def worth_trying(self, most: int) -> int:
         """How many starts, up to the most that the method affords."""

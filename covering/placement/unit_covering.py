@@ -14,7 +14,7 @@ from covering.regions.numeric.extent import extent_of
 from covering.regions.piece import Piece
 from covering.regions.region import pieces_of
 from covering.regions.shapes.turn import UNTURNED
-from covering.search.radius.covering_radius import covering_radius, sample_size
+from covering.search.radius.covering_radius import Farthest, covering_radius, sample_size
 from covering.search.shapes.measuring import is_nested, needed_radius
 from covering.sos.ball_model.cells import cells_about, sites_among
 from covering.sos.ball_model.coordinates import Coordinates
@@ -32,6 +32,9 @@ _REPAIR_MARGIN = 0.03
 """A repaired r is above what its centres need by this share of what it was short."""
 _UNCOVERED = 1e-8
 """An r that is short of what its centres need by a larger share leaves a point uncovered."""
+_TIE, _DISTINCT_PLACES = 1e-3, 5
+"""A hole within this share of the radius may come to set it. Climbs agree to so many places."""
+_KEPT_HOLES = 8
 _HOLE_DEPTH = 0.7
 """A locally farthest point at this share of the radius may come to matter, and gets a cell."""
 _SAMPLES_FOR_CELLS = 3
@@ -53,6 +56,8 @@ class UnitCovering:
         stated = Copies(problem.shape, self.balls, problem.sizes, turns)
         self.copies, self._size_factor = stated.in_frame(self.extent.frame)
         self.shape = self.copies.shape
+        self.are_equal_balls = self.shape.is_ball and not self.copies.sizes
+        self._latest: dict[bytes, Farthest] = {}
         self.is_nested = problem.shape.is_ball or is_nested(problem.shape)
         """If not, a larger r can uncover a point, as with a ring."""
         self._fit = cache(lambda piece: Coordinates.fitted(piece, self.extent.points))
@@ -78,7 +83,7 @@ class UnitCovering:
 
     def local_plan(self, parts: Sequence[Piece], degree: int, form: Form, poses: Floats) -> Plan:
         """For equal balls near these centres."""
-        farthest = covering_radius(self.extent, poses)
+        farthest = self._farthest(poses)
         radius = max(farthest.radius, _LEAST_RADIUS)
         holes = farthest.points[farthest.distances >= _HOLE_DEPTH * farthest.radius]
         count = sample_size(_SAMPLES_FOR_CELLS * self.balls, self.shape.dimension)
@@ -129,10 +134,25 @@ class UnitCovering:
         return self.known_sizes[key]
 
     def _measured(self, poses: Floats) -> float:
-        if self.shape.is_ball and not self.copies.sizes:
-            return covering_radius(self.extent, poses).radius ** 2
+        if self.are_equal_balls:
+            return self._farthest(poses).radius ** 2
         radius = needed_radius(self.stated, *self.centers_and_angles(poses), None)
         return radius**self.shape.power / self._size_factor
+
+    def deepest_holes(self, poses: Floats) -> Floats | None:
+        """The distinct points that about set the size, if the copies are equal balls."""
+        if not self.are_equal_balls:
+            return None
+        farthest = self._farthest(poses)
+        points = farthest.points[farthest.distances >= (1 - _TIE) * farthest.radius]
+        return points[np.unique(points.round(_DISTINCT_PLACES), axis=0, return_index=True)[1]]
+
+    def _farthest(self, poses: Floats) -> Farthest:
+        """The latest ones are kept: a rung begins with those that its last answer was judged by."""
+        if (key := poses.tobytes()) not in self._latest:
+            self._latest = dict(list(self._latest.items())[-_KEPT_HOLES:])
+            self._latest[key] = covering_radius(self.extent, poses)
+        return self._latest[key]
 
     def repaired(self, plan: Plan, unknowns: Floats) -> Floats | None:
         """A slightly larger r than the centres need, if this one leaves a point uncovered.

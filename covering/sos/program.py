@@ -107,7 +107,7 @@ class Samples:
 
     points: Floats
     multipliers: Floats
-    """Lagrange's, one for each point."""
+    """Lagrange's, one for each point, up to a factor that all identities share."""
     size: float
     """The largest value of a term. The infeasibility is a share of this."""
 

@@ -16,7 +16,7 @@ from covering.arrays import Floats
 from covering.kernels.conic import lapack
 from covering.kernels.conic.barrier_state import Blocks, Center, Scratch, block_changes
 from covering.kernels.conic.barrier_step import newton_step
-from covering.kernels.conic.lapack import LEFT, LOWER, PLAIN, RIGHT, TRANSPOSED, UPPER, ptr, ref
+from covering.kernels.conic.lapack import LOWER, PLAIN, RIGHT, TRANSPOSED, UPPER, ptr, ref
 from covering.kernels.jit import bare, kernel
 
 CENTERED, INFEASIBLE, UNFINISHED, SINGULAR = range(4)
@@ -167,7 +167,7 @@ def _best_length(
 
 @bare
 def _assemble(blocks: Blocks, at: Center, space: Scratch) -> float:
-    """The Hessian, minus the gradient in `step`, and the responses. Return the largest tr X_k."""
+    """The Hessian, and minus the gradient in `step`. Return the largest tr X_k."""
     points, largest = at.dual.size, 0.0
     for i in range(points):
         at.step[i] = 0.0
@@ -196,14 +196,4 @@ def _assemble(blocks: Blocks, at: Center, space: Scratch) -> float:
             at.step[i] += weight * at.samples[k, i]
             size += abs(at.samples[k, i])
         largest = max(largest, size)
-        first, n = blocks.probe_starts[k], blocks.probe_starts[k + 1] - blocks.probe_starts[k]
-        if n:
-            for probe in range(n):
-                for i in range(points):
-                    space.rows[probe, i] = at.probes[first + probe, i] * at.dual[i]
-            # fmt: off
-            lapack.dsymm(ref(LEFT), ref(UPPER), ref(points), ref(n), ref(1.0), ptr(square),
-                         ref(points), ptr(space.rows), ref(points), ref(0.0),
-                         ptr(at.responses[first]), ref(points))
-            # fmt: on
     return largest

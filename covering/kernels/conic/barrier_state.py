@@ -17,16 +17,12 @@ class Blocks(NamedTuple):
     free: Bools
     offsets: Ints
     """Where each M_k starts in a flat array."""
-    probe_starts: Ints
-    """Where each block's rows of `probes` start."""
 
 
 class Center(NamedTuple):
-    """The state at λ = `dual`. All but `generators` and `probes` is written by `find_center`."""
+    """The state at λ = `dual`. All but `generators` is written by `find_center`."""
 
     generators: Floats
-    probes: Floats
-    """Derivatives z of the generators along outside parameters."""
     dual: Floats
     step: Floats
     scaled: Floats
@@ -35,8 +31,6 @@ class Center(NamedTuple):
     """The t_k, in their blocks' rows."""
     samples: Floats
     """The multipliers at the sample points: diag W_k."""
-    responses: Floats
-    """(W_k ∘ W_k)(z ∘ λ) for each probe z."""
     cholesky: Floats
     """In its lower triangle, of the Hessian scaled by `balance` and permuted by `order`."""
     balance: Floats
@@ -60,7 +54,7 @@ def new_scratch(blocks: Blocks) -> Scratch:
     return Scratch(
         square=np.zeros((points + 1, points)),
         hessian=np.zeros((points, points)),
-        rows=np.zeros((max(order, np.diff(blocks.probe_starts).max()), points)),
+        rows=np.zeros((order, points)),
         changes=np.zeros(blocks.offsets[-1]),
         small=np.zeros(order * order),
         eigenvalues=np.zeros(total),

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dpotrs
 
-from covering.arrays import Floats, Ints
+from covering.arrays import Floats
 from covering.budget import Budget
 from covering.kernels.conic import barrier
 from covering.kernels.conic.barrier_state import Blocks, Center, new_scratch
@@ -30,32 +29,20 @@ class Centering:
     def feasible(self) -> bool:
         return self.outcome == barrier.CENTERED
 
-    def solve(self, right: Floats) -> Floats:
-        """The inverse Hessian times `right`."""
-        order, balance = self.state.order, self.state.balance[:, None]
-        result = np.empty_like(right)
-        result[order] = dpotrs(self.state.cholesky.T, (balance * right)[order])[0]
-        return balance * result
-
 
 class Barrier:
     """The blocks B_k of Σ_k q_k ∘ diag(B_kᵀ X_k B_k) = 0. Not for use by two threads at once."""
 
-    def __init__(
-        self, bases: Sequence[Floats], free: Sequence[bool], probes: Ints | None = None
-    ) -> None:
-        """`probes` counts, for each block, the parameters that its generator depends on."""
-        counts = np.zeros(len(bases), dtype=np.int64) if probes is None else probes
+    def __init__(self, bases: Sequence[Floats], free: Sequence[bool]) -> None:
         self.bases = bases
         self.blocks = Blocks(
             np.ascontiguousarray(np.concatenate(bases)),
             np.cumsum([0, *map(len, bases)]),
             np.array(free, dtype=bool),
             np.cumsum([0, *(len(b) ** (1 if is_free else 2) for b, is_free in zip(bases, free))]),
-            np.cumsum([0, *counts]),
         )
         self.rows, self.points = self.blocks.basis.shape
-        self._space = new_scratch(self.blocks)
+        self.space = new_scratch(self.blocks)
         self._burst = math.ceil(_FLOPS_PER_BURST / (self.points**2 * (self.rows + self.points)))
 
     def center(
@@ -64,22 +51,17 @@ class Barrier:
         budget: Budget,
         *,
         dual: Floats | None = None,
-        probes: Floats | None = None,
         tolerance: float = 0.25,
         floor: float = -math.inf,
         max_steps: int = 250,
     ) -> Centering:
-        if probes is None:
-            probes = np.zeros((self.blocks.probe_starts[-1], self.points))
         state = Center(
             generators,
-            probes,
             dual=np.zeros(self.points) if dual is None else dual.copy(),
             step=np.zeros(self.points),
             scaled=np.empty_like(self.blocks.basis),
             free_values=np.empty(self.rows),
             samples=np.zeros_like(generators),
-            responses=np.zeros_like(probes),
             cholesky=np.empty((self.points, self.points)),
             balance=np.empty(self.points),
             order=np.empty(self.points, dtype=np.int32),
@@ -88,11 +70,18 @@ class Barrier:
         while True:
             burst = min(max(2, self._burst), max_steps - steps)
             outcome, value, decrement, taken = barrier.find_center(
-                self.blocks, state, self._space, tolerance, floor, burst
+                self.blocks, state, self.space, tolerance, floor, burst
             )
             steps += taken
             if outcome != barrier.UNFINISHED or steps >= max_steps or budget.spent:
                 return Centering(outcome, value, decrement, steps, state)
+
+    def largest_multiple(self, generators: Floats, dual: Floats) -> float:
+        """Of this λ, at which no S_k has a negative eigenvalue; or infinity."""
+        blocks = zip(self.bases, generators, self.blocks.free)
+        changes = ((basis * (q * dual)) @ basis.T for basis, q, is_free in blocks if not is_free)
+        least = min(np.linalg.eigvalsh(change)[0] for change in changes)
+        return -1 / least if least < 0 else math.inf
 
     def inverses(self, centering: Centering) -> list[Floats]:
         """Like `solution`, for X = S⁻¹, which exists even where the equations have no solution."""
@@ -113,7 +102,7 @@ class Barrier:
             )
             state = refined.state if refined.decrement < centering.decrement else state
         roots = np.zeros_like(state.scaled)
-        barrier.find_roots(self.blocks, state, self._space, roots)
+        barrier.find_roots(self.blocks, state, self.space, roots)
         return roots
 
     def solution(self, centering: Centering) -> list[Floats]:

@@ -86,10 +86,11 @@ def evaluate(
     problem: PathProblem,
     theta: Floats,
     budget: Budget,
-    duals: Sequence[Floats] | None = None,
-    ceiling: Callable[[float], float] = lambda objective: math.inf,
+    duals: Sequence[Floats | None] | None = None,
+    ceiling: Callable[[float], float] | None = None,
 ) -> PathPoint | None:
-    """None if θ is infeasible, or if its barrier is above `ceiling(objective)`."""
+    """None if θ is infeasible. A trial step has a `ceiling`: it fails too if its barrier is above
+    `ceiling(objective)`, or if its `duals` are far off."""
     positive = [float(theta[k]) for k in problem.nonnegative]
     if min(positive, default=1.0) <= 0 or not math.isfinite(theta @ theta):
         return None
@@ -98,8 +99,9 @@ def evaluate(
     slope[problem.objective.parameters] = slopes[:, 0]
     barrier, centerings = math.fsum(math.log1p(1 / value) for value in positive), []
     for k, system in enumerate(problem.systems):
-        # Every ψ is <= 0, so the systems still to come cannot lower the barrier.
-        limits = {"floor": barrier - ceiling(objective), "max_steps": _WARM_STEPS} if duals else {}
+        limits = {}
+        if ceiling:  # Every ψ is <= 0, so the systems still to come cannot lower the barrier.
+            limits = {"floor": barrier - ceiling(objective), "max_steps": _WARM_STEPS}
         centering = system.center(
             theta, duals[k] if duals else None, budget, tolerance=_INNER_DECREMENT, **limits
         )

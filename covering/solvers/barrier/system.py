@@ -6,6 +6,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -14,7 +15,7 @@ import numpy as np
 from covering.arrays import Floats, Ints
 from covering.budget import Budget
 from covering.kernels.conic.products import Products, differentiate
-from covering.kernels.conic.sensitivity import add_sensitivity
+from covering.kernels.conic.sensitivity import Probes, add_sensitivity
 from covering.solvers.barrier.centering import Barrier, Centering
 
 _NO_WEIGHTS = np.zeros((0, 0))
@@ -98,25 +99,32 @@ class System:
         own = {f: replace(f, parameters=tuple(map(used.index, f.parameters))) for f in factors}
         renumbered = [[[own[f] for f in term] for term in generator] for generator in generators]
         self.generators = Generators(renumbered, len(used), bases[0].shape[1])
-        owners = self.generators.owners
-        self.barrier = Barrier(bases, free, np.bincount(owners, minlength=len(bases)))
+        self.barrier = Barrier(bases, free)
 
     def center(
         self, theta: Floats, dual: Floats | None, budget: Budget, **limits: float
     ) -> Centering:
-        values, slopes, _ = self.generators.at(theta[self.places])
-        return self.barrier.center(values, budget, dual=dual, probes=slopes, **limits)  # type: ignore[arg-type]
+        values = self.generators.at(theta[self.places])[0]
+        return self.barrier.center(values, budget, dual=dual, **limits)  # type: ignore[arg-type]
 
     def add_derivatives(
         self, theta: Floats, centering: Centering, gradient: Floats, hessian: Floats
     ) -> Floats:
         """Add those of −ψ. Returns the derivative of λ along each of its own parameters."""
-        state, generators = centering.state, self.generators
-        curvature = generators.at(theta[self.places], state.samples * state.dual)[2]
-        slopes = np.zeros((len(self.places), self.barrier.points))
-        probes = generators.owners, generators.parameters
-        add_sensitivity(state, *probes, self.places, curvature, gradient, hessian, slopes)
+        state, generators, barrier = centering.state, self.generators, self.barrier
+        _, values, curvature = generators.at(theta[self.places], state.samples * state.dual)
+        probes = Probes(values, generators.owners, generators.parameters, self.places, curvature)
+        slopes = np.zeros((len(self.places), barrier.points))
+        add_sensitivity(
+            barrier.blocks, state, probes, barrier.space.square, gradient, hessian, slopes
+        )
         return slopes
+
+    def dual_along(self, theta: Floats, direction: Floats) -> Floats | None:
+        """A first λ, half-way to where this direction leaves the barrier's domain, if it does."""
+        values = self.generators.at(theta[self.places])[0]
+        length = self.barrier.largest_multiple(values, direction) / 2
+        return length * direction if length < math.inf else None
 
     def relaxed(self) -> System:
         """The equations for X − s I, with s as one more parameter: X = I solves them at s = 1."""

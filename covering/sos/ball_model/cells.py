@@ -21,7 +21,7 @@ from covering.algebra.heeding import heedful
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Bools, Floats
 from covering.regions.piece import Piece
-from covering.sos.ball_model.coordinates import Coordinates
+from covering.sos.ball_model.coordinates import NEAR, Coordinates, is_in
 
 _SAME_HOLE = 0.25
 """Lengths are in radii. Nearer holes share a site, as a wall between them would be near both."""
@@ -35,7 +35,6 @@ _CLOUD = 50
 """Points that stand for a cell, times the square of the dimension."""
 _DILATION = 1.05
 """Of that cloud, so that it also meets what only just enters the cell."""
-_ON_BOUNDARY = 1e-9
 _BITS = 10
 """Of a site, below the radius. Short dyadic numbers keep the exact arithmetic quick."""
 
@@ -88,10 +87,10 @@ def cells_about(
         cloud = site + cloud[_is_within(normals, cloud / _DILATION**2)]
         walls = (*(_wall(normal, scale) for normal in normals), _unit_ball(n))
         for part in parts:
-            own = sampled[_is_in(part, sampled)]
+            own = sampled[is_in(part, sampled)]
             if len(own) or _may_meet(part, cloud):
                 felt = _felt(part, own, cloud).map_polynomials(coordinates.polynomial)
-                inside = np.vstack([own, cloud[_is_in(part, cloud)]])
+                inside = np.vstack([own, cloud[is_in(part, cloud)]])
                 balls = _balls_for(inside if len(inside) else site[None], centers, radius)
                 yield Cell(coordinates, walls, felt, balls)
 
@@ -134,13 +133,6 @@ def _unit_ball(dimension: int) -> Polynomial:
     return 1 - Polynomial.sum(dimension, (u * u for u in Polynomial.variables(dimension)))
 
 
-def _is_in(part: Piece, points: Floats) -> Bools:
-    is_in = np.ones(len(points), dtype=bool)
-    for g in (*part.inequalities, *part.equalities, *(-h for h in part.equalities)):
-        is_in &= g.values(points) > -_ON_BOUNDARY
-    return is_in
-
-
 def _may_meet(part: Piece, cloud: Floats) -> bool:
     """For a part with no sample in the cell: whether no single constraint keeps it out."""
     needed = (*part.inequalities, *part.equalities, *(-h for h in part.equalities))
@@ -150,7 +142,7 @@ def _may_meet(part: Piece, cloud: Floats) -> bool:
 def _felt(part: Piece, own: Floats, cloud: Floats) -> Piece:
     """Without the inequalities that hold on the whole cell."""
     points = np.vstack([own, cloud])
-    felt = (g for g in part.inequalities if g.values(points).min() < _ON_BOUNDARY)
+    felt = (g for g in part.inequalities if g.values(points).min() < NEAR)
     return Piece(tuple(felt), part.equalities)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from covering.algebra.affine import AffineMap
 from covering.algebra.monomials import Exponent
-from covering.arrays import Floats
+from covering.arrays import Bools, Floats
 from covering.regions.piece import Piece
 
 _FULL_ENOUGH = 0.45
@@ -20,10 +20,18 @@ _THINNEST = 1e-4
 """The least ratio of two half-axes. A flat piece has no width to fit."""
 RADIUS = 1.1
 """Samples can miss the extremes of a piece, so its bounding ball is larger than the unit ball."""
-_NEAR = 1e-9
+NEAR = 1e-9
 """A sample that misses a constraint by less lies on its boundary."""
 _BITS = 8
 """Short dyadic numbers keep the exact arithmetic quick."""
+
+
+def is_in(piece: Piece, points: Floats) -> Bools:
+    """By its polynomials alone."""
+    is_inside = np.ones(len(points), dtype=bool)
+    for g in (*piece.inequalities, *piece.equalities, *(-h for h in piece.equalities)):
+        is_inside &= g.values(points) > -NEAR
+    return is_inside
 
 
 class Coordinates(AffineMap):
@@ -32,11 +40,8 @@ class Coordinates(AffineMap):
     @staticmethod
     def fitted(piece: Piece, points: Floats) -> "Coordinates | None":
         """Along the principal axes of the `points` that lie in the piece; None if not needed."""
-        is_inside = np.ones(len(points), dtype=bool)
-        for g in (*piece.inequalities, *piece.equalities, *(-h for h in piece.equalities)):
-            is_inside &= g.values(points) > -_NEAR
-        points = points[is_inside]
-        if len(points) <= points.shape[1] or np.ptp(points, axis=0).max() < _NEAR:
+        points = points[is_in(piece, points)]
+        if len(points) <= points.shape[1] or np.ptp(points, axis=0).max() < NEAR:
             return None
         directions = np.linalg.eigh(np.atleast_2d(np.cov(points.T)))[1]
         turned = points @ directions
@@ -50,6 +55,10 @@ class Coordinates(AffineMap):
         rows = np.vstack([directions @ middle, directions * widths]) / float(step)
         origin, *axes = (tuple(step * round(value) for value in row) for row in rows.tolist())
         return Coordinates(origin, tuple(axes))
+
+    def of(self, points: Floats) -> Floats:
+        """The u of points x."""
+        return np.linalg.solve(self.matrix, (points - np.array(self.origin, dtype=float)).T).T
 
     def monomials_in_x(self, basis: tuple[Exponent, ...]) -> Floats:
         """In each column, a monomial of u over those of x. `basis` has all up to some degree."""

@@ -38,7 +38,7 @@ from covering.regions.piece import Piece
 from covering.regions.shapes.shape import Shape
 from covering.regions.shapes.turn import Turn
 from covering.sos.ball_model.cells import Cell
-from covering.sos.ball_model.coordinates import RADIUS, Coordinates
+from covering.sos.ball_model.coordinates import RADIUS, Coordinates, is_in
 from covering.sos.ball_model.copies import Copies
 from covering.sos.ball_model.ways import ways_outside
 from covering.sos.certificates.generators import (
@@ -127,6 +127,14 @@ class Plan:
 
     def program(self) -> Program:
         return self._built[0]
+
+    def in_each_case(self, points: Floats) -> list[Floats]:
+        """Those of the points that lie in its piece, in its own coordinates."""
+        found = []
+        for case in self.cases:
+            own = points if case.coordinates is None else case.coordinates.of(points)
+            found.append(own[is_in(case.main.piece, own)])
+        return found
 
     def grams_in_x(self, grams: Sequence[Floats]) -> tuple[Floats, ...]:
         """The program's multipliers over the monomials of the region's coordinates."""

@@ -53,7 +53,7 @@ class Solved:
         ):
             moments = each.multipliers @ monomial_values(support, each.points)
             parts.append(moments @ arrays.lowered.basis.to_monomials(len(support)) / scale)
-        # The last point lags behind the path, which mostly errs in the multipliers' common factor.
+        # Their common factor is the one that makes the Lagrangian stationary in r.
         multipliers = np.concatenate(parts)
         slope = arrays.lowered.gradient(self.y * arrays.weights, multipliers)[0] - 1
         return arrays.padded(multipliers / -slope if slope < 0 else multipliers)

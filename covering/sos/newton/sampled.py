@@ -23,6 +23,9 @@ MAX_POINTS = 3000
 MAX_BASIS_ENTRIES = 30_000_000
 """The solver keeps a few tables of each basis polynomial at each point."""
 
+Recovered = tuple[dict[int, Floats], list[Samples], float]
+"""The multipliers over their monomials, the identities, and their largest relative residual."""
+
 
 class SampledIdentities:
     """Identities that share multipliers, as one `System`, with the map back to Gram matrices."""
@@ -43,6 +46,8 @@ class SampledIdentities:
             ]
         )
         owner = np.repeat(np.arange(len(supports)), list(map(len, supports)))
+        self._supports = supports
+        self._latest: tuple[Centering, Recovered] | None = None
         self._points, self._ends = points, np.cumsum(list(map(len, supports)))[:-1]
 
         # Balls differ only in their unknowns, so each polynomial is sampled once.
@@ -76,11 +81,25 @@ class SampledIdentities:
         if len(points) > TRIFLE:  # The first Newton steps cannot be cut short.
             heed_budget()
 
-    def recover(
-        self, centering: Centering, mu: float
-    ) -> tuple[dict[int, Floats], list[Samples], float]:
-        """The multipliers over their monomials, the identities, and their largest relative
-        residual, at the point of the path for `mu`."""
+    def dual_at(self, theta: Floats, contacts: Floats) -> Floats | None:
+        """A first λ for one identity whose terms all but vanish at the points `contacts`.
+
+        Near a minimum, λ is close to a huge multiple of a measure on those points.
+        """
+        if not len(contacts) or len(self._supports) > 1:
+            return None
+        exponents = np.array(self._supports[0])
+        moments = monomial_values(exponents, contacts).sum(axis=0)
+        direction = np.linalg.solve(monomial_values(exponents, self._points).T, moments)
+        return self.system.dual_along(theta, direction)
+
+    def recover(self, centering: Centering) -> Recovered:
+        """A run that needs no step for a smaller gap asks again, and this can take many steps."""
+        if self._latest is None or self._latest[0] is not centering:
+            self._latest = centering, self._recovered(centering)
+        return self._latest[1]
+
+    def _recovered(self, centering: Centering) -> Recovered:
         barrier = self.system.barrier
         grams, terms = [], []
         for k, factor in enumerate(barrier.solution(centering)):
@@ -90,7 +109,7 @@ class SampledIdentities:
             grams.append(coefficients * self._scales[k])
             terms.append(samples * centering.state.generators[k])
         size, constant = max(float(np.abs(terms).max()), 1e-300), grams[-1].item()
-        duals = np.split(mu * constant * centering.state.dual, self._ends)
+        duals = np.split(constant * centering.state.dual, self._ends)
         return (
             {k: gram / constant for k, gram in zip(self.multipliers, grams)},
             [

@@ -1,6 +1,6 @@
 """Solve a sum-of-squares program by Newton path following."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -65,10 +65,16 @@ class NewtonSolver:
         """None if a large program has no feasible point yet when the budget is spent."""
         return in_child(work, budget, None) if self._is_large else work(budget)
 
-    def feasible_point(self, unknowns: Floats, budget: Budget) -> path.PathPoint | None:
-        """The analytic centre at these very unknowns, if there is one."""
+    def feasible_point(
+        self, unknowns: Floats, budget: Budget, contacts: Sequence[Floats] = ()
+    ) -> path.PathPoint | None:
+        """The analytic centre at these very unknowns, if there is one.
+
+        It is found sooner with `contacts`: for each identity, the points at which it is tight.
+        """
         with one_blas_thread():
-            return path.evaluate(self._problem, unknowns, budget)
+            duals = [part.dual_at(unknowns, own) for part, own in zip(self._parts, contacts)]
+            return path.evaluate(self._problem, unknowns, budget, duals)
 
     def find_start(self, unknowns: Floats, budget: Budget) -> path.PathPoint | None:
         """A feasible point, by moving the unknowns if need be."""
@@ -120,7 +126,7 @@ class NewtonSolver:
             samples: list[Samples] = []
             infeasibility = 0.0
             for part, centering in zip(self._parts, end.point.centerings):
-                found, identities, residual = part.recover(centering, end.mu)
+                found, identities, residual = part.recover(centering)
                 grams |= found
                 samples += identities
                 infeasibility = max(infeasibility, residual)
