@@ -1,6 +1,7 @@
 """The methods newton and spg on many regions and shapes, against the best known radius.
 
     python benchmarks/sos_methods.py [--rows NAME ...] [--methods newton spg] [--time-limit 30]
+                                     [--baseline FOLDER]
 
 Each cell is the share by which a radius exceeds the reference. A method's radius is that of its
 own certificate. The start is the best one that k-means gives the methods. A row without a known
@@ -10,12 +11,14 @@ radius is compared with a run of the search, which `--references` keeps in a fil
 import argparse
 import json
 import math
-from functools import partial
+import statistics
+from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from measuring import best_time
+from measuring import CHECKOUT, checkout
+from sides import Covered, Side
 
 import covering
 from covering.budget import Budget
@@ -83,16 +86,31 @@ def best_start(case: Case) -> tuple[np.ndarray, float]:
     return problem.extent.frame.from_unit(best), radius
 
 
-def cells(case: Case, method: str, seconds: float, reference: float) -> str:
-    options = {"method": method, "shape": case.shape, "time_limit": seconds, "proof": False}
+def call_for(case: Case, method: str, seconds: float) -> dict[str, Any]:
+    call = {"region": case.region, "balls": case.balls, "method": method, "shape": case.shape}
     if case.certificate != "putinar":  # Else it would start from Putinar's solution.
-        options |= {"certificate": case.certificate, "start": best_start(case)[0]}
-    taken, result = best_time(partial(covering.cover, case.region, case.balls, **options), 1)
-    excess = math.sqrt(result.radius_squared or math.nan) / reference - 1
-    return f"{excess:.0e} | {result.sos_degree} | {result.status} | {taken:.1f}"
+        call |= {"certificate": case.certificate, "start": best_start(case)[0].tolist()}
+    return call | {"time_limit": seconds}
 
 
-def main() -> None:
+def cells(runs: list[Covered], reference: float) -> str:
+    """Of our run, with how many times as fast it was as the baseline's, if there is one."""
+    ours = runs[0]
+    text = f"{ours.radius / reference - 1:.0e} | {ours.degree} | {ours.status} | {ours.seconds:.2f}"
+    return text + "".join(f" | {theirs.seconds / ours.seconds:.1f}" for theirs in runs[1:])
+
+
+def summary(method: str, pairs: dict[str, list[Covered]]) -> str:
+    ratio = statistics.geometric_mean(b.seconds / a.seconds for a, b in pairs.values())
+    excess, name = max((a.radius / b.radius - 1, name) for name, (a, b) in pairs.items())
+    solved = [sum(runs[side].status == "solved" for runs in pairs.values()) for side in (0, 1)]
+    return (
+        f"{method}: {ratio:.2f} times as fast in the geometric mean; the radius is at most "
+        f"{excess:.1e} above the baseline's ({name}); {solved[0]} solved, against {solved[1]}"
+    )
+
+
+def main(stack: ExitStack) -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", nargs="+", choices=list(CASES), default=list(CASES))
     parser.add_argument(
@@ -100,13 +118,16 @@ def main() -> None:
     )
     parser.add_argument("--time-limit", type=float, default=30)
     parser.add_argument("--references", type=Path, help="a JSON file of the search's radii")
+    parser.add_argument("--baseline", type=checkout, help="another checkout, to take turns with")
     arguments = parser.parse_args()
     kept = arguments.references
     references = json.loads(kept.read_text()) if kept and kept.exists() else {}
-    for method in arguments.methods:  # Loads the kernels.
-        covering.cover("disk", 1, method=method, sos_degree=2, proof=False)
+    folders = filter(None, [CHECKOUT, arguments.baseline])
+    sides = [stack.enter_context(Side(folder, arguments.methods)) for folder in folders]
+    runs: dict[str, dict[str, list[Covered]]] = {method: {} for method in arguments.methods}
     heads = ["region", "balls", "reference", "start"]
-    heads += [head for method in arguments.methods for head in (method, "2d", "status", "seconds")]
+    for method in arguments.methods:
+        heads += [method, "2d", "status", "seconds", *["ratio"] * bool(arguments.baseline)]
     print("| " + " | ".join(heads) + " |\n" + "| --- " * len(heads) + "|")
     for name in arguments.rows:
         case = CASES[name]
@@ -122,11 +143,15 @@ def main() -> None:
             f"{reference:.7f}",
             f"{best_start(case)[1] / reference - 1:.1%}",
         ]
-        row += [
-            cells(case, method, arguments.time_limit, reference) for method in arguments.methods
-        ]
+        for method in arguments.methods:
+            call = call_for(case, method, arguments.time_limit)
+            runs[method][name] = [side.cover(**call) for side in sides]
+            row.append(cells(runs[method][name], reference))
         print("| " + " | ".join(row) + " |", flush=True)
+    if arguments.baseline:
+        print(*(summary(method, pairs) for method, pairs in runs.items()), sep="\n")
 
 
 if __name__ == "__main__":
-    main()
+    with ExitStack() as processes:
+        main(processes)

@@ -76,6 +76,17 @@ def test_a_cluster_with_no_workers_leaves_the_work_here(cluster):
     assert result.proved and result.radius == pytest.approx(0.75**0.5, rel=1e-2)
 
 
+@pytest.mark.parametrize("method", ["newton", "spg"])
+def test_a_cluster_runs_the_starts_of_a_sum_of_squares_method(cluster, method, monkeypatch):
+    monkeypatch.setattr("covering.placement.relay._WORTH_SENDING", 1e-6)
+    cluster.scale(2)
+    cluster.wait_for_workers(2)
+    options = {"method": method, "starts": 5, "proof": False}
+    shared = covering.cover("disk", 3, scheduler=cluster.scheduler_address, **options)
+    assert cluster.scheduler.n_tasks >= 2 and shared.status == "solved"
+    assert shared.radius_squared == pytest.approx(0.75, rel=1e-5)
+
+
 def test_a_cluster_places_shapes_as_one_process_does(cluster, monkeypatch):
     monkeypatch.setattr("covering.search.multistart.dispatch.WORTH_WORKERS", 0.0)
     cluster.scale(2)

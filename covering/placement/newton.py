@@ -33,7 +33,7 @@ def place(problem: CoveringProblem, effort: Effort) -> Placement:
 
 class _Newton:
     form: Form = "balanced"
-    gaps: tuple[float, ...] = (1e-3, 1e-5, 1e-8)
+    gaps: tuple[float, ...] = (1e-2, 1e-3, 1e-5, 1e-8)
     starts_per_ball = 6
     most_equations = 700
 
