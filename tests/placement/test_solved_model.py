@@ -81,6 +81,7 @@ def test_the_multipliers_are_the_moments_of_the_farthest_points(method):
     np.testing.assert_allclose(result.multipliers[:6] / result.multipliers[0], moments, atol=0.05)
     slope = result.multipliers @ model.jacobian(result.y)
     assert slope[0] == pytest.approx(-1, abs=0.05)
+    assert slope[1:3] == pytest.approx([0, 0], abs=0.1)
 
 
 def test_a_result_with_a_model_can_be_pickled_and_others_have_none(tmp_path):

@@ -80,6 +80,8 @@ class PathEnd:
     gap: float
     """The estimated distance of the objective from the end of the path."""
     mu: float
+    duals: Sequence[Floats]
+    """λ after one more Newton step. Unlike the point's own, they are stationary in θ."""
 
 
 def evaluate(
@@ -144,6 +146,9 @@ class _Model:
     def duals(self, move: Floats) -> list[Floats]:
         return [dual + move[places] @ slopes for dual, places, slopes in self._duals]
 
+    def central_duals(self, mu: float, damping: float) -> list[Floats]:
+        return self.duals(-self.inverse(mu, damping) @ (self.slope / mu + self.gradient))
+
     def first_mu(self, damping: float) -> float:
         """That at which this point is about central in the direction of the objective, or a larger
         one if it is far from central in the others."""
@@ -169,7 +174,7 @@ def follow(
     model = _Model(problem, start)
     mu, damping, shrink, gap = model.first_mu(settings.damping), settings.damping, 0.2, math.inf
     status, centered = Status.ITERATION_LIMIT, settings.centered
-    lowest, corrections, patience = start, 0, _PATIENCE
+    lowest, corrections, patience = model, 0, _PATIENCE
     for _ in range(settings.max_iterations):
         point, size = model.point, max(1.0, abs(model.point.objective))
         has_diverged = size > _UNBOUNDED_GROWTH * max(1.0, abs(start.objective))
@@ -214,11 +219,12 @@ def follow(
         if trial is not None:
             observe(trial)
             model = _Model(problem, trial)
-            lowest = trial if trial.objective < lowest.objective else lowest
+            lowest = model if trial.objective < lowest.point.objective else lowest
         if budget.spent or not damping < 1e8 or mu < 1e-20:
             status = Status.NEARLY_SOLVED if gap < NEARLY * settings.gap * size else Status.STALLED
             break
-    return PathEnd(budget.spent or status, lowest, gap, mu)
+    duals = lowest.central_duals(mu, settings.damping)
+    return PathEnd(budget.spent or status, lowest.point, gap, mu, duals)
 
 
 def _correct(

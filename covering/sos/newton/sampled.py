@@ -47,7 +47,7 @@ class SampledIdentities:
         )
         owner = np.repeat(np.arange(len(supports)), list(map(len, supports)))
         self._supports = supports
-        self._latest: tuple[Centering, Recovered] | None = None
+        self._latest: tuple[Centering, list[Floats], list[Floats]] | None = None
         self._points, self._ends = points, np.cumsum(list(map(len, supports)))[:-1]
 
         # Balls differ only in their unknowns, so each polynomial is sampled once.
@@ -93,23 +93,13 @@ class SampledIdentities:
         direction = np.linalg.solve(monomial_values(exponents, self._points).T, moments)
         return self.system.dual_along(theta, direction)
 
-    def recover(self, centering: Centering) -> Recovered:
-        """A run that needs no step for a smaller gap asks again, and this can take many steps."""
+    def recover(self, centering: Centering, dual: Floats) -> Recovered:
+        # A run that needs no step for a smaller gap asks again, and this can take many steps.
         if self._latest is None or self._latest[0] is not centering:
-            self._latest = centering, self._recovered(centering)
-        return self._latest[1]
-
-    def _recovered(self, centering: Centering) -> Recovered:
-        barrier = self.system.barrier
-        grams, terms = [], []
-        for k, factor in enumerate(barrier.solution(centering)):
-            coefficients, samples = factor @ self._transforms[k], factor @ barrier.bases[k]
-            if factor.ndim == 2:  # A root R of a Gram matrix RᵀR.
-                coefficients, samples = coefficients.T @ coefficients, (samples**2).sum(axis=0)
-            grams.append(coefficients * self._scales[k])
-            terms.append(samples * centering.state.generators[k])
+            self._latest = centering, *self._solution(centering)
+        _, grams, terms = self._latest
         size, constant = max(float(np.abs(terms).max()), 1e-300), grams[-1].item()
-        duals = np.split(constant * centering.state.dual, self._ends)
+        duals = np.split(constant * dual, self._ends)
         return (
             {k: gram / constant for k, gram in zip(self.multipliers, grams)},
             [
@@ -118,6 +108,18 @@ class SampledIdentities:
             ],
             float(np.abs(np.sum(terms, axis=0)).max()) / size,
         )
+
+    def _solution(self, centering: Centering) -> tuple[list[Floats], list[Floats]]:
+        """The Gram matrices of the homogeneous identity, and its terms at the points."""
+        barrier = self.system.barrier
+        grams, terms = [], []
+        for k, factor in enumerate(barrier.solution(centering)):
+            coefficients, samples = factor @ self._transforms[k], factor @ barrier.bases[k]
+            if factor.ndim == 2:  # A root R of a Gram matrix RᵀR.
+                coefficients, samples = coefficients.T @ coefficients, (samples**2).sum(axis=0)
+            grams.append(coefficients * self._scales[k])
+            terms.append(samples * centering.state.generators[k])
+        return grams, terms
 
 
 def coupled_identities(program: Program) -> list[list[Sequence[Term]]]:

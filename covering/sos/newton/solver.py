@@ -125,8 +125,8 @@ class NewtonSolver:
             grams: dict[int, Floats] = {}
             samples: list[Samples] = []
             infeasibility = 0.0
-            for part, centering in zip(self._parts, end.point.centerings):
-                found, identities, residual = part.recover(centering)
+            for part, centering, dual in zip(self._parts, end.point.centerings, end.duals):
+                found, identities, residual = part.recover(centering, dual)
                 grams |= found
                 samples += identities
                 infeasibility = max(infeasibility, residual)

@@ -113,14 +113,15 @@ def assert_stated_derivatives(system, theta):
 
     step = 1e-4
     below, here, above = map(centered, (-step, 0.0, step))
-    sensitivity = system.sensitivity(theta, here)
-    slope, curvature = sensitivity.gradient @ direction, direction @ sensitivity.hessian @ direction
+    gradient, hessian = np.zeros(len(theta)), np.zeros((len(theta), len(theta)))
+    dual_slopes = system.add_derivatives(theta, here, gradient, hessian)
+    slope, curvature = -gradient @ direction, -direction @ hessian @ direction
     assert (above.value - below.value) / (2 * step) == pytest.approx(slope, rel=1e-5)
     assert (above.value - 2 * here.value + below.value) / step**2 == pytest.approx(
         curvature, rel=1e-3
     )
     change = (above.state.dual - below.state.dual) / (2 * step)
-    assert change == pytest.approx(sensitivity.dual_slope @ direction, rel=1e-3, abs=1e-3)
+    assert change == pytest.approx(direction[system.places] @ dual_slopes, rel=1e-3, abs=1e-3)
 
 
 @pytest.mark.parametrize("degree", [2, 4])
