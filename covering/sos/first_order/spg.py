@@ -9,7 +9,6 @@ an answer to give.
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -31,13 +30,16 @@ MAX_ITERATIONS = 600
 _SCHEDULE = Schedule(steps_per_subproblem=100, penalty_growth=1.0)
 _PENALTY = 20.0
 """In the metric this is also the subproblem's condition number."""
+_SUBPROBLEM_ACCURACY = 0.01
+"""A share of √μ, the length of a step."""
 _FIRST_MU, _LARGEST_MU = 0.03, 1.0
-_REJECTED_STEP = 4.0
-"""A squared step of this many times the pace's is taken back."""
+_STEP = 3.0
+"""μ is set so that the last squared step is this many times μ. Longer steps end less accurately."""
+_REJECTED_STEP = 4 * _STEP
 _MU_FACTORS = (0.4, 2.0)
 """The most that μ falls and rises after a step that is kept."""
 _GAP_PER_MU = 20.0
-"""At the careful pace, the objective lay between 3 μ and 16 μ above known minima."""
+"""The objective lay between 3 μ and 16 μ above known minima."""
 _MARGIN = 1.0
 """The feasibility phase aims this many times the mean residual inside the cones."""
 _FEASIBILITY_STEPS = (20, 20, 40, 100, 100, 100)
@@ -51,18 +53,6 @@ _PATIENCE = 60
 """Iterations in which the feasible objective must fall by a tenth of the estimated gap."""
 _LEAST_SIZE = 1e-2
 """An objective near zero counts as this large, where errors are relative to it."""
-
-
-class _Pace(NamedTuple):
-    step: float
-    """μ is set so that the last squared step is this many times μ."""
-    accuracy: float
-    """Of a subproblem, as a share of √μ."""
-
-
-_BRISK, _CAREFUL = _Pace(step=8.0, accuracy=0.1), _Pace(step=3.0, accuracy=0.01)
-_LEAST_BRISK_MU = 3e-4
-"""Long steps save iterations, but a run that keeps them longer can settle short of the minimum."""
 
 
 def solve(program: Program, start: Floats, budget: Budget) -> Solution:
@@ -122,16 +112,12 @@ class SpgRun:
         is_near = gave_up and self._least_gap < NEARLY * gap
         return incumbent.solution(Status.NEARLY_SOLVED if is_near else end.status)
 
-    @property
-    def _pace(self) -> _Pace:
-        return _BRISK if self._mu > _LEAST_BRISK_MU else _CAREFUL
-
     def _metric(self, y: Floats, multipliers: Floats) -> Metric:
         mu = self._mu
         unknowns = y[self._is_unknown]
         slopes = self._lowered.gradient(y, np.zeros_like(multipliers))[self._is_unknown]
         # A large μ must also shorten the steps of unknowns that no equation holds back.
-        curvature = 1 / np.maximum(1.0, unknowns**2) + self._pace.step * mu / self._reach**2
+        curvature = 1 / np.maximum(1.0, unknowns**2) + _STEP * mu / self._reach**2
         stiffness = self._size * curvature + mu * abs(slopes) * abs(slopes).sum() / self._size
         return self._scaling.at(y, multipliers, mu, self._size, stiffness)
 
@@ -139,17 +125,17 @@ class SpgRun:
         """One iteration, which is taken back if it goes too far for its metric."""
         self._size = max(abs(state.objective), _LEAST_SIZE)
         metric = self._metric(state.x, state.multipliers)
-        pace, unit = self._pace, self._mu * self._size
-        tolerance = pace.accuracy * math.sqrt(unit)
+        unit = self._mu * self._size
+        tolerance = _SUBPROBLEM_ACCURACY * math.sqrt(unit)
         inner = replace(state, x=metric.x, multipliers=metric.multipliers, tolerance=tolerance)
         new = step(metric.problem, _SCHEDULE, inner, self._budget)
         moved, changed = new.x - inner.x, new.multipliers - inner.multipliers
-        squared_step = (moved @ moved + changed @ changed / _PENALTY) / (pace.step * unit)
+        squared_step = (moved @ moved + changed @ changed / _PENALTY) / unit
         if not squared_step < _REJECTED_STEP:
             self._mu *= 4
             state = replace(state, iterations=new.iterations, steps=new.steps)
             return state if self._mu <= _LARGEST_MU else self._restarted(state)
-        self._mu = min(_LARGEST_MU, self._mu * float(np.clip(squared_step, *_MU_FACTORS)))
+        self._mu = min(_LARGEST_MU, self._mu * float(np.clip(squared_step / _STEP, *_MU_FACTORS)))
         y = metric.problem.to_y(new.x)
         multipliers = metric.problem.plain_multipliers(new.multipliers)
         steps = new.steps - state.steps
@@ -166,7 +152,7 @@ class SpgRun:
         return replace(state, x=y, multipliers=zeros, objective=iterate.objective)
 
     def _stop(self, state: State, history: Sequence[Record]) -> Status | None:
-        estimate = _GAP_PER_MU * self._mu * self._pace.step / _CAREFUL.step
+        estimate = _GAP_PER_MU * self._mu
         is_milestone = state.iterations % _RESTORE_EVERY == 0
         seconds_each = (self._budget.elapsed - self._began) / len(history)
         is_late = self._budget.remaining < 2 * _RETRY_AFTER * seconds_each
