@@ -179,7 +179,10 @@ class Ladder:
         if is_certified:
             best = track.best
             return FirstLeg(rung, best.solution.unknowns[0], best.poses, True, gap)
-        size = track.needed if track.answers else self._problem.size_on_samples(track.poses)
+        if track.answers:
+            size = track.needed
+        else:
+            size = self._solver.first_slack * self._problem.size_on_samples(track.poses)
         # Poses that cover at no size, as rings can, start from the region's own.
         size = max(size, _LEAST_SIZE) if size < math.inf else 1.0
         return FirstLeg(rung, size, track.poses, False, gap)

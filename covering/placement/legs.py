@@ -27,6 +27,9 @@ class Solver(Protocol):
     gaps: tuple[float, ...]
     """The falling gaps at which the ladder decides whether a run is worth continuing."""
     starts_per_ball: int
+    first_slack: float
+    """The factor on the r of a bare start. Slack saves steps, but lets a run leave its valley, so
+    a start that is taken up again gets none."""
     most_equations: int
     """The degree does not rise by itself to more equations than this for a piece of the region."""
 

@@ -19,9 +19,9 @@ from covering.sos.newton.sampled import require_within_limits
 from covering.sos.newton.solver import GAP, NewtonSolver, no_certificate
 from covering.sos.program import Solution
 
-_GROWTHS = (1.1, 1.3, 2, 4, 16, 256)
+_GROWTHS = (1.01, 1.1, 1.3, 2, 4, 16, 256)
 """r is raised by these factors in turn, until the centres have a certificate."""
-_CERTIFIED_GROWTHS = (1, 1.01, *_GROWTHS)
+_CERTIFIED_GROWTHS = (1, *_GROWTHS)
 """A lower degree's solution is feasible as it is, and slack would take many steps to shed."""
 _ROUGH_GAP, _ROUGHLY_CENTERED = 1e-3, 0.25
 """A run that only ranks its start need not keep close to the path."""
@@ -35,6 +35,7 @@ class _Newton:
     form: Form = "balanced"
     gaps: tuple[float, ...] = (1e-2, 1e-3, 1e-5, 1e-8)
     starts_per_ball = 6
+    first_slack = 1.09
     most_equations = 700
 
     def __init__(self, problem: UnitCovering, effort: Effort) -> None:

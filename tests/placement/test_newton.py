@@ -116,3 +116,11 @@ def test_a_degree_too_low_says_what_to_try():
 def test_a_model_too_large_is_refused():
     with pytest.raises(covering.InputError, match="too large"):
         newton("ball", 4, sos_degree=26)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_start_that_left_its_valley_is_taken_up_again(seed):
+    best = covering.cover("heart", 2, proof=False, jobs=1).radius
+    result = newton("heart", 2, seed=seed)
+    assert result.status == "solved"
+    assert result.radius == pytest.approx(best, rel=1e-4)
