@@ -34,6 +34,7 @@ def place(problem: CoveringProblem, effort: Effort) -> Placement:
 class _Spg:
     form: Form = "attained"
     starts_per_ball = 2
+    first_slack = 1.0
     most_equations = 800
 
     def __init__(self, problem: UnitCovering, effort: Effort) -> None:
@@ -42,13 +43,14 @@ class _Spg:
         self.gaps: tuple[float, ...] = (1e-2, 1e-3, 2e-5, TOLERANCE / 2 if can_rise else GAP)
         self._iterations = _RUNG_ITERATIONS if can_rise else MAX_ITERATIONS
         self._lowered: dict[Plan, Lowered] = {}
+        """For the latest plan."""
 
     def require_within_limits(self, plan: Plan) -> None:
         """It has none but the model's own."""
 
     def begin(self, plan: Plan, unknowns: Floats, is_certified: bool) -> Run:
         if plan not in self._lowered:
-            self._lowered[plan] = lower(plan.program(), orthonormal=True)
+            self._lowered = {plan: lower(plan.program(), orthonormal=True)}
         start = np.append(_SLACK * unknowns[0], unknowns[1:])
         reach = np.append(np.inf, np.full(len(start) - 1, _REACH))
         repair = partial(self._problem.repaired, plan)
