@@ -141,10 +141,12 @@ class Ladder:
         results = self._relay.results(legs, 0.0 if is_patient else self._reserve)
         entrants = [_Entrant(track, *result) for track, result in zip(tracks, results)]
         running, repeats = entrants, []
+        settled = [track.best for track in self._tracks if track.is_settled]
         for reached, gap in itertools.pairwise(gaps):
             ranked, running = sorted(running, key=lambda entrant: entrant.answer.size), []
             for k, entrant in enumerate(ranked):
-                if any(self._repeats(entrant, other, reached) for other in ranked[:k]):
+                leaders = [*settled, *(other.answer for other in ranked[:k])]
+                if any(self._repeats(entrant.answer, leader, reached) for leader in leaders):
                     repeats.append(entrant)
                 elif self._may_win(entrant.answer, ranked[0].answer, reached):
                     running.append(entrant)
@@ -187,11 +189,11 @@ class Ladder:
         size = max(size, _LEAST_SIZE) if size < math.inf else 1.0
         return FirstLeg(rung, size, track.poses, False, gap)
 
-    def _repeats(self, entrant: _Entrant, leader: _Entrant, gap: float) -> bool:
-        mine, theirs, copies = entrant.answer, leader.answer, self._problem.copies
+    def _repeats(self, mine: Answer, theirs: Answer, gap: float) -> bool:
+        copies = self._problem.copies
         if (copies.sizes or copies.turns) and gap > _TELLING_GAP:
             return False
-        is_level = mine.size < theirs.size * (1 + _DOUBT * gap)
+        is_level = theirs.size <= mine.size < theirs.size * (1 + _DOUBT * gap)
         tolerance = _SAME_CENTERS * math.sqrt(abs(theirs.size))
         n = copies.shape.dimension
         return is_level and are_alike(mine.poses[:, :n], theirs.poses[:, :n], tolerance)

@@ -76,6 +76,12 @@ class Track:
     def best(self) -> Answer:
         return least(self.answers)
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether a second rung, solved to the end, has confirmed its r."""
+        is_confirmed = len(self.answers) > 1 and self.answers[-1].gap <= TOLERANCE
+        return is_confirmed and self.error <= TOLERANCE * self.needed
+
     def add(self, answer: Answer) -> None:
         # The samples' bound is far cheaper than `needed`, and as a rule it decides.
         sampled = self._problem.size_on_samples(self.poses)
