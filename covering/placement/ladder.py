@@ -64,6 +64,11 @@ class _Entrant:
     run: Run
     answer: Answer
 
+    @property
+    def standing(self) -> float:
+        """Of two like runs, the one that can confirm its track's r is to go on."""
+        return min(self.track.size, self.answer.size)
+
 
 class Ladder:
     def __init__(self, stated: CoveringProblem, effort: Effort, solver: type[Solver]) -> None:
@@ -143,12 +148,14 @@ class Ladder:
         running, repeats = entrants, []
         settled = [track.best for track in self._tracks if track.is_settled]
         for reached, gap in itertools.pairwise(gaps):
-            ranked, running = sorted(running, key=lambda entrant: entrant.answer.size), []
+            ranked, running = sorted(running, key=lambda entrant: entrant.standing), []
+            lowest = min((entrant.answer.size for entrant in ranked), default=math.inf)
             for k, entrant in enumerate(ranked):
-                leaders = [*settled, *(other.answer for other in ranked[:k])]
+                leaders = [answer for answer in settled if answer.size <= entrant.answer.size]
+                leaders += [other.answer for other in ranked[:k]]
                 if any(self._repeats(entrant.answer, leader, reached) for leader in leaders):
                     repeats.append(entrant)
-                elif self._may_win(entrant.answer, ranked[0].answer, reached):
+                elif self._may_win(entrant.answer, lowest, reached):
                     running.append(entrant)
             later = [LaterLeg(entrant.run, entrant.answer, gap) for entrant in running]
             for entrant, result in zip(running, self._relay.results(later, self._reserve)):
@@ -193,16 +200,15 @@ class Ladder:
         copies = self._problem.copies
         if (copies.sizes or copies.turns) and gap > _TELLING_GAP:
             return False
-        is_level = theirs.size <= mine.size < theirs.size * (1 + _DOUBT * gap)
+        is_level = abs(mine.size - theirs.size) < _DOUBT * gap * theirs.size
         tolerance = _SAME_CENTERS * math.sqrt(abs(theirs.size))
         n = copies.shape.dimension
         return is_level and are_alike(mine.poses[:, :n], theirs.poses[:, :n], tolerance)
 
-    def _may_win(self, answer: Answer, leader: Answer, gap: float) -> bool:
+    def _may_win(self, answer: Answer, limit: float, gap: float) -> bool:
         """Whether more digits are worth having. They are not if it is the degree that limits r."""
         if answer.solution.status not in (Status.SOLVED, Status.NEARLY_SOLVED):
             return False
-        limit = leader.size
         if self._effort.sos_degree is None:
             limit = min(limit, answer.needed, self._lowest())
         return answer.size * (1 - _DOUBT * gap) <= limit
