@@ -14,11 +14,15 @@ from covering.arrays import Floats
 from covering.budget import Budget, Progress
 from covering.display import Block, Displayed, sizes_text
 from covering.errors import InputError, within_floats
+from covering.files import FilePath
 from covering.kernels.jit import one_blas_thread
 from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
 from covering.sos.modelling import forms, showing
+from covering.sos.modelling.determinants import Logarithms, read_logarithms
 from covering.sos.modelling.domains import declared_signs, read_domains, read_parts, signed_form
+from covering.sos.modelling.export import write_statement
 from covering.sos.modelling.forms import Form
+from covering.sos.modelling.logarithms import solve_logarithms
 from covering.sos.modelling.methods import METHODS, solve_statement
 from covering.sos.modelling.reading import Reader, as_matrix
 from covering.sos.modelling.solution import SOSSolution
@@ -45,6 +49,7 @@ class SOSProgram(Displayed):
         self._reader = Reader(symbols)
         self._unknowns: list[Unknown] = []
         self._given: list[showing.Given] = []
+        self._matrices: list[Any] = []
         self._last_goal: showing.Goal | None = None
         self._keys: dict[str, Any] = {}
         """For each name, what the user was given for it."""
@@ -104,6 +109,7 @@ class SOSProgram(Displayed):
                 own = self.polynomial(label, degree) if degree else self.unknown(label, identity)
                 entries[i, j] = entries[j, i] = own
         matrix = sp.Matrix(order, order, lambda i, j: entries[i, j])
+        self._matrices.append(matrix.copy())
         if sos:
             self.require_sos(matrix)
         return matrix
@@ -185,22 +191,39 @@ class SOSProgram(Displayed):
         """
         if method not in METHODS:
             raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
-        if minimize is not None and maximize is not None:
-            raise InputError("give either minimize or maximize")
-        sign, goal = (1, minimize) if maximize is None else (-1, maximize)
-        objective = {} if goal is None else forms.scaled(self._reader.form(goal), sign)
+        sign, goal = _signed_goal(minimize, maximize)
+        statement, logarithms = self._statement(goal, sign)
+        self._last_goal = stated = showing.goal_of(goal, sign, self._reader)
+        with Budget(time_limit, progress) as budget, one_blas_thread(), np.errstate(all="ignore"):
+            if logarithms is None:
+                (lowered, ending), minimized = solve_statement(statement, method, budget), None
+            else:
+                lowered, ending, minimized = solve_logarithms(statement, logarithms, method, budget)
+        reader = Reader(self._reader.variables, self._reader.named)
+        return SOSSolution(lowered, ending, reader, dict(self._keys), sign, stated, minimized)
+
+    @within_floats()
+    def write_sdpa(self, path: FilePath, *, minimize: Any = None, maximize: Any = None) -> None:
+        """Write a program that is linear in its unknowns, as the dual side of an SDPA file.
+
+        The file's first line says how its optimal value gives that of the objective.
+        """
+        sign, goal = _signed_goal(minimize, maximize)
+        write_statement(*self._statement(goal, sign), sign, path)
+
+    def _statement(self, goal: Any, sign: int) -> tuple[Statement, Logarithms | None]:
+        """To minimise `sign` times the goal. A goal with logarithms is returned beside it."""
+        required = [given.expression for given in self._given if given.requirement.domains]
+        logarithms = read_logarithms(goal, sign, self._reader, required, self._matrices)
+        is_polynomial = goal is not None and logarithms is None
+        objective = forms.scaled(self._reader.form(goal), sign) if is_polynomial else {}
         if forms.degree(objective):
             raise InputError("the objective depends on the variables: use subs or integrate")
-        if not self._given:
+        if not self._given and logarithms is None:
             raise InputError("the program has no identity: use one of the require methods")
         n = len(self._reader.variables)
         requirements = tuple(given.requirement for given in self._given)
-        statement = Statement(n, tuple(self._unknowns), requirements, objective)
-        self._last_goal = stated = showing.goal_of(goal, sign, self._reader)
-        with Budget(time_limit, progress) as budget, one_blas_thread(), np.errstate(all="ignore"):
-            lowered, ending = solve_statement(statement, method, budget)
-        reader = Reader(self._reader.variables, self._reader.named)
-        return SOSSolution(lowered, ending, reader, dict(self._keys), sign, stated)
+        return Statement(n, tuple(self._unknowns), requirements, objective), logarithms
 
     def __repr__(self) -> str:
         sizes = showing.program_sizes(self._reader, self._unknowns, self._given)
@@ -277,6 +300,12 @@ class SOSProgram(Displayed):
     ) -> Any:
         self._given.append(showing.Given(requirement, showing.frozen(expression), predicate, on))
         return self._keys.setdefault(requirement.name, requirement if key is None else key)
+
+
+def _signed_goal(minimize: Any, maximize: Any) -> tuple[int, Any]:
+    if minimize is not None and maximize is not None:
+        raise InputError("give either minimize or maximize")
+    return (1, minimize) if maximize is None else (-1, maximize)
 
 
 def _require_whole(

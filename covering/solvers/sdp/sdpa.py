@@ -158,9 +158,10 @@ def _locate(
     return matrix, block - 1, at, 1.0 if row == column else math.sqrt(2.0)
 
 
-def write_sdpa(program: SemidefiniteProgram, path: FilePath) -> None:
-    """Write a program with all the digits of its numbers."""
+def write_sdpa(program: SemidefiniteProgram, path: FilePath, *, comment: str = "") -> None:
+    """Write a program with all the digits of its numbers, below the lines of `comment`."""
     lines = [
+        *(f"* {line}" for line in comment.splitlines()),
         str(len(program.costs)),
         str(len(program.blocks)),
         " ".join(map(str, program.blocks)),

@@ -38,8 +38,12 @@ class SOSSolution(Displayed):
         keys: dict[str, Any],
         sign: int,
         goal: Row,
+        minimized: float | None = None,
     ) -> None:
-        """`keys` has, for each name, what the user was given for it. `goal` is to be shown."""
+        """`keys` has, for each name, what the user was given for it. `goal` is to be shown.
+
+        `minimized` is `sign` times the user's objective, where the model has another in its place.
+        """
         self._goal = goal
         self._built, self._ending, self._reader, self._keys = lowered, ending, reader, keys
         self.status: Status = ending.status
@@ -49,7 +53,9 @@ class SOSSolution(Displayed):
         self.objective: float | None = None
         """None unless the point is feasible."""
         if ending.point is not None:
-            self.objective = sign * self._lowered.model.evaluate(ending.point)[0] + 0.0  # Never −0.
+            if minimized is None:
+                minimized = self._lowered.model.evaluate(ending.point)[0]
+            self.objective = sign * minimized + 0.0  # Never −0.
 
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {self.objective:.9g}"
@@ -95,7 +101,7 @@ class SOSSolution(Displayed):
             if not u.free and isinstance(self._keys.get(u.name), UnknownPolynomial)
         }
         for identity in reversed(self._lowered.identities):
-            if identity.domain is not None:
+            if identity.domain is not None and identity.requirement.name in self._keys:
                 own = [unknown for generator, unknown in identity.terms if generator is forms.ONE]
                 found[self._keys[identity.requirement.name]] = own
         return {key: self._gram(key, parts) for key, parts in found.items()}
@@ -172,7 +178,8 @@ class SOSSolution(Displayed):
 
     def _identities(self, key: Any) -> list[tuple[dict[Monomial, int], Identity]]:
         pairs = zip(self._lowered.model.rows, self._lowered.identities)
-        found = [pair for pair in pairs if self._keys[pair[1].requirement.name] == key]
+        own = (pair for pair in pairs if pair[1].requirement.name in self._keys)
+        found = [pair for pair in own if self._keys[pair[1].requirement.name] == key]
         if not found:
             raise InputError("expected what one of this program's require methods returned")
         return found
