@@ -1,8 +1,9 @@
 """Convex models of a program with products of unknowns: its test for solved, and steps on it."""
 
+import copy
 import math
-from collections import Counter
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +17,8 @@ from covering.solvers.sdp.reduction import reduce
 from covering.solvers.sdp.standard import ConicProgram
 from covering.sos.modelling.arrays import ArrayModel
 from covering.sos.modelling.convex import Ending, solve_convex, without_costs
-from covering.sos.modelling.statement import Unknown
+from covering.sos.modelling.local.groups import cover, groups_of
+from covering.sos.modelling.local.polishing import polished
 from covering.status import NEARLY, Status, status_at
 
 # A point is stationary if its first-order model gains at most `_STATIONARY` (relative) within
@@ -38,6 +40,8 @@ _FIRST_PENALTY, _MAX_PENALTY = 10.0, 1e7
 _FIRST_RADIUS, _MAX_RADIUS = 0.5, 4.0
 _ACCEPTED, _POOR, _GOOD = 0.01, 0.2, 0.6
 """Shares of the promised gain. A poor step shrinks the trust region, and a good one widens it."""
+_RUNAWAY_VIOLATION = 1.0
+"""As large as an identity's constants. If such a step pays, the penalty is too low to be exact."""
 DIVERGED = 1e10
 """An objective that has fallen this many times its first size, at feasible points, is unbounded."""
 
@@ -47,27 +51,35 @@ class Linearizer:
 
     def __init__(self, model: ArrayModel, budget: Budget) -> None:
         self.model, self.budget = model, budget
+        self.has_objective = any(ids for ids, _ in model.objective)
         products = model.products()
         self.coupled = [u for u in model.unknowns if any(u in product for product in products)]
-        self.held = _cover(products)
+        self.groups = groups = groups_of(model, products)
+        self.held = cover(products) if groups is None else groups.with_level(groups.first)
         self._is_held = model.mask(self.held)
         data = equilibrate(model.relaxed())
         self._data_rows = data.dual / data.objective
 
+    def under(self, budget: Budget) -> Self:
+        """The same, with another budget."""
+        other = copy.copy(self)
+        other.budget = budget
+        return other
+
     def complete(self, y: Floats) -> Ending:
         """Solve the convex program that is left when the held unknowns stay as in y."""
-        program = self.model.linearized(self._snapped(y), self.held)
+        program = self.model.linearized(y, self.held)
         ending = solve_convex(program, self.budget)
         if ending.point is None:
             return ending
-        return replace(ending, point=np.where(self._is_held, y, ending.point))
+        return replace(ending, point=np.where(self._is_held, y, polished(program, ending.point)))
 
     def infeasibility(self, y: Floats) -> float:
         """The largest residual, beside the terms at y and beside the program's own constants.
 
         Beside its terms alone, a point far enough out would pass whatever the constants are.
         """
-        scaled = equilibrate(without_costs(self.model.linearized(self._snapped(y))))
+        scaled = equilibrate(without_costs(self.model.linearized(self.snapped(y))))
         point = self.model.blocks.project(y)
         residuals = np.abs(self.model.evaluate(point)[1])
         size = max(1.0, np.abs(point / scaled.primal).max() / NEARLY)
@@ -94,15 +106,16 @@ class Linearizer:
 
     def _gain(self, y: Floats) -> tuple[float, Floats | None]:
         """How far the first-order model's optimum near y is from f(y), and its multipliers."""
-        if not any(ids for ids, _ in self.model.objective):
+        if not self.has_objective:
             return 0.0, np.zeros(self.model.row_count - 1)
-        objective, snapped = self.model.evaluate(y)[0], self._snapped(y)
-        program = self._boxed(self.model.linearized(snapped), snapped, _TEST_RADIUS)
+        objective, snapped = self.model.evaluate(y)[0], self.snapped(y)
+        program = self.boxed(self.model.linearized(snapped), snapped, _TEST_RADIUS)
         best = solve_convex(program, self.budget.child(self.budget.remaining + _GRACE_SECONDS))
         if best.point is None or best.multipliers is None or best.status is Status.STALLED:
             return math.inf, None
         floor = objective_floor(equilibrate(program))
-        if not self.model.is_linear:  # The model's costs vanish at an unconstrained minimum.
+        if any(len(ids) > 1 for ids, _ in self.model.objective):
+            # The model's costs vanish at an unconstrained minimum.
             floor = max(floor, min(1.0, max(map(math.fabs, self.model.objective.values()))))
         gain = abs(objective - program.costs @ best.point - program.offset)
         return float(gain / (floor + abs(objective))), best.multipliers
@@ -117,9 +130,11 @@ class Linearizer:
         size = 1 + abs(self.model.evaluate(y)[0])
         cost = 1 / size if optimize else 0.0
 
+        def violation(point: Floats) -> float:
+            return float(weights @ np.abs(self.model.evaluate(point)[1]))
+
         def merit(point: Floats) -> float:
-            objective, residuals = self.model.evaluate(point)
-            return cost * objective + penalty * float(weights @ np.abs(residuals))
+            return cost * self.model.evaluate(point)[0] + penalty * violation(point)
 
         def solve(program: ConicProgram) -> tuple[Floats, float]:
             return self._elastic(program, cost, penalty * weights)
@@ -129,17 +144,22 @@ class Linearizer:
             return min(point, np.where(self._is_held, point, rest), key=merit)
 
         y = corrected(y)
+        most_violation = violation(y) + _RUNAWAY_VIOLATION
         for step in range(_MAX_STEPS):
             objective, current = self.model.evaluate(y)[0], merit(y)
             self.budget.report("convex steps", iteration=step, objective=objective)
             is_done = not optimize or objective < -DIVERGED * size
             if self.budget.spent or (is_done and self.infeasibility(y) <= FEASIBLE):
                 break
-            trial, predicted = solve(self._boxed(self.model.linearized(y), y, radius))
+            trial, predicted = solve(self.boxed(self.model.linearized(y), y, radius))
             promise = current - predicted
             noise = _STEP_TOLERANCE * (1 + abs(current)) / NEARLY
             if promise > noise and radius > _LEAST_RADIUS:
                 trial = corrected(trial)
+                is_runaway = violation(trial) > most_violation and merit(trial) < current
+                if is_runaway and penalty < _MAX_PENALTY:
+                    penalty *= 10
+                    continue
                 share = (current - merit(trial)) / promise
                 if share > _ACCEPTED:
                     y = trial
@@ -161,14 +181,15 @@ class Linearizer:
         counts = [len(rows) for rows in self.model.rows[:-1]]
         return np.repeat([1 / max(size, 1.0) for size in sizes], counts)
 
-    def _snapped(self, y: Floats) -> Floats:
+    def snapped(self, y: Floats) -> Floats:
+        """With zeros for a solver's noise in the coupled unknowns, whose signs pruning trusts."""
         y = y.copy()
         for unknown in self.coupled:
             part = y[self.model.places[unknown]]
             part[np.abs(part) < _NOISE * np.abs(part).max()] = 0.0
         return y
 
-    def _boxed(self, program: ConicProgram, y: Floats, radius: float) -> ConicProgram:
+    def boxed(self, program: ConicProgram, y: Floats, radius: float) -> ConicProgram:
         """With each coupled entry within `radius` of y, relative to its unknown's size plus 1."""
         if not self.coupled:
             return program
@@ -177,12 +198,12 @@ class Linearizer:
             widths[place] = radius * (1 + np.abs(y[place]).max())
         chosen = np.flatnonzero(widths)
         picks = sparse.eye_array(len(y), format="csr")[chosen]
-        matrix = sparse.vstack([program.matrix, picks, -picks], format="csr")
-        ends = [program.right_side, (y + widths)[chosen], (widths - y)[chosen]]
-        taller = replace(program, matrix=matrix, right_side=np.concatenate(ends))
-        count = 2 * len(chosen)
-        slacks = sparse.eye_array(matrix.shape[0], count, k=count - matrix.shape[0])
-        return _with_slacks(taller, slacks, np.zeros(count))
+        limits = np.concatenate([(y + widths)[chosen], (widths - y)[chosen]])
+        return with_limits(program, sparse.vstack([picks, -picks]), limits)
+
+    def without_slacks(self, point: Floats, program: ConicProgram) -> Floats:
+        """y, from a point of a program that has more nonnegative entries than the model."""
+        return np.delete(point, slice(self.model.blocks.scalars, program.blocks.scalars))
 
     def _elastic(self, program: ConicProgram, cost: float, prices: Floats) -> tuple[Floats, float]:
         """Minimise with the model's rows priced, not imposed. Returns y and the optimal value."""
@@ -193,8 +214,16 @@ class Linearizer:
         if reduced is None:
             return np.zeros(self.model.blocks.size), math.inf
         point = reduced.primal(solve_conic(reduced.program, self.budget, _STEP_TOLERANCE).primal)
-        y = np.delete(point, slice(self.model.blocks.scalars, program.blocks.scalars))
-        return y, float(program.costs @ point + program.offset)
+        return self.without_slacks(point, program), float(program.costs @ point + program.offset)
+
+
+def with_limits(program: ConicProgram, rows: sparse.sparray, limits: Floats) -> ConicProgram:
+    """With the inequalities `rows` · y <= `limits`."""
+    matrix = sparse.vstack([program.matrix, rows], format="csr")
+    taller = replace(program, matrix=matrix, right_side=np.append(program.right_side, limits))
+    count = len(limits)
+    slacks = sparse.eye_array(matrix.shape[0], count, k=count - matrix.shape[0])
+    return _with_slacks(taller, slacks, np.zeros(count))
 
 
 def _with_slacks(program: ConicProgram, columns: sparse.sparray, costs: Floats) -> ConicProgram:
@@ -203,12 +232,3 @@ def _with_slacks(program: ConicProgram, columns: sparse.sparray, costs: Floats) 
     matrix = sparse.hstack([program.matrix[:, :at], columns, program.matrix[:, at:]], format="csr")
     wider = replace(program.blocks, nonnegative=program.blocks.nonnegative + len(costs))
     return replace(program, costs=np.insert(program.costs, at, costs), matrix=matrix, blocks=wider)
-
-
-def _cover(products: set[tuple[Unknown, ...]]) -> list[Unknown]:
-    """Unknowns that take up all but one factor of each product. Those with a start come first."""
-    held: list[Unknown] = []
-    while products := {p for p in products if sum(u not in held for u in p) > 1}:
-        counts = Counter(u for product in products for u in product if u not in held)
-        held.append(min(counts, key=lambda u: (u.start is None, -counts[u], u.size, u.first)))
-    return held

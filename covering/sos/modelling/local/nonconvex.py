@@ -1,107 +1,179 @@
-"""Solve a program by the local methods: find a feasible start, then try each until one succeeds."""
+"""Solve a program with products: find a feasible start, then try each method until one succeeds."""
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from covering.algebra.monomials import Monomial
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.solvers.packing import pack
-from covering.sos.modelling.arrays import ArrayModel
+from covering.errors import InputError
 from covering.sos.modelling.convex import TOLERANCE, Ending, solve_convex
+from covering.sos.modelling.local.alternation import Alternation
+from covering.sos.modelling.local.bisection import Bisection
+from covering.sos.modelling.local.incumbent import Incumbent
 from covering.sos.modelling.local.linearization import DIVERGED, Linearizer
 from covering.sos.modelling.local.own_methods import Unsupported, run_own_method
+from covering.sos.modelling.local.starts import easier_starts, repaired_starts, stated_start
 from covering.sos.modelling.lowering import LoweredStatement
 from covering.sos.sizes import ModelTooLarge
 from covering.status import Status
 
-_OTHER_STARTS = 4
-"""Random starts for a feasible point, each three times as far out as the one before."""
+_LEAST_SECONDS, _TIME_SHARE = 2.0, 0.4
+"""After bisection or alternation, each local method gets this share of the time so far. There they
+finish in a few steps or not at all, and may then go on for minutes."""
+_NEWTON_SHARE = 10.0
+"""Likewise, to cut a bisection short. The solves that it spares are many, and the slowest."""
+_QUICK_ENTRIES = 300
+"""Up to this length of y, a whole bisection takes no longer than Newton's method."""
 _FIRST_PROBE = 0.1
 """The first step of `_probe`, as a share of the unknowns' size. Each next is four times as long."""
-_RANK = {Status.UNBOUNDED: 0, Status.SOLVED: 1, Status.NEARLY_SOLVED: 2}
-_NO_POINT = "no feasible point was found, though there may be one; try other starts or degrees"
 
 
 def solve_by(method: str, lowered: LoweredStatement, budget: Budget) -> Ending:
     """One of our methods alone, from the user's start."""
     linearizer = Linearizer(lowered.model, budget)  # Later, a spent budget would lose the point.
-    ending = run_own_method(method, lowered, _start(lowered.model), budget)
+    ending = run_own_method(method, lowered, stated_start(lowered.model), budget)
     return _tested(ending, linearizer).within(budget)
 
 
 def solve_nonconvex(lowered: LoweredStatement, budget: Budget) -> Ending:
-    """Newton's method, then sequential convex programming, then SPG, each from the best so far."""
-    model = lowered.model
-    linearizer, start = Linearizer(model, budget), _start(model)
-    first = linearizer.complete(start)
-    if first.status is Status.UNBOUNDED:
-        return first
-    if budget.spent and first.point is None:
-        return Ending.of(budget.spent)
-    if first.point is None and solve_convex(model.relaxed(), budget).status is Status.INFEASIBLE:
-        return Ending.of(Status.INFEASIBLE)
-    best = Ending(Status.NO_CERTIFICATE, _NO_POINT)
-
-    def offer(ending: Ending) -> None:
-        nonlocal best
-        if ending.point is not None or ending.status is Status.UNBOUNDED:
-            best = min(best, ending, key=lambda candidate: _merit(candidate, model))
-
-    for point in _feasible_starts(first, start, linearizer):
-        offer(linearizer.assess(point))
-        if best.point is not None or budget.spent:
-            break
-    for method in ("newton", "convex steps", "spg"):
-        if best.status in (Status.SOLVED, Status.UNBOUNDED) or budget.spent:
-            break
-        point = start if best.point is None else best.point
-        if method == "convex steps":
-            offer(_judged_descent(point, linearizer))
-            continue
-        with suppress(Unsupported, ModelTooLarge), budget.abandoning():
-            offer(_tested(run_own_method(method, lowered, point, budget), linearizer))
-    if best.point is not None and (lower := _probe(best.point, linearizer)) is not None:
-        best = lower
-    return best.within(budget)
+    """Bisection or alternation if either applies, and then the local methods."""
+    return _Search(lowered, budget).run().within(budget)
 
 
-def _start(model: ArrayModel) -> Floats:
-    """The user's starts. Any other unknown starts as the sum of the squares among its monomials."""
-    y = np.zeros(model.blocks.size)
-    for unknown, place in model.places.items():
-        if unknown.start is not None:
-            y[place] = unknown.start
-        elif not unknown.free:
-            y[place] = pack(np.eye(len(unknown.basis)))
-        elif unknown.basis.mixing is None:
-            y[place] = list(map(_is_square, unknown.basis.monomials))
+class _Search:
+    """Every stage offers its points to one incumbent, and none gives the answer itself."""
+
+    def __init__(self, lowered: LoweredStatement, budget: Budget) -> None:
+        self._lowered, self._model, self._budget = lowered, lowered.model, budget
+        self._linearizer = Linearizer(lowered.model, budget)
+        self._start, self._best = stated_start(lowered.model), Incumbent(self._linearizer)
+        self._groups = self._linearizer.groups if self._linearizer.has_objective else None
+
+    def run(self) -> Ending:
+        best, budget = self._best, self._budget
+        first = self._complete(self._start)
+        if not self._linearizer.has_objective:
+            best.offer(first)
+        if self._needs_a_point:
+            if solve_convex(self._model.relaxed(), budget).status is Status.INFEASIBLE:
+                return Ending.of(Status.INFEASIBLE)
+            self._find_a_point()
+        seconds = math.inf
+        if best.ending.point is not None and not best.is_decided:
+            with self._keeping_the_best(budget):
+                self._use_the_groups(best.ending.point)
+            if self._groups is not None:
+                seconds = max(_LEAST_SECONDS, _TIME_SHARE * budget.elapsed)
+        for method in ("newton", "convex steps", "spg"):
+            if not best.is_decided and not budget.spent:
+                self._run_local(method, self._at_most(seconds))
+        if best.ending.point is not None:
+            with self._keeping_the_best(budget):
+                self._probe(best.ending.point)
+        return best.ending
+
+    @property
+    def _needs_a_point(self) -> bool:
+        best = self._best
+        return best.ending.point is None and not best.is_decided and not self._budget.spent
+
+    def _at_most(self, seconds: float) -> Budget:
+        return self._budget if self._budget.remaining <= seconds else self._budget.child(seconds)
+
+    @contextmanager
+    def _keeping_the_best(self, budget: Budget) -> Iterator[None]:
+        """With a feasible point in hand, a stage that runs out of time or room only ends."""
+        try:
+            with suppress(Unsupported, ModelTooLarge), budget.abandoning():
+                yield
+        except (InputError, ArithmeticError, MemoryError, np.linalg.LinAlgError):
+            if self._best.ending.point is None:
+                raise
+
+    def _complete(self, y: Floats) -> Ending:
+        """The point of a convex part is feasible, whatever `assess` would make of its scale."""
+        ending = self._linearizer.complete(y)
+        if ending.status is Status.UNBOUNDED:
+            self._best.offer(ending)
         else:
-            y[place] = 1.0
-    return y
+            self._best.offer_feasible(ending)
+        return ending
 
+    def _find_a_point(self) -> None:
+        for y in easier_starts(self._start, self._linearizer):
+            if self._needs_a_point:
+                self._complete(y)
+        repaired = repaired_starts(self._start, self._linearizer)
+        while self._needs_a_point and (point := next(repaired, None)) is not None:
+            self._best.offer_feasible(self._linearizer.assess(point))
 
-def _is_square(monomial: Monomial) -> bool:
-    return all(monomial.count(axis) % 2 == 0 for axis in monomial)
+    def _use_the_groups(self, y: Floats) -> None:
+        """The first feasible point y is tested only afterwards, since it may be stationary and
+        yet no optimum, as at a level whose set has shrunk to nothing."""
+        groups, linearizer, best = self._groups, self._linearizer, self._best
+        if groups is not None and groups.level is not None and not groups.first:
+            is_quick = self._model.blocks.size <= _QUICK_ENTRIES
+            guess = None if is_quick else self._newton_point
+            Bisection(groups.level, y, linearizer, best).solve(guess)
+            return
+        if groups is not None:
+            Alternation(groups, linearizer, best).solve(y)
+        if best.ending.point is not None:
+            best.offer(linearizer.assess(best.ending.point))
 
+    def _newton_point(self, y: Floats) -> Floats | None:
+        budget = self._at_most(max(_LEAST_SECONDS, _NEWTON_SHARE * self._budget.elapsed))
+        with self._keeping_the_best(budget):
+            return run_own_method("newton", self._lowered, y, budget).point
+        return None
 
-def _feasible_starts(first: Ending, start: Floats, linearizer: Linearizer) -> Iterator[Floats]:
-    """Points that may be feasible: at the user's start, near it, and near random others."""
-    if first.point is not None:
-        yield first.point
-    yield linearizer.descend(start, optimize=False)
-    random = np.random.default_rng(0)
-    for count in range(_OTHER_STARTS):
-        noise = 3.0**count * (1 + np.abs(start)) * random.normal(size=len(start))
-        yield linearizer.descend(linearizer.model.blocks.project(start + noise), optimize=False)
+    def _run_local(self, method: str, budget: Budget) -> None:
+        y = self._start if self._best.ending.point is None else self._best.ending.point
+        with self._keeping_the_best(budget):
+            if method == "convex steps":
+                self._descend(y, budget)
+            else:
+                ending = run_own_method(method, self._lowered, y, budget)
+                self._best.offer(_tested(ending, self._linearizer))
 
+    def _descend(self, start: Floats, budget: Budget) -> None:
+        ending = self._linearizer.assess(self._linearizer.under(budget).descend(start))
+        has_diverged = ending.point is not None and self._has_diverged(start, ending.point)
+        self._best.offer(Ending.of(Status.UNBOUNDED) if has_diverged else ending)
 
-def _merit(ending: Ending, model: ArrayModel) -> tuple[int, float]:
-    objective = math.inf if ending.point is None else model.evaluate(ending.point)[0]
-    return _RANK.get(ending.status, len(_RANK)), objective
+    def _has_diverged(self, start: Floats, end: Floats) -> bool:
+        evaluate = self._model.evaluate
+        return evaluate(end)[0] < -DIVERGED * (1 + abs(evaluate(start)[0]))
+
+    def _probe(self, start: Floats) -> None:
+        """Move the held unknowns down the objective's slope, in ever longer steps, while it helps.
+
+        Where the Gram matrices are singular, a point can be stationary and yet no minimum.
+        """
+        model, linearizer = self._model, self._linearizer
+        y, length = start, _FIRST_PROBE
+        slope = model.linearized(y).costs * model.mask(linearizer.held)
+        while slope.any() and not self._budget.spent:
+            step = length * (1 + np.abs(start[slope != 0]).max()) * slope / np.abs(slope).max()
+            trial = linearizer.complete(linearizer.snapped(model.blocks.project(start - step)))
+            if trial.status is Status.UNBOUNDED:
+                self._best.offer(trial)
+                return
+            if trial.status is not Status.SOLVED or trial.point is None:
+                break
+            before, after = model.evaluate(y)[0], model.evaluate(trial.point)[0]
+            if not after < before - TOLERANCE.gap * (1 + abs(before)):
+                break
+            y, length = trial.point, 4 * length
+            self._best.offer_feasible(trial)
+            if self._has_diverged(start, y):
+                self._best.offer(Ending.of(Status.UNBOUNDED))
+                return
+        if y is not start:
+            self._descend(y, self._budget)
 
 
 def _tested(ending: Ending, linearizer: Linearizer) -> Ending:
@@ -109,38 +181,3 @@ def _tested(ending: Ending, linearizer: Linearizer) -> Ending:
     if ending.status is Status.UNBOUNDED:
         return Ending.of(Status.UNBOUNDED)
     return ending if ending.point is None else linearizer.assess(ending.point)
-
-
-def _judged_descent(start: Floats, linearizer: Linearizer) -> Ending:
-    ending = linearizer.assess(linearizer.descend(start))
-    has_diverged = ending.point is not None and _has_diverged(start, ending.point, linearizer)
-    return Ending.of(Status.UNBOUNDED) if has_diverged else ending
-
-
-def _has_diverged(start: Floats, end: Floats, linearizer: Linearizer) -> bool:
-    evaluate = linearizer.model.evaluate
-    return evaluate(end)[0] < -DIVERGED * (1 + abs(evaluate(start)[0]))
-
-
-def _probe(start: Floats, linearizer: Linearizer) -> Ending | None:
-    """Move the held unknowns down the objective's slope, in ever longer steps, while that helps.
-
-    Where the Gram matrices are singular, a point can be stationary and yet no minimum.
-    """
-    model = linearizer.model
-    y, length = start, _FIRST_PROBE
-    slope = model.linearized(y).costs * model.mask(linearizer.held)
-    while slope.any() and not linearizer.budget.spent:
-        step = length * (1 + np.abs(start[slope != 0]).max()) * slope / np.abs(slope).max()
-        trial = linearizer.complete(model.blocks.project(start - step))
-        if trial.status is Status.UNBOUNDED:
-            return trial
-        if trial.status is not Status.SOLVED or trial.point is None:
-            break
-        before, after = model.evaluate(y)[0], model.evaluate(trial.point)[0]
-        if not after < before - TOLERANCE.gap * (1 + abs(before)):
-            break
-        y, length = trial.point, 4 * length
-        if _has_diverged(start, y, linearizer):
-            return Ending.of(Status.UNBOUNDED)
-    return None if y is start else _judged_descent(y, linearizer)

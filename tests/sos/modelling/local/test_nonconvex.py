@@ -72,7 +72,7 @@ def test_infeasible_only_if_the_convex_relaxation_is():
 
 @pytest.mark.parametrize("method", ["newton", "auto"])
 def test_a_method_is_not_taken_at_its_word(monkeypatch, method):
-    """Here both call a feasible point solved that is 1 above the least."""
+    """Here both call a feasible point solved that is 3 above the least."""
 
     def boast(_, lowered, start, budget):
         point = nonconvex.Linearizer(lowered.model, budget).complete(0 * start + 2).point
@@ -82,7 +82,7 @@ def test_a_method_is_not_taken_at_its_word(monkeypatch, method):
     program = SOSProgram([x])
     a = program.unknown("a", 2)
     program.require_sos(a**2 - 1 + x**2)
-    solution = program.solve(minimize=a, method=method)
-    expected = ("solved", 1) if method == "auto" else ("stalled", 2)
+    solution = program.solve(minimize=a**2, method=method)
+    expected = ("solved", 1) if method == "auto" else ("stalled", 4)
     assert solution.status == expected[0]
     assert solution.objective == pytest.approx(expected[1], abs=1e-5)
