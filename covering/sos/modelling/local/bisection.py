@@ -8,6 +8,7 @@ from covering.arrays import Floats
 from covering.sos.modelling.convex import TOLERANCE, Ending
 from covering.sos.modelling.local.incumbent import Incumbent
 from covering.sos.modelling.local.linearization import Linearizer
+from covering.sos.modelling.local.polishing import holds_to_rounding
 from covering.sos.modelling.statement import Unknown
 from covering.status import Status
 
@@ -45,6 +46,8 @@ class Bisection:
         """At the greatest feasible height."""
         self._failures: dict[float, Status] = {}
         """The heights above that one which were tried."""
+        self._has_interior = self._holds_to_rounding(y)
+        """If so, a point that only the tolerance lets pass is taken to be beyond the boundary."""
 
     def solve(self, guess: Callable[[Floats], Floats | None] | None = None) -> None:
         """Narrow the bracket, and again from any feasible level that turns up beyond it.
@@ -63,7 +66,8 @@ class Bisection:
         has_looked_beyond = not self._must_stop
         self._best.offer(self._linearizer.assess(self.point))
         ending = self._best.ending
-        if has_looked_beyond and self._is_bracketed and ending.point is self.point:
+        is_certain = has_looked_beyond and self._has_interior and self._is_bracketed
+        if is_certain and ending.point is self.point:
             self._best.offer(replace(ending, status=Status.SOLVED, message=_BRACKETED))
 
     def narrow(self, accuracy: float) -> None:
@@ -121,13 +125,20 @@ class Bisection:
         if ending.status is not Status.SOLVED or ending.point is None:
             self._failures[height] = ending.status
             return False
-        self.point = ending.point
+        is_interior = self._holds_to_rounding(ending.point)
+        if self._has_interior and not is_interior:
+            self._failures[height] = Status.STALLED
+            return False
+        self.point, self._has_interior = ending.point, is_interior
         self._failures = {h: status for h, status in self._failures.items() if h > height}
         self._best.offer_feasible(ending)
         if self._best.has_diverged:
             self._best.offer(Ending.of(Status.UNBOUNDED))
         self._linearizer.budget.report("bisection", level=float(y[self._place]))
         return True
+
+    def _holds_to_rounding(self, y: Floats) -> bool:
+        return holds_to_rounding(self._linearizer.model.linearized(y, self._linearizer.held), y)
 
 
 def better_direction(level: Unknown, linearizer: Linearizer) -> float:

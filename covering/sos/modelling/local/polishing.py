@@ -10,6 +10,8 @@ from covering.solvers.sdp.standard import ConicProgram
 
 _REDUCTION = 1e-7
 """Of the residual. It takes the libraries' 1e-9 down to rounding error."""
+_ROUNDING = 1e-13
+"""Beside the terms of a row. A thousand times the precision of floats allows for long sums."""
 _MAX_STEPS = 200
 """The rows of a Gram matrix are nearly orthogonal, so that a few dozen are usual."""
 
@@ -20,19 +22,29 @@ def polished(program: ConicProgram, point: Floats) -> Floats:
     A margin such as 10⁻⁶ |x|² may be the only constant of an identity, and a residual must be
     small beside that. Each entry moves in proportion to its diagonal, so that zeros stay.
     """
+    freedom, weights = _units(program, point)
+    misses = _misses(program, point, weights)
+    if not 0 < largest(misses) < np.inf:
+        return point
+    matrix = sparse.diags_array(weights) @ program.matrix @ sparse.diags_array(freedom)
+    step = lsmr(matrix, misses, atol=0.0, btol=_REDUCTION, maxiter=_MAX_STEPS)[0]
+    moved = program.blocks.project(point + freedom * step)
+    return moved if largest(_misses(program, moved, weights)) < largest(misses) else point
+
+
+def holds_to_rounding(program: ConicProgram, point: Floats) -> bool:
+    """True of a polished point inside the cone, and not of one that only a tolerance let pass."""
+    return largest(_misses(program, point, _units(program, point)[1])) <= _ROUNDING
+
+
+def _units(program: ConicProgram, point: Floats) -> tuple[Floats, Floats]:
+    """The size of each entry, and the inverse size of each row's terms."""
     left, right = program.blocks.lines
     roots = np.sqrt(np.abs(point[left == right]))
-    freedom = roots[left] * roots[right]
-    matrix = program.matrix @ sparse.diags_array(freedom)
-    norms = np.sqrt((matrix * matrix).sum(axis=1))
-    weights = 1 / np.where(norms > 0, norms, np.inf)
+    sizes = roots[left] * roots[right]
+    terms = np.sqrt((program.matrix * program.matrix) @ sizes**2)
+    return sizes, 1 / np.where(terms > 0, terms, np.inf)
 
-    def misses(y: Floats) -> Floats:
-        return weights * (program.right_side - program.matrix @ y)
 
-    if not 0 < largest(misses(point)) < np.inf:
-        return point
-    matrix = sparse.diags_array(weights) @ matrix
-    step = lsmr(matrix, misses(point), atol=0.0, btol=_REDUCTION, maxiter=_MAX_STEPS)[0]
-    moved = program.blocks.project(point + freedom * step)
-    return moved if largest(misses(moved)) < largest(misses(point)) else point
+def _misses(program: ConicProgram, point: Floats, weights: Floats) -> Floats:
+    return weights * (program.right_side - program.matrix @ point)
