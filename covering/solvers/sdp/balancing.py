@@ -10,7 +10,7 @@ from scipy.sparse.linalg import cg
 
 from covering.arrays import Floats, Ints
 from covering.errors import BEYOND_FLOATS, InputError
-from covering.solvers.sdp.standard import ConicProgram
+from covering.solvers.sdp.standard import ConicProgram, by_rows
 
 # Entries more than 2³ below the fit lose weight, so that rounding noise does not set the units.
 _NEGLIGIBLE_BITS = 3.0
@@ -40,16 +40,16 @@ def equilibrate(program: ConicProgram, noise: float = 0.0) -> Scaled:
     of two, so nothing is rounded. Entries below `noise` times the largest of b, of c or of their
     row of A take no part.
     """
-    entries = sparse.coo_array(program.matrix)
-    m, count = entries.shape[0], program.blocks.line_count
+    row, column, value = program.entries
+    m, count = len(program.right_side), program.blocks.line_count
     left, right = program.blocks.lines
     # c is row m, and b is a column with a line of its own.
     in_b, in_c = np.flatnonzero(program.right_side), np.flatnonzero(program.costs)
-    rows = np.concatenate([entries.row, in_b, np.full(len(in_c), m)])
-    columns = np.concatenate([entries.col, np.full(len(in_b), len(left)), in_c])
-    sizes = np.abs(np.concatenate([entries.data, program.right_side[in_b], program.costs[in_c]]))
+    rows = np.concatenate([row, in_b, np.full(len(in_c), m)])
+    columns = np.concatenate([column, np.full(len(in_b), len(left)), in_c])
+    sizes = np.abs(np.concatenate([value, program.right_side[in_b], program.costs[in_c]]))
     places = [rows, *(m + 1 + np.append(lines, count)[columns] for lines in (left, right))]
-    weights = np.where(np.arange(len(sizes)) < entries.nnz, 1.0, _FIRST_WEIGHT)
+    weights = np.where(np.arange(len(sizes)) < len(value), 1.0, _FIRST_WEIGHT)
     groups = np.where(columns == len(left), m + 1, rows)
     used = sizes > noise * _maxima(groups, sizes, m + 2)[groups]
     bits = _fit(np.array(places)[:, used], np.log2(sizes[used]), weights[used], m + count + 2)
@@ -59,13 +59,13 @@ def equilibrate(program: ConicProgram, noise: float = 0.0) -> Scaled:
 
 def _rescale(program: ConicProgram, columns: Floats, empty_rows: Floats) -> Scaled:
     """Scale the columns as given, then each row of A, and b and c, to a largest entry near 1."""
-    entries = sparse.coo_array(program.matrix)
-    data = entries.data * columns[entries.col]
-    largest = _maxima(entries.row, np.abs(data), entries.shape[0])
+    row, column, value = program.entries
+    data = value * columns[column]
+    largest = _maxima(row, np.abs(data), len(program.right_side))
     rows = np.where(largest > 0, 1 / power_of_two(largest), empty_rows)
     right_side, costs = rows * program.right_side, columns * program.costs
     b_size, c_size = (power_of_two(np.abs(v).max(initial=0.0)) for v in (right_side, costs))
-    matrix = sparse.csr_array((data * rows[entries.row], (entries.row, entries.col)), entries.shape)
+    matrix = by_rows(row, column, data * rows[row], program.matrix.shape)
     unit = float(b_size * c_size)
     if not 0 < unit < np.inf:
         raise InputError(BEYOND_FLOATS)

@@ -18,6 +18,9 @@ _BYTES_IN_USE = 1.5e9
 """About the address space of a process before it calls a library."""
 # The second library is tried if it needs at most this long a step, or this many times the first's.
 _QUICK_STEP_SECONDS, _SLOWER_AT_MOST = 0.05, 10.0
+_LEAST_QICS_SECONDS = 2e-3
+_TINY_ROWS, _TINY_BLOCKS = 300, 30
+"""Within these, a step of QICS counts as quick."""
 
 
 class ProgramTooLarge(InputError):
@@ -46,7 +49,7 @@ def qics_cost(program: ConicProgram) -> Cost:
     counts = sparse.csr_array((np.where(left == right, 1, 2), (entries.row, block)), shape)[:, 1:]
     full = np.bincount(counts.indices, counts.data >= orders[counts.indices], len(orders))
     dense = np.where(counts.sum(axis=0) > 0.01 * m * orders**2, m, full) * orders**2
-    seconds = 2e-3 + 3e-5 * m + 1.5e-11 * m**3 + len(orders) * (5e-4 + 4e-9 * m**2)
+    seconds = _LEAST_QICS_SECONDS + 3e-5 * m + 1.5e-11 * m**3 + len(orders) * (5e-4 + 4e-9 * m**2)
     seconds += float(2e-9 * (orders**3).sum() + 1e-10 * orders @ dense)
     size = blocks.scalars + (orders**2).sum()
     return Cost(seconds, float(28 * m**2 + 360 * size + 32 * dense.sum() + 40 * entries.nnz))
@@ -56,6 +59,8 @@ def libraries_for(program: ConicProgram, method: str = "auto") -> list[str]:
     """Of those that fit in memory, the quicker first, then the other unless it is far slower."""
     costs, orders = {"clarabel": clarabel_cost(program)}, program.blocks.orders
     if program.blocks.size > program.blocks.free:  # QICS needs a cone.
+        if method == "auto" and _is_tiny(program, costs["clarabel"]):
+            return ["clarabel", "qics"]
         costs["qics"] = qics_cost(program)
     if method in costs:
         costs = {method: costs[method]}
@@ -70,6 +75,12 @@ def libraries_for(program: ConicProgram, method: str = "auto") -> list[str]:
         )
     longest = max(_QUICK_STEP_SECONDS, _SLOWER_AT_MOST * min(seconds.values()))
     return sorted((name for name in seconds if seconds[name] <= longest), key=seconds.__getitem__)
+
+
+def _is_tiny(program: ConicProgram, clarabel: Cost) -> bool:
+    """Then Clarabel beats QICS's least step, and estimating QICS's would cost more than a few."""
+    is_short = len(program.right_side) <= _TINY_ROWS and len(program.blocks.orders) <= _TINY_BLOCKS
+    return is_short and clarabel.step_seconds <= _LEAST_QICS_SECONDS
 
 
 def _room() -> float:

@@ -20,7 +20,7 @@ from covering.arrays import Floats
 from covering.budget import Budget, clock
 from covering.solvers.sdp.costs import qics_cost
 from covering.solvers.sdp.forking import in_child
-from covering.solvers.sdp.standard import ConeSizes, ConicProgram
+from covering.solvers.sdp.standard import ConeSizes, ConicProgram, by_rows
 
 Point = tuple[Floats, Floats]
 """(y, λ)."""
@@ -86,8 +86,9 @@ def _clarabel(program: ConicProgram, accuracy: float, budget: Budget) -> Point:
     settings.equilibrate_enable = settings.chordal_decomposition_enable = False
     # With its own repair of small pivots, it stalls near 1e-8 on blocks of order 15 and more.
     settings.dynamic_regularization_enable = False
-    columns = sparse.csc_matrix(program.matrix[:, order].T)
-    no_squares = sparse.csc_matrix((count, count))
+    row, column, value = program.entries
+    columns = by_rows(row, np.argsort(order)[column], value, program.matrix.shape).T
+    no_squares = sparse.csc_array((count, count))
     solver = clarabel.DefaultSolver(
         no_squares, -program.right_side, columns, program.costs[order], cones, settings
     )

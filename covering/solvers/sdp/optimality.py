@@ -60,6 +60,8 @@ class ConicSolution:
     errors: Errors
     size: float = 0.0
     """‖y‖∞, in equilibrated units."""
+    scaled: Scaled | None = None
+    """Those units."""
 
     @property
     def is_decided(self) -> bool:
@@ -86,7 +88,7 @@ def assess(scaled: Scaled, primal: Floats, dual: Floats, tolerance: Errors) -> C
         status = Status.DUAL_INFEASIBLE
         primal = primal / (-scaled.objective * float(program.costs @ primal))
     y, multipliers = scaled.primal * primal, scaled.dual * paired
-    return ConicSolution(status, y, multipliers, errors, largest(primal))
+    return ConicSolution(status, y, multipliers, errors, largest(primal), scaled)
 
 
 def objective_floor(scaled: Scaled) -> float:
@@ -96,7 +98,7 @@ def objective_floor(scaled: Scaled) -> float:
 
 def _misses(program: ConicProgram, primal: Floats, dual: Floats) -> tuple[Floats, Floats]:
     """A y − b, and the part of c − Aᵀλ that lies outside the dual cone."""
-    slack = program.costs - dual @ program.matrix
+    slack = program.costs - program.combined(dual)
     return program.matrix @ primal - program.right_side, slack - program.blocks.project_dual(slack)
 
 
@@ -120,7 +122,7 @@ def _errors(scaled: Scaled, primal: Floats, dual: Floats) -> Errors:
 
 def _is_dual_ray(program: ConicProgram, dual: Floats) -> bool:
     """Farkas's certificate that no y in the cone has A y = b."""
-    rise, slack = program.right_side @ dual, -(dual @ program.matrix)
+    rise, slack = program.right_side @ dual, -program.combined(dual)
     if not rise > _RAY_SLOPE * largest(dual):
         return False
     return bool(largest(slack - program.blocks.project_dual(slack)) <= _RAY_ERROR * rise)
@@ -150,7 +152,7 @@ def _dual_ray_error(program: ConicProgram, ray: Floats, cut: float) -> tuple[flo
     """The miss of the dual cone and the rise of bᵀλ, each relative to its terms."""
     ray = _cut_off(ray, cut)
     sizes = _entry_sizes(program, np.abs(ray) @ abs(program.matrix))
-    slack = -(ray @ program.matrix)
+    slack = -program.combined(ray)
     if slack[sizes == 0].any():
         return math.inf, 0.0
     slack = slack / np.where(sizes > 0, sizes, 1.0)

@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from covering.arrays import Bools, Floats, Ints
-from covering.solvers.sdp.standard import ConeSizes, ConicProgram
+from covering.solvers.sdp.standard import ConeSizes, ConicProgram, by_rows
 
 
 @dataclass(frozen=True)
@@ -38,8 +37,7 @@ class Reduced:
 
 def reduce(program: ConicProgram) -> Reduced | None:
     """Prune the program and split its blocks. None if that shows it to be infeasible."""
-    matrix = sparse.coo_array(program.matrix)
-    entries = tuple(part[matrix.data != 0] for part in (matrix.row, matrix.col, matrix.data))
+    entries = tuple(part[program.entries[2] != 0] for part in program.entries)
     alive = _prune(program, *entries)
     if alive is None:
         return None
@@ -50,7 +48,7 @@ def reduce(program: ConicProgram) -> Reduced | None:
     column_place[columns] = np.arange(len(columns))
     used = rows[row]
     at, shape = (row_place[row[used]], column_place[column[used]]), (rows.sum(), len(columns))
-    matrix = sparse.csr_array((value[used], at), shape)
+    matrix = by_rows(*at, value[used], shape)
     smaller = ConicProgram(
         program.costs[columns], matrix, program.right_side[rows], blocks, program.offset
     )
@@ -105,15 +103,15 @@ def _split(
     used = _marks(np.append(left[occurs], right[occurs]), count)
     kept = (left == right) & used[left] & (left >= blocks.free) | (alive & (program.costs != 0))
     rows = program.right_side != 0
+    component = None
     while True:
         rows[row[kept[column]]] = True
         grown = kept | _marks(column[rows[row]], blocks.size)
-        links = sparse.coo_array((np.ones(grown.sum()), (left[grown], right[grown])), (count,) * 2)
-        component = connected_components(links, directed=False)[1]
-        grown |= (left != right) & (component[left] == component[right])
-        if np.array_equal(grown, kept):
+        if component is not None and np.array_equal(grown, kept):
             return rows, kept, component
-        kept = grown
+        links = by_rows(left[grown], right[grown], np.ones(grown.sum()), (count, count))
+        component = connected_components(links, directed=False)[1]
+        kept = grown | (left != right) & (component[left] == component[right])
 
 
 def _arrange(blocks: ConeSizes, kept: Bools, component: Ints) -> tuple[Ints, ConeSizes]:

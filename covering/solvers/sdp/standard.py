@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from covering.arrays import Floats, Ints
 from covering.solvers.packing import pack, triangle, unpack
@@ -57,7 +58,7 @@ class ConeSizes:
         """The nearest point of K. Matrices that are semidefinite already keep every bit."""
         nearest = point.copy()
         nearest[self.free : self.scalars] = np.maximum(point[self.free : self.scalars], 0.0)
-        for places in self._places_by_order():
+        for places in self.places_by_order():
             values, vectors = np.linalg.eigh(unpack(point[places]))
             negative = vectors * np.minimum(values, 0.0)[:, None, :]
             nearest[places] -= pack(negative @ vectors.swapaxes(1, 2))
@@ -69,7 +70,8 @@ class ConeSizes:
         nearest[: self.free] = 0.0
         return nearest
 
-    def _places_by_order(self) -> Iterator[Ints]:
+    def places_by_order(self) -> Iterator[Ints]:
+        """For each order, a table with the packed places of one such matrix in each row."""
         orders = np.array(self.orders)
         for n in set(self.orders):
             yield self.starts[:-1][orders == n, None] + np.arange(math.comb(n + 1, 2))
@@ -89,3 +91,23 @@ class ConicProgram:
     offset: float = 0.0
     units_matter: bool = False
     """Whether the residuals must be small in these units too, not only in equilibrated ones."""
+
+    @functools.cached_property
+    def entries(self) -> tuple[Ints, Ints, Floats]:
+        """The rows, columns and values of A, row by row."""
+        matrix = self.matrix.tocsr()
+        rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+        return rows, matrix.indices, matrix.data
+
+    def combined(self, multipliers: Floats) -> Floats:
+        """Aᵀλ."""
+        rows, columns, values = self.entries
+        return np.bincount(columns, multipliers[rows] * values, len(self.costs)).astype(float)
+
+
+def by_rows(rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int]) -> Any:
+    """A sparse matrix from entries in rising rows. SciPy's general way is far slower."""
+    starts = np.searchsorted(rows, np.arange(shape[0] + 1))
+    matrix = sparse.csr_array((values, columns, starts), shape, copy=True)
+    matrix.sum_duplicates()
+    return matrix
