@@ -1,15 +1,19 @@
 """Random SOS programs whose answer is known by construction, and how `SOSProgram` does on them.
 
-    python benchmarks/planted_programs.py [--count 500] [--first 0] [--verbose]
+    python benchmarks/planted_programs.py [--count 500] [--first 0] [--moved] [--verbose]
 
 Each has 1 to 3 variables and degree 2 to 6. Half are put in random units, which spread the
 coefficients over 1e-6 to 1e6. An answer is wrong if its status contradicts the planted one, or if
 it is `solved` and off by more than 1e-5 of the optimum plus its unit.
+
+With --moved, each is shifted by up to 1e6 times its size and expanded. Its unknowns, its multiplier
+and its sum of squares then get random bases.
 """
 
 import argparse
 import collections
 import itertools
+import math
 import random
 import time
 from dataclasses import dataclass
@@ -132,7 +136,35 @@ KINDS = [
 ]
 
 
-def verdict(seed):
+def random_basis(draw, degree, local):
+    """Of all polynomials up to a degree, in the `local` variables or in the program's own."""
+    family = draw.random.choice([sp.chebyshevt, sp.legendre, sp.hermite, lambda k, t: t**k])
+    variables = local if draw.random.random() < 0.75 else draw.x
+    powers = (
+        p for p in itertools.product(range(degree + 1), repeat=len(draw.x)) if sum(p) <= degree
+    )
+    basis = [
+        math.prod(
+            draw.ring(family(k, s)).compose(x, v)
+            for k, s, x, v in zip(power, draw.ring.symbols, draw.x, variables)
+        )
+        for power in powers
+    ]
+    draw.random.shuffle(basis)
+    for i, j in itertools.combinations(range(len(basis)), 2):  # Each step keeps the span.
+        basis[i] += basis[j] * draw.random.choice([0, 0, draw.number()])
+    return [polynomial.as_expr() for polynomial in basis]
+
+
+def require_in_random_bases(program, draw, expression, region, local):
+    if region is not None and draw.number() > 0:
+        return program.require_nonnegative(expression, on=region >= 0)
+    if region is not None:
+        expression -= program.sos("s", basis=random_basis(draw, draw.half - 1, local)) * region
+    return program.require_sos(expression, basis=random_basis(draw, draw.half, local))
+
+
+def verdict(seed, is_moved=False):
     """The kind of a seed's program; "right", "wrong" or "undecided"; and the solution."""
     draw, kind = Draw(seed), KINDS[seed % len(KINDS)]
     planted, is_scaled = kind(draw), seed // len(KINDS) % 2
@@ -141,14 +173,28 @@ def verdict(seed):
         return sp.QQ(round(1e6 * 10 ** draw.random.uniform(-digits, digits)), 10**6) ** is_scaled
 
     stretches, size = [(x, unit(1.5 / draw.half) * x) for x in draw.x], unit(3)
+    if is_moved:
+        shifts = (
+            draw.number() * sp.QQ(round(1e3 * 10 ** draw.random.uniform(0, 6)), 5000)
+            for _ in draw.x
+        )
+        stretches = [(x, image - shift) for (x, image), shift in zip(stretches, shifts)]
     program = SOSProgram(draw.ring.symbols)
     units = [unit(3) for _ in planted.slopes]
     unknowns = [program.unknown(f"a{k}") for k in range(len(units))]
     expression = (size * planted.known.compose(stretches)).as_expr()
-    for unknown, own, slope in zip(unknowns, units, planted.slopes):
-        expression += unknown * (size / own * slope.compose(stretches)).as_expr()
-    region = None if planted.region is None else planted.region.compose(stretches).as_expr() >= 0
-    program.require_nonnegative(expression, on=region)
+    slopes = [
+        (size / own * s.compose(stretches)).as_expr() for own, s in zip(units, planted.slopes)
+    ]
+    region = None if planted.region is None else planted.region.compose(stretches).as_expr()
+    if is_moved and any(slopes[1:]):
+        expression += program.polynomial("q", basis=[slope for slope in slopes[1:] if slope])
+        slopes = slopes[:1]
+    expression += sum(unknown * slope for unknown, slope in zip(unknowns, slopes))
+    if is_moved:
+        require_in_random_bases(program, draw, expression, region, [u for _, u in stretches])
+    else:
+        program.require_nonnegative(expression, on=None if region is None else region >= 0)
     solution = program.solve(maximize=None if planted.optimum is None else unknowns[0])
 
     is_right = solution.status == planted.status
@@ -163,11 +209,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--count", type=int, default=500)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--moved", action="store_true")
     parser.add_argument("--verbose", action="store_true", help="list the seeds that are not right")
     arguments = parser.parse_args()
     counts, started = collections.defaultdict(collections.Counter), time.process_time()
     for seed in range(arguments.first, arguments.first + arguments.count):
-        kind, word, solution = verdict(seed)
+        kind, word, solution = verdict(seed, arguments.moved)
         counts[kind][word] += 1
         if arguments.verbose and word != "right":
             print(seed, kind, word, solution)

@@ -79,8 +79,10 @@ class SOSProgram(Displayed):
         `variables` restricts it to some of the program's. Only the local methods use `start`.
         """
         chosen = self._basis(name, degree, least_degree, variables, basis, power=1)
-        fitted = None if start is None else self._fit(name, start, chosen)
-        self._declare(name, chosen, free=True, start=fitted)
+        if start is None:
+            self._declare(name, chosen, free=True)
+        else:
+            self._declare(name, chosen, True, *self._fit(name, start, chosen))
         return self._keys.setdefault(name, self._reader.polynomial(name))
 
     def sos(
@@ -233,14 +235,19 @@ class SOSProgram(Displayed):
         return showing.program_blocks(self._reader, self._unknowns, self._given, self._last_goal)
 
     def _declare(
-        self, name: str, basis: UnknownBasis, free: bool, start: Floats | None = None
+        self,
+        name: str,
+        basis: UnknownBasis,
+        free: bool,
+        start: Floats | None = None,
+        stated_start: Form | None = None,
     ) -> None:
         if not isinstance(name, str) or not name or name.startswith("#"):
             raise InputError(f"an unknown needs a name that does not begin with #, not {name!r}")
         if name in self._reader.named or name in self._keys:
             raise InputError(f"the name {name} is taken")
         first = self._unknowns[-1].end if self._unknowns else 0
-        self._unknowns.append(Unknown(name, basis, free, first, start))
+        self._unknowns.append(Unknown(name, basis, free, first, start, stated_start))
         self._reader.named[name] = self._unknowns[-1].form
 
     def _basis(
@@ -265,13 +272,12 @@ class SOSProgram(Displayed):
         return UnknownBasis(monomials)
 
     @within_floats()
-    def _fit(self, name: str, polynomial: Any, basis: UnknownBasis) -> Floats:
-        """The combination of the basis that gives a known polynomial."""
-        form = dict(self._reader.form(polynomial))
-        wanted = np.array([float(form.pop(((), monomial), 0)) for monomial in basis.monomials])
-        if form:
+    def _fit(self, name: str, polynomial: Any, basis: UnknownBasis) -> tuple[Floats, Form]:
+        """The combination of the basis that gives a known polynomial, and its form."""
+        form = self._reader.form(polynomial)
+        if form.keys() - {((), monomial) for monomial in basis.monomials}:
             raise InputError(f"the start of {name} has a term that {name} cannot have")
-        return wanted if basis.mixing is None else np.linalg.lstsq(basis.mixing.T, wanted)[0]
+        return basis.weights(form), form
 
     def _nonnegative_form(self, expression: Any) -> tuple[Form, tuple[int, ...]]:
         """The form that must be nonnegative, and its shape."""

@@ -42,9 +42,6 @@ def by_shape(shape):
         (CoveringModel, ("1e800 (x^2 + y^2) <= 1e800", 1)),
         (least, (1.5 * (x + HUGE) ** 2,)),
         (least, ((x + 1e200) ** 2,)),
-        (least, ((TINY * x + 1) ** 2,)),
-        (least, ((1e-200 * x + 1) ** 2,)),
-        (least, (((TINY * x) * (TINY * x + 1) + 1) ** 2,)),
         (lambda square: least(x**2, basis=[square]), ((x + HUGE) ** 2,)),
         (lambda start: SOSProgram([x]).polynomial("q", 2, start=start), ((x + HUGE) ** 2,)),
         (lambda start: SOSProgram([x]).unknown("a", start), (10**400,)),
@@ -53,6 +50,19 @@ def by_shape(shape):
 def test_refused(task, arguments):
     with pytest.raises(covering.InputError, match="range of floats"):
         task(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("polynomial", "value"),
+    [
+        ((TINY * x + 1) ** 2, 0),
+        ((1e-200 * x + 1) ** 2, 0),
+        (((TINY * x) * (TINY * x + 1) + 1) ** 2, 9 / 16),
+    ],
+)
+def test_programs_that_fit_floats_in_other_units(polynomial, value):
+    solution = least(polynomial)
+    assert solution.status == "solved" and solution.objective == pytest.approx(value, abs=1e-7)
 
 
 @pytest.mark.parametrize("words", ["solve x^2+y^2<=1e800 -m 2", "minimize x^2+1e400"])

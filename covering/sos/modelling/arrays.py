@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -12,8 +13,9 @@ from covering.algebra.monomials import Monomial
 from covering.arrays import Bools, Floats, Ints
 from covering.errors import BEYOND_FLOATS, InputError
 from covering.solvers.packing import unpack
-from covering.solvers.sdp.standard import ConeSizes, ConicProgram
+from covering.solvers.sdp.standard import ConeSizes, ConicProgram, by_rows
 from covering.sos.modelling.forms import CANCELLED, Form, Number
+from covering.sos.modelling.inexact import length
 from covering.sos.modelling.statement import Unknown
 
 
@@ -74,7 +76,7 @@ class ArrayModel:
             parts.append((rows + unknown.first, columns + place.start, values))
         rows, columns, values = map(np.concatenate, zip(*parts))
         count = max((unknown.end for unknown in self.unknowns), default=0)
-        return sparse.csr_array((values, (rows, columns)), (count, self.blocks.size))
+        return _sparse(rows, columns, values, (count, self.blocks.size))
 
     def entries(self, unknown: Unknown, y: Floats) -> Floats:
         """The vector g or the matrix G of an unknown."""
@@ -93,6 +95,12 @@ class ArrayModel:
         owners = [unknown for unknown in self.unknowns for _ in unknown.support]
         terms = heedful(ids for form in [*self.identities, self.objective] for ids, _ in form)
         return {tuple(owners[k] for k in ids) for ids in terms if len(ids) > 1}
+
+    @cached_property
+    def longest_number(self) -> int:
+        """In bits."""
+        values = (value for form in [*self.identities, self.objective] for value in form.values())
+        return max((length(value) for value in values if value not in (1, -1)), default=0)
 
     def underflowed_rows(self) -> Ints:
         """Those of H with a coefficient that is too small for a float."""
@@ -140,11 +148,17 @@ class ArrayModel:
     def _program(self, terms: Ints, columns: Ints, slopes: Floats, rest: Floats) -> ConicProgram:
         """Sums that cancel to rounding error become zero, since pruning trusts every sign."""
         at, shape = (self._rows[terms], columns), (self.row_count, self.coefficients.shape[0])
-        matrix = sparse.csr_array((slopes, at), shape) @ self.coefficients
+        matrix = _sparse(*at, slopes, shape) @ self.coefficients
         if not self.is_linear or any(u.basis.mixing is not None for u in self.unknowns):
-            sizes = sparse.csr_array((np.abs(slopes), at), shape) @ abs(self.coefficients)
+            sizes = _sparse(*at, np.abs(slopes), shape) @ abs(self.coefficients)
             matrix = sparse.csr_array(matrix * (abs(matrix) > CANCELLED * sizes))
         constants = self._by_row(rest)
         constants[np.abs(constants) <= CANCELLED * self._by_row(np.abs(rest))] = 0.0
-        costs = matrix[[-1]].toarray().ravel()
+        last = slice(matrix.indptr[-2], None)
+        costs = np.bincount(matrix.indices[last], matrix.data[last], self.blocks.size).astype(float)
         return ConicProgram(costs, matrix[:-1], -constants[:-1], self.blocks, float(constants[-1]))
+
+
+def _sparse(rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int]) -> sparse.csr_array:
+    order = np.argsort(rows, kind="stable")
+    return by_rows(rows[order], columns[order], values[order], shape)

@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
+from covering.algebra.monomials import Monomial
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.solvers.sdp.balancing import equilibrate
 from covering.solvers.sdp.interior import solve_conic
-from covering.solvers.sdp.optimality import Errors
-from covering.solvers.sdp.reduction import reduce
+from covering.solvers.sdp.optimality import ConicSolution, Errors
+from covering.solvers.sdp.reduction import Reduced, reduce
 from covering.solvers.sdp.standard import ConicProgram
+from covering.sos.modelling.arrays import ArrayModel
+from covering.sos.modelling.exact.matrices import Exact
+from covering.sos.modelling.forms import Number
+from covering.sos.modelling.statement import Unknown, polynomials_of, table_of
 from covering.status import NEARLY, Status
 
 TOLERANCE = Errors(primal=1e-8, dual=1e-6, gap=1e-6)
@@ -39,6 +47,31 @@ MESSAGES = {
 
 
 @dataclass(frozen=True)
+class Squares:
+    """A part zᵀ G z of a sum of squares. z has the `rows` as its coefficients over `monomials`."""
+
+    unknown: Unknown
+    monomials: tuple[Monomial, ...]
+    rows: Exact
+    gram: Exact
+
+    def weights(self) -> Exact:
+        """z as combinations of the unknown's own basis."""
+        basis = self.unknown.basis
+        return table_of(polynomials_of(self.rows, self.monomials), basis.monomials[: len(basis)])
+
+
+@dataclass(frozen=True)
+class ExactPoint:
+    """A point to more digits than floats have, which the monomials of a high degree need."""
+
+    coefficients: list[Fraction]
+    objective: Fraction
+    squares: list[Squares]
+    multipliers: list[Fraction] | None = None
+
+
+@dataclass(frozen=True)
 class Ending:
     """How a method ended on a model."""
 
@@ -49,6 +82,13 @@ class Ending:
     multipliers: Floats | None = None
     """For each row, or NaN where pruning left none."""
     infeasibility: float = math.inf
+    exact: ExactPoint | None = None
+    """`point` and `multipliers` before they were rounded."""
+    ray: Sequence[Number] | None = None
+    """λ, if the program is infeasible and its signs alone do not show that."""
+    source: tuple[Reduced, ConicSolution] | None = None
+    """Of a ray that was found in floats."""
+    dual_infeasibility: float = 0.0
 
     @classmethod
     def of(cls, status: Status, error: float = math.inf) -> Ending:
@@ -57,6 +97,30 @@ class Ending:
     @property
     def is_decided(self) -> bool:
         return self.status in (Status.SOLVED, Status.INFEASIBLE, Status.UNBOUNDED)
+
+    def coefficients(self, model: ArrayModel) -> Sequence[Number]:
+        return self.exact.coefficients if self.exact else (model.coefficients @ self.point).tolist()
+
+    def objective(self, model: ArrayModel) -> float:
+        """Infinite without a point."""
+        if self.exact:
+            return float(self.exact.objective)
+        return math.inf if self.point is None else model.evaluate(self.point)[0]
+
+    def moments(self, rows: Mapping[Monomial, int]) -> dict[Monomial, Fraction]:
+        """The multipliers of an identity's rows, as far as they have any, or else the ray's."""
+        if self.multipliers is None:
+            return {m: Fraction(self.ray[row]) for m, row in rows.items()} if self.ray else {}
+        values: Any = (self.exact and self.exact.multipliers) or self.multipliers
+        known = np.isfinite(self.multipliers)
+        return {m: Fraction(values[row]) for m, row in rows.items() if known[row]}
+
+    def with_multipliers_times(self, factor: float) -> Ending:
+        assert self.multipliers is not None
+        exact = self.exact
+        if exact and exact.multipliers:
+            exact = replace(exact, multipliers=[Fraction(factor) * m for m in exact.multipliers])
+        return replace(self, multipliers=factor * self.multipliers, exact=exact)
 
     def within(self, budget: Budget) -> Ending:
         """An undecided ending says so if the budget cut it short."""
@@ -72,15 +136,18 @@ def solve_convex(program: ConicProgram, budget: Budget, library: str = "auto") -
     tolerance = TOLERANCE if program.costs.any() else _FEASIBILITY_TOLERANCE
     found = solve_conic(reduced.program, budget, tolerance, library)
     if found.status is Status.PRIMAL_INFEASIBLE:
-        return Ending.of(Status.INFEASIBLE)
+        ray = np.nan_to_num(reduced.dual(found.dual)).tolist()
+        return replace(Ending.of(Status.INFEASIBLE), ray=ray, source=(reduced, found))
     if found.status is Status.DUAL_INFEASIBLE:
         # A ray makes the program unbounded only if there is a point to start from.
         start = solve_convex(without_costs(program), budget, library)
         if start.status is Status.SOLVED:
-            return Ending.of(Status.UNBOUNDED)
+            ending = Ending.of(Status.UNBOUNDED)
+            return replace(ending, source=(reduced, found), infeasibility=start.infeasibility)
         return start if start.point is None else Ending.of(Status.STALLED, start.infeasibility)
     errors = found.errors
-    ending = replace(Ending.of(found.status, errors.worst), infeasibility=errors.primal)
+    ending = Ending.of(found.status, errors.worst)
+    ending = replace(ending, infeasibility=errors.primal, dual_infeasibility=errors.dual)
     if errors.primal > NEARLY * tolerance.primal:
         return ending
     if found.status is Status.STALLED and errors.gap > _CREDIBLE_GAP:

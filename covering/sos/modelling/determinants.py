@@ -17,6 +17,7 @@ from covering.algebra.symbolic import refusing_deep_nesting
 from covering.errors import InputError, within_floats
 from covering.sos.modelling import forms
 from covering.sos.modelling.forms import Form
+from covering.sos.modelling.inexact import Inexact
 from covering.sos.modelling.reading import Reader, _shown, as_matrix
 from covering.sos.modelling.symbols import UnknownPolynomial
 
@@ -208,7 +209,7 @@ def _ratio(form: Form, matrix: Entries) -> Fraction:
     """The c for which the form is c det M at some random points, or 0 if there is none."""
     numbers, ratio = random.Random(0), Fraction(0)
     parts = [form, *(entry for row in matrix for entry in row)]
-    has_floats = any(isinstance(value, float) for part in parts for value in part.values())
+    has_floats = any(isinstance(value, Inexact) for part in parts for value in part.values())
     for size in _PROBE_SIZES:
         point = {k: size * Fraction(numbers.uniform(-1, 1)) for k in sorted(_unknowns(matrix))}
         at_point = sp.Matrix([[sum(_terms(entry, point)) for entry in row] for row in matrix])

@@ -1,6 +1,6 @@
 """Polynomials in a program's variables, whose coefficients are polynomials in its unknowns.
 
-`Polynomial` would not do: numbers here may be floats, whose sums can cancel to rounding error.
+`Polynomial` would not do: numbers here may be inexact, and their sums can cancel to rounding error.
 A matrix M is kept as the form wᵀ M w. The *markers* w of its rows are variables with the axes
 −1, −2, ..., which do not count towards the degree.
 """
@@ -18,6 +18,7 @@ from covering.algebra.heeding import heedful
 from covering.algebra.monomials import Exponent, Monomial, exponent_of, factors_of, numbering, times
 from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
+from covering.sos.modelling.inexact import is_noise
 from covering.sos.sizes import ModelTooLarge
 
 _Key = TypeVar("_Key")
@@ -139,7 +140,7 @@ def composed(form: Form, images: Sequence[Form]) -> Form:
     return total(product({(ids, ()): value}, image(m)) for (ids, m), value in form.items())
 
 
-def substituted(form: Form, coefficients: Sequence[float]) -> Form:
+def substituted(form: Form, coefficients: Sequence[Number]) -> Form:
     """The form with these numbers for the unknown coefficients."""
     terms = (
         (((), monomial), value * math.prod(coefficients[k] for k in ids))
@@ -155,7 +156,7 @@ def _collect(terms: Iterable[tuple[_Key, Number]]) -> dict[_Key, Number]:
             form[key] = value
             continue
         both = form[key] + value
-        if not both or (type(both) is float and abs(both) <= CANCELLED * math.fabs(value)):
+        if not both or (type(both) is not int and is_noise(both, value)):
             del form[key]
         else:
             form[key] = both

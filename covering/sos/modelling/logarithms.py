@@ -19,7 +19,7 @@ from covering.budget import Budget
 from covering.sos.modelling import forms
 from covering.sos.modelling.convex import TOLERANCE, Ending
 from covering.sos.modelling.determinants import Entries, Logarithms
-from covering.sos.modelling.forms import Form
+from covering.sos.modelling.forms import Form, Number
 from covering.sos.modelling.lowering import LoweredStatement
 from covering.sos.modelling.methods import solve_statement
 from covering.sos.modelling.statement import Domain, Requirement, Statement, Unknown, UnknownBasis
@@ -69,7 +69,7 @@ def solve_logarithms(
                 ending = replace(ending, message=message)
             best = best or Answer(lowered, ending)
             break
-        coefficients = (lowered.model.coefficients @ ending.point).tolist()
+        coefficients = lowered.move.stated_coefficients(ending.coefficients(lowered.model))
         try:
             roots = [np.linalg.cholesky(_at(m, coefficients)) for m in logarithms.matrices]
         except np.linalg.LinAlgError:
@@ -96,12 +96,11 @@ def _judged(
     assert ending.point is not None
     model, degree = lowered.model, logarithms.degree
     mean = math.exp(total / degree)
-    bounds = [-model.evaluate(ending.point)[0]]
+    bounds = [-ending.objective(model)]
     if ending.multipliers is not None:
-        if model.is_linear:
+        if model.is_linear and ending.exact is None:  # An exact one has a proved gap.
             bounds.append(-np.nansum(ending.multipliers * model.linearized().right_side))
-        slope = logarithms.factor * degree / mean
-        ending = replace(ending, multipliers=slope * ending.multipliers)
+        ending = ending.with_multipliers_times(logarithms.factor * degree / mean)
     if ending.status not in (Status.SOLVED, Status.NEARLY_SOLVED):
         return ending
     if mean < _LEAST_MEAN:
@@ -113,7 +112,7 @@ def _judged(
     return replace(ending, status=status, message=f"the logarithm may be off by {error:.0e}")
 
 
-def _at(matrix: Entries, coefficients: Sequence[float]) -> Floats:
+def _at(matrix: Entries, coefficients: Sequence[Number]) -> Floats:
     rows = [[sum(forms.substituted(e, coefficients).values()) for e in row] for row in matrix]
     return np.array(rows, dtype=float)
 

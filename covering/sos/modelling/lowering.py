@@ -1,8 +1,9 @@
 """From requirements to identities: make the multipliers, and the sums of squares on their right."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import combinations_with_replacement, islice
 
@@ -14,6 +15,7 @@ from covering.budget import collector_paused
 from covering.sos.modelling import forms
 from covering.sos.modelling.arrays import ArrayModel
 from covering.sos.modelling.forms import Form
+from covering.sos.modelling.moving import Move
 from covering.sos.modelling.statement import (
     MAX_GRAM_ORDER,
     Domain,
@@ -46,6 +48,8 @@ class LoweredStatement:
     dimension: int
     identities: tuple[Identity, ...]
     model: ArrayModel
+    move: Move
+    """How the statement that was lowered arose from the user's."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,7 @@ def lower(
             identities.append(Identity(requirement, domain, tuple(terms), bool(blocks)))
             remainders.append(form)
     model = ArrayModel(unknowns, remainders, statement.objective)
-    return LoweredStatement(n, tuple(identities), model)
+    return LoweredStatement(n, tuple(identities), model, Move.none(statement))
 
 
 def _multipliers(requirement: Requirement, domain: Domain, dimension: int) -> Iterator[Summand]:
@@ -141,9 +145,7 @@ def _plain_square(requirement: Requirement, remainder: Form, dimension: int) -> 
     """The sum of squares that the remainder must equal, unless that can only be zero."""
     marks, chosen = _marks(requirement, 1), requirement.basis
     if chosen is not None:
-        mixing = None if chosen.mixing is None else np.kron(np.eye(len(marks)), chosen.mixing)
-        basis = tuple(forms.marked(m, row) for row in marks for m in chosen.monomials)
-        yield Summand(forms.ONE, UnknownBasis(basis, mixing))
+        yield Summand(forms.ONE, _for_each_row(chosen, marks) if requirement.shape else chosen)
         return
     entries = defaultdict(list)
     for plain, rows in map(forms.unmarked, heedful({monomial for _, monomial in remainder})):
@@ -151,6 +153,18 @@ def _plain_square(requirement: Requirement, remainder: Form, dimension: int) -> 
     halves = {row: _halves(entries[row + row], dimension) for row in marks}  # Of the diagonal.
     if basis := tuple(forms.marked(m, row) for row in marks for m in halves[row]):
         yield Summand(forms.ONE, UnknownBasis(basis))
+
+
+def _for_each_row(basis: UnknownBasis, marks: list[tuple[int, ...]]) -> UnknownBasis:
+    def marked(polynomials: Iterable[Form]) -> tuple[Form, ...]:
+        pairs = itertools.product(marks, polynomials)
+        return tuple({((), forms.marked(m, row)): v for (_, m), v in p.items()} for row, p in pairs)
+
+    if basis.span is None:
+        every = UnknownBasis(tuple(forms.marked(m, row) for row in marks for m in basis.monomials))
+    else:
+        every = UnknownBasis.spanning(marked(basis.polynomials))
+    return replace(every, stated=marked(basis.stated))
 
 
 def _marks(requirement: Requirement, count: int) -> list[tuple[int, ...]]:

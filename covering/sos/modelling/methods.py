@@ -15,8 +15,12 @@ from covering.solvers.sdp.interior import INTERIOR_METHODS
 from covering.solvers.sdp.optimality import objective_floor
 from covering.sos.certificates.sparsity import LEVELS
 from covering.sos.modelling import sparse
-from covering.sos.modelling.convex import TOLERANCE, Ending, solve_convex
+from covering.sos.modelling.convex import TOLERANCE, Ending
+from covering.sos.modelling.linear import solve_linear
 from covering.sos.modelling.lowering import LoweredStatement, lower
+from covering.sos.modelling.moving import well_placed
+from covering.sos.modelling.places import Places, locate
+from covering.sos.modelling.rounded_data import beside_rounding
 from covering.sos.modelling.statement import Statement
 from covering.sos.sizes import ModelTooLarge
 from covering.status import Status, status_at
@@ -29,27 +33,32 @@ def solve_statement(
 ) -> tuple[LoweredStatement | None, Ending]:
     """Without a model if the budget ended before one was built."""
     with budget.abandoning():
-        lowered, ending = _sparse_or_dense(statement, method, budget)
+        stated = locate(statement)
+        moved, places = well_placed(
+            statement, stated, needs_monomials=method not in INTERIOR_METHODS
+        )
+        lowered, ending = _sparse_or_dense(moved.moved, places, method, budget)
+        lowered = replace(lowered, move=moved)
         # A term that underflowed is harmless only if pruning left its equation in the program.
         lost = lowered.model.underflowed_rows()
         has_dual = ending.multipliers is not None and not np.isnan(ending.multipliers[lost]).any()
         if len(lost) and not has_dual and ending.status is not budget.spent:
             raise InputError(BEYOND_FLOATS)
-        return lowered, ending
+        return beside_rounding(lowered, ending, stated, budget)
     return None, Ending.of(budget.spent or Status.TIME_LIMIT)
 
 
 def _sparse_or_dense(
-    statement: Statement, method: str, budget: Budget
+    statement: Statement, places: Places, method: str, budget: Budget
 ) -> tuple[LoweredStatement, Ending]:
     """A sparse answer stands if it is certain. Otherwise the dense one does, if there is room."""
     best, bound = None, -math.inf
-    for lowered, ending in _sparse_attempts(statement, method, budget):
+    for lowered, ending in _sparse_attempts(statement, places, method, budget):
         if ending.status is Status.UNBOUNDED:
             return lowered, ending
         if ending.point is not None and any(ids for ids, _ in statement.objective):
             with budget.abandoning():
-                bound = max(bound, sparse.outer_bound(statement, lowered, ending, budget))
+                bound = max(bound, sparse.outer_bound(statement, lowered, ending, places, budget))
             ending = _against(bound, lowered, ending)
         elif ending.point is None:
             message = "no sparse certificate was found, and the dense one is too large to try"
@@ -62,10 +71,10 @@ def _sparse_or_dense(
             return best[0], best[1].within(budget)
     if best is None:
         lowered = lower(statement)
-        return lowered, _solve(lowered, method, budget)
+        return lowered, _solve(lowered, places, method, budget)
     with suppress(ModelTooLarge, ProgramTooLarge), budget.abandoning():
         lowered = lower(statement)
-        dense = lowered, _solve(lowered, method, budget)
+        dense = lowered, _solve(lowered, places, method, budget)
         if dense[1].is_decided:
             return dense
         best = min(dense, best, key=_objective)
@@ -73,7 +82,7 @@ def _sparse_or_dense(
 
 
 def _sparse_attempts(
-    statement: Statement, method: str, budget: Budget
+    statement: Statement, places: Places, method: str, budget: Budget
 ) -> Iterator[tuple[LoweredStatement, Ending]]:
     sizes = set()
     for level in LEVELS if method in INTERIOR_METHODS else ():
@@ -84,7 +93,7 @@ def _sparse_attempts(
                 if lowered.model.blocks.size in sizes:
                     continue
                 sizes.add(lowered.model.blocks.size)
-                attempt = lowered, _solve(lowered, method, budget)
+                attempt = lowered, _solve(lowered, places, method, budget)
         if attempt is None:
             return
         yield attempt
@@ -92,7 +101,7 @@ def _sparse_attempts(
 
 def _objective(answer: tuple[LoweredStatement, Ending]) -> float:
     lowered, ending = answer
-    return math.inf if ending.point is None else lowered.model.evaluate(ending.point)[0]
+    return ending.objective(lowered.model)
 
 
 def _against(bound: float, lowered: LoweredStatement, ending: Ending) -> Ending:
@@ -111,10 +120,10 @@ def _against(bound: float, lowered: LoweredStatement, ending: Ending) -> Ending:
     return replace(ending, status=status, message=message)
 
 
-def _solve(lowered: LoweredStatement, method: str, budget: Budget) -> Ending:
+def _solve(lowered: LoweredStatement, places: Places, method: str, budget: Budget) -> Ending:
     model = lowered.model
     if model.is_linear and method in INTERIOR_METHODS:
-        return solve_convex(model.linearized(), budget, method)
+        return solve_linear(lowered, places, budget, method)
     if method in INTERIOR_METHODS and method != "auto":
         factors = min([unknown.name for unknown in product] for product in model.products())
         named = " and ".join("a multiplier" if name.startswith("#") else name for name in factors)

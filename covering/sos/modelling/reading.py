@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations_with_replacement
@@ -13,15 +14,20 @@ import sympy as sp
 
 from covering.algebra.formulas import read_polynomial
 from covering.algebra.monomials import Monomial, factors_of
+from covering.algebra.polynomial import exact
 from covering.algebra.symbolic import refusing_deep_nesting, require_unevaluated, to_sympy
 from covering.errors import InputError, within_floats
 from covering.sos.modelling import forms
 from covering.sos.modelling.forms import Form, Number
+from covering.sos.modelling.inexact import FLOAT_BITS, MEANT_BITS, Inexact, from_float
 from covering.sos.modelling.statement import UnknownBasis
 from covering.sos.modelling.symbols import CoefficientSymbol, PolynomialLabel, UnknownPolynomial
 
 _SHOWN = 80
 """Characters of an expression in a message."""
+_DOUBLE_BITS = 53
+_DIGITS = 150
+"""Of an irrational constant: more than `MEANT_BITS`."""
 
 
 class Reader:
@@ -83,11 +89,9 @@ class Reader:
         read = [self.form(polynomial) for polynomial in polynomials]
         if not read or not all(read) or any(ids for form in read for ids, _ in form):
             raise InputError("a basis needs one or more nonzero polynomials, without unknowns")
-        monomials = tuple(dict.fromkeys(m for form in read for _, m in form))
         if all(list(form.values()) == [1] for form in read):
-            return UnknownBasis(monomials)
-        mixing = [[float(form.get(((), m), 0)) for m in monomials] for form in read]
-        return UnknownBasis(monomials, np.array(mixing))
+            return UnknownBasis(tuple(dict.fromkeys(m for form in read for _, m in form)))
+        return replace(UnknownBasis.spanning(read), stated=tuple(read))
 
     def _read(self, node: Any) -> Form:
         if node not in self._seen:
@@ -111,11 +115,17 @@ class Reader:
         if node.is_Pow and node.exp.is_Number and node.exp.is_finite:
             count = float(node.exp)
             if count >= 0 and count.is_integer():
-                return forms.power(self._read(node.base), int(count))
+                return self._power(node.base, int(count))
         # An integral, a derivative or a sum that sympy was not asked to carry out.
         if (done := node.doit()) != node:
             return self._read(done)
         raise InputError(f"not a polynomial in the variables and the unknowns: {_shown(node)}")
+
+    def _power(self, base: Any, count: int) -> Form:
+        """A basis has every power of its variable, and each is a short step from the last."""
+        last = self._seen.get(sp.Pow(base, count - 1, evaluate=False)) if count > 3 else None
+        form = self._read(base)
+        return forms.power(form, count) if last is None else forms.product(last, form)
 
     def _named(self, name: str) -> Form:
         if name not in self.named:
@@ -158,23 +168,30 @@ def _support(form: Form) -> tuple[Monomial, ...]:
 
 def _agree(left: Form, right: Form) -> bool:
     """Equal, up to the rounding that a product of float matrices leaves."""
-    allowed = forms.CANCELLED * max(map(math.fabs, left.values()), default=0)
-    return left == right or all(
-        math.fabs(v) <= allowed for v in forms.difference(left, right).values()
-    )
+    if left == right:
+        return True
+    largest = max((abs(Fraction(value)) for value in left.values()), default=Fraction(0))
+    allowed = Fraction(forms.CANCELLED) * largest
+    return all(abs(Fraction(value)) <= allowed for value in forms.difference(left, right).values())
 
 
 def _number(node: Any) -> Number:
-    """A rational number stays exact, and any other becomes a float."""
+    """A rational number stays exact. Any other remembers how far it can be trusted."""
+    if node.is_Rational:
+        return int(node.p) if node.q == 1 else Fraction(int(node.p), int(node.q))
+    if node.is_Float and (precision := node._prec) > _DOUBLE_BITS:
+        return Inexact.of(exact(sp.Rational(node)), precision - _DOUBLE_BITS + FLOAT_BITS)
     try:
         value = float(node)
     except (TypeError, OverflowError):
         value = math.nan
     if not math.isfinite(value) or (node and not value and not node.equals(0)):
         raise InputError(f"{_shown(node)} is not a real number within the range of floats")
-    if node.is_Rational:
-        return node.p if node.q == 1 else Fraction(node.p, node.q)
-    return value
+    if not value:
+        return 0
+    if not node.has(sp.Float):
+        return Inexact.of(exact(sp.Rational(sp.re(node.evalf(_DIGITS)))), MEANT_BITS)
+    return from_float(value)
 
 
 def _shown(value: Any) -> str:

@@ -1,30 +1,34 @@
 """What `SOSProgram.solve` returns."""
 
 import math
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import sympy as sp
-from scipy.linalg import block_diag
 
-from covering.algebra.monomials import Monomial
+from covering.algebra.monomials import Monomial, powers_of
 from covering.algebra.typesetting.formulas import typeset_name
 from covering.arrays import Floats
 from covering.display import Block, Displayed, Line, Row, Table, tabulated
 from covering.errors import InputError
-from covering.sos.modelling import forms, showing
+from covering.sos.modelling import forms, gram_matrices, showing
 from covering.sos.modelling.convex import Ending
-from covering.sos.modelling.forms import Form
+from covering.sos.modelling.forms import Form, Number
+from covering.sos.modelling.frames import from_unit_box
+from covering.sos.modelling.inexact import Inexact
 from covering.sos.modelling.lowering import Identity, LoweredStatement
 from covering.sos.modelling.reading import Reader, as_matrix
 from covering.sos.modelling.statement import Requirement, Unknown
 from covering.sos.modelling.symbols import UnknownPolynomial
 from covering.status import Status
 
-_NEGLIGIBLE_SQUARE = 1e-8
-"""Eigenvalues of a Gram matrix this far below its diagonal are what the solver left of zero."""
+_FLOAT_DIGITS = 15
+_GROWTH = 12
+"""For each degree, of the terms beside their sum, on a box up to four radii from the origin."""
 
 
 class SOSSolution(Displayed):
@@ -54,7 +58,7 @@ class SOSSolution(Displayed):
         """None unless the point is feasible."""
         if ending.point is not None:
             if minimized is None:
-                minimized = self._lowered.model.evaluate(ending.point)[0]
+                minimized = ending.objective(self._lowered.model)
             self.objective = sign * minimized + 0.0  # Never −0.
 
     def __repr__(self) -> str:
@@ -95,16 +99,7 @@ class SOSSolution(Displayed):
         """For each sum of squares, its basis z and the matrix G of zᵀ G z."""
         if self.objective is None:
             return {}
-        found = {
-            self._keys[u.name]: [u]
-            for u in self._lowered.model.unknowns
-            if not u.free and isinstance(self._keys.get(u.name), UnknownPolynomial)
-        }
-        for identity in reversed(self._lowered.identities):
-            if identity.domain is not None and identity.requirement.name in self._keys:
-                own = [unknown for generator, unknown in identity.terms if generator is forms.ONE]
-                found[self._keys[identity.requirement.name]] = own
-        return {key: self._gram(key, parts) for key, parts in found.items()}
+        return {key: self._gram(key, parts) for key, parts in self._sums_of_squares.items()}
 
     def value(self, expression: Any) -> Any:
         """An expression or a matrix with the unknowns put in: a float, if no variable is left."""
@@ -112,24 +107,23 @@ class SOSSolution(Displayed):
         if (matrix := as_matrix(expression)) is not None:
             return sp.Matrix(matrix.applyfunc(self.value))
         if not isinstance(expression, sp.Expr):
-            expression = self._polynomial(self._reader.form(expression))
+            expression = self._evaluated(expression)
         leaves = expression.atoms(UnknownPolynomial, sp.Symbol)
         known = {leaf: self._leaf(leaf) for leaf in leaves if self._is_unknown(leaf)}
-        value = sp.expand(sp.sympify(expression.xreplace(known), strict=True).doit())
+        value = sp.expand(self._lengthened(expression.xreplace(known)).doit())
         return float(value) if value.is_number and value.is_extended_real else value
 
     def squares(self, sum_of_squares: Any) -> list[Any]:
         """The h with Σ h² equal to it. For a matrix they are columns, and the sum is Σ h hᵀ."""
         self._require_point()
-        if sum_of_squares not in self.grams:
+        if sum_of_squares not in self._sums_of_squares:
             raise InputError("expected what sos, require_sos or require_nonnegative returned")
-        basis, gram = self.grams[sum_of_squares]
-        sizes = np.sqrt(np.maximum(np.diag(gram), _NEGLIGIBLE_SQUARE * gram.max(initial=1e-300)))
-        values, vectors = np.linalg.eigh(gram / np.outer(sizes, sizes))
-        kept = [k for k in reversed(range(len(values))) if values[k] > _NEGLIGIBLE_SQUARE]
-        columns = [basis.T * sp.Matrix(math.sqrt(values[k]) * sizes * vectors[:, k]) for k in kept]
-        is_matrix = getattr(sum_of_squares, "shape", ())
-        return [column.expand() if is_matrix else column[0].expand() for column in columns]
+        roots = gram_matrices.roots(
+            self._sums_of_squares[sum_of_squares], self._lowered, self._ending
+        )
+        if shape := getattr(sum_of_squares, "shape", ()):
+            return [self._by_rows(root, shape[0], is_solved=True).T for root in roots]
+        return [self._written(self._in_x(root), is_solved=True) for root in roots]
 
     def multipliers(self, requirement: Any, piece: int = 0) -> dict[Any, Any]:
         """The certificate on one piece of the region: each generator, with its multiplier."""
@@ -148,17 +142,18 @@ class SOSSolution(Displayed):
         Adding ε times a monomial to the requirement improves the optimum by ε times its moment.
         A monomial is left out if pruning showed that no solution uses it.
         """
-        identities, multipliers = self._identities(requirement), self._ending.multipliers
-        if multipliers is None:
+        identities = self._identities(requirement)
+        if self._ending.multipliers is None:
             raise InputError(f"this solution has no dual: it is {self.status}")
         own = identities[0][1].requirement
         found: dict[Monomial, Any] = {}
         for rows, _ in identities:
-            for monomial, row in rows.items():
+            in_x = self._lowered.move.stated_moments(self._ending.moments(rows), rows)
+            for monomial, value in in_x.items():
                 plain, marks = forms.unmarked(monomial)
                 moment = found.setdefault(plain, np.zeros(own.shape))
                 for place in _places(marks, own):
-                    moment[place] += multipliers[row]
+                    moment[place] += _within_floats(value)
         return {
             self._monomial(monomial): moment if own.shape else float(moment)
             for monomial, moment in sorted(found.items(), key=lambda item: len(item[0]))
@@ -192,49 +187,112 @@ class SOSSolution(Displayed):
         if not isinstance(leaf, UnknownPolynomial) or leaf.point == self._reader.variables:
             return self._evaluated(leaf)
         at_variables = self._evaluated(UnknownPolynomial(leaf.label, *self._reader.variables))
-        places = (sp.sympify(self.value(place), strict=True) for place in leaf.point)
+        places = (
+            self._lengthened(self.value(place) if not place.is_Rational else place)
+            for place in leaf.point
+        )
         return at_variables.xreplace(dict(zip(self._reader.variables, places)))
 
+    def _lengthened(self, expression: Any) -> Any:
+        """With floats as long as the solution's, since their powers would lose its digits."""
+        expression = sp.sympify(expression, strict=True)
+        return expression.xreplace(
+            {f: sp.Float(f, self._digits) for f in expression.atoms(sp.Float)}
+        )
+
     def _evaluated(self, expression: Any) -> Any:
-        return self._polynomial(self._reader.form(expression))
+        form = self._reader.form(expression)
+        is_solved = any(ids for ids, _ in form)
+        return self._written(forms.substituted(form, self._stated_coefficients), is_solved)
 
     @cached_property
-    def _coefficients(self) -> list[float]:
-        return (self._lowered.model.coefficients @ self._require_point()).tolist()
+    def _coefficients(self) -> Sequence[Number]:
+        """Of the model's unknowns, in its variables."""
+        return self._ending.coefficients(self._lowered.model)
+
+    @cached_property
+    def _stated_coefficients(self) -> Sequence[Number]:
+        return self._lowered.move.stated_coefficients(self._coefficients)
+
+    @cached_property
+    def _sums_of_squares(self) -> dict[Any, list[Unknown]]:
+        found = {
+            self._keys[u.name]: [u]
+            for u in self._lowered.model.unknowns
+            if not u.free and isinstance(self._keys.get(u.name), UnknownPolynomial)
+        }
+        for identity in reversed(self._lowered.identities):
+            if identity.domain is not None and identity.requirement.name in self._keys:
+                own = [unknown for generator, unknown in identity.terms if generator is forms.ONE]
+                found[self._keys[identity.requirement.name]] = own
+        return found
+
+    @cached_property
+    def _digits(self) -> int:
+        """So many that sums of the monomials' terms keep 15 where the program lives."""
+        box = self._lowered.move.box
+        degree = max((len(m) for rows in self._lowered.model.rows for m in rows), default=0)
+        degree = max([degree, *(len(u.support[-1]) for u in self._lowered.model.unknowns)])
+        if not box and (self._ending.exact is None or degree <= gram_matrices.LOW_DEGREE):
+            return _FLOAT_DIGITS
+        distance = max((abs(side.center) / side.radius for side in box.values()), default=0)
+        return _FLOAT_DIGITS + math.ceil(degree * math.log10(_GROWTH * (1 + distance)))
+
+    def _in_x(self, form: Form) -> Form:
+        return from_unit_box(form, self._lowered.move.box)
 
     def _polynomial(self, form: Form) -> Any:
-        terms = forms.substituted(form, self._coefficients).items()
-        return sp.Add(*(value * self._monomial(monomial) for (_, monomial), value in terms))
+        """A form of the model, with the solution put in."""
+        known = self._in_x(forms.substituted(form, self._coefficients))
+        return self._written(known, is_solved=any(ids for ids, _ in form))
+
+    def _written(self, form: Form, is_solved: bool) -> Any:
+        """Numbers that the user gave exactly stay so. Those that were solved for are floats."""
+        terms = ((self._number(v, is_solved), self._monomial(m)) for (_, m), v in form.items())
+        return sp.Add(*(value * monomial for value, monomial in terms))
+
+    def _number(self, value: Number, is_solved: bool) -> Any:
+        if isinstance(value, float | Inexact) or is_solved:
+            if isinstance(value, float) or self._digits == _FLOAT_DIGITS or not is_solved:
+                return float(value)
+            return sp.Float(sp.Integer(value.numerator), self._digits) / value.denominator
+        return sp.Rational(value.numerator, value.denominator)
 
     def _monomial(self, monomial: Monomial) -> Any:
-        return sp.Mul(*(self._reader.variables[axis] for axis in monomial))
+        powers = powers_of(monomial).items()
+        return sp.Mul(*(self._reader.variables[axis] ** power for axis, power in powers))
 
     def _shaped(self, form: Form, shape: tuple[int, ...]) -> Any:
         """The polynomial, or the symmetric matrix M of the form wᵀ M w."""
         if not shape:
             return self._polynomial(form)
-        matrix = sp.zeros(*shape)
-        for (ids, monomial), value in form.items():
-            plain, (i, j) = forms.unmarked(monomial)
-            matrix[i, j] += self._polynomial({(ids, plain): value})
+        entries = _by_marks(form)
+        matrix = sp.Matrix(*shape, lambda i, j: self._polynomial(entries.get((i, j), {})))
         return (matrix + matrix.T) / 2
 
+    def _by_rows(self, form: Form, width: int, is_solved: bool) -> Any:
+        """A polynomial of a Gram basis as a row, with an entry for each row of the matrix."""
+        entries = _by_marks(self._in_x(form))
+        parts = (entries.get((k,), entries.get((), {})) for k in range(width))
+        return sp.Matrix([[self._written(part, is_solved) for part in parts]])
+
     def _gram(self, key: Any, parts: list[Unknown]) -> tuple[Any, Floats]:
-        """The parts as one block-diagonal matrix, less the rows that pruning made zero."""
-        rows, blocks = [], []
         width = key.shape[0] if isinstance(key, Requirement) and key.shape else 1
-        for unknown in parts:
-            basis = unknown.basis
-            gram = self._lowered.model.entries(unknown, self._require_point())
-            z = sp.zeros(len(basis.monomials), width)
-            for k, monomial in enumerate(basis.monomials):
-                plain, marks = forms.unmarked(monomial)
-                z[k, marks[0] if marks else 0] = self._monomial(plain)
-            used = np.flatnonzero(np.diag(gram))
-            z = z if basis.mixing is None else sp.Matrix(basis.mixing) * z
-            rows += [z.row(k) for k in used.tolist()]
-            blocks.append(gram[np.ix_(used, used)])
-        return sp.Matrix.vstack(sp.zeros(0, width), *rows), block_diag(np.zeros((0, 0)), *blocks)
+        basis, gram, is_solved = gram_matrices.shown(parts, self._lowered, self._ending)
+        rows = (self._by_rows(form, width, is_solved) for form in basis)
+        return sp.Matrix.vstack(sp.zeros(0, width), *rows), gram
+
+
+def _within_floats(value: Fraction | None) -> float:
+    return math.nan if value is None or abs(value) > sys.float_info.max else float(value)
+
+
+def _by_marks(form: Form) -> dict[tuple[int, ...], Form]:
+    entries: dict[tuple[int, ...], Form] = {}
+    for (ids, monomial), value in form.items():
+        plain, marks = forms.unmarked(monomial)
+        entries.setdefault(marks, {})[ids, plain] = value
+    return entries
 
 
 def _places(marks: tuple[int, ...], requirement: Requirement) -> set[tuple[int, ...]]:

@@ -15,14 +15,17 @@ from functools import reduce
 import numpy as np
 
 from covering.algebra.monomials import Monomial
+from covering.algebra.polynomial import exact
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.solvers.local_search import LocalSearch, Terms
 from covering.sos.certificates.sparsity import Cliques, Level, Supports
 from covering.sos.modelling import forms
-from covering.sos.modelling.convex import Ending, solve_convex
+from covering.sos.modelling.convex import Ending
 from covering.sos.modelling.forms import Form
+from covering.sos.modelling.linear import solve_linear
 from covering.sos.modelling.lowering import Identity, LoweredStatement, Summand, lower
+from covering.sos.modelling.places import Places
 from covering.sos.modelling.statement import (
     MAX_GRAM_ORDER,
     Domain,
@@ -78,10 +81,11 @@ def _parts(level: Level, requirement: Requirement, domain: Domain) -> list[Summa
 
 
 def outer_bound(
-    statement: Statement, lowered: LoweredStatement, ending: Ending, budget: Budget
+    statement: Statement, lowered: LoweredStatement, ending: Ending, places: Places, budget: Budget
 ) -> float:
     """A number that no certificate, however dense, can bring the objective below."""
-    assert ending.point is not None and ending.multipliers is not None
+    if ending.multipliers is None:
+        return -math.inf
     coefficients = (lowered.model.coefficients @ ending.point).tolist()
     requirements = []
     for identity, rows in zip(lowered.identities, lowered.model.rows):
@@ -91,13 +95,11 @@ def outer_bound(
             continue
         moments = {monomial: ending.multipliers[row] for monomial, row in rows.items()}
         for point in _tight_points(identity, coefficients, moments, statement.dimension, budget):
-            at_point = forms.composed(requirement.form, list(map(forms.constant, point.tolist())))
+            at_point = forms.composed(requirement.form, [forms.constant(exact(x)) for x in point])
             requirements.append(Requirement(requirement.name, at_point, domains=(Domain(),)))
-    model = lower(replace(statement, requirements=tuple(requirements))).model
-    bound = solve_convex(model.linearized(), budget)
-    if bound.status is not Status.SOLVED or bound.point is None:
-        return -math.inf
-    return model.evaluate(bound.point)[0]
+    outer = lower(replace(statement, requirements=tuple(requirements)))
+    bound = solve_linear(outer, places, budget)
+    return bound.objective(outer.model) if bound.status is Status.SOLVED else -math.inf
 
 
 def _tight_points(

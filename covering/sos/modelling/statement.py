@@ -5,7 +5,11 @@ as factors, which the covering models need, and is linear in its multipliers, wh
 needs. `local/own_methods.py` finds out which unknowns of a statement can be such multipliers.
 """
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import Any
@@ -18,6 +22,7 @@ from covering.algebra.monomials import Monomial, numbering, times
 from covering.arrays import Floats, Ints
 from covering.solvers.packing import triangle
 from covering.sos.certificates.positivstellensatz import Certificate, Putinar
+from covering.sos.modelling.exact.matrices import Exact
 from covering.sos.modelling.forms import Form
 
 MAX_GRAM_ORDER = 1200
@@ -26,13 +31,80 @@ MAX_GRAM_ORDER = 1200
 
 @dataclass(frozen=True, eq=False)
 class UnknownBasis:
-    """Monomials, or the polynomials with the rows of `mixing` as their coefficients over them."""
+    """Monomials, or the polynomials with the rows of `span` as their coefficients over them."""
 
     monomials: tuple[Monomial, ...]
-    mixing: Floats | None = None
+    span: Exact | None = None
+    """It begins with an identity matrix, so a combination's first coefficients are its weights."""
+    stated: tuple[Form, ...] = ()
+    """The polynomials that the user wrote, if they were not monomials. No move changes them."""
+
+    @classmethod
+    def spanning(cls, polynomials: Sequence[Form]) -> UnknownBasis:
+        """The simplest basis of their span. For Chebyshev's, that is the monomials."""
+        used = {monomial for form in polynomials for _, monomial in form}
+        monomials = sorted(used, key=lambda monomial: (len(monomial), monomial))
+        table = table_of(polynomials, monomials)
+        if len(table.independent_rows()) == len(monomials):
+            return cls(tuple(monomials))
+        # The highest terms get the pivots, so that pruning can see which elements have them.
+        span, pivots = table[:, ::-1].echelon()
+        order = [*reversed(pivots), *sorted(set(range(len(monomials))).difference(pivots))]
+        return cls(tuple(monomials[-1 - k] for k in order), span[::-1, order])
 
     def __len__(self) -> int:
-        return len(self.monomials if self.mixing is None else self.mixing)
+        return len(self.monomials) if self.span is None else self.span.shape[0]
+
+    @property
+    def rows(self) -> Exact:
+        return Exact.identity(len(self)) if self.span is None else self.span
+
+    @property
+    def polynomials(self) -> list[Form]:
+        if self.span is None:
+            return [{((), monomial): 1} for monomial in self.monomials]
+        return polynomials_of(self.span, self.monomials)
+
+    @cached_property
+    def mixing(self) -> Floats | None:
+        """`span`, for the local methods."""
+        return None if self.span is None else self.span.floats()
+
+    def weights(self, polynomial: Form) -> Floats:
+        return np.array([polynomial.get(((), m), 0) for m in self.monomials[: len(self)]], float)
+
+
+def table_of(polynomials: Sequence[Form], monomials: Sequence[Monomial]) -> Exact:
+    """A row for each polynomial, with its coefficients of these monomials."""
+    column_of = {monomial: k for k, monomial in enumerate(monomials)}
+    entries = {
+        (row, column_of[monomial]): Fraction(value)
+        for row, form in enumerate(polynomials)
+        for (_, monomial), value in heedful(form.items())
+        if monomial in column_of
+    }
+    return Exact.from_entries((len(polynomials), len(monomials)), entries)
+
+
+def polynomials_of(table: Exact, monomials: Sequence[Monomial]) -> list[Form]:
+    """The inverse of `table_of`."""
+    rows = (table[row].fractions() for row in range(table.shape[0]))
+    return [{((), m): value for m, value in zip(monomials, row) if value} for row in rows]
+
+
+def products_of(monomials: tuple[Monomial, ...]) -> tuple[tuple[Monomial, ...], Ints]:
+    """The products of two monomials, and the place among them of each entry of a packed matrix."""
+    numbers = map(numbering(monomials, 2 * max(map(len, monomials))), monomials)
+    places: dict[int, int] = {}
+    support: list[Monomial] = []
+    rows = []
+    pairs = combinations_with_replacement(zip(numbers, monomials), 2)
+    for (a, left), (b, right) in heedful(pairs):
+        if a + b not in places:
+            places[a + b] = len(support)
+            support.append(times(left, right))
+        rows.append(places[a + b])
+    return tuple(support), np.array(rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +118,8 @@ class Unknown:
     """The number of its first coefficient. The others follow, in the order of `support`."""
     start: Floats | None = None
     """Of g or the packed G, for the local methods."""
+    stated_start: Form | None = None
+    """The polynomial that the user gave as a start. Unlike `start`, it can be moved exactly."""
 
     @property
     def size(self) -> int:
@@ -55,7 +129,7 @@ class Unknown:
 
     @property
     def is_number(self) -> bool:
-        return self.basis.monomials == ((),) and self.basis.mixing is None
+        return self.basis.monomials == ((),) and not self.basis.stated
 
     @cached_property
     def support(self) -> tuple[Monomial, ...]:
@@ -90,19 +164,7 @@ class Unknown:
 
     @cached_property
     def _products(self) -> tuple[tuple[Monomial, ...], Ints]:
-        """The products of two monomials, and the place among them of each entry of the packed G."""
-        monomials = self.basis.monomials
-        numbers = map(numbering(monomials, 2 * max(map(len, monomials))), monomials)
-        places: dict[int, int] = {}
-        support: list[Monomial] = []
-        rows = []
-        pairs = combinations_with_replacement(zip(numbers, monomials), 2)
-        for (a, left), (b, right) in heedful(pairs):
-            if a + b not in places:
-                places[a + b] = len(support)
-                support.append(times(left, right))
-            rows.append(places[a + b])
-        return tuple(support), np.array(rows)
+        return products_of(self.basis.monomials)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,3 +198,8 @@ class Statement:
     unknowns: tuple[Unknown, ...]
     requirements: tuple[Requirement, ...]
     objective: Form
+
+    @property
+    def bases(self) -> list[UnknownBasis]:
+        chosen = (one.basis for one in self.requirements if one.basis is not None)
+        return [*(unknown.basis for unknown in self.unknowns), *chosen]
