@@ -19,8 +19,8 @@ _BYTES_IN_USE = 1.5e9
 # The second library is tried if it needs at most this long a step, or this many times the first's.
 _QUICK_STEP_SECONDS, _SLOWER_AT_MOST = 0.05, 10.0
 _LEAST_QICS_SECONDS = 2e-3
-_TINY_ROWS, _TINY_BLOCKS = 300, 30
-"""Within these, a step of QICS counts as quick."""
+_TINY_ROWS, _TINY_BLOCKS, _TINY_BYTES = 300, 30, 1e8
+"""Within the first two, a step of QICS counts as quick, and either library fits in the third."""
 
 
 class ProgramTooLarge(InputError):
@@ -80,7 +80,7 @@ def libraries_for(program: ConicProgram, method: str = "auto") -> list[str]:
 def _is_tiny(program: ConicProgram, clarabel: Cost) -> bool:
     """Then Clarabel beats QICS's least step, and estimating QICS's would cost more than a few."""
     is_short = len(program.right_side) <= _TINY_ROWS and len(program.blocks.orders) <= _TINY_BLOCKS
-    return is_short and clarabel.step_seconds <= _LEAST_QICS_SECONDS
+    return is_short and clarabel.step_seconds <= _LEAST_QICS_SECONDS and _room() >= _TINY_BYTES
 
 
 def _room() -> float:

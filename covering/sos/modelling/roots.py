@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_poly
 from covering.algebra.monomials import Monomial, powers_of
 from covering.arrays import Floats
 from covering.sos.modelling.frames import Box, Interval, Terms, in_unit_box
-from covering.sos.modelling.inexact import log2
+from covering.sos.modelling.inexact import FLOAT_BITS, log2
 
 _MOST_AXES = 500
 """Finding a centre takes a singular value decomposition with a column for each."""
@@ -36,9 +36,11 @@ def box_of(polynomials: Sequence[Terms]) -> Box:
     center, moved = _center(polynomials, axes)
     reaches: dict[int, list[Interval]] = defaultdict(list)
     units: dict[int, list[Interval]] = defaultdict(list)
-    for terms in moved:
+    for stated, terms in zip(polynomials, moved):
         lines = _axis_lines(terms)
         level = _level(terms, lines)
+        if level is not None and level < _noise_level(stated, lines, center):
+            level = None
         for axis, line in lines.items():
             top = max(line)
             # Pure powers have no size of their own, so they get that at which they are 1.
@@ -173,6 +175,20 @@ def _level(terms: Terms, lines: dict[int, dict[int, Fraction]]) -> float | None:
             if weight < 1 - 1e-9:
                 levels.append(size / (1 - weight))
     return max(levels, default=None)
+
+
+def _noise_level(
+    stated: Terms, lines: dict[int, dict[int, Fraction]], center: dict[int, Fraction]
+) -> float:
+    """The level that rounding alone gives a pure power: that of its centre, or of its floats."""
+    bits = min(getattr(value, "bits", math.inf) for value in stated.values())
+    levels = [-math.inf]
+    for axis, line in lines.items():
+        if center[axis]:
+            top = max(line)
+            at_origin = _log2(line[top]) + top * _log2(center[axis])
+            levels.append(at_origin - min(bits, top * FLOAT_BITS))
+    return max(levels)
 
 
 def _turning_points(line: dict[int, Fraction]) -> Interval | None:
