@@ -61,13 +61,11 @@ class Bisection:
         self.narrow(_ACCURACY if guess is None else TOLERANCE.gap)
         while not self._must_stop and self._finds_more_beyond():
             self.narrow(_ACCURACY)
-        if self._best.is_decided:
+        if self._must_stop:  # A level that was cut short may be stationary and yet no optimum.
             return
-        has_looked_beyond = not self._must_stop
         self._best.offer(self._linearizer.assess(self.point))
         ending = self._best.ending
-        is_certain = has_looked_beyond and self._has_interior and self._is_bracketed
-        if is_certain and ending.point is self.point:
+        if self._has_interior and self._is_bracketed and ending.point is self.point:
             self._best.offer(replace(ending, status=Status.SOLVED, message=_BRACKETED))
 
     def narrow(self, accuracy: float) -> None:

@@ -26,7 +26,7 @@ finish in a few steps or not at all, and may then go on for minutes."""
 _NEWTON_SHARE = 10.0
 """Likewise, to cut a bisection short. The solves that it spares are many, and the slowest."""
 _QUICK_ENTRIES = 300
-"""Up to this length of y, a whole bisection takes no longer than Newton's method."""
+"""Up to this length of y, a whole bisection takes under half a second."""
 _FIRST_PROBE = 0.1
 """The first step of `_probe`, as a share of the unknowns' size. Each next is four times as long."""
 
@@ -121,6 +121,8 @@ class _Search:
             return
         if groups is not None:
             Alternation(groups, linearizer, best).solve(y)
+            if self._budget.spent:
+                return
         if best.ending.point is not None:
             best.offer(linearizer.assess(best.ending.point))
 

@@ -57,6 +57,21 @@ def test_a_multiplier_of_ones_own_and_an_objective_that_is_not_bare():
     assert solution.values[level] == pytest.approx(LARGEST_LEVEL, rel=1e-6)
 
 
+def test_a_stationary_start_that_is_cut_short_is_not_solved(monkeypatch):
+    """At the level 0 the set is a point, and the linearised program sees no way up."""
+    complete = Linearizer.complete
+
+    def complete_until_the_limit(linearizer, point):
+        ending = complete(linearizer, point)
+        linearizer.budget.seconds = linearizer.budget.elapsed
+        return ending
+
+    monkeypatch.setattr(Linearizer, "complete", complete_until_the_limit)
+    program, level = level_set(start=0)
+    solution = program.solve(maximize=level)
+    assert (solution.status, solution.objective) == ("time_limit", 0)
+
+
 def test_a_decay_rate_that_is_not_attained():
     """A Jordan block decays at every rate below 1, with ever larger P."""
     program = SOSProgram([x])
