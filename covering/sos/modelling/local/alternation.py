@@ -27,7 +27,7 @@ from covering.sos.modelling.statement import Unknown
 from covering.status import Status
 
 _MAX_ROUNDS = 100
-"""The programs of benchmarks/attraction.py need up to half as many."""
+"""The programs of benchmarks/attraction.py need up to 35."""
 _SHARES = (0.7, 0.35, 0.1)
 """Of the linearised step, tried in turn. The room that is left absorbs the products' error."""
 _FIRST_RADIUS, _LEAST_RADIUS, _MAX_RADIUS = 0.25, 1e-3, 4.0
