@@ -31,7 +31,7 @@ def conic_program(statement: Statement) -> ConicProgram:
         factors = min([unknown.name for unknown in product] for product in model.products())
         named = " and ".join("a multiplier" if name.startswith("#") else name for name in factors)
         raise InputError(f"{named} are multiplied, and an SDPA file holds only linear programs")
-    if not suits_floats(lowered, places) and (program := _orthonormal(lowered, places)):
+    if not suits_floats(model, places) and (program := _orthonormal(lowered, places)):
         return program
     if len(model.underflowed_rows()):
         raise InputError(BEYOND_FLOATS)

@@ -1,12 +1,14 @@
 """Solve a linear model: in floats where their answer can be trusted, else from its exact data."""
 
-import math
+from dataclasses import replace
 
 from covering.budget import Budget
+from covering.sos.modelling.arrays import ArrayModel
 from covering.sos.modelling.convex import UNCANCELLED, Ending, solve_convex
 from covering.sos.modelling.exact.program import reduce_exactly
 from covering.sos.modelling.exact.rays import holds_exactly
-from covering.sos.modelling.exact.rounds import dense_entries, solve_exactly
+from covering.sos.modelling.exact.rounds import dense_entries, is_small_enough, solve_exactly
+from covering.sos.modelling.inexact import log2
 from covering.sos.modelling.lowering import LoweredStatement
 from covering.sos.modelling.places import Places
 from covering.status import NEARLY, Status
@@ -19,73 +21,91 @@ _SHORT_BITS = 20
 """Longer numbers can set a margin or a scale that lies below the tolerance."""
 _CHEAP_ENTRIES = 1_000_000
 """Of the exact program, up to which it takes seconds. Above, a slight doubt is not worth it."""
-_UNCONFIRMED = {
-    Status.INFEASIBLE: "it seems infeasible in floats, but the ray could not be confirmed exactly",
-    Status.UNBOUNDED: "it seems unbounded in floats, but the ray could not be confirmed exactly",
-}
-_UNTRUSTED = "floats lose too many digits at this degree, and the exact program is too large"
+_RAYS = (Status.INFEASIBLE, Status.UNBOUNDED)
+_NO_EXACT_RAY = "it seems {} in floats, but no ray was found that holds exactly"
+_UNCONFIRMED = "it seems {} in floats, but the exact program did not bear that out"
+_UNTRUSTED = "floats lose too many digits here, and the program is too large to solve exactly"
 
 
 def solve_linear(
     lowered: LoweredStatement, places: Places, budget: Budget, library: str = "auto"
 ) -> Ending:
-    model, loss = lowered.model, _loss(lowered, places)
+    model, loss = lowered.model, _loss(lowered.model, places)
     rough = None
-    if suits_floats(lowered, places):
-        rough = solve_convex(model.linearized(), budget, library)
-        if _stands(rough, lowered, loss) or (budget.spent and not rough.is_decided):
+    if suits_floats(model, places):
+        rough = _in_floats(lowered, budget, library)
+        if _stands(rough, lowered, loss):
             return rough
     with budget.abandoning():
         if (reduced := reduce_exactly(model)) is None:
             return Ending(Status.INFEASIBLE, UNCANCELLED)
-        is_costly = dense_entries(reduced) > _CHEAP_ENTRIES
-        if rough and rough.status is Status.SOLVED and is_costly and _hidden(rough, loss) <= NEARLY:
-            return rough
+        if dense_entries(reduced) > _CHEAP_ENTRIES and loss <= _HOPELESS_BITS:
+            rough = rough or _in_floats(lowered, budget, library)
+            if rough.is_decided and _hidden(rough, loss) <= NEARLY:
+                return rough
+        if not is_small_enough(reduced):
+            rough = rough or _in_floats(lowered, budget, library)
+            return without_doubtful_claims(rough, loss).within(budget)
         exact = solve_exactly(lowered, reduced, places, budget)
-        if exact is not None and (exact.is_decided or exact.point is not None or rough is None):
+        if exact.is_decided or exact.point is not None or rough is None:
             return exact
-        if rough is None:
-            rough = solve_convex(model.linearized(), budget, library)
-    return (
-        Ending.of(budget.spent or Status.STALLED)
-        if rough is None
-        else _doubted(rough, loss).within(budget)
-    )
+    if rough is None:
+        return Ending.of(budget.spent or Status.STALLED)
+    if rough.status in (Status.SOLVED, Status.NEARLY_SOLVED, Status.UNBOUNDED):
+        rough = replace(rough, status=Status.STALLED, message=_UNCONFIRMED.format(rough.status))
+    return without_doubtful_claims(rough, loss).within(budget)
 
 
-def suits_floats(lowered: LoweredStatement, places: Places) -> bool:
-    return _loss(lowered, places) <= _HOPELESS_BITS
+def suits_floats(model: ArrayModel, places: Places) -> bool:
+    """A basis that spans no set of monomials would pass through them in floats."""
+    return not _has_mixing(model) and places.lost_bits <= _HOPELESS_BITS
 
 
-def _loss(lowered: LoweredStatement, places: Places) -> float:
-    """In bits. In floats, a basis that spans no set of monomials could lose any number."""
-    has_mixing = any(unknown.basis.span is not None for unknown in lowered.model.unknowns)
-    return math.inf if has_mixing else places.lost_bits
+def without_doubtful_claims(ending: Ending, loss: float) -> Ending:
+    """An ending in floats, unless its residuals could hide an error that matters."""
+    claims_a_point = ending.point is not None or ending.status is Status.UNBOUNDED
+    if claims_a_point and _hidden(ending, loss) > NEARLY:
+        return Ending(Status.STALLED, _UNTRUSTED)
+    return ending
+
+
+def _has_mixing(model: ArrayModel) -> bool:
+    return any(unknown.basis.span is not None for unknown in model.unknowns)
+
+
+def _is_sparse(lowered: LoweredStatement) -> bool:
+    return any(identity.is_sparse for identity in lowered.identities)
+
+
+def _loss(model: ArrayModel, places: Places) -> float:
+    """In bits. A square of a basis has the square of its coefficients' spread."""
+    spans = (unknown.basis.span for unknown in model.unknowns if unknown.basis.span is not None)
+    return places.lost_bits + 2 * max((log2(span.size()) for span in spans), default=0)
+
+
+def _in_floats(lowered: LoweredStatement, budget: Budget, library: str) -> Ending:
+    """Any ray in it holds exactly, unless it only rules out a sparse certificate."""
+    model = lowered.model
+    ending = solve_convex(model.linearized(), budget, library)
+    if ending.status not in _RAYS or (ending.status is Status.INFEASIBLE and _is_sparse(lowered)):
+        return ending
+    if not _has_mixing(model) and holds_exactly(model, ending):
+        return ending
+    return Ending(Status.STALLED, _NO_EXACT_RAY.format(ending.status))
 
 
 def _hidden(ending: Ending, loss: float) -> float:
-    """What the residuals may hide, as a multiple of what is allowed."""
+    """What the residuals of a point may hide, as a multiple of what is allowed."""
+    if ending.status is Status.INFEASIBLE:
+        return 0.0
     residual = max(ending.infeasibility, ending.dual_infeasibility, 2.0**-52)
     return residual * 2 ** min(loss, 1000) / _MOST_HIDDEN
 
 
 def _stands(ending: Ending, lowered: LoweredStatement, loss: float) -> bool:
-    if ending.status is Status.SOLVED:
-        return _hidden(ending, loss) <= 1 and lowered.model.longest_number <= _SHORT_BITS
-    is_sparse = any(identity.is_sparse for identity in lowered.identities)
-    if ending.status is Status.UNBOUNDED:
-        return _hidden(ending, loss) <= 1 and holds_exactly(lowered.model, ending)
-    if is_sparse:  # It claims nothing, and a denser certificate is tried next.
-        return ending.point is None or _hidden(ending, loss) <= NEARLY
     if ending.status is Status.INFEASIBLE:
-        return holds_exactly(lowered.model, ending)
-    return False
-
-
-def _doubted(ending: Ending, loss: float) -> Ending:
-    """What is left of an answer in floats that the exact program did not settle."""
-    if ending.status in _UNCONFIRMED:
-        return Ending(Status.STALLED, _UNCONFIRMED[ending.status])
-    if _hidden(ending, loss) <= NEARLY or ending.point is None:
-        return ending
-    return Ending(Status.STALLED, _UNTRUSTED)
+        return True
+    if ending.is_decided:
+        return _hidden(ending, loss) <= 1 and lowered.model.longest_number <= _SHORT_BITS
+    # A denser certificate is tried next in any case.
+    return _is_sparse(lowered) and (ending.point is None or _hidden(ending, loss) <= NEARLY)

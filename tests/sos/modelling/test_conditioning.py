@@ -179,6 +179,22 @@ def test_a_bound_on_one_side_leaves_the_slope_unbounded():
     assert program.solve(maximize=q.diff(x).subs(x, 1)).status == "unbounded"
 
 
+def test_a_ray_on_a_sphere_is_singular_and_yet_exact(monkeypatch):
+    monkeypatch.setattr(rounds, "_MOST_ENTRIES", 0)
+    ellipse = sp.Eq(x**2 + sp.Rational(7, 3) * (y - x / 5) ** 2, 1)
+    assert status_of(x**3 * y + x - y**2 + sp.Rational(1, 2), on=ellipse) == "infeasible"
+
+
+def test_a_duality_gap_is_not_solved():
+    """Only a = 0 is feasible, and points with a = −1 come ever nearer."""
+    program = SOSProgram([x])
+    a, b = program.unknown("a"), program.unknown("b")
+    turn = sp.Matrix([[1, 2, sp.Rational(1, 3000001)], [3, 1, 1], [1, -1, 2]])
+    program.require_sos(turn * sp.Matrix([[0, a, 0], [a, b, 0], [0, 0, a + 1]]) * turn.T)
+    solution = program.solve(minimize=a)
+    assert solution.status == "stalled" or is_solved(solution, 0)
+
+
 def test_equations_alone():
     program = SOSProgram([x])
     q = program.polynomial("q", 30)
@@ -210,8 +226,7 @@ def test_integrals_that_were_rounded_decide_nothing():
 
 def test_without_room_for_the_exact_program_nothing_is_claimed(monkeypatch):
     monkeypatch.setattr(rounds, "_MOST_ENTRIES", 0)
-    for count in 19, 26:
-        assert least_mean(basis=chebyshev(count))[1].status == "stalled"
+    assert least_mean(basis=chebyshev(19))[1].status == "stalled"
 
 
 def test_an_interrupt_keeps_the_feasible_point():

@@ -1,22 +1,24 @@
 """Turn a ray that was found in floats into one that holds exactly, if there is one nearby.
 
 Small diagonal entries are set to zero with their rows, the equations are solved exactly for some of
-the entries, and what is left must be positive definite. Most rays of small programs are so.
+the entries, and the matrices that result must be semidefinite. Most rays are of this kind.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
+from flint import fmpq, fmpq_mat
+from scipy.linalg.lapack import dpstrf
 
 from covering.algebra.heeding import heedful
 from covering.arrays import Bools, Floats
-from covering.solvers.packing import unpack
+from covering.solvers.packing import triangle
 from covering.solvers.sdp.standard import ConeSizes
 from covering.sos.modelling.arrays import ArrayModel
 from covering.sos.modelling.convex import Ending
-from covering.sos.modelling.exact.matrices import Rational
 from covering.sos.modelling.exact.program import KNOWN, exact_terms
 from covering.status import Status
 
@@ -24,10 +26,11 @@ _CUTS = (1e-6, 1e-3, 0.0)
 """Shares of the largest entry, in equilibrated units, below which one is taken for zero."""
 _MARGIN = 1e-12
 """Of the least eigenvalue of a matrix with a unit diagonal, beyond all rounding."""
-_MOST_FILL = 200_000
-"""Exact operations of an elimination. They take about a second."""
+_MOST_FILL = 3_000_000
+"""Exact operations of an elimination. They take a few seconds."""
 
-_Row = dict[int, Rational]
+_Row = dict[int, Any]
+"""Of FLINT's fractions, which are ten times as quick as Python's."""
 
 
 def holds_exactly(model: ArrayModel, ending: Ending) -> bool:
@@ -39,55 +42,59 @@ def holds_exactly(model: ArrayModel, ending: Ending) -> bool:
     reduced, found = ending.source
     scaled, cone = found.scaled, reduced.program.blocks
     assert scaled is not None
-    row_of = {row: k for k, row in enumerate(reduced.rows.tolist())}
-    row_of[model.row_count - 1] = len(row_of)
+    row_of = {row: k for k, row in enumerate([*reduced.rows.tolist(), model.row_count - 1])}
     factors: dict[int, _Row] = defaultdict(dict)
     for (row, number), value in exact_terms(model).items():
         if row in row_of:
-            factors[number][row_of[row]] = value
-    # Each entry of y belongs to one coefficient. Off the diagonal, it stands there twice.
-    numbers = np.zeros(model.blocks.size, dtype=int)
+            factors[number][row_of[row]] = _rational(value)
+    # Each entry of y belongs to one coefficient.
+    owners = np.zeros(model.blocks.size, dtype=int)
     for unknown, place in model.places.items():
-        numbers[place] = unknown.first + unknown.coefficients[0]
-    columns = [factors[number] for number in numbers[reduced.columns].tolist()]
+        owners[place] = unknown.first + unknown.coefficients[0]
+    numbers = owners[reduced.columns].tolist()
     if ending.status is Status.UNBOUNDED:
-        return _is_primal_ray(columns, len(row_of), cone, found.primal, scaled.primal)
-    ray = np.append(found.dual, 0.0)
+        columns = [factors[number] for number in numbers]
+        return _has_primal_ray(columns, len(row_of), cone, found.primal, scaled.primal)
     slack = -reduced.program.combined(found.dual) * scaled.primal
-    return _is_dual_ray(columns, factors[KNOWN], cone, ray, np.append(scaled.dual, 1.0), slack)
+    return _has_dual_ray(factors, numbers, cone, found.dual, scaled.dual, slack)
 
 
-def _is_primal_ray(
+def _has_primal_ray(
     columns: list[_Row], count: int, cone: ConeSizes, y: Floats, units: Floats
 ) -> bool:
-    """In terms of Gram entries, which are doubled off the diagonal as they enter a coefficient."""
-    weights = np.where(np.equal(*cone.lines), 1.0, np.sqrt(2.0))
+    """The last of the `count` rows is the objective."""
+    # An entry off the diagonal stands twice in its coefficient.
+    repeats = np.where(np.equal(*cone.lines), 1, 2)
     for alive in _faces(cone, y / units):
         rows: list[_Row] = [{} for _ in range(count)]
         for k in np.flatnonzero(alive).tolist():
             for row, value in columns[k].items():
-                rows[row][k] = value
-        exact = _solution_near(rows[:-1], y * weights * alive, units)
-        if exact is None or _dot(rows[-1], exact) >= 0:
-            continue
-        if _is_definite(cone, np.array(exact, dtype=float) / weights, alive):
+                rows[row][k] = int(repeats[k]) * value
+        exact = _solution_near(rows[:-1], y / np.sqrt(repeats) * alive, units)
+        if exact is not None and _dot(rows[-1], exact) < 0 and _is_in_cone(cone, exact):
             return True
     return False
 
 
-def _is_dual_ray(
-    columns: list[_Row], known: _Row, cone: ConeSizes, ray: Floats, units: Floats, slack: Floats
+def _has_dual_ray(
+    factors: dict[int, _Row],
+    numbers: list[int],
+    cone: ConeSizes,
+    ray: Floats,
+    units: Floats,
+    slack: Floats,
 ) -> bool:
-    weights = np.where(np.equal(*cone.lines), 1.0, np.sqrt(2.0))
+    """`factors` has the column of each coefficient, and `numbers` the coefficient of each entry."""
     slack[: cone.free] = 0.0
     for alive in _faces(cone, slack):
         alive[: cone.free] = False
-        equations = {id(columns[k]): columns[k] for k in np.flatnonzero(~alive).tolist()}
-        exact = _solution_near([{len(ray) - 1: 1}, *equations.values()], ray, units)
-        if exact is not None and _dot(known, exact) < 0:
-            entries = {id(column): column for column in columns}
-            values = {key: -float(_dot(column, exact)) for key, column in heedful(entries.items())}
-            if _is_definite(cone, np.array([values[id(c)] for c in columns]) * weights, alive):
+        vanishing = {numbers[k] for k in np.flatnonzero(~alive).tolist()}
+        without_objective = {len(ray): fmpq(1)}
+        equations = [without_objective, *(factors[number] for number in sorted(vanishing))]
+        exact = _solution_near(equations, np.append(ray, 0.0), np.append(units, 1.0))
+        if exact is not None and _dot(factors[KNOWN], exact) < 0:
+            entries = {number: -_dot(factors[number], exact) for number in heedful(set(numbers))}
+            if _is_in_cone(cone, [entries[number] for number in numbers]):
                 return True
     return False
 
@@ -104,42 +111,61 @@ def _faces(cone: ConeSizes, vector: Floats) -> Iterator[Bools]:
             yield is_kept[left] & is_kept[right]
 
 
-def _is_definite(cone: ConeSizes, vector: Floats, alive: Bools) -> bool:
-    """In the lines that are alive. The entries are correctly rounded, and the others are zero."""
-    left, right = cone.lines
-    is_signed = alive & (left == right) & (left >= cone.free)
-    if not (vector[is_signed] > 0).all():
+def _is_in_cone(cone: ConeSizes, entries: Sequence[Any]) -> bool:
+    """The entries are in the order of packing, but without its weights."""
+    if any(entry < 0 for entry in entries[cone.free : cone.scalars]):
         return False
-    roots = np.sqrt(np.where(is_signed, vector, 1.0)[left == right])
-    unit = np.where(alive, vector / roots[left] / roots[right], left == right)
-    stacks = (unpack(unit[places]) for places in cone.places_by_order())
-    return np.isfinite(unit).all() and all(np.linalg.eigvalsh(s).min() > _MARGIN for s in stacks)
+    for order, start, end in heedful(zip(cone.orders, cone.starts, cone.starts[1:]), cone.size):
+        i, j, _ = triangle(order)
+        matrix = np.empty((order, order), dtype=object)
+        matrix[i, j] = matrix[j, i] = np.fromiter(entries[start:end], object)
+        if not _is_semidefinite(matrix):
+            return False
+    return True
 
 
-def _dot(row: _Row, values: list[Fraction]) -> Fraction:
-    return sum((value * values[k] for k, value in row.items() if values[k]), Fraction(0))
+def _is_semidefinite(matrix: Any) -> bool:
+    """By a definite principal block of the matrix's own rank. Equations on a domain lower that."""
+    rounded = matrix.astype(float)
+    roots = np.sqrt(np.where(np.diag(rounded) > 0, np.diag(rounded), 1.0))
+    unit = rounded / np.outer(roots, roots)
+    if not np.isfinite(unit).all():
+        return False
+    _, pivots, rank, _ = dpstrf(unit, tol=_MARGIN)
+    block = np.ix_(pivots[:rank] - 1, pivots[:rank] - 1)
+    if not np.linalg.eigvalsh(unit[block]).min(initial=1.0) > _MARGIN:
+        return False
+    return rank == len(matrix) or rank == fmpq_mat(matrix.tolist()).rank()
 
 
-def _solution_near(rows: list[_Row], near: Floats, units: Floats) -> list[Fraction] | None:
+def _rational(value: Fraction | float) -> Any:
+    return fmpq(*value.as_integer_ratio())
+
+
+def _dot(row: _Row, values: list[Any]) -> Any:
+    return sum((value * values[k] for k, value in row.items()), fmpq(0))
+
+
+def _solution_near(rows: list[_Row], near: Floats, units: Floats) -> list[Any] | None:
     """Of the homogeneous equations, by sparse elimination. None if that fills in too much."""
     pivots: dict[int, _Row] = {}
-    rank: dict[int, int] = {}
+    turn: dict[int, int] = {}
     work = 0
-    for row in heedful(sorted(rows, key=len)):
-        row = dict(row)
-        while solved := row.keys() & pivots.keys():
-            pivot = min(solved, key=rank.__getitem__)
+    for given in sorted(rows, key=len):
+        row = dict(given)
+        while solved := [k for k in row if k in pivots]:
+            pivot = min(solved, key=turn.__getitem__)
             factor = row.pop(pivot)
-            for k, value in pivots[pivot].items():
+            for k, value in heedful(pivots[pivot].items()):
                 if total := row.pop(k, 0) + factor * value:
                     row[k] = total
-            if (work := work + len(pivots[pivot])) > _MOST_FILL:
+            if (work := work + len(row)) > _MOST_FILL:
                 return None
         if row:
             pivot = max(row, key=lambda k: abs(float(row[k])) * units[k])
-            factor = -1 / Fraction(row.pop(pivot))
-            pivots[pivot], rank[pivot] = {k: factor * value for k, value in row.items()}, len(rank)
-    values = list(map(Fraction, near.tolist()))
-    for pivot, row in reversed(pivots.items()):
+            factor = -1 / row.pop(pivot)
+            pivots[pivot], turn[pivot] = {k: factor * value for k, value in row.items()}, len(turn)
+    values = list(map(_rational, near.tolist()))
+    for pivot, row in heedful(reversed(pivots.items())):
         values[pivot] = _dot(row, values)
     return values

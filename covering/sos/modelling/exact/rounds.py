@@ -47,10 +47,7 @@ _ENTRIES_FOR_ZERO, _ROUNDS_FOR_ZERO = 1_000_000, 4
 
 def solve_exactly(
     lowered: LoweredStatement, reduced: Reduced, places: Places, budget: Budget
-) -> Ending | None:
-    """None if the program is too large."""
-    if not is_small_enough(reduced):
-        return None
+) -> Ending:
     program = ExactProgram(lowered.model, reduced)
     bases = first_bases(program.blocks, lowered, places)
     depth = _LEAST_DEPTH + min(2 * lowered.model.longest_number, _MOST_DATA_BITS)
