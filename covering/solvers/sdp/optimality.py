@@ -151,7 +151,7 @@ def holds_in_any_units(scaled: Scaled, solution: ConicSolution) -> bool:
 def _dual_ray_error(program: ConicProgram, ray: Floats, cut: float) -> tuple[float, float]:
     """The miss of the dual cone and the rise of bᵀλ, each relative to its terms."""
     ray = _cut_off(ray, cut)
-    sizes = _entry_sizes(program, np.abs(ray) @ abs(program.matrix))
+    sizes = entry_sizes(program, np.abs(ray) @ abs(program.matrix))
     slack = -program.combined(ray)
     if slack[sizes == 0].any():
         return math.inf, 0.0
@@ -163,7 +163,7 @@ def _dual_ray_error(program: ConicProgram, ray: Floats, cut: float) -> tuple[flo
 
 def _primal_ray_error(program: ConicProgram, ray: Floats, cut: float) -> tuple[float, float]:
     """The size of A y and the fall of cᵀy, each relative to its terms."""
-    sizes = _entry_sizes(program, np.abs(_cut_off(ray, cut)))
+    sizes = entry_sizes(program, np.abs(_cut_off(ray, cut)))
     ray, terms = np.where(sizes > 0, ray, 0.0), abs(program.matrix) @ sizes
     error = largest(program.matrix @ ray / np.where(terms > 0, terms, 1.0))
     return error, float(-(program.costs @ ray) / (np.abs(program.costs) @ sizes or 1.0))
@@ -173,7 +173,7 @@ def _cut_off(ray: Floats, share: float) -> Floats:
     return np.where(np.abs(ray) > share * largest(ray), ray, 0.0)
 
 
-def _entry_sizes(program: ConicProgram, sizes: Floats) -> Floats:
+def entry_sizes(program: ConicProgram, sizes: Floats) -> Floats:
     """For each entry, the geometric mean of the sizes on the diagonal in its row and its column."""
     left, right = program.blocks.lines
     roots = np.sqrt(sizes[left == right])

@@ -89,10 +89,16 @@ class Ending:
     source: tuple[Reduced, ConicSolution] | None = None
     """Of a ray that was found in floats."""
     dual_infeasibility: float = 0.0
+    escape: Floats | None = None
+    """With products of unknowns, the y at which the objective was seen to fall without bound."""
 
     @classmethod
     def of(cls, status: Status, error: float = math.inf) -> Ending:
         return cls(status, MESSAGES[status].format(error=error))
+
+    @classmethod
+    def escaping(cls, y: Floats | None) -> Ending:
+        return replace(cls.of(Status.UNBOUNDED), escape=y)
 
     @property
     def is_decided(self) -> bool:

@@ -41,11 +41,11 @@ def solve_linear(
             return Ending(Status.INFEASIBLE, UNCANCELLED)
         if dense_entries(reduced) > _CHEAP_ENTRIES and loss <= _HOPELESS_BITS:
             rough = rough or _in_floats(lowered, budget, library)
-            if rough.is_decided and _hidden(rough, loss) <= NEARLY:
+            if rough.is_decided and not could_hide_an_error(rough, loss):
                 return rough
         if not is_small_enough(reduced):
             rough = rough or _in_floats(lowered, budget, library)
-            return without_doubtful_claims(rough, loss).within(budget)
+            return _without_doubtful_claims(rough, loss).within(budget)
         exact = solve_exactly(lowered, reduced, places, budget)
         if exact.is_decided or exact.point is not None or rough is None:
             return exact
@@ -53,7 +53,7 @@ def solve_linear(
         return Ending.of(budget.spent or Status.STALLED)
     if rough.status in (Status.SOLVED, Status.NEARLY_SOLVED, Status.UNBOUNDED):
         rough = replace(rough, status=Status.STALLED, message=_UNCONFIRMED.format(rough.status))
-    return without_doubtful_claims(rough, loss).within(budget)
+    return _without_doubtful_claims(rough, loss).within(budget)
 
 
 def suits_floats(model: ArrayModel, places: Places) -> bool:
@@ -61,10 +61,14 @@ def suits_floats(model: ArrayModel, places: Places) -> bool:
     return not _has_mixing(model) and places.lost_bits <= _HOPELESS_BITS
 
 
-def without_doubtful_claims(ending: Ending, loss: float) -> Ending:
-    """An ending in floats, unless its residuals could hide an error that matters."""
+def could_hide_an_error(ending: Ending, loss: float) -> bool:
+    """Whether the residuals of a point in floats matter, once they have lost so many bits."""
+    return _hidden(ending, loss) > NEARLY
+
+
+def _without_doubtful_claims(ending: Ending, loss: float) -> Ending:
     claims_a_point = ending.point is not None or ending.status is Status.UNBOUNDED
-    if claims_a_point and _hidden(ending, loss) > NEARLY:
+    if claims_a_point and could_hide_an_error(ending, loss):
         return Ending(Status.STALLED, _UNTRUSTED)
     return ending
 
@@ -108,4 +112,4 @@ def _stands(ending: Ending, lowered: LoweredStatement, loss: float) -> bool:
     if ending.is_decided:
         return _hidden(ending, loss) <= 1 and lowered.model.longest_number <= _SHORT_BITS
     # A denser certificate is tried next in any case.
-    return _is_sparse(lowered) and (ending.point is None or _hidden(ending, loss) <= NEARLY)
+    return _is_sparse(lowered) and (ending.point is None or not could_hide_an_error(ending, loss))

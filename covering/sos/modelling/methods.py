@@ -132,5 +132,5 @@ def _solve(lowered: LoweredStatement, places: Places, method: str, budget: Budge
     from covering.sos.modelling.local import nonconvex
 
     if method == "auto":
-        return nonconvex.solve_nonconvex(lowered, budget)
-    return nonconvex.solve_by(method, lowered, budget)
+        return nonconvex.solve_nonconvex(lowered, places, budget)
+    return nonconvex.solve_by(method, lowered, places, budget)

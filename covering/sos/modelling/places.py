@@ -44,7 +44,11 @@ class Places:
     @property
     def lost_bits(self) -> float:
         """Those by which an error of the coefficients may grow on its way to the values."""
-        return _BITS_PER_DEGREE * self.degree + self.distance_bits
+        return self.degree_bits + self.distance_bits
+
+    @property
+    def degree_bits(self) -> float:
+        return _BITS_PER_DEGREE * self.degree
 
     @property
     def distance_bits(self) -> float:

@@ -14,6 +14,7 @@ import numpy as np
 from covering.budget import Budget, heed_budget
 from covering.solvers.sdp.homogeneous import central_path
 from covering.solvers.sdp.reduction import Reduced
+from covering.sos.modelling.arrays import ArrayModel
 from covering.sos.modelling.convex import Ending
 from covering.sos.modelling.exact.answers import ending_at
 from covering.sos.modelling.exact.evidence import Evidence, Judge, Sample
@@ -50,8 +51,7 @@ def solve_exactly(
 ) -> Ending:
     program = ExactProgram(lowered.model, reduced)
     bases = first_bases(program.blocks, lowered, places)
-    depth = _LEAST_DEPTH + min(2 * lowered.model.longest_number, _MOST_DATA_BITS)
-    depth += int(places.distance_bits) + places.size_bits
+    depth = depth_for(lowered.model, places)
     if not program.has_free_ray:
         ending = _Search(Working(program, bases, has_costs=True), depth, budget).run()
         if ending.status is not Status.UNBOUNDED:
@@ -59,6 +59,12 @@ def solve_exactly(
     # A ray makes the program unbounded only if there is a point to start from.
     start = _Search(Working(program, bases, has_costs=False), depth, budget).run()
     return Ending.of(Status.UNBOUNDED) if start.status is Status.SOLVED else start
+
+
+def depth_for(model: ArrayModel, places: Places) -> int:
+    """In bits: beyond any margin or size that the program's numbers and boxes are likely to set."""
+    data_bits = min(2 * model.longest_number, _MOST_DATA_BITS)
+    return _LEAST_DEPTH + data_bits + int(places.distance_bits) + places.size_bits
 
 
 def is_small_enough(reduced: Reduced) -> bool:

@@ -55,7 +55,7 @@ class Alternation:
         least_size = TOLERANCE.gap * abs(self._objective(y))
         for count in range(_MAX_ROUNDS):
             if self._best.has_diverged:
-                self._best.offer(Ending.of(Status.UNBOUNDED))
+                self._best.offer(Ending.escaping(self._best.ending.point))
             if self._budget.spent or self._best.is_decided or radius < _LEAST_RADIUS:
                 break
             objective = self._objective(y)

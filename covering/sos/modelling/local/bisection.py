@@ -131,7 +131,7 @@ class Bisection:
         self._failures = {h: status for h, status in self._failures.items() if h > height}
         self._best.offer_feasible(ending)
         if self._best.has_diverged:
-            self._best.offer(Ending.of(Status.UNBOUNDED))
+            self._best.offer(Ending.escaping(self.point))
         self._linearizer.budget.report("bisection", level=float(y[self._place]))
         return True
 

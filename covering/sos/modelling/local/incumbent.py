@@ -21,6 +21,8 @@ class Incumbent:
     def __init__(self, linearizer: Linearizer) -> None:
         self._linearizer, self._model = linearizer, linearizer.model
         self.ending = Ending(Status.NO_CERTIFICATE, _NO_POINT)
+        self.fallback = self.ending
+        """What `ending` was before it became unbounded, in case that is not confirmed."""
         self._first_size: float | None = None
         """Of the objective, at the first feasible point."""
         sizes = [math.fabs(v) for form in self._model.identities for v in heedful(form.values())]
@@ -38,7 +40,7 @@ class Incumbent:
             if self._first_size is None:
                 self._first_size = abs(self._objective(ending))
             if self._merit(ending) <= self._merit(self.ending):
-                self.ending = ending
+                self.ending = self.fallback = ending
 
     def offer_feasible(self, ending: Ending) -> None:
         """Offer the point of a convex part, whose status and multipliers are only that part's."""

@@ -71,7 +71,7 @@ class Linearizer:
         program = self.model.linearized(y, self.held)
         ending = solve_convex(program, self.budget)
         if ending.point is None:
-            return ending
+            return Ending.escaping(y) if ending.status is Status.UNBOUNDED else ending
         return replace(ending, point=np.where(self._is_held, y, polished(program, ending.point)))
 
     def infeasibility(self, y: Floats) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,13 +11,16 @@ from covering.arrays import Floats
 from covering.budget import Budget
 from covering.errors import InputError
 from covering.sos.modelling.convex import TOLERANCE, Ending, solve_convex
+from covering.sos.modelling.linear import could_hide_an_error
 from covering.sos.modelling.local.alternation import Alternation
 from covering.sos.modelling.local.bisection import Bisection
+from covering.sos.modelling.local.confirming import is_infeasible, is_unbounded
 from covering.sos.modelling.local.incumbent import Incumbent
 from covering.sos.modelling.local.linearization import DIVERGED, Linearizer
 from covering.sos.modelling.local.own_methods import Unsupported, run_own_method
 from covering.sos.modelling.local.starts import easier_starts, repaired_starts, stated_start
 from covering.sos.modelling.lowering import LoweredStatement
+from covering.sos.modelling.places import Places
 from covering.sos.sizes import ModelTooLarge
 from covering.status import Status
 
@@ -29,24 +33,49 @@ _QUICK_ENTRIES = 300
 """Up to this length of y, a whole bisection takes under half a second."""
 _FIRST_PROBE = 0.1
 """The first step of `_probe`, as a share of the unknowns' size. Each next is four times as long."""
+_UNCONFIRMED = "the objective fell very far, but the exact program did not show it to be unbounded"
+_UNTRUSTED = "at this degree, floats cannot tell whether a point with products is feasible"
 
 
-def solve_by(method: str, lowered: LoweredStatement, budget: Budget) -> Ending:
+def solve_by(method: str, lowered: LoweredStatement, places: Places, budget: Budget) -> Ending:
     """One of our methods alone, from the user's start."""
     linearizer = Linearizer(lowered.model, budget)  # Later, a spent budget would lose the point.
     ending = run_own_method(method, lowered, stated_start(lowered.model), budget)
-    return _tested(ending, linearizer).within(budget)
+    fallback = Ending(Status.STALLED, _UNCONFIRMED)
+    return _confirmed(_tested(ending, linearizer), fallback, lowered, places, linearizer)
 
 
-def solve_nonconvex(lowered: LoweredStatement, budget: Budget) -> Ending:
+def solve_nonconvex(lowered: LoweredStatement, places: Places, budget: Budget) -> Ending:
     """Bisection or alternation if either applies, and then the local methods."""
-    return _Search(lowered, budget).run().within(budget)
+    return _Search(lowered, places, budget).run()
+
+
+def _confirmed(
+    ending: Ending,
+    fallback: Ending,
+    lowered: LoweredStatement,
+    places: Places,
+    linearizer: Linearizer,
+) -> Ending:
+    """The fallback stands in for an unbounded ending that the exact program does not bear out."""
+    budget = linearizer.budget
+    if ending.status is Status.UNBOUNDED:
+        with suppress(InputError, OverflowError), budget.abandoning():
+            start = stated_start(lowered.model)
+            path = start, start if ending.escape is None else ending.escape
+            if is_unbounded(lowered, places, linearizer.held, path, budget):
+                return ending
+        ending = replace(fallback, status=Status.STALLED, message=_UNCONFIRMED)
+    if ending.point is not None and could_hide_an_error(ending, places.degree_bits):
+        ending = replace(ending, status=Status.STALLED, message=_UNTRUSTED)
+    return ending.within(budget)
 
 
 class _Search:
     """Every stage offers its points to one incumbent, and none gives the answer itself."""
 
-    def __init__(self, lowered: LoweredStatement, budget: Budget) -> None:
+    def __init__(self, lowered: LoweredStatement, places: Places, budget: Budget) -> None:
+        self._places = places
         self._lowered, self._model, self._budget = lowered, lowered.model, budget
         self._linearizer = Linearizer(lowered.model, budget)
         self._start, self._best = stated_start(lowered.model), Incumbent(self._linearizer)
@@ -58,7 +87,8 @@ class _Search:
         if not self._linearizer.has_objective:
             best.offer(first)
         if self._needs_a_point:
-            if solve_convex(self._model.relaxed(), budget).status is Status.INFEASIBLE:
+            seems_so = solve_convex(self._model.relaxed(), budget).status is Status.INFEASIBLE
+            if seems_so and is_infeasible(self._lowered, self._places, budget):
                 return Ending.of(Status.INFEASIBLE)
             self._find_a_point()
         seconds = math.inf
@@ -73,7 +103,7 @@ class _Search:
         if best.ending.point is not None:
             with self._keeping_the_best(budget):
                 self._probe(best.ending.point)
-        return best.ending
+        return _confirmed(best.ending, best.fallback, self._lowered, self._places, self._linearizer)
 
     @property
     def _needs_a_point(self) -> bool:
@@ -143,8 +173,9 @@ class _Search:
 
     def _descend(self, start: Floats, budget: Budget) -> None:
         ending = self._linearizer.assess(self._linearizer.under(budget).descend(start))
-        has_diverged = ending.point is not None and self._has_diverged(start, ending.point)
-        self._best.offer(Ending.of(Status.UNBOUNDED) if has_diverged else ending)
+        self._best.offer(ending)
+        if ending.point is not None and self._has_diverged(start, ending.point):
+            self._best.offer(Ending.escaping(ending.point))
 
     def _has_diverged(self, start: Floats, end: Floats) -> bool:
         evaluate = self._model.evaluate
@@ -172,7 +203,7 @@ class _Search:
             y, length = trial.point, 4 * length
             self._best.offer_feasible(trial)
             if self._has_diverged(start, y):
-                self._best.offer(Ending.of(Status.UNBOUNDED))
+                self._best.offer(Ending.escaping(y))
                 return
         if y is not start:
             self._descend(y, self._budget)
@@ -181,5 +212,5 @@ class _Search:
 def _tested(ending: Ending, linearizer: Linearizer) -> Ending:
     """A method's ending, with the status that its point earns."""
     if ending.status is Status.UNBOUNDED:
-        return Ending.of(Status.UNBOUNDED)
+        return Ending.escaping(ending.point)
     return ending if ending.point is None else linearizer.assess(ending.point)

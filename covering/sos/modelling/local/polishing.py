@@ -6,6 +6,7 @@ from scipy.sparse.linalg import lsmr
 
 from covering.arrays import Floats
 from covering.solvers.lagrangian.loop import largest
+from covering.solvers.sdp.optimality import entry_sizes
 from covering.solvers.sdp.standard import ConicProgram
 
 _REDUCTION = 1e-7
@@ -39,9 +40,7 @@ def holds_to_rounding(program: ConicProgram, point: Floats) -> bool:
 
 def _units(program: ConicProgram, point: Floats) -> tuple[Floats, Floats]:
     """The size of each entry, and the inverse size of each row's terms."""
-    left, right = program.blocks.lines
-    roots = np.sqrt(np.abs(point[left == right]))
-    sizes = roots[left] * roots[right]
+    sizes = entry_sizes(program, np.abs(point))
     terms = np.sqrt((program.matrix * program.matrix) @ sizes**2)
     return sizes, 1 / np.where(terms > 0, terms, np.inf)
 
