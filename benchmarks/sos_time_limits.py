@@ -40,6 +40,12 @@ def matrix(program: SOSProgram) -> None:
     program.require_sos(entries + (x**2 + 99 - bound) * sp.eye(150))
 
 
+def exact(program: SOSProgram) -> None:
+    program.require_sos(
+        sp.chebyshevt(34, x) + sp.chebyshevt(34, y) + (x + y + 1) ** 33 / 3**33 - bound
+    )
+
+
 def product(program: SOSProgram) -> None:
     program.require_sos(program.polynomial("p", 30) * program.polynomial("q", 30) - bound)
 
@@ -53,6 +59,7 @@ ROWS = {
     "four such matrices": ([x, y], multipliers, "auto"),
     "a chain in 2,000 variables": (XS, chain, "auto"),
     "a matrix of order 150": ([x], matrix, "auto"),
+    "the largest exact program": ([x, y], exact, "auto"),
     "a product of two unknowns of degree 30": ([x, y], product, "auto"),
     "a level at degree 60": ([x, y], level, "auto"),
     "the level by newton": ([x, y], level, "newton"),

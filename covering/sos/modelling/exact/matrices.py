@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
+from operator import add
 from typing import Any
 
 import numpy as np
 from flint import fmpz, fmpz_mat, nmod_mat
 
+from covering.algebra.heeding import heedful
 from covering.arrays import Floats
 from covering.budget import heed_budget
 
@@ -18,6 +21,8 @@ Rational = int | Fraction
 
 _PRIME = 4_301_756_923_480_617_301
 """Ranks are taken modulo this. It would have to divide every largest minor to mislead."""
+_PRODUCTS_AT_ONCE = 30_000_000
+"""Of numbers of a few hundred bits. They take about half a second."""
 _SHIFT = 2.0**-50
 """Times the order, it exceeds the rounding of a matrix with a diagonal near 1."""
 _STEP_BITS = 32
@@ -77,15 +82,21 @@ class Exact:
         return Exact(self.numerators[places], self.denominator)
 
     def __matmul__(self, other: Exact) -> Exact:
-        heed_budget()
-        product = _table(_flint(self.numerators) * _flint(other.numerators))
-        return Exact(product, self.denominator * other.denominator)
+        left = _flint(self.numerators)
+        parts = [_table(left * part) for part in other._columns_for(self.shape[0])]
+        return Exact(np.hstack(parts), self.denominator * other.denominator)
 
     def row_products(self) -> Exact:
         """M Mᵀ."""
-        heed_budget()
-        matrix = _flint(self.numerators)
-        return Exact(_table(matrix * matrix.transpose()), self.denominator**2)
+        parts = (part * part.transpose() for part in self._columns_for(self.shape[0]))
+        return Exact(_table(reduce(add, parts)), self.denominator**2)
+
+    def _columns_for(self, rows: int) -> Iterator[Any]:
+        """In parts whose products with so many rows are short, since FLINT cannot be stopped."""
+        count = 1 + rows * self.numerators.size // _PRODUCTS_AT_ONCE
+        for part in np.array_split(self.numerators, count, axis=1):
+            heed_budget()
+            yield _flint(part)
 
     def __add__(self, other: Exact) -> Exact:
         common = math.lcm(self.denominator, other.denominator)
@@ -107,7 +118,7 @@ class Exact:
     def floats(self) -> Floats:
         """Each entry correctly rounded."""
         below = self.denominator
-        values = (int(above) / below for above in self.numerators.flat)
+        values = (int(above) / below for above in heedful(self.numerators.flat))
         return np.fromiter(values, float, self.numerators.size).reshape(self.shape)
 
     def fractions(self) -> list[Fraction]:

@@ -6,13 +6,14 @@ next basis, in which the exact program is rounded afresh.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from covering.budget import Budget, heed_budget
-from covering.solvers.sdp.homogeneous import central_path
+from covering.solvers.sdp.homogeneous import Iterate, central_path
 from covering.solvers.sdp.reduction import Reduced
 from covering.sos.modelling.arrays import ArrayModel
 from covering.sos.modelling.convex import Ending
@@ -23,7 +24,7 @@ from covering.sos.modelling.exact.program import ExactProgram
 from covering.sos.modelling.exact.working import DATA_SIZE, Working
 from covering.sos.modelling.lowering import LoweredStatement
 from covering.sos.modelling.places import Places
-from covering.status import NEARLY, Status
+from covering.status import Status, status_at
 
 _AIM, _ENOUGH = Fraction(1, 10**9), Fraction(1, 2 * 10**6)
 """Relative gaps: the one that ends a round, and the one that makes another round needless."""
@@ -39,7 +40,7 @@ _MOST_DATA_BITS = 200
 _BITS_PER_ROUND, _SPARE_ROUNDS = 16, 8
 """Half of what a round gains as a rule, and the rounds that a poor first basis may cost."""
 _MOST_ENTRIES, _MOST_ROWS = 12_000_000, 1000
-"""Of the dense A. A round then takes about a minute, and 2 GB."""
+"""Of the dense A. A round then takes about three minutes, and 1.5 GB."""
 _ALL_ENTRIES = 24_000_000
 """Of A, summed over the rounds."""
 _ENTRIES_FOR_ZERO, _ROUNDS_FOR_ZERO = 1_000_000, 4
@@ -84,6 +85,7 @@ class _Search:
     budget: Budget
     point: Sample | None = None
     bound: Sample | None = None
+    ray: Ending | None = None
 
     def run(self) -> Ending:
         """UNBOUNDED stands for a ray alone."""
@@ -95,56 +97,62 @@ class _Search:
             self.point = self.bound = Sample(first, np.zeros(0), first.offset)
         else:
             with self.budget.abandoning():
-                if (ray_ending := self._rounds()) is not None:
-                    return ray_ending
-        excess = self._gap(self._floor) / _ENOUGH
-        status = Status.SOLVED if excess <= 1 else Status.STALLED
-        status = Status.NEARLY_SOLVED if 1 < excess <= NEARLY else status
+                self._rounds()
+        if self.ray is not None:
+            return self.ray
+        status = status_at(float(min(self._gap(self._floor), 1) / _ENOUGH))
         with Budget().abandoning():  # The point is worth the little that it takes to write out.
             ending = ending_at(status, self.point, self.bound, self.depth)
         return ending.within(self.budget)
 
-    def _rounds(self) -> Ending | None:
+    def _rounds(self) -> None:
         working, entries = self.first, max(1, self.first.conic.matrix.size)
         most = min(self.depth // _BITS_PER_ROUND + _SPARE_ROUNDS, _ALL_ENTRIES // entries)
         rounds_for_zero = min(_ROUNDS_FOR_ZERO, _ENTRIES_FOR_ZERO // entries)
         arrival = 0
         for count in range(most):
             judge = Judge(working, self.first, self.depth)
-            for step, iterate in enumerate(central_path(working.conic)):
-                self.budget.report("exact", round=count, iteration=step)
-                heed_budget()
-                if (ending := self._take(judge.with_margin(iterate), working)) is not None:
-                    return ending
-                if self._gap() <= _AIM:
-                    return None
-                if iterate.spread <= _SOUND_SPREAD:
-                    sound = iterate
-                elif self.point is None or self.bound is None:
-                    break
-            if self._gap() > _ENOUGH and (ending := self._take(judge.on_boundary(sound), working)):
-                return ending
-            rounds_for_zero -= self._gap(self._floor) <= _ENOUGH
-            if self._gap() <= _ENOUGH or rounds_for_zero < 0:
-                break
-            is_bracketed = self.point is not None and self.bound is not None
-            if sound.tau < _TRAVELLING:
+            last = self._follow_path(working, judge, count)
+            if not self._is_settled(_ENOUGH):
+                self._take(judge.on_boundary(last), working)
+            if self._gap(self._floor) <= _ENOUGH:
+                rounds_for_zero -= 1
+            if self._is_settled(_ENOUGH) or rounds_for_zero < 0 or count == most - 1:
+                return
+            if last.tau < _TRAVELLING:
                 arrival = count + 1
-            working = working.about(sound, from_afar=is_bracketed or count <= arrival)
-        return None
+            working = working.about(last, from_afar=self._is_bracketed or count <= arrival)
 
-    def _take(self, evidence: Evidence, working: Working) -> Ending | None:
-        """The ending that a ray gives. Points and bounds are kept."""
+    def _follow_path(self, working: Working, judge: Judge, count: int) -> Iterate:
+        """Returns the last sound iterate. Later ones serve only to narrow a gap."""
+        for step, iterate in enumerate(central_path(working.conic)):
+            self.budget.report("exact", round=count, iteration=step)
+            heed_budget()
+            self._take(judge.with_margin(iterate), working)
+            is_sound = iterate.spread <= _SOUND_SPREAD
+            if is_sound:
+                last = iterate
+            if self._is_settled(_AIM) or not (is_sound or self._is_bracketed):
+                break
+        return last
+
+    def _take(self, evidence: Evidence, working: Working) -> None:
         if evidence.dual_ray is not None and self.point is None:
-            return replace(Ending.of(Status.INFEASIBLE), ray=working.ray(evidence.dual_ray))
-        if evidence.has_primal_ray and self.bound is None:
-            return Ending.of(Status.UNBOUNDED)
+            self.ray = replace(Ending.of(Status.INFEASIBLE), ray=working.ray(evidence.dual_ray))
+        elif evidence.has_primal_ray and self.bound is None:
+            self.ray = Ending.of(Status.UNBOUNDED)
         point, bound = evidence.point, evidence.bound
         if point is not None and (self.point is None or point.objective < self.point.objective):
             self.point = point
         if bound is not None and (self.bound is None or bound.objective > self.bound.objective):
             self.bound = bound
-        return None
+
+    @property
+    def _is_bracketed(self) -> bool:
+        return self.point is not None and self.bound is not None
+
+    def _is_settled(self, gap: Fraction) -> bool:
+        return self.ray is not None or self._gap() <= gap
 
     @property
     def _floor(self) -> Fraction:
@@ -154,9 +162,9 @@ class _Search:
 
     def _gap(self, floor: Fraction = Fraction(0)) -> Fraction | float:
         if self.point is None or self.bound is None:
-            return float("inf")
+            return math.inf
         above, below = self.point.objective, self.bound.objective
         if above == below:
             return Fraction(0)
         size = min(abs(above), abs(below)) + floor
-        return abs(above - below) / size if size else float("inf")
+        return abs(above - below) / size if size else math.inf
