@@ -17,6 +17,7 @@ from covering.kernels.conic.whitening import Group
 from covering.solvers.packing import unpack
 from covering.sos.first_order.circuits import QUICK_ENTRIES
 from covering.sos.first_order.lowering import Lowered
+from covering.sos.groups import coupled_identities
 from covering.sos.program import Program
 
 
@@ -31,14 +32,11 @@ class Derivatives(NamedTuple):
     """Of the Lagrangian's gradient, by the unknowns of each colour."""
 
 
-def coupled_identities(program: Program) -> list[range]:
-    """Runs of identities that share no multiplier with other runs."""
+def coupled_runs(program: Program) -> list[range]:
+    """The kernels take equations in one stretch, so groups that interleave become one run."""
     is_first = np.ones(len(program.identities) + 1, dtype=bool)
-    first_uses: dict[int, int] = {}
-    for k, terms in enumerate(program.identities):
-        for term in terms:
-            if term.multiplier is not None:
-                is_first[first_uses.setdefault(term.multiplier, k) + 1 : k + 1] = False
+    for group in coupled_identities(program):
+        is_first[min(group) + 1 : max(group) + 1] = False
     return list(itertools.starmap(range, itertools.pairwise(np.flatnonzero(is_first).tolist())))
 
 
@@ -86,7 +84,7 @@ def _parts(lowered: Lowered) -> Iterator[tuple[int, int, Ints, Ints]]:
     """Each group's first equation and height, its unknowns, and its multipliers."""
     program = lowered.program
     firsts = [0, *itertools.accumulate(map(len, lowered.supports))]
-    for run in coupled_identities(program):
+    for run in coupled_runs(program):
         terms = [term for k in run for term in program.identities[k]]
         unknowns = {k for term in terms for factor in term.factors for k in factor.unknowns}
         used = {term.multiplier for term in terms if term.multiplier is not None}

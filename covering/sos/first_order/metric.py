@@ -19,7 +19,7 @@ from covering.kernels.conic.circuit import Skyline
 from covering.kernels.conic.psd import workspace
 from covering.kernels.conic.stretching import stretch_blocks
 from covering.kernels.conic.whitening import RIDGE, cholesky, normal_matrix, whiten
-from covering.sos.first_order.coupling import Coupling, coupled_identities
+from covering.sos.first_order.coupling import Coupling, coupled_runs
 from covering.sos.first_order.lowering import Lowered
 from covering.sos.first_order.subproblem import CircuitProblem, skyline
 
@@ -144,7 +144,7 @@ class Scaling:
 
 
 def _can_be_whitened(lowered: Lowered) -> bool:
-    runs = coupled_identities(lowered.program)
+    runs = coupled_runs(lowered.program)
     widest = max((sum(len(lowered.supports[k]) for k in run) for run in runs), default=0)
     return widest <= _MAX_WHITENED_EQUATIONS and widest * lowered.variables <= _MAX_DENSE_ENTRIES
 

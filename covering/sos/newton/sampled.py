@@ -122,19 +122,6 @@ class SampledIdentities:
         return grams, terms
 
 
-def coupled_identities(program: Program) -> list[list[Sequence[Term]]]:
-    """The identities in groups that share no multiplier, and so can be solved apart."""
-    groups: list[tuple[set[int | None], list[Sequence[Term]]]] = []
-    for identity in filter(None, program.identities):
-        numbers = {term.multiplier for term in identity} - {None}
-        members: list[Sequence[Term]] = [identity]
-        for group in [group for group in groups if group[0] & numbers]:
-            groups.remove(group)
-            numbers, members = numbers | group[0], group[1] + members
-        groups.append((numbers, members))
-    return [members for _, members in groups]
-
-
 def sample_factor(factor: Factor, points: Floats) -> Coefficient:
     exponents, coefficients = factor.polynomial.table
     n = points.shape[1]

@@ -13,7 +13,8 @@ from covering.budget import Budget
 from covering.kernels.jit import one_blas_thread
 from covering.solvers.barrier import path
 from covering.solvers.sdp.forking import in_child
-from covering.sos.newton.sampled import SampledIdentities, coupled_identities, objective_table
+from covering.sos.groups import coupled_identities
+from covering.sos.newton.sampled import SampledIdentities, objective_table
 from covering.sos.program import Iteration, Program, Samples, Solution
 from covering.status import NEARLY, Status
 
@@ -51,7 +52,8 @@ class NewtonSolver:
         """`typical` are unknowns of the size that the solution is expected to have."""
         self.program = program
         with one_blas_thread():
-            groups = coupled_identities(program)
+            coupled = ([program.identities[k] for k in own] for own in coupled_identities(program))
+            groups = [group for group in coupled if any(group)]
             cost = len(program.multipliers)
             self._parts = [SampledIdentities(program, g, typical) for g in heedful(groups, cost)]
         self._is_large = any(part.system.barrier.points > _QUICK_POINTS for part in self._parts)
