@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist
 
 from covering.budget import Budget
 from covering.effort import Effort
-from covering.placement import published
+from covering.placement import newton, published
 from covering.placement.spg import place
 from covering.placement.starts import Starts
 from covering.placement.unit_covering import UnitCovering
@@ -150,3 +150,20 @@ def test_a_degenerate_optimum_is_reached(seed):
     assert found.status == "solved"
     assert found.radius_squared == pytest.approx(1 / 8, rel=1e-5)
     assert found.solution.history[-1].objective == pytest.approx(1 / 8, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("region", "balls", "seed"),
+    [
+        ("y^2 <= x^3 (1 - x)", 3, 0),
+        ("x^4 + y^4 <= 1", 5, 0),
+        ("x^4 + y^4 <= 1", 3, 6),
+        ("x^2/3 + y^2 <= 1", 5, 0),
+        ("x^2 + y^2 <= 1 and y >= 0", 4, 19),
+    ],
+)
+def test_a_flat_valley_is_followed_to_its_end(region, balls, seed):
+    found = cover(region, balls, seed=seed)
+    polished = newton.place(problem_for(region, balls), Effort(start=found.centers))
+    assert found.status == "solved"
+    assert found.radius_squared == pytest.approx(polished.radius_squared, rel=2e-6)

@@ -38,6 +38,8 @@ class Metric:
     problem: CircuitProblem
     x: Floats
     multipliers: Floats
+    mixing: Floats
+    """The matrix that takes the new unknowns to the old."""
 
 
 class Scaling:
@@ -98,7 +100,7 @@ class Scaling:
             proximal_weight=1.0,
             batches=self._batches,
         )
-        return Metric(problem, x, new)
+        return Metric(problem, x, new, mixing)
 
     def _by_entry(self, values: Floats) -> Floats:
         """From one for each multiplier to one for each entry of y, with 1 for the unknowns."""

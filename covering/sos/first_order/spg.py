@@ -1,9 +1,9 @@
 """Solve a sum-of-squares program by the augmented Lagrangian method, with SPG subproblems.
 
 Three things are added to the published method. Each subproblem is posed in a fresh `Metric`, with a
-proximal term. The metric's parameter μ acts as the radius of a trust region, and takes the place of
-a growing penalty. And a copy of the iterate is made feasible now and then, so that there is always
-an answer to give.
+proximal term and momentum. The metric's parameter μ acts as the radius of a trust region, and takes
+the place of a growing penalty: see `Pace`. And a copy of the iterate is made feasible now and then,
+so that there is always an answer to give.
 """
 
 import math
@@ -19,6 +19,7 @@ from covering.solvers.lagrangian.loop import Record, Schedule, State, largest, r
 from covering.sos.first_order.incumbent import FEASIBLE, Incumbent, Repair
 from covering.sos.first_order.lowering import Lowered, lower
 from covering.sos.first_order.metric import Metric, Scaling
+from covering.sos.first_order.pace import REJECTED_STEP, STEP, Pace, subproblem_accuracy
 from covering.sos.first_order.subproblem import CircuitProblem
 from covering.sos.program import Program, Solution
 from covering.status import NEARLY, Status
@@ -30,16 +31,9 @@ MAX_ITERATIONS = 600
 _SCHEDULE = Schedule(steps_per_subproblem=100, penalty_growth=1.0)
 _PENALTY = 20.0
 """In the metric this is also the subproblem's condition number."""
-_SUBPROBLEM_ACCURACY = 0.01
-"""A share of √μ, the length of a step."""
-_FIRST_MU, _LARGEST_MU = 0.03, 1.0
-_STEP = 3.0
-"""μ is set so that the last squared step is this many times μ. Longer steps end less accurately."""
-_REJECTED_STEP = 4 * _STEP
-_MU_FACTORS = (0.4, 2.0)
-"""The most that μ falls and rises after a step that is kept."""
-_GAP_PER_MU = 20.0
-"""The objective lay between 3 μ and 16 μ above known minima."""
+_CONVEXITY = 1.5
+"""The unknowns weigh so many times what makes a subproblem barely convex. At 1, their steps keep
+their length while μ falls, until they are rejected, and μ never gets small."""
 _MARGIN = 1.0
 """The feasibility phase aims this many times the mean residual inside the cones."""
 _FEASIBILITY_STEPS = (20, 20, 40, 100, 100, 100)
@@ -77,19 +71,20 @@ class SpgRun:
         self._is_unknown = np.arange(lowered.variables) < len(start)
         y = np.pad(start, (0, lowered.variables - len(start)))
         zeros = np.zeros(lowered.equations)
-        self._scaling = Scaling(lowered, y, _PENALTY)
+        self._scaling = Scaling(lowered, y, _PENALTY / _CONVEXITY)
         self._is_feasibility_only = lowered.program.objective.degree == 0
-        self._mu = _FIRST_MU
+        self._pace = Pace()
         self._gap = self._least_gap = math.inf
         self._size = max(abs(lowered.evaluate(y)[0]), _LEAST_SIZE)
-        self._next_attempt = self._restarts = 0
+        self._next_attempt = self._next_milestone = self._restarts = 0
         self._began = budget.elapsed
         self._milestones: list[float] = []
-        """The best feasible objective at regular intervals."""
+        """The best feasible objective at regular intervals, on the way to the present gap."""
         with one_blas_thread():
             y, steps = self._restore(y, zeros, hold_unknowns=True)
         first = self._incumbent.record(y, zeros, steps)
         self._state = State(y, zeros, _PENALTY, 0.0, first.objective, first.infeasibility)
+        self._previous = self._state
 
     def advance_to(self, gap: float, iterations: int = MAX_ITERATIONS) -> Solution:
         """Go on until the estimated gap is below this share of the objective's size."""
@@ -97,7 +92,8 @@ class SpgRun:
         if self._budget.spent or (self._is_feasibility_only and incumbent.best):
             return incumbent.solution(self._budget.spent or Status.SOLVED)
         self._gap, self._least_gap = gap, math.inf
-        self._next_attempt = 0
+        self._next_attempt, self._milestones = 0, []
+        self._next_milestone = self._state.iterations + _RESTORE_EVERY
         self._began = self._budget.elapsed
         schedule = replace(_SCHEDULE, max_iterations=self._state.iterations + iterations)
         # There are iterates to lose now, so no caller's spent budget may abandon a step.
@@ -113,38 +109,51 @@ class SpgRun:
         return incumbent.solution(Status.NEARLY_SOLVED if is_near else end.status)
 
     def _metric(self, y: Floats, multipliers: Floats) -> Metric:
-        mu = self._mu
+        mu = self._pace.mu
         unknowns = y[self._is_unknown]
         slopes = self._lowered.gradient(y, np.zeros_like(multipliers))[self._is_unknown]
         # A large μ must also shorten the steps of unknowns that no equation holds back.
-        curvature = 1 / np.maximum(1.0, unknowns**2) + _STEP * mu / self._reach**2
+        curvature = 1 / np.maximum(1.0, unknowns**2) + STEP * mu / self._reach**2
         stiffness = self._size * curvature + mu * abs(slopes) * abs(slopes).sum() / self._size
         return self._scaling.at(y, multipliers, mu, self._size, stiffness)
 
     def _advance(self, state: State) -> State:
         """One iteration, which is taken back if it goes too far for its metric."""
         self._size = max(abs(state.objective), _LEAST_SIZE)
-        metric = self._metric(state.x, state.multipliers)
-        unit = self._mu * self._size
-        tolerance = _SUBPROBLEM_ACCURACY * math.sqrt(unit)
+        metric = self._metric(*self._ahead_of(state))
+        unit = self._pace.mu * self._size
+        tolerance = subproblem_accuracy(self._gap) * math.sqrt(unit)
         inner = replace(state, x=metric.x, multipliers=metric.multipliers, tolerance=tolerance)
         new = step(metric.problem, _SCHEDULE, inner, self._budget)
         moved, changed = new.x - inner.x, new.multipliers - inner.multipliers
-        squared_step = (moved @ moved + changed @ changed / _PENALTY) / unit
-        if not squared_step < _REJECTED_STEP:
-            self._mu *= 4
+        squared_step = float(moved @ moved + changed @ changed / _PENALTY) / unit
+        if not squared_step < REJECTED_STEP:
             state = replace(state, iterations=new.iterations, steps=new.steps)
-            return state if self._mu <= _LARGEST_MU else self._restarted(state)
-        self._mu = min(_LARGEST_MU, self._mu * float(np.clip(squared_step / _STEP, *_MU_FACTORS)))
+            if (slower := self._pace.after_rejection()) is None:
+                return self._restarted(state)
+            self._pace = slower
+            return state
         y = metric.problem.to_y(new.x)
         multipliers = metric.problem.plain_multipliers(new.multipliers)
+        pull = moved[self._is_unknown] / math.sqrt(unit)
+        whole = np.linalg.solve(metric.mixing, (y - state.x)[self._is_unknown])
+        self._pace = self._pace.after_step(squared_step, pull, whole, self._gap)
+        self._previous = state
         steps = new.steps - state.steps
         iterate = self._incumbent.record(y, multipliers, steps, new.stationarity, state.penalty)
         return replace(new, x=y, multipliers=multipliers, infeasibility=iterate.infeasibility)
 
+    def _ahead_of(self, state: State) -> tuple[Floats, Floats]:
+        """The y and the multipliers about which the next subproblem is posed."""
+        share, before = self._pace.momentum, self._previous
+        if not share:
+            return state.x, state.multipliers
+        multipliers = state.multipliers + share * (state.multipliers - before.multipliers)
+        return state.x + share * (state.x - before.x), multipliers
+
     def _restarted(self, state: State) -> State:
         """If even the shortest step is too long, the residual or the multipliers are to blame."""
-        self._mu = _FIRST_MU
+        self._pace = Pace()
         self._restarts += 1
         zeros = np.zeros_like(state.multipliers)
         y, steps = self._restore(state.x, zeros)
@@ -152,14 +161,15 @@ class SpgRun:
         return replace(state, x=y, multipliers=zeros, objective=iterate.objective)
 
     def _stop(self, state: State, history: Sequence[Record]) -> Status | None:
-        estimate = _GAP_PER_MU * self._mu
-        is_milestone = state.iterations % _RESTORE_EVERY == 0
+        estimate = self._pace.gap
+        is_milestone = state.iterations >= self._next_milestone
         seconds_each = (self._budget.elapsed - self._began) / len(history)
         is_late = self._budget.remaining < 2 * _RETRY_AFTER * seconds_each
         may_be_done = (estimate < self._gap or is_late) and state.iterations >= self._next_attempt
         if self._budget.spent or not (is_milestone or may_be_done):
             return self._budget.spent
-        self._next_attempt = state.iterations + _RETRY_AFTER
+        if may_be_done:
+            self._next_attempt = state.iterations + _RETRY_AFTER
         restored = self._restore(state.x, state.multipliers)[0]
         self._incumbent.consider(restored, state.multipliers, state.stationarity)
         best = self._incumbent.best
@@ -173,6 +183,7 @@ class SpgRun:
             return Status.SOLVED
         if is_milestone:
             self._milestones.append(least)
+            self._next_milestone += _RESTORE_EVERY
         earlier = self._milestones[: -_PATIENCE // _RESTORE_EVERY]
         is_flat = earlier and not earlier[-1] - least > 0.1 * self._least_gap * self._size
         is_lost = estimate < self._gap / NEARLY**2 or self._restarts > _MAX_RESTARTS
