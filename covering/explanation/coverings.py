@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from covering.algebra.polynomial import Polynomial
 from covering.explanation.accepted import Accepted
@@ -15,6 +16,16 @@ from covering.explanation.symbols import decimal, point
 from covering.explanation.trees import tell
 from covering.proof import checker
 from covering.proof.constraints import Kind
+
+_SEVERAL_MAPS = (
+    "The file lays several maps side by side in this plane, and all that follows is about the "
+    "plane. Loading the file checks in floating point what holds on the ground."
+)
+
+
+def _has_several_maps(document: dict[str, Any]) -> bool:
+    projection = document["region"].get("projection")
+    return isinstance(projection, dict) and "maps" in projection
 
 
 def radius_of(square: Fraction) -> Math:
@@ -44,6 +55,8 @@ class CoveringClaim:
         verb = "covers" if count == 1 else "cover"
         page.begin("Claim: {} with {} {} all {}.", counted(count, *what), radius, verb, region)
         tell_pieces(self.file.pieces, self.notation, page)
+        if _has_several_maps(document):
+            page.begin(_SEVERAL_MAPS)
         if not is_listed(count, self.notation):
             page.begin("The centres are in the file.")
         elif count:

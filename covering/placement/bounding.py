@@ -7,8 +7,6 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
-import numpy as np
-
 from covering.algebra.affine import AffineMap
 from covering.arrays import Floats
 from covering.bounds.radius.body import Unmeasured
@@ -20,15 +18,13 @@ from covering.bounds.radius.question import Question
 from covering.bounds.radius.search import BoundSearch, kinds_for, refused_options
 from covering.budget import Budget, Stopwatch
 from covering.effort import Effort
-from covering.errors import flag
+from covering.errors import InputError, flag
 from covering.placement.outcome import Outcome
 from covering.placement.proving import attempt_proof
 from covering.placement.stretching import Stretching
 from covering.problem import CoveringProblem
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
-from covering.proof.lower_bound import within_reach
-from covering.regions.geography import MAX_REACH_KM
 from covering.regions.region import projection_of
 from covering.regions.shapes.ellipsoid import Ellipsoid
 from covering.search.radius.covering_radius import covering_radius
@@ -127,10 +123,11 @@ class _Bounding:
             radius = 3 * max(best.claim.radius or 0, float(self.target or 0))
             radius *= float(max(problem.sizes, default=1))
             radius = max(radius, _WIDEST * float(max(problem.radii, default=0)))
-            near = within_reach(projection, problem.kept_centers, radius)
-            if np.linalg.norm(near, axis=1).max(initial=0) > MAX_REACH_KM:
-                problem, near = replace(problem, keep=()), near[:0]  # That bound holds too.
-            self._stretch += projection.distortion_with(near)
+            try:
+                self._stretch += projection.distortion_near(problem.kept_centers, radius)
+            except InputError:  # A kept centre is off the map. A bound without any holds too.
+                problem = replace(problem, keep=())
+                self._stretch += projection.distortion
         with stopwatch.stage("bound"):
             self._copies = copies = Copies.of(best.claim, self._stretch, budget)
             question = Question(_ball_problem(problem, copies), copies=copies)

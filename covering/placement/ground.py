@@ -7,6 +7,7 @@ import numpy as np
 from covering.arrays import Floats
 from covering.errors import InputError
 from covering.proof.document import Claim
+from covering.regions.geography import Projection
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import points_of
 from covering.regions.sets import PointSet
@@ -45,13 +46,14 @@ def _radii(
 ) -> tuple[float, float] | None:
     """The radius that the centres need in the plane, and in kilometres on the ground."""
     try:
-        ground = points.on_ground()
+        if (maps := points.on_ground().projection) is None:
+            return None
+        one_map = maps if isinstance(maps, Projection) else Projection.around(maps.outline)
         degrees = system.convert(centers, WGS84)
     except InputError:  # A formula has no ground, and a continent no single map.
         return None
-    if ground.projection is None:
-        return None
-    return _radius(points, centers), _radius(ground, ground.projection.to_km(degrees))
+    ground = PointSet.shown_on(one_map, system)
+    return _radius(points, centers), _radius(ground, one_map.to_km(degrees))
 
 
 def _radius(points: PointSet, centers: Floats) -> float:

@@ -26,8 +26,8 @@ from covering.proof.tree.covering import (
     undecided_near,
 )
 from covering.proof.witness import Witness
+from covering.regions.atlas import Atlas, Maps
 from covering.regions.formats.centers import exact_points
-from covering.regions.geography import Projection
 from covering.regions.numeric.extent import extent_of
 from covering.regions.region import pieces_of, projection_of
 from covering.search.job import MAP_MARGINS
@@ -133,6 +133,8 @@ def attempt_proof(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outco
     with budget.child(max(budget.remaining, _ESTIMATE_SECONDS)).abandoning():
         attempt = prove_covering(claim, workers, budget)
     estimate = math.sqrt(max(attempt.estimate, 0)) if math.isfinite(attempt.estimate) else None
+    if estimate and not _holds_on_the_ground(claim, estimate):
+        estimate = None
     status = budget.spent or Status.UNDECIDED
     outcome = Outcome(claim, status, attempt.message, unproved_radius=estimate)
     if attempt.proof is not None:
@@ -159,6 +161,13 @@ def attempt_proof(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outco
     return outcome, attempt.missed
 
 
+def _holds_on_the_ground(claim: Claim, estimate: float) -> bool:
+    """An estimate of the radius means nothing if it was measured from one map to another."""
+    if not isinstance(projection_of(claim.problem.region), Atlas):
+        return True
+    return replace(claim, radius_squared=exact(estimate) ** 2).keeps_to_its_maps
+
+
 def _farthest_points(claim: Claim, refuted: Attempt, workers: Workers, budget: Budget) -> Floats:
     """Points of a map that circles miss by much. Unequal ones still miss them when enlarged."""
     if claim.problem.is_of_equal_balls:
@@ -172,7 +181,7 @@ def _farthest_points(claim: Claim, refuted: Attempt, workers: Workers, budget: B
     return np.vstack(points)
 
 
-def _refuted_on_the_ground(outcome: Outcome, suspects: Floats, projection: Projection) -> Outcome:
+def _refuted_on_the_ground(outcome: Outcome, suspects: Floats, projection: Maps) -> Outcome:
     """The map lengthens distances, so a point that is missed there may yet be covered."""
     claim, suspects = outcome.claim, projection.nearest_inside(suspects)
     centers = np.array(claim.centers, dtype=float)

@@ -6,6 +6,7 @@ from typing import Any
 import contourpy
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
@@ -13,11 +14,14 @@ from covering.arrays import Floats
 from covering.plotting.colors import paler
 from covering.plotting.style import Look
 from covering.plotting.ticks import set_labelled_ticks
+from covering.regions.atlas import Atlas
 from covering.regions.formats.lengths import kilometres_in
 from covering.regions.geography import MAP_RIM_KM, Projection
 
 _GRID = 161
 _MOST_LINES = 6
+_PLACE_WIDTH = 8
+"""Of a label such as "44.8°N 29.0°W", in sizes of its type."""
 _BAR_HEIGHT = 2.2
 """With its label, in sizes of the type."""
 _BAR_UNITS = dict.fromkeys(("mi", "yd", "ft"), ("mi", "ft")) | {"nmi": ("nmi", "m")}
@@ -45,6 +49,27 @@ def draw(axes: Any, projection: Projection, look: Look) -> None:
             for at in _crossings(along, field.T[0] if axis else field[0]):
                 ticks[at] = _label(level, decimals, letters)
         set_labelled_ticks((axes.xaxis, axes.yaxis)[axis], ticks)
+
+
+def draw_atlas(axes: Any, atlas: Atlas, look: Look) -> None:
+    """Each map in its frame, with the place of its middle. No degrees hold along a whole axis."""
+    axes.set(xticks=[], yticks=[], xlabel="", ylabel="")
+    view = np.array([axes.get_xlim(), axes.get_ylim()]).T
+    ink, size = look.palette.outline, 0.85 * look.type_size
+    label_width = _PLACE_WIDTH * size * look.across(view[1] - view[0]) / look.inner_width
+    line: dict[str, Any] = {"edgecolor": paler(ink, 0.5), "linewidth": 0.5 * look.weight}
+    for own, frame in zip(atlas.maps, atlas.frames):
+        left, lower, right, upper = frame
+        sides = right - left, upper - lower
+        axes.add_artist(Rectangle((left, lower), *sides, fill=False, zorder=1.2, **line))
+        (left, _), (right, upper) = np.reshape(frame, (2, 2)).clip(*view)
+        if look.has_axes:
+            east, north = own.origin
+            words = _label(north, 1, "NS"), _label(east, 1, "EW")
+            if 2 * (right - left) >= label_width:
+                text = (" " if right - left >= label_width else "\n").join(words)
+                place = {"textcoords": "offset points", "ha": "left", "va": "top"}
+                axes.annotate(text, (left, upper), (2, -2), size=size, color=ink, **place)
 
 
 def _levels(values: Floats) -> Floats:

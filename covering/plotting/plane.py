@@ -19,6 +19,7 @@ from covering.plotting import graticule, ticks
 from covering.plotting.colors import paler, told_apart
 from covering.plotting.scene import Box, Scene, widened, within
 from covering.plotting.style import FEW, Look, is_postscript
+from covering.regions.atlas import Atlas
 from covering.regions.numeric.footprints import footprints
 from covering.regions.numeric.tracing import GRID, Tracing, trace
 from covering.regions.outlines import Geometry, polygons_in
@@ -41,7 +42,9 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     ticks.dress(axes, look, scene.labels)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(ticks.RoundTicks())
-    if scene.projection and look.has_axes:
+    if isinstance(scene.projection, Atlas):
+        graticule.draw_atlas(axes, scene.projection, look)
+    elif scene.projection and look.has_axes:
         graticule.draw(axes, scene.projection, look)
 
     tracing, spacing = trace(scene.pieces), look.spacing(within(scene.centers, view), across)

@@ -16,7 +16,7 @@ from covering.plotting.evidence import farthest_points, strings_of
 from covering.plotting.style import Mark
 from covering.proof.checker import kind_of_bound
 from covering.proof.lower_bound import NET_FORMS, places_of
-from covering.regions.geography import Projection
+from covering.regions.atlas import Maps
 from covering.regions.numeric.frame import floats_of
 from covering.regions.numeric.stamps import Stamp, stamps_of
 from covering.regions.outlines import Geometry
@@ -50,7 +50,7 @@ class Scene:
     cells: bool = False
     marks: dict[Mark, Floats] = field(default_factory=dict)
     """No array is empty. Later ones are drawn over earlier ones."""
-    projection: Projection | None = None
+    projection: Maps | None = None
     """The map, if the plane is one."""
     unit: str = "km"
     """Of the map's scale bar."""

@@ -55,7 +55,7 @@ def heading(results: Sequence[Result]) -> str:
 def have_one_region(results: Sequence[Result]) -> bool:
     def identity(region: Region) -> object:
         projection = projection_of(region)
-        return set(pieces_of(region)), projection and tuple(projection.origin)
+        return set(pieces_of(region)), projection and [own.origin for own in projection.maps]
 
     first = identity(results[0].region)
     return all(identity(result.region) == first for result in results[1:])

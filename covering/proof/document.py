@@ -10,14 +10,17 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from covering.budget import collector_paused
 from covering.problem import CoveringProblem
 from covering.proof import checker
 from covering.proof.family import FAMILY, family_data, fits_first_format, read_family
 from covering.proof.lower_bound import LowerBound, copies_of
+from covering.regions.atlas import Atlas
 from covering.regions.formats.numbers import read_number
 from covering.regions.piece import Point
-from covering.regions.region import closed, region_data, stored_region
+from covering.regions.region import closed, projection_of, region_data, stored_region
 from covering.regions.shapes.shape import Copy
 from covering.regions.shapes.turn import UNTURNED, Turn
 
@@ -76,7 +79,17 @@ class Claim:
         format = format or (checker.THIRD if _NEWER_RULE.search(text) else checker.FIRST)
         claim = replace(self, proof=text, proof_format=format)
         require_accepted(claim.text({}))
+        if not claim.keeps_to_its_maps:
+            raise checker.InvalidProof("a circle reaches from one map to another")
         return claim
+
+    @property
+    def keeps_to_its_maps(self) -> bool:
+        """The checker knows only the plane, where the maps of an atlas lie side by side."""
+        if not isinstance(atlas := projection_of(self.problem.region), Atlas):
+            return True
+        radii = np.sqrt([float(copy.radius_squared) for copy in self.copies])
+        return atlas.keep_to_their_maps(np.array(self.centers, dtype=float), radii)
 
     @collector_paused()
     def bounded_by(self, *bounds: Any) -> Claim:

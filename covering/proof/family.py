@@ -8,6 +8,7 @@ from covering.algebra.formulas import names_in, read_condition
 from covering.errors import InputError
 from covering.problem import CoveringProblem
 from covering.proof import checker
+from covering.regions.atlas import Atlas
 from covering.regions.formats.sources import Source
 from covering.regions.formats.stored import read_stored_polynomial
 from covering.regions.named import NAMED_REGIONS
@@ -25,7 +26,8 @@ _LONGEST_NAME = 1000
 
 def fits_first_format(problem: CoveringProblem, turns: tuple[Turn, ...]) -> bool:
     is_plain = problem.shape.is_single and problem.shape.power == 2
-    return is_plain and not (problem.radii or problem.sizes or turns)
+    has_atlas = isinstance(projection_of(problem.region), Atlas)
+    return is_plain and not (problem.radii or problem.sizes or turns or has_atlas)
 
 
 def family_data(
@@ -48,6 +50,8 @@ def read_family(
     shape = _stored_shape(document.get("shape"), format, region.variables)
     if projection_of(region) and format is checker.THIRD and not shape.is_ball:
         raise InputError("on the ground only circles are taken, but the file has a shape")
+    if isinstance(projection_of(region), Atlas) and format is not checker.THIRD:
+        raise InputError(f"the file has several maps, which {format.name} cannot have")
     turns, kept = tuple(Turn(*turn) for turn in family.turns), len(family.radii)
     problem = CoveringProblem(
         region,

@@ -14,7 +14,7 @@ from covering.arrays import Floats
 from covering.problem import CoveringProblem
 from covering.proof import checker
 from covering.proof.checker import InvalidProof
-from covering.regions.geography import MAX_REACH_KM, Projection
+from covering.regions.atlas import PLANE_LIMIT_KM, Atlas, Maps
 from covering.regions.piece import Point
 from covering.regions.region import Region, pieces_of, projection_of, region_data
 
@@ -25,10 +25,10 @@ SOLID_FORMS = {"boxes", *NET_FORMS}
 """The members of bounds that rest on a part of the region with an inside, and not on points."""
 _ROUNDING_KM = 1e-7
 """More than a point moves on its way to degrees of ten decimals and back."""
+_CLEARLY_APART = 1 + 1e-6
+"""Far more than the error of floats in a distance on the ground."""
 _CIRCLE_POINTS = 1000
 """Their chords are within 5e-6 of the circle."""
-_REACH_ERROR = 1.01
-"""A map's reach is measured only at points of the border that are a degree apart."""
 
 
 @dataclass(frozen=True)
@@ -90,16 +90,11 @@ def pieces_as_typed(region: Region) -> list[checker.Piece]:
     return pieces
 
 
-def within_reach(projection: Projection, centers: Floats, radius: float) -> Floats:
-    """The centres whose circles may meet the outline. Distances from the map's middle are true."""
-    return centers[np.linalg.norm(centers, axis=1) <= _REACH_ERROR * projection.reach + radius]
-
-
 def _on_the_ground(
     data: dict[str, Any],
     radius: Fraction,
     problem: CoveringProblem,
-    projection: Projection,
+    projection: Maps,
     centers: Sequence[Point],
 ) -> Fraction:
     """The radius of circles on the ground that lie within those of the bound on the map."""
@@ -109,20 +104,44 @@ def _on_the_ground(
     lengths = list(map(Fraction, data["origin"]))
     if "boxes" in data:
         lengths += [side * Fraction(data["unit"]) for side in data["half_sides"]]
-    if any(abs(length) > 2 * MAX_REACH_KM for length in lengths):
+    if any(abs(length) > projection.farthest for length in lengths):
         raise InvalidProof("the grid of a lower bound lies far outside the map")
     sizes = problem.sizes or (Fraction(1),)
     widening = Fraction(data.get("widening", 1)) if problem.radii else 1
     largest = max([radius * max(sizes), *(widening * fixed for fixed in problem.radii)])
     kept = np.array(centers[: data["kept"]], dtype=float).reshape(-1, 2)
-    near = within_reach(projection, kept, float(largest))
-    stretch, overhang = 1 + Fraction(projection.distortion_with(near)), _overhang(data, projection)
+    stretch = 1 + Fraction(projection.distortion_near(kept, float(largest)))
+    overhang = _overhang(data, projection)
     if any(stretch * fixed + overhang > widening * fixed for fixed in problem.radii):
         raise InvalidProof("a lower bound does not allow for the fixed radii on the ground")
-    return max(radius - overhang / min(sizes), Fraction(0)) / stretch
+    radius = max(radius - overhang / min(sizes), Fraction(0)) / stretch
+    if isinstance(projection, Atlas):
+        return _joining_no_maps(radius, problem, projection, kept)
+    return radius
 
 
-def _overhang(data: dict[str, Any], projection: Projection) -> Fraction:
+def _joining_no_maps(
+    radius: Fraction, problem: CoveringProblem, atlas: Atlas, kept: Floats
+) -> Fraction:
+    """At most `radius`, and so small that each circle on the ground has a place on one map.
+
+    A circle that meets the outlines of two maps would count for two in the plane.
+    """
+    fixed, factor = np.array(problem.radii, dtype=float), max(problem.sizes, default=1)
+    scaled = min(float(radius * factor), PLANE_LIMIT_KM)
+    wanted = _CLEARLY_APART * np.concatenate([fixed, np.full(len(kept) + 1, scaled)])
+    # After the kept circles come any other fixed ones, and at least one that stands for the rest.
+    free = np.minimum(wanted[len(kept) :], atlas.radius_apart(wanted[len(kept) :].max()))
+    apart = np.concatenate([atlas.radii_apart(kept, wanted[: len(kept)]), free])
+    is_short = apart < wanted
+    if is_short[: len(fixed)].any():
+        raise InvalidProof("a lower bound does not allow for a fixed circle that joins two maps")
+    if not is_short.any() and scaled < PLANE_LIMIT_KM:
+        return radius
+    return min(radius, Fraction(apart[len(fixed) :].min() / _CLEARLY_APART) / factor)
+
+
+def _overhang(data: dict[str, Any], projection: Maps) -> Fraction:
     """How far the bound's points may lie outside the outline. Its radius must shrink by that."""
     lower, upper = places_of(data)
     if checker.kind_of_bound(data) in NET_FORMS:

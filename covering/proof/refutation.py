@@ -12,7 +12,7 @@ import shapely
 from covering.algebra.limits import MAX_DEGREE
 from covering.algebra.polynomial import Polynomial
 from covering.proof.document import Claim
-from covering.regions.geography import Projection
+from covering.regions.atlas import Maps
 from covering.regions.piece import Piece, Point, Ring
 from covering.regions.region import Region, pieces_of, projection_of
 from covering.regions.shapes.shape import Copy, Shape
@@ -78,7 +78,7 @@ def _approximated(witness: Sequence[Fraction | str]) -> tuple[Point, Fraction]:
     return point, Fraction(1, 10 ** (_DIGITS // 2)) if is_algebraic else Fraction(0)
 
 
-def _refutes_on_the_ground(claim: Claim, projection: Projection, point: Point) -> bool:
+def _refutes_on_the_ground(claim: Claim, projection: Maps, point: Point) -> bool:
     degrees = np.array([point], dtype=float)
     turns = shapely.points(degrees + [[0, 0], [360, 0], [-360, 0]])
     if not shapely.dwithin(projection.outline, turns, _ROUNDING_DEGREES).any():

@@ -7,7 +7,8 @@ import shapely
 
 from covering.arrays import Floats
 from covering.errors import InputError
-from covering.regions.geography import MAP_RIM_KM, Projection
+from covering.regions.atlas import Maps
+from covering.regions.geography import MAP_RIM_KM
 from covering.regions.globe import image_in_degrees
 from covering.regions.outlines import Geometry
 from covering.regions.systems import earth
@@ -47,7 +48,7 @@ def ground_circles(degrees: Floats, kilometres: Floats) -> list[Geometry]:
 
 
 def uncovered_area(
-    area: Geometry, centers: Floats, radii: Floats, projection: Projection | None
+    area: Geometry, centers: Floats, radii: Floats, projection: Maps | None
 ) -> Geometry:
     """The part of an area that no circle covers. On a map the circles are those on the ground."""
     sides = int(np.clip(_GAP_VERTICES // len(centers), 16, 1024))
@@ -57,9 +58,10 @@ def uncovered_area(
     # With these corners the polygon has the circle's area.
     offsets = _regular_polygons(radii * math.sqrt(angle / math.sin(angle)), sides)
     rings = centers[:, None] + offsets
-    if projection and len(centers) and np.linalg.norm(rings, axis=2).max() < MAP_RIM_KM:
-        degrees = _reached(projection.to_degrees(centers), 1000 * offsets)
-        rings = projection.to_km(degrees.reshape(-1, 2)).reshape(rings.shape)
+    for own, on_it in projection.by_map(centers) if projection and len(centers) else ():
+        if own.from_origin(rings[on_it].reshape(-1, 2)).max() < MAP_RIM_KM:
+            degrees = _reached(own.to_degrees(centers[on_it]), 1000 * offsets[on_it])
+            rings[on_it] = own.to_km(degrees.reshape(-1, 2)).reshape(degrees.shape)
     return area - shapely.union_all(shapely.make_valid(shapely.polygons(rings)))
 
 

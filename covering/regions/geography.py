@@ -6,14 +6,15 @@ That map never shortens a distance on the ground, so a covering of the map cover
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
-from covering.arrays import Bools, Floats
+from covering.arrays import Bools, Floats, Ints
 from covering.errors import InputError
 from covering.regions.globe import follow
 from covering.regions.outlines import Geometry, polygons_in, ring_arrays
@@ -30,6 +31,8 @@ EDGE_TOLERANCE = 1e-5
 
 _FINEST_TOLERANCE_KM = 1e-6
 _LEAST_CURVATURE_RADIUS_KM = 6356.752
+_REACH_ERROR = 1.01
+"""A map's reach is measured only at points of the border that are a degree apart."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,11 @@ class Projection:
 
     origin: tuple[float, float]
     outline: Geometry
+    shift: tuple[float, float] = (0.0, 0.0)
+    """Where the origin lies in the plane, which an atlas shares among its maps."""
+
+    farthest = 2.0 * MAX_REACH_KM
+    """No coordinate of a grid on the map need be larger."""
 
     @staticmethod
     def around(outline: Geometry) -> Projection:
@@ -72,28 +80,63 @@ class Projection:
 
     def to_km(self, degrees: Floats) -> Floats:
         east, north = self._map(degrees[:, 0].tolist(), degrees[:, 1].tolist())
-        return np.column_stack([east, north]).round(9)
+        return (np.column_stack([east, north]) + self.shift).round(9)
 
     def to_degrees(self, km: Floats) -> Floats:
-        east, north = self._map(km[:, 0].tolist(), km[:, 1].tolist(), inverse=True)
+        x, y = (km - self.shift).T.tolist()
+        east, north = self._map(x, y, inverse=True)
         return np.column_stack([east, north]).round(10)
+
+    @property
+    def maps(self) -> tuple[Projection, ...]:
+        """This and `by_map` let it stand for an atlas."""
+        return (self,)
+
+    def by_map(self, km: Floats) -> Iterator[tuple[Projection, Ints]]:
+        yield self, np.arange(len(km))
+
+    def from_origin(self, km: Floats) -> Floats:
+        """These distances on the map are true on the ground."""
+        return np.linalg.norm(km - self.shift, axis=1)
 
     @cached_property
     def reach(self) -> float:
         """Kilometres from the origin to the outline's farthest point."""
-        return float(np.linalg.norm(self.to_km(_border(self.outline)), axis=1).max())
+        return float(self.from_origin(self.to_km(_border(self.outline))).max())
 
     @property
     def distortion(self) -> float:
         """The largest fraction by which the map lengthens a distance within the outline's reach."""
-        return self.distortion_with(np.empty((0, 2)))
+        return float(_distortion(self.reach))
 
-    def distortion_with(self, km: Floats) -> float:
-        """The distortion within the reach of the outline and of these points of the map."""
-        reach = max(self.reach, np.linalg.norm(km, axis=1).max(initial=0))
+    def distortion_near(self, centers: Floats, radius: float) -> float:
+        """Within the reach of the outline, and of the centres whose circles may meet it."""
+        away = self.from_origin(centers)
+        reach = away[away <= _REACH_ERROR * self.reach + radius].max(initial=self.reach)
         if reach > self.reach and reach > MAX_REACH_KM:
             raise InputError(f"a centre is more than {MAX_REACH_KM:,} km from the map's middle")
-        return float(1 / np.sinc(reach / _LEAST_CURVATURE_RADIUS_KM / math.pi) - 1)
+        return float(_distortion(reach))
+
+    def clearances(self, degrees: Floats, enough: Floats) -> Floats:
+        """At most the ground distance from each place to the outline, and at most `enough`."""
+        km, reach = self.to_km(degrees), _REACH_ERROR * self.reach
+        away = self.from_origin(km)
+        least = (away - reach).clip(0)
+        if (near := (least < enough) & (away <= MAX_REACH_KM)).any():
+            on_map = shapely.distance(self._followed_closely, shapely.points(km[near]))
+            stretch = 1 + _distortion(np.maximum(away[near], reach))
+            least[near] = np.maximum(least[near], (on_map - self.margin) / stretch)
+        return np.minimum(least, enough)
+
+    @cached_property
+    def hull(self) -> Geometry:
+        """About the convex hull of the outline on the map."""
+        return shapely.convex_hull(shapely.linestrings(self.to_km(_border(self.outline))))
+
+    @cached_property
+    def box(self) -> Floats:
+        """The lower and the upper corner, in one row, of a box around the outline on the map."""
+        return np.array(self._followed_closely.bounds) + self.margin * np.array([-2, -2, 2, 2])
 
     @property
     def margin(self) -> float:
@@ -123,6 +166,9 @@ class Projection:
         Edges are straight in degrees and so curved on the map. They are followed to within a
         tolerance, and a margin of twice that pays for what is left and for the rounding.
         """
+        if any(self.shift):  # The polygon must not depend on where the map lies.
+            unshifted = replace(self, shift=(0.0, 0.0)).mapped_outline()
+            return shapely.transform(unshifted, lambda points: (points + self.shift).round(9))
         tolerance = self._tolerance
         parts, rings = self._followed(0.9 * tolerance)
         grown = shapely.buffer(parts, 2 * tolerance, join_style="mitre", mitre_limit=1.5)
@@ -183,8 +229,17 @@ class Projection:
 
     def ground_distances(self, point: Floats, others: Floats) -> Floats:
         """Geodesic kilometres between points of the map."""
-        start = self.to_degrees(np.tile(point, (len(others), 1))).T.tolist()
-        return np.array(earth().inv(*start, *self.to_degrees(others).T.tolist())[2]) / 1000
+        return geodesics_from(self.to_degrees(point[None])[0], self.to_degrees(others))
+
+
+def geodesics_from(place: Floats, others: Floats) -> Floats:
+    """Kilometres between places in degrees."""
+    start = np.tile(place, (len(others), 1)).T.tolist()
+    return np.array(earth().inv(*start, *others.T.tolist())[2]) / 1000
+
+
+def _distortion(reach: Floats | float) -> Floats:
+    return 1 / np.sinc(reach / _LEAST_CURVATURE_RADIUS_KM / math.pi) - 1
 
 
 def require_degrees(points: Floats, hint: str) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from covering.algebra.typesetting.formulas import typeset_names
 from covering.algebra.typesetting.latex import Parts
 from covering.display import Block, Displayed, Line, Phrase, Picture, Table, shortened
+from covering.regions.atlas import Maps
 from covering.regions.formats import stored
 from covering.regions.formats.sources import (
     Options,
@@ -18,7 +19,6 @@ from covering.regions.formats.sources import (
     typed_together,
     variable_names,
 )
-from covering.regions.geography import Projection
 from covering.regions.named import checked_conditions, honest_name
 from covering.regions.piece import Piece
 from covering.regions.sets import Operation, PointSet, combine
@@ -161,9 +161,17 @@ def pieces_of(region: Region) -> tuple[Piece, ...]:
     return region._source.points.pieces
 
 
-def projection_of(region: Region) -> Projection | None:
+def projection_of(region: Region) -> Maps | None:
     """The map that the pieces lie on, if the region is in longitude and latitude."""
     return region._source.points.projection
+
+
+def on_maps(region: Region, maps: Maps) -> Region:
+    """The same region on the ground, with other maps of its outline."""
+    source, moved = region._source, copy(region)
+    points = replace(PointSet.shown_on(maps, source.points.system), variables=region.variables)
+    moved._source = replace(source, points=points, stored_pieces=None)
+    return moved
 
 
 def points_of(region: Region) -> PointSet:

@@ -13,7 +13,8 @@ import shapely
 from covering.algebra.conditions import MAX_CLAUSES, Condition, Sign, natural_order
 from covering.algebra.polynomial import Polynomial, exact
 from covering.errors import InputError
-from covering.regions.geography import Projection, require_degrees
+from covering.regions.atlas import Maps, maps_for
+from covering.regions.geography import require_degrees
 from covering.regions.globe import as_meant, converted, in_one_range
 from covering.regions.outlines import Geometry, geometry_of, merged, polygons_in, rings_of
 from covering.regions.piece import Piece, Ring
@@ -30,7 +31,7 @@ class PointSet:
 
     variables: tuple[str, ...]
     pieces: tuple[Piece, ...]
-    projection: Projection | None = None
+    projection: Maps | None = None
     system: CoordinateSystem | None = None
     """Without a projection, that of the pieces. With one, that of the file they came from."""
 
@@ -50,7 +51,10 @@ class PointSet:
         area = shapely.MultiPolygon(list(polygons_in(degrees)))
         if area.is_empty:
             return PointSet(PLANE, ())
-        projection = Projection.around(area)
+        return PointSet.shown_on(maps_for(area), system)
+
+    @staticmethod
+    def shown_on(projection: Maps, system: CoordinateSystem | None) -> PointSet:
         pieces = (Piece(rings=rings_of(projection.mapped_outline())),)
         return PointSet(PLANE, pieces, projection, system or WGS84)
 

@@ -16,6 +16,7 @@ from covering.regions.notes import note
 from covering.regions.region import Region, settings_of
 from covering.tasks.copies import read_turns, sized_for_check, turns_of, without_unit_sizes
 from covering.tasks.ground import on_ground_if_asked, typed_unit
+from covering.tasks.mapping import on_own_maps
 from covering.tasks.reading import read_within, time_left
 from covering.tasks.result import Result, result_of
 from covering.tasks.settings import coverable, read_problem
@@ -78,6 +79,7 @@ def _claim(problem: CoveringProblem, sites: list[Sites], angles: Any) -> Claim:
         if angles is not None:
             note("the angles are not used without --turn and a shape that can turn")
     problem = replace(problem, angles=turns[: len(problem.keep)])
+    problem, centers = on_own_maps(problem, centers)
     square = None if problem.radius is None else problem.radius**2
     return Claim(problem, centers, square, turns=turns)
 

@@ -24,6 +24,7 @@ from covering.regions.region import Region, pieces_of
 from covering.regions.shapes.shape import Copy, Shape
 from covering.tasks.copies import without_unit_sizes
 from covering.tasks.ground import on_ground_if_asked
+from covering.tasks.mapping import with_own_maps
 from covering.tasks.reading import read_within, time_left
 from covering.tasks.result import Result, result_of
 from covering.tasks.settings import (
@@ -141,8 +142,10 @@ def solve(
 
     if running_copy is not None:
         require_format(running_copy, task.problem.region)
-    with task.effort.workers:
-        outcome = CoverRun(task.problem, task.effort, task.method, stopwatch, save).finish()
+    with stopwatch.stage("reading"):
+        problem, effort = with_own_maps(task.problem, task.effort)
+    with effort.workers:
+        outcome = CoverRun(problem, effort, task.method, stopwatch, save).finish()
     with suppress(KeyboardInterrupt):
         note_plane_error(outcome.claim)
     return result(outcome)

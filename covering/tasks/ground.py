@@ -10,6 +10,7 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.errors import InputError
+from covering.regions.atlas import Atlas
 from covering.regions.formats.centers import Sites
 from covering.regions.formats.lengths import (
     LEAST_RADIUS,
@@ -30,6 +31,7 @@ from covering.regions.region import (
     system_of,
     unit_of,
 )
+from covering.regions.territories import border_in_space
 
 LARGEST_DRAWING_KM = 500
 """Coordinates that would be longer in a radius's unit are more likely a map's, in another unit."""
@@ -151,5 +153,7 @@ def _in_a_drawing(radius: str, region: Region) -> Fraction:
 
 
 def _width(region: Region) -> float:
+    if isinstance(atlas := projection_of(region), Atlas):
+        return float(np.ptp(border_in_space(atlas.outline), axis=0).max())
     vertices = [v for piece in points_of(region).pieces for ring in piece.rings for v in ring]
     return float(np.ptp(floats_of(vertices), axis=0).max())

@@ -17,6 +17,7 @@ from covering.proof.document import (
     rounded_up,
     to_digits,
 )
+from covering.regions.atlas import Atlas
 from covering.regions.region import Region, projection_of, system_of
 from covering.regions.shapes.shape import Shape
 from covering.tasks.headline import headline, shown_radii, shown_scale, unit_text
@@ -109,6 +110,8 @@ def rows_of(result: Outcome, most_centers: int) -> list[tuple[str, str]]:
         rows.append(("uncovered area", share_text(result.uncovered_share)))
     if region.distortion is not None:
         rows.append(("map distortion", f"at most {region.distortion:.3%}, on the safe side"))
+        if isinstance(atlas := projection_of(region), Atlas):
+            rows.append(("maps", f"{len(atlas.maps):,}, one for each far-apart part"))
     elif system := system_of(region):
         rows.append(("plane", f"{system.name}, in {system.unit}"))
     degree = "" if result.sos_degree is None else f" at degree {result.sos_degree}"

@@ -17,6 +17,7 @@ from covering.regions.notes import note
 from covering.regions.region import typeset_region
 from covering.tasks.counts import numbered, read_counts
 from covering.tasks.cover import SETTINGS, read_task, try_to_save
+from covering.tasks.mapping import runs_on_own_maps
 from covering.tasks.result import Result, is_quick_to_show, result_of
 from covering.tasks.settings import Settings, number_of_balls
 from covering.tasks.sweep_table import table_lines, table_of
@@ -104,8 +105,14 @@ def solve_each(
     if running_copy is not None:
         for count in counts:
             require_format(numbered(running_copy, count, counts[-1]), problem.region)
+    with reading.stage("reading"):
+        runs = runs_on_own_maps(problem, effort, counts)
+    found = Sweep()
     with effort.workers:
-        found = Sweep(map(result, SweepRun(problem, counts, effort, method, save).finish()))
+        for own_problem, own_effort, own_counts in runs:
+            if not effort.budget.is_interrupted:
+                run = SweepRun(own_problem, own_counts, own_effort, method, save)
+                found += map(result, run.finish())
     if not found:
         raise KeyboardInterrupt
     if len(found) < len(counts):

@@ -11,6 +11,7 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.errors import InputError
+from covering.regions.atlas import Maps, carried
 from covering.regions.formats import attributes, json_text, reading, stored
 from covering.regions.formats.features import (
     Degrees,
@@ -27,7 +28,6 @@ from covering.regions.formats.numbers import read_number
 from covering.regions.formats.placing import placed
 from covering.regions.formats.saved_copies import SavedCopies
 from covering.regions.formats.tables import records, text
-from covering.regions.geography import Projection
 from covering.regions.piece import Point
 from covering.regions.region import Region, may_be_degrees, points_of
 from covering.regions.sets import PointSet
@@ -50,7 +50,7 @@ class Sites:
     records: tuple[Record, ...]
     names: tuple[str, ...] = ()
     """One for each point, or none at all."""
-    projection: Projection | None = None
+    projection: Maps | None = None
     """The map that the points lie on, if they come from a result."""
     file: reading.File | None = None
     radii: tuple[Length, ...] = ()
@@ -114,8 +114,8 @@ def read_centers(source: Any, region: Region) -> tuple[Point, ...]:
     ours, points = points_of(region).projection, sites.points
     with sites.naming():
         if theirs := sites.projection:
-            if ours and ours.origin == theirs.origin:
-                return points
+            if ours and {own.origin for own in ours.maps} & {own.origin for own in theirs.maps}:
+                return carried(points, theirs, ours)
             points = exact_points(theirs.to_degrees(np.array(points, dtype=float)))
         moved = placed(np.array(points, dtype=float), sites.labels, region)
         return points if moved is None else exact_points(moved)

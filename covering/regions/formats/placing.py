@@ -7,6 +7,7 @@ import shapely
 
 from covering.arrays import Floats
 from covering.errors import InputError
+from covering.regions.atlas import Atlas
 from covering.regions.formats.features import Degrees, Label, by_label
 from covering.regions.geography import require_degrees
 from covering.regions.notes import note
@@ -58,7 +59,10 @@ class _Target:
         points = points_of(region)
         self.region, self.projection, self.system = region, points.projection, points.system
         self.hull, self.size = None, 0.0
-        if points.pieces and all(piece.rings for piece in points.pieces):
+        if isinstance(self.projection, Atlas):  # Its plane does not show how far a site is.
+            self.hull = self.projection.outline
+            self.size = 2 * max(own.reach for own in self.projection.maps)
+        elif points.pieces and all(piece.rings for piece in points.pieces):
             vertices = [point for piece in points.pieces for ring in piece.rings for point in ring]
             self.hull = shapely.convex_hull(shapely.linestrings(np.array(vertices, dtype=float)))
             self.size = 2 * shapely.minimum_bounding_radius(self.hull)
@@ -139,8 +143,14 @@ class _Target:
             return np.inf
         with np.errstate(invalid="ignore"):
             moved = self.converted(points, system, CoordinateSystem.convert_or_nan)
-            gaps = shapely.distance(self.hull, shapely.points(moved))
+            gaps = self._gaps(moved)
         return float(np.sort(np.nan_to_num(gaps, nan=np.inf, posinf=np.inf))[(len(gaps) - 1) // 2])
+
+    def _gaps(self, points: Floats) -> Floats:
+        """From points of the plane to the region."""
+        if isinstance(self.projection, Atlas):
+            return self.projection.gaps_to(points)
+        return shapely.distance(self.hull, shapely.points(points))
 
     def refuse_misreading(self, points: Floats, system: CoordinateSystem | None) -> None:
         if self.hull is None or (gap := self._gap(points, system)) <= self.size / 10:
@@ -163,13 +173,15 @@ class _Target:
     def note_far(self, points: Floats) -> None:
         if self.hull is None:
             return
-        middle = shapely.get_coordinates(self.hull.centroid)
-        distances = np.linalg.norm(points - middle, axis=1)
+        if isinstance(self.projection, Atlas):
+            distances = self._gaps(points)
+        else:
+            distances = np.linalg.norm(points - shapely.get_coordinates(self.hull.centroid), axis=1)
         beyond = min(FAR * self.size, _FAR_KM if self.projection else np.inf)
         if len(far := np.flatnonzero(distances > self.size + beyond)):
             which = f"{len(far):,} of the {len(points):,} sites lie far from the region"
             which = "a site lies far from the region" if len(far) == 1 else which
-            gap = self._length(self.hull.distance(shapely.Point(points[distances.argmax()])))
+            gap = self._length(self._gaps(points[[distances.argmax()]])[0])
             note(f"{which}: site {distances.argmax() + 1} is {gap} away")
 
     def _length(self, length: float) -> str:

@@ -13,6 +13,7 @@ from covering.algebra.conditions import MAX_CLAUSES
 from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
 from covering.regions import outlines
+from covering.regions.atlas import MOST_MAPS, PLANE_LIMIT_KM, Atlas, Maps
 from covering.regions.formats.gis import wkt
 from covering.regions.formats.numbers import read_number
 from covering.regions.geography import Projection
@@ -23,6 +24,7 @@ from covering.regions.sets import PointSet
 from covering.regions.systems import WGS84, CoordinateSystem
 
 _MAP = "azimuthal equidistant, WGS 84, km"
+_ATLAS = f"atlas: {_MAP}"
 _MOST_EDGES_REDRAWN = 1000
 """The work can grow as their cube. Only rings that we did not write need to be redrawn."""
 
@@ -43,14 +45,26 @@ def to_data(points: PointSet, pieces: Any = None) -> dict[str, Any]:
     ]
     data: dict[str, Any] = {"variables": list(points.variables), "pieces": pieces}
     if points.projection:
-        data["projection"] = {
-            "kind": _MAP,
-            "origin": list(map(repr, points.projection.origin)),
-            "outline": shapely.to_wkt(points.projection.outline, rounding_precision=-1),
-        }
+        data["projection"] = _maps_data(points.projection)
     if points.system and not (points.projection and points.system == WGS84):
         data["crs"] = points.system.definition
     return data
+
+
+def _maps_data(maps: Maps) -> dict[str, Any]:
+    """An atlas has no `origin` of its own, so that older readers cannot take it for one map."""
+    if isinstance(maps, Projection):
+        return {"kind": _MAP, **_map_data(maps)}
+    listed = [
+        {**_map_data(own), "shift": list(map(repr, own.shift)), "frame": list(map(repr, frame))}
+        for own, frame in zip(maps.maps, maps.frames)
+    ]
+    return {"kind": _ATLAS, "maps": listed}
+
+
+def _map_data(projection: Projection) -> dict[str, Any]:
+    outline = shapely.to_wkt(projection.outline, rounding_precision=-1)
+    return {"origin": list(map(repr, projection.origin)), "outline": outline}
 
 
 class Stored(NamedTuple):
@@ -163,13 +177,12 @@ def _located(points: PointSet, data: Any) -> tuple[PointSet, bool]:
     if "projection" not in data:
         return replace(points, system=system), False
     facts, mapped = data["projection"], points.outline
-    east, north = map(float, facts["origin"])
-    parts = [outlines.polygon_of(part.coordinates) for part in wkt.read(facts["outline"])]
-    outline = shapely.MultiPolygon(parts)
-    is_on_earth = (np.abs(shapely.get_coordinates(outline)) <= [540, 90]).all()
-    if not (abs(east) <= 180 and abs(north) <= 90 and is_on_earth and outline.is_valid):
-        raise ValueError
-    projection = Projection((east, north), outline)
+    if facts.get("kind") == _ATLAS:
+        atlas = _read_atlas(facts["maps"])
+        if mapped is None or not atlas.is_shown_by(mapped):
+            raise ValueError
+        return replace(points, projection=atlas, system=system or WGS84), False
+    projection = _read_map(facts)
     if facts.get("kind", _MAP) != _MAP or mapped is None:
         raise ValueError
     if is_remapped := not projection.is_shown_by(mapped):
@@ -178,3 +191,33 @@ def _located(points: PointSet, data: Any) -> tuple[PointSet, bool]:
         note("the map in this result file lacks a thin part of its outline, and is drawn again")
         points = PointSet.inside(projection.mapped_outline())
     return replace(points, projection=projection, system=system or WGS84), is_remapped
+
+
+def _read_map(facts: Any) -> Projection:
+    east, north = map(float, facts["origin"])
+    parts = [outlines.polygon_of(part.coordinates) for part in wkt.read(facts["outline"])]
+    outline = shapely.MultiPolygon(parts)
+    is_on_earth = (np.abs(shapely.get_coordinates(outline)) <= [540, 90]).all()
+    if not (abs(east) <= 180 and abs(north) <= 90 and is_on_earth and outline.is_valid):
+        raise ValueError
+    return Projection((east, north), outline)
+
+
+def _read_atlas(listed: Any) -> Atlas:
+    if not 2 <= len(listed) <= MOST_MAPS:
+        raise ValueError
+    maps, frames = [], []
+    for facts in listed:
+        x, y = map(float, facts["shift"])
+        left, lower, right, upper = map(float, facts["frame"])
+        is_near = (np.abs([x, y, left, lower, right, upper]) <= PLANE_LIMIT_KM).all()
+        if not (is_near and left < right and lower < upper):
+            raise ValueError
+        maps.append(replace(_read_map(facts), shift=(x, y)))
+        frames.append((left, lower, right, upper))
+    atlas = Atlas(tuple(maps), tuple(frames))
+    # Gaps between maps are measured from border to border, so no outline may lie within another.
+    west, _, east, _ = atlas.outline.bounds
+    if not (atlas.outline.is_valid and west >= -180 and east <= 180):
+        raise ValueError
+    return atlas
