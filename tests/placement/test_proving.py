@@ -55,9 +55,9 @@ def test_a_shape_that_is_not_nested_keeps_the_size_found():
 
 
 def test_centres_that_leave_the_margin_of_a_map_are_still_solved():
-    """Islets far apart make the margin large beside the radius. Their middles are lakes."""
-    islets = [shapely.box(x, 0, x + 0.1, 0.1) for x in (0, 10)]
-    lakes = [islet.buffer(-0.01) for islet in islets]
+    """Islets far apart on one map make its margin large beside the radius. They have lakes."""
+    islets = [shapely.box(x, 0, x + 0.04, 0.04) for x in (0, 4)]
+    lakes = [islet.buffer(-0.004) for islet in islets]
     region = covering.Region(shapely.union_all(islets) - shapely.union_all(lakes), planar=False)
     result = covering.cover(region, 2, centers_inside=True, starts=2, jobs=1)
     assert result.status == "solved" and "the map's margin" in result.message
