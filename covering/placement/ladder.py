@@ -209,15 +209,21 @@ class Ladder:
         """Whether more digits are worth having. They are not if it is the degree that limits r."""
         if answer.solution.status not in (Status.SOLVED, Status.NEARLY_SOLVED):
             return False
-        if self._effort.sos_degree is None:
-            limit = min(limit, answer.needed, self._lowest())
-        return answer.size * (1 - _DOUBT * gap) <= limit
+        hope = answer.size * (1 - _DOUBT * gap)
+        if hope > limit:
+            return False
+        if self._effort.sos_degree is not None:
+            return True
+        rivals = [*(track.poses for track in self._telling_tracks()), answer.poses]
+        return all(self._problem.needs_at_least(poses, hope) for poses in rivals)
+
+    def _telling_tracks(self) -> list[Track]:
+        """Those whose centres may need the least r. Of the bare starts, the first is the best."""
+        return [track for track in self._tracks if track.answers or track is self._tracks[0]]
 
     def _lowest(self) -> float:
-        """The least r that any centres so far need. Of the bare starts, the first is the best."""
-        return min(
-            track.needed for track in self._tracks if track.answers or track is self._tracks[0]
-        )
+        """The least r that any centres so far need."""
+        return min(track.needed for track in self._telling_tracks())
 
     def _hopeful(self, tracks: list[Track], rung: Rung) -> list[Track]:
         """Those that may still give a better answer, the best first."""

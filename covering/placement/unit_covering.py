@@ -133,6 +133,12 @@ class UnitCovering:
             self.known_sizes[key] = self._measured(poses)
         return self.known_sizes[key]
 
+    def needs_at_least(self, poses: Floats, size: float) -> bool:
+        """The samples often decide this, at a small share of the cost of `size_needed`."""
+        if poses.tobytes() not in self.known_sizes and self.size_on_samples(poses) >= size:
+            return True
+        return self.size_needed(poses) >= size
+
     def _measured(self, poses: Floats) -> float:
         if self.are_equal_balls:
             return self._farthest(poses).radius ** 2
