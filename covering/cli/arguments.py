@@ -35,3 +35,12 @@ def add_crs(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--crs", help="the coordinate system of files that name none, such as EPSG:32632"
     )
+
+
+def add_where(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--where",
+        action="append",
+        metavar="NAME=VALUE",
+        help="only the features of the region's file with this attribute; may be repeated",
+    )

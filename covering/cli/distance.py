@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
 from covering.cli import output
-from covering.cli.arguments import REGION_HELP, add_coordinates, add_json
+from covering.cli.arguments import REGION_HELP, add_coordinates, add_json, add_where
 from covering.cli.inequalities import region_and_time_left
 
 
@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--time-limit", type=float, metavar="SECONDS")
     add_coordinates(parser)
+    add_where(parser)
     add_json(parser)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from covering.budget import Budget
 from covering.cli import output
-from covering.cli.arguments import REGION_HELP, add_coordinates, add_json
+from covering.cli.arguments import REGION_HELP, add_coordinates, add_json, add_where
 from covering.errors import InputError
 from covering.files import require_writable
 from covering.tasks.reading import read_within
@@ -24,15 +24,20 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="SECONDS")
     parser.add_argument("-o", "--output", metavar="FILE", help="save the proof")
     add_coordinates(parser)
+    add_where(parser)
     add_json(parser)
 
 
 def region_and_time_left(text: str | None, arguments: Namespace) -> tuple[Any, float | None]:
     from covering.regions.region import Region
 
+    if text is None and arguments.where:
+        raise InputError("--where picks the features of a region's file: give that with --on")
     budget = Budget(arguments.time_limit)
     with read_within(budget):
-        region = None if text is None else Region(text, planar=arguments.planar)
+        region = (
+            None if text is None else Region(text, planar=arguments.planar, where=arguments.where)
+        )
     # All of the reading counts, as the task may add overtime.
     return region, budget.seconds and max(budget.remaining, 1e-9)
 

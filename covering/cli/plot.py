@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from covering.cli import output
-from covering.cli.arguments import add_coordinates, add_crs, add_json
+from covering.cli.arguments import add_coordinates, add_crs, add_json, add_where
 from covering.errors import InputError
 
 
@@ -26,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--dpi", type=float, help="pixels an inch (default: 300 with --size, else 150)")
     add_coordinates(parser)
     add_crs(parser)
+    add_where(parser)
     add_json(parser)
 
 
@@ -50,11 +51,13 @@ def _subject(arguments: Namespace) -> Any:
     from covering.tasks.load import holds_result
 
     first, *others = arguments.files
+    if arguments.where and (others or holds_result(first)):
+        raise InputError("--where picks the features of one region's file, and not of results")
     if others:
         return list(map(_result_in, arguments.files))
     if holds_result(first):
         return _result_in(first)
-    return Region(first, planar=arguments.planar, crs=arguments.crs)
+    return Region(first, planar=arguments.planar, crs=arguments.crs, where=arguments.where)
 
 
 def _result_in(path: str) -> Any:

@@ -63,5 +63,5 @@ def run(arguments: Namespace) -> int:
     settings = {name: getattr(arguments, name) for name in SETTINGS}
     running_copy = arguments.output[0] if arguments.output else None
     with output.progress() as progress:
-        result = solve(region, settings, None, running_copy, progress)
+        result = solve(region, settings, {}, running_copy, progress)
     return results.finish(result, arguments)

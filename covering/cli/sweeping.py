@@ -22,7 +22,7 @@ def run(arguments: Namespace, counts: list[int]) -> int:
 
     settings = {name: getattr(arguments, name) for name in SETTINGS}
     with output.progress() as progress:
-        found = solve_each(region, counts, settings, None, names[0] if names else None, progress)
+        found = solve_each(region, counts, settings, {}, names[0] if names else None, progress)
     with Budget():  # It holds a first Ctrl-C off, which would only lose the answer now.
         failures = []
         try:

@@ -19,6 +19,7 @@ from covering.regions.formats.sources import (
     typed_together,
     variable_names,
 )
+from covering.regions.formats.where import read_where
 from covering.regions.named import checked_conditions, honest_name
 from covering.regions.piece import Piece
 from covering.regions.sets import Operation, PointSet, combine
@@ -39,7 +40,8 @@ class Region(Displayed):
     `variables` fixes the coordinates and their order. `planar=True` takes an outline's
     coordinates as they are, and `planar=False` covers it on the ground; by default, that is done
     for files that have a coordinate system. `crs`, such as "EPSG:32632", is the system of an
-    outline, and of sites, that name none.
+    outline, and of sites, that name none. `where` picks features by their attributes: "NAME=VALUE",
+    a list of those, or a mapping of names to a value or to several.
     """
 
     def __init__(
@@ -48,11 +50,12 @@ class Region(Displayed):
         variables: Sequence[Any] | None = None,
         planar: bool | None = None,
         crs: Any = None,
+        where: Any = None,
     ) -> None:
         parts = [part._source if isinstance(part, Region) else part for part in descriptions]
         names = None if variables is None else variable_names(variables)
         system = None if crs is None else CoordinateSystem.named(crs)
-        self._source: Source = read_all(parts, Options(names, planar, system))
+        self._source: Source = read_all(parts, Options(names, planar, system, read_where(where)))
 
     @property
     def variables(self) -> tuple[str, ...]:

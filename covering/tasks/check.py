@@ -35,6 +35,7 @@ def check(
     sizes: Any = None,
     radii: Any = None,
     planar: bool | None = None,
+    where: Any = None,
     time_limit: float | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -52,7 +53,7 @@ def check(
     """
     stopwatch, reading = Stopwatch(), Budget(time_limit)
     with stopwatch.stage("reading"), read_within(reading):
-        region = coverable(region, planar)
+        region = coverable(region, planar=planar, where=where)
         if not (sites := read_site_files(centers, region, radii)):
             raise InputError("there are no centres")
         region = on_ground_if_asked(region, radius, *sites)

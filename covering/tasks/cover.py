@@ -62,6 +62,7 @@ def cover(
     proof: bool | None = None,
     gap: float | str | None = None,
     planar: bool | None = None,
+    where: Any = None,
     save: FilePath | None = None,
     progress: Progress | None = None,
 ) -> Result:
@@ -69,7 +70,7 @@ def cover(
 
     A setting left at None comes from the region's TOML file, or else has its default.
 
-    region, planar: whatever `Region` takes.
+    region, planar, where: whatever `Region` takes.
     radius: a number, or text with a unit such as "500m", which asks for the ground.
     method: "auto" (the default), "search", "newton" or "spg".
     certificate: "putinar" (the default) or "stengle", for newton and spg.
@@ -95,7 +96,8 @@ def cover(
     Ctrl-C ends the search, and its best centres are proved. A second Ctrl-C skips the proof.
     """
     arguments = locals()
-    result = solve(region, {name: arguments[name] for name in SETTINGS}, planar, save, progress)
+    settings = {name: arguments[name] for name in SETTINGS}
+    result = solve(region, settings, {"planar": planar, "where": where}, save, progress)
     if save is not None:
         with Budget():  # It holds a first Ctrl-C off, which would only lose the answer now.
             try_to_save(result, save)
@@ -105,7 +107,7 @@ def cover(
 SETTINGS = [
     name
     for name in inspect.signature(cover).parameters
-    if name not in ("region", "planar", "save", "progress")
+    if name not in ("region", "planar", "where", "save", "progress")
 ]
 """What a TOML file may set, and what the command passes on."""
 
@@ -125,13 +127,13 @@ class Task:
 def solve(
     region: Any,
     given: Settings,
-    planar: bool | None,
+    region_options: Settings,
     running_copy: FilePath | None,
     progress: Progress | None,
 ) -> Result:
     """`cover`, but for saving the last result."""
     stopwatch = Stopwatch()
-    task = read_task(region, given, planar, stopwatch, progress)
+    task = read_task(region, given, region_options, stopwatch, progress)
 
     def result(outcome: Outcome) -> Result:
         return result_of(outcome, task.method.name, stopwatch, task.names)
@@ -154,13 +156,13 @@ def solve(
 def read_task(
     region: Any,
     given: Settings,
-    planar: bool | None,
+    region_options: Settings,
     stopwatch: Stopwatch,
     progress: Progress | None,
 ) -> Task:
     reading = Budget(given["time_limit"])
     with stopwatch.stage("reading"), read_within(reading):
-        region = coverable(region, planar)
+        region = coverable(region, **region_options)
         settings = with_defaults_from_file(given, region)
         keep = read_site_files(settings["keep"], region, settings["radii"])
         start = read_site_files(settings["start"], region)

@@ -159,9 +159,9 @@ def _read_gap(gap: Any) -> float | None:
     return float(value)
 
 
-def coverable(description: Any, planar: bool | None, crs: Any = None) -> Region:
-    """The region, unless its description alone shows that it cannot be covered."""
-    region = Region(description, planar=planar, crs=crs)
+def coverable(description: Any, **reading: Any) -> Region:
+    """The region, unless it plainly cannot be covered. `reading` has the options of `Region`."""
+    region = Region(description, **reading)
     if not pieces_of(region):
         raise InputError("the region is empty")
     if not region.dimension:

@@ -53,6 +53,7 @@ def sweep(
     counts: Iterable[int] | str,
     *,
     planar: bool | None = None,
+    where: Any = None,
     save: FilePath | None = None,
     progress: Progress | None = None,
     **options: Any,
@@ -70,7 +71,8 @@ def sweep(
         advice = f": try {', '.join(guesses)}" if guesses else ""
         raise InputError(f"a sweep has no option {name!r}{advice}")
     given = {name: options.get(name) for name in SETTINGS}
-    return solve_each(region, read_counts(counts), given, planar, save, progress)
+    region_options = {"planar": planar, "where": where}
+    return solve_each(region, read_counts(counts), given, region_options, save, progress)
 
 
 @within_floats()
@@ -78,7 +80,7 @@ def solve_each(
     region: Any,
     counts: list[int],
     given: Settings,
-    planar: bool | None,
+    region_options: Settings,
     running_copy: FilePath | None,
     progress: Progress | None,
 ) -> Sweep:
@@ -86,7 +88,7 @@ def solve_each(
         if given[name] is not None:
             raise InputError(f"{flag(name)} fixes the number of copies, and so takes no range")
     reading = Stopwatch()
-    task = read_task(region, {**given, "balls": counts[-1]}, planar, reading, progress)
+    task = read_task(region, {**given, "balls": counts[-1]}, region_options, reading, progress)
     problem, effort, method = task.problem, task.effort, task.method
     number_of_balls(replace(problem, balls=counts[0]), effort)
     if effort.start is not None and not method.can_resume and len(counts) > 1:

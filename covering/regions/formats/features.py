@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, Literal, NamedTuple
 
@@ -34,6 +34,10 @@ class Degrees(Enum):
 
 Label = str | Degrees | None
 """What a file says of its coordinates: their system's name, that they are degrees, or nothing."""
+
+
+Where = Mapping[str, Sequence[str]]
+"""The attributes that pick features, each with the values that it may have."""
 
 
 class Record(NamedTuple):
@@ -84,6 +88,8 @@ class Wanted:
     """Whether to take longitude and latitude from a table that has plane coordinates too."""
     radii: str | None = None
     """The column in which the points have their radii, if any."""
+    where: Where = field(default_factory=dict)
+    """Polygons need their attributes only for this."""
 
     def require_few(self, count: int) -> None:
         if count > self.limit and self.kind == "point":

@@ -12,13 +12,14 @@ import numpy as np
 from covering.algebra.formulas import names_in, read_condition
 from covering.errors import InputError
 from covering.regions.formats import json_text, reading, stored
-from covering.regions.formats.features import Feature, Wanted
+from covering.regions.formats.features import Feature, Wanted, Where
 from covering.regions.formats.gis import bbox, geojson
 from covering.regions.formats.polygons import set_within
 from covering.regions.formats.reading import File
 from covering.regions.formats.tables import records, rings
 from covering.regions.formats.tables import text as text_table
 from covering.regions.formats.toml import read_job
+from covering.regions.formats.where import picked, read_where, refuse_without_attributes, words_for
 from covering.regions.named import NAMED_REGIONS
 from covering.regions.notes import note
 from covering.regions.outlines import MAX_VERTICES
@@ -28,6 +29,8 @@ from covering.regions.typed import Typed
 
 _TWO_NUMBERS = re.compile(r"""\d[\s,;"°'NSEW]+[-+NSEW ]*\d""")
 _COMPARISON = re.compile("[<>=≤≥⩽⩾≦≧≠]")
+_MOST_VERTICES_TO_PICK_FROM = 10 * MAX_VERTICES
+"""With --where, the usual limit is for the picked features. This is a tenth of `MAX_ITEMS`."""
 
 
 @dataclass(frozen=True)
@@ -67,12 +70,16 @@ class Options:
     variables: tuple[str, ...] | None = None
     planar: bool | None = None
     crs: CoordinateSystem | None = None
+    where: Where = field(default_factory=dict)
 
     @property
     def wanted(self) -> Wanted:
-        return Wanted("polygon", MAX_VERTICES, degrees=not self.planar)
+        limit = _MOST_VERTICES_TO_PICK_FROM if self.where else MAX_VERTICES
+        return Wanted("polygon", limit, degrees=not self.planar, where=self.where)
 
     def set_within(self, features: Sequence[Feature]) -> PointSet:
+        if self.where and features:
+            features = [features[k] for k in picked([f.record for f in features], self.where)]
         return set_within(features, self.planar, self.crs)
 
 
@@ -92,6 +99,7 @@ def read_all(descriptions: Sequence[Any], options: Options) -> Source:
 
 def _read(description: Any, options: Options) -> Source:
     if isinstance(description, Source):
+        refuse_without_attributes(options.where, "a Region that has been read")
         source = replace(description, points=_read_again(description.points, options))
     elif isinstance(description, str | os.PathLike):
         source = _from_string(description, options)
@@ -152,7 +160,9 @@ def _from_string(given: Any, options: Options) -> Source:
     text = os.fspath(given).strip()
     if isinstance(given, str) and text.lower() in NAMED_REGIONS:
         formula = NAMED_REGIONS[text.lower()]
-        return _from_formula(formula, Options(crs=options.crs)).called(text.lower())
+        return _from_formula(formula, Options(crs=options.crs, where=options.where)).called(
+            text.lower()
+        )
     file = File.named(given)
     is_file_name = re.fullmatch(r"[^<>=≤≥]*\w\.[A-Za-z]+", str(file.path).strip())
     is_markup = isinstance(given, str) and text.startswith(("{", "<"))
@@ -167,6 +177,7 @@ def _from_string(given: Any, options: Options) -> Source:
 
 
 def _from_formula(formula: Any, options: Options) -> Source:
+    refuse_without_attributes(options.where, "a formula")
     variables = names_in(formula) if options.variables is None else options.variables
     condition = read_condition(formula, variables)
     if condition.is_strict:
@@ -182,6 +193,7 @@ def _from_file(file: File, options: Options) -> Source:
     # A file called disk.wkt must not pass for the region of that name.
     name = file.path.name if stem.lower() in NAMED_REGIONS else stem
     name = f"{name}:{file.layer}" if file.layer else name
+    name = f"{name} ({words_for(options.where)})" if options.where else name
     with file.naming():
         if not isinstance(content, str):
             return Source(options.set_within(content), name)
@@ -212,6 +224,7 @@ def _from_marked_text(text: str, layer: str | None, options: Options) -> PointSe
 
 def _from_data(data: Any, layer: str | None, options: Options) -> PointSet:
     if stored.is_result(data):
+        refuse_without_attributes(options.where, "a result")
         return _read_again(stored.checked(data.get("region")).points, options)
     if _is_vertices(data):
         return options.set_within(rings.bare_rings([data], None))
@@ -223,16 +236,18 @@ def _from_data(data: Any, layer: str | None, options: Options) -> PointSet:
 
 def _from_job(job: dict[str, Any], name: str, given: Options) -> Source:
     """What the caller gave overrides what the file says."""
-    planar, variables, crs = (job.pop(key, None) for key in ("planar", "variables", "crs"))
+    keys = "planar", "variables", "crs", "where"
+    planar, variables, crs, where = (job.pop(key, None) for key in keys)
     options = Options(
         given.variables or variable_names(variables or ()) or None,
         planar if given.planar is None else given.planar,
         given.crs or (CoordinateSystem.named(crs) if crs else None),
+        given.where or read_where(where),
     )
     whole = _read(job.pop("region"), options)
     points, typed = whole.points, whole.typed
     if "without" in job:
-        hole = _read(job.pop("without"), options)
+        hole = _read(job.pop("without"), replace(options, where={}))
         points = combine(points, "difference", hole.points)
         typed = typed_together("without", [whole, hole])
     name = job.pop("name", name)

@@ -32,6 +32,7 @@ from covering.regions.formats.features import (
 from covering.regions.formats.gis.wkt import from_wkb
 from covering.regions.formats.sheet import Sheet
 from covering.regions.formats.tables.headings import name_column
+from covering.regions.formats.where import is_asked
 from covering.regions.notes import note
 from covering.regions.outlines import Geometry
 
@@ -75,9 +76,10 @@ def read_layer(
     if declared_kind(facts["geometry_type"]) == wanted.kind:
         wanted.require_few(facts["features"] // 2)  # Half of them may have no geometry.
     require_few_items(facts["features"], "features", MAX_FEATURES)
-    headings = tuple(facts["fields"]) if wanted.kind == "point" else ()
+    headings = tuple(facts["fields"]) if wanted.kind == "point" or wanted.where else ()
     column = name_column(headings)
     needed = [h for i, h in enumerate(headings) if i == column or is_needed(h, wanted.radii)]
+    needed += [h for h in headings if is_asked(h, wanted.where) and h not in needed]
     with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as doubts:
         facts, _, geometries, fields = pyogrio.raw.read(
             source,

@@ -51,7 +51,7 @@ def read(data: Any, wanted: Wanted, label: Label = Degrees.BY_CONVENTION) -> lis
                 yield from walk(inner, label, name, record, depth + 1)
             return
         if item is None:
-            yield Feature(EMPTY)
+            yield Feature(EMPTY, record=record)
             return
         if not is_geojson(item):
             raise InputError("not GeoJSON: expected a geometry, a Feature or a FeatureCollection")
@@ -60,12 +60,16 @@ def read(data: Any, wanted: Wanted, label: Label = Degrees.BY_CONVENTION) -> lis
         if isinstance(properties := item.get("properties"), Mapping):
             record = Record.of(properties) if properties and wanted.kind == "point" else record
             name = name_in(properties) or name
+        if wanted.where:
+            own = {"id": item["id"]} if "id" in item else {}
+            own |= properties if isinstance(properties, Mapping) else {}
+            record = Record.of(own) if own else record
         if item.get(_CUT_SHORT) or (isinstance(properties, Mapping) and properties.get(_CUT_SHORT)):
             note("the server that wrote this file left features out: it says exceededTransferLimit")
         contents = [item[key] for key in _CONTAINERS if item.get(key)]
         if contents or "coordinates" not in item:
             if not contents and "features" not in item:
-                yield Feature(EMPTY)
+                yield Feature(EMPTY, record=record)
             for inner in contents:
                 yield from walk(inner, label, name, record, depth + 1)
             return

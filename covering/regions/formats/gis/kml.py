@@ -63,8 +63,10 @@ def layers(first: Document, wanted: Wanted, follow: Follow = lambda link, source
             elif element.tag == "Placemark":
                 fields = _fields(element)
                 name = element.findtext("name", "").strip() or name_in(fields)
-                own = list(_unread_features(element, name, Record.of(fields)))
-                unread += [(folders, feature) for feature in own or [Feature(EMPTY, [])]]
+                record = Record.of({"name": name} | fields if wanted.where else fields)
+                own = list(_unread_features(element, name, record))
+                own = own or [Feature(EMPTY, [], record=record)]
+                unread += [(folders, feature) for feature in own]
                 require_few_items(len(unread), "features", MAX_FEATURES)
             elif element.tag == "NetworkLink":
                 link = element.findtext("*/href", "").strip()
@@ -104,7 +106,7 @@ def _with_positions(feature: Feature, wanted: Wanted) -> Feature:
         return feature
     lines = list(map(_positions, feature.coordinates))
     if not any(lines):
-        return Feature(EMPTY)
+        return Feature(EMPTY, record=feature.record)
     if feature.kind == "polygon":
         return feature._replace(coordinates=[np.array([p[:2] for p in line]) for line in lines])
     line = [position for line in lines for position in line]

@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
 
 from covering.budget import heed_budget
 from covering.errors import InputError
@@ -22,6 +24,7 @@ from covering.regions.formats.tables import headings, rings
 from covering.regions.formats.tables.angles import is_angle, is_marked_angle, split_pair
 from covering.regions.formats.tables.headings import Axes, axes_in
 from covering.regions.formats.tables.points import Row, cell_in, place_of, read_points
+from covering.regions.formats.where import is_asked
 from covering.regions.notes import note
 
 SAMPLE = 200
@@ -97,6 +100,8 @@ def under_header(
     axes = axes_in(header, wanted)
     if (column := _geometry_column(header, rows[:SAMPLE], axes, wanted, separator)) is not None:
         return collected(_from_geometries(header, rows, column, separator), wanted)
+    if wanted.where:
+        return _outlines_to_pick_from(header, rows, wanted, separator)
     records = _records(header, rows, separator)
     if axes is None:
         header, rows = _with_pairs_split(header, rows, wanted)
@@ -114,6 +119,24 @@ def under_header(
     others = (i for i in range(max(len(header), len(rows[0][1]))) if i not in axes.columns)
     columns = [(cell_in(header, i), _column(rows, i)) for i in others]
     return rings.outline_of(points, columns, names, labels[0])
+
+
+def _outlines_to_pick_from(
+    header: list[str], rows: list[Row], wanted: Wanted, separator: str | None
+) -> list[Feature]:
+    """One for each run of vertices that agree in the columns of `wanted.where`."""
+    asked = [column for column, heading in enumerate(header) if is_asked(heading, wanted.where)]
+    filled, above = [], [""] * len(header)
+    for _, cells in rows:  # People write a name only in its first row.
+        above = [cell_in(cells, column) or cell for column, cell in enumerate(above)]
+        filled.append(above)
+    features, whole = [], replace(wanted, where={})
+    for _, run in groupby(range(len(rows)), lambda row: [filled[row][column] for column in asked]):
+        own = list(run)
+        found = under_header(header, [rows[row] for row in own], whole, separator)
+        record = Record(tuple(header), filled[own[0]])
+        features += [feature._replace(record=record) for feature in found]
+    return features
 
 
 def _with_units(header: list[str], below: list[str], axes: Axes) -> list[str]:
