@@ -58,18 +58,16 @@ def draw_atlas(axes: Any, atlas: Atlas, look: Look) -> None:
     ink, size = look.palette.outline, 0.85 * look.type_size
     label_width = _PLACE_WIDTH * size * look.across(view[1] - view[0]) / look.inner_width
     line: dict[str, Any] = {"edgecolor": paler(ink, 0.5), "linewidth": 0.5 * look.weight}
+    place = {"textcoords": "offset points", "ha": "left", "va": "top"}
     for own, frame in zip(atlas.maps, atlas.frames):
-        left, lower, right, upper = frame
+        (left, lower), (right, upper) = np.reshape(frame, (2, 2)).clip(*view)
         sides = right - left, upper - lower
-        axes.add_artist(Rectangle((left, lower), *sides, fill=False, zorder=1.2, **line))
-        (left, _), (right, upper) = np.reshape(frame, (2, 2)).clip(*view)
-        if look.has_axes:
+        box = Rectangle((left, lower), *sides, fill=False, zorder=1.2, clip_on=False, **line)
+        axes.add_artist(box)
+        if look.has_axes and right - left >= label_width:
             east, north = own.origin
-            words = _label(north, 1, "NS"), _label(east, 1, "EW")
-            if 2 * (right - left) >= label_width:
-                text = (" " if right - left >= label_width else "\n").join(words)
-                place = {"textcoords": "offset points", "ha": "left", "va": "top"}
-                axes.annotate(text, (left, upper), (2, -2), size=size, color=ink, **place)
+            text = f"{_label(north, 1, 'NS')} {_label(east, 1, 'EW')}"
+            axes.annotate(text, (left, upper), (2, -2), size=size, color=ink, **place)
 
 
 def _levels(values: Floats) -> Floats:

@@ -16,6 +16,7 @@ import shapely
 
 from covering.algebra.polynomial import exact
 from covering.arrays import Bools, Floats, Ints
+from covering.budget import heed_budget
 from covering.errors import InputError
 from covering.regions.geography import Projection, geodesics_from
 from covering.regions.outlines import Geometry, polygons_in
@@ -232,6 +233,7 @@ def maps_for(outline: Geometry, radius: float = 0.0) -> Maps:
 def _maps_apart(outline: Geometry, gap: float) -> list[Projection]:
     maps = []
     for territory in territories(outline, gap):
+        heed_budget()
         try:
             maps.append(Projection.around(territory))
         except InputError:

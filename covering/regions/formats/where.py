@@ -38,16 +38,15 @@ def refuse_without_attributes(where: Where, what: str) -> None:
 
 
 def is_asked(heading: str, where: Where) -> bool:
-    return _folded(heading) in map(_folded, where)
+    return folded(heading) in map(folded, where)
 
 
 def picked(records: Sequence[Record], where: Where) -> list[int]:
     """The positions of the records that have one of the values of every name."""
-    if not (headings := headings_of(records)):
-        refuse_without_attributes(where, "this outline")
+    headings = headings_of(records)
     wanted: dict[str, list[str]] = {}
     for name, values in where.items():
-        wanted.setdefault(_heading(name, headings), []).extend(values)
+        wanted.setdefault(attribute_called(name, headings), []).extend(values)
     chosen = set(range(len(records)))
     for heading, values in wanted.items():
         cells = [record.cell(heading) for record in records]
@@ -80,8 +79,10 @@ def _unquoted(text: str) -> str:
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
 
 
-def _heading(name: str, headings: list[str]) -> str:
-    alike = [heading for heading in headings if _folded(heading) == _folded(name)]
+def attribute_called(name: str, headings: list[str]) -> str:
+    if not any(headings):
+        refuse_without_attributes({name: []}, "this outline")
+    alike = [heading for heading in headings if folded(heading) == folded(name)]
     if name not in headings and len(alike) != 1:
         raise InputError(f"there is no attribute {name[:60]!r}, only {listed(alike or headings)}")
     return name if name in headings else alike[0]
@@ -89,7 +90,7 @@ def _heading(name: str, headings: list[str]) -> str:
 
 def _values(heading: str, value: str, cells: list[str]) -> list[str]:
     """Those that are spelt so; or else but for case and spaces; or else the same number."""
-    keys: list[Callable[[str], object]] = [str, _folded, _as_number]
+    keys: list[Callable[[str], object]] = [str, folded, _as_number]
     matches = [[cell for cell in cells if key(cell) == key(value)] for key in keys]
     if not (found := next(filter(None, matches), None)):
         raise InputError(f"no feature has {heading[:60]}={value[:60]!r}: {_advice(value, cells)}")
@@ -99,7 +100,7 @@ def _values(heading: str, value: str, cells: list[str]) -> list[str]:
 
 
 def _advice(value: str, cells: list[str]) -> str:
-    by_key, key = {_folded(cell[:200]): cell for cell in cells[:_MOST_COMPARED]}, _folded(value)
+    by_key, key = {folded(cell[:200]): cell for cell in cells[:_MOST_COMPARED]}, folded(value)
     near = difflib.get_close_matches(key[:200], by_key)
     near += [other for other in by_key if key and key in other and other not in near]
     if near:
@@ -107,7 +108,8 @@ def _advice(value: str, cells: list[str]) -> str:
     return f"the values are {listed(sorted(cells))}"
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
+    """Without regard to case, spacing or the way in which an accent is encoded."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
@@ -115,4 +117,4 @@ def _as_number(text: str) -> Decimal | str:
     with suppress(InvalidOperation):
         if (number := Decimal(text)).is_finite():
             return number
-    return _folded(text)
+    return folded(text)

@@ -116,6 +116,12 @@ def test_spellings(where):
     assert area(as_geojson(), where) == 1
 
 
+def test_a_ring_whose_rows_spell_its_name_differently(tmp_path):
+    text = as_vertices(4).replace("Low Moor,8,3", "LOW MOOR,8,3")
+    (path := tmp_path / "a.csv").write_text(text, encoding="utf-8")
+    assert area(path, "name=Low Moor") == 2
+
+
 def test_a_variant_that_is_left_out_is_named():
     fields = [("ÅBY", 1, shapely.box(0, 5, 3, 6)), *FIELDS]
     with pytest.warns(UserWarning, match="leaves out the features with 'ÅBY'"):

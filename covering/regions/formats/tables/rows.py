@@ -24,7 +24,7 @@ from covering.regions.formats.tables import headings, rings
 from covering.regions.formats.tables.angles import is_angle, is_marked_angle, split_pair
 from covering.regions.formats.tables.headings import Axes, axes_in
 from covering.regions.formats.tables.points import Row, cell_in, place_of, read_points
-from covering.regions.formats.where import is_asked
+from covering.regions.formats.where import attribute_called, folded
 from covering.regions.notes import note
 
 SAMPLE = 200
@@ -125,13 +125,14 @@ def _outlines_to_pick_from(
     header: list[str], rows: list[Row], wanted: Wanted, separator: str | None
 ) -> list[Feature]:
     """One for each run of vertices that agree in the columns of `wanted.where`."""
-    asked = [column for column, heading in enumerate(header) if is_asked(heading, wanted.where)]
+    asked = [header.index(attribute_called(name, header)) for name in wanted.where]
     filled, above = [], [""] * len(header)
     for _, cells in rows:  # People write a name only in its first row.
         above = [cell_in(cells, column) or cell for column, cell in enumerate(above)]
         filled.append(above)
     features, whole = [], replace(wanted, where={})
-    for _, run in groupby(range(len(rows)), lambda row: [filled[row][column] for column in asked]):
+    keys = [[folded(cells[column]) for column in asked] for cells in filled]
+    for _, run in groupby(range(len(rows)), keys.__getitem__):
         own = list(run)
         found = under_header(header, [rows[row] for row in own], whole, separator)
         record = Record(tuple(header), filled[own[0]])
