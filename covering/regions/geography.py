@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 MAX_REACH_KM = 10_000
 MAP_RIM_KM = 19_000
 """Beyond this the map nears the origin's antipode, which it spreads over a whole circle."""
+LONGEST_KM = 20_004
+"""Of any distance on the ground. A point of the map that is farther out comes round again."""
 EDGE_TOLERANCE = 1e-5
 """How far a straight piece on the map may stray from its edge, relative to the region's reach."""
 
@@ -111,7 +113,8 @@ class Projection:
 
     def distortion_near(self, centers: Floats, radius: float) -> float:
         """Within the reach of the outline, and of the centres whose circles may meet it."""
-        away = self.from_origin(centers)
+        if ((away := self.from_origin(centers)) > LONGEST_KM).any():
+            raise InputError("a centre lies beyond the edge of its map")
         reach = away[away <= _REACH_ERROR * self.reach + radius].max(initial=self.reach)
         if reach > self.reach and reach > MAX_REACH_KM:
             raise InputError(f"a centre is more than {MAX_REACH_KM:,} km from the map's middle")

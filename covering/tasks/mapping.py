@@ -14,7 +14,7 @@ from covering.errors import InputError
 from covering.problem import CoveringProblem
 from covering.regions.atlas import FAR_KM, Atlas, carried, maps_for
 from covering.regions.formats.centers import exact_points
-from covering.regions.geography import Projection
+from covering.regions.geography import LONGEST_KM, Projection
 from covering.regions.piece import Point
 from covering.regions.region import on_maps, projection_of
 from covering.regions.territories import in_space, territories
@@ -23,8 +23,6 @@ _CELLS_A_SIDE = 48
 """Of each part's box. The radius is overestimated by two cells, which costs only room."""
 _SPARE_CENTERS = 200
 """Beyond one for each part. More would shrink only the room between the maps."""
-_LONGEST_KM = 20_004
-"""Of any distance on the ground."""
 _MEAN_DIAMETER_KM = 12_742
 
 
@@ -51,7 +49,7 @@ def on_own_maps(
         radius /= float(min(sizes))
     else:
         radius, new = float(problem.radius), None
-    largest = min(max(radius * float(max(sizes)), fixed.max(initial=0)), _LONGEST_KM)
+    largest = min(max(radius * float(max(sizes)), fixed.max(initial=0)), LONGEST_KM)
     maps = maps_for(old.outline, largest)
     if not (is_atlas or isinstance(maps, Atlas)):
         return problem, centers

@@ -236,6 +236,15 @@ def test_a_bound_heeds_a_kept_centre_that_is_shown_far_away(tmp_path):
     assert bound.radius == 0
 
 
+def test_a_kept_centre_cannot_hide_once_round_the_earth(tmp_path):
+    forger = Forger(tmp_path, room=10)
+    hidden = np.array([[40_075.0, 0]]) + forger.atlas.maps[1].shift
+    assert geodesic(forger.atlas.to_degrees(hidden)[0], forger.atlas.maps[1].origin) < 1
+    two, three = (covering.cover(forger.plane, count, keep=hidden, **QUICK) for count in (2, 3))
+    with pytest.raises(InputError, match="beyond the edge of its map"):
+        forger.load(three, two)
+
+
 @pytest.mark.parametrize(
     "edit",
     [
