@@ -96,6 +96,11 @@ class ArrayModel:
         terms = heedful(ids for form in [*self.identities, self.objective] for ids, _ in form)
         return {tuple(owners[k] for k in ids) for ids in terms if len(ids) > 1}
 
+    def first_product(self) -> str:
+        """Its factors, for a message."""
+        factors = min([unknown.name for unknown in product] for product in self.products())
+        return " and ".join("a multiplier" if name.startswith("#") else name for name in factors)
+
     @cached_property
     def longest_number(self) -> int:
         """In bits."""

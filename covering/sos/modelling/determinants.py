@@ -18,7 +18,7 @@ from covering.errors import InputError, within_floats
 from covering.sos.modelling import forms
 from covering.sos.modelling.forms import Form
 from covering.sos.modelling.inexact import Inexact
-from covering.sos.modelling.reading import Reader, _shown, as_matrix
+from covering.sos.modelling.reading import Reader, as_matrix, quoted
 from covering.sos.modelling.symbols import UnknownPolynomial
 
 Entries = list[list[Form]]
@@ -116,7 +116,7 @@ class _Finder:
         powers = [(base, power) for base, power in powers if _varies(base) or _varies(power)]
         if powers == [(argument, 1)] or not scale.is_positive or any(_varies(p) for _, p in powers):
             raise InputError(
-                f"{_shown(argument)} is not the determinant of a matrix of this program:"
+                f"{quoted(argument)} is not the determinant of a matrix of this program:"
                 f" {_HOW_TO_WRITE}"
             )
         constant, factors = float(sp.log(scale)), []
@@ -162,7 +162,7 @@ class _Finder:
                 unclear.append((base, power))
         if len(unclear) > 1 or any(power % 2 == 0 for _, power in unclear):
             raise InputError(
-                f"the signs of the factors of {_shown(product)} are unclear: write a sum of"
+                f"the signs of the factors of {quoted(product)} are unclear: write a sum of"
                 " logarithms, such as sp.log(1 - a) + sp.log(1 - b)"
             )
         for base, power in unclear:

@@ -28,8 +28,7 @@ def conic_program(statement: Statement) -> ConicProgram:
     lowered = lower(move.moved)
     model = lowered.model
     if not model.is_linear:
-        factors = min([unknown.name for unknown in product] for product in model.products())
-        named = " and ".join("a multiplier" if name.startswith("#") else name for name in factors)
+        named = model.first_product()
         raise InputError(f"{named} are multiplied, and an SDPA file holds only linear programs")
     if not suits_floats(model, places) and (program := _orthonormal(lowered, places)):
         return program

@@ -125,8 +125,7 @@ def _solve(lowered: LoweredStatement, places: Places, method: str, budget: Budge
     if model.is_linear and method in INTERIOR_METHODS:
         return solve_linear(lowered, places, budget, method)
     if method in INTERIOR_METHODS and method != "auto":
-        factors = min([unknown.name for unknown in product] for product in model.products())
-        named = " and ".join("a multiplier" if name.startswith("#") else name for name in factors)
+        named = model.first_product()
         raise InputError(f"{named} are multiplied, so the method {method} does not apply: use auto")
     # The local methods load compiled kernels, which a convex program has no use for.
     from covering.sos.modelling.local import nonconvex

@@ -58,7 +58,7 @@ class Reader:
         require_unevaluated(value)
         if not isinstance(value, sp.Expr) or value.is_Matrix:
             kind = "a comparison" if isinstance(value, sp.Rel) else type(value).__name__
-            raise InputError(f"expected a polynomial, not {kind}: {_shown(value)}")
+            raise InputError(f"expected a polynomial, not {kind}: {quoted(value)}")
         return self._read(value)
 
     @within_floats()
@@ -119,7 +119,7 @@ class Reader:
         # An integral, a derivative or a sum that sympy was not asked to carry out.
         if (done := node.doit()) != node:
             return self._read(done)
-        raise InputError(f"not a polynomial in the variables and the unknowns: {_shown(node)}")
+        raise InputError(f"not a polynomial in the variables and the unknowns: {quoted(node)}")
 
     def _power(self, base: Any, count: int) -> Form:
         """A basis has every power of its variable, and each is a short step from the last."""
@@ -186,7 +186,7 @@ def _number(node: Any) -> Number:
     except (TypeError, OverflowError):
         value = math.nan
     if not math.isfinite(value) or (node and not value and not node.equals(0)):
-        raise InputError(f"{_shown(node)} is not a real number within the range of floats")
+        raise InputError(f"{quoted(node)} is not a real number within the range of floats")
     if not value:
         return 0
     if not node.has(sp.Float):
@@ -194,6 +194,6 @@ def _number(node: Any) -> Number:
     return from_float(value)
 
 
-def _shown(value: Any) -> str:
+def quoted(value: Any) -> str:
     text = " ".join(str(value).split())
     return text if len(text) <= _SHOWN else text[:_SHOWN] + "..."

@@ -22,7 +22,7 @@ from covering.sos.modelling.exact.matrices import Exact, is_definite
 from covering.sos.modelling.exact.working import Working
 
 _ROUNDING = 1e-14
-"""Of a product with A, relative to the norms. It is below 1e-15 on random samples."""
+"""Of a product with A, relative to the norms. A test holds it to a quarter of this."""
 _SIZE_POWER = 8
 """Where nothing is feasible, ever larger points may have ever smaller errors. The error then falls
 like a low power of the size, so it must be below this power."""
@@ -55,22 +55,20 @@ class Judge:
 
     def with_margin(self, iterate: Iterate) -> Evidence:
         y, multipliers = (part / iterate.tau for part in iterate.feasible)
-        y = y if self._b.any() or not self._c.any() else np.zeros(len(y))
-        multipliers = multipliers if self._c.any() else np.zeros(len(multipliers))
-        primal_ray, dual_ray = iterate.rays
-        point = self._point(y) if self._is_inside(y, self._primal_error(y)) else None
-        if point is None and not self._b.any():
+        point = None
+        if not self._b.any():  # Then zero is optimal, unless there is a ray.
             point = self._point(np.zeros(len(y)))
-        slack, error = self._slack(multipliers)
-        return Evidence(
-            point,
-            self._bound(multipliers) if self._is_inside(slack, error) else None,
-            self._fall(primal_ray) > 0
-            and self._is_inside(primal_ray, self._primal_error(primal_ray, tau=0)),
-            dual_ray
-            if self._rise(dual_ray) > 0 and self._is_inside(*self._slack(dual_ray, tau=0))
-            else None,
-        )
+        elif self._is_inside(y, self._primal_error(y)):
+            point = self._point(y)
+        if not self._c.any():
+            multipliers = np.zeros(len(multipliers))
+        bound = self._bound(multipliers) if self._is_inside(*self._slack(multipliers)) else None
+
+        primal_ray, dual_ray = iterate.rays
+        error = self._primal_error(primal_ray, tau=0)
+        has_primal_ray = self._fall(primal_ray) > 0 and self._is_inside(primal_ray, error)
+        has_dual_ray = self._rise(dual_ray) > 0 and self._is_inside(*self._slack(dual_ray, tau=0))
+        return Evidence(point, bound, has_primal_ray, dual_ray if has_dual_ray else None)
 
     def on_boundary(self, iterate: Iterate) -> Evidence:
         """Lengths are compared in the first basis, in units of the first program's data."""
