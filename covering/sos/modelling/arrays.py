@@ -15,7 +15,7 @@ from covering.errors import BEYOND_FLOATS, InputError
 from covering.solvers.packing import unpack
 from covering.solvers.sdp.standard import ConeSizes, ConicProgram, by_rows
 from covering.sos.modelling.forms import CANCELLED, Form, Number
-from covering.sos.modelling.inexact import length
+from covering.sos.modelling.inexact import is_rounded, length
 from covering.sos.modelling.statement import Unknown
 
 
@@ -103,9 +103,10 @@ class ArrayModel:
 
     @cached_property
     def longest_number(self) -> int:
-        """In bits."""
-        values = (value for form in [*self.identities, self.objective] for value in form.values())
-        return max((length(value) for value in values if value not in (1, -1)), default=0)
+        """In bits. Beside rounded floats it is 0, since their noise would hide what it sets."""
+        every = (value for form in [*self.identities, self.objective] for value in form.values())
+        values = [value for value in every if value not in (1, -1)]
+        return 0 if any(map(is_rounded, values)) else max(map(length, values), default=0)
 
     def underflowed_rows(self) -> Ints:
         """Those of H with a coefficient that is too small for a float."""

@@ -83,13 +83,15 @@ def is_noise(total: Any, term: Any) -> bool:
     return type(total) is float and math.ldexp(abs(total), FLOAT_BITS) <= math.fabs(term)
 
 
+def is_rounded(number: int | Fraction | float) -> bool:
+    return isinstance(number, float) or getattr(number, "bits", math.inf) <= FLOAT_BITS
+
+
 def length(number: int | Fraction | float) -> int:
-    """The bits that it takes to write. Of a rounded or irrational number, only its size counts."""
-    if isinstance(number, float):
-        return abs(math.frexp(number)[1])
-    above, below = number.numerator.bit_length(), number.denominator.bit_length()
-    is_rounded = isinstance(number, Inexact) and min(above, below) > FLOAT_BITS
-    return abs(above - below) if is_rounded else max(above, below)
+    """The bits that it takes to write. Of an irrational number, only its size counts."""
+    above, below = (part.bit_length() for part in number.as_integer_ratio())
+    is_irrational = isinstance(number, Inexact) and min(above, below) > FLOAT_BITS
+    return abs(above - below) if is_irrational else max(above, below)
 
 
 def log2(number: int | Fraction) -> int:
