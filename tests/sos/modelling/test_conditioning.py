@@ -252,3 +252,10 @@ def test_a_written_program_is_well_conditioned(tmp_path):
 def test_planted_answers_far_from_the_origin():
     words = [planted_programs.verdict(seed, is_moved=True)[1] for seed in range(24)]
     assert words == ["right"] * len(words)
+
+
+def test_noise_in_rounded_floats_sends_no_program_to_the_exact_method():
+    program, stages = SOSProgram([x, y]), set()
+    program.require_sos(math.pi * x**4 + math.e * y**4 + 1.234567890123456e-16 * x**3 * y + 1)
+    assert program.solve(progress=lambda stage, _: stages.add(stage)).status == "solved"
+    assert stages == {"clarabel"}
