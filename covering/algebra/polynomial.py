@@ -42,6 +42,11 @@ def exact(number: Any) -> Fraction:
     return Fraction(number if isinstance(number, Decimal) else Decimal(repr(float(number))))
 
 
+def log2_of(value: Fraction) -> float:
+    """Of the size of a number other than zero, also beyond the range of floats."""
+    return math.log2(abs(value.numerator)) - math.log2(value.denominator)
+
+
 class Polynomial:
     """An immutable polynomial in `dimension` unnamed variables.
 

@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 
 from covering.algebra.monomials import Monomial, powers_of
-from covering.algebra.polynomial import Polynomial
+from covering.algebra.polynomial import Polynomial, log2_of
 from covering.proof.chart import Chart, power_of_ten_below, rounded
 from covering.regions.piece import Point
 
@@ -23,7 +23,7 @@ def balancing_scales(
     """The powers of ten that even out each polynomial's coefficients, by least squares."""
     normal, right = np.zeros((dimension, dimension)), np.zeros(dimension)
     for terms in filter(None, polynomials):
-        logs = np.array([_log2(c) for c in terms.values()])
+        logs = np.array([log2_of(c) for c in terms.values()])
         totals: Counter[int] = Counter(chain.from_iterable(terms))
         pairs: dict[tuple[int, int], int] = defaultdict(int)
         for exponents, log in zip(map(powers_of, terms), (logs - logs.mean()).tolist()):
@@ -115,9 +115,5 @@ def _along_axes(polynomial: Polynomial) -> list[dict[int, float]]:
     logs: list[dict[int, float]] = [{} for _ in range(polynomial.dimension)]
     for monomial, value in polynomial.coefficients.items():
         if len(set(monomial)) == 1:
-            logs[monomial[0]][len(monomial)] = _log2(value)
+            logs[monomial[0]][len(monomial)] = log2_of(value)
     return logs
-
-
-def _log2(value: Fraction) -> float:
-    return math.log2(abs(value.numerator)) - math.log2(value.denominator)

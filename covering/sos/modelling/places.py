@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from covering.algebra.heeding import heedful
 from covering.algebra.monomials import Monomial
+from covering.algebra.polynomial import log2_of
 from covering.sos.modelling import forms
 from covering.sos.modelling.forms import Form
 from covering.sos.modelling.frames import Box, Interval, Terms, in_unit_box
@@ -60,7 +61,7 @@ class Places:
             if side.center
         )
         ratio = 1 + max((abs(center) / radius for center, radius in sides), default=0)
-        return self.degree * (math.log2(ratio.numerator) - math.log2(ratio.denominator))
+        return self.degree * log2_of(Fraction(ratio))
 
     @property
     def size_bits(self) -> int:

@@ -13,6 +13,7 @@ import numpy as np
 from flint import fmpq, fmpq_poly
 
 from covering.algebra.monomials import Monomial, powers_of
+from covering.algebra.polynomial import log2_of
 from covering.arrays import Floats
 from covering.sos.modelling.frames import Box, Interval, Terms, in_unit_box
 from covering.sos.modelling.inexact import FLOAT_BITS, log2
@@ -44,7 +45,7 @@ def box_of(polynomials: Sequence[Terms]) -> Box:
         for axis, line in lines.items():
             top = max(line)
             # Pure powers have no size of their own, so they get that at which they are 1.
-            rough = Interval(radius=_power_of_two(((level or 0.0) - _log2(line[top])) / top))
+            rough = Interval(radius=_exp2(((level or 0.0) - log2_of(line[top])) / top))
             (units if level is None else reaches)[axis].append(_turning_points(line) or rough)
     about = {axis: hull(reaches[axis] or units[axis] or [Interval()]) for axis in axes}
     return {k: Interval(center[k] + side.center, side.radius) for k, side in about.items()}
@@ -166,12 +167,14 @@ def _axis_lines(terms: Terms) -> dict[int, dict[int, Fraction]]:
 
 def _level(terms: Terms, lines: dict[int, dict[int, Fraction]]) -> float | None:
     """The binary logarithm of the value from which the highest pure powers outweigh lower terms."""
-    tops = {axis: (max(line), _log2(line[max(line)])) for axis, line in lines.items()}
+    tops = {axis: (max(line), log2_of(line[max(line)])) for axis, line in lines.items()}
     levels = []
     for monomial, value in terms.items():
         if tops.keys() >= set(monomial):
             weight = sum(1 / tops[axis][0] for axis in monomial)
-            size = _log2(Fraction(value)) - sum(tops[axis][1] / tops[axis][0] for axis in monomial)
+            size = log2_of(Fraction(value)) - sum(
+                tops[axis][1] / tops[axis][0] for axis in monomial
+            )
             if weight < 1 - 1e-9:
                 levels.append(size / (1 - weight))
     return max(levels, default=None)
@@ -186,7 +189,7 @@ def _noise_level(
     for axis, line in lines.items():
         if center[axis]:
             top = max(line)
-            at_origin = _log2(line[top]) + top * _log2(center[axis])
+            at_origin = log2_of(line[top]) + top * log2_of(center[axis])
             levels.append(at_origin - min(bits, top * FLOAT_BITS))
     return max(levels)
 
@@ -201,12 +204,8 @@ def _turning_points(line: dict[int, Fraction]) -> Interval | None:
     return Interval((low + high) / 2, radius) if radius else None
 
 
-def _power_of_two(bits: float) -> Fraction:
+def _exp2(bits: float) -> Fraction:
     return Fraction(2 ** (bits % 1)) * Fraction(2) ** math.floor(bits)
-
-
-def _log2(value: Fraction) -> float:
-    return math.log2(abs(value.numerator)) - math.log2(value.denominator)
 
 
 def _shifted(line: dict[int, Fraction], by: Fraction) -> dict[int, Fraction]:

@@ -68,7 +68,10 @@ class Working:
         self._products: list[Products] = [tables[basis.rows] for basis in bases]
         known, last = program.equations[:, -1:], program.equations.shape[0] - 1
         slopes = Exact.beside([known[:, :0], *parts])
-        self._rows = (slopes if has_costs else slopes[:-1]).independent_rows()
+        # No change of basis alters which rows are independent.
+        self._rows: list[int] = (
+            earlier._rows if earlier else (slopes if has_costs else slopes[:-1]).independent_rows()
+        )
         self.contradiction = (
             None if earlier else _contradiction(slopes[:-1], known[:-1], self._rows)
         )
