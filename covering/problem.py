@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from covering.arrays import Floats
+from covering.regions.permitted import Permitted
 from covering.regions.piece import Point
 from covering.regions.region import Region
 from covering.regions.shapes.shape import Shape
@@ -36,6 +37,10 @@ class CoveringProblem:
     """Fixed radii: none, or one for each kept centre."""
     sizes: tuple[Fraction, ...] = ()
     """Factors of the radius: none, or one for each copy that has no fixed radius."""
+    sites: Permitted | None = None
+    """Where the new centres must stand."""
+    share: Fraction | None = None
+    """With a radius, the fewest balls are to cover this much of the region, and not all of it."""
     unit: str | None = field(default=None, compare=False)
     """The one that the radius was typed in, such as "mi". It changes only how lengths are shown."""
 

@@ -30,6 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--keep", action="append", metavar="FILE", help="centres that stand; may be repeated")
     add("--start", action="append", metavar="FILE", help="centres or a result to continue from")
     add("--centers-inside", action="store_const", const=True, help="keep new centres in the region")
+    add("--sites", metavar="FILE", help="new centres stand only at these points, or in this region")
     add("--starts", type=int, metavar="N", help="the number of starts")
     add("--seed", type=int, metavar="S", help="default: 0")
     add("--time-limit", type=float, metavar="SECONDS", help="for the search; the proof follows it")

@@ -7,9 +7,12 @@ from copy import copy
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from covering.algebra.typesetting.formulas import typeset_names
 from covering.algebra.typesetting.latex import Parts
 from covering.display import Block, Displayed, Line, Phrase, Picture, Table, shortened
+from covering.errors import InputError
 from covering.regions.atlas import Maps
 from covering.regions.formats import stored
 from covering.regions.formats.sources import (
@@ -20,6 +23,7 @@ from covering.regions.formats.sources import (
     variable_names,
 )
 from covering.regions.formats.where import read_where
+from covering.regions.marks import Marks
 from covering.regions.named import checked_conditions, honest_name
 from covering.regions.piece import Piece
 from covering.regions.sets import Operation, PointSet, combine
@@ -51,11 +55,22 @@ class Region(Displayed):
         planar: bool | None = None,
         crs: Any = None,
         where: Any = None,
+        geometry: str | None = None,
+        weight: Any = None,
     ) -> None:
+        if geometry == "points" and isinstance(descriptions[0], np.ndarray):
+            rows = np.array(descriptions[0], dtype=float)
+            axes = tuple(
+                "xyz"[: rows.shape[1]]
+                if rows.shape[1] < 4
+                else map("x{}".format, range(rows.shape[1]))
+            )
+            self._source: Source = Source(PointSet(axes, (), marks=Marks(rows)), "points")
+            return
         parts = [part._source if isinstance(part, Region) else part for part in descriptions]
         names = None if variables is None else variable_names(variables)
         system = None if crs is None else CoordinateSystem.named(crs)
-        self._source: Source = read_all(parts, Options(names, planar, system, read_where(where)))
+        self._source = read_all(parts, Options(names, planar, system, read_where(where)))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -160,8 +175,22 @@ def _size_rows(region: Region) -> Iterator[tuple[str, Phrase]]:
 
 
 def pieces_of(region: Region) -> tuple[Piece, ...]:
-    """The pieces whose union is the region."""
+    """The pieces whose union is the region. Code that knows of marks asks `points_of`."""
+    if marks_of(region):
+        raise InputError(f"{region.name[:60]} has points or lines, which only a covering takes")
     return region._source.points.pieces
+
+
+def marks_of(region: Region) -> Marks | None:
+    """Its points and lines."""
+    return region._source.points.marks
+
+
+def without_marks(region: Region) -> Region:
+    """Its pieces alone, on the same map."""
+    source, area = region._source, copy(region)
+    area._source = replace(source, points=replace(source.points, marks=None))
+    return area
 
 
 def projection_of(region: Region) -> Maps | None:

@@ -16,6 +16,7 @@ from covering.errors import InputError
 from covering.regions.atlas import Maps, maps_for
 from covering.regions.geography import require_degrees
 from covering.regions.globe import as_meant, converted, in_one_range
+from covering.regions.marks import Marks
 from covering.regions.outlines import Geometry, geometry_of, merged, polygons_in, rings_of
 from covering.regions.piece import Piece, Ring
 from covering.regions.repair import valid_parts
@@ -27,13 +28,15 @@ PLANE = ("x", "y")
 
 @dataclass(frozen=True)
 class PointSet:
-    """The union of some pieces. With a projection, they are in kilometres on its map."""
+    """The union of some pieces and marks. With a projection, they are in kilometres on its map."""
 
     variables: tuple[str, ...]
     pieces: tuple[Piece, ...]
     projection: Maps | None = None
     system: CoordinateSystem | None = None
     """Without a projection, that of the pieces. With one, that of the file they came from."""
+    marks: Marks | None = None
+    """Its points and lines, if it has any."""
 
     @staticmethod
     def where(condition: Condition, variables: Sequence[str]) -> PointSet:

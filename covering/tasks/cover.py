@@ -20,7 +20,7 @@ from covering.regions.formats.export import require_format
 from covering.regions.notes import note
 from covering.regions.numeric.extent import extent_of
 from covering.regions.numeric.stamps import is_unbounded
-from covering.regions.region import Region, pieces_of
+from covering.regions.region import Region, points_of
 from covering.regions.shapes.shape import Copy, Shape
 from covering.tasks.copies import without_unit_sizes
 from covering.tasks.ground import on_ground_if_asked
@@ -54,6 +54,7 @@ def cover(
     radii: Any = None,
     start: Any = None,
     centers_inside: bool | None = None,
+    sites: Any = None,
     starts: int | None = None,
     seed: int | None = None,
     time_limit: float | None = None,
@@ -84,6 +85,7 @@ def cover(
     radii: the fixed radii of the kept centres, as a list or a column such as "range:mi".
     start: centres or a result to continue from.
     centers_inside: keep the new centres in the region.
+    sites: new centres stand only at these points, or in this region.
     starts, seed: the number of starts, and their seed (0). Together they fix the answer.
     time_limit: seconds for reading and the search. The proof follows it.
     jobs, scheduler: the number of processes (one a core), or a dask scheduler's address.
@@ -183,7 +185,7 @@ def read_task(
 
 def _locate(region: Region) -> None:
     """Locating a formula can take long, and comes before any centres. Its result is cached."""
-    pieces = pieces_of(region)
+    pieces = points_of(region).pieces
     if any(piece.signs for piece in pieces):
         extent_of(pieces, region.dimension).sample(1000)
 

@@ -14,7 +14,7 @@ from covering.parallel import Workers
 from covering.problem import CoveringProblem
 from covering.regions.formats.centers import MAX_BALLS
 from covering.regions.formats.numbers import read_number
-from covering.regions.region import Region, pieces_of, settings_of
+from covering.regions.region import Region, marks_of, pieces_of, settings_of
 from covering.tasks.copies import (
     can_turn,
     fixed_radii,
@@ -24,7 +24,7 @@ from covering.tasks.copies import (
     turns_of,
 )
 from covering.tasks.ground import read_radius, typed_unit
-from covering.tasks.sites import centers_of
+from covering.tasks.sites import centers_of, permitted_of
 
 MAX_DIMENSION = 12
 
@@ -63,6 +63,7 @@ def read_problem(region: Region, settings: Settings) -> CoveringProblem:
         angles=turns_of(keep, shape, turn=turn),
         radii=fixed_radii(keep, region),
         sizes=read_sizes(settings.get("sizes")),
+        sites=permitted_of(settings.get("sites"), region),
         unit=typed_unit(radius, keep, region),
     )
 
@@ -162,7 +163,7 @@ def _read_gap(gap: Any) -> float | None:
 def coverable(description: Any, **reading: Any) -> Region:
     """The region, unless it plainly cannot be covered. `reading` has the options of `Region`."""
     region = Region(description, **reading)
-    if not pieces_of(region):
+    if not (marks_of(region) or pieces_of(region)):
         raise InputError("the region is empty")
     if not region.dimension:
         raise InputError("the region has no variables")

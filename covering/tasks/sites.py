@@ -10,8 +10,9 @@ from covering.errors import InputError
 from covering.regions.formats.centers import MAX_BALLS, Sites, clean_names, read_centers, read_sites
 from covering.regions.formats.lengths import is_length, read_positive_length
 from covering.regions.formats.numbers import items_in, read_list
+from covering.regions.permitted import Permitted
 from covering.regions.piece import Point
-from covering.regions.region import Region
+from covering.regions.region import Region, points_of
 
 
 def read_site_files(source: Any, region: Region, radii: Any = None) -> list[Sites]:
@@ -53,6 +54,14 @@ def centers_of(files: Sequence[Sites], region: Region) -> tuple[Point, ...]:
     if len(centers) > MAX_BALLS:
         raise InputError(f"there are more centres than the limit of {MAX_BALLS:,}")
     return centers
+
+
+def permitted_of(source: Any, region: Region) -> Permitted | None:
+    """Where new centres may stand, from a list of sites or from whatever `Region` takes."""
+    if source is None:
+        return None
+    places = points_of(Region(source, geometry="points" if hasattr(source, "ndim") else None))
+    return Permitted(places, places)
 
 
 def names_of(files: Sequence[Sites]) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from covering.proof.lower_bound import pieces_as_typed
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.numeric.reach import distances_to
 from covering.regions.region import Region, pieces_of, projection_of
+from covering.search.radius.demand import Demand
 
 FIXED_CLEARANCE = 0.01
 """The share of a bound's radius by which its points keep clear of a copy with a fixed radius."""
@@ -43,6 +44,11 @@ class Question:
     def extent(self) -> Extent:
         pieces = (p for k, p in enumerate(pieces_of(self.region)) if k not in self.left_out)
         return extent_of(tuple(pieces), self.region.dimension)
+
+    @property
+    def demand(self) -> Demand:
+        """For the kinds that know of marks and sites. They work in its unit coordinates."""
+        return Demand.of(self.problem)
 
     @cached_property
     def kept(self) -> Floats:

@@ -17,6 +17,7 @@ from covering.regions.atlas import MOST_MAPS, PLANE_LIMIT_KM, Atlas, Maps
 from covering.regions.formats.gis import wkt
 from covering.regions.formats.numbers import read_number
 from covering.regions.geography import Projection
+from covering.regions.marks import Marks
 from covering.regions.named import as_named
 from covering.regions.notes import note, refusing_damage
 from covering.regions.piece import Piece, Ring
@@ -44,6 +45,8 @@ def to_data(points: PointSet, pieces: Any = None) -> dict[str, Any]:
         for piece in points.pieces
     ]
     data: dict[str, Any] = {"variables": list(points.variables), "pieces": pieces}
+    if points.marks:
+        data["marks"] = points.marks.data
     if points.projection:
         data["projection"] = _maps_data(points.projection)
     if points.system and not (points.projection and points.system == WGS84):
@@ -83,6 +86,7 @@ def checked(data: Any) -> Stored:
         if len(data["pieces"]) > MAX_CLAUSES:
             raise InputError(f"the region has more pieces than the limit of {MAX_CLAUSES}")
         given = [_piece(piece, len(variables)) for piece in data["pieces"]]
+        marks = Marks.from_data(data["marks"], len(variables)) if "marks" in data else None
     pieces, is_whole = [], True
     for piece in given:
         if piece.rings and not _is_plain(piece.rings):
@@ -95,6 +99,7 @@ def checked(data: Any) -> Stored:
         fault = "the rings in this result file cross, overlap or run the wrong way"
         note(f"{fault}, and are redrawn as the checker reads them")
     points = as_named(str(data.get("name")), PointSet(variables, tuple(pieces)))
+    points = replace(points, marks=marks)
     try:
         points, is_remapped = _located(points, data)
     except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError):

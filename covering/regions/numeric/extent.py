@@ -80,17 +80,26 @@ def extent_of(pieces: tuple[Piece, ...], dimension: int) -> Extent:
         raise InputError("the region is empty: no point that satisfies its conditions was found")
     frame = found[0][0]
     if len(found) > 1:
-        frame = _fit(frame, np.vstack([_transfer(points, own, frame) for own, points in found]))
+        frame = _fit(frame, np.vstack([own.transfer(points, frame) for own, points in found]))
     if not 1e-100 < frame.scale < 1e100 or max(map(abs, frame.origin)) > 1e100:
         raise InputError("the region's size or position is outside the range 1e-100 to 1e100")
     own_frames = [own if len(points) else frame for own, points in located]
     locator = Locator(pieces, own_frames, frame)
-    landmarks = [_transfer(points, own, frame) for own, (_, points) in zip(own_frames, located)]
+    landmarks = [own.transfer(points, frame) for own, (_, points) in zip(own_frames, located)]
     for piece, points in enumerate(landmarks):
         if len(found) > 1 and locator.degrees[piece]:  # Add the farthest from the common origin.
             outermost = locator.climb(points, piece, np.zeros((1, dimension)))[0]
             landmarks[piece] = _distinct(np.vstack([points, outermost]))
     return Extent(frame, pieces, locator, tuple(landmarks))
+
+
+def frame_around(points: Floats, extent: Extent | None) -> Frame:
+    """One for some points in the region's own coordinates, and an extent beside them."""
+    if extent is None:
+        return _fit(Frame((Fraction(0),) * points.shape[1], Fraction(1)), points)
+    if not len(points):
+        return extent.frame
+    return _fit(extent.frame, np.vstack([extent.frame.to_unit(points), *extent.landmarks]))
 
 
 def _locate(piece: Piece, dimension: int) -> tuple[Frame, Floats]:
@@ -103,7 +112,7 @@ def _locate(piece: Piece, dimension: int) -> tuple[Frame, Floats]:
         vertices = first.exact_offsets([point for ring in piece.rings for point in ring])
         frame = _fit(first, vertices)
         if not piece.signs:
-            return frame, _extremes(_transfer(vertices, first, frame))
+            return frame, _extremes(first.transfer(vertices, frame))
     else:
         frame = _first_frame(piece, dimension)
     points: Floats = np.empty((0, dimension))
@@ -123,14 +132,14 @@ def _locate(piece: Piece, dimension: int) -> tuple[Frame, Floats]:
         is_below_floats = zoom > 0 and frame.scale * 10**13 < max(map(abs, frame.origin))
         if blurs == _BLURS_OF_A_POINT or is_below_floats:
             near = Frame(_rounded(first_point, Fraction(1, 16)), Fraction(1))
-            return near, _transfer(points[:1], frame, near)
+            return near, frame.transfer(points[:1], near)
         if is_blur:
             frame, points = Frame(first_point, frame.scale / 10**10), np.zeros((1, dimension))
             continue
         fitted = _fit(frame, points)
         if fitted == frame or (zoom >= 3 and 1 / 2 <= fitted.scale / frame.scale <= 2):
             return frame, points
-        frame, points = fitted, _transfer(points, frame, fitted)
+        frame, points = fitted, frame.transfer(points, fitted)
     if not all(sign.polynomial.normalized().table[1].all() for sign in piece.signs):
         raise InputError(BEYOND_FLOATS)  # A term that may confine it was rounded to 0.
     raise InputError("the region is unbounded: add conditions that confine every variable")
@@ -195,14 +204,9 @@ def _fit(frame: Frame, points: Floats) -> Frame:
     bits = math.log2(reach.numerator) - math.log2(reach.denominator)
     step = Fraction(2) ** math.floor(bits + 1e-3) / 8
     origin = _rounded(frame.exact_from_unit(middle), step)
-    steps = np.linalg.norm(_transfer(points, frame, Frame(origin, step)), axis=1).max()
+    steps = np.linalg.norm(frame.transfer(points, Frame(origin, step)), axis=1).max()
     return Frame(origin, step * max(1, math.ceil(steps - 0.01)))
 
 
 def _rounded(point: Point, step: Fraction) -> Point:
     return tuple(round(x / step) * step for x in point)
-
-
-def _transfer(points: Floats, source: Frame, target: Frame) -> Floats:
-    shift = [float((a - b) / target.scale) for a, b in zip(source.origin, target.origin)]
-    return points * float(source.scale / target.scale) + shift

@@ -35,6 +35,11 @@ class Frame:
     def from_unit(self, points: Floats) -> Floats:
         return np.array(self.origin, dtype=float) + float(self.scale) * points
 
+    def transfer(self, points: Floats, target: "Frame") -> Floats:
+        """From these unit coordinates to those of another frame."""
+        shift = [float((a - b) / target.scale) for a, b in zip(self.origin, target.origin)]
+        return points * float(self.scale / target.scale) + shift
+
     def exact_from_unit(self, unit: Iterable[Any]) -> Point:
         """For one point, whose coordinates may be floats or decimals."""
         return tuple(at + self.scale * Fraction(x) for at, x in zip(self.origin, unit))
