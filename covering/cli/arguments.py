@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
+from typing import Any
 
 REGION_HELP = (
     "a name (disk, heart, square, triangle, ball, cube), a formula such as "
@@ -38,9 +39,25 @@ def add_crs(parser: ArgumentParser) -> None:
 
 
 def add_where(parser: ArgumentParser) -> None:
+    """Sets `where` and `geometry`, which choose among the features of a file."""
     parser.add_argument(
         "--where",
         action="append",
         metavar="NAME=VALUE",
         help="only the features of the region's file with this attribute; may be repeated",
     )
+    parser.add_argument(
+        "--geometry",
+        choices=("points", "lines", "area"),
+        help="what a table or closed lines stand for; of other files, take only these",
+    )
+
+
+def add_weight(parser: ArgumentParser) -> None:
+    parser.add_argument("--weight", metavar="COLUMN", help="the column with each point's weight")
+
+
+def region_options(arguments: Namespace) -> dict[str, Any]:
+    """Those of `Region`, as far as the command has them."""
+    names = ("planar", "crs", "where", "geometry", "weight")
+    return {name: vars(arguments).get(name) for name in names}

@@ -7,7 +7,7 @@ from typing import Any
 
 from covering.budget import Budget
 from covering.cli import output
-from covering.cli.arguments import REGION_HELP, add_coordinates, add_json, add_where
+from covering.cli.arguments import REGION_HELP, add_coordinates, add_json, add_where, region_options
 from covering.errors import InputError
 from covering.files import require_writable
 from covering.tasks.reading import read_within
@@ -33,11 +33,10 @@ def region_and_time_left(text: str | None, arguments: Namespace) -> tuple[Any, f
 
     if text is None and arguments.where:
         raise InputError("--where picks the features of a region's file: give that with --on")
+    options = region_options(arguments) | {"geometry": arguments.geometry or "area"}
     budget = Budget(arguments.time_limit)
     with read_within(budget):
-        region = (
-            None if text is None else Region(text, planar=arguments.planar, where=arguments.where)
-        )
+        region = None if text is None else Region(text, **options)
     # All of the reading counts, as the task may add overtime.
     return region, budget.seconds and max(budget.remaining, 1e-9)
 

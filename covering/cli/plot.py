@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from covering.cli import output
-from covering.cli.arguments import add_coordinates, add_crs, add_json, add_where
+from covering.cli.arguments import add_coordinates, add_crs, add_json, add_where, region_options
 from covering.errors import InputError
 
 
@@ -53,11 +53,13 @@ def _subject(arguments: Namespace) -> Any:
     first, *others = arguments.files
     if arguments.where and (others or holds_result(first)):
         raise InputError("--where picks the features of one region's file, and not of results")
+    if arguments.geometry and (others or holds_result(first)):
+        raise InputError("--geometry is for one region's file, and not for results")
     if others:
         return list(map(_result_in, arguments.files))
     if holds_result(first):
         return _result_in(first)
-    return Region(first, planar=arguments.planar, crs=arguments.crs, where=arguments.where)
+    return Region(first, **region_options(arguments))
 
 
 def _result_in(path: str) -> Any:

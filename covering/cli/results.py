@@ -11,7 +11,15 @@ from typing import TYPE_CHECKING, Any
 
 from covering.budget import Budget
 from covering.cli import output
-from covering.cli.arguments import REGION_HELP, add_coordinates, add_crs, add_json, add_where
+from covering.cli.arguments import (
+    REGION_HELP,
+    add_coordinates,
+    add_crs,
+    add_json,
+    add_weight,
+    add_where,
+    region_options,
+)
 from covering.errors import InputError
 from covering.status import Status
 from covering.tasks.reading import read_within, time_left
@@ -30,6 +38,7 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
     add_coordinates(parser)
     add_crs(parser)
     add_where(parser)
+    add_weight(parser)
     parser.add_argument(
         "--shape",
         help="in place of balls: any region, such as square, or a condition in the centre and r, "
@@ -81,9 +90,7 @@ def region_of(arguments: Namespace) -> "Region":
     given = {key: vars(arguments).get(key) or [] for key in ("centers", "keep", "start")}
     reading = Budget(arguments.time_limit)
     with read_within(reading):
-        region = coverable(
-            arguments.region, planar=arguments.planar, crs=arguments.crs, where=arguments.where
-        )
+        region = coverable(arguments.region, **region_options(arguments))
         kept_radii = arguments.radii or settings_of(region).get("radii")
         radii = {"centers": arguments.radii, "keep": kept_radii}
         sites = {

@@ -36,6 +36,8 @@ def check(
     radii: Any = None,
     planar: bool | None = None,
     where: Any = None,
+    geometry: str | None = None,
+    weight: Any = None,
     time_limit: float | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -53,7 +55,7 @@ def check(
     """
     stopwatch, reading = Stopwatch(), Budget(time_limit)
     with stopwatch.stage("reading"), read_within(reading):
-        region = coverable(region, planar=planar, where=where)
+        region = coverable(region, planar=planar, where=where, geometry=geometry, weight=weight)
         if not (sites := read_site_files(centers, region, radii)):
             raise InputError("there are no centres")
         region = on_ground_if_asked(region, radius, *sites)

@@ -64,6 +64,8 @@ def cover(
     gap: float | str | None = None,
     planar: bool | None = None,
     where: Any = None,
+    geometry: str | None = None,
+    weight: Any = None,
     save: FilePath | None = None,
     progress: Progress | None = None,
 ) -> Result:
@@ -71,7 +73,7 @@ def cover(
 
     A setting left at None comes from the region's TOML file, or else has its default.
 
-    region, planar, where: whatever `Region` takes.
+    region, planar, where, geometry, weight: whatever `Region` takes.
     radius: a number, or text with a unit such as "500m", which asks for the ground.
     method: "auto" (the default), "search", "newton" or "spg".
     certificate: "putinar" (the default) or "stengle", for newton and spg.
@@ -99,7 +101,8 @@ def cover(
     """
     arguments = locals()
     settings = {name: arguments[name] for name in SETTINGS}
-    result = solve(region, settings, {"planar": planar, "where": where}, save, progress)
+    reading = {"planar": planar, "where": where, "geometry": geometry, "weight": weight}
+    result = solve(region, settings, reading, save, progress)
     if save is not None:
         with Budget():  # It holds a first Ctrl-C off, which would only lose the answer now.
             try_to_save(result, save)
@@ -109,7 +112,7 @@ def cover(
 SETTINGS = [
     name
     for name in inspect.signature(cover).parameters
-    if name not in ("region", "planar", "where", "save", "progress")
+    if name not in ("region", "planar", "where", "geometry", "weight", "save", "progress")
 ]
 """What a TOML file may set, and what the command passes on."""
 

@@ -54,6 +54,8 @@ def sweep(
     *,
     planar: bool | None = None,
     where: Any = None,
+    geometry: str | None = None,
+    weight: Any = None,
     save: FilePath | None = None,
     progress: Progress | None = None,
     **options: Any,
@@ -71,7 +73,7 @@ def sweep(
         advice = f": try {', '.join(guesses)}" if guesses else ""
         raise InputError(f"a sweep has no option {name!r}{advice}")
     given = {name: options.get(name) for name in SETTINGS}
-    region_options = {"planar": planar, "where": where}
+    region_options = {"planar": planar, "where": where, "geometry": geometry, "weight": weight}
     return solve_each(region, read_counts(counts), given, region_options, save, progress)
 
 
