@@ -1,0 +1,1 @@
+"""Lower bounds for centres at listed sites."""
