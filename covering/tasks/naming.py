@@ -9,6 +9,7 @@ from covering.problem import CoveringProblem
 from covering.proof.document import DIGITS, root_rounded_up, rounded_up, to_digits
 from covering.regions.formats.lengths import kilometres_in
 from covering.regions.named import NAMED_REGIONS
+from covering.regions.permitted import Permitted
 from covering.regions.region import Region, pieces_of, projection_of, unit_of
 from covering.regions.shapes.reading import read_shape
 from covering.regions.shapes.shape import Shape
@@ -66,6 +67,14 @@ def _named_region(shape: Shape) -> str | None:
         if is_alike and read_shape(region, region.variables) == shape:
             return name
     return None
+
+
+def sites_text(sites: Permitted) -> str:
+    if sites.listed is None:
+        return "the new centres stand in the given region of sites"
+    if len(sites.listed) == 1:
+        return "the new centres stand at the one listed site"
+    return f"the new centres stand at some of the {len(sites.listed):,} listed sites"
 
 
 def has_r(shape: Shape) -> bool:

@@ -17,6 +17,7 @@ from covering.proof.document import (
     rounded_up,
     to_digits,
 )
+from covering.proof.lower_bound import LowerBound
 from covering.regions.atlas import Atlas
 from covering.regions.region import Region, projection_of, system_of
 from covering.regions.shapes.shape import Shape
@@ -29,6 +30,7 @@ from covering.tasks.naming import (
     has_r,
     is_on_map,
     measure,
+    sites_text,
     size_text,
 )
 
@@ -103,6 +105,8 @@ def rows_of(result: Outcome, most_centers: int) -> list[tuple[str, str]]:
     rows.append(("result", headline(result)))
     if result.kept:
         rows.append(("kept and new", kept_and_new(result)))
+    if sites := result.claim.problem.sites:
+        rows.append(("sites", sites_text(sites)))
     rows += [*_bound_rows(result), *_size_rows(result)]
     if result.exact_witness:
         rows.append(("uncovered point", f"({', '.join(map(_exact_text, result.exact_witness))})"))
@@ -184,11 +188,16 @@ def _bound_rows(result: Outcome) -> list[tuple[str, str]]:
         size = f"smaller than {rounded_down(bound.radius / scale):.10g}{unit_text(result)}"
         if _is_unequal(result) or not shape.is_ball:
             size = f"with {_bound_text(result, bound.radius, DIGITS)}"
-        cannot = f"no {things} {size} can cover{_with_kept(bound.kept)}"
+        cannot = f"no {things} {size} can cover{_conditions(bound)}"
         rows.append(("lower bound", f"{cannot}, proved"))
-        gap = gap_text(result.gap)
-        rows.append(("optimality", _near_least(shape, gap)) if on_map else ("gap", gap))
-        if result.gap < SHARP_GAP:
+        if not result.gap:
+            rows.append(
+                ("optimality", "proved optimal") if on_map else ("gap", "0, proved optimal")
+            )
+        else:
+            gap = gap_text(result.gap)
+            rows.append(("optimality", _near_least(shape, gap)) if on_map else ("gap", gap))
+        if 0 < result.gap < SHARP_GAP:
             least = _all_digits(bound.radius / scale, result.gap)
             rows.append(("least radius", least + unit_text(result)))
     fewest = f"fewest {copies_noun(claim.problem)}"
@@ -199,7 +208,7 @@ def _bound_rows(result: Outcome) -> list[tuple[str, str]]:
         size = (
             f"with r = {size}" if has_r(shape) else f"of {measure(shape)} {size}{unit_text(result)}"
         )
-        fewer = f"{bound.balls} {size} cannot do it{_with_kept(bound.kept)}, proved"
+        fewer = f"{bound.balls} {size} cannot do it{_conditions(bound)}, proved"
         rows.append((fewest, f"at least {result.lower_balls}: {fewer}"))
     return rows
 
@@ -216,7 +225,9 @@ def bound_line(result: Outcome) -> str | None:
     bound = result.claim.lower_bound()
     if bound is None or result.gap is None:
         return None
-    claim = f"no {_bound_text(result, bound.radius, 7)} can do{_with_kept(bound.kept)}"
+    claim = f"no {_bound_text(result, bound.radius, 7)} can do{_conditions(bound)}"
+    if not result.gap:
+        return f"{claim}: proved optimal"
     problem, gap = result.claim.problem, gap_text(result.gap)
     closeness = _near_least(problem.shape, gap) if is_on_map(problem) else f"a gap of {gap}"
     return f"{claim}, proved: {closeness}"
@@ -239,8 +250,9 @@ def bound_value(result: Outcome, radius: Fraction, digits: int) -> str:
     return f"{text} for the factor 1" if problem.sizes else text
 
 
-def _with_kept(count: int) -> str:
-    return f" with the {count} kept" if count else ""
+def _conditions(bound: LowerBound) -> str:
+    at_sites = " from these sites" if getattr(bound, "uses_sites", False) else ""
+    return at_sites + (f" with the {bound.kept} kept" if bound.kept else "")
 
 
 def gap_text(gap: float) -> str:

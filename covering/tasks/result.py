@@ -69,6 +69,7 @@ class Result(Outcome, Displayed):
 
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", within {gap_text(self.gap)} of the least"
+        gap = " optimal" if self.gap == 0 else gap
         kept = f"; {kept_and_new(self)}" if self.kept else ""
         return f"<Result {self.status}: {headline(self)}{gap}{kept}>"
 
