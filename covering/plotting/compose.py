@@ -33,7 +33,8 @@ class Composer:
         keys = panel.draw_scene(axes, scene, scene.view, look)
         if scene.projection:
             graticule.scale_bar(axes, scene.unit, look)
-        self._label([axes], usual_title, keys if len(keys) > 1 else [], look)
+        has_weights = scene.places is not None and scene.places.weights is not None
+        self._label([axes], usual_title, keys if len(keys) > 1 or has_weights else [], look)
         return self._finish([axes], panel.aspect_of(axes))
 
     def history(self, results: Sequence[Result], usual_title: str) -> Figure:

@@ -5,12 +5,15 @@ import shapely
 from scipy.spatial import KDTree
 
 from covering.arrays import Floats
-from covering.regions.piece import Piece
+from covering.problem import CoveringProblem
+from covering.regions.region import marks_of
 
 TAUT = 1e-4
 """A distance within this share of the radius is drawn as one that sets it."""
 _PLACES = 7
 """Centres that agree to so many places of the figure's size have one cell."""
+_MOST_TIES = 1000
+"""Of the points that set the radius, about so many are shown. All may, as on a circle."""
 
 
 def strings_of(border: Floats, has_corners: bool, centers: Floats) -> tuple[Floats, Floats]:
@@ -30,18 +33,23 @@ def strings_of(border: Floats, has_corners: bool, centers: Floats) -> tuple[Floa
     return strings[~is_taut], strings[is_taut]
 
 
-def farthest_points(pieces: tuple[Piece, ...], centers: Floats) -> tuple[Floats, Floats]:
+def farthest_points(problem: CoveringProblem, centers: Floats) -> tuple[Floats, Floats]:
     """The points that set the radius, and the farthest point of each cell that has none of them."""
-    from covering.regions.numeric.extent import extent_of
-    from covering.search.radius.covering_radius import covering_radius
+    from covering.search.radius.covering_radius import Farthest
+    from covering.search.radius.demand import Demand
 
-    extent = extent_of(pieces, centers.shape[1])
-    centers = extent.frame.to_unit(centers)
-    farthest = covering_radius(extent, centers)
+    demand = Demand.of(problem)
+    centers = demand.frame.to_unit(centers)
+    farthest = demand.farthest(centers)
     is_worst = farthest.distances >= farthest.radius * (1 - TAUT)
+    if marks_of(problem.region):  # All its points are listed, the farthest first.
+        ties = np.flatnonzero(is_worst)[:: np.count_nonzero(is_worst) // _MOST_TIES + 1]
+        few = np.union1d(ties, np.unique(farthest.owners, return_index=True)[1])
+        farthest = Farthest(farthest.points[few], farthest.distances[few], farthest.owners[few])
+        is_worst = is_worst[few]
     # A point on a wall belongs to each cell that meets there.
     cells = KDTree(centers).query_ball_point(farthest.points, farthest.distances * (1 + 1e-7))
     first_in = {cell: k for k in reversed(range(len(cells))) for cell in cells[k]}
     firsts = np.unique(list(first_in.values()))
-    points = extent.frame.from_unit(farthest.points)
+    points = demand.frame.from_unit(farthest.points)
     return points[is_worst], points[firsts[~is_worst[firsts]]]

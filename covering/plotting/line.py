@@ -1,6 +1,7 @@
 """Pictures in one dimension: the region on a line, and the intervals that cover it above."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -8,9 +9,10 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 
-from covering.arrays import Floats
-from covering.plotting import ticks
+from covering.arrays import Bools, Floats, Ints
+from covering.plotting import dots, scatter, ticks
 from covering.plotting.colors import paler
+from covering.plotting.places import Places, Sites
 from covering.plotting.scene import Box, Scene, within
 from covering.plotting.style import Look, Mark
 from covering.regions.numeric.extent import Extent, extent_of
@@ -23,6 +25,9 @@ _LIMITS = -0.5, 2.3
 _ROOM_IN_A_ROW = 2.5
 """In points, from one centre to the next. More rows make that room, up to `_MOST_ROWS`."""
 _MOST_ROWS = 24
+_ROW_OF_SITES = 0.4
+_BINS = 1500
+"""Across a picture. Of many points, each bin shows its heaviest."""
 
 
 def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
@@ -33,8 +38,14 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     axes.set(xlim=np.ravel(view), ylim=limits, yticks=[], box_aspect=aspect)
     ticks.dress(axes, look, scene.labels)
     axes.xaxis.set_major_locator(ticks.RoundTicks())
-    region = _intervals(scene.pieces, _points_of(extent_of(scene.pieces, 1)))
-    _draw_intervals(axes, region, 0.0, palette.outline, 2.4 * look.weight)
+    keys: list[Artist] = []
+    if scene.pieces:
+        region = _intervals(scene.pieces, _points_of(extent_of(scene.pieces, 1)))
+        _draw_intervals(axes, region, 0.0, palette.outline, 2.4 * look.weight)
+    if scene.places:
+        keys += scatter.draw_places(axes, _on_the_axis(scene.places, across), across, look)
+    if scene.sites:
+        keys += scatter.draw_sites(axes, _in_their_row(scene.sites, view), across, look)
 
     spacing = look.spacing(within(scene.centers, view), across)
     rows = _number_of_rows(scene, spacing)
@@ -61,7 +72,42 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
         else:
             raised, room = [0.0] * len(points), look.spacing(points, across)
         axes.plot(points[:, 0], raised, **look.marker(mark, room))
-    return list(map(look.key, scene.marks))
+    return [*map(look.key, scene.marks), *keys]
+
+
+def _on_the_axis(places: Places, across: float) -> Places:
+    weights = places.weights
+    order = np.arange(len(places.points)) if weights is None else np.argsort(-weights)
+    shown = order[_one_a_bin(places.points[order], across, places.is_missed[order])]
+    return replace(
+        places,
+        points=_raised(places.points[shown], 0),
+        segments=_raised(places.segments, 0),
+        weights=None if weights is None else weights[shown] / weights[shown].mean(),
+        is_missed=places.is_missed[shown],
+        missed_segments=_raised(places.missed_segments, 0),
+    )
+
+
+def _in_their_row(sites: Sites, view: Box) -> Sites:
+    """With the intervals of a formula as segments."""
+    sites, trials = sites.within(view), np.linspace(view[0][0], view[1][0], _BINS)
+    held = [x for x in trials if any(_holds(piece, x) for piece in sites.pieces)]
+    segments = np.vstack([sites.segments, _intervals(sites.pieces, np.array(held))[..., None]])
+    points = sites.points[_one_a_bin(sites.points, float(np.ptp(view)), False)]
+    return Sites(_raised(points, _ROW_OF_SITES), _raised(segments, _ROW_OF_SITES), ())
+
+
+def _one_a_bin(points: Floats, across: float, is_missed: Bools | bool) -> Ints:
+    """The first in each bin, and the first missed one, unless all can be drawn."""
+    if len(points) <= dots.MOST_DOTS:
+        return np.arange(len(points))
+    bins = ((points[:, 0] - points.min()) / across * _BINS).astype(int)
+    return np.unique(2 * bins + is_missed, return_index=True)[1]
+
+
+def _raised(points: Floats, height: float) -> Floats:
+    return np.concatenate([points, np.full_like(points, height)], axis=-1)
 
 
 def _number_of_rows(scene: Scene, spacing: float) -> int:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from covering.errors import InputError
 from covering.plotting import graticule, lettering, plane, titles
@@ -111,11 +110,13 @@ def _basic_keys(scenes: Sequence[Scene], look: Look) -> list[Artist]:
     """Without axes and full titles, the legend must say what the region and the copies are."""
     palette, color = look.palette, look.palette.copies[0]
     nouns = dict.fromkeys(scene.noun for scene in scenes if scene.has_copies)
+    is_plain = any(scene.places is None for scene in scenes)  # Any other names its own parts.
     if all(scene.dimension == 1 for scene in scenes):
         region = Line2D([], [], color=palette.outline, linewidth=2.4, label="region")
-        return [region, *(Line2D([], [], color=color, label=noun) for noun in nouns)]
-    area = Patch(facecolor=palette.region, edgecolor=palette.outline, lw=0.6, label="region")
+        intervals: list[Artist] = [Line2D([], [], color=color, label=noun) for noun in nouns]
+        return [region, *intervals] if is_plain else intervals
+    area = plane.area_key(look, "region")
     copy: dict[str, Any] = {"color": color, "mfc": paler(color, 0.85), "mew": 0.6, "ls": ""}
     forms = {noun: "s" if noun == "copies" else "o" for noun in nouns}
     copies = (Line2D([], [], marker=form, ms=8, label=noun, **copy) for noun, form in forms.items())
-    return [area, *copies]
+    return [area, *copies] if is_plain else list(copies)

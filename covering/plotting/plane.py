@@ -15,14 +15,15 @@ from matplotlib.path import Path
 from scipy.spatial import KDTree
 
 from covering.arrays import Floats
-from covering.plotting import graticule, ticks
+from covering.plotting import dots, graticule, scatter, ticks
 from covering.plotting.colors import paler, told_apart
+from covering.plotting.places import Sites
 from covering.plotting.scene import Box, Scene, widened, within
 from covering.plotting.style import FEW, Look, is_postscript
 from covering.regions.atlas import Atlas
 from covering.regions.numeric.footprints import footprints
-from covering.regions.numeric.tracing import GRID, Tracing, trace
-from covering.regions.outlines import Geometry, polygons_in
+from covering.regions.numeric.tracing import GRID, Tracing, trace, trace_piece
+from covering.regions.outlines import Geometry, geometry_of, polygons_in
 from covering.tasks.printing import share_text
 
 _ROOM_FOR_A_NUMBER = 3
@@ -49,7 +50,14 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
 
     tracing, spacing = trace(scene.pieces), look.spacing(within(scene.centers, view), across)
     width, keys = look.line_width(spacing), []
-    _region(axes, tracing, look)
+    if scene.pieces:
+        _region(axes, tracing, look)
+    if scene.places:
+        keys += [area_key(look)] if scene.pieces else []
+        keys += scatter.draw_places(axes, scene.places, across, look)
+    if scene.sites:
+        keys += scatter.draw_sites(axes, scene.sites.within((lower, upper)), across, look)
+        keys += _area_of_sites(axes, scene.sites, (lower, upper), look)
     if scene.gaps and not tracing.areas.is_empty:
         keys.append(_gaps(axes, scene.gaps(tracing.areas), tracing.areas, look))
     if scene.has_copies:
@@ -63,6 +71,24 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     for mark, marker in look.markers(scene.marks, across, spacing).items():
         axes.plot(*scene.marks[mark].T, **marker)
     return [*map(look.key, scene.marks), *keys]
+
+
+def area_key(look: Look, label: str = "area") -> Artist:
+    return Patch(facecolor=look.palette.region, edgecolor=look.palette.outline, lw=0.6, label=label)
+
+
+def _area_of_sites(axes: Any, sites: Sites, view: Box, look: Look) -> Iterator[Artist]:
+    """It is stippled, so that the region shows through. It may be unbounded."""
+    if not sites.pieces:
+        return
+    traced = [
+        trace_piece(piece, np.array(view)) if piece.signs else geometry_of(piece.rings)
+        for piece in sites.pieces
+    ]
+    path, color = _path(shapely.union_all(traced)), dots.site_color(look.palette)
+    style: dict[str, Any] = {"fill": False, "edgecolor": color, "hatch": "..", "linestyle": "--"}
+    axes.add_artist(PathPatch(path, linewidth=0.7 * look.weight, zorder=1.5, **style))
+    yield Patch(label="area of sites", linewidth=0.6, **style)
 
 
 def _region(axes: Any, tracing: Tracing, look: Look) -> None:
@@ -120,10 +146,15 @@ class _Tint(Artist):
 
 
 def _walls(axes: Any, scene: Scene, tracing: Tracing, **options: Any) -> None:
-    frame = shapely.box(*scene.box[0], *scene.box[1])
+    lower, upper = widened(scene.view, _NARROWEST) if scene.places else scene.box
+    frame = shapely.box(*lower, *upper)
     sites = shapely.multipoints(scene.centers)
     walls = shapely.voronoi_polygons(sites, extend_to=frame, only_edges=True)
-    _lines(axes, walls & (frame if tracing.areas.is_empty else tracing.areas), **options)
+    _lines(
+        axes,
+        walls & (frame if scene.places or tracing.areas.is_empty else tracing.areas),
+        **options,
+    )
 
 
 def _numbers(axes: Any, centers: Floats, look: Look) -> None:

@@ -113,7 +113,8 @@ def _composed(subject: Any, kind: str, composer: Composer) -> Figure:
     if not is_single:
         return composer.panel(results, kind)
     scene = Scene.of_result(subject, kind)
-    return composer.scene(scene, titles.full_title(subject, scene.hidden(scene.view)))
+    hidden = scene.hidden(scene.view), scene.hidden_sites(scene.view)
+    return composer.scene(scene, titles.full_title(subject, *hidden))
 
 
 def _results_in(subject: Any) -> list[Result]:

@@ -13,6 +13,7 @@ from covering.arrays import Floats
 from covering.errors import InputError
 from covering.placement.outcome import gaps_in
 from covering.plotting.evidence import farthest_points, strings_of
+from covering.plotting.places import Places, Sites
 from covering.plotting.style import Mark
 from covering.proof.checker import kind_of_bound
 from covering.proof.lower_bound import NET_FORMS, places_of
@@ -20,8 +21,9 @@ from covering.regions.atlas import Maps
 from covering.regions.numeric.frame import floats_of
 from covering.regions.numeric.stamps import Stamp, stamps_of
 from covering.regions.outlines import Geometry
+from covering.regions.permitted import Permitted
 from covering.regions.piece import Piece
-from covering.regions.region import Region, pieces_of, projection_of, unit_of
+from covering.regions.region import Region, points_of, projection_of, unit_of
 from covering.tasks.naming import copies_noun, shown_unit
 from covering.tasks.result import Result
 
@@ -31,6 +33,8 @@ ROOM = 0.5
 NEAR = 0.15
 """A centre so close to the region's box is shown even if its copy does not reach the box."""
 MARGIN = 0.03
+_LEAST_WIDTH = 1e-12
+"""Of the coordinates of points. Floats could not tell the sides of a smaller frame apart."""
 
 Box = tuple[Floats, Floats]
 """Lower and upper corners."""
@@ -60,6 +64,9 @@ class Scene:
     """Those that a lower bound finds in a plane region."""
     strings: tuple[Floats, Floats] | None = None
     """The slack and the taut ones of the covering's net, as pairs of points."""
+    places: Places | None = None
+    """The region's points and lines."""
+    sites: Sites | None = None
 
     @staticmethod
     def of_region(region: Region, unit: str | None = None) -> Scene:
@@ -68,8 +75,9 @@ class Scene:
             labels = ("longitude", "latitude")
         elif unit:
             labels = tuple(f"{name} ({unit})" for name in labels)
-        nowhere = np.empty((0, region.dimension))
-        return Scene(pieces_of(region), labels, nowhere, projection=projection, unit=unit or "")
+        nowhere, whole = np.empty((0, region.dimension)), points_of(region)
+        scene = Scene(whole.pieces, labels, nowhere, projection=projection, unit=unit or "")
+        return replace(scene, places=whole.marks and Places.of(whole.marks))
 
     @staticmethod
     def of_result(result: Result, kind: str) -> Scene:
@@ -77,12 +85,13 @@ class Scene:
         bare = Scene.of_region(result.region, shown_unit(claim.problem)[0])
         shape, centers = claim.problem.shape, floats_of(claim.centers)
         scene = _with_bound(bare, result) if kind == "bound" else bare
+        scene = _with_sites(scene, claim.problem.sites, centers)
         marks = {Mark.CENTER: centers[result.kept :], Mark.KEPT: centers[: result.kept]}
         radii, stamps = None, []
         if cells and not claim.problem.is_of_equal_balls:
             raise InputError("cells are drawn for equal balls only: use the kind covering")
         if cells:
-            worst, others = farthest_points(bare.pieces, centers)
+            worst, others = farthest_points(claim.problem, centers)
             marks |= {Mark.FARTHEST: others, Mark.WORST: worst}
         elif shape.is_ball:
             radii = result.radii
@@ -113,6 +122,12 @@ class Scene:
     @cached_property
     def box(self) -> Box:
         """Around the region."""
+        if self.places is None:
+            return self._box_of_pieces()
+        points = np.vstack([self.places.vertices, *(self._box_of_pieces() if self.pieces else ())])
+        return points.min(axis=0), points.max(axis=0)
+
+    def _box_of_pieces(self) -> Box:
         if all(piece.rings and not piece.signs for piece in self.pieces):
             points = floats_of([at for piece in self.pieces for ring in piece.rings for at in ring])
             return points.min(axis=0), points.max(axis=0)
@@ -125,7 +140,8 @@ class Scene:
     def _width(self) -> float:
         """Of the region. A point takes that of its balls."""
         of_balls = 0.0 if self.radii is None else 2 * self.radii.max()
-        return float(np.ptp(self.box, axis=0).max() or of_balls or 1.0)
+        width = float(np.ptp(self.box, axis=0).max() or of_balls or 1.0)
+        return max(width, _LEAST_WIDTH * float(np.abs(self.box).max())) if self.places else width
 
     @cached_property
     def window(self) -> Floats:
@@ -151,6 +167,9 @@ class Scene:
         beyond = np.maximum(lower - self.centers, self.centers - upper).max(axis=1)
         takes_part = (beyond <= room) & ((starts <= upper) & (ends >= lower)).all(axis=1)
         near = self.centers[beyond <= NEAR * width]
+        if self.sites:
+            around = lower - NEAR * width, upper + NEAR * width
+            near = np.vstack([near, within(self.sites.points, around)])
         shown = np.vstack([lower, upper, near, starts[takes_part], ends[takes_part]])
         shown = shown.clip(lower - room, upper + room)
         return shown.min(axis=0) - MARGIN * width, shown.max(axis=0) + MARGIN * width
@@ -158,6 +177,10 @@ class Scene:
     def hidden(self, view: Box) -> int:
         """How many centres lie outside a picture."""
         return len(self.centers) - len(within(self.centers, view))
+
+    def hidden_sites(self, view: Box) -> int:
+        """How many listed sites that were not chosen do."""
+        return len(self.sites.points) - len(within(self.sites.points, view)) if self.sites else 0
 
 
 def within(points: Floats, box: Box) -> Floats:
@@ -169,6 +192,15 @@ def widened(box: Box, least_share: float) -> Box:
     sides = box[1] - box[0]
     more = (least_share * sides.max() - sides).clip(0) / 2
     return box[0] - more, box[1] + more
+
+
+def _with_sites(scene: Scene, permitted: Permitted | None, centers: Floats) -> Scene:
+    if permitted is None:
+        return scene
+    listed, places = permitted.listed, scene.places
+    if places and listed is not None and np.array_equal(listed, places.points):
+        return replace(scene, places=replace(places, are_sites=True))
+    return replace(scene, sites=Sites.of(permitted, centers))
 
 
 def _with_bound(scene: Scene, result: Result) -> Scene:

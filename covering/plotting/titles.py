@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from covering.regions.region import Region, pieces_of, projection_of
+from covering.regions.region import Region, points_of, projection_of
 from covering.tasks.headline import headline, radius_text, verdict_of
 from covering.tasks.naming import counted, is_on_map, placed
 from covering.tasks.printing import bound_line, bound_value
@@ -18,9 +18,9 @@ def name_of(region: Region) -> str:
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
-def full_title(result: Result, hidden: int = 0) -> str:
+def full_title(result: Result, hidden: int = 0, hidden_sites: int = 0) -> str:
     lines = [name_of(result.region), headline(result, _DIGITS), bound_line(result)]
-    return "\n".join(filter(None, [*lines, _outside(hidden)]))
+    return "\n".join(filter(None, [*lines, _outside(hidden, hidden_sites)]))
 
 
 def count_of(result: Result) -> str:
@@ -54,12 +54,15 @@ def heading(results: Sequence[Result]) -> str:
 
 def have_one_region(results: Sequence[Result]) -> bool:
     def identity(region: Region) -> object:
-        projection = projection_of(region)
-        return set(pieces_of(region)), projection and [own.origin for own in projection.maps]
+        projection, whole = projection_of(region), points_of(region)
+        origins = projection and [own.origin for own in projection.maps]
+        return set(whole.pieces), whole.marks and whole.marks.vertices.tobytes(), origins
 
     first = identity(results[0].region)
     return all(identity(result.region) == first for result in results[1:])
 
 
-def _outside(hidden: int) -> str:
-    return f"{counted(hidden, 'centre')} outside the picture" if hidden else ""
+def _outside(centers: int, sites: int = 0) -> str:
+    counts = {"centre": centers, "site": sites}
+    things = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
+    return things and f"{things} outside the picture"

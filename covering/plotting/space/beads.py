@@ -1,10 +1,13 @@
 """Curves, isolated points and other parts of a region that are too thin for rays to meet."""
 
+from itertools import product
+
 import numpy as np
 from scipy.ndimage import minimum_filter
 from scipy.spatial import KDTree
 
 from covering.arrays import Bools, Floats
+from covering.budget import heed_budget
 from covering.plotting.scene import Box, within
 from covering.plotting.space.camera import Camera
 from covering.plotting.space.casting import Layer
@@ -52,10 +55,18 @@ def add_beads(layer: Layer, extent: Extent, camera: Camera, box: Box, radius: fl
 
 def _stamp(layer: Layer, places: Floats, radius: float) -> None:
     places = places[np.unique((2 * places).round(), axis=0, return_index=True)[1]]
-    nearest, reach = places[:, :2].round().astype(int), int(radius) + 1
-    for offset in np.ndindex(2 * reach + 1, 2 * reach + 1):
-        pixels = nearest + offset - reach
-        heights = radius**2 - ((pixels - places[:, :2]) ** 2).sum(axis=1)
-        is_in = (heights > 0) & ((pixels >= 0) & (pixels < layer.depths.shape[::-1])).all(axis=1)
-        columns, rows = pixels[is_in].T
-        np.minimum.at(layer.depths, (rows, columns), places[is_in, 2] - np.sqrt(heights[is_in]))
+    stamp(layer, places, np.full(len(places), radius))
+
+
+def stamp(layer: Layer, places: Floats, radii: Floats) -> None:
+    """A ball at each column, row and depth."""
+    (height, width), reach = layer.depths.shape, int(radii.max(initial=0) + 0.5)
+    xs, ys, depths = places.T.copy()
+    nearest_columns, nearest_rows = xs.round().astype(int), ys.round().astype(int)
+    for right, up in product(range(-reach, reach + 1), repeat=2):
+        heed_budget()
+        columns, rows = nearest_columns + right, nearest_rows + up
+        heights = radii**2 - ((columns - xs) ** 2 + (rows - ys) ** 2)
+        is_in = (heights > 0) & (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
+        pixels, own = rows[is_in] * width + columns[is_in], depths[is_in] - np.sqrt(heights[is_in])
+        np.minimum.at(layer.depths.reshape(-1), pixels, own)

@@ -5,18 +5,28 @@ from functools import cached_property
 
 import numpy as np
 from matplotlib.colors import to_rgb, to_rgba_array
+from scipy.ndimage import binary_erosion
 from scipy.spatial import KDTree
 
 from covering.arrays import Bools, Floats
 from covering.plotting.colors import paler, told_apart
+from covering.plotting.dots import site_color
 from covering.plotting.scene import Box, Scene
 from covering.plotting.space.beads import add_beads
 from covering.plotting.space.camera import Camera
 from covering.plotting.space.casting import Layer, cast
+from covering.plotting.space.dots import Beads, add_dots, beads_of
 from covering.plotting.space.shading import Painting, Relief, borders
-from covering.plotting.space.solids import Solid, cut_to, solids_of_copies, solids_of_region
+from covering.plotting.space.solids import (
+    Solid,
+    cut_to,
+    solids_in,
+    solids_of_copies,
+    solids_of_region,
+)
 from covering.plotting.style import Look
-from covering.regions.numeric.extent import Extent
+from covering.regions.numeric.extent import Extent, extent_of, frame_around
+from covering.regions.numeric.frame import Frame
 
 _NEIGHBOURS = 14
 """A cell in space has about so many."""
@@ -27,23 +37,37 @@ _BESIDE = 0.92
 _IN_FRONT = 0.01
 """In pixels. A face of a copy that lies in a face of the region counts as in front of it."""
 UNCOVERED_PALENESS = 0.25
+_FARTHEST_PALENESS, _HAZE_OF_SITES = 0.5, 0.06
 
 
 @dataclass(frozen=True)
 class Painter:
     scene: Scene
-    extent: Extent
     look: Look
     line_width: float
     """In points, of the copies and the cells."""
+    across: float
+    """The length that the picture's width shows."""
+
+    @cached_property
+    def _extent(self) -> Extent | None:
+        return extent_of(self.scene.pieces, 3) if self.scene.pieces else None
+
+    @cached_property
+    def frame(self) -> Frame:
+        return self._extent.frame if self._extent else frame_around(np.array(self.scene.view), None)
+
+    @cached_property
+    def _beads(self) -> list[Beads]:
+        return list(beads_of(self.scene, self.across, self.look))
 
     @cached_property
     def _copies(self) -> list[Solid]:
-        return solids_of_copies(self.scene, self.extent.frame)
+        return solids_of_copies(self.scene, self.frame)
 
     @cached_property
     def _sites(self) -> KDTree:
-        return KDTree(self.extent.frame.to_unit(self.scene.centers))
+        return KDTree(self.frame.to_unit(self.scene.centers))
 
     @cached_property
     def _colors(self) -> Floats:
@@ -57,10 +81,14 @@ class Painter:
         return to_rgba_array([paler(name, 0.45) for name in names])[:, :3].astype(np.float32)
 
     def paint(self, camera: Camera, box: Box, point: float) -> tuple[Floats, Floats]:
-        """What lies in the box, and the region's depths. A point has `point` pixels."""
+        """What lies in the box, and the depths of the region's pieces. A point has `point` pixels."""
         palette, weight = self.look.palette, self.look.weight * point
-        region = cast(cut_to(solids_of_region(self.extent), box), camera)
-        add_beads(region, self.extent, camera, box, radius=1.4 * weight)
+        region = Layer.empty(camera.shape)
+        if self._extent:
+            region = cast(cut_to(solids_of_region(self._extent), box), camera)
+            add_beads(region, self._extent, camera, box, radius=1.4 * weight)
+        of_pieces = region.depths.copy()
+        beads = add_dots(region, self._beads, self.frame, camera, box, point)
         relief, painting = Relief.of(region), Painting(camera.shape)
         colors = np.full(relief.normals.shape, to_rgb(palette.region), np.float32)
         copies = list(cut_to(self._copies, box))
@@ -69,18 +97,40 @@ class Painter:
             points = camera.points(columns, rows, region.depths[rows, columns])
             region.owners[rows, columns] = self._sites.query(points)[1]
             colors = self._colors[region.owners[rows, columns]]
-        elif self.scene.gaps:
+        elif self.scene.gaps and self._extent:
             is_missed = _uncovered(region, copies, camera)[relief.is_hit]
             colors[is_missed] = to_rgb(paler(palette.marks, UNCOVERED_PALENESS))
-        painting.coat(relief.is_hit, relief.lit(colors, gloss=0.2))
+        if not self.scene.cells:
+            colors[beads.is_bead[relief.is_hit]] = beads.colors[beads.is_bead]
+        is_plain = beads.is_bead & ~beads.is_rimmed
+        lit = relief.lit(colors, gloss=0.2)
+        lit[is_plain[relief.is_hit]] = _hazy(
+            colors[is_plain[relief.is_hit]], region.depths[is_plain]
+        )
+        painting.coat(relief.is_hit, lit)
         if self.scene.cells:
-            walls = borders(region.owners, relief.is_hit)
+            walls = borders(region.owners, relief.is_hit & ~beads.is_bead)
             painting.stroke(walls, palette.outline, 0.7 * self.line_width * point)
         if copies:
             self._glaze(painting, cast(copies, camera), region, point)
-        edges = relief.jumps | borders(region.faces, relief.is_hit)
-        painting.stroke(edges, palette.outline, 0.7 * weight)
-        return painting.pixels(), region.depths
+        edges = relief.jumps | borders(region.faces, relief.is_hit & ~beads.is_bead)
+        painting.stroke(edges & ~beads.is_bead, palette.outline, 0.7 * weight)
+        rims = (
+            relief.jumps | (beads.is_rimmed & ~binary_erosion(beads.is_rimmed))
+        ) & beads.is_rimmed
+        painting.stroke(rims, palette.outline, 0.4 * weight)
+        if self.scene.sites and self.scene.sites.pieces:
+            sites = cast(solids_in(self.scene.sites.pieces, self.frame, box), camera)
+            self._outline(painting, sites, region, weight)
+        return painting.pixels(), of_pieces
+
+    def _outline(self, painting: Painting, sites: Layer, region: Layer, weight: float) -> None:
+        """A solid of sites is only a haze with edges, so that it hides nothing."""
+        relief, color = Relief.of(sites), site_color(self.look.palette)
+        is_seen = relief.is_hit & (sites.depths <= region.depths + _IN_FRONT)
+        painting.coat(is_seen, to_rgb(color), _HAZE_OF_SITES)
+        edges = relief.jumps | borders(sites.faces, relief.is_hit)
+        painting.stroke(edges & is_seen, color, 0.6 * weight)
 
     def _glaze(self, painting: Painting, copies: Layer, region: Layer, point: float) -> None:
         """Only the nearest surface of all the copies is drawn, so they hide each other."""
@@ -88,7 +138,9 @@ class Painter:
         is_seen = relief.is_hit & (copies.depths <= region.depths + _IN_FRONT)
         glass = _CLEAR + (_MILKY - _CLEAR) * (1 - relief.normals[:, 2]) ** 2
         glass += (_MILKY - glass) * relief.highlights()
-        opacity = np.where(np.isfinite(region.depths[relief.is_hit]), glass, _BESIDE)
+        # Points and lines lie within the copies, which are then of glass all over.
+        is_glass = np.isfinite(region.depths[relief.is_hit]) | (self.scene.places is not None)
+        opacity = np.where(is_glass, glass, _BESIDE)
         opacity[copies.faces[relief.is_hit] < 0] = _CLEAR  # A ball that is cut is no box.
         colors, own = relief.lit(self._colors[copies.owners[relief.is_hit]]), is_seen[relief.is_hit]
         painting.coat(is_seen, colors[own], opacity[own])
@@ -97,6 +149,14 @@ class Painter:
         palette = self.look.palette
         ink = palette.outline if self.scene.stamps else palette.copies[0]
         painting.stroke(edges, ink, 0.7 * self.line_width * point, 0.6 if self.scene.stamps else 1)
+
+
+def _hazy(colors: Floats, depths: Floats) -> Floats:
+    """Beads that are too small to be shaded grow paler with their distance."""
+    if not len(depths):
+        return colors
+    paleness = _FARTHEST_PALENESS * (depths - depths.min()) / max(np.ptp(depths), 1)
+    return colors + paleness[:, None] * (1 - colors)
 
 
 def _uncovered(region: Layer, copies: list[Solid], camera: Camera) -> Bools:

@@ -52,6 +52,13 @@ def solids_of_region(extent: Extent) -> list[Solid]:
     return solids
 
 
+def solids_in(pieces: tuple[Piece, ...], frame: Frame, box: Box) -> Iterator[Solid]:
+    """What lies in a box of some pieces without equations, which may be unbounded."""
+    numbers: dict[Polynomial, int] = {}
+    faces = (_faces(frame.piece(piece).inequalities, numbers) for piece in pieces)
+    return cut_to([Solid(own, _hull_of(box)) for own in faces], box)
+
+
 def solids_of_copies(scene: Scene, frame: Frame) -> list[Solid]:
     if scene.radii is None:
         parts = cache(_parts_of)

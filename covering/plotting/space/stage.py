@@ -1,5 +1,6 @@
 """Solids on matplotlib's axes. They are painted as the axes are drawn, to follow the view."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,17 @@ from matplotlib.transforms import Affine2D, Bbox
 from scipy.ndimage import maximum_filter
 
 from covering.arrays import Floats, Ints
+from covering.plotting import dots
 from covering.plotting.colors import paler
+from covering.plotting.pasting import paste
+from covering.plotting.places import Places, Sites
 from covering.plotting.room import room_in_pixels
 from covering.plotting.scene import Box, Scene, widened, within
 from covering.plotting.sizes import POINTS
 from covering.plotting.space import frame
 from covering.plotting.space.camera import Camera, corners_of, projected
 from covering.plotting.space.painter import UNCOVERED_PALENESS, Painter
-from covering.plotting.space.pasting import paste
 from covering.plotting.style import FEW, Look, Mark, is_postscript
-from covering.regions.numeric.extent import extent_of
 
 _NARROWEST = 0.35
 """Of the longest side of the box."""
@@ -39,7 +41,7 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     frame.dress(axes, box, scene.labels, look)
     across = float(np.linalg.norm(box[1] - box[0]))
     spacing = look.spacing(within(scene.centers, view), across)
-    painter = Painter(scene, extent_of(scene.pieces, 3), look, look.line_width(spacing))
+    painter = Painter(scene, look, look.line_width(spacing), across)
     axes.add_artist(Solids(painter, look.markers(scene.marks, across, spacing)))
 
     keys = list(map(look.key, scene.marks))
@@ -49,7 +51,8 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
         )
         ghost["label"] = "pale if hidden"
         keys.append(Line2D([], [], **ghost))
-    if scene.gaps:
+    keys += _keys_of_places(scene.places, scene.sites and scene.sites.within(box), look)
+    if scene.gaps and scene.pieces:
         color = paler(look.palette.marks, UNCOVERED_PALENESS)
         keys.append(Patch(facecolor=color, linewidth=0, label="uncovered"))
     starts, ends = scene.copy_boxes
@@ -58,6 +61,15 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
         color = paler(look.palette.copies[0], 0.85)
         keys.append(Patch(facecolor=color, linewidth=0, label="cut by the frame"))
     return keys
+
+
+def _keys_of_places(places: Places | None, sites: Sites | None, look: Look) -> Iterator[Artist]:
+    if places:
+        yield from dots.keys_of(places, len(places.points) <= dots.MOST_DOTS, look)
+    if sites:
+        yield from dots.site_keys(sites, ".", look)
+    if sites and sites.pieces:
+        yield Patch(fill=False, edgecolor=dots.site_color(look.palette), label="solid of sites")
 
 
 class Solids(Artist):
@@ -74,7 +86,7 @@ class Solids(Artist):
 
     def draw(self, renderer: Any) -> None:
         axes: Any = self.axes
-        lower, upper = self._painter.extent.frame.to_unit(np.array(frame.limits_of(axes)))
+        lower, upper = self._painter.frame.to_unit(np.array(frame.limits_of(axes)))
         corners, to_display = corners_of(lower, upper), self._to_display()
         room = room_in_pixels(axes).expanded(_OVERHANG, _OVERHANG)
         shown = projected(to_display, corners)[:, :2].clip(room.min, room.max)
@@ -102,7 +114,7 @@ class Solids(Artist):
 
     def _to_display(self) -> Floats:
         """From unit coordinates, with a third that grows with the distance from the eye."""
-        unit = self._painter.extent.frame
+        unit = self._painter.frame
         to_data = np.diag([float(unit.scale)] * 3 + [1.0])
         to_data[:3, 3] = np.array(unit.origin, dtype=float)
         return frame.to_display(self.axes) @ to_data
@@ -115,7 +127,7 @@ class Solids(Artist):
         # A mark on a silhouette or an edge is seen if any pixel beside it leaves it free.
         farthest = maximum_filter(depths, 3) if self._markers else depths
         for mark, marker in self._markers.items():
-            points = within(painter.extent.frame.to_unit(painter.scene.marks[mark]), box)
+            points = within(painter.frame.to_unit(painter.scene.marks[mark]), box)
             places = camera.places(points)
             columns, rows = (
                 places[:, :2].round().astype(int).clip(0, np.array(depths.shape[::-1]) - 1).T

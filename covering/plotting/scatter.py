@@ -1,0 +1,86 @@
+"""A region's points and lines, and listed sites, on plane axes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.colors import to_rgb
+
+from covering.arrays import Floats
+from covering.plotting import dots
+from covering.plotting.crowd import Crowd
+from covering.plotting.places import Places, Sites
+from covering.plotting.style import Look
+
+_MOST_STROKES = 20_000
+"""Segments that are drawn one by one. So many take half a megabyte of an SVG file."""
+_OF_POINTS, _OF_MISSED, _OF_SITES = (0.3, 0.6), (0.5, 0.9), (0.5, 0.8)
+"""The opacities in a crowd: of one, and of the densest place."""
+_STANDS_OUT = 2.5
+"""In a crowd, a point whose dot is so many times as wide as the smallest is drawn on its own."""
+_MOST_STANDING_OUT = 500
+
+
+def draw_places(axes: Any, places: Places, across: float, look: Look) -> list[Artist]:
+    """Returns the keys of a legend."""
+    palette, thinning = look.palette, dots.line_factor(places.segments, across, look)
+    _strokes(axes, places.segments, palette.outline, dots.LINE * thinning, zorder=3)
+    _strokes(axes, places.missed_segments, palette.marks, dots.MISSED_LINE * thinning, zorder=3.1)
+    diameters = dots.diameters_of(places, across, look)
+    shown = np.argsort(-diameters, kind="stable")  # The small ones lie on top.
+    if len(shown) > dots.MOST_DOTS:
+        _crowds(axes, places, float(diameters.min()), look)
+        largest = shown[:_MOST_STANDING_OUT]
+        shown = largest[diameters[largest] >= _STANDS_OUT * diameters.min()]
+    _dots(axes, places.points[shown], diameters[shown], places.is_missed[shown], look)
+    is_rimmed = diameters[shown].max(initial=0) >= dots.LEAST_RIMMED
+    return list(dots.keys_of(places, is_rimmed, look))
+
+
+def draw_sites(axes: Any, sites: Sites, across: float, look: Look) -> list[Artist]:
+    """Those that are points and lines. Returns the keys of a legend."""
+    color, size = dots.site_color(look.palette), dots.diameter_of(sites.points, across, look)
+    width = dots.SITE_LINE * dots.line_factor(sites.segments, across, look)
+    _strokes(axes, sites.segments, color, width, zorder=3.2)
+    if is_crowd := len(sites.points) > dots.MOST_DOTS:
+        axes.add_artist(Crowd(sites.points, color, size, _OF_SITES)).set_zorder(1.9)
+    else:
+        cross = {"markersize": 1.2 * size, "markeredgewidth": size / 5, "color": color}
+        axes.plot(*sites.points.T, "+", label="site not chosen", zorder=3.4, **cross)
+    return list(dots.site_keys(sites, "." if is_crowd else "+", look))
+
+
+def _dots(axes: Any, points: Floats, diameters: Floats, is_missed: Any, look: Look) -> None:
+    palette, is_rimmed = look.palette, diameters >= dots.LEAST_RIMMED
+    faces = np.where(is_rimmed[:, None], to_rgb(palette.region), to_rgb(dots.small_color(palette)))
+    rims = np.where(is_rimmed, np.minimum(diameters / 6, 0.5 * look.weight), 0)
+    kinds = [(~is_missed, "point", palette.outline), (is_missed, "uncovered point", "white")]
+    faces[is_missed] = to_rgb(palette.marks)
+    for own, label, rim in kinds:
+        if own.any():
+            style = {"facecolors": faces[own], "edgecolors": rim, "linewidths": rims[own]}
+            # Many small ones would hide the circles, and a line would hide a few.
+            zorder = 3.5 if is_rimmed.any() else 2.1
+            axes.scatter(*points[own].T, diameters[own] ** 2, label=label, zorder=zorder, **style)
+
+
+def _crowds(axes: Any, places: Places, diameter: float, look: Look) -> None:
+    kinds = [
+        (~places.is_missed, look.palette.outline, _OF_POINTS),
+        (places.is_missed, look.palette.marks, _OF_MISSED),
+    ]
+    for own, color, opacities in kinds:
+        weights = None if places.weights is None else places.weights[own]
+        crowd = Crowd(places.points[own], color, diameter, opacities, weights)
+        axes.add_artist(crowd).set_zorder(2.05)
+
+
+def _strokes(axes: Any, segments: Floats, color: str, width: float, zorder: float) -> None:
+    if len(segments) > _MOST_STROKES:
+        axes.add_artist(Crowd(segments, color, width, _OF_MISSED)).set_zorder(zorder - 1)
+    elif len(segments):
+        # One path, which is broken where a segment does not go on from the one before.
+        ends = np.concatenate([np.full((len(segments), 1, 2), np.nan), segments], axis=1)
+        starts_anew = np.append(True, (segments[1:, 0] != segments[:-1, 1]).any(axis=1))
+        path = ends[np.column_stack([starts_anew, starts_anew, np.ones_like(starts_anew)])]
+        axes.plot(*path.T, color=color, linewidth=width, solid_capstyle="round", zorder=zorder)
