@@ -51,8 +51,8 @@ class Crowd(Artist):
         diameter = self._diameter * axes.figure.dpi / POINTS
         finest = renderer.get_image_magnification()
         scale = min(finest, _PIXELS_A_DOT / diameter, _MOST_PIXELS / max(area.size))
-        amounts = self._amounts(np.ceil(scale * area.size).astype(int))
-        amounts = convolve(amounts, _disk(scale * diameter / 2), mode="constant")
+        amounts = self._amounts(np.ceil(np.multiply(scale, area.size)).astype(int))
+        amounts = convolve(amounts, _disk(scale * diameter / 2 + 0.2), mode="constant")
         if amounts.any():
             pixels = np.empty((*amounts.shape, 4), np.float32)
             pixels[..., :3], pixels[..., 3] = to_rgb(self._color), self._opacity(amounts)
@@ -74,7 +74,7 @@ class Crowd(Artist):
         return amounts.reshape(counts[::-1]).astype(float)
 
     def _opacity(self, amounts: Floats) -> Floats:
-        densest = max(np.percentile(amounts[amounts > 0], _DENSEST), _LEAST_CONTRAST)
+        densest = max(float(np.percentile(amounts[amounts > 0], _DENSEST)), _LEAST_CONTRAST)
         shades = np.log(amounts.clip(1, densest)) / np.log(densest)
         faintest, darkest = self._opacities
         opacity = faintest + (darkest - faintest) * (_SHADES * shades).round() / _SHADES

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from covering.arrays import Floats
 from covering.plotting.colors import Palette, paler
@@ -18,7 +19,7 @@ LINE, MISSED_LINE, SITE_LINE = 1.4, 2.2, 0.9
 """Widths, at a look's weight of 1."""
 LEAST_RIMMED = 2.0
 """A smaller dot would be all rim, and gets none."""
-_DOT, _LEAST_DOT, _LARGEST_DOT = 3.6, 0.7, 12.0
+_DOT, _LEAST_DOT, _LARGEST_DOT = 3.6, 0.9, 12.0
 _SPACING_IN_DOTS = 3.5
 _HEAVIEST = 4
 """The largest dot is at most so many times as wide as one of equal weights would be."""
@@ -44,7 +45,7 @@ def diameters_of(places: Places, across: float, look: Look) -> Floats:
     roots = np.sqrt(places.weights)
     largest = min(_LARGEST_DOT * look.weight, _HEAVIEST * max(usual, LEAST_RIMMED))
     scale = min(1.5 * usual, largest / roots.max())
-    return (scale * roots).clip(max(usual / 2, _LEAST_DOT))
+    return (scale * roots).clip(max(usual / 2, min(usual, LEAST_RIMMED)))
 
 
 def line_factor(segments: Floats, across: float, look: Look) -> float:
@@ -66,6 +67,10 @@ def small_color(palette: Palette) -> str:
 def point_label(places: Places) -> str:
     noun = "point and site" if places.are_sites else "point"
     return noun if places.weights is None else f"{noun}, by weight"
+
+
+def area_key(look: Look, label: str = "area") -> Artist:
+    return Patch(facecolor=look.palette.region, edgecolor=look.palette.outline, lw=0.6, label=label)
 
 
 def keys_of(places: Places, is_rimmed: bool, look: Look) -> Iterator[Artist]:

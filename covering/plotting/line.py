@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
 
 from covering.arrays import Bools, Floats, Ints
 from covering.plotting import dots, scatter, ticks
@@ -42,6 +43,8 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     if scene.pieces:
         region = _intervals(scene.pieces, _points_of(extent_of(scene.pieces, 1)))
         _draw_intervals(axes, region, 0.0, palette.outline, 2.4 * look.weight)
+    if scene.places and scene.pieces:
+        keys.append(Line2D([], [], color=palette.outline, lw=2.4, label="interval"))
     if scene.places:
         keys += scatter.draw_places(axes, _on_the_axis(scene.places, across), across, look)
     if scene.sites:

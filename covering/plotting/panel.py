@@ -10,7 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 
 from covering.errors import InputError
-from covering.plotting import graticule, lettering, plane, titles
+from covering.plotting import dots, graticule, lettering, plane, titles
 from covering.plotting.colors import paler
 from covering.plotting.scene import Box, Scene
 from covering.plotting.sizes import POINTS, Size
@@ -115,7 +115,7 @@ def _basic_keys(scenes: Sequence[Scene], look: Look) -> list[Artist]:
         region = Line2D([], [], color=palette.outline, linewidth=2.4, label="region")
         intervals: list[Artist] = [Line2D([], [], color=color, label=noun) for noun in nouns]
         return [region, *intervals] if is_plain else intervals
-    area = plane.area_key(look, "region")
+    area = dots.area_key(look, "region")
     copy: dict[str, Any] = {"color": color, "mfc": paler(color, 0.85), "mew": 0.6, "ls": ""}
     forms = {noun: "s" if noun == "copies" else "o" for noun in nouns}
     copies = (Line2D([], [], marker=form, ms=8, label=noun, **copy) for noun, form in forms.items())

@@ -53,7 +53,7 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     if scene.pieces:
         _region(axes, tracing, look)
     if scene.places:
-        keys += [area_key(look)] if scene.pieces else []
+        keys += [dots.area_key(look)] if scene.pieces else []
         keys += scatter.draw_places(axes, scene.places, across, look)
     if scene.sites:
         keys += scatter.draw_sites(axes, scene.sites.within((lower, upper)), across, look)
@@ -73,12 +73,8 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     return [*map(look.key, scene.marks), *keys]
 
 
-def area_key(look: Look, label: str = "area") -> Artist:
-    return Patch(facecolor=look.palette.region, edgecolor=look.palette.outline, lw=0.6, label=label)
-
-
 def _area_of_sites(axes: Any, sites: Sites, view: Box, look: Look) -> Iterator[Artist]:
-    """It is stippled, so that the region shows through. It may be unbounded."""
+    """It is hatched faintly, so that the region shows through. It may be unbounded."""
     if not sites.pieces:
         return
     traced = [
@@ -86,9 +82,11 @@ def _area_of_sites(axes: Any, sites: Sites, view: Box, look: Look) -> Iterator[A
         for piece in sites.pieces
     ]
     path, color = _path(shapely.union_all(traced)), dots.site_color(look.palette)
-    style: dict[str, Any] = {"fill": False, "edgecolor": color, "hatch": "..", "linestyle": "--"}
-    axes.add_artist(PathPatch(path, linewidth=0.7 * look.weight, zorder=1.5, **style))
-    yield Patch(label="area of sites", linewidth=0.6, **style)
+    hatched: dict[str, Any] = {"fill": False, "edgecolor": paler(color, 0.6), "hatch": 3 * "\\"}
+    axes.add_artist(PathPatch(path, linewidth=0, zorder=1.3, **hatched))
+    edge: dict[str, Any] = {"edgecolor": color, "linewidth": 0.7 * look.weight, "linestyle": "--"}
+    axes.add_artist(PathPatch(path, fill=False, zorder=1.5, **edge))
+    yield Patch(label="area of sites", linewidth=0.6, **hatched)
 
 
 def _region(axes: Any, tracing: Tracing, look: Look) -> None:

@@ -14,8 +14,10 @@ from covering.plotting.style import Look
 
 _MOST_STROKES = 20_000
 """Segments that are drawn one by one. So many take half a megabyte of an SVG file."""
-_OF_POINTS, _OF_MISSED, _OF_SITES = (0.3, 0.6), (0.5, 0.9), (0.5, 0.8)
+_OF_POINTS, _OF_MISSED, _OF_SITES = (0.45, 0.8), (0.7, 1.0), (0.35, 0.6)
 """The opacities in a crowd: of one, and of the densest place."""
+_FADING = 0.12
+"""They fall as this power of the number of points, so that circles show on a million."""
 _STANDS_OUT = 2.5
 """In a crowd, a point whose dot is so many times as wide as the smallest is drawn on its own."""
 _MOST_STANDING_OUT = 500
@@ -43,7 +45,8 @@ def draw_sites(axes: Any, sites: Sites, across: float, look: Look) -> list[Artis
     width = dots.SITE_LINE * dots.line_factor(sites.segments, across, look)
     _strokes(axes, sites.segments, color, width, zorder=3.2)
     if is_crowd := len(sites.points) > dots.MOST_DOTS:
-        axes.add_artist(Crowd(sites.points, color, size, _OF_SITES)).set_zorder(1.9)
+        opacities = _faded(_OF_SITES, len(sites.points))
+        axes.add_artist(Crowd(sites.points, color, size, opacities)).set_zorder(1.9)
     else:
         cross = {"markersize": 1.2 * size, "markeredgewidth": size / 5, "color": color}
         axes.plot(*sites.points.T, "+", label="site not chosen", zorder=3.4, **cross)
@@ -66,13 +69,18 @@ def _dots(axes: Any, points: Floats, diameters: Floats, is_missed: Any, look: Lo
 
 def _crowds(axes: Any, places: Places, diameter: float, look: Look) -> None:
     kinds = [
-        (~places.is_missed, look.palette.outline, _OF_POINTS),
-        (places.is_missed, look.palette.marks, _OF_MISSED),
+        (~places.is_missed, look.palette.outline, _faded(_OF_POINTS, len(places.points))),
+        (places.is_missed, look.palette.marks, _faded(_OF_MISSED, len(places.points))),
     ]
     for own, color, opacities in kinds:
         weights = None if places.weights is None else places.weights[own]
         crowd = Crowd(places.points[own], color, diameter, opacities, weights)
         axes.add_artist(crowd).set_zorder(2.05)
+
+
+def _faded(opacities: tuple[float, float], count: int) -> tuple[float, float]:
+    fading = (dots.MOST_DOTS / count) ** _FADING
+    return fading * opacities[0], fading * opacities[1]
 
 
 def _strokes(axes: Any, segments: Floats, color: str, width: float, zorder: float) -> None:

@@ -77,7 +77,7 @@ class Scene:
             labels = tuple(f"{name} ({unit})" for name in labels)
         nowhere, whole = np.empty((0, region.dimension)), points_of(region)
         scene = Scene(whole.pieces, labels, nowhere, projection=projection, unit=unit or "")
-        return replace(scene, places=whole.marks and Places.of(whole.marks))
+        return replace(scene, places=Places.of(whole.marks)) if whole.marks else scene
 
     @staticmethod
     def of_result(result: Result, kind: str) -> Scene:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.colors import to_rgb
+from scipy.ndimage import binary_erosion
 
 from covering.arrays import Bools, Floats
 from covering.plotting import dots
@@ -13,6 +14,7 @@ from covering.plotting.scene import Box, Scene
 from covering.plotting.space.beads import stamp
 from covering.plotting.space.camera import Camera
 from covering.plotting.space.casting import Layer
+from covering.plotting.space.shading import Painting, Relief
 from covering.plotting.style import Look
 from covering.regions.numeric.frame import Frame
 
@@ -20,7 +22,8 @@ _LEAST_RADIUS = 0.75
 """In pixels. A smaller bead could fall between the rays."""
 _BEAD = 1.25
 """Of a dot in the plane. A bead's rim lies within it."""
-_SITE = 0.7
+_FARTHEST_PALENESS = 0.5
+_SITE = 0.55
 """Of the bead of a point."""
 
 
@@ -56,6 +59,20 @@ class Strung(NamedTuple):
     is_bead: Bools
     is_rimmed: Bools
     colors: Floats
+
+    def paint(
+        self, painting: Painting, relief: Relief, depths: Floats, ink: str, width: float
+    ) -> None:
+        """Beads that are too small to be lit grow paler with their distance."""
+        if (is_plain := self.is_bead & ~self.is_rimmed).any():
+            colors, own = self.colors[is_plain], depths[is_plain]
+            paleness = _FARTHEST_PALENESS * (own - own.min()) / max(np.ptp(own), 1)
+            painting.coat(is_plain, colors + paleness[:, None] * (1 - colors))
+        if self.is_rimmed.any():
+            lit = relief.lit(self.colors[relief.is_hit], gloss=0.2)
+            painting.coat(self.is_rimmed, lit[self.is_rimmed[relief.is_hit]])
+            rims = relief.jumps | ~binary_erosion(self.is_rimmed)
+            painting.stroke(rims & self.is_rimmed, ink, width)
 
 
 def add_dots(

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 from matplotlib.colors import to_rgb, to_rgba_array
-from scipy.ndimage import binary_erosion
 from scipy.spatial import KDTree
 
 from covering.arrays import Bools, Floats
@@ -37,7 +36,7 @@ _BESIDE = 0.92
 _IN_FRONT = 0.01
 """In pixels. A face of a copy that lies in a face of the region counts as in front of it."""
 UNCOVERED_PALENESS = 0.25
-_FARTHEST_PALENESS, _HAZE_OF_SITES = 0.5, 0.06
+_HAZE_OF_SITES = 0.06
 
 
 @dataclass(frozen=True)
@@ -81,44 +80,36 @@ class Painter:
         return to_rgba_array([paler(name, 0.45) for name in names])[:, :3].astype(np.float32)
 
     def paint(self, camera: Camera, box: Box, point: float) -> tuple[Floats, Floats]:
-        """What lies in the box, and the depths of the region's pieces. A point has `point` pixels."""
+        """What lies in the box, and the depths of the pieces. A point has `point` pixels."""
         palette, weight = self.look.palette, self.look.weight * point
         region = Layer.empty(camera.shape)
         if self._extent:
             region = cast(cut_to(solids_of_region(self._extent), box), camera)
             add_beads(region, self._extent, camera, box, radius=1.4 * weight)
         of_pieces = region.depths.copy()
-        beads = add_dots(region, self._beads, self.frame, camera, box, point)
+        strung = add_dots(region, self._beads, self.frame, camera, box, point)
         relief, painting = Relief.of(region), Painting(camera.shape)
+        is_solid, copies = relief.is_hit & ~strung.is_bead, list(cut_to(self._copies, box))
         colors = np.full(relief.normals.shape, to_rgb(palette.region), np.float32)
-        copies = list(cut_to(self._copies, box))
         if self.scene.cells:
             rows, columns = np.nonzero(relief.is_hit)
             points = camera.points(columns, rows, region.depths[rows, columns])
             region.owners[rows, columns] = self._sites.query(points)[1]
             colors = self._colors[region.owners[rows, columns]]
+            # So little of a colour must be strong to show.
+            strung.colors[strung.is_bead] = colors[strung.is_bead[relief.is_hit]] ** 2
         elif self.scene.gaps and self._extent:
             is_missed = _uncovered(region, copies, camera)[relief.is_hit]
             colors[is_missed] = to_rgb(paler(palette.marks, UNCOVERED_PALENESS))
-        if not self.scene.cells:
-            colors[beads.is_bead[relief.is_hit]] = beads.colors[beads.is_bead]
-        is_plain = beads.is_bead & ~beads.is_rimmed
-        lit = relief.lit(colors, gloss=0.2)
-        lit[is_plain[relief.is_hit]] = _hazy(
-            colors[is_plain[relief.is_hit]], region.depths[is_plain]
-        )
-        painting.coat(relief.is_hit, lit)
+        painting.coat(relief.is_hit, relief.lit(colors, gloss=0.2))
+        strung.paint(painting, relief, region.depths, palette.outline, 0.4 * weight)
         if self.scene.cells:
-            walls = borders(region.owners, relief.is_hit & ~beads.is_bead)
+            walls = borders(region.owners, is_solid)
             painting.stroke(walls, palette.outline, 0.7 * self.line_width * point)
         if copies:
-            self._glaze(painting, cast(copies, camera), region, point)
-        edges = relief.jumps | borders(region.faces, relief.is_hit & ~beads.is_bead)
-        painting.stroke(edges & ~beads.is_bead, palette.outline, 0.7 * weight)
-        rims = (
-            relief.jumps | (beads.is_rimmed & ~binary_erosion(beads.is_rimmed))
-        ) & beads.is_rimmed
-        painting.stroke(rims, palette.outline, 0.4 * weight)
+            self._glaze(painting, cast(copies, camera), region, strung.is_bead, point)
+        edges = (relief.jumps & is_solid) | borders(region.faces, is_solid)
+        painting.stroke(edges, palette.outline, 0.7 * weight)
         if self.scene.sites and self.scene.sites.pieces:
             sites = cast(solids_in(self.scene.sites.pieces, self.frame, box), camera)
             self._outline(painting, sites, region, weight)
@@ -132,7 +123,9 @@ class Painter:
         edges = relief.jumps | borders(sites.faces, relief.is_hit)
         painting.stroke(edges & is_seen, color, 0.6 * weight)
 
-    def _glaze(self, painting: Painting, copies: Layer, region: Layer, point: float) -> None:
+    def _glaze(
+        self, painting: Painting, copies: Layer, region: Layer, is_bead: Bools, point: float
+    ) -> None:
         """Only the nearest surface of all the copies is drawn, so they hide each other."""
         relief = Relief.of(copies)
         is_seen = relief.is_hit & (copies.depths <= region.depths + _IN_FRONT)
@@ -145,18 +138,10 @@ class Painter:
         colors, own = relief.lit(self._colors[copies.owners[relief.is_hit]]), is_seen[relief.is_hit]
         painting.coat(is_seen, colors[own], opacity[own])
         edges = relief.jumps | borders(copies.owners, is_seen) | borders(copies.faces, is_seen)
-        edges = (edges & is_seen) | borders(is_seen, relief.is_hit)
+        edges = (edges & is_seen) | borders(is_seen, relief.is_hit & ~is_bead)
         palette = self.look.palette
         ink = palette.outline if self.scene.stamps else palette.copies[0]
         painting.stroke(edges, ink, 0.7 * self.line_width * point, 0.6 if self.scene.stamps else 1)
-
-
-def _hazy(colors: Floats, depths: Floats) -> Floats:
-    """Beads that are too small to be shaded grow paler with their distance."""
-    if not len(depths):
-        return colors
-    paleness = _FARTHEST_PALENESS * (depths - depths.min()) / max(np.ptp(depths), 1)
-    return colors + paleness[:, None] * (1 - colors)
 
 
 def _uncovered(region: Layer, copies: list[Solid], camera: Camera) -> Bools:

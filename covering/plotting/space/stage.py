@@ -45,12 +45,14 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     axes.add_artist(Solids(painter, look.markers(scene.marks, across, spacing)))
 
     keys = list(map(look.key, scene.marks))
-    if any(len(points) <= FEW for points in scene.marks.values()):
+    if scene.pieces and any(len(points) <= FEW for points in scene.marks.values()):
         ghost = _ghostly(
             look.legible().marker(Mark.CENTER) | {"markerfacecolor": look.palette.outline}
         )
         ghost["label"] = "pale if hidden"
         keys.append(Line2D([], [], **ghost))
+    if scene.places and scene.pieces:
+        keys.append(dots.area_key(look, "solid"))
     keys += _keys_of_places(scene.places, scene.sites and scene.sites.within(box), look)
     if scene.gaps and scene.pieces:
         color = paler(look.palette.marks, UNCOVERED_PALENESS)
