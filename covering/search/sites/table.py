@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,6 +15,8 @@ from covering.kernels.sites.lists import Lists
 
 WORK_PER_CALL = 20_000_000
 """Work is counted in entries read. So many take a kernel some hundredths of a second."""
+WORTH_ANOTHER_PASS = 0.7
+"""A table that has shrunk to less than this share of its entries is reduced again."""
 
 
 class Table:
@@ -51,6 +53,27 @@ class Table:
     def needed_rows(self, budget: Budget) -> Ints:
         """Whichever columns cover these, cover all rows."""
         return np.flatnonzero(~_included(self.rows, self.columns, True, budget))
+
+    def reduced(self, budget: Budget, spared: Ints | None = None) -> Reduced:
+        """Without the rows and the columns that it does not need, but with the columns `spared`."""
+        table, rows, columns = self, np.arange(self.height), np.arange(self.width)
+        while True:
+            entries, needed = table.matrix.nnz, table.needed_columns(budget)
+            if spared is not None:
+                needed = np.union1d(needed, np.searchsorted(columns, spared))
+            table, columns = table.part(columns=needed), columns[needed]
+            needed = table.needed_rows(budget)
+            table, rows = table.part(needed), rows[needed]
+            if table.matrix.nnz >= WORTH_ANOTHER_PASS * entries:
+                return Reduced(table, rows, columns)
+
+
+class Reduced(NamedTuple):
+    """A part of a table, and which rows and columns of the whole it has."""
+
+    table: Table
+    rows: Ints
+    columns: Ints
 
 
 def _lists(matrix: Any) -> Lists:
