@@ -16,7 +16,7 @@ import covering
 from covering.algebra.polynomial import Polynomial
 from covering.budget import Budget
 from covering.parallel import Workers
-from covering.placement.proving import prove_covering
+from covering.placement.attempts import prove_covering
 from covering.proof import checker
 from covering.proof.document import Claim
 from covering.proof.leaf import identity

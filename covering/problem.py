@@ -8,7 +8,7 @@ import numpy as np
 from covering.arrays import Floats
 from covering.regions.permitted import Permitted
 from covering.regions.piece import Point
-from covering.regions.region import Region
+from covering.regions.region import Region, marks_of
 from covering.regions.shapes.shape import Shape
 from covering.regions.shapes.turn import Turn
 
@@ -54,6 +54,10 @@ class CoveringProblem:
         plain = type(self)(self.region, Shape.ball(self.region.dimension), self.balls)
         names = (own.name for own in fields(self) if own.compare)
         return [name for name in names if getattr(self, name) != getattr(plain, name)]
+
+    @property
+    def has_marks(self) -> bool:
+        return marks_of(self.region) is not None
 
     @property
     def is_of_equal_balls(self) -> bool:

@@ -32,6 +32,16 @@ def _by_weights(data: Any) -> str:
     return f"Weights lie on {_points(data)}. Wherever a ball stands, it holds {share}."
 
 
+def _by_packing(data: Any) -> str:
+    if (steps := len(data["packing"])) == 1:
+        return f"Weights lie on {_points(data)}. Wherever the balls may stand, they miss some."
+    return (
+        f"Take {_points(data)}. A tree of {steps:,} steps takes or bars one site after another. In "
+        "each case, weights lie on the points that are left, and even the best sites that are left "
+        "reach less than all of the weight."
+    )
+
+
 def _by_boxes(data: Any) -> str:
     boxes = f"The region holds {_boxes(data)} without overlap."
     if "inner" not in data or data["format"] == checker.BOUND_FORMAT:
@@ -81,6 +91,7 @@ BOUNDS: dict[str, Callable[[Any], str]] = {
     "boxes": _by_boxes,
     "polygon": _by_nets_of_polygon,
     "disk": _by_nets_of_disk,
+    "packing": _by_packing,
 }
 """One for each of the checker's."""
 
@@ -89,7 +100,8 @@ def tell_bound(data: Any, statement: str, page: Page) -> None:
     statement = statement.replace(" cover it", " cover the region", 1)
     page.begin("Lower bound: {}", "n" + statement[1:].replace(" It holds ", " The region holds "))
     page.begin("Outline.")
-    if data["format"] != checker.BOUND_FORMAT and data.get("body") is not None:
+    is_packing = checker.kind_of_bound(data) == "packing"
+    if data["format"] != checker.BOUND_FORMAT and data.get("body") is not None and not is_packing:
         page.say("The file bounds the shape's volume, and puts each copy in a ball.")
         if checker.read_stretch(data, len(data["origin"])):
             page.say("All that follows is after a linear change of coordinates.")

@@ -7,6 +7,8 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
+import numpy as np
+
 from covering.algebra.affine import AffineMap
 from covering.arrays import Floats
 from covering.bounds.radius.body import Unmeasured
@@ -15,7 +17,7 @@ from covering.bounds.radius.grid import without_inexact_pieces
 from covering.bounds.radius.kind import QUICK_GAP, BoundEffort, Draft
 from covering.bounds.radius.last_resort import PlacedTrees
 from covering.bounds.radius.question import Question
-from covering.bounds.radius.search import BoundSearch, kinds_for, refused_options
+from covering.bounds.radius.search import BoundSearch, is_packed, kinds_for, refused_options
 from covering.budget import Budget, Stopwatch
 from covering.effort import Effort
 from covering.errors import InputError, flag
@@ -25,9 +27,10 @@ from covering.placement.stretching import Stretching
 from covering.problem import CoveringProblem
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
-from covering.regions.region import projection_of
+from covering.proof.lower_bound import distortion_at
+from covering.regions.region import points_of, projection_of
 from covering.regions.shapes.ellipsoid import Ellipsoid
-from covering.search.radius.covering_radius import covering_radius
+from covering.search.radius.demand import Demand
 from covering.status import Status
 
 USUAL_STARTS = 16
@@ -47,6 +50,7 @@ TIME_SHARE = 0.4
 writing and the checking, a run then keeps within twice the limit."""
 LEAST_SECONDS, SECONDS_PER_BALL = 1.0, 0.005
 """But a first bound needs some time, and on a curve or a sliver that grows with the balls."""
+_ROUNDING_KM = 1e-6
 _WIDEST = 1.2
 """No map widens a fixed radius by more."""
 _WITHOUT_A_PART = (
@@ -102,6 +106,14 @@ def _ball_problem(problem: CoveringProblem, copies: Copies | None) -> CoveringPr
     return as_balls(Stretching(problem, ellipsoid, copies.body.growth).problem)
 
 
+def _margins(problem: CoveringProblem) -> float:
+    """What a bound on the ground loses to the margins of marks and sites, with room to spare."""
+    sets = points_of(problem.region), problem.sites and problem.sites.places
+    if projection_of(problem.region) is None or not (problem.has_marks or problem.sites):
+        return 0.0
+    return sum(own.marks.margin for own in sets if own and own.marks) * 1.1 + _ROUNDING_KM
+
+
 def _refuted_count(claim: Claim) -> int:
     bound = claim.count_bound()
     return -1 if bound is None else bound.balls
@@ -128,15 +140,29 @@ class _Bounding:
             except InputError:  # A kept centre is off the map. A bound without any holds too.
                 problem = replace(problem, keep=())
                 self._stretch += projection.distortion
+            if problem.sites:
+                largest = max(best.claim.radius or 0, float(self.target or 0)) * self._stretch
+                self._stretch = max(
+                    self._stretch, 1 + distortion_at(problem.sites, projection, largest)
+                )
         with stopwatch.stage("bound"):
-            self._copies = copies = Copies.of(best.claim, self._stretch, budget)
-            question = Question(_ball_problem(problem, copies), copies=copies)
-            question = without_inexact_pieces(question, budget)
+            if is_packed(problem):
+                copies, question = None, Question(problem, stretch=self._stretch)
+                self._demand = Demand.of(problem)
+            else:
+                copies = Copies.of(best.claim, self._stretch, budget)
+                question = Question(
+                    _ball_problem(problem, copies), copies=copies, stretch=self._stretch
+                )
+                question = without_inexact_pieces(question, budget)
+                self._demand = Demand.within(question.extent)
+        self._copies = copies
         self.is_loose = bool(copies and copies.is_loose)
         self._search = BoundSearch(question, len(best.claim.centers))
-        self._extent = question.extent
-        self._scale = float(self._extent.frame.scale)
-        self._unit_target = self._in_units(float(self.target or 0) * self._stretch)
+        self._scale = float(self._demand.frame.scale)
+        self._unit_target = self._in_units(
+            float(self.target or 0) * self._stretch + _margins(problem)
+        )
 
     def _in_units(self, radius: float) -> float:
         """The radius of the balls that hold copies of this radius, in unit coordinates."""
@@ -144,8 +170,10 @@ class _Bounding:
 
     def _as_stated(self, centers: Floats) -> tuple[Floats, float]:
         """From balls in unit coordinates to the copies that fill them, and their radius."""
-        radius = covering_radius(self._extent, centers).radius * self._scale
-        centers = self._extent.frame.from_unit(centers)
+        radius = self._demand.farthest(centers).radius * self._scale
+        centers = self._demand.frame.from_unit(centers)
+        if not self._copies and (problem := self.best.claim.problem).radii:
+            centers = np.vstack([problem.kept_centers, centers])
         return self._copies.filling(centers, radius) if self._copies else (centers, radius)
 
     def narrow(self, effort: BoundEffort, adopt: Adopt | None) -> None:
@@ -169,7 +197,9 @@ class _Bounding:
                 continue
             ceiling = min(ceiling, self._in_units(size))
             is_the_same = math.isclose(size, before.claim.radius or 0, rel_tol=QUICK_GAP)
-            if not (is_the_same or self._search.question.left_out):
+            if not (
+                is_the_same or self._search.question.left_out or is_packed(before.claim.problem)
+            ):
                 self._notes["better"] = f"centres placed freely cover at about {size:.6g}"
 
     def finish(self, gap: float | None, stop: Status | None, effort: BoundEffort) -> Outcome:
@@ -219,7 +249,8 @@ class _Bounding:
         """A covering and its bound to many digits, for a gap that floats cannot reach."""
         claim = self.best.claim
         drafts = self._search.drafts.for_balls(len(claim.centers))
-        if gap is None or gap >= GAP_OF_FLOATS or self._copies or claim.problem.centers_inside:
+        is_confined = claim.problem.centers_inside or claim.problem.sites
+        if gap is None or gap >= GAP_OF_FLOATS or self._copies or is_confined:
             return None
         if not (drafts and drafts[0].sharpen and (optimum := drafts[0].sharpen(effort.budget))):
             return None
@@ -234,7 +265,8 @@ class _Bounding:
     def _with_radius_bound(self, claim: Claim, effort: BoundEffort) -> Claim:
         balls, question = len(claim.centers), self._search.question
         bounded, reached = self._with_one(claim, self._search.drafts.for_balls(balls))
-        if reached > MOST_OF_A_DRAFT * self._search.drafts.largest_radius(balls):
+        is_whole = reached > MOST_OF_A_DRAFT * self._search.drafts.largest_radius(balls)
+        if is_whole or is_packed(claim.problem):
             return bounded
         drafts = PlacedTrees(question, effort).widest(balls).for_balls(balls)
         other, farther = self._with_one(claim, drafts)
@@ -247,8 +279,13 @@ class _Bounding:
         drafts = self._search.drafts
         bounded, _ = self._with_one(claim, drafts.for_fewer(balls, self._unit_target), target)
         refuted = _refuted_count(bounded)
-        hoped = max(drafts.most_balls(balls, self._unit_target), len(question.kept))
-        if refuted >= hoped or balls == len(question.kept) or self.is_loose:
+        hoped = max(drafts.most_balls(balls, self._unit_target), len(question.problem.keep))
+        if (
+            refuted >= hoped
+            or balls == len(question.problem.keep)
+            or self.is_loose
+            or is_packed(claim.problem)
+        ):
             return bounded
         placed = PlacedTrees(question, effort, self._unit_target).fewer(balls)
         other, _ = self._with_one(claim, placed.for_fewer(balls, self._unit_target), target)
@@ -277,6 +314,6 @@ class _Bounding:
                 continue
             radius = bounded.bounds[-1].radius
             in_units = self._in_units(float(radius) * self._stretch)
-            if radius >= least and in_units > reached:
+            if bounded.bounds[-1].refutes(least**2) and in_units > reached:
                 best, reached = bounded, in_units
         return best, reached

@@ -31,7 +31,8 @@ def note_plane_error(claim: Claim) -> None:
     if (error := system.scale_error(sample)) <= NOTED_ERROR:
         return
     note = f"distances in the plane of {system.name} are up to {error:.0%} off those on the ground"
-    if claim.problem.is_of_equal_balls and (radii := _radii(points, system, centers)):
+    is_plain = claim.problem.is_of_equal_balls and not points.marks
+    if is_plain and (radii := _radii(points, system, centers)):
         plane, ground = radii
         note += f", where these centres need a radius of about {ground:.4g} km"
         if not system.is_geographic and plane > 0:

@@ -10,12 +10,13 @@ from covering.algebra.polynomial import exact
 from covering.arrays import Floats
 from covering.budget import Budget, collector_paused
 from covering.parallel import Workers
-from covering.placement.estimating import estimator_of
+from covering.placement.attempts import has_least_radius, of_pieces, prove_covering
 from covering.placement.outcome import Outcome, meets_radius
 from covering.placement.witness import typed_witness
 from covering.problem import CoveringProblem
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
+from covering.proof.marks import MarksProver
 from covering.proof.refutation import refuting_point
 from covering.proof.tree.covering import (
     CUT_SHORT,
@@ -29,10 +30,9 @@ from covering.proof.witness import Witness
 from covering.regions.atlas import Atlas, Maps
 from covering.regions.formats.centers import exact_points
 from covering.regions.numeric.extent import extent_of
-from covering.regions.region import pieces_of, projection_of
+from covering.regions.region import marks_of, pieces_of, projection_of
 from covering.search.job import MAP_MARGINS
 from covering.search.radius.covering_radius import covering_radius
-from covering.search.shapes.body import is_nested
 from covering.status import Status
 
 _TIE = 1e-9
@@ -76,7 +76,7 @@ def with_proof(found: Outcome, workers: Workers, budget: Budget) -> tuple[Outcom
 def _at_least_radius(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outcome, Floats]:
     """Where a larger copy may uncover something, the method's own radius is tried first."""
     free = replace(claim, radius_squared=None)
-    if claim.radius_squared is None or _is_nested(claim):
+    if claim.radius_squared is None or has_least_radius(claim):
         return attempt_proof(free, workers, budget)
     checked, missed = attempt_proof(claim, workers, budget)
     if checked.proved or budget.spent:
@@ -85,17 +85,12 @@ def _at_least_radius(claim: Claim, workers: Workers, budget: Budget) -> tuple[Ou
     return checked, np.vstack([missed, more])
 
 
-def _is_nested(claim: Claim) -> bool:
-    """Only then is there one radius that the centres need, with all larger ones covering too."""
-    return claim.problem.shape.is_ball or is_nested(claim.problem.shape)
-
-
 def _owning_up(proved: Outcome, reached: float | None) -> Outcome:
     """With a remark if the radius is clearly above the one that the method reached."""
-    radius = proved.radius or 0
-    if reached is None or radius <= max(
-        reached * (1 + _CLEARLY_MORE), negligible_radius(proved.claim)
-    ):
+    radius, marks = proved.radius or 0, marks_of(proved.region)
+    if reached is None or radius <= reached * (1 + _CLEARLY_MORE) + (marks.margin if marks else 0):
+        return proved
+    if radius <= negligible_radius(proved.claim):
         return proved
     message = f"{proved.message}; the proved radius is above the {reached:.7g} that was found"
     if reached:
@@ -111,19 +106,6 @@ def _cost_of_the_margin(problem: CoveringProblem) -> float:
     if not (problem.centers_inside and (projection := projection_of(problem.region))):
         return 0.0
     return MAP_MARGINS * projection.margin / float(min(problem.sizes, default=1))
-
-
-def prove_covering(claim: Claim, workers: Workers, budget: Budget) -> Attempt:
-    """At the claim's radius, or if it has none, at the least one that can be proved."""
-    if claim.radius_squared is not None and not _is_nested(claim):
-        return Prover(claim, workers, budget).at_radius(claim.radius_squared, math.nan)
-    estimate = estimator_of(claim)
-    # Before the proof, which may use up the time.
-    first = estimate(np.empty((0, claim.problem.region.dimension)))
-    prover = Prover(claim, workers, budget)
-    if claim.radius_squared is None:
-        return prover.least_radius(lambda points: estimate(points) if len(points) else first)
-    return prover.at_radius(claim.radius_squared, first)
 
 
 @collector_paused()
@@ -153,8 +135,9 @@ def attempt_proof(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outco
         if (witness := typed_witness(claim, found, budget)) is None:
             message = _ONLY_THE_CLOSED_SET.format(noun_of(claim.problem.shape))
             return replace(outcome, message=message), attempt.missed
-        # It was sought only outside the copies that seemed to reach its cell.
-        if not (claim.problem.is_of_equal_balls or refuting_point(claim, witness.coordinates)):
+        # It was sought only outside the copies that seemed to reach it.
+        is_sure = claim.problem.is_of_equal_balls and not marks_of(claim.problem.region)
+        if not (is_sure or refuting_point(claim, witness.coordinates)):
             return replace(outcome, message=undecided_near(witness.near)), attempt.missed
         near, point = tuple(map(float, witness.near)), witness.coordinates
         outcome = replace(outcome, status=Status.REFUTED, witness=near, exact_witness=point)
@@ -170,6 +153,14 @@ def _holds_on_the_ground(claim: Claim, estimate: float) -> bool:
 
 def _farthest_points(claim: Claim, refuted: Attempt, workers: Workers, budget: Budget) -> Floats:
     """Points of a map that circles miss by much. Unequal ones still miss them when enlarged."""
+    if marks := marks_of(claim.problem.region):
+        area, square = of_pieces(claim), claim.radius_squared or Fraction(0)
+        of_marks = MarksProver(claim, marks).suspects(square)
+        return (
+            np.vstack([of_marks, _farthest_points(area, refuted, workers, budget)])
+            if area
+            else of_marks
+        )
     if claim.problem.is_of_equal_balls:
         extent = extent_of(pieces_of(claim.problem.region), 2)
         centers = extent.frame.to_unit(np.array(claim.centers, dtype=float))
@@ -183,7 +174,7 @@ def _farthest_points(claim: Claim, refuted: Attempt, workers: Workers, budget: B
 
 def _refuted_on_the_ground(outcome: Outcome, suspects: Floats, projection: Maps) -> Outcome:
     """The map lengthens distances, so a point that is missed there may yet be covered."""
-    claim, suspects = outcome.claim, projection.nearest_inside(suspects)
+    claim, suspects = outcome.claim, projection.nearest_place(suspects)
     centers = np.array(claim.centers, dtype=float)
     radii = np.sqrt([float(copy.radius_squared) for copy in claim.copies])
     gaps = np.array([(projection.ground_distances(p, centers) - radii).min() for p in suspects])

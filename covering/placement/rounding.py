@@ -12,10 +12,12 @@ from covering.budget import collector_paused
 from covering.placement.outcome import Outcome, Placement
 from covering.problem import CoveringProblem
 from covering.proof.document import Claim
+from covering.proof.on_marks import on_marks
 from covering.regions.formats.centers import exact_points
+from covering.regions.marks import Marks
 from covering.regions.numeric.extent import extent_of
 from covering.regions.piece import Point
-from covering.regions.region import pieces_of, projection_of
+from covering.regions.region import marks_of, pieces_of, projection_of
 from covering.regions.shapes.turn import Turn
 from covering.search.shapes.body import body_in
 
@@ -23,6 +25,8 @@ CENTER_DIGITS = 11
 """Digits kept below a copy's reach. More would lengthen the proof, and part copies that abut."""
 LARGEST_WHOLE = 1e15
 """Floats hold every whole number up to this."""
+NO_RADIUS = 1e-14
+"""Of the largest coordinate. With a smaller radius, each point has a centre of its own."""
 
 
 def unproved_outcome(problem: CoveringProblem, placement: Placement) -> Outcome:
@@ -60,6 +64,11 @@ def _exact_square(problem: CoveringProblem, square: float | None) -> Fraction | 
 def _exact_centers(
     problem: CoveringProblem, centers: Floats, radius_squared: float | None
 ) -> tuple[Point, ...]:
+    if problem.sites:
+        return _onto_marks(centers, problem.sites.places.marks)
+    marks, radius = marks_of(problem.region), math.sqrt(radius_squared or 0)
+    if marks and radius <= marks.margin + NO_RADIUS * np.abs(marks.vertices).max():
+        return _onto_marks(centers, marks)
     if problem.centers_inside:  # Rounding could move them out.
         projection = projection_of(problem.region)
         return exact_points(projection.nearest_inside(centers) if projection else centers)
@@ -71,6 +80,12 @@ def _exact_centers(
         return exact_points([[round(x, places) for x in center] for center in centers.tolist()])
     below = 10**places
     return tuple(tuple(Fraction(k, below) for k in row) for row in scaled.astype(int).tolist())
+
+
+def _onto_marks(centers: Floats, marks: Marks | None) -> tuple[Point, ...]:
+    """Those that all but stand on a mark are moved onto it. The others stay as they are."""
+    found = on_marks(marks, centers) if marks else [None] * len(centers)
+    return tuple(own[1] if own else center for own, center in zip(found, exact_points(centers)))
 
 
 def _least_reach(problem: CoveringProblem, radius: float) -> float:

@@ -15,6 +15,7 @@ from covering.placement.methods import SEARCH, Method
 from covering.placement.outcome import Outcome, Placement, meets_radius, rank
 from covering.placement.proving import with_proof
 from covering.placement.rounding import unproved_outcome
+from covering.placement.unreached import shortfall_of
 from covering.problem import CoveringProblem
 from covering.regions.region import unit_of
 from covering.status import Status
@@ -23,6 +24,8 @@ ROUNDS = 6
 """How often the prover may send the search back to work."""
 SAVE_SECONDS = 2.0
 """The best centres are saved at most this often, so that writing does not slow the search."""
+SAVE_SHARE = 0.1
+"""Of the time, at most, goes into saving. A file with a million points takes seconds."""
 WORTH_A_NEW_SEARCH = 1e-5
 """A proved radius this share above the search's own shows that the search missed a part."""
 SEARCH_SHARE = 1 / 3
@@ -51,10 +54,12 @@ class CoverRun:
         self._searching = replace(effort, budget=budget, on_improvement=self._improved)
         self._best: Outcome | None = None
         self._saved: Outcome | None = None
-        self._saved_at = time.perf_counter()
+        self._save_at = time.perf_counter() + SAVE_SECONDS
 
     def finish(self) -> Outcome:
         try:
+            if unreached := self._beyond_the_sites():
+                return unreached
             if self._may_be_settled():
                 self._settle_or_search()
             else:
@@ -82,7 +87,22 @@ class CoverRun:
             self._best = self._bounded(self._best)
         return self._best
 
+    def _beyond_the_sites(self) -> Outcome | None:
+        """If they cannot cover at the radius: a point that they miss, and what they need."""
+        problem = self._problem
+        if problem.sites is None or problem.radius is None:
+            return None
+        with self._stopwatch.stage("search"), self._effort.budget as budget:
+            shortfall = shortfall_of(problem, self._effort.workers, budget)
+        if shortfall is None:
+            return None
+        wider = replace(problem, radius=shortfall.radius)
+        found = self._search(self._method, wider, replace(self._searching, on_improvement=None))
+        return shortfall.outcome(found, self._with_unit(f"{float(shortfall.radius):.7g}"))
+
     def _may_be_settled(self) -> bool:
+        if self._problem.sites or self._problem.has_marks:
+            return False
         if not (self._effort.is_timed and self._effort.proof and self._method is SEARCH):
             return False
         with clock:
@@ -176,7 +196,8 @@ class CoverRun:
         balls = len(centers) if self._problem.radius else count
         problem = replace(self._problem, balls=balls, radius=None)
         polishing = replace(self._searching, start=centers, starts=0, on_improvement=None)
-        proved, _ = self._proved(self._search(SEARCH, problem, polishing))
+        method = self._method if self._method.can_resume else SEARCH
+        proved, _ = self._proved(self._search(method, problem, polishing))
         is_fewer = proved.proved and meets_radius(proved) and balls < count
         if is_fewer or rank(proved) < rank(best):
             message = "a better covering, met in the search for a lower bound"
@@ -199,7 +220,8 @@ class CoverRun:
         self._effort.budget.report(stage, **figures)
 
     def _save_if_due(self) -> None:
-        is_due = time.perf_counter() - self._saved_at >= SAVE_SECONDS
-        if is_due and self._best and self._best is not self._saved:
+        began = time.perf_counter()
+        if began >= self._save_at and self._best and self._best is not self._saved:
             self._save(self._best)
-            self._saved, self._saved_at = self._best, time.perf_counter()
+            pause = max(SAVE_SECONDS, (time.perf_counter() - began) / SAVE_SHARE)
+            self._saved, self._save_at = self._best, time.perf_counter() + pause

@@ -1,6 +1,7 @@
 """An uncovered point of the region as it was typed. The prover sees only its closed pieces."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -17,7 +18,7 @@ from covering.proof.refutation import is_as_typed
 from covering.proof.witness import Witness, witness_near
 from covering.regions.numeric.sampling import spread
 from covering.regions.piece import Point
-from covering.regions.region import pieces_of
+from covering.regions.region import pieces_of, without_marks
 from covering.regions.shapes.shape import Part
 from covering.search.radius.covering_radius import covering_radius
 
@@ -33,7 +34,8 @@ def typed_witness(claim: Claim, found: Witness, budget: Budget) -> Witness | Non
     if is_as_typed(region, found.coordinates):
         return found
     assert size is not None
-    question = Question(claim.problem)
+    region = without_marks(region)
+    question = Question(replace(claim.problem, region=region))
     extent, frame = question.extent, question.extent.frame
     suspects = [frame.exact_to_unit([found.near])]
     samples, copies = extent.points, [shape.placed(copy) for copy in claim.copies]

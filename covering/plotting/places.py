@@ -9,9 +9,9 @@ from scipy.spatial import KDTree
 
 from covering.arrays import Bools, Floats
 from covering.regions.marks import Marks
+from covering.regions.numeric.segments import along
 from covering.regions.permitted import Permitted
 from covering.regions.piece import Piece
-from covering.search.radius.segments import along
 
 _SAME_PLACE = 1e-9
 """A centre within this share of the sites' extent from one of them stands on it."""

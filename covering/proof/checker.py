@@ -30,6 +30,7 @@ from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, reduce
+from heapq import nlargest
 from itertools import accumulate, chain, combinations_with_replacement, islice, product
 from math import ceil, comb, factorial, floor, gcd, isqrt, lcm, prod
 from operator import itemgetter, mul, sub
@@ -41,6 +42,7 @@ __all__ += ["BOUND_FORMAT", "FIRST", "FORMAT", "SECOND", "THIRD", "Format"]
 __all__ += ["COPIES_BOUND_FORMAT", "Body", "Stretch", "read_body", "read_stretch"]
 __all__ += ["NEWER_BOUND_MEMBERS", "OVERLAP", "GridPiece", "Piece", "read_pieces"]
 __all__ += ["TURN", "Cell", "distortion", "first_arcs", "holds_disk", "line_through"]
+__all__ += ["MARK_SLACK", "Marks", "Sites", "read_marks", "read_sites"]
 __all__ += ["MAX_SIDES", "kind_of_bound", "read_symmetries"]
 __all__ += ["BASE_WORK", "MAX_ROWS", "WORK_PER_BYTE"]
 __all__ += ["Case", "cases_of", "check_bounds", "point", "read_claim", "read_family"]
@@ -88,13 +90,19 @@ THIRD = Format(
     most_variables=500,
     claims={"covering"},
     rules=FIRST.rules | {"outside"},
-    members={"parts", "radii", "sizes", "turns", "inside", "sum"},
+    members={"parts", "radii", "sizes", "turns", "inside", "sum", "marks", "sites"},
     has_short_monomials=False,
 )
 FORMATS = {format.name: format for format in (FIRST, SECOND, THIRD)}
 BOUND_KINDS = {"tree", "weights", "boxes"}  # Keys of BOUNDS
-BOUND_FORMATS = {BOUND_FORMAT: BOUND_KINDS, COPIES_BOUND_FORMAT: BOUND_KINDS | {"polygon", "disk"}}
-NEWER_BOUND_MEMBERS = {"inner"}  # BOUND_FORMAT ignores these, so a bound with one needs the other.
+BOUND_FORMATS = {
+    BOUND_FORMAT: BOUND_KINDS,
+    COPIES_BOUND_FORMAT: BOUND_KINDS | {"polygon", "disk", "packing"},
+}
+NEWER_BOUND_MEMBERS = {
+    "inner",
+    "on",
+}  # BOUND_FORMAT ignores these: a bound with one needs the other.
 
 # These cap memory and recursion. No proof is sound because of them.
 MAX_BYTES, MAX_DIGITS, MAX_DENOMINATOR_BITS = 200_000_000, 4000, 200_000
@@ -319,6 +327,61 @@ def read_pieces(document: dict[str, Any], n: int, format: Format = FIRST) -> Ite
         yield Piece(g, h, rings, {index(k, len(g)) for k in format.listed(data, "strict")})
 
 
+class Marks(NamedTuple):
+    """Points and segments, in multiples of a unit. They are numbered together, the points first."""
+
+    unit: Fraction
+    margin: Fraction  # A covering also holds all that is within this of them.
+    points: list[list[int]]
+    segments: list[tuple[list[int], list[int]]]
+
+    @property
+    def total(self) -> int:
+        return len(self.points) + len(self.segments)
+
+    def ends(self, mark: Any) -> tuple[list[int], list[int]]:
+        if index(mark, self.total) < len(self.points):
+            return self.points[mark], self.points[mark]
+        return self.segments[mark - len(self.points)]
+
+    def comes_within(self, distance: Fraction, mark: Any, x: Point) -> bool:
+        unit, reach, *whole = integers([self.unit, distance, *x])
+        a, b = ([unit * c for c in end] for end in self.ends(mark))
+        return segment_meets_ball(a, b, whole, reach * reach)
+
+
+def read_marks(region: Any, n: int, format: Format) -> Marks:
+    if not format.has(region, "marks"):
+        return Marks(Fraction(1), Fraction(0), [], [])
+    data = region["marks"]
+    (unit,), margin = positive_numbers([data["unit"]]), number(data["margin"])
+    points, lines = items(data["points"]), list(map(items, items(data["lines"])))
+    require(margin >= 0, "a margin is negative")
+    require(all(len(line) > 1 for line in lines), "a line has fewer than two vertices")
+    for vertices in points, *lines:
+        long_integers([c for vertex in vertices for c in items(vertex, n)])
+    return Marks(unit, margin, points, [ends for line in lines for ends in zip(line, line[1:])])
+
+
+class Sites(NamedTuple):
+    """Each centre but the first `kept` stands in one of these pieces, or on one of these marks."""
+
+    kept: int
+    pieces: list[Piece]
+    marks: Marks
+
+
+def read_sites(document: dict[str, Any], n: int, format: Format) -> Sites | None:
+    if not format.has(document, "sites"):
+        return None
+    data, fixed = document["sites"], len(format.listed(document, "radii"))
+    kept = index(data["kept"], len(items(document["centers"])) + 1)
+    require(fixed in (0, kept), "the centres with fixed radii are not the kept ones")
+    pieces = list(read_pieces({"region": data}, n, format))
+    require(not any(piece.h for piece in pieces), "the sites have an equality")
+    return Sites(kept, pieces, read_marks(data, n, format))
+
+
 # ---- 4. Arithmetic: polynomials ------------------------------------------------------------------
 
 ONE: Poly = {(): 1}
@@ -337,6 +400,13 @@ def integers(values: Sequence[Any]) -> list[int]:
     if below == 1:
         return numerators
     return [above * (below // own) for above, own in zip(numerators, denominators)]
+
+
+def on_one_grid(points: Sequence[Point]) -> tuple[int, list[list[int]]]:
+    """Their least common denominator, and the points times it."""
+    below, *whole = integers([1, *chain(*points)])
+    coordinates = iter(whole)
+    return below, [list(islice(coordinates, len(x))) for x in points]
 
 
 def in_integers(poly: Poly) -> Poly:
@@ -917,12 +987,18 @@ class GridOutline:
             _, ay, _, by = edge
             for strip in range(min(ay, by) // self.height, max(ay, by) // self.height + 1):
                 self.strips[strip].append(edge)
+        self.lowest, self.highest = min(self.strips, default=0), max(self.strips, default=0)
 
     def winds_round(self, middle: GridPoint, half: GridPoint) -> bool:
         """Whether no edge meets the box, and the winding number in it is not zero."""
+        return bool(self.winding(middle, half))
+
+    def winding(self, middle: GridPoint, half: GridPoint) -> int | None:
+        """The winding number in a box, or None if an edge meets it."""
         x, y, dx, dy = (self.unit * c for c in (*middle, *half))
-        strips = range((y - dy) // self.height, (y + dy) // self.height + 1)
-        spend(strips.stop - strips.start + 4 * self.size)
+        lowest = max((y - dy) // self.height, self.lowest)
+        strips = range(lowest, min((y + dy) // self.height, self.highest) + 1)
+        spend(len(strips) + 4 * self.size)
         winding = 0
         for strip in strips:
             edges = self.strips.get(strip, [])
@@ -934,12 +1010,12 @@ class GridOutline:
                 if abs(turn) <= dx * abs(ay - by) + dy * abs(ax - bx):  # Its line meets the box.
                     is_beside = min(ax, bx) > dx or max(ax, bx) < -dx
                     if not (is_beside or min(ay, by) > dy or max(ay, by) < -dy):
-                        return False
+                        return None
                 if has_middle and ay <= 0 < by and turn > 0:
                     winding += 1
                 elif has_middle and by <= 0 < ay and turn < 0:
                     winding -= 1
-        return winding != 0
+        return winding
 
 
 class GridPiece:
@@ -964,6 +1040,13 @@ class GridPiece:
         if any(least_on_box(g, middle, half) < 0 for g in self.g):
             return False
         return self.outline is None or self.outline.winds_round(middle, half)
+
+    def misses_box(self, middle: GridPoint, half: GridPoint) -> bool:
+        """Whether the box is shown to have no point of the piece."""
+        spend(self.cost)
+        if any(least_on_box(negative(g), middle, half) > 0 for g in self.g):
+            return True
+        return self.outline is not None and self.outline.winding(middle, half) == 0
 
     def is_near(self, x: GridPoint) -> bool:
         """Whether the piece has x itself, or a zero of its one equality within one unit of x."""
@@ -1009,6 +1092,11 @@ class Grid(NamedTuple):
     def holds_box(self, middle: GridPoint, half: GridPoint) -> bool:
         spend(len(self.pieces))
         return any(piece.holds_box(middle, half) for piece in self.pieces if not piece.h)
+
+    def point(self, x: GridPoint) -> Point:
+        return tuple(
+            added([at, multiplied(self.unit, Fraction(k))]) for at, k in zip(self.origin, x)
+        )
 
     def place(self, center: Point) -> list[int]:
         """(w, w X) with w > 0."""
@@ -1057,6 +1145,140 @@ def heaviest_cell(points: list[list[int]], weights: list[int], cell: int, reach:
             steps[(last - width) // cell] += weight
             steps[(last + width) // cell + 1] -= weight
     return max(max(accumulate(map(row.__getitem__, sorted(row)))) for row in changes.values())
+
+
+# ---- 4. Arithmetic: marks, sites and weighted points ---------------------------------------------
+
+
+def segment_meets_ball(a: GridPoint, b: GridPoint, center: GridPoint, square: int) -> bool:
+    """Its nearest point to the centre is a + (b − a) along / length."""
+    spend(8 + 4 * len(a) * longest([square, *a, *b, *center]) ** 2)
+    step, offset = list(map(sub, b, a)), list(map(sub, center, a))
+    length, ahead = max(sum(map(mul, step, step)), 1), sum(map(mul, step, offset))
+    along = min(max(ahead, 0), length)
+    return length * sum(map(mul, offset, offset)) + along * (along - 2 * ahead) <= length * square
+
+
+def on_segment(a: GridPoint, b: GridPoint, share: Any) -> list[int]:
+    """(w x, w) for x = a + share (b − a)."""
+    above, below = ratio(share)
+    spend(4 + 2 * len(a) * longest([above, below]) * longest([*a, *b]))
+    return [*(below * u + above * (v - u) for u, v in zip(a, b)), below]
+
+
+def ball_for_marks(ball: Copy, marks: Marks) -> Poly:
+    """A `ball_polynomial` in their unit, for a radius that is less by their margin."""
+    square, scale = ball.r, 1 / marks.unit
+    if marks.margin:
+        root = multiplied(square, 1 / power_above(square, HALF)) if square else square
+        radius = added([root, -marks.margin])
+        require(radius >= 0, "a ball is smaller than the margin of its marks")
+        square = multiplied(radius, radius)
+    center = tuple(multiplied(c, scale) for c in ball.center)
+    return ball_polynomial(center, multiplied(square, scale, scale))
+
+
+class Lookup:
+    """Finds those of some grid points that are near a place, up to the squared distance `most`."""
+
+    def __init__(self, points: Sequence[GridPoint], most: int) -> None:
+        self.size = longest(chain([most], *points)) ** 2
+        spend(4 * (1 + len(points)) * self.size)
+        self.points, self.side = points, isqrt(most) + 1
+        self.cells = defaultdict(list)
+        for k, x in enumerate(points):
+            self.cells[tuple(c // self.side for c in x[:2])].append(k)
+
+    def squares_from(self, x: GridPoint) -> Iterator[tuple[int, int]]:
+        """The index and the squared distance of all that are so near, and of some others."""
+        size = len(x) * max(self.size, longest(x) ** 2)
+        for cell in product(*(range(c // self.side - 1, c // self.side + 2) for c in x[:2])):
+            spend((1 + len(listed := self.cells.get(cell, []))) * size)
+            for k in listed:
+                offset = list(map(sub, x, self.points[k]))
+                yield k, sum(map(mul, offset, offset))
+
+
+class Weighted(NamedTuple):
+    """Points that have weights, and a box. Each point's room is its squared reach, less its squared
+    distance from the box. Only those with room are listed."""
+
+    box: GridBox
+    points: list[tuple[GridPoint, int, int]]  # Each with its weight and its room
+    size: int  # Of a product of two coordinates
+
+    @property
+    def weight(self) -> int:
+        return sum(map(itemgetter(1), self.points))
+
+    def halves(self, depth: int) -> Iterator[Weighted]:
+        """Only a point beyond the cut is farther from a half than from the whole."""
+        axis = depth % len(self.box[0])
+        cut, half = self.box[0][axis], self.box[1][axis]
+        spend(8 + len(self.points) * self.size)
+        for side, box in zip((1, -1), halves(self.box, depth)):
+            near = []
+            for x, weight, room in self.points:
+                if (gap := side * (x[axis] - cut)) > 0:
+                    room -= gap * gap if gap <= half else half * (2 * gap - half)
+                if room >= 0:
+                    near.append((x, weight, room))
+            yield Weighted(box, near, self.size)
+
+
+class GridSites(NamedTuple):
+    """The pieces and the marks of some sites that may meet a box."""
+
+    pieces: list[GridPiece]
+    marks: list[tuple[GridPoint, GridPoint]]
+
+    def near(self, middle: GridPoint, half: GridPoint) -> GridSites:
+        square = sum(map(mul, half, half))
+        return GridSites(
+            [piece for piece in self.pieces if not piece.misses_box(middle, half)],
+            [(a, b) for a, b in self.marks if segment_meets_ball(a, b, middle, square)],
+        )
+
+
+def sites_on_grid(sites: Sites, n: int, below: int, unit: int) -> GridSites:
+    """For x = X / below. Their marks' unit is then `unit`."""
+    ends = list(map(sites.marks.ends, range(sites.marks.total)))
+    spend(len(ends) * n * longest([unit]) * longest(chain.from_iterable(chain(*ends))))
+    return GridSites(
+        [GridPiece(piece, (Fraction(0),) * n, Fraction(1, below)) for piece in sites.pieces],
+        [([unit * c for c in a], [unit * c for c in b]) for a, b in ends],
+    )
+
+
+class Reaches:
+    """Which listed sites reach which points. A set of points is a number with a bit for each."""
+
+    def __init__(self, sites: list[GridPoint], points: list[GridPoint], squares: list[int]) -> None:
+        lookup, self.size = Lookup(sites, max(squares)), 1 + len(points) // (4 * WORD)
+        self.sites_of = [
+            [site for site, square in lookup.squares_from(x) if square <= most]
+            for x, most in zip(points, squares)
+        ]
+        spend(sum(map(len, self.sites_of)) * self.size)
+        self.points_of = [0] * len(sites)
+        for k, listed in enumerate(self.sites_of):
+            for site in listed:
+                self.points_of[site] |= 1 << k
+
+    def loads(self, weights: dict[int, int], sites: list[int]) -> dict[int, int]:
+        """The weight that each of these sites reaches."""
+        spend(8 + len(sites) + sum(len(self.sites_of[k]) for k in weights) // 4)
+        loads = dict.fromkeys(sites, 0)
+        for k, weight in weights.items():
+            for site in self.sites_of[k]:
+                if site in loads:
+                    loads[site] += weight
+        return loads
+
+    def reaching(self, points: int, sites: Iterable[int]) -> list[int]:
+        """Those that reach one of the points."""
+        spend(len(sites := list(sites)) * self.size)
+        return [site for site in sites if self.points_of[site] & points]
 
 
 # ---- 4. Arithmetic: the figures and the forces of nets -------------------------------------------
@@ -1261,6 +1483,15 @@ def piece_text(piece: Piece, names: list[str]) -> str:
         count = sum(map(len, piece.rings))
         facts.append(f"wound round by the outline of {count} vertices in the file")
     return f"{{({', '.join(names)}): {' and '.join(facts) or 'any'}}}"
+
+
+def set_text(pieces: Iterable[Piece], marks: Marks, names: list[str]) -> str:
+    texts = [piece_text(piece, names) for piece in pieces]
+    if marks.total:
+        texts.append(
+            f"{{the {len(marks.points)} points and {len(marks.segments)} segments in the file}}"
+        )
+    return " or ".join(texts) or "{}"
 
 
 def shape_text(shape: Shape, names: list[str]) -> str:
@@ -1670,11 +1901,14 @@ class Claim(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """The sentence is true if none of the cases has a point."""
+    """The sentence is true if none of the cases has a point, and the marks and sites pass."""
 
     sentence: str
     names: list[str]
     cases: list[Case]  # One for each tree
+    copies: Sequence[Copy]
+    marks: Marks  # The copies must also cover these,
+    sites: Sites | None  # and stand there.
 
 
 def format_of(document: dict[str, Any]) -> Format:
@@ -1694,15 +1928,52 @@ def read_statement(document: dict[str, Any]) -> Statement:
     claim = CLAIMS[kind](document, names, format)
 
     items(document["proof"]["trees"], len(document["region"]["pieces"]) * len(claim.failures))
-    cases, texts = [], []
-    for piece in read_pieces(document, len(names), format):
+    cases, pieces = [], list(read_pieces(document, len(names), format))
+    for piece in pieces:
         known = joined({Kind.INEQUALITY: piece.g}, {Kind.EQUALITY: piece.h})
         start = Case(format, len(claim.names), known, piece.rings, claim.has_balls, claim.copies)
         strict = {Kind.STRICT: [piece.g[k] for k in sorted(piece.strict)]}
         cases += [start.adding(failure).adding(strict) for failure in claim.failures]
-        texts.append(piece_text(piece, names))
-    sentence = f"Every point of the region {' or '.join(texts) or '{}'} {claim.phrase}."
-    return Statement(sentence, claim.names, cases)
+    marks = read_marks(document["region"], len(names), format)
+    require(claim.has_balls or not marks.total, "points and lines need a covering by balls")
+    sentence = f"Every point of the region {set_text(pieces, marks, names)} {claim.phrase}."
+    if marks.total and marks.margin:
+        sentence += f" So does all within {marks.margin} of these points and segments."
+    if sites := read_sites(document, len(names), format):
+        sentence += f" Each centre{f' after the first {sites.kept}' if sites.kept else ''}"
+        sentence += f" lies among the sites {set_text(sites.pieces, sites.marks, names)}."
+    return Statement(sentence, claim.names, cases, claim.copies, marks, sites)
+
+
+def check_marks(entries: Any, marks: Marks, balls: Sequence[Copy]) -> None:
+    """A point names its ball. A segment names a ball, or balls and the stops between them. A ball
+    is convex, so it holds all between its two stops, and those parts lead from end to end."""
+    held: list[list[GridPoint]] = [[] for _ in balls]
+    for x, ball in zip(marks.points, items(entries, marks.total)):
+        held[index(ball, len(balls))].append((*x, 1))
+    for (a, b), entry in zip(marks.segments, entries[len(marks.points) :]):
+        steps = entry if type(entry) is list else [entry]
+        stops = [on_segment(a, b, share) for share in ("0", *steps[1::2], "1")]
+        require(len(steps) % 2, "the balls of a segment do not reach its end")
+        for ball, first, second in zip(steps[::2], stops, stops[1:]):
+            held[index(ball, len(balls))] += [first, second]
+    for ball, points in zip(balls, held):
+        is_held = not points or lie_in_ball(points, ball_for_marks(ball, marks), len(ball.center))
+        require(is_held, "a point or a part of a line lies outside its ball")
+
+
+def check_sites(entries: Any, sites: Sites, copies: Sequence[Copy]) -> None:
+    """Each new centre names the mark that it stands on, or else stands in some piece."""
+    centers = [copy.center for copy in copies[sites.kept :]]
+    named = list(zip(centers, items(entries, len(centers))))
+    are_on_marks = (sites.marks.comes_within(Fraction(0), k, x) for x, k in named if k is not None)
+    require(all(are_on_marks), "a centre does not stand at its site")
+    if others := [center for center, mark in named if mark is None]:
+        below, whole = on_one_grid(others)
+        origin = (Fraction(0),) * len(others[0])
+        pieces = [GridPiece(piece, origin, Fraction(1, below)) for piece in sites.pieces]
+        are_inside = (any(piece.is_near(x) for piece in pieces) for x in whole)
+        require(all(are_inside), "a centre is not shown to stand among the sites")
 
 
 def read_covering(document: dict[str, Any], names: list[str], format: Format) -> Claim:
@@ -1874,10 +2145,11 @@ def define(data: Any, arguments: list[Poly], names: list[str]) -> Definition:
 
 
 # ---- 7. Lower bounds -----------------------------------------------------------------------------
-# A kind of bound takes its data and a `Cover`, and shows that no such cover exists. It may return
-# a sentence that says more.
+# A kind of bound takes its data and a `Cover` or a `Packing`, and shows that no such cover exists.
+# It may return a sentence that says more.
 
 OVERLAP = Fraction(20919, 100_000)  # Below 2π/√27 − 1 = 0.2091995…
+MARK_SLACK = 2  # Units. Rounding to a grid moves a point by less, in up to 12 dimensions.
 
 
 class Cover(NamedTuple):
@@ -1892,6 +2164,7 @@ class Cover(NamedTuple):
     pieces: list[Piece]  # These three are not on the grid.
     radius: Fraction  # Of balls that hold the copies that are not kept
     upper: Fraction  # At least the radius of the file's covering, if it is by the same balls; or 0
+    marks: Marks
 
 
 class Setting(NamedTuple):
@@ -1902,6 +2175,8 @@ class Setting(NamedTuple):
     family: Family
     n: int
     radius_squared: Any  # As it is written
+    marks: Marks
+    sites: Sites | None
 
 
 def check_bound(data: Any, setting: Setting) -> str:
@@ -1911,11 +2186,16 @@ def check_bound(data: Any, setting: Setting) -> str:
     kept = index(data["kept"], min(balls, len(setting.centers)) + 1)
     if format == BOUND_FORMAT:
         data = {key: value for key, value in data.items() if key not in NEWER_BOUND_MEMBERS}
-    kind = kind_of_bound(data)
+    kind, sites = kind_of_bound(data), setting.sites
+    require(not sites or kept <= sites.kept, "a lower bound keeps a centre that is new")
     supposed = cover_by_balls if format == BOUND_FORMAT else cover_by_copies
-    cover, phrase = supposed(data, setting, balls, kept)
+    cover, phrase = (packing_of if kind == "packing" else supposed)(data, setting, balls, kept)
     more = BOUNDS[kind](data, cover) or ""
     condition = f", if {kept} of them stand at the first centres" if kept else ""
+    if sites and kind == "packing":
+        condition += (
+            " and the others among the sites" if kept else ", if they stand among the sites"
+        )
     return f"No {balls} {phrase} cover it{condition}.{more}"
 
 
@@ -1933,7 +2213,7 @@ def read_grid(data: Any, pieces: Iterable[Piece], n: int) -> Grid:
 
 
 def cover_by_balls(data: Any, setting: Setting, balls: int, kept: int) -> tuple[Cover, str]:
-    pieces, centers, family, n, _ = setting
+    pieces, centers, family, n, _, marks, _ = setting
     is_of_balls = not (family.shape or family.radii or family.sizes)
     require(is_of_balls, "a lower bound of this format needs a covering by balls, all equal")
     (radius,) = short_integers([data["radius"]])
@@ -1942,13 +2222,14 @@ def cover_by_balls(data: Any, setting: Setting, balls: int, kept: int) -> tuple[
     standing = [Kept(grid.place(center), reach, Fraction(0)) for center in centers[:kept]]
     volume = balls * unit_ball_volume(n) * reach**n
     size = radius * grid.unit
-    cover = Cover(grid, standing, balls - kept, reach, volume, reach, pieces, size, Fraction(0))
+    free, upper = balls - kept, Fraction(0)
+    cover = Cover(grid, standing, free, reach, volume, reach, pieces, size, upper, marks)
     return cover, f"closed balls of radius {root_text(size**2, up=False)} (exactly {size})"
 
 
 def cover_by_copies(data: Any, setting: Setting, balls: int, kept: int) -> tuple[Cover, str]:
     """A smaller copy need not lie in a larger one. But it has less volume, and a smaller ball."""
-    pieces, centers, family, n, square = setting
+    pieces, centers, family, n, square, marks, _ = setting
     radius, widening = positive_numbers([data["radius"], data.get("widening", "1")])
     family = family._replace(radii=[multiplied(widening, own) for own in family.radii])
     fixed = len(family.radii)
@@ -1958,7 +2239,7 @@ def cover_by_copies(data: Any, setting: Setting, balls: int, kept: int) -> tuple
     body, stretch = read_body(data, family, n), read_stretch(data, n)
     if stretch:
         pieces, centers = [*map(stretch.piece, pieces)], [*map(stretch.point, centers[:kept])]
-    grid = read_grid(data, pieces, n)
+    grid, slack = read_grid(data, pieces, n), MARK_SLACK if "on" in data else 1
 
     @cache
     def scale(own: Fraction) -> Fraction:
@@ -1968,7 +2249,7 @@ def cover_by_copies(data: Any, setting: Setting, balls: int, kept: int) -> tuple
         return multiplied(body.volume, *[scale(own)] * n)
 
     def reach(own: Fraction, length: Fraction) -> int:
-        return short_integers([ceil(multiplied(scale(own), length)) + 1])[0]
+        return short_integers([ceil(multiplied(scale(own), length)) + slack])[0]
 
     scaled = [multiplied(radius, size) for size in family.sizes] or [radius] * (kept - fixed)
     radii = family.radii + scaled  # Any further copies have the radius itself.
@@ -1990,7 +2271,8 @@ def cover_by_copies(data: Any, setting: Setting, balls: int, kept: int) -> tuple
     size = multiplied(scale(max(free, default=radius)), grid.unit, body.radius)
     is_same = balls == len(centers) and not (family.shape or family.radii or family.sizes)
     upper = power_above(number(square), HALF) if is_same and square else Fraction(0)
-    return Cover(grid, standing, balls - kept, widest, total, common, pieces, size, upper), phrase
+    cover = Cover(grid, standing, balls - kept, widest, total, common, pieces, size, upper, marks)
+    return cover, phrase
 
 
 class Body(NamedTuple):
@@ -2091,12 +2373,21 @@ def measure_by_simplices(groups: Any, parts: list[list[Poly]], n: int) -> tuple[
     return Fraction(sum(volumes), FINE), power_above(Fraction(max(squares), FINE), HALF)
 
 
+def points_near_region(data: Any, grid: Grid, marks: Marks) -> Iterator[tuple[list[int], Any]]:
+    """Each with the mark that it is near, or with None if it is near a piece."""
+    points = [short_integers(x, len(grid.origin)) for x in items(data["points"])]
+    for x, mark in zip(points, items(data.get("on", [None] * len(points)), len(points))):
+        if mark is None:
+            is_near = any(piece.is_near(x) for piece in grid.pieces)
+        else:
+            is_near = marks.comes_within(MARK_SLACK * grid.unit, mark, grid.point(x))
+        require(is_near, "a point of a lower bound is not shown to be in the region")
+        yield x, mark
+
+
 def read_points(data: Any, cover: Cover) -> list[list[int]]:
     """Points that the free balls must hold: near the region, and beyond the kept balls."""
-    grid, n = cover.grid, len(cover.grid.origin)
-    points = [short_integers(x, n) for x in items(data["points"])]
-    is_inside = all(any(piece.is_near(x) for piece in grid.pieces) for x in points)
-    require(is_inside, "a point of a lower bound is not shown to be in the region")
+    points = [x for x, _ in points_near_region(data, cover.grid, cover.marks)]
     ordered = sorted(points) if cover.kept else []
     is_reached = any(ball.holds_one(ordered) for ball in cover.kept)
     require(not is_reached, "a kept ball reaches a point of a lower bound")
@@ -2153,6 +2444,140 @@ def refute_by_weights(data: Any, cover: Cover) -> None:
     require(cell > 0 and min(weights) >= 0, "a cell or a weight of a lower bound is not positive")
     most = cover.free * heaviest_cell(points, weights, cell, cover.reach)
     require(most < sum(weights), "a ball holds too much of the weight of a lower bound")
+
+
+class Packing(NamedTuple):
+    """Points that some free open balls are supposed to hold, on a grid about 0 that is so fine
+    that they and the marks of the sites lie on it."""
+
+    points: list[GridPoint]
+    squares: list[int]  # A ball that holds a point has its centre within this squared distance.
+    free: int
+    sites: GridSites | None
+
+
+def packing_of(data: Any, setting: Setting, balls: int, kept: int) -> tuple[Packing, str]:
+    """A listed point counts as itself. Any other stands for a point of the region beside it."""
+    pieces, centers, family, n, _, marks, sites = setting
+    square, widening = positive_numbers([data["radius_squared"], data.get("widening", "1")])
+    fixed = [multiplied(widening, radius) for radius in family.radii]
+    require(not (family.shape or family.sizes), "a packing needs balls without sizes")
+    require(widening >= 1 and len(fixed) in (0, kept), "a lower bound is not for the fixed radii")
+    require(not sites or kept == sites.kept, "a lower bound is not for the kept centres")
+    grid, places, are_listed = read_grid(data, pieces, n), [], []
+    for x, mark in points_near_region(data, grid, marks):
+        are_listed.append(mark is not None and mark < len(marks.points))
+        own = Grid((Fraction(0),) * n, marks.unit, []) if are_listed[-1] else grid
+        places.append(own.point(marks.points[mark] if are_listed[-1] else x))
+    # The last of these makes the grid fine enough for halving boxes.
+    units = grid.unit, sites.marks.unit if sites else grid.unit, grid.unit / 2**20
+    below, ((unit, site_unit, _), *whole) = on_one_grid([units, *places, *centers[:kept]])
+    points: list[GridPoint] = list(whole[: len(places)])
+
+    @cache
+    def reach(radius: Fraction | None, is_listed: bool) -> int:
+        """Squared, for a closed ball of a fixed radius, or for one of the open ones."""
+        own = multiplied(*([square] if radius is None else [radius] * 2), Fraction(below**2))
+        most = ceil(own) - 1 if radius is None else floor(own)
+        return most if is_listed else (isqrt(most) + 1 + MARK_SLACK * unit) ** 2
+
+    radii: Sequence[Fraction | None] = fixed or [None] * kept
+    standing = list(zip(whole[len(places) :], radii))
+    lookup = Lookup(points, max((reach(radius, False) for _, radius in standing), default=0))
+    for center, radius in standing:
+        is_beyond = (far > reach(radius, are_listed[k]) for k, far in lookup.squares_from(center))
+        require(all(is_beyond), "a kept ball reaches a point of a lower bound")
+    squares = [reach(None, is_listed) for is_listed in are_listed]
+    phrase = f"closed balls of a radius below {root_text(square, up=False)} (squared radius below"
+    phrase += f" exactly {square}){sizes_text(family._replace(radii=fixed))}"
+    phrase += " or less," if fixed else ""
+    on_grid = sites_on_grid(sites, n, below, site_unit) if sites else None
+    return Packing(points, squares, balls - kept, on_grid), phrase
+
+
+def refute_by_packing(data: Any, packing: Packing) -> None:
+    """The free balls cannot hold all the weight that lies on the points."""
+    sites, nodes = packing.sites, items(data["packing"])
+    require(packing.points, "a packing has no points")
+    if sites and not sites.pieces and all(a == b for a, b in sites.marks):
+        refute_at_listed_sites(nodes, packing, [a for a, _ in sites.marks])
+    else:
+        (leaf,) = items(nodes, 1)
+        weights, site = items(leaf, 2)
+        require(site is None, "a packing branches on a site, but the sites are no list")
+        refute_in_boxes(read_weights(weights, len(packing.points)), packing)
+
+
+def read_weights(data: Any, count: int) -> dict[int, int]:
+    """From indices of points, each followed by its weight."""
+    weights = {index(k, count): weight for k, weight in zip(short_integers(data)[::2], data[1::2])}
+    require(2 * len(weights) == len(data), "a point of a packing has no weight, or two")
+    require(min(weights.values(), default=0) >= 0, "a weight of a lower bound is negative")
+    return weights
+
+
+def refute_at_listed_sites(data: list[Any], packing: Packing, sites: list[GridPoint]) -> None:
+    """Each node shows that so many of the allowed sites do not reach all the points left."""
+    reaches, nodes = Reaches(sites, packing.points, packing.squares), iter(data)
+
+    def close(left: int, free: int, allowed: list[int], depth: int) -> None:
+        require(depth <= MAX_BOUND_DEPTH, "the tree of a lower bound is deeper than the limit")
+        while True:
+            listed, site = items(next(nodes, None), 2)
+            weights = read_weights(listed, len(packing.points))
+            weights = {k: weight for k, weight in weights.items() if left >> k & 1}
+            total, loads = sum(weights.values()), reaches.loads(weights, allowed)
+            greatest = nlargest(free, loads.values())
+            if site is None:
+                require(sum(greatest) < total, "the sites reach all the weight of a lower bound")
+                return
+            require(free > 0, "a packing takes more sites than it has balls")
+            # Even with the best companions, a site with a smaller load leaves some weight out.
+            least = total - sum(greatest[: free - 1])
+            allowed = [own for own in allowed if loads[own] >= least]
+            beyond = left & ~reaches.points_of[index(site, len(sites))]
+            # A site that reaches nothing beyond this one could give way to it, and is then of no
+            # use beside it. So neither case needs such a site.
+            allowed = reaches.reaching(beyond, allowed)
+            close(beyond, free - 1, allowed, depth + 1)
+
+    every = 2 ** len(packing.points) - 1
+    close(every, packing.free, reaches.reaching(every, range(len(sites))), 1)
+    require(next(nodes, None) is None, "the tree of a lower bound has nodes left over")
+
+
+def refute_in_boxes(weights: dict[int, int], packing: Packing) -> None:
+    """A ball is heavy if it holds its share of the weight, as one would have to. Boxes are halved
+    until each has no site, or too little weight within reach for the centre of a heavy ball."""
+    total, widest = sum(weights.values()), max(packing.squares)
+    require(total > 0, "a packing has no weight")
+    points, listed = [packing.points[k] for k in weights], list(weights.values())
+    across = 4 * (widest + 1)  # The squared diameter, for a centre that need not be on the grid
+    lookup = Lookup(points, across)
+
+    def is_heavy(weight: int) -> bool:
+        return packing.free * weight >= total
+
+    def weight_near(x: GridPoint) -> int:
+        """At least that of any ball that holds x."""
+        return sum(listed[k] for k, square in lookup.squares_from(x) if square <= across)
+
+    def clear(near: Weighted, sites: GridSites | None, depth: int) -> None:
+        if is_heavy(near.weight):
+            sites = sites and sites.near(*near.box)
+            if sites is None or sites.pieces or sites.marks:
+                require(
+                    min(near.box[1]) > 1, "a ball holds too much of the weight of a lower bound"
+                )
+                for half in near.halves(depth):
+                    clear(half, sites, depth + 1)
+
+    held = [(x, weights[k], packing.squares[k]) for k, x in zip(weights, points)]
+    held = [entry for entry in held if is_heavy(weight_near(entry[0]))]
+    middle = [(min(axis) + max(axis)) // 2 for axis in zip(*points)]
+    farthest = max(abs(c - at) for x in points for c, at in zip(x, middle)) + isqrt(widest) + 1
+    root = middle, [2 ** farthest.bit_length()] * len(middle)
+    clear(Weighted(root, held, lookup.size), packing.sites, 0)
 
 
 def refute_by_volume(data: Any, cover: Cover) -> None:
@@ -2472,12 +2897,13 @@ CLAIMS: dict[str, Callable[[dict[str, Any], list[str], Format], Claim]] = {
     "covering": read_covering,
     "inequality": read_inequalities,
 }
-BOUNDS: dict[str, Callable[[Any, Cover], str | None]] = {
+BOUNDS: dict[str, Callable[[Any, Any], str | None]] = {
     "tree": refute_by_tree,
     "weights": refute_by_weights,
     "boxes": refute_by_volume,
     "polygon": refute_in_polygon,
     "disk": refute_in_disk,
+    "packing": refute_by_packing,
 }
 
 
@@ -2487,6 +2913,10 @@ def check(document: dict[str, Any]) -> str:
         statement = read_statement(document)
         for tree, case in zip(document["proof"]["trees"], statement.cases):
             check_node(tree, case)
+        if statement.marks.total:
+            check_marks(document["proof"]["marks"], statement.marks, statement.copies)
+        if statement.sites:
+            check_sites(document["proof"]["sites"], statement.sites, statement.copies)
     return " ".join([statement.sentence, *check_bounds(document)])
 
 
@@ -2508,7 +2938,9 @@ def check_bounds(document: dict[str, Any]) -> list[str]:
         require(document["claim"] == "covering", "a lower bound needs a covering")
         centers = [point(center, n) for center in items(document["centers"])]
         pieces, family = list(read_pieces(document, n, format)), read_family(document, n, format)
-        setting = Setting(pieces, centers, family, n, document.get("radius_squared"))
+        marks, sites = read_marks(document["region"], n, format), read_sites(document, n, format)
+        require(not (family.shape and marks.total), "points and lines need a covering by balls")
+        setting = Setting(pieces, centers, family, n, document.get("radius_squared"), marks, sites)
         return [check_bound(bound, setting) for bound in bounds]
 
 

@@ -115,7 +115,7 @@ class Claim:
     def count_bound(self) -> LowerBound | None:
         """The one for the most balls that are fewer than the centres, and no smaller."""
         count, square = len(self.centers), self.radius_squared or 0
-        fewer = (b for b in self._own_bounds if b.balls < count and b.radius**2 >= square)
+        fewer = (b for b in self._own_bounds if b.balls < count and b.refutes(square))
         return max(fewer, key=lambda bound: bound.balls, default=None)
 
     @property
@@ -124,6 +124,8 @@ class Claim:
         bound, radius = self.lower_bound(), self.radius
         if not (bound and radius and self.radius_squared):
             return None
+        if bound.open_square is not None and bound.open_square >= self.radius_squared:
+            return 0.0
         of_squares = 1 - bound.radius**2 / self.radius_squared
         if 0 < of_squares < SHARP_GAP:
             return rounded_up(of_squares / (2 - of_squares))

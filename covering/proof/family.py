@@ -1,4 +1,4 @@
-"""What covers, as it stands in a result file: the shape, fixed radii, sizes and turns."""
+"""What covers, as it stands in a result file: the shape, fixed radii, sizes, turns and sites."""
 
 import os
 from dataclasses import replace
@@ -10,16 +10,17 @@ from covering.problem import CoveringProblem
 from covering.proof import checker
 from covering.regions.atlas import Atlas
 from covering.regions.formats.sources import Source
-from covering.regions.formats.stored import read_stored_polynomial
+from covering.regions.formats.stored import checked, read_stored_polynomial, to_data
 from covering.regions.named import NAMED_REGIONS
+from covering.regions.permitted import Permitted
 from covering.regions.piece import Point
-from covering.regions.region import Region, projection_of
+from covering.regions.region import Region, marks_of, projection_of
 from covering.regions.sets import PointSet
 from covering.regions.shapes.reading import read_shape
 from covering.regions.shapes.shape import Shape
 from covering.regions.shapes.turn import Turn
 
-FAMILY = ("shape", "radii", "sizes", "turns")
+FAMILY = ("shape", "radii", "sizes", "turns", "sites")
 """These members are part of the claim, so no remark may have their names."""
 _LONGEST_NAME = 1000
 
@@ -27,7 +28,8 @@ _LONGEST_NAME = 1000
 def fits_first_format(problem: CoveringProblem, turns: tuple[Turn, ...]) -> bool:
     is_plain = problem.shape.is_single and problem.shape.power == 2
     has_atlas = isinstance(projection_of(problem.region), Atlas)
-    return is_plain and not (problem.radii or problem.sizes or turns or has_atlas)
+    has_places = problem.sites or marks_of(problem.region) or has_atlas
+    return is_plain and not (problem.radii or problem.sizes or turns or has_places)
 
 
 def family_data(
@@ -38,6 +40,7 @@ def family_data(
         "radii": list(map(str, problem.radii)),
         "sizes": list(map(str, problem.sizes)),
         "turns": [list(map(str, turn)) for turn in turns],
+        "sites": problem.sites and {"kept": len(problem.keep), **to_data(problem.sites.places)},
     }
     return {key: value for key, value in members.items() if value not in (None, [])}
 
@@ -52,7 +55,16 @@ def read_family(
         raise InputError("on the ground only circles are taken, but the file has a shape")
     if isinstance(projection_of(region), Atlas) and format is not checker.THIRD:
         raise InputError(f"the file has several maps, which {format.name} cannot have")
+    if marks_of(region) and not (format is checker.THIRD and shape.is_ball):
+        raise InputError(f"points and lines need balls, in the format {checker.THIRD.name}")
     turns, kept = tuple(Turn(*turn) for turn in family.turns), len(family.radii)
+    sites = None
+    if stated := checker.read_sites(document, region.dimension, format):
+        data = {
+            key: document["sites"][key] for key in ("pieces", "marks") if key in document["sites"]
+        }
+        places = checked(data | {"variables": region.variables}).points
+        sites, kept = Permitted(places, places), stated.kept
     problem = CoveringProblem(
         region,
         shape,
@@ -62,6 +74,7 @@ def read_family(
         angles=turns[:kept],
         radii=tuple(family.radii),
         sizes=tuple(family.sizes),
+        sites=sites,
     )
     return problem, turns
 

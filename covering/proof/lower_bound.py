@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,8 +16,17 @@ from covering.problem import CoveringProblem
 from covering.proof import checker
 from covering.proof.checker import InvalidProof
 from covering.regions.atlas import PLANE_LIMIT_KM, Atlas, Maps
+from covering.regions.marks import Marks
+from covering.regions.permitted import Permitted
 from covering.regions.piece import Point
-from covering.regions.region import Region, pieces_of, projection_of, region_data
+from covering.regions.region import (
+    Region,
+    marks_of,
+    points_of,
+    projection_of,
+    region_data,
+    without_marks,
+)
 
 ON_BORDER = "on_border"
 """The member of a bound on a map whose points may lie just outside the outline in degrees."""
@@ -27,6 +37,9 @@ _ROUNDING_KM = 1e-7
 """More than a point moves on its way to degrees of ten decimals and back."""
 _CLEARLY_APART = 1 + 1e-6
 """Far more than the error of floats in a distance on the ground."""
+_ROOT_SCALE = 10**30
+_MOST_STRETCH = math.pi / 2
+"""No map lengthens a distance by more."""
 _CIRCLE_POINTS = 1000
 """Their chords are within 5e-6 of the circle."""
 
@@ -43,22 +56,34 @@ class LowerBound:
     """The JSON that the checker accepted."""
     copies: tuple[Any, ...] = ()
     """What it was checked for: see `copies_of`."""
+    open_square: Fraction | None = None
+    """If it has one, just the smaller squared radii are refuted, and `radius` is its root."""
+    uses_sites: bool = False
+    """Whether it holds only for new centres that stand at the problem's sites."""
 
     @staticmethod
     def of(
         data: dict[str, Any], text: str, problem: CoveringProblem, centers: Sequence[Point]
     ) -> LowerBound:
         """From accepted data. The checker knows only the map, so the ground is checked here."""
-        radius = Fraction(data["radius"])
+        is_packing = checker.kind_of_bound(data) == "packing"
+        square = Fraction(data["radius_squared"]) if is_packing else None
+        radius = Fraction(data["radius"]) if square is None else root_below(square)
         if data["format"] == checker.BOUND_FORMAT:
             radius *= Fraction(data["unit"])
         if projection := projection_of(problem.region):
-            radius = _on_the_ground(data, radius, problem, projection, centers)
-        return LowerBound(data["balls"], data["kept"], radius, text, copies_of(problem))
+            radius, square = _on_the_ground(data, radius, problem, projection, centers), None
+        uses_sites = is_packing and problem.sites is not None
+        counts = data["balls"], data["kept"]
+        return LowerBound(*counts, radius, text, copies_of(problem), square, uses_sites)
+
+    def refutes(self, square: Fraction | int) -> bool:
+        """Whether it rules out this squared radius."""
+        return square <= self.radius**2 if self.open_square is None else square < self.open_square
 
     def holds_as_typed(self, region: Region) -> bool:
         """Whether it holds without the points that only closing a strict inequality adds."""
-        if not any(piece.strict for piece in pieces_of(region)):
+        if not any(piece.strict for piece in points_of(region).pieces):
             return True
         data = self.data
         if checker.kind_of_bound(data) in SOLID_FORMS:  # Those points have no volume.
@@ -68,7 +93,7 @@ class LowerBound:
         if stretch := _stretch_of(data):
             typed = list(map(stretch.piece, typed))
         pieces = [checker.GridPiece(piece, origin, unit) for piece in typed]
-        return all(any(piece.is_near(x) for piece in pieces) for x in data["points"])
+        return all(any(piece.is_near(x) for piece in pieces) for x in _of_pieces(data))
 
     @property
     def data(self) -> dict[str, Any]:
@@ -77,14 +102,30 @@ class LowerBound:
 
 def copies_of(problem: CoveringProblem) -> tuple[Any, ...]:
     """A bound says nothing of a problem that differs in one of these."""
-    return problem.shape, problem.radii, problem.sizes, problem.turn
+    return problem.shape, problem.radii, problem.sizes, problem.turn, problem.sites
+
+
+def root_below(square: Fraction) -> Fraction:
+    """The root if it is a fraction, and else some 30 digits of it."""
+    above, below = square.numerator * _ROOT_SCALE**2, square.denominator
+    return Fraction(math.isqrt(above * below), below * _ROOT_SCALE)
+
+
+def _marks_named(data: dict[str, Any]) -> list[int | None]:
+    """For each of a bound's points, the mark that it lies on."""
+    is_read = data["format"] != checker.BOUND_FORMAT and "on" in data
+    return data["on"] if is_read else [None] * len(data["points"])
+
+
+def _of_pieces(data: dict[str, Any]) -> list[list[int]]:
+    return [x for x, mark in zip(data["points"], _marks_named(data)) if mark is None]
 
 
 def pieces_as_typed(region: Region) -> list[checker.Piece]:
     """The pieces as the checker reads them, and with the strict signs that their file omits."""
-    closed = checker.read_pieces({"region": region_data(region)}, region.dimension)
+    closed = checker.read_pieces({"region": region_data(without_marks(region))}, region.dimension)
     pieces = []
-    for piece, own in zip(closed, pieces_of(region)):
+    for piece, own in zip(closed, points_of(region).pieces):
         strict = {k for k, g in enumerate(own.inequalities) if g in own.strict}
         pieces.append(piece._replace(strict=strict))
     return pieces
@@ -111,13 +152,36 @@ def _on_the_ground(
     largest = max([radius * max(sizes), *(widening * fixed for fixed in problem.radii)])
     kept = np.array(centers[: data["kept"]], dtype=float).reshape(-1, 2)
     stretch = 1 + Fraction(projection.distortion_near(kept, float(largest)))
-    overhang = _overhang(data, projection)
+    overhang, sites = _overhang(data, projection, marks_of(problem.region)), None
+    if checker.kind_of_bound(data) == "packing" and (sites := problem.sites):
+        stretch = max(stretch, 1 + Fraction(distortion_at(sites, projection, float(radius))))
+        margin = sites.places.marks.margin if sites.places.marks else 0
+        overhang += Fraction(margin + _ROUNDING_KM)
     if any(stretch * fixed + overhang > widening * fixed for fixed in problem.radii):
         raise InvalidProof("a lower bound does not allow for the fixed radii on the ground")
     radius = max(radius - overhang / min(sizes), Fraction(0)) / stretch
     if isinstance(projection, Atlas):
-        return _joining_no_maps(radius, problem, projection, kept)
+        radius = _joining_no_maps(radius, problem, projection, kept)
+        return _within_frames(radius, sites, projection) if sites else radius
     return radius
+
+
+def distortion_at(sites: Permitted, projection: Maps, radius: float) -> float:
+    """Free centres could move to within the outline's reach, but those at sites cannot."""
+    if sites.listed is not None:
+        return projection.distortion_near(sites.listed, radius)
+    return max(own.distortion_beyond(radius) for own in projection.maps)
+
+
+def _within_frames(radius: Fraction, sites: Permitted, atlas: Atlas) -> Fraction:
+    """At most `radius`, and so small that a site serves only the map that it lies on."""
+    if (listed := sites.listed) is not None:
+        wanted = np.full(len(listed), _CLEARLY_APART * min(float(radius), PLANE_LIMIT_KM))
+        room = atlas.radii_apart(listed, wanted).min()
+        return radius if room == wanted[0] else min(radius, Fraction(room / _CLEARLY_APART))
+    boxes = np.array([own.box for own in atlas.maps])
+    room = ((np.array(atlas.frames) - boxes) * [-1, -1, 1, 1]).min()
+    return min(radius, Fraction(max(room, 0) / _MOST_STRETCH))
 
 
 def _joining_no_maps(
@@ -141,19 +205,24 @@ def _joining_no_maps(
     return min(radius, Fraction(apart[len(fixed) :].min() / _CLEARLY_APART) / factor)
 
 
-def _overhang(data: dict[str, Any], projection: Maps) -> Fraction:
+def _overhang(data: dict[str, Any], projection: Maps, marks: Marks | None) -> Fraction:
     """How far the bound's points may lie outside the outline. Its radius must shrink by that."""
     lower, upper = places_of(data)
     if checker.kind_of_bound(data) in NET_FORMS:
         if "disk" in data or not projection.holds_polygon(lower):
             raise InvalidProof("the nets of a lower bound reach outside the outline in degrees")
         return Fraction(0)
+    overhang = Fraction(marks.margin + _ROUNDING_KM) if marks else Fraction(0)
+    if "boxes" not in data:
+        lower = upper = lower[[mark is None for mark in _marks_named(data)]]
+    if not len(lower):
+        return overhang
     if data.get(ON_BORDER) is True and "boxes" not in data:
         moves = np.linalg.norm(projection.nearest_inside(lower) - lower, axis=1)
-        return Fraction(moves.max() + _ROUNDING_KM)
+        return max(overhang, Fraction(moves.max() + _ROUNDING_KM))
     if not projection.holds(lower, upper).all():
         raise InvalidProof("a lower bound uses points outside the outline in degrees")
-    return Fraction(0)
+    return overhang
 
 
 def places_of(data: dict[str, Any]) -> tuple[Floats, Floats]:
@@ -172,7 +241,7 @@ def places_of(data: dict[str, Any]) -> tuple[Floats, Floats]:
 
 
 def _stretch_of(data: dict[str, Any]) -> checker.Stretch | None:
-    if data["format"] == checker.BOUND_FORMAT:
+    if data["format"] == checker.BOUND_FORMAT or checker.kind_of_bound(data) == "packing":
         return None
     return checker.read_stretch(data, len(data["origin"]))
 

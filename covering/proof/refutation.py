@@ -7,14 +7,15 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-import shapely
 
 from covering.algebra.limits import MAX_DEGREE
-from covering.algebra.polynomial import Polynomial
+from covering.algebra.polynomial import Polynomial, exact
 from covering.proof.document import Claim
 from covering.regions.atlas import Maps
+from covering.regions.marks import Marks, exact_along
+from covering.regions.numeric.frame import floats_of
 from covering.regions.piece import Piece, Point, Ring
-from covering.regions.region import Region, pieces_of, projection_of
+from covering.regions.region import Region, points_of, projection_of
 from covering.regions.shapes.shape import Copy, Shape
 from covering.regions.shapes.turn import UNTURNED
 
@@ -22,8 +23,6 @@ _DIGITS = 80
 """To which an algebraic coordinate is evaluated. An equality must then hold to half as many."""
 _LONGEST_TEXT = 20_000
 """Characters of a coordinate that are read, since the file may come from anyone."""
-_ROUNDING_DEGREES = 1e-9
-"""A witness on the ground is rounded to ten decimals, and so may lie just outside the outline."""
 _OPERATIONS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -39,7 +38,9 @@ def refuting_point(claim: Claim, witness: Sequence[Fraction | str]) -> Point | N
     point, error = _approximated(witness)
     if projection := projection_of(claim.problem.region):
         return point if _refutes_on_the_ground(claim, projection, point) else None
-    is_inside = any(_holds(piece, point, error) for piece in pieces_of(claim.problem.region))
+    whole = points_of(claim.problem.region)
+    is_inside = any(_holds(piece, point, error) for piece in whole.pieces)
+    is_inside = is_inside or (not error and _is_on(whole.marks, point))
     is_missed = not any(_covers(claim.problem.shape, copy, point) for copy in claim.copies)
     return point if is_inside and is_missed else None
 
@@ -49,7 +50,7 @@ def is_as_typed(region: Region, witness: Sequence[Fraction | str]) -> bool:
 
     Beside a formula, an outline's border may be that of a part that was taken away.
     """
-    pieces = pieces_of(region)
+    pieces = points_of(region).pieces
     if not any(piece.strict or (piece.signs and piece.rings) for piece in pieces):
         return True
     point, error = _approximated(witness)
@@ -60,7 +61,26 @@ def is_as_typed(region: Region, witness: Sequence[Fraction | str]) -> bool:
         is_strict = all(g(point) > _slack(g, point, error) for g in piece.strict)
         return is_strict and _holds(piece, point, error)
 
-    return any(map(has, pieces))
+    return any(map(has, pieces)) or (not error and _is_on(points_of(region).marks, point))
+
+
+def _is_on(marks: Marks | None, point: Point) -> bool:
+    """Floats keep the order of numbers, so its float lies in the box of any mark that has it."""
+    if marks is None:
+        return False
+    ends, place = (
+        np.vstack([np.stack([marks.points] * 2, axis=1), marks.segments]),
+        floats_of([point]),
+    )
+    near = ends[((ends.min(axis=1) <= place) & (place <= ends.max(axis=1))).all(axis=1)]
+    for segment in near:
+        first, last = ([exact(x) for x in end] for end in segment)
+        share = next(
+            ((x - a) / (b - a) for x, a, b in zip(point, first, last) if a != b), Fraction(0)
+        )
+        if 0 <= share <= 1 and exact_along(segment, share) == point:
+            return True
+    return False
 
 
 def _covers(shape: Shape, copy: Copy, point: Point) -> bool:
@@ -80,8 +100,7 @@ def _approximated(witness: Sequence[Fraction | str]) -> tuple[Point, Fraction]:
 
 def _refutes_on_the_ground(claim: Claim, projection: Maps, point: Point) -> bool:
     degrees = np.array([point], dtype=float)
-    turns = shapely.points(degrees + [[0, 0], [360, 0], [-360, 0]])
-    if not shapely.dwithin(projection.outline, turns, _ROUNDING_DEGREES).any():
+    if not projection.has_place(degrees[0]):
         return False
     centers = np.array(claim.centers, dtype=float)
     gaps = projection.ground_distances(projection.to_km(degrees)[0], centers)

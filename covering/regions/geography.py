@@ -120,6 +120,10 @@ class Projection:
             raise InputError(f"a centre is more than {MAX_REACH_KM:,} km from the map's middle")
         return float(_distortion(reach))
 
+    def distortion_beyond(self, radius: float) -> float:
+        """Within the reach of any centre whose circle may meet the outline."""
+        return float(_distortion(min(_REACH_ERROR * self.reach + radius, MAP_RIM_KM)))
+
     def clearances(self, degrees: Floats, enough: Floats) -> Floats:
         """At most the ground distance from each place to the outline, and at most `enough`."""
         km, reach = self.to_km(degrees), _REACH_ERROR * self.reach

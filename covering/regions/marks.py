@@ -12,6 +12,7 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.arrays import Floats
+from covering.regions.piece import Point
 
 MAX_POINTS = 1_000_000
 _SURE_DIGITS = 15
@@ -51,7 +52,10 @@ class Marks:
         """As they stand in a file: whole multiples of one unit."""
         places, whole = _whole_decimals(self.vertices)
         ends = np.cumsum([len(self.points), *map(len, self.lines)]).tolist()
-        data = {"unit": str(Fraction(1, 10**places)), "margin": str(exact(self.margin))}
+        data: dict[str, Any] = {
+            "unit": str(Fraction(1, 10**places)),
+            "margin": str(exact(self.margin)),
+        }
         data |= {"points": whole[: ends[0]], "lines": [whole[a:b] for a, b in zip(ends, ends[1:])]}
         return data if self.weights is None else data | {"weights": self.weights.tolist()}
 
@@ -83,3 +87,8 @@ def _whole_decimals(values: Floats) -> tuple[int, list[list[int]]]:
     # No float prints with more than 17 digits.
     places = max(0, 16 - Decimal(repr(float(np.abs(values[values != 0]).min()))).adjusted())
     return places, [[int(Decimal(repr(x)).scaleb(places)) for x in row] for row in values.tolist()]
+
+
+def exact_along(segment: Floats, share: Fraction) -> Point:
+    ends = zip(map(exact, segment[0]), map(exact, segment[1]))
+    return tuple(a + share * (b - a) for a, b in ends)

@@ -51,7 +51,7 @@ class Copies:
         if not problem.shape.is_ball:
             choices = [{"turning": problem.turn, "body": body} for body in bodies(problem, budget)]
         try:
-            document = family_data(problem, claim.turns, checker.THIRD)
+            document = family_data(replace(problem, sites=None), claim.turns, checker.THIRD)
             family = checker.read_family(document | {"centers": [*claim.centers]}, n, checker.THIRD)
             measured = [(checker.read_body(own, family, n), own) for own in choices]
         except checker.InvalidProof as fault:

@@ -102,7 +102,7 @@ class Kind:
     Both searches may return centres that beat the covering, if they meet some.
     """
 
-    takes: tuple[str, ...] = ("radius", "keep", "centers_inside")
+    takes: tuple[str, ...] = ("radius", "keep", "centers_inside", "sites")
     """The `options` of a problem under which its bounds hold."""
     can_settle = False
     """Whether a finite amount of work closes its gap. It then gets what is left of a time limit."""

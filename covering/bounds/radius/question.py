@@ -1,11 +1,13 @@
 """What a lower bound is about."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from covering.algebra.polynomial import exact
 from covering.arrays import Floats
 from covering.bounds.radius.copies import Copies
 from covering.problem import CoveringProblem
@@ -13,11 +15,15 @@ from covering.proof import checker
 from covering.proof.lower_bound import pieces_as_typed
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.numeric.reach import distances_to
-from covering.regions.region import Region, pieces_of, projection_of
+from covering.regions.region import Region, pieces_of, points_of, projection_of
 from covering.search.radius.demand import Demand
 
 FIXED_CLEARANCE = 0.01
 """The share of a bound's radius by which its points keep clear of a copy with a fixed radius."""
+_BEYOND_FIXED = 1 + Fraction(1, 10**5)
+"""More than `Demand` leaves of an outline within a fixed circle."""
+_MARGINS, _LEAST_KM = 2, 1e-6
+"""A bound on the ground loses less than so many margins, each with this much for rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +35,8 @@ class Question:
     """Pieces that the bound does without. It then holds all the more for the whole region."""
     copies: Copies | None = None
     """What lies in the problem's balls, if the bound is not about these themselves."""
+    stretch: float = 1.0
+    """The most by which a map lengthens a distance that matters."""
 
     @property
     def region(self) -> Region:
@@ -46,9 +54,32 @@ class Question:
         return extent_of(tuple(pieces), self.region.dimension)
 
     @property
+    def stated(self) -> CoveringProblem:
+        return self.copies.stated if self.copies else self.problem
+
+    @cached_property
+    def widening(self) -> Fraction:
+        """Of the fixed radii, so that their circles on a map hold those on the ground."""
+        if not (self.stated.radii and (projection := projection_of(self.region))):
+            return Fraction(1)
+        sets = points_of(self.region), self.stated.sites and self.stated.sites.places
+        margins = [projection.margin, *(own.marks.margin for own in sets if own and own.marks)]
+        return exact(
+            self.stretch + _MARGINS * (sum(margins) + _LEAST_KM) / float(min(self.stated.radii))
+        )
+
+    @cached_property
     def demand(self) -> Demand:
-        """For the kinds that know of marks and sites. They work in its unit coordinates."""
-        return Demand.of(self.problem)
+        """For the kinds that know of marks and sites, which work in its unit coordinates.
+
+        It keeps clear of the fixed balls, as the points of a bound must.
+        """
+        whole = Demand.of(self.stated)
+        if not self.stated.radii or (whole.is_finite and not whole.margin):
+            return whole
+        factor, margin = self.widening * _BEYOND_FIXED, exact(whole.margin) * whole.frame.scale
+        radii = tuple(factor * radius + margin for radius in self.stated.radii)
+        return Demand.of(replace(self.stated, radii=radii))
 
     @cached_property
     def kept(self) -> Floats:

@@ -9,12 +9,31 @@ from covering.bounds.radius.trees import ByTrees
 from covering.bounds.radius.volume import ByVolume
 from covering.bounds.radius.volume_of_copies import ByVolumeOfCopies
 from covering.bounds.radius.weights import ByWeights
+from covering.budget import clock
 from covering.problem import CoveringProblem
 
 KINDS: list[type[Kind]] = [ByVolume, ByNets, ByWeights, ByTrees]
 """The cheapest first, since each goes on from the drafts of those before it."""
 KINDS_FOR_COPIES: list[type[Kind]] = [ByVolumeOfCopies, ByWeights, ByPlacedTrees]
 """For copies that do not fill their balls. A covering by those balls is then of no use."""
+
+
+def is_packed(problem: CoveringProblem) -> bool:
+    """Whether only a packing bounds it. The other kinds know neither marks nor listed sites."""
+    return problem.has_marks or (problem.sites is not None and problem.sites.listed is not None)
+
+
+def _packings_for(problem: CoveringProblem) -> list[type[Kind]]:
+    """Their solvers are slow to load."""
+    if not (problem.has_marks or problem.sites) or problem.sizes or not problem.shape.is_ball:
+        return []
+    if problem.sites and problem.sites.listed is not None:
+        from covering.bounds.radius.sites.kind import BySites
+
+        return [BySites]
+    from covering.bounds.radius.packing.kind import ByPacking
+
+    return [ByPacking]
 
 
 def kinds_for(problem: CoveringProblem) -> list[type[Kind]]:
@@ -32,9 +51,12 @@ class BoundSearch:
     def __init__(self, question: Question, balls: int) -> None:
         self.question, self.drafts = question, Drafts()
         kinds = KINDS_FOR_COPIES if question.copies and question.copies.is_loose else KINDS
-        self._kinds = [
-            k(question, balls, self.drafts) for k in kinds if k.accepts(question.problem)
+        kinds = [
+            k for k in kinds if k.accepts(question.problem) and not is_packed(question.problem)
         ]
+        with clock:
+            kinds += _packings_for(question.stated)
+        self._kinds = [kind(question, balls, self.drafts) for kind in kinds]
 
     def _at_work(self, effort: BoundEffort) -> list[Kind]:
         return [kind for kind in self._kinds if kind.can_settle or not effort.is_spare_time]

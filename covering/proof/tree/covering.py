@@ -19,10 +19,10 @@ from covering.proof.tree.ellipsoids import Ellipsoids, have_walls
 from covering.proof.tree.obstacles import Copies
 from covering.proof.tree.trees import Foundation, PendingCells, PendingRemnants
 from covering.proof.tree.voronoi import Balls
-from covering.regions.numeric.extent import extent_of
+from covering.regions.numeric.extent import extent_of, frame_of
 from covering.regions.numeric.frame import Frame
 from covering.regions.piece import Point
-from covering.regions.region import pieces_of
+from covering.regions.region import pieces_of, points_of
 from covering.regions.shapes.shape import Shape
 
 _MARGINS = (4e-8, 8e-7, 1e-5, 9e-5, 1e-3, 1e-2, 1e-1)
@@ -166,7 +166,7 @@ def undecided_near(place: Point) -> str:
 def negligible_radius(claim: Claim) -> float:
     """One at which a copy is a mere speck of the region."""
     problem = claim.problem
-    scale = extent_of(pieces_of(problem.region), problem.region.dimension).frame.scale
+    scale = frame_of(points_of(problem.region)).scale
     spanning = float(scale) ** float(1 / (problem.shape.growth or 1))
     return float(_NEGLIGIBLE * spanning / max(problem.sizes, default=1))
 

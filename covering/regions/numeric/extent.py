@@ -15,6 +15,7 @@ from covering.regions.numeric.frame import Frame
 from covering.regions.numeric.locator import Locator
 from covering.regions.numeric.sampling import Sample, outline_points, sample, spread
 from covering.regions.piece import Piece, Point
+from covering.regions.sets import PointSet
 
 ZOOMS = 12
 """A piece whose frame has not settled after so many fittings is unbounded."""
@@ -91,6 +92,14 @@ def extent_of(pieces: tuple[Piece, ...], dimension: int) -> Extent:
             outermost = locator.climb(points, piece, np.zeros((1, dimension)))[0]
             landmarks[piece] = _distinct(np.vstack([points, outermost]))
     return Extent(frame, pieces, locator, tuple(landmarks))
+
+
+def frame_of(whole: PointSet) -> Frame:
+    """For its pieces and its marks together."""
+    extent = (
+        extent_of(whole.pieces, len(whole.variables)) if whole.pieces or not whole.marks else None
+    )
+    return frame_around(whole.marks.vertices if whole.marks else np.empty(0), extent)
 
 
 def frame_around(points: Floats, extent: Extent | None) -> Frame:

@@ -16,13 +16,13 @@ from covering.budget import Budget
 from covering.errors import InputError
 from covering.problem import CoveringProblem
 from covering.regions.marks import Marks
-from covering.regions.numeric.extent import Extent, extent_of, frame_around
+from covering.regions.numeric.extent import Extent, extent_of, frame_of
 from covering.regions.numeric.frame import Frame
+from covering.regions.numeric.segments import along, crossings, outside_ball
 from covering.regions.outlines import geometry_of, rings_of
 from covering.regions.piece import Piece, Point
 from covering.regions.region import Region, points_of
 from covering.search.radius.covering_radius import Farthest, covering_radius
-from covering.search.radius.segments import along, crossings, outside_ball
 
 _QUARTER_SIDES = 256
 """Of the polygon in a fixed circle that is taken out of an outline. It is 5e-6 narrower."""
@@ -49,6 +49,12 @@ class Demand:
     @staticmethod
     def of(problem: CoveringProblem) -> Demand:
         return _demand(problem.region, problem.keep, problem.radii)
+
+    @staticmethod
+    def within(extent: Extent) -> Demand:
+        """An area alone."""
+        none = np.empty((0, len(extent.frame.origin)))
+        return Demand(extent.frame, none, np.stack([none, none], axis=1), extent, none, 0.0)
 
     @property
     def dimension(self) -> int:
@@ -110,7 +116,7 @@ def _demand(region: Region, keep: tuple[Point, ...], radii: tuple[Fraction, ...]
     whole, n = points_of(region), region.dimension
     marks = whole.marks or Marks(np.empty((0, n)))
     extent = extent_of(whole.pieces, n) if whole.pieces else None
-    frame = frame_around(marks.vertices, extent)
+    frame = frame_of(whole)
     scale, kept = float(frame.scale), frame.to_unit(np.array(keep, dtype=float).reshape(-1, n))
     points, segments = frame.to_unit(marks.points), frame.to_unit(marks.segments)
     demand = Demand(frame, points, segments, extent, kept[len(radii) :], marks.margin / scale)

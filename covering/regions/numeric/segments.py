@@ -64,6 +64,26 @@ def _at_wall(segments: Floats, first: Floats, last: Floats) -> Floats:
     return np.divide(ahead, slopes, out=np.zeros(len(ahead)), where=slopes != 0)
 
 
+def lying_on(segments: Floats, points: Floats, tolerance: float) -> tuple[Ints, Floats]:
+    """For each point a segment within the tolerance, or -1, and the share along it."""
+    steps = segments[:, 1] - segments[:, 0]
+    squares = np.square(steps).sum(axis=1)
+    near = KDTree(points).query_ball_point(segments.mean(axis=1), np.sqrt(squares) / 2 + tolerance)
+    owners, shares, gaps = (
+        np.full(len(points), -1),
+        np.zeros(len(points)),
+        np.full(len(points), tolerance),
+    )
+    for segment in np.flatnonzero([len(own) for own in near]):
+        own = np.array(near[segment])
+        offsets = points[own] - segments[segment, 0]
+        feet = (offsets @ steps[segment] / (squares[segment] or 1)).clip(0, 1)
+        distances = np.linalg.norm(offsets - feet[:, None] * steps[segment], axis=1)
+        wins = distances <= gaps[own]
+        owners[own[wins]], shares[own[wins]], gaps[own[wins]] = segment, feet[wins], distances[wins]
+    return owners, shares
+
+
 def outside_ball(segments: Floats, center: Floats, radius: float) -> Floats:
     """What is left of the segments."""
     steps, offsets = segments[:, 1] - segments[:, 0], center - segments[:, 0]
