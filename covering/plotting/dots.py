@@ -1,6 +1,7 @@
 """How a region's points and lines, and the sites, look in any dimension. Sizes are in points."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -64,9 +65,19 @@ def small_color(palette: Palette) -> str:
     return paler(palette.outline, 0.4)
 
 
-def point_label(places: Places) -> str:
-    noun = "point and site" if places.are_sites else "point"
-    return noun if places.weights is None else f"{noun}, by weight"
+def marker(diameter: float, is_rimmed: bool, is_missed: bool, look: Look) -> dict[str, Any]:
+    """Options of a matplotlib line that marks points of the region."""
+    palette = look.palette
+    face = palette.marks if is_missed else palette.region if is_rimmed else small_color(palette)
+    return {
+        "label": "uncovered point" if is_missed else "point",
+        "linestyle": "",
+        "marker": "o",
+        "markersize": diameter,
+        "markerfacecolor": face,
+        "markeredgecolor": palette.outline,
+        "markeredgewidth": min(diameter / 6, 0.5 * look.weight) if is_rimmed else 0,
+    }
 
 
 def area_key(look: Look, label: str = "area") -> Artist:
@@ -75,15 +86,15 @@ def area_key(look: Look, label: str = "area") -> Artist:
 
 def keys_of(places: Places, is_rimmed: bool, look: Look) -> Iterator[Artist]:
     palette, weight = look.palette, look.legible().weight
-    dot: dict[str, Any] = {"marker": "o", "ls": "", "ms": _DOT * weight, "mew": 0.5 * weight}
+    dot = partial(marker, _DOT * weight, is_rimmed, look=look.legible())
+    noun = "point and site" if places.are_sites else "point"
     if not places.is_missed.all():
-        face = palette.region if is_rimmed else small_color(palette)
-        rim = palette.outline if is_rimmed else face
-        yield Line2D([], [], mfc=face, mec=rim, label=point_label(places), **dot)
+        label = noun if places.weights is None else f"{noun}, by weight"
+        yield Line2D([], [], **dot(False) | {"label": label})
     if len(places.segments):
         yield Line2D([], [], color=palette.outline, linewidth=LINE * weight, label="line")
     if places.is_missed.any():
-        yield Line2D([], [], color=palette.marks, label="uncovered point", **dot)
+        yield Line2D([], [], **dot(True))
     if len(places.missed_segments):
         width = MISSED_LINE * weight
         yield Line2D([], [], color=palette.marks, linewidth=width, label="uncovered line")

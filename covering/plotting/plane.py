@@ -43,6 +43,8 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     ticks.dress(axes, look, scene.labels)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(ticks.RoundTicks())
+    if scene.places:
+        axes.ticklabel_format(useOffset=False)  # One point far from the origin would get one.
     if isinstance(scene.projection, Atlas):
         graticule.draw_atlas(axes, scene.projection, look)
     elif scene.projection and look.has_axes:

@@ -1,12 +1,12 @@
 """A region's points and lines, and listed sites, on plane axes."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.colors import to_rgb
 
-from covering.arrays import Floats
+from covering.arrays import Bools, Floats
 from covering.plotting import dots
 from covering.plotting.crowd import Crowd
 from covering.plotting.places import Places, Sites
@@ -21,6 +21,8 @@ _FADING = 0.12
 _STANDS_OUT = 2.5
 """In a crowd, a point whose dot is so many times as wide as the smallest is drawn on its own."""
 _MOST_STANDING_OUT = 500
+_SIZE_STEP = 1.05
+"""Dots are drawn in sizes that differ by this factor, which the eye hardly tells."""
 
 
 def draw_places(axes: Any, places: Places, across: float, look: Look) -> list[Artist]:
@@ -29,10 +31,10 @@ def draw_places(axes: Any, places: Places, across: float, look: Look) -> list[Ar
     _strokes(axes, places.segments, palette.outline, dots.LINE * thinning, zorder=3)
     _strokes(axes, places.missed_segments, palette.marks, dots.MISSED_LINE * thinning, zorder=3.1)
     diameters = dots.diameters_of(places, across, look)
-    shown = np.argsort(-diameters, kind="stable")  # The small ones lie on top.
+    shown = np.arange(len(diameters))
     if len(shown) > dots.MOST_DOTS:
         _crowds(axes, places, float(diameters.min()), look)
-        largest = shown[:_MOST_STANDING_OUT]
+        largest = np.argsort(-diameters, kind="stable")[:_MOST_STANDING_OUT]
         shown = largest[diameters[largest] >= _STANDS_OUT * diameters.min()]
     _dots(axes, places.points[shown], diameters[shown], places.is_missed[shown], look)
     is_rimmed = diameters[shown].max(initial=0) >= dots.LEAST_RIMMED
@@ -53,18 +55,17 @@ def draw_sites(axes: Any, sites: Sites, across: float, look: Look) -> list[Artis
     return list(dots.site_keys(sites, "." if is_crowd else "+", look))
 
 
-def _dots(axes: Any, points: Floats, diameters: Floats, is_missed: Any, look: Look) -> None:
-    palette, is_rimmed = look.palette, diameters >= dots.LEAST_RIMMED
-    faces = np.where(is_rimmed[:, None], to_rgb(palette.region), to_rgb(dots.small_color(palette)))
-    rims = np.where(is_rimmed, np.minimum(diameters / 6, 0.5 * look.weight), 0)
-    kinds = [(~is_missed, "point", palette.outline), (is_missed, "uncovered point", "white")]
-    faces[is_missed] = to_rgb(palette.marks)
-    for own, label, rim in kinds:
-        if own.any():
-            style = {"facecolors": faces[own], "edgecolors": rim, "linewidths": rims[own]}
-            # Many small ones would hide the circles, and a line would hide a few.
-            zorder = 3.5 if is_rimmed.any() else 2.1
-            axes.scatter(*points[own].T, diameters[own] ** 2, label=label, zorder=zorder, **style)
+def _dots(axes: Any, points: Floats, diameters: Floats, is_missed: Bools, look: Look) -> None:
+    """The small ones lie on top. Those of one size share their marker in a vector file."""
+    largest = diameters.max(initial=0)
+    steps = (np.log(largest / diameters) / np.log(_SIZE_STEP)).round()
+    # Many small ones would hide the circles, and a line would hide a few.
+    zorder = 3.5 if largest >= dots.LEAST_RIMMED else 2.1
+    for step, missed in product(np.unique(steps), (False, True)):
+        if (own := (steps == step) & (is_missed == missed)).any():
+            is_rimmed = diameters[own].max() >= dots.LEAST_RIMMED
+            marker = dots.marker(largest / _SIZE_STEP**step, is_rimmed, missed, look)
+            axes.plot(*points[own].T, zorder=zorder, **marker)
 
 
 def _crowds(axes: Any, places: Places, diameter: float, look: Look) -> None:
