@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -112,6 +113,15 @@ def _margins(problem: CoveringProblem) -> float:
     if projection_of(problem.region) is None or not (problem.has_marks or problem.sites):
         return 0.0
     return sum(own.marks.margin for own in sets if own and own.marks) * 1.1 + _ROUNDING_KM
+
+
+def _tightened(claim: Claim, draft: Draft, data: dict[str, Any]) -> Claim | None:
+    """With the bound at the covering's own radius, unless floats took two distances for one."""
+    if not draft.is_tight or projection_of(claim.problem.region):
+        return None
+    with suppress(InvalidProof):
+        return claim.bounded_by(data | {"radius_squared": str(claim.radius_squared)})
+    return None
 
 
 def _refuted_count(claim: Claim) -> int:
@@ -308,7 +318,7 @@ class _Bounding:
                 lost_forms.add(draft.form)
                 continue
             try:
-                bounded = claim.bounded_by(data)
+                bounded = _tightened(claim, draft, data) or claim.bounded_by(data)
             except InvalidProof as problem:
                 self._notes["fault"] = f"the checker refused a bound, by our fault: {problem}"
                 continue

@@ -13,7 +13,6 @@ from covering.bounds.radius.grid import FINE_STEP, BorderGrid, Snapped, snap_all
 from covering.bounds.radius.question import Question
 from covering.budget import Budget
 from covering.proof import checker
-from covering.proof.document import Claim
 from covering.proof.lower_bound import ON_BORDER
 from covering.proof.on_marks import on_marks
 from covering.regions.piece import Point
@@ -54,14 +53,6 @@ class Anchors:
         """For a radius in unit coordinates. A `tree` or `weights` are about the `cells`."""
         own = exact(radius * float(self.question.demand.frame.scale))
         size = {"radius_squared": str(own**2)} if "packing" in proof else {"radius": str(own)}
-        return self._data(balls, size | proof)
-
-    def tight_bound(self, claim: Claim, packing: list[Any]) -> dict[str, Any]:
-        """That no balls smaller than those of the claim cover."""
-        proof = {"radius_squared": str(claim.radius_squared), "packing": packing}
-        return self._data(len(claim.centers), proof)
-
-    def _data(self, balls: int, proof: dict[str, Any]) -> dict[str, Any]:
         data = {"format": checker.COPIES_BOUND_FORMAT, "balls": balls}
         data |= {"kept": len(self.question.stated.keep), "origin": list(map(str, self.origin))}
         data |= {"unit": str(self.unit), "points": self.cells, "on": self.on}
@@ -69,7 +60,7 @@ class Anchors:
             data[ON_BORDER] = True
         if self.question.widening > 1:
             data["widening"] = str(self.question.widening)
-        return data | proof
+        return data | size | proof
 
 
 def anchored(question: Question, points: Floats, budget: Budget) -> tuple[Anchors, Bools]:

@@ -71,6 +71,8 @@ class Draft:
     """Gives the bound as the checker reads it, or None if it does not survive rounding."""
     sharpen: Callable[[Budget], Optimum | None] | None = None
     """If it rests on the best covering itself, this finds both to many digits."""
+    is_tight: bool = False
+    """Whether it is a packing that refutes every radius below the covering's."""
 
 
 class Drafts(list[Draft]):
