@@ -14,6 +14,7 @@ from covering.placement.outcome import Placement
 from covering.placement.stretching import Stretching
 from covering.problem import CoveringProblem
 from covering.regions.formats.centers import MAX_BALLS
+from covering.regions.region import marks_of
 from covering.search.grid.many import ManyCircles
 from covering.search.job import Job, SearchOutcome
 from covering.search.multistart.fewest import fewest_balls
@@ -42,6 +43,8 @@ def place(problem: CoveringProblem, effort: Effort) -> Placement:
     if effort.starts == 0:
         effort = replace(effort, budget=effort.budget.child())
     with one_blas_thread():
+        if marks_of(problem.region):
+            return _place_for_marks(problem, effort)
         if problem.is_of_equal_balls:
             return _place_balls(problem, effort)
         if stretching := Stretching.of(problem):
@@ -59,6 +62,24 @@ def _place_balls(problem: CoveringProblem, effort: Effort) -> Placement:
         outcome = _least_radius(job, counts.start)
     else:
         outcome = _fewest(job, float(problem.radius) / float(job.extent.frame.scale), counts)
+    return _placement(outcome, effort, *job.restored(outcome.layout))
+
+
+def _place_for_marks(problem: CoveringProblem, effort: Effort) -> Placement:
+    with clock:  # A search on a plain area need not wait for this.
+        from covering.search.marks.fewest import fewest_for_marks
+        from covering.search.marks.global_search import MarksSearch
+        from covering.search.marks.job import MarksJob
+
+    counts, fixed = _counts(problem, effort, MAX_BALLS, "for points and lines"), len(problem.radii)
+    job = MarksJob.of(problem, effort)
+    counts = range(counts.start - fixed, counts.stop - fixed)
+    if job.demand.is_empty:
+        outcome = SearchOutcome(job.idle_layout(counts.start if problem.balls else 0), True)
+    elif problem.radius is None:
+        outcome = _searched(MarksSearch(job, counts.start))
+    else:
+        outcome = fewest_for_marks(job, range(max(counts.start, 1), counts.stop))
     return _placement(outcome, effort, *job.restored(outcome.layout))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -17,10 +18,14 @@ from covering.problem import CoveringProblem
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.numeric.frame import Frame
 from covering.regions.numeric.reach import distances_to
+from covering.regions.numeric.sampling import Sample
 from covering.regions.region import pieces_of, projection_of
 from covering.search.later_kernels import expect_later_kernels
 from covering.search.local.descent import Layout
+from covering.search.local.feasible_set import FeasibleArea, FeasibleSet
+from covering.search.local.feasible_sites import feasible_sites
 from covering.search.multistart.problem import SearchProblem
+from covering.search.radius.covering_radius import sample_size
 
 FARTHEST_CENTER = 1e6
 """Of a given centre from the region, in multiples of the region's size."""
@@ -35,10 +40,10 @@ ALWAYS_REPORTED = 200
 
 
 class AnyJob(Protocol):
-    """What the searches for balls and for shapes both work from."""
+    """What the searches for balls, for shapes and for marks all work from."""
 
+    stated: CoveringProblem
     effort: Effort
-    extent: Extent
     start: Floats | None
     neighbours: list[Floats]
 
@@ -46,6 +51,25 @@ class AnyJob(Protocol):
     def budget(self) -> Budget: ...
 
     def on_improvement(self, layout: Layout) -> None: ...
+
+
+class Reports:
+    """Of improvements, to the effort's listener."""
+
+    def __init__(self, effort: Effort) -> None:
+        self._effort, self._sent_at = effort, effort.budget.elapsed
+
+    def send(self, layout: Layout, restored: Callable[[Layout], tuple[Floats, float]]) -> None:
+        """Pass it on, unless so many centres were passed on only a moment ago."""
+        listener, budget, balls = (
+            self._effort.on_improvement,
+            self._effort.budget,
+            len(layout.centers),
+        )
+        is_due = budget.elapsed - self._sent_at > SECONDS_PER_CENTER * balls
+        if listener is not None and (is_due or balls <= ALWAYS_REPORTED):
+            listener(*restored(layout))
+            self._sent_at = budget.elapsed
 
 
 @dataclass
@@ -61,7 +85,7 @@ class Job:
     """Any number of centres to go on from, the kept ones first."""
     neighbours: list[Floats]
     extra_points: Floats | None
-    reported_at: float
+    reports: Reports
 
     @staticmethod
     def of(stated: CoveringProblem, effort: Effort) -> Job:
@@ -69,7 +93,10 @@ class Job:
         extent = extent_of(pieces_of(stated.region), stated.region.dimension)
         kept = unit_centers(extent.frame, stated.kept_centers)
         useful = kept[distances_to(extent, kept) <= _reach(stated, extent)]
-        problem = SearchProblem.of(extent, useful, inset_of(stated, extent.frame), effort.budget)
+        sample = extent.sample(sample_size(1, stated.region.dimension))
+        problem = SearchProblem.of(
+            extent, useful, feasible_of(stated, extent, sample), effort.budget
+        )
 
         def with_kept(centers: Floats) -> Floats:
             unit = unit_centers(extent.frame, centers)
@@ -80,7 +107,7 @@ class Job:
         if effort.extra_points is not None and len(effort.extra_points):
             extra = extent.frame.to_unit(effort.extra_points)
             problem = problem.with_points(extent, extra)
-        return Job(stated, effort, extent, problem, start, neighbours, extra, effort.budget.elapsed)
+        return Job(stated, effort, extent, problem, start, neighbours, extra, Reports(effort))
 
     @property
     def budget(self) -> Budget:
@@ -101,12 +128,7 @@ class Job:
         return centers, float(radius * float(frame.scale))
 
     def on_improvement(self, layout: Layout) -> None:
-        """Pass it on, unless so many centres were passed on only a moment ago."""
-        listener, balls = self.effort.on_improvement, len(layout.centers)
-        is_due = self.budget.elapsed - self.reported_at > SECONDS_PER_CENTER * balls
-        if listener is not None and (is_due or balls <= ALWAYS_REPORTED):
-            listener(*self.restored(layout))
-            self.reported_at = self.budget.elapsed
+        self.reports.send(layout, self.restored)
 
 
 @dataclass(frozen=True)
@@ -121,24 +143,27 @@ def _reach(problem: CoveringProblem, extent: Extent) -> float:
     if problem.radius is not None:
         return float(problem.radius) / float(extent.frame.scale)
     new = (problem.balls or 0) - len(problem.keep)
-    if not new:
+    if not new or problem.sites:
         return math.inf
     cells_a_side = math.floor(new ** (1 / problem.region.dimension))
     diagonal = float(np.linalg.norm(extent.upper - extent.lower)) / cells_a_side
     return diagonal if problem.centers_inside else diagonal / 2
 
 
-def inset_of(problem: CoveringProblem, frame: Frame) -> float | None:
-    """How far inside an outline the centres stand, if they must, in unit coordinates.
+def feasible_of(problem: CoveringProblem, extent: Extent, sample: Sample) -> FeasibleSet | None:
+    """Where new centres must stand, if not anywhere. `sample` is of the region.
 
     The outline on a map has a margin. A centre in it would be moved onto the true outline after
     the search, and could then break a given radius.
     """
+    if problem.sites:
+        return feasible_sites(problem.sites, extent.frame)
     if not problem.centers_inside:
         return None
     if problem.radius is None or (projection := projection_of(problem.region)) is None:
-        return 0.0
-    return MAP_MARGINS * projection.margin / float(frame.scale)
+        return FeasibleArea(extent.locator, sample)
+    inset = MAP_MARGINS * projection.margin / float(extent.frame.scale)
+    return FeasibleArea(extent.locator, sample, inset)
 
 
 def unit_centers(frame: Frame, centers: Floats) -> Floats:

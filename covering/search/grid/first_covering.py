@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from covering.arrays import Floats
 from covering.search.grid.hexagons import Grid, Raster
+from covering.search.multistart.patterns import apart
 from covering.search.multistart.problem import SearchProblem
 
 MOST_GRIDS = 100
@@ -63,7 +64,7 @@ def completed(problem: SearchProblem, raster: Raster, grid: Grid, given: Floats)
         nodes = nodes[~np.isin(nodes @ [1, 1j], used)]
         used, added = np.append(used, nodes @ [1, 1j]), _feasible(problem, nodes)
         if not len(nodes):  # They have been moved into the feasible set, away from the holes.
-            holes = _apart(holes, radius)
+            holes = apart(holes, radius)
             added = holes if problem.feasible is None else problem.feasible.nearest(holes)[0]
             # A spike that is thinner than the set's inset gets centres on its own edge.
             is_far = np.linalg.norm(added - holes, axis=1, keepdims=True) > radius / 2
@@ -74,8 +75,3 @@ def _feasible(problem: SearchProblem, points: Floats) -> Floats:
     if problem.feasible is None or not len(points):
         return points
     return np.unique(problem.feasible.nearest(points)[0], axis=0)
-
-
-def _apart(points: Floats, gap: float) -> Floats:
-    """Some of the points, at least one, of which no two are within `gap` of each other."""
-    return np.delete(points, KDTree(points).query_pairs(gap, output_type="ndarray")[:, 1], axis=0)

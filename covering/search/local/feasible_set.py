@@ -1,7 +1,8 @@
-"""The feasible set of centres that must stand in the region: projection and linearisation."""
+"""The feasible set of centres that may not stand just anywhere: projection and linearisation."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from covering.arrays import Floats, Ints
+from covering.arrays import Bools, Floats, Ints
 from covering.kernels.geometry.constraints import linearize
 from covering.regions.numeric.locator import Locator
 from covering.regions.numeric.sampling import Sample
@@ -20,9 +21,45 @@ MARGIN = 1e-9
 """How far inside a final centre stands, so that rounding and projection leave it there."""
 
 
-class FeasibleSet:
-    def __init__(self, locator: Locator, sample: Sample, inset: float = 0.0) -> None:
+class FeasibleSet(ABC):
+    dimension: int
+
+    @abstractmethod
+    def nearest(self, centers: Floats) -> tuple[Floats, Ints]:
+        """For each centre about the nearest point of the set, and the part that this lies in."""
+
+    @abstractmethod
+    def limits(self, centers: Floats, kept: int, reach: float) -> Rows:
+        """The linearised boundary within `reach` of the centres that may move."""
+
+    @abstractmethod
+    def contains(self, points: Floats) -> Bools:
+        """Whether each lies in the set's area."""
+
+    @abstractmethod
+    def well_inside(self, centers: Floats) -> Floats:
+        """Centres on the boundary, moved in by about MARGIN where the set has room."""
+
+    def excludes(self, centers: Floats) -> bool:
+        return bool((self.nearest(centers)[0] != centers).any())
+
+
+def walls_as_rows(walls: Floats, holders: Ints) -> Rows:
+    """Each wall is its outward normal and its distance from the centre that it holds."""
+    n = walls.shape[1] - 1
+    slopes = np.zeros((len(walls), n + 1, n))
+    slopes[:, 0] = walls[:, :n]
+    # The slight play gives the two sides of an equality an interior.
+    values = -walls[:, n].clip(0) - 1e-11
+    return Rows(values, slopes, np.repeat(holders[:, None], n + 1, axis=1))
+
+
+class FeasibleArea(FeasibleSet):
+    def __init__(
+        self, locator: Locator, sample: Sample, inset: float = 0.0, margin: float = MARGIN
+    ) -> None:
         """The outlines are drawn in by `inset`."""
+        self._margin = margin
         locator = locator.drawn_in(inset) if inset else locator
         self._locator, self._sample, self._samples = locator, sample, KDTree(sample.points)
         self.dimension, self._pieces = locator.dimension, np.unique(sample.pieces)
@@ -37,7 +74,6 @@ class FeasibleSet:
         return shapely.STRtree(shapely.linestrings(self._edges))
 
     def nearest(self, centers: Floats) -> tuple[Floats, Ints]:
-        """For each centre about the nearest point of the region, and its piece."""
         best, pieces = np.full(centers.shape, np.nan), np.zeros(len(centers), np.int64)
         gaps = np.full(len(centers), np.inf)
 
@@ -63,8 +99,8 @@ class FeasibleSet:
             offer(chosen, self._sample.points[samples], self._sample.pieces[samples])
         return best, pieces
 
-    def excludes(self, centers: Floats) -> bool:
-        return bool((self.nearest(centers)[0] != centers).any())
+    def contains(self, points: Floats) -> Bools:
+        return self._locator.contains(points)
 
     def _feet(self, points: Floats, edges: Ints) -> Floats:
         first, along = self._edges[edges, 0], self._edges[edges, 1] - self._edges[edges, 0]
@@ -72,7 +108,6 @@ class FeasibleSet:
         return first + share.clip(0, 1)[:, None] * along
 
     def limits(self, centers: Floats, kept: int, reach: float) -> Rows:
-        """The linearised boundary within `reach` of the centres that may move."""
         n, table = centers.shape[1], self._locator.table
         pieces = self.nearest(centers)[1]
         rows, owners = [np.empty((0, n + 1))], [np.empty(0, np.int64)]
@@ -92,17 +127,11 @@ class FeasibleSet:
             rows.append(np.hstack([normals, gaps]))
             owners.append(near)
         walls, holders = np.vstack(rows), np.concatenate(owners)
-        walls, holders = walls[walls[:, n] < reach], holders[walls[:, n] < reach]
-        slopes = np.zeros((len(walls), n + 1, n))
-        slopes[:, 0] = walls[:, :n]
-        # The slight play gives the two sides of an equality an interior.
-        values = -walls[:, n].clip(0) - 1e-11
-        return Rows(values, slopes, np.repeat(holders[:, None], n + 1, axis=1))
+        return walls_as_rows(walls[walls[:, n] < reach], holders[walls[:, n] < reach])
 
     def well_inside(self, centers: Floats) -> Floats:
-        """Centres on the boundary, moved in by about MARGIN where the region has room."""
         offsets = np.random.default_rng(0).normal(size=(200, centers.shape[1]))
-        offsets *= 2 * MARGIN / np.linalg.norm(offsets, axis=1, keepdims=True)
+        offsets *= 2 * self._margin / np.linalg.norm(offsets, axis=1, keepdims=True)
         moved, contains = centers.copy(), self._locator.contains
         probes = np.vstack([offsets[:5], -offsets[:5]])
         is_deep = np.all([contains(centers + probe) for probe in probes], axis=0)

@@ -59,7 +59,7 @@ def fewest_balls(
             high, balls = balls, balls - 1
     if start is not None:
         balls = min(max(len(start), counts.start), high - 1)
-    dimension = job.extent.locator.dimension
+    dimension = job.stated.region.dimension
     power, last = float(dimension), None
     while high - low > 1 and not (budget.spent and high in counts):
         reached = attempt(balls, 1, start if last is None else None)

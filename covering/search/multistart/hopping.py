@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
@@ -13,6 +14,7 @@ from covering.budget import Budget
 from covering.search.local.descent import NOTHING, Layout
 from covering.search.multistart import patterns
 from covering.search.multistart.problem import SearchProblem
+from covering.search.radius.witnesses import Oracle
 
 SOFTNESS_EXPONENTS = -2.3, -0.7
 """A descent begins with a random softness, from 0.005 to 0.2 of the radius."""
@@ -28,6 +30,13 @@ class Start:
     parent: Layout | None
     best: float
     """The least radius so far. Only a result near it is worth polishing."""
+
+
+class Hoppable(Protocol):
+    @property
+    def kept(self) -> Floats: ...
+
+    def rough_oracle(self, centers: Floats) -> Oracle: ...
 
 
 def run_start(
@@ -50,7 +59,7 @@ def run_start(
             is_lattice = not is_scattered or (count == 0 and start.balls > 60)
             centers, bar = _first_layout(problem, start.balls, is_lattice, random), current.radius
         else:
-            centers = _hop(problem, current, random)
+            centers = hop(problem, current, random)
             bar = current.radius * (1 + leeway * random.exponential())
         softness = 10 ** random.uniform(*SOFTNESS_EXPONENTS)
         if is_evened and (count < fresh or random.random() < 0.7):
@@ -85,7 +94,7 @@ def _first_layout(
     return centers
 
 
-def _hop(problem: SearchProblem, layout: Layout, random: Generator) -> Floats:
+def hop(problem: Hoppable, layout: Layout, random: Generator) -> Floats:
     """Disturb a layout at random, about one of its farthest points."""
     centers, radius = layout.centers.copy(), layout.radius
     free, choice = centers[len(problem.kept) :], random.random()

@@ -216,3 +216,8 @@ def without_nearest(centers: Floats, kept: Floats) -> Floats:
     if not len(kept) or not len(centers):
         return centers
     return np.delete(centers, KDTree(centers).query(kept)[1], axis=0)
+
+
+def apart(points: Floats, gap: float) -> Floats:
+    """Some of the points, at least one, of which no two are within `gap` of each other."""
+    return np.delete(points, KDTree(points).query_pairs(gap, output_type="ndarray")[:, 1], axis=0)

@@ -54,11 +54,10 @@ class SearchProblem:
     """Outside the plane, the points that have been added to the samples."""
 
     @staticmethod
-    def of(extent: Extent, kept: Floats, inset: float | None, budget: Budget) -> SearchProblem:
-        """Sampled for a few balls. `for_balls` adapts it to more.
-
-        With an `inset`, new centres must stand in the region, and that far inside an outline.
-        """
+    def of(
+        extent: Extent, kept: Floats, feasible: FeasibleSet | None, budget: Budget
+    ) -> SearchProblem:
+        """Sampled for a few balls. `for_balls` adapts it to more."""
         n = extent.locator.dimension
         sample, plane = extent.sample(sample_size(1, n)), Plane.of(extent) if n == 2 else None
         guess = Layout((extent.lower + extent.upper)[None] / 2, math.inf)
@@ -68,7 +67,6 @@ class SearchProblem:
         share = budget.child(max(LEAST_SECONDS_FOR_ONE, budget.remaining / 4))
         one = free.descend(guess.centers, 0.1, math.inf, share)
         single = free.polish(one.centers, 1e-10, share)
-        feasible = None if inset is None else FeasibleSet(extent.locator, sample, inset)
         groups = [] if len(kept) else symmetries(sample, single.centers[0])
         return replace(free, kept=kept, feasible=feasible, single=single, groups=groups)
 

@@ -16,7 +16,7 @@ from covering.errors import InputError
 from covering.problem import CoveringProblem
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.region import pieces_of
-from covering.search.job import SAME_CENTER, inset_of, unit_centers
+from covering.search.job import SAME_CENTER, feasible_of, unit_centers
 from covering.search.local.descent import Layout
 from covering.search.local.feasible_set import FeasibleSet
 from covering.search.multistart.dispatch import Runner
@@ -67,8 +67,7 @@ class ShapeJob:
 
         start = None if effort.start is None else with_kept(effort.start, effort.start_angles)
         neighbours = [with_kept(*neighbour) for neighbour in effort.neighbours]
-        inset, sample = inset_of(stated, frame), Terrain.of(extent, 1).sample
-        feasible = None if inset is None else FeasibleSet(extent.locator, sample, inset)
+        feasible = feasible_of(stated, extent, Terrain.of(extent, 1).sample)
         job = ShapeJob(stated, effort, extent, kept, start, neighbours, feasible)
         if flaw := job.copies(len(kept) + 1).body.flaw:
             raise InputError(flaw)

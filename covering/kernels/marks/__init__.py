@@ -1,0 +1,1 @@
+"""Loops for covering a list of points with centres that stand anywhere."""

@@ -1,0 +1,87 @@
+"""One start of the search for marks: a descent, and then swaps at ever smaller radii."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from covering.arrays import Floats
+from covering.budget import Budget
+from covering.search.local.descent import NOTHING, Layout
+from covering.search.marks.problem import BAND, MarksProblem
+from covering.search.marks.swapping import Swapping
+from covering.search.multistart import patterns
+from covering.search.multistart.hopping import SOFTNESS_EXPONENTS, Start, hop
+
+FIRST_GAINS = 0.03, 0.01, 0.003
+"""The share of the radius that a start first tries to save is one of these."""
+LEAST_GAIN, LEAST_GAIN_ON_LINES = 1e-8, 1e-3
+"""Lines and areas have no last point to add, and their last digits come from polishing."""
+STEPS_PER_BALL, LEAST_STEPS, MOST_STEPS = 600, 2000, 100_000
+"""The swaps of one start."""
+PATIENCE = 1 / 8
+"""The share of those steps after which a gain is given up for a smaller one."""
+DENSE = 60
+"""With more points than this for each ball, they are much like an area, and lattices pay."""
+WORTH_POLISHING = 1.03
+"""A layout is polished if its radius is within this factor of the best."""
+
+
+def run_start(
+    problem: MarksProblem, start: Start, budget: Budget, pause: float = math.inf
+) -> Layout:
+    random = np.random.default_rng(start.seed)
+    best = start.parent or Layout(problem.kept, math.inf)
+    for count in range(start.descents):
+        if start.parent is None and count <= start.descents // 2:
+            centers = first_layout(problem, start.balls, count == 0, random)
+        else:
+            centers = hop(problem, best, random)
+        layout = problem.descend(centers, 10 ** random.uniform(*SOFTNESS_EXPONENTS), budget)
+        if layout.radius < WORTH_POLISHING * best.radius:
+            layout = problem.polish(layout, 1e-4, budget, 8, best.radius)
+        best = min(best, layout, key=lambda one: one.radius)
+        if budget.spent or budget.elapsed > pause or best.radius < NOTHING:
+            return best
+    lower = swapped(problem, best, random, budget)
+    if lower.radius < WORTH_POLISHING * start.best:
+        lower = problem.polish(problem.tightened(lower.centers, 3), 1e-7, budget, 20, start.best)
+    return min(best, lower, key=lambda one: one.radius)
+
+
+def is_dense(problem: MarksProblem, balls: int) -> bool:
+    demand = problem.demand
+    return demand.extent is not None or len(demand.points) > DENSE * balls
+
+
+def first_layout(problem: MarksProblem, balls: int, is_first: bool, random: Generator) -> Floats:
+    points, kept = problem.rough, problem.kept
+    is_lattice = is_dense(problem, balls) and (is_first or random.random() > 20 / balls)
+    is_lattice &= balls > 2 ** points.shape[1]
+    centers = (patterns.lattice if is_lattice else patterns.scattered)(points, balls, random)
+    centers = np.vstack([kept, patterns.without_nearest(centers, kept)])
+    centers = patterns.resized(centers, balls, len(kept), points, random)
+    return patterns.reaching_outliers(centers, len(kept), points)
+
+
+def swapped(problem: MarksProblem, layout: Layout, random: Generator, budget: Budget) -> Layout:
+    """The best layout that swaps reach from this one."""
+    steps = np.clip(STEPS_PER_BALL * len(layout.centers), LEAST_STEPS, MOST_STEPS)
+    points = problem.beyond(layout.centers, BAND * layout.radius).points
+    if not len(points) or layout.radius < NOTHING:
+        return layout
+    swapping = Swapping(problem, points, steps, random, budget)
+    is_finite = problem.demand.is_finite
+    least = LEAST_GAIN if is_finite else LEAST_GAIN_ON_LINES
+    centers, gain = layout.centers, random.choice(FIRST_GAINS)
+    while not swapping.is_over and layout.radius > NOTHING:
+        slack = 0.0 if is_finite else gain / 2
+        found = swapping.reach(centers, layout.radius * (1 - gain + slack), PATIENCE * steps, slack)
+        centers = found.centers
+        if found.radius < layout.radius:
+            layout = found
+        else:
+            gain = gain / 4 if gain > 4 * LEAST_GAIN_ON_LINES else least
+    return layout

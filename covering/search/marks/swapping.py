@@ -1,0 +1,142 @@
+"""Look for a covering of a given radius by moving one ball at a time, on some of the points."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.random import Generator
+from scipy.spatial import KDTree
+
+from covering.arrays import Bools, Floats, Ints
+from covering.budget import Budget
+from covering.kernels.marks.state import MISSED, STEP, Ground, State, new_state
+from covering.kernels.marks.swapping import cover_in_order, enter_all, swap
+from covering.search.local.descent import Layout
+from covering.search.local.feasible_set import FeasibleSet
+from covering.search.marks.oracle import nearest_of
+from covering.search.marks.problem import MarksProblem
+
+STEPS_PER_CALL, POINTS_PER_CALL = 1000, 20_000
+"""Between two looks at the budget."""
+ROUND_STEPS, POINTS_PER_STEP = 40, 300
+"""A round takes as long as so many steps, and one more for so many points that it measures."""
+MASK_CELLS, MASK_REACH = 256, 1.25
+"""The grid that tells the permitted places of the plane, and its half-width."""
+LEAST_SITES = 3000
+"""So many places of a region of sites are listed at least."""
+
+
+class Swapping:
+    """It keeps the points that have mattered so far, and how hard each has been to cover.
+
+    Its work is counted in steps, and `work` is what is left of it.
+    """
+
+    def __init__(
+        self, problem: MarksProblem, points: Floats, work: float, random: Generator, budget: Budget
+    ) -> None:
+        self._problem, self._random, self._budget = problem, random, budget
+        self._axes = _axes_by_width(problem.rough)
+        self.work, self.points, self._weights = work, points[:0], np.empty(0)
+        self._ground: Ground | None = None
+        self.add(points)
+
+    @property
+    def is_over(self) -> bool:
+        return self.work <= 0 or bool(self._budget.spent)
+
+    def add(self, points: Floats) -> None:
+        weights = np.append(self._weights, np.ones(len(points)))
+        points = np.vstack([self.points, points])
+        order = np.argsort(points[:, self._axes[0]], kind="stable")
+        self.points, self._weights = points[order], weights[order]
+
+    def reach(self, centers: Floats, radius: float, steps: float, slack: float = 0.0) -> Layout:
+        """The first layout that covers within `radius`, or else the last, with an infinite radius.
+
+        It gives up after so many steps. Those aim at a radius that is less by the share `slack`.
+        """
+        problem, end, aim = self._problem, self.work - steps, radius * (1 - slack)
+        while self.work > end and not self.is_over:
+            centers, is_covered = self._swapped(centers, aim, self.work - max(end, 0))
+            self.work -= ROUND_STEPS + len(problem.vertices.points) / POINTS_PER_STEP
+            if not is_covered:
+                break
+            centers = problem.permitted(centers)
+            centers = problem.centered(centers, self.points, *nearest_of(self.points, centers))
+            missed = problem.beyond(centers, aim * (1 + 1e-12))
+            if missed.radius <= radius:
+                return problem.measure(centers)
+            self.add(missed.points)
+        return Layout(centers, np.inf)
+
+    def completed(self, centers: Floats, radius: float, most: int) -> Floats:
+        """With more centres, up to `most`, for the points that these miss."""
+        kept, given = self._problem.kept, len(centers) - len(self._problem.kept)
+        room = np.full((min(most - len(centers), len(self.points)), centers.shape[1]), np.inf)
+        state, _ = self._state(np.vstack([centers, room]), radius)
+        state.free_at[:given] = np.iinfo(np.int64).max
+        ground = self._ground_for(centers, radius)
+        for first in range(0, len(state.points), POINTS_PER_CALL):
+            last = min(first + POINTS_PER_CALL, len(state.points))
+            given = cover_in_order(state, ground, first, last, given)
+        return np.vstack([kept, self._restored(state.centers[:given])])
+
+    def _swapped(self, centers: Floats, radius: float, steps: float) -> tuple[Floats, bool]:
+        (state, chosen), ground = self._state(centers, radius), self._ground_for(centers, radius)
+        tally, can_move = state.tally, len(state.centers) > 0
+        while can_move and tally[MISSED] and tally[STEP] < steps and not self._budget.spent:
+            swap(state, ground, int(min(STEPS_PER_CALL, steps - tally[STEP] + 1)))
+        self.work -= int(tally[STEP])
+        self._weights[chosen] = state.weights
+        return np.vstack([self._problem.kept, self._restored(state.centers)]), not tally[MISSED]
+
+    def _state(self, centers: Floats, radius: float) -> tuple[State, Ints]:
+        """For the new centres, and the points that the kept ones leave them."""
+        kept, chosen = self._problem.kept, np.arange(len(self.points))
+        if len(kept):
+            chosen = np.flatnonzero(KDTree(kept).query(self.points)[0] > radius)
+        points, free = self._turned(self.points[chosen]), self._turned(centers[len(kept) :])
+        seed = int(self._random.integers(2**31))
+        state = new_state(points, self._weights[chosen], free, radius, seed)
+        enter_all(state)
+        return state, chosen
+
+    def _ground_for(self, centers: Floats, radius: float) -> Ground:
+        """The sites are those nearest to the centres, to the points, and to places about these."""
+        feasible, points, random = self._problem.feasible, self.points, self._random
+        if feasible is None:
+            return Ground(self._turned(points[:0]), np.zeros((0, 0), bool), np.zeros(3))
+        if self._ground is None or 2 * len(points) > len(self._ground.sites):
+            about = random.choice(points, max(LEAST_SITES, 3 * len(points)))
+            about += radius * random.uniform(-1, 1, about.shape)
+            sites = self._turned(feasible.nearest(np.vstack([centers, points, about]))[0])
+            mask = _mask(feasible) if feasible.dimension == 2 else np.zeros((0, 0), bool)
+            mask = np.ascontiguousarray(mask.T if self._axes[0] else mask)
+            grid = np.array([-MASK_REACH, -MASK_REACH, MASK_CELLS / (2 * MASK_REACH)])
+            self._ground = Ground(sites[np.argsort(sites[:, 0], kind="stable")], mask, grid)
+        return self._ground
+
+    def _turned(self, points: Floats) -> Floats:
+        """As the kernels want them: the widest axis first, and a line as part of a plane."""
+        turned = np.zeros((len(points), max(len(self._axes), 2)))
+        turned[:, : len(self._axes)] = points[:, self._axes]
+        return turned
+
+    def _restored(self, turned: Floats) -> Floats:
+        return turned[:, np.argsort(self._axes)]
+
+
+def _axes_by_width(points: Floats) -> Ints:
+    return np.argsort(-points.std(axis=0), kind="stable")
+
+
+@lru_cache(maxsize=2)
+def _mask(feasible: FeasibleSet) -> Bools:
+    """The cells whose four corners are permitted. A centre in one is projected all the same."""
+    ticks = np.linspace(-MASK_REACH, MASK_REACH, MASK_CELLS + 1)
+    corners = np.stack(np.meshgrid(ticks, ticks, indexing="ij"), axis=-1)
+    inside = feasible.contains(corners.reshape(-1, 2)).reshape(corners.shape[:2])
+    mask = inside[:-1, :-1] & inside[1:, :-1] & inside[:-1, 1:] & inside[1:, 1:]
+    return mask if mask.any() else mask[:0, :0]
