@@ -13,17 +13,19 @@ from scipy.spatial import KDTree
 from covering.algebra.polynomial import Polynomial
 from covering.arrays import Bools, Floats, Ints
 from covering.errors import InputError
+from covering.problem import CoveringProblem
 from covering.regions.marks import Marks
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.numeric.frame import Frame
 from covering.regions.numeric.locator import Locator
 from covering.regions.numeric.sampling import Sample
+from covering.regions.numeric.segments import along
 from covering.regions.outlines import geometry_of, rings_of
 from covering.regions.permitted import Permitted
 from covering.regions.piece import Piece
 from covering.search.local.feasible_set import MARGIN, FeasibleArea, FeasibleSet, walls_as_rows
 from covering.search.local.minimax import Rows
-from covering.search.radius.segments import along
+from covering.search.radius.demand import Demand
 
 WINDOWS = 4, 32, 1024, 2**20
 """In unit coordinates. Sites that are much larger than the region are cut to such a ball."""
@@ -157,3 +159,10 @@ class FeasibleMarks(FeasibleSet):
 
     def well_inside(self, centers: Floats) -> Floats:
         return centers if self._area is None else self._area.well_inside(centers)
+
+
+def distances_to_sites(problem: CoveringProblem, points: Floats) -> Floats:
+    """From points in the unit coordinates of the problem's demand to its region of sites."""
+    assert problem.sites is not None
+    feasible = feasible_sites(problem.sites, Demand.of(problem).frame)
+    return np.linalg.norm(feasible.nearest(points)[0] - points, axis=1)

@@ -11,9 +11,9 @@ from scipy.spatial import KDTree
 from covering.arrays import Floats, Ints
 from covering.kernels.marks.cells import assign, enclose_cells
 from covering.regions.numeric.frame import Frame
+from covering.regions.numeric.segments import crossings
 from covering.search.radius.climbing import neighbor_lists
 from covering.search.radius.demand import Demand
-from covering.search.radius.segments import crossings
 from covering.search.radius.witnesses import Oracle, Witnesses
 
 SECTORS = 24

@@ -1,0 +1,7 @@
+"""The bound by weighted packings."""
+
+from covering.bounds.radius.kind import Kind
+
+
+class ByPacking(Kind):
+    pass
