@@ -18,6 +18,7 @@ class Accepted:
         """As the checker prints them: a name that is no identifier is in quotes."""
         self.pieces = list(checker.read_pieces(document, len(self.variables), self.format))
         self.trees = list(zip(document["proof"]["trees"], statement.cases))
+        self.marks, self.sites = statement.marks, statement.sites
         # Asking `check_bounds` for these would check the bounds a second time.
         sentences = re.split(r" (?=No \d+ )", verdict.removeprefix(statement.sentence))[1:]
         self.bounds = list(zip(document.get("lower_bounds", []), sentences, strict=True))

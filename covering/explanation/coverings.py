@@ -8,9 +8,10 @@ from typing import Any
 
 from covering.algebra.polynomial import Polynomial
 from covering.explanation.accepted import Accepted
+from covering.explanation.marks import set_of, state_margin, state_sites
 from covering.explanation.notation import COMMA, SIGNS, Notation
 from covering.explanation.page import Math, Page, Words, counted, listed, words
-from covering.explanation.regions import is_listed, points_of, tell_pieces
+from covering.explanation.regions import is_listed, tell_pieces
 from covering.explanation.scene import Scene
 from covering.explanation.symbols import decimal, point
 from covering.explanation.trees import tell
@@ -44,6 +45,8 @@ class CoveringClaim:
         self.family = checker.read_family(file.document, n, file.format)
         self.noun = "copy" if self.family.shape else "ball"
         self.supposition = f"Suppose that a point of the region lies in no {self.noun}."
+        if file.marks.total:
+            self.supposition = "First suppose that a point of the area lies in no ball."
 
     def state(self) -> None:
         document, family, page = self.file.document, self.family, self.page
@@ -51,10 +54,11 @@ class CoveringClaim:
         what = ("copy of a shape", "copies of a shape") if family.shape else ("closed ball",)
         radius = words("radius {}", radius_of(Fraction(document["radius_squared"])))
         radius = words("the radii below") if family.radii or family.sizes else radius
-        region = points_of(self.file.pieces, self.notation)
+        region = set_of(self.file.pieces, self.file.marks, self.notation)
         verb = "covers" if count == 1 else "cover"
         page.begin("Claim: {} with {} {} all {}.", counted(count, *what), radius, verb, region)
         tell_pieces(self.file.pieces, self.notation, page)
+        state_margin(self.file.marks, page)
         if _has_several_maps(document):
             page.begin(_SEVERAL_MAPS)
         if not is_listed(count, self.notation):
@@ -72,6 +76,8 @@ class CoveringClaim:
             )
         if family.shape:
             self._tell_shape()
+        if self.file.sites:
+            state_sites(self.file.sites, self.notation, page)
 
     def _numbers(self, numbers: Sequence[Fraction]) -> Words:
         if is_listed(len(numbers), self.notation):

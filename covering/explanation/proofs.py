@@ -7,6 +7,7 @@ from covering.explanation.accepted import Accepted
 from covering.explanation.coverings import CoveringClaim
 from covering.explanation.inequalities import InequalityClaim
 from covering.explanation.lower_bounds import tell_bound
+from covering.explanation.marks import prove_marks
 from covering.explanation.page import Page, TooLong
 from covering.explanation.trees import outline
 
@@ -22,6 +23,10 @@ def page_of(file: Accepted, *, full: bool) -> Page:
     claim = _case_by_case(file, full) or _in_outline(file)
     page = claim.page
     page.room = math.inf
+    if file.marks.total:
+        prove_marks(file.document["proof"]["marks"], file.marks, claim.notation, page)
+    if file.sites:
+        page.begin("That the centres stand at sites is checked exactly, one centre at a time.")
     if claim.notation.is_abridged:
         page.begin("The option --full, or full=True, writes out what is left out here.")
     for data, statement in file.bounds:
@@ -42,7 +47,7 @@ def _case_by_case(file: Accepted, full: bool) -> Claim | None:
     with suppress(TooLong):
         if file.trees:
             claim.prove()
-        else:
+        elif not file.marks.total:
             claim.page.say("There are no such points.")
         return claim
     return None
