@@ -15,7 +15,6 @@ from covering.placement.methods import SEARCH, Method
 from covering.placement.outcome import Outcome, Placement, meets_radius, rank
 from covering.placement.proving import with_proof
 from covering.placement.rounding import unproved_outcome
-from covering.placement.unreached import shortfall_of
 from covering.problem import CoveringProblem
 from covering.regions.region import unit_of
 from covering.status import Status
@@ -92,6 +91,9 @@ class CoverRun:
         problem = self._problem
         if problem.sites is None or problem.radius is None:
             return None
+        with clock:
+            from covering.placement.unreached import shortfall_of
+
         with self._stopwatch.stage("search"), self._effort.budget as budget:
             shortfall = shortfall_of(problem, self._effort.workers, budget)
         if shortfall is None:
