@@ -29,14 +29,13 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
 
 
 def region_and_time_left(text: str | None, arguments: Namespace) -> tuple[Any, float | None]:
-    from covering.regions.region import Region
+    from covering.regions.region import area_of
 
     if text is None and arguments.where:
         raise InputError("--where picks the features of a region's file: give that with --on")
-    options = region_options(arguments) | {"geometry": arguments.geometry or "area"}
     budget = Budget(arguments.time_limit)
     with read_within(budget):
-        region = None if text is None else Region(text, **options)
+        region = None if text is None else area_of(text, **region_options(arguments))
     # All of the reading counts, as the task may add overtime.
     return region, budget.seconds and max(budget.remaining, 1e-9)
 

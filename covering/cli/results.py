@@ -85,7 +85,7 @@ def region_of(arguments: Namespace) -> "Region":
     from covering.tasks.ground import on_ground_if_asked
     from covering.tasks.load import holds_result
     from covering.tasks.settings import coverable
-    from covering.tasks.sites import read_site_files
+    from covering.tasks.sites import read_permitted, read_site_files
 
     given = {key: vars(arguments).get(key) or [] for key in ("centers", "keep", "start")}
     reading = Budget(arguments.time_limit)
@@ -97,13 +97,15 @@ def region_of(arguments: Namespace) -> "Region":
             key: read_site_files(names, region, radii.get(key)) if names else []
             for key, names in given.items()
         }
-        region = on_ground_if_asked(region, arguments.radius, *chain(*sites.values()))
+        offered = read_permitted(vars(arguments).get("sites"), region)
+        region = on_ground_if_asked(region, arguments.radius, *chain(*sites.values()), *offered)
     arguments.reading_seconds = reading.elapsed
     arguments.time_limit = time_left(reading)
     vars(arguments).update({key: files or None for key, files in sites.items()})
+    sites_file, arguments.sites = vars(arguments).get("sites"), offered[0] if offered else None
     # The start is left out, so that a run may continue in place.
-    names = arguments.region, *given["centers"], *given["keep"], arguments.shape or ""
-    inputs = [os.path.realpath(File.named(name).path) for name in names]
+    names = arguments.region, *given["centers"], *given["keep"], arguments.shape, sites_file
+    inputs = [os.path.realpath(File.named(name).path) for name in names if name]
     for path in arguments.output:
         require_format(path, region)
         if os.path.realpath(path) in inputs and not holds_result(path):

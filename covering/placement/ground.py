@@ -49,7 +49,7 @@ def _radii(
     try:
         if (maps := points.on_ground().projection) is None:
             return None
-        one_map = maps if isinstance(maps, Projection) else Projection.around(maps.outline)
+        one_map = maps if isinstance(maps, Projection) else Projection.around(maps.ground)
         degrees = system.convert(centers, WGS84)
     except InputError:  # A formula has no ground, and a continent no single map.
         return None

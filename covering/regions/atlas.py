@@ -1,4 +1,4 @@
-"""Far-apart parts of an outline, each on a map of its own, laid side by side in one plane.
+"""Far-apart parts of a region, each on a map of its own, laid side by side in one plane.
 
 Distances from one map to another mean nothing. So a covering of the plane covers the ground only if
 its circles `keep_to_their_maps`, and a lower bound holds there only up to `radius_apart`.
@@ -19,9 +19,11 @@ from covering.arrays import Bools, Floats, Ints
 from covering.budget import heed_budget
 from covering.errors import InputError
 from covering.regions.geography import Projection, geodesics_from
+from covering.regions.ground import Ground
+from covering.regions.marks import Marks, joined
 from covering.regions.outlines import Geometry, polygons_in
 from covering.regions.piece import Point
-from covering.regions.territories import border_in_space, in_space, least_gap, territories
+from covering.regions.territories import border_in_space, in_space, least_gap, members, territories
 
 FAR_KM = 500
 """Nearer parts share a map. One that reaches this far lengthens distances by only 0.1%."""
@@ -35,8 +37,12 @@ _ROOM = 2
 """Radii between a part and its frame. A map lengthens no distance by more than π/2."""
 _LEAST_ROOM = 0.05
 """Of the largest part's width, so that a picture shows the maps apart."""
+_LEAST_ROOM_KM = 1.0
+"""Beside points and lines, which may have no width at all."""
 _WORLD_SHIFT_KM = 50_000
 """The map of the world is 20,004 km in radius, so no circle on the Earth reaches across this."""
+_POINTS_AT_ONCE = 100_000
+"""Each of shapely's takes some hundred bytes."""
 
 Frame = tuple[float, float, float, float]
 """The left, lower, right and upper side of a rectangle in the plane."""
@@ -57,6 +63,7 @@ class Atlas:
         """The maps in rows, the tallest first, with room for circles of this radius around each."""
         boxes = np.array([own.box for own in maps])
         room = max(_ROOM * radius, _LEAST_ROOM * (boxes[:, 2:] - boxes[:, :2]).max())
+        room = max(room, _LEAST_ROOM_KM) if any(own.marks for own in maps) else room
         decimals = 1 - math.floor(math.log10(room))  # Short shifts keep the proof short.
         steps = (boxes + [-room, -room, room, room]) * 10.0**decimals
         lows, highs = np.floor(steps[:, :2]), np.ceil(steps[:, 2:])
@@ -67,13 +74,40 @@ class Atlas:
         placed = np.hstack([shifts, lows + shifts, highs + shifts]) / 10.0**decimals
         rows = placed.round(decimals).tolist()
         return Atlas(
-            tuple(replace(maps[k], shift=tuple(row[:2])) for k, row in zip(order, rows)),
+            tuple(maps[k].shifted_to(tuple(row[:2])) for k, row in zip(order, rows)),
             tuple(tuple(row[2:]) for row in rows),
         )
 
     @cached_property
     def outline(self) -> Geometry:
         return shapely.MultiPolygon([p for own in self.maps for p in polygons_in(own.outline)])
+
+    @cached_property
+    def marks(self) -> Marks | None:
+        """Those of all the maps, with the points in the region's order."""
+        return self._in_order([own.marks for own in self.maps])
+
+    @cached_property
+    def ground(self) -> Ground:
+        return Ground(self.outline, self._in_order([own.ground.marks for own in self.maps]))
+
+    def _in_order(self, parts: Sequence[Marks | None]) -> Marks | None:
+        if (marks := joined(parts)) is None:
+            return None
+        ranks = np.concatenate([own.ranks for own in self.maps if own.ranks is not None])
+        return replace(marks, points=marks.points[np.argsort(ranks)])
+
+    def with_marks(self, marks: Marks) -> Atlas:
+        """Each mark of the plane on the map of the nearest frame."""
+        starts = np.array([line[0] for line in marks.lines]).reshape(-1, 2)
+        of_points, of_lines = (
+            members(self._nearest_frames(km), len(self.maps)) for km in (marks.points, starts)
+        )
+        maps = (
+            replace(own, marks=marks.having(points, [marks.lines[k] for k in lines]), ranks=points)
+            for own, points, lines in zip(self.maps, of_points, of_lines)
+        )
+        return replace(self, maps=tuple(maps))
 
     @property
     def distortion(self) -> float:
@@ -141,18 +175,35 @@ class Atlas:
             moved[owners == owner] = self.maps[owner].nearest_inside(km[owners == owner])
         return moved
 
+    def nearest_place(self, km: Floats) -> Floats:
+        moved, owners = np.empty(km.shape), self._nearest_frames(km)
+        for owner in np.unique(owners).tolist():
+            moved[owners == owner] = self.maps[owner].nearest_place(km[owners == owner])
+        return moved
+
+    def has_place(self, degrees: Floats) -> bool:
+        owner = self._nearest_maps(np.reshape(degrees, (1, 2)).astype(float))[0]
+        return bool(owner >= 0 and self.maps[owner].has_place(degrees))
+
     def mapped_outline(self) -> Geometry:
         mapped = (own.mapped_outline() for own in self.maps)
         return shapely.MultiPolygon([part for area in mapped for part in polygons_in(area)])
 
     def is_shown_by(self, mapped: Geometry) -> bool:
-        """Whether the frames are apart, and each holds its outline as the polygon shows it."""
-        frames, parts = self._frame_tree.geometries, np.array(list(polygons_in(mapped)))
+        """Whether the frames are apart, and each holds its marks, and its outline as the polygon
+        shows it."""
+        frames, parts = self._frame_tree.geometries, np.array(list(polygons_in(mapped)), object)
         if self._frame_tree.query(frames, predicate="overlaps").size:
             return False
         held, owners = self._frame_tree.query(parts, predicate="within")
+        for own, frame in zip(self.maps, np.array(self.frames)):
+            if (
+                own.marks
+                and not ((own.marks.vertices > frame[:2]) & (own.marks.vertices < frame[2:])).all()
+            ):
+                return False
         return sorted(held) == list(range(len(parts))) and all(
-            (owners == k).any() and own.is_shown_by(shapely.multipolygons(parts[held[owners == k]]))
+            own.is_shown_by(shapely.MultiPolygon(list(parts[held[owners == k]])))
             for k, own in enumerate(self.maps)
         )
 
@@ -171,6 +222,12 @@ class Atlas:
         """No smaller circle on the ground meets the outlines of two maps. At most `enough`."""
         return least_gap(self._borders, 2 * enough) / 2
 
+    @property
+    def radius_framed(self) -> float:
+        """No smaller circle on the ground meets a part from a place outside that part's frame."""
+        rooms = (np.array([own.box for own in self.maps]) - self.frames) * [1, 1, -1, -1]
+        return max(float(rooms.min()) * 0.99 / (math.pi / 2), 0.0)
+
     def radii_apart(self, centers: Floats, enough: Floats) -> Floats:
         """For each centre, no smaller circle on the ground meets the outline of another map."""
         degrees, owners, radii = self.to_degrees(centers), self._owners(centers), enough.copy()
@@ -186,7 +243,7 @@ class Atlas:
 
     @cached_property
     def _borders(self) -> list[Floats]:
-        return [border_in_space(own.outline) for own in self.maps]
+        return [border_in_space(own.ground) for own in self.maps]
 
     @cached_property
     def _frame_tree(self) -> shapely.STRtree:
@@ -194,9 +251,11 @@ class Atlas:
 
     def _nearest_frames(self, km: Floats) -> Ints:
         """The first of equally near ones."""
-        point, frame = self._frame_tree.query_nearest(shapely.points(km))
         nearest = np.full(len(km), len(self.frames) - 1)
-        np.minimum.at(nearest, point, frame)
+        for first in range(0, len(km), _POINTS_AT_ONCE):
+            points = shapely.points(km[first : first + _POINTS_AT_ONCE])
+            point, frame = self._frame_tree.query_nearest(points)
+            np.minimum.at(nearest, first + point, frame)
         return nearest
 
     def _owners(self, km: Floats) -> Ints:
@@ -218,26 +277,27 @@ class Atlas:
 Maps = Projection | Atlas
 
 
-def maps_for(outline: Geometry, radius: float = 0.0) -> Maps:
+def maps_for(ground: Ground, radius: float = 0.0) -> Maps:
     """One map for each group of parts that is far from the rest, also for circles of this radius.
 
     Where no map holds such a group, its parts are parted even if a circle could join them.
     """
     gap = max(FAR_KM, 2 * radius)
-    maps = _maps_apart(outline, gap)
+    maps = _maps_apart(ground, gap)
     if len(maps) == 1:
         return maps[0]
-    return Atlas.of(maps, radius) if len(maps) <= MOST_MAPS else Projection.around(outline)
+    return Atlas.of(maps, radius) if len(maps) <= MOST_MAPS else Projection.around(ground)
 
 
-def _maps_apart(outline: Geometry, gap: float) -> list[Projection]:
+def _maps_apart(ground: Ground, gap: float) -> list[Projection]:
     maps = []
-    for territory in territories(outline, gap):
+    parts = territories(ground, gap)
+    for territory in parts if len(parts) <= MOST_MAPS else [ground]:
         heed_budget()
         try:
             maps.append(Projection.around(territory))
         except InputError:
-            if gap / 2 < LEAST_GAP_KM:
+            if gap / 2 < LEAST_GAP_KM or len(parts) > MOST_MAPS:
                 raise
             maps += _maps_apart(territory, gap / 2)
     return maps

@@ -1,4 +1,4 @@
-"""Outlines in longitude and latitude, on an azimuthal equidistant map in kilometres.
+"""Regions in longitude and latitude, on an azimuthal equidistant map in kilometres.
 
 That map never shortens a distance on the ground, so a covering of the map covers the ground.
 """
@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -17,6 +17,9 @@ import shapely
 from covering.arrays import Bools, Floats, Ints
 from covering.errors import InputError
 from covering.regions.globe import follow
+from covering.regions.ground import Ground, in_degrees
+from covering.regions.mapped_marks import POINT_MARGIN_KM, MarkFinder, has_enough_margin, mapped
+from covering.regions.marks import Marks, split_like
 from covering.regions.outlines import Geometry, polygons_in, ring_arrays
 from covering.regions.systems import PLANAR_HINT, earth, not_degrees, proj
 
@@ -35,38 +38,77 @@ _FINEST_TOLERANCE_KM = 1e-6
 _LEAST_CURVATURE_RADIUS_KM = 6356.752
 _REACH_ERROR = 1.01
 """A map's reach is measured only at points of the border that are a degree apart."""
+_ROUNDING_DEGREES = 1e-9
+"""A place is rounded to ten decimals, and so may lie just beside an edge."""
+_MANY_PLACES = 10_000
+"""Among more, the map's middle is sought from the outermost alone."""
 
 
 @dataclass(frozen=True)
 class Projection:
-    """The map centred on `origin`, a longitude and a latitude, for an outline in degrees."""
+    """The map centred on `origin`, a longitude and a latitude, for an outline in degrees.
+
+    The outline is empty if there are only marks.
+    """
 
     origin: tuple[float, float]
     outline: Geometry
     shift: tuple[float, float] = (0.0, 0.0)
     """Where the origin lies in the plane, which an atlas shares among its maps."""
+    marks: Marks | None = None
+    """The points and lines as they lie in the plane, without weights."""
+    ranks: Ints | None = field(default=None, compare=False)
+    """On an atlas, where each of its points stands among those of all the maps."""
 
     farthest = 2.0 * MAX_REACH_KM
     """No coordinate of a grid on the map need be larger."""
 
     @staticmethod
-    def around(outline: Geometry) -> Projection:
-        """The map on which the outline reaches least far, and so is least distorted."""
-        border = _border(outline)
+    def around(ground: Ground) -> Projection:
+        """The map on which the region reaches least far, and so is least distorted."""
+        outline, border = ground.outline, ground.border(1.0)
         longitude, latitude = np.radians(border.T)
         spokes = np.cos(latitude) * np.exp(1j * longitude)
         guess = np.angle(spokes.mean()), np.arctan2(np.sin(latitude).mean(), abs(spokes.mean()))
         projection = Projection((math.degrees(guess[0]), math.degrees(guess[1])), outline)
+        if ground.marks:
+            border = _outermost(border, projection.origin)
         for _ in range(2):
-            circle = shapely.minimum_bounding_circle(shapely.linestrings(projection.to_km(border)))
-            east, north = projection.to_degrees(shapely.get_coordinates(circle.centroid))[0]
+            east, north = projection.to_degrees(_middle(projection.to_km(border)))[0]
             projection = Projection((round(float(east), 4), round(float(north), 4)), outline)
-        if not projection.holds_outline:
+        if ground.marks and projection._reach_of(border) <= MAX_REACH_KM:
+            projection = projection.showing(ground)
+        if not projection.holds_outline or (ground.marks and not projection.marks):
+            what = "region" if ground.marks else "outline"
             raise InputError(
-                f"as longitude and latitude, the outline reaches more than {MAX_REACH_KM:,} km "
+                f"as longitude and latitude, the {what} reaches more than {MAX_REACH_KM:,} km "
                 f"from its middle, too far for one map: split it, or {PLANAR_HINT}"
             )
         return projection
+
+    def showing(self, ground: Ground) -> Projection:
+        """The same map of other places, which must keep clear of the origin's antipode."""
+        bare = Projection(self.origin, ground.outline, self.shift, ranks=ground.ranks)
+        if (marks := ground.marks) is None:
+            return bare
+        reach = self._reach_of(np.vstack([marks.points[:0], *marks.lines]))
+        tolerance = max(EDGE_TOLERANCE * reach, _FINEST_TOLERANCE_KM)
+        return replace(bare, marks=mapped(marks, self.to_km, self.to_degrees, tolerance))
+
+    def shifted_to(self, shift: tuple[float, float]) -> Projection:
+        step = np.subtract(shift, self.shift)
+        marks = self.marks and split_like(self.marks, (self.marks.vertices + step).round(9))
+        return replace(self, shift=shift, marks=marks)
+
+    @cached_property
+    def ground(self) -> Ground:
+        """What the map shows, in degrees."""
+        marks = self.marks and in_degrees(self.marks, self.to_degrees)
+        return Ground(self.outline, marks, self.ranks)
+
+    @property
+    def is_blank(self) -> bool:
+        return self.outline.is_empty and not self.marks
 
     @property
     def holds_outline(self) -> bool:
@@ -81,11 +123,11 @@ class Projection:
         return proj().Proj(proj="aeqd", lon_0=east, lat_0=north, ellps="WGS84", units="km")
 
     def to_km(self, degrees: Floats) -> Floats:
-        east, north = self._map(degrees[:, 0].tolist(), degrees[:, 1].tolist())
+        east, north = self._map(*_columns(degrees))
         return (np.column_stack([east, north]) + self.shift).round(9)
 
     def to_degrees(self, km: Floats) -> Floats:
-        x, y = (km - self.shift).T.tolist()
+        x, y = _columns(km - self.shift)
         east, north = self._map(x, y, inverse=True)
         return np.column_stack([east, north]).round(10)
 
@@ -103,8 +145,12 @@ class Projection:
 
     @cached_property
     def reach(self) -> float:
-        """Kilometres from the origin to the outline's farthest point."""
-        return float(self.from_origin(self.to_km(_border(self.outline))).max())
+        """Kilometres from the origin to the region's farthest point."""
+        away = self.from_origin(self.marks.vertices).max() + self.marks.margin if self.marks else 0
+        return max(self._reach_of(_border(self.outline)), float(away))
+
+    def _reach_of(self, degrees: Floats) -> float:
+        return float(self.from_origin(self.to_km(degrees)).max(initial=0))
 
     @property
     def distortion(self) -> float:
@@ -125,30 +171,38 @@ class Projection:
         return float(_distortion(min(_REACH_ERROR * self.reach + radius, MAP_RIM_KM)))
 
     def clearances(self, degrees: Floats, enough: Floats) -> Floats:
-        """At most the ground distance from each place to the outline, and at most `enough`."""
+        """At most the ground distance from each place to the region, and at most `enough`."""
         km, reach = self.to_km(degrees), _REACH_ERROR * self.reach
         away = self.from_origin(km)
         least = (away - reach).clip(0)
         if (near := (least < enough) & (away <= MAX_REACH_KM)).any():
             on_map = shapely.distance(self._followed_closely, shapely.points(km[near]))
+            if self.marks:  # The distance to an empty outline is NaN.
+                on_map = np.fmin(on_map, self._finder.distances(km[near]))
             stretch = 1 + _distortion(np.maximum(away[near], reach))
             least[near] = np.maximum(least[near], (on_map - self.margin) / stretch)
         return np.minimum(least, enough)
 
     @cached_property
     def hull(self) -> Geometry:
-        """About the convex hull of the outline on the map."""
-        return shapely.convex_hull(shapely.linestrings(self.to_km(_border(self.outline))))
+        """About the convex hull of the region on the map."""
+        border = self.to_km(_border(self.outline))
+        return hull_of(np.vstack([border, self.marks.vertices]) if self.marks else border)
 
     @cached_property
     def box(self) -> Floats:
-        """The lower and the upper corner, in one row, of a box around the outline on the map."""
-        return np.array(self._followed_closely.bounds) + self.margin * np.array([-2, -2, 2, 2])
+        """The lower and the upper corner, in one row, of a box around the region on the map."""
+        corners = np.reshape(self._followed_closely.bounds, (2, 2))
+        every = np.vstack([corners, self.marks.vertices]) if self.marks else corners
+        bounds = np.concatenate([np.nanmin(every, axis=0), np.nanmax(every, axis=0)])
+        return bounds + self.margin * np.array([-2, -2, 2, 2])
 
     @property
     def margin(self) -> float:
-        """How far, in kilometres, the polygon on the map lies outside the outline at an edge."""
-        return 2 * self._tolerance
+        """How far, in kilometres, the polygon on the map lies outside the outline at an edge, or
+        the marks beside their places."""
+        of_marks = self.marks.margin if self.marks else 0.0
+        return of_marks if self.outline.is_empty else max(2 * self._tolerance, of_marks)
 
     def holds(self, lower: Floats, upper: Floats) -> Bools:
         """Whether boxes of the map, given by their corners, lie in the outline itself."""
@@ -173,8 +227,10 @@ class Projection:
         Edges are straight in degrees and so curved on the map. They are followed to within a
         tolerance, and a margin of twice that pays for what is left and for the rounding.
         """
+        if self.outline.is_empty:
+            return self.outline
         if any(self.shift):  # The polygon must not depend on where the map lies.
-            unshifted = replace(self, shift=(0.0, 0.0)).mapped_outline()
+            unshifted = self.shifted_to((0.0, 0.0)).mapped_outline()
             return shapely.transform(unshifted, lambda points: (points + self.shift).round(9))
         tolerance = self._tolerance
         parts, rings = self._followed(0.9 * tolerance)
@@ -191,10 +247,22 @@ class Projection:
             snapped = shapely.union_all([*grown, *strips], grid_size=10.0**-decimals)
         return shapely.transform(snapped, lambda points: points.round(decimals))
 
+    def inner_outline(self) -> Geometry:
+        """A polygon on the map that lies strictly within the outline."""
+        inner = shapely.buffer(self._followed_closely, -self._tolerance, join_style="mitre")
+        decimals = math.ceil(-math.log10(self._tolerance / 2))
+        snapped = shapely.set_precision(inner, 10.0**-decimals)
+        return shapely.transform(snapped, lambda points: points.round(decimals))
+
     def is_shown_by(self, mapped: Geometry, *, but_for_slivers: bool = False) -> bool:
-        """Whether a polygon on the map contains the whole outline, and little more."""
+        """Whether a polygon on the map contains the whole outline, and little more, and whether
+        the margin of the marks holds their places."""
         if not self.holds_outline:
             return False
+        if self.marks and not has_enough_margin(self.marks, self.to_km, self.to_degrees):
+            return False
+        if self.outline.is_empty:
+            return bool(self.marks and mapped.is_empty)
         error = self._tolerance / 4
         parts, rings = self._followed(error)
         if but_for_slivers:  # What is thinner than the margins on its two sides does not come back.
@@ -234,6 +302,40 @@ class Projection:
         degrees[outside] = shapely.get_coordinates(shortest)[::2]
         return self.to_km(degrees)
 
+    def nearest_place(self, km: Floats) -> Floats:
+        """Points of the map, moved onto the nearest true place of the area or the marks."""
+        found = [] if self.outline.is_empty else [self.nearest_inside(km)]
+        if self.marks and len(self.marks.points):
+            found.append(self._finder.nearest_points(km))
+        if self.marks and self.marks.lines:
+            found.append(self.to_km(self._finder.places_on_lines(km, self.to_degrees)))
+        places = np.stack(found)
+        return places[np.linalg.norm(places - km, axis=2).argmin(axis=0), np.arange(len(km))]
+
+    def has_place(self, degrees: Floats) -> bool:
+        """Whether one place is in the area or on the marks, but for its rounding."""
+        place = np.reshape(degrees, (1, 2)).astype(float)
+        if not_degrees(place).any():
+            return False
+        turns = shapely.points(place + [[0, 0], [360, 0], [-360, 0]])
+        if shapely.dwithin(self.outline, turns, _ROUNDING_DEGREES).any():
+            return True
+        if self.marks is None:
+            return False
+        km = self.to_km(place)
+        if (np.linalg.norm(self.marks.vertices - km, axis=1) <= POINT_MARGIN_KM / 2).any():
+            return True
+        lines = in_degrees(Marks(km[:0], self.marks.lines), self.to_degrees)
+        edges = lines.segments - np.round((lines.segments[:, :1] - place) / 360) * [360, 0]
+        # Near a pole, a degree of longitude is short.
+        scale = [np.cos(np.radians(place[0, 1])), 1]
+        near = shapely.linestrings((edges - place) * scale)
+        return bool(shapely.dwithin(near, shapely.Point(0, 0), _ROUNDING_DEGREES).any())
+
+    @cached_property
+    def _finder(self) -> MarkFinder:
+        return MarkFinder(self.marks or Marks(np.empty((0, 2))))
+
     def ground_distances(self, point: Floats, others: Floats) -> Floats:
         """Geodesic kilometres between points of the map."""
         return geodesics_from(self.to_degrees(point[None])[0], self.to_degrees(others))
@@ -262,6 +364,36 @@ def _lie_deep_in(area: Geometry, lines: np.ndarray, clearance: float) -> Bools:
     border = area.boundary
     shapely.prepare([area, border])
     return shapely.covers(area, lines) & ~shapely.dwithin(border, lines, clearance)
+
+
+def hull_of(points: Floats) -> Geometry:
+    """Of one point or more."""
+    return shapely.convex_hull(shapely.linestrings(np.vstack([points, points[:1]])))
+
+
+def _middle(points: Floats) -> Floats:
+    """Of the smallest circle around two or more, as one row."""
+    circle = shapely.minimum_bounding_circle(shapely.linestrings(points))
+    return points[:1] if circle.is_empty else shapely.get_coordinates(circle.centroid)
+
+
+def _outermost(degrees: Floats, middle: tuple[float, float]) -> Floats:
+    """Two or more places, among them the farthest from any point near the middle."""
+    if len(degrees) > _MANY_PLACES:
+        # A stereographic map is quick, and shows a circle on the globe as a circle.
+        (east, north), tilt = np.radians(degrees - [middle[0], 0]).T, math.radians(middle[1])
+        ahead, up = np.cos(north) * np.cos(east), np.sin(north)
+        plane = [np.cos(north) * np.sin(east), math.cos(tilt) * up - math.sin(tilt) * ahead]
+        depths = np.maximum(1 + math.sin(tilt) * up + math.cos(tilt) * ahead, 1e-9)
+        points = np.column_stack(plane) / depths[:, None]
+        corners = shapely.get_coordinates(hull_of(points))
+        degrees = degrees[np.isin(points @ [1, 1j], corners @ [1, 1j])]
+    return np.vstack([degrees, degrees[:1]])
+
+
+def _columns(points: Floats) -> Any:
+    """As pyproj takes them: it would read an array of one number as a number."""
+    return points.T.tolist() if len(points) < 2 else points.T
 
 
 def _border(outline: Geometry) -> Floats:

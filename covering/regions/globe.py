@@ -36,31 +36,39 @@ def follow(
     ring: Floats, convert: Conversion, tolerance: float, *, to_degrees: bool = False
 ) -> Floats:
     """The image of a ring, its edges halved until each lies within `tolerance` of its chord."""
+    for _ in range(_MOST_HALVINGS):
+        gaps = strays(ring[:-1], ring[1:], convert, to_degrees=to_degrees)
+        if not len(bent := np.flatnonzero(gaps > tolerance)):
+            break
+        ring = np.insert(ring, bent + 1, ring[bent] + (ring[bent + 1] - ring[bent]) / 2, axis=0)
+    return convert(ring)
+
+
+def strays(
+    starts: Floats, ends: Floats, convert: Conversion, *, to_degrees: bool = False
+) -> Floats:
+    """How far the image of each edge lies from its chord, measured at three points."""
 
     def difference(ends: Floats, starts: Floats) -> Floats:
         steps = ends - starts
         return steps - np.round(steps / 360) * [360, 0] if to_degrees else steps
 
-    for _ in range(_MOST_HALVINGS):
-        image, steps = convert(ring), np.diff(ring, axis=0)
-        chords, gaps = difference(image[1:], image[:-1]), np.zeros(len(steps))
-        for t in (0.25, 0.5, 0.75):
-            between = convert(ring[:-1] + t * steps)
-            east, north = difference(between, image[:-1] + t * chords).T
-            if to_degrees:
-                east = east * np.cos(np.radians(between[:, 1]))
-            gaps = np.maximum(gaps, np.hypot(east, north))
-        if not len(bent := np.flatnonzero(gaps > tolerance)):
-            break
-        ring = np.insert(ring, bent + 1, ring[bent] + steps[bent] / 2, axis=0)
-    return image
+    image, gaps = convert(starts), np.zeros(len(starts))
+    chords = difference(convert(ends), image)
+    for t in (0.25, 0.5, 0.75):
+        between = convert(starts + t * (ends - starts))
+        east, north = difference(between, image + t * chords).T
+        if to_degrees:
+            east = east * np.cos(np.radians(between[:, 1]))
+        gaps = np.maximum(gaps, np.hypot(east, north))
+    return gaps
 
 
 def converted(
     parts: Sequence[Geometry], source: CoordinateSystem, target: CoordinateSystem
 ) -> list[Geometry]:
     """Valid polygons, whose edges are straight in `source`, as valid polygons in `target`."""
-    if source == target:
+    if source == target or not parts:
         return list(parts)
 
     def convert(points: Floats) -> Floats:

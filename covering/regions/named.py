@@ -8,6 +8,7 @@ from itertools import cycle
 from covering.algebra.formulas import names_in, read_condition
 from covering.algebra.typesetting.formulas import MOST_CHARACTERS_TYPESET
 from covering.errors import InputError
+from covering.regions.marks import counted
 from covering.regions.piece import Piece
 from covering.regions.sets import PointSet
 from covering.regions.typed import Typed
@@ -33,7 +34,9 @@ def honest_name(name: str | None, points: PointSet) -> str:
     for piece in points.pieces:
         parts = ["outline"] if piece.rings else []
         clauses.append(" and ".join(parts + sign_texts(piece, points.variables)) or "everything")
-    description = " or ".join(clauses) or "nothing"
+    description = (
+        " or ".join(clauses + (counted(points.marks) if points.marks else [])) or "nothing"
+    )
     is_file_name = name is not None and description == "outline" and name.isalpha()
     return f"outline called {name}" if is_file_name else description
 
@@ -58,7 +61,7 @@ def as_named(name: str, points: PointSet) -> PointSet:
 def checked_conditions(name: str, points: PointSet) -> Typed:
     """A stored name's formula if it gives these very pieces, strict signs too. Else the pieces."""
     meant = _meant(name, points) if len(name) <= MOST_CHARACTERS_TYPESET else None
-    if meant is None:
+    if meant is None or points.marks:
         return Typed.pieces(points)
     is_exact = _strict_shapes(meant) == _strict_shapes(points)
     typed = Typed.formula(_spelt_out(name), points.variables) if is_exact else Typed.pieces(points)
@@ -67,7 +70,7 @@ def checked_conditions(name: str, points: PointSet) -> Typed:
 
 def _fits(name: str, points: PointSet) -> bool:
     meant = _meant(name, points)
-    return meant is None or _shapes(meant) == _shapes(points)
+    return meant is None or (_shapes(meant) == _shapes(points) and not points.marks)
 
 
 def _shapes(points: PointSet) -> set[object]:

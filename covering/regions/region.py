@@ -7,23 +7,22 @@ from copy import copy
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from covering.algebra.typesetting.formulas import typeset_names
 from covering.algebra.typesetting.latex import Parts
 from covering.display import Block, Displayed, Line, Phrase, Picture, Table, shortened
 from covering.errors import InputError
 from covering.regions.atlas import Maps
 from covering.regions.formats import stored
+from covering.regions.formats.options import Options, read_geometry
 from covering.regions.formats.sources import (
-    Options,
     Source,
+    have_strays,
     read_all,
     typed_together,
     variable_names,
 )
 from covering.regions.formats.where import read_where
-from covering.regions.marks import Marks
+from covering.regions.marks import Marks, counted
 from covering.regions.named import checked_conditions, honest_name
 from covering.regions.piece import Piece
 from covering.regions.sets import Operation, PointSet, combine
@@ -46,6 +45,10 @@ class Region(Displayed):
     for files that have a coordinate system. `crs`, such as "EPSG:32632", is the system of an
     outline, and of sites, that name none. `where` picks features by their attributes: "NAME=VALUE",
     a list of those, or a mapping of names to a value or to several.
+
+    Points and lines are regions too. `geometry` is "points", "lines" or "area": it says what a
+    table, a list of rows or closed lines stand for, which is an area by default, and takes only
+    these from other files. `weight` is the column with the points' weights, or has one for each.
     """
 
     def __init__(
@@ -58,19 +61,9 @@ class Region(Displayed):
         geometry: str | None = None,
         weight: Any = None,
     ) -> None:
-        if geometry == "points" and isinstance(descriptions[0], np.ndarray):
-            rows = np.array(descriptions[0], dtype=float)
-            axes = tuple(
-                "xyz"[: rows.shape[1]]
-                if rows.shape[1] < 4
-                else map("x{}".format, range(rows.shape[1]))
-            )
-            self._source: Source = Source(PointSet(axes, (), marks=Marks(rows)), "points")
-            return
         parts = [part._source if isinstance(part, Region) else part for part in descriptions]
-        names = None if variables is None else variable_names(variables)
-        system = None if crs is None else CoordinateSystem.named(crs)
-        self._source = read_all(parts, Options(names, planar, system, read_where(where)))
+        options = _options(variables, planar, crs, where, geometry, weight)
+        self._source: Source = read_all(parts, options)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -106,17 +99,23 @@ class Region(Displayed):
         points = combine(sides[0].points, operation, sides[1].points)
         planar = any(side.planar for side in sides)
         typed = typed_together(word, sides)
-        return Region(Source(points, f" {word} ".join(names), planar=planar, typed=typed))
+        name = f" {word} ".join(names)
+        return Region(
+            Source(points, name, planar=planar, typed=typed, has_strays=have_strays(sides))
+        )
 
     def __repr__(self) -> str:
         return f"<Region {shortened(self.name)}: {shortened(self._summary())}>"
 
     def _summary(self) -> str:
-        pieces, projection = pieces_of(self), projection_of(self)
+        pieces, projection, marks = points_of(self).pieces, projection_of(self), marks_of(self)
+        counts = counted(marks) if marks else []
         if projection:
-            return f"longitude and latitude, mapped in km, distortion {projection.distortion:.3%}"
-        count = "1 piece" if len(pieces) == 1 else f"{len(pieces)} pieces"
-        facts = [f"{count} in {', '.join(self.variables)}"]
+            where = f"longitude and latitude, mapped in km, distortion {projection.distortion:.3%}"
+            return ", ".join([*(["an area"] if pieces and marks else []), *counts, where])
+        if pieces or not marks:
+            counts.insert(0, "1 piece" if len(pieces) == 1 else f"{len(pieces)} pieces")
+        facts = [f"{', '.join(counts)} in {', '.join(self.variables)}"]
         if vertices := _vertex_count(self):
             facts.append(f"{vertices:,} vertices")
         if system := system_of(self):
@@ -133,15 +132,15 @@ class Region(Displayed):
 def typeset_region(region: Region) -> Parts:
     """Its name, unless that is a formula, and its conditions as they were typed."""
     source = region._source
-    has_signs = any(piece.signs for piece in pieces_of(region))
-    if source.points.has_outline and not (source.typed or has_signs):
+    has_signs = any(piece.signs for piece in source.points.pieces)
+    if source.points.has_coordinates and not (source.typed or has_signs):
         return (region.name,)
     typed = source.conditions
     return typed.parts if typed.repeats_name else (shortened(region.name, 200), ": ", *typed.parts)
 
 
 def is_quick_to_draw(region: Region) -> bool:
-    pieces = pieces_of(region)
+    pieces = points_of(region).pieces
     terms = sum(len(sign.polynomial.coefficients) for piece in pieces for sign in piece.signs)
     return (
         region.dimension in MOST_TERMS_DRAWN
@@ -151,11 +150,11 @@ def is_quick_to_draw(region: Region) -> bool:
 
 
 def _vertex_count(region: Region) -> int:
-    return sum(len(ring) for piece in pieces_of(region) for ring in piece.rings)
+    return sum(len(ring) for piece in points_of(region).pieces for ring in piece.rings)
 
 
 def _size_rows(region: Region) -> Iterator[tuple[str, Phrase]]:
-    pieces = pieces_of(region)
+    pieces, marks = points_of(region).pieces, marks_of(region)
     if region.distortion is not None:
         yield "coordinates", "longitude and latitude, mapped in km"
         yield "map distortion", f"at most {region.distortion:.3%}"
@@ -163,7 +162,13 @@ def _size_rows(region: Region) -> Iterator[tuple[str, Phrase]]:
         yield "variables", typeset_names(region.variables)
         if system := system_of(region):
             yield "plane", f"{system.name}, in {system.unit}"
-    yield "pieces", f"{len(pieces):,}" if pieces else "none: it is empty"
+    if pieces or not marks:
+        yield "pieces", f"{len(pieces):,}" if pieces else "none: it is empty"
+    if marks and len(marks.points):
+        weighing = "" if marks.weights is None else f", which weigh {marks.weights.sum():,.10g}"
+        yield "points", f"{len(marks.points):,}{weighing}"
+    if marks and marks.lines:
+        yield "lines", f"{len(marks.lines):,}"
     if polynomials := {sign.polynomial for piece in pieces for sign in piece.signs}:
         degree = max(polynomial.degree for polynomial in polynomials)
         yield "polynomials", f"{len(polynomials):,}, of degree up to {degree}"
@@ -179,6 +184,31 @@ def pieces_of(region: Region) -> tuple[Piece, ...]:
     if marks_of(region):
         raise InputError(f"{region.name[:60]} has points or lines, which only a covering takes")
     return region._source.points.pieces
+
+
+def area_of(description: Any, **reading: Any) -> Region:
+    """For the questions that take no points or lines. Of a file with these and an area, the area.
+
+    `reading` may have `variables`, `planar`, `crs`, `where` and `geometry`, as `Region` takes them.
+    """
+    options = replace(_options(**reading), prefers_area=True)
+    part = description._source if isinstance(description, Region) else description
+    region = Region(read_all([part], options))
+    pieces_of(region)
+    return region
+
+
+def _options(
+    variables: Sequence[Any] | None = None,
+    planar: bool | None = None,
+    crs: Any = None,
+    where: Any = None,
+    geometry: str | None = None,
+    weight: Any = None,
+) -> Options:
+    names = None if variables is None else variable_names(variables)
+    system = None if crs is None else CoordinateSystem.named(crs)
+    return Options(names, planar, system, read_where(where), read_geometry(geometry), weight)
 
 
 def marks_of(region: Region) -> Marks | None:
@@ -199,9 +229,10 @@ def projection_of(region: Region) -> Maps | None:
 
 
 def on_maps(region: Region, maps: Maps) -> Region:
-    """The same region on the ground, with other maps of its outline."""
+    """The same region on the ground, on other maps of the same places."""
     source, moved = region._source, copy(region)
-    points = replace(PointSet.shown_on(maps, source.points.system), variables=region.variables)
+    points = PointSet.shown_on(maps, source.points.system).weighing(source.points.weights)
+    points = replace(points, variables=region.variables)
     moved._source = replace(source, points=points, stored_pieces=None)
     return moved
 

@@ -17,9 +17,10 @@ _TANGLE_CROSSINGS = 3
 _LEAST_MAIN_FACE = 0.9
 """Slips in drawing an outline make small loops, and leave this share of its area in one piece."""
 _PLACES_SHOWN = 3
+POINTS_HINT = "; --geometry points covers the points"
 _NOT_AN_OUTLINE = (
     "this is a list of points, not an outline: joined in this order, they cross their own path "
-    "{} times"
+    "{} times" + POINTS_HINT
 )
 
 

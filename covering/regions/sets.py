@@ -12,11 +12,14 @@ import shapely
 
 from covering.algebra.conditions import MAX_CLAUSES, Condition, Sign, natural_order
 from covering.algebra.polynomial import Polynomial, exact
+from covering.arrays import Floats
 from covering.errors import InputError
+from covering.regions import clipping
 from covering.regions.atlas import Maps, maps_for
 from covering.regions.geography import require_degrees
 from covering.regions.globe import as_meant, converted, in_one_range
-from covering.regions.marks import Marks
+from covering.regions.ground import Ground, converted_marks, marks_as_meant, marks_in_one_range
+from covering.regions.marks import Marks, joined, split_like
 from covering.regions.outlines import Geometry, geometry_of, merged, polygons_in, rings_of
 from covering.regions.piece import Piece, Ring
 from covering.regions.repair import valid_parts
@@ -24,6 +27,12 @@ from covering.regions.systems import PLANAR_HINT, WGS84, CoordinateSystem, fit_d
 
 Operation = Literal["union", "intersection", "difference"]
 PLANE = ("x", "y")
+
+
+def axes_of(dimension: int) -> tuple[str, ...]:
+    """Names for coordinates that have none."""
+    numbered = (f"x{axis}" for axis in range(1, dimension + 1))
+    return tuple("xyz"[:dimension] if dimension <= 3 else numbered)
 
 
 @dataclass(frozen=True)
@@ -43,23 +52,65 @@ class PointSet:
         return PointSet(tuple(variables), tuple(map(Piece.closure_of, condition.clauses)))
 
     @staticmethod
-    def inside(outline: Geometry, system: CoordinateSystem | None = None) -> PointSet:
+    def inside(
+        outline: Geometry, system: CoordinateSystem | None = None, marks: Marks | None = None
+    ) -> PointSet:
         """The set within a valid outline, in the outline's own plane."""
         rings = rings_of(outline)
-        return PointSet(PLANE, (Piece(rings=rings),) if rings else (), system=system)
+        return PointSet(PLANE, (Piece(rings=rings),) if rings else (), system=system, marks=marks)
 
     @staticmethod
-    def on_map(degrees: Geometry, system: CoordinateSystem | None = None) -> PointSet:
-        """The set within a valid outline in longitude and latitude, on its map."""
-        area = shapely.MultiPolygon(list(polygons_in(degrees)))
-        if area.is_empty:
+    def on_map(
+        degrees: Geometry, system: CoordinateSystem | None = None, marks: Marks | None = None
+    ) -> PointSet:
+        """The set within a valid outline in longitude and latitude, with marks, on its map."""
+        ground = Ground(shapely.MultiPolygon(list(polygons_in(degrees))), marks)
+        if ground.is_empty:
             return PointSet(PLANE, ())
-        return PointSet.shown_on(maps_for(area), system)
+        return PointSet.shown_on(maps_for(ground), system).weighing(
+            None if marks is None else marks.weights
+        )
 
     @staticmethod
     def shown_on(projection: Maps, system: CoordinateSystem | None) -> PointSet:
-        pieces = (Piece(rings=rings_of(projection.mapped_outline())),)
-        return PointSet(PLANE, pieces, projection, system or WGS84)
+        shown = PointSet.inside(projection.mapped_outline(), system or WGS84, projection.marks)
+        return replace(shown, projection=projection)
+
+    def weighing(self, weights: Floats | None) -> PointSet:
+        """With these weights for its points, if there are any."""
+        if self.marks is None or weights is None:
+            return self
+        return replace(self, marks=replace(self.marks, weights=weights))
+
+    @property
+    def dimension(self) -> int:
+        return len(self.variables)
+
+    @property
+    def weights(self) -> Floats | None:
+        return self.marks.weights if self.marks else None
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.pieces or self.marks)
+
+    @property
+    def has_coordinates(self) -> bool:
+        """Whether some of it is given by coordinates, whose order and number are then fixed."""
+        return self.has_outline or bool(self.marks)
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether all of it is given by coordinates in a plane, and so can be put on a map."""
+        has_formula = any(piece.signs or not piece.rings for piece in self.pieces)
+        return len(self.variables) == 2 and not (self.is_empty or has_formula)
+
+    @property
+    def vertices(self) -> Floats:
+        """Those of its rings and its marks."""
+        corners = [point for piece in self.pieces for ring in piece.rings for point in ring]
+        found = np.array(corners, dtype=float).reshape(-1, len(self.variables))
+        return np.vstack([found, self.marks.vertices]) if self.marks else found
 
     @property
     def has_outline(self) -> bool:
@@ -67,7 +118,7 @@ class PointSet:
 
     @property
     def outline(self) -> Geometry | None:
-        """The whole set in its plane, if no formula has a part in it."""
+        """The whole area in its plane, without the marks, if no formula has a part in it."""
         if not self.pieces or any(piece.signs or not piece.rings for piece in self.pieces):
             return None
         areas = [geometry_of(piece.rings) for piece in self.pieces]
@@ -75,51 +126,67 @@ class PointSet:
 
     @property
     def looks_like_degrees(self) -> bool:
-        """Whether an outline fits longitude and latitude, and does not lie at the origin as
-        drawings do."""
-        if (outline := self.outline) is None:
+        """Whether it fits longitude and latitude, and does not lie at the origin as drawings do."""
+        if not self.is_drawn:
             return False
-        box = outline.envelope
-        corners = shapely.get_coordinates(box)
-        size = float(np.ptp(corners, axis=0).max())
-        return fit_degrees(corners) and size < min(180, 4 * box.distance(shapely.Point(0, 0)))
+        vertices = self.vertices
+        low, high = corners = np.array([vertices.min(axis=0), vertices.max(axis=0)])
+        away = np.linalg.norm(np.clip(0, low, high))
+        return fit_degrees(corners) and bool((high - low).max() < min(180, 4 * away))
 
     def on_ground(self) -> PointSet:
         """The same places on a map. An outline with no coordinate system is taken as degrees."""
-        if self.projection or not self.pieces:
+        if self.projection or self.is_empty:
             return self
-        parts, system = self._convertible(), self.system or WGS84
+        ground = self.in_degrees()
+        return PointSet.on_map(ground.outline, self.system or WGS84, ground.marks)
+
+    def in_degrees(self) -> Ground:
+        """The same places, and the weights of its points."""
+        if self.projection:
+            outline, marks = self.projection.outline, self.projection.ground.marks
+            return Ground(outline, marks and replace(marks, weights=self.weights))
+        if self.is_empty:
+            return Ground()
+        parts, marks, system = self._convertible(), self.marks, self.system or WGS84
         if system.unit == "degree":
-            require_degrees(shapely.get_coordinates(parts), PLANAR_HINT)
+            require_degrees(self.vertices, PLANAR_HINT)
             parts = in_one_range([p for part in parts for p in valid_parts(as_meant(part))])
-        return PointSet.on_map(merged(converted(parts, system, WGS84)), system)
+            marks = marks and marks_as_meant(marks)
+        marks = marks and converted_marks(marks, system, WGS84)
+        return Ground(merged(converted(parts, system, WGS84)), marks)
 
     def in_plane(self, system: CoordinateSystem) -> PointSet:
         """The same places in the plane of a coordinate system."""
         if self.projection:
-            parts = converted(list(polygons_in(self.projection.outline)), WGS84, system)
-        elif self.pieces and self.system and self.system != system:
-            parts = converted(self._convertible(), self.system, system)
+            ground, source = self.in_degrees(), WGS84
+            parts = list(polygons_in(ground.outline))
+            marks = ground.marks and marks_in_one_range(ground.marks)
+        elif not self.is_empty and self.system and self.system != system:
+            parts, marks, source = self._convertible(), self.marks, self.system
         else:
             return replace(self, system=system)
-        return PointSet.inside(merged(parts), system)
+        marks = marks and converted_marks(marks, source, system)
+        return PointSet.inside(merged(converted(parts, source, system)), system, marks)
 
     def _convertible(self) -> list[Geometry]:
-        if (outline := self.outline) is None:
+        if not self.is_drawn:
             raise InputError("a region with a formula cannot change its coordinate system")
-        return list(polygons_in(outline))
+        return list(polygons_in(self.outline)) if self.pieces else []
 
     def in_variables(self, variables: tuple[str, ...]) -> PointSet:
         """The same conditions in a space with more variables, or with these in another order."""
         if variables == self.variables:
             return self
-        if self.has_outline or not set(self.variables) <= set(variables):
+        is_fixed = self.has_outline or (self.marks and len(variables) != len(self.variables))
+        if is_fixed or not set(self.variables) <= set(variables):
             raise InputError(
                 f"a region in {', '.join(self.variables)} cannot be used in {', '.join(variables)}"
             )
         axes = [variables.index(name) for name in self.variables]
         pieces = (p.map_polynomials(lambda g: g.embed(len(variables), axes)) for p in self.pieces)
-        return PointSet(variables, tuple(pieces))
+        marks = self.marks and split_like(self.marks, self.marks.vertices[:, np.argsort(axes)])
+        return PointSet(variables, tuple(pieces), marks=marks)
 
 
 def combine(left: PointSet, operation: Operation, right: PointSet) -> PointSet:
@@ -129,32 +196,53 @@ def combine(left: PointSet, operation: Operation, right: PointSet) -> PointSet:
     coordinate system, and a side that has none is taken to be in the other's.
     """
     if left.projection or right.projection:
-        outline = getattr(shapely, operation)(_in_degrees(left), _in_degrees(right))
-        return PointSet.on_map(outline, left.system if left.system != WGS84 else right.system)
+        ours, theirs = _in_degrees(left), _in_degrees(right)
+        outline = getattr(shapely, operation)(ours.outline, theirs.outline)
+        marks = _marks_of(ours.marks, ours.outline, operation, theirs.marks, theirs.outline)
+        return PointSet.on_map(
+            outline, left.system if left.system != WGS84 else right.system, marks
+        )
     if system := left.system or right.system:
         right = right.in_plane(system)
     names = natural_order(left.variables + right.variables)
-    sides = sorted((left, right), key=lambda side: not side.has_outline)
+    sides = sorted((left, right), key=lambda side: (not side.has_outline, not side.marks))
     variables = next((s.variables for s in sides if len(s.variables) == len(names)), names)
-    first, second = (side.in_variables(variables).pieces for side in (left, right))
+    left, right = left.in_variables(variables), right.in_variables(variables)
+    first, second = left.pieces, right.pieces
     if operation == "union":
         pieces = _united(first + second)
     elif operation == "intersection":
         pieces = _united(p for a in first for b in second for p in _meet(a, _signs(b), b.rings))
     else:
         pieces = reduce(_subtract, second, first)
-    return PointSet(variables, pieces, system=system if len(variables) == 2 else None)
+    marks = _marks_of(left.marks, first, operation, right.marks, second)
+    return PointSet(variables, pieces, None, system if len(variables) == 2 else None, marks)
 
 
-def _in_degrees(points: PointSet) -> Geometry:
-    if points.pieces and not (points.projection or points.system):
+def _marks_of(
+    left: Marks | None,
+    left_area: clipping.Area,
+    operation: Operation,
+    right: Marks | None,
+    right_area: clipping.Area,
+) -> Marks | None:
+    """Marks take nothing from an area, as it is closed."""
+    if operation == "union":
+        return joined([left, right])
+    if operation == "intersection":
+        return clipping.in_both(left, left_area, right, right_area)
+    return clipping.without(left, right_area, right)
+
+
+def _in_degrees(points: PointSet) -> Ground:
+    if not (points.is_empty or points.projection or points.system):
         raise InputError(
             "an outline in longitude and latitude combines only with another such outline: "
             "read it with planar=True, or the other with planar=False"
         )
-    projection = points.on_ground().projection
-    parts = polygons_in(projection.outline) if projection else ()
-    return merged(in_one_range(list(parts)))
+    ground = points.in_degrees()
+    outline = merged(in_one_range(list(polygons_in(ground.outline))))
+    return Ground(outline, ground.marks and marks_in_one_range(ground.marks))
 
 
 def _signs(piece: Piece) -> Condition:

@@ -13,6 +13,7 @@ from covering.algebra.tokens import Token, tokenize
 from covering.algebra.typesetting.formulas import joined, typeset, typeset_space
 from covering.algebra.typesetting.latex import Parts
 from covering.errors import InputError
+from covering.regions.marks import counted
 from covering.regions.piece import Piece
 from covering.regions.sets import PointSet
 
@@ -70,6 +71,7 @@ def _pieces_parts(points: PointSet) -> Parts:
     if terms > MOST_TERMS:
         return (f"polynomials with {terms:,} terms",)
     members = [_piece_parts(piece, points.variables) for piece in points.pieces]
+    members += [(words,) for words in counted(points.marks)] if points.marks else []
     return connected("or", members) if members else ("the empty set",)
 
 

@@ -35,7 +35,7 @@ from covering.tasks.settings import (
     read_problem,
     with_defaults_from_file,
 )
-from covering.tasks.sites import names_of, read_site_files
+from covering.tasks.sites import names_of, read_permitted, read_site_files
 
 
 def cover(
@@ -171,8 +171,9 @@ def read_task(
         settings = with_defaults_from_file(given, region)
         keep = read_site_files(settings["keep"], region, settings["radii"])
         start = read_site_files(settings["start"], region)
-        region = on_ground_if_asked(region, settings["radius"], *keep, *start)
-        settings |= {"keep": keep, "start": start}
+        sites = read_permitted(settings["sites"], region)
+        region = on_ground_if_asked(region, settings["radius"], *keep, *start, *sites)
+        settings |= {"keep": keep, "start": start, "sites": sites[0] if sites else None}
         problem = read_problem(region, settings)
         needs_newton = _is_unbounded_polynomial(problem.shape)
         if reading.seconds is not None:

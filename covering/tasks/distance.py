@@ -20,7 +20,14 @@ from covering.kernels.jit import one_blas_thread
 from covering.regions.formats.numbers import read_number
 from covering.regions.geography import require_degrees
 from covering.regions.piece import Point
-from covering.regions.region import Region, pieces_of, projection_of, typeset_region, unit_of
+from covering.regions.region import (
+    Region,
+    area_of,
+    pieces_of,
+    projection_of,
+    typeset_region,
+    unit_of,
+)
 from covering.status import NEARLY, Status
 from covering.tasks.answer import Answer, located, upper_bound
 from covering.tasks.printing import axes_of
@@ -76,7 +83,7 @@ def distance(
     """
     budget = Budget(time_limit, progress)
     with read_within(budget):
-        region = Region(region)
+        region = area_of(region)
     origin = read_point(point, region)
     if not pieces_of(region):
         raise InputError("the region is empty")

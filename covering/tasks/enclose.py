@@ -16,7 +16,7 @@ from covering.display import Line, Row
 from covering.errors import InputError, within_floats
 from covering.kernels.jit import one_blas_thread
 from covering.regions.convex_parts import basic_pieces
-from covering.regions.region import Region, pieces_of, projection_of, typeset_region
+from covering.regions.region import Region, area_of, pieces_of, projection_of, typeset_region
 from covering.status import Status
 from covering.tasks.answer import Answer, located
 from covering.tasks.distance import read_point
@@ -81,7 +81,7 @@ def enclose(
     """
     budget = Budget(time_limit, progress)
     with read_within(budget):
-        region = Region(region)
+        region = area_of(region)
         parts = basic_pieces(pieces_of(region))
     if projection_of(region):
         raise InputError("the region is in longitude and latitude: take it as planar here")

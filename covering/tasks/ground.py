@@ -21,7 +21,7 @@ from covering.regions.formats.lengths import (
     read_positive_length,
     symbol_of,
 )
-from covering.regions.numeric.frame import floats_of
+from covering.regions.formats.offered import Offered
 from covering.regions.region import (
     Region,
     may_be_degrees,
@@ -39,7 +39,7 @@ SURPRISING_RADIUS = 10
 """A bare number that is so many times the width of a place was perhaps not meant in km."""
 
 
-def on_ground_if_asked(region: Region, radius: Any, *sites: Sites) -> Region:
+def on_ground_if_asked(region: Region, radius: Any, *sites: Sites | Offered) -> Region:
     """A radius with a unit asks for the ground, as do sites in degrees with a bare outline."""
     if projection_of(region):
         return region
@@ -56,7 +56,8 @@ def on_ground_if_asked(region: Region, radius: Any, *sites: Sites) -> Region:
     else:
         return region
     if not system_of(region):
-        note = f"the outline is read as longitude and latitude, because {reason}"
+        what = "region" if points_of(region).marks else "outline"
+        note = f"the {what} is read as longitude and latitude, because {reason}"
         warnings.warn(f"{note}; the radius is in km", stacklevel=2)
     ground = Region(region, planar=False)
     if not projection_of(ground):
@@ -116,12 +117,13 @@ def typed_unit(radius: Any, files: Sequence[Sites], region: Region) -> str | Non
 
 def takes_typed_unit(region: Region) -> bool:
     """The ground does, and so does a drawing, which has no unit of its own."""
-    is_drawing = not system_of(region) and points_of(region).outline is not None
+    is_drawing = not system_of(region) and points_of(region).is_drawn
     return bool(projection_of(region)) or is_drawing
 
 
 def _note_if_surprising(radius: Fraction, region: Region, advice: str) -> None:
-    if projection_of(region) and radius > SURPRISING_RADIUS * (width := _width(region)):
+    width = _width(region) if projection_of(region) else 0
+    if 0 < SURPRISING_RADIUS * width < radius:
         size = f"{float(radius):g} km, {float(radius) / width:,.0f} times the region's width"
         warnings.warn(f"the radius is {size}; for metres {advice}", stacklevel=2)
 
@@ -140,9 +142,9 @@ def _length(radius: Any) -> Fraction:
 
 def _in_a_drawing(radius: str, region: Region) -> Fraction:
     """An outline with no coordinate system, such as a lawn, is taken to be in the radius's unit."""
-    unit, outline = re.findall("[A-Za-z]+", radius)[-1], points_of(region).outline
+    unit, points = re.findall("[A-Za-z]+", radius)[-1], points_of(region)
     kilometres = read_length(f"1 {unit}")
-    if outline is None or np.abs(outline.bounds).max() * kilometres > LARGEST_DRAWING_KM:
+    if not points.is_drawn or np.abs(points.vertices).max() * kilometres > LARGEST_DRAWING_KM:
         raise InputError(
             "a radius with a unit is on the ground, but the region has no coordinate system: "
             "drop the unit, or name the system with --crs or --degrees"
@@ -154,6 +156,7 @@ def _in_a_drawing(radius: str, region: Region) -> Fraction:
 
 def _width(region: Region) -> float:
     if isinstance(atlas := projection_of(region), Atlas):
-        return float(np.ptp(border_in_space(atlas.outline), axis=0).max())
-    vertices = [v for piece in points_of(region).pieces for ring in piece.rings for v in ring]
-    return float(np.ptp(floats_of(vertices), axis=0).max())
+        return float(
+            np.ptp(np.vstack([border_in_space(own.ground) for own in atlas.maps]), axis=0).max()
+        )
+    return float(np.ptp(points_of(region).vertices, axis=0).max())

@@ -15,7 +15,7 @@ from covering.files import FilePath, write_atomically
 from covering.proof import checker
 from covering.proof.tree.inequality import MAX_EQUATIONS, Means, fits_dense
 from covering.regions.formats.sources import Source
-from covering.regions.region import Region, pieces_of, projection_of
+from covering.regions.region import Region, area_of, pieces_of, projection_of
 from covering.regions.sets import PointSet
 from covering.sos.certificates.positivstellensatz import Certificate, certificate_from
 
@@ -46,7 +46,7 @@ def region_for(formula: Any, on: Any) -> Region:
         if on is None:
             region = Region("0 <= 1", variables=names_in(formula) or ("x",))
         else:
-            region = Region(on)
+            region = area_of(on)
         if projection_of(region):
             raise InputError("the region is in longitude and latitude: take it as planar here")
         if more := set(names_in(formula, known=region.variables)) - set(region.variables):

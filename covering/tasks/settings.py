@@ -14,6 +14,7 @@ from covering.parallel import Workers
 from covering.problem import CoveringProblem
 from covering.regions.formats.centers import MAX_BALLS
 from covering.regions.formats.numbers import read_number
+from covering.regions.marks import MAX_DIMENSION
 from covering.regions.region import Region, marks_of, pieces_of, settings_of
 from covering.tasks.copies import (
     can_turn,
@@ -25,8 +26,6 @@ from covering.tasks.copies import (
 )
 from covering.tasks.ground import read_radius, typed_unit
 from covering.tasks.sites import centers_of, permitted_of
-
-MAX_DIMENSION = 12
 
 Settings = Mapping[str, Any]
 """By the names of `cover`'s arguments. One that is not set is missing or None. Centres are

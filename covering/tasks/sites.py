@@ -10,9 +10,10 @@ from covering.errors import InputError
 from covering.regions.formats.centers import MAX_BALLS, Sites, clean_names, read_centers, read_sites
 from covering.regions.formats.lengths import is_length, read_positive_length
 from covering.regions.formats.numbers import items_in, read_list
+from covering.regions.formats.offered import Offered, read_offered
 from covering.regions.permitted import Permitted
 from covering.regions.piece import Point
-from covering.regions.region import Region, points_of
+from covering.regions.region import Region
 
 
 def read_site_files(source: Any, region: Region, radii: Any = None) -> list[Sites]:
@@ -58,10 +59,12 @@ def centers_of(files: Sequence[Sites], region: Region) -> tuple[Point, ...]:
 
 def permitted_of(source: Any, region: Region) -> Permitted | None:
     """Where new centres may stand, from a list of sites or from whatever `Region` takes."""
-    if source is None:
-        return None
-    places = points_of(Region(source, geometry="points" if hasattr(source, "ndim") else None))
-    return Permitted(places, places)
+    return None if source is None else read_offered(source, region).permitted(region)
+
+
+def read_permitted(source: Any, region: Region) -> list[Offered]:
+    """One for `permitted_of`, or none. Like centres, they may put the region on the ground."""
+    return [] if source is None else [read_offered(source, region)]
 
 
 def names_of(files: Sequence[Sites]) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from covering import InputError
 from covering.cli.main import main
 from covering.proof import checker
 from covering.regions.atlas import Atlas
+from covering.regions.ground import Ground
 from covering.regions.region import on_maps, projection_of, region_data
 from covering.regions.territories import border_in_space, least_gap, territories
 
@@ -181,12 +182,12 @@ def test_each_count_of_a_sweep_has_its_maps():
 def test_gaps_are_never_overestimated(seed):
     corners = np.random.default_rng(seed).uniform([-30, 40], [30, 85], (25, 2))
     outline = shapely.union_all(shapely.box(*corners.T, *(corners + 1).T))
-    groups = territories(outline, 300)
-    borders = [shapely.get_coordinates(shapely.segmentize(group, 0.25)) for group in groups]
+    groups = territories(Ground(outline), 300)
+    borders = [shapely.get_coordinates(shapely.segmentize(g.outline, 0.25)) for g in groups]
     pairs = [(a, b) for k, a in enumerate(borders) for b in borders[:k]]
     true = min(min(kilometres(place, b)) for a, b in pairs for place in a) / 1000
     assert 300 <= least_gap(list(map(border_in_space, groups)), 5000) <= true
-    assert sum(group.area for group in groups) == pytest.approx(outline.area)
+    assert sum(group.outline.area for group in groups) == pytest.approx(outline.area)
 
 
 class Forger:

@@ -51,7 +51,7 @@ def read_radii(records: Sequence[Record], column: str) -> tuple[Length, ...]:
         length = read_positive_length(cell)
         if length.unit:
             return length
-        _require_plain_decimal(cell, record)
+        require_plain_decimal(cell, record)
         beside = record.cell(units)
         implied = in_heading or (beside if is_unit(beside) or is_ours(records) else None)
         return Length(length.value, unit or implied or None, is_stated=bool(unit))
@@ -117,7 +117,7 @@ def _read_column(
     return tuple(values)
 
 
-def _require_plain_decimal(cell: str, record: Record) -> None:
+def require_plain_decimal(cell: str, record: Record) -> None:
     """1,500 is a decimal only beside others with a comma, and 1.500 is none there."""
     if not (doubtful := _MAY_BE_THOUSANDS.fullmatch(cell)):
         return

@@ -14,6 +14,7 @@ from covering.errors import InputError
 from covering.regions.atlas import Maps, carried
 from covering.regions.formats import attributes, json_text, reading, stored
 from covering.regions.formats.features import (
+    POINTS,
     Degrees,
     Feature,
     Label,
@@ -36,7 +37,6 @@ from covering.regions.systems import WGS84
 
 MAX_BALLS = 200_000
 
-_POINTS = ("point", "row")
 _LONGEST_NAME = 200
 """Characters. A shapefile holds little more."""
 
@@ -177,11 +177,11 @@ def _padded(names: Sequence[str], count: int) -> list[str]:
 
 
 def _sites(features: list[Feature], wanted: Wanted, file: reading.File | None) -> Sites:
-    found = [feature for feature in features if feature.kind in _POINTS]
+    found = [feature for feature in features if feature.kind in POINTS]
     if not found:
         raise InputError(f"there are no centres{only(features)}")
     wanted.require_few(len(found))
-    note_left_out([feature for feature in features if feature.kind not in _POINTS], "point")
+    note_left_out([feature for feature in features if feature.kind not in POINTS], "point")
     points, dimension = [], len(wanted.variables)
     for number, (kind, values, *_) in enumerate(found, 1):
         try:

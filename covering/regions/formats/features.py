@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 import shapely
 
 from covering.budget import heed_budget
 from covering.errors import InputError
+from covering.regions.marks import MAX_POINTS
 from covering.regions.notes import note
 from covering.regions.outlines import Geometry, ring_arrays
 
@@ -20,6 +22,7 @@ MAX_FEATURES = 1_000_000
 ALL_LAYERS = "*"
 EMPTY = "empty"
 """The kind of a feature that has no geometry. It is passed on, so that the user hears of it."""
+POINTS = ("point", "row")
 _LAYERS_LISTED = 20
 
 
@@ -74,13 +77,17 @@ class Feature(NamedTuple):
     label: Label = None
     name: str = ""
     record: Record = Record()
+    is_pin: bool = False
+    """Whether it is a point that only shows the name of a polygon."""
+    is_whole: bool = False
+    """Whether it is a line all of whose numbers are coordinates, and none a height."""
 
 
 @dataclass(frozen=True)
 class Wanted:
     """What the caller looks for. Only a table needs more than the kind to know what it holds."""
 
-    kind: Literal["point", "polygon"]
+    kind: Literal["point", "linestring", "polygon"]
     limit: int
     """The most points, vertices or rows."""
     variables: tuple[str, ...] = ("x", "y")
@@ -90,10 +97,36 @@ class Wanted:
     """The column in which the points have their radii, if any."""
     where: Where = field(default_factory=dict)
     """Polygons need their attributes only for this."""
+    marks: bool = False
+    """Whether the other kinds count beside that one."""
+    weight: str | None = None
+    """The column in which the points have their weights, if any."""
+    any_dimension: bool = False
+    """Whether a table may have other coordinates than `variables`."""
+    noun: Literal["centres", "sites", "points"] = "centres"
+    """What points stand for."""
+
+    @property
+    def has_names(self) -> bool:
+        return self.noun != "points"
+
+    @property
+    def has_attributes(self) -> bool:
+        """Whether any are needed."""
+        return bool((self.kind == "point" and self.has_names) or self.where or self.weight)
+
+    def takes(self, kind: str) -> bool:
+        return kind == self.kind or (kind == "row" and self.kind == "point")
+
+    def require_few_points(self, count: int) -> None:
+        """Of those that are picked."""
+        limit = self.limit if self.has_names else MAX_POINTS
+        if count > limit:
+            raise InputError(f"there are more {self.noun} than the limit of {limit:,}")
 
     def require_few(self, count: int) -> None:
         if count > self.limit and self.kind == "point":
-            raise InputError(f"there are more centres than the limit of {self.limit:,}")
+            raise InputError(f"there are more {self.noun} than the limit of {self.limit:,}")
         if count > self.limit:
             fault = f"the outline has more vertices than the limit of {self.limit:,}"
             raise InputError(f"{fault}: simplify it")
@@ -114,7 +147,7 @@ def collected(features: Iterable[Feature], wanted: Wanted) -> list[Feature]:
     for feature in features:
         heed_budget()
         found.append(feature)
-        if feature.kind == wanted.kind:
+        if wanted.takes(feature.kind):
             vertices += _vertices_of(feature)
             wanted.require_few(vertices)
         require_few_items(len(found), "features", MAX_FEATURES)
@@ -123,9 +156,16 @@ def collected(features: Iterable[Feature], wanted: Wanted) -> list[Feature]:
 
 def _vertices_of(feature: Feature) -> int:
     try:
+        if feature.kind == "linestring":
+            return len(feature.coordinates)
         return sum(map(len, feature.coordinates)) if feature.kind == "polygon" else 1
     except TypeError:  # It is refused later, with the cause.
         return 0
+
+
+def is_closed_line(feature: Feature) -> bool:
+    line = feature.coordinates
+    return feature.kind == "linestring" and len(line) > 3 and np.array_equal(line[0], line[-1])
 
 
 def features_of(geometry: Geometry, label: Label, name: str = "") -> Iterator[Feature]:
@@ -153,17 +193,34 @@ def from_layers(
     if chosen is not None and chosen != ALL_LAYERS:
         names = [_layer_called(chosen, names)]
     elif len(names) > 1:
-        possible = (n for n in names if (declared or {}).get(n, wanted.kind) == wanted.kind)
-        fitting = [n for n in possible if any(f.kind == wanted.kind for f in layers[n]())]
-        if len(fitting) > 1 and chosen is None:
-            raise InputError(
-                f"{len(fitting)} layers hold {wanted.kind}s: {listed(fitting)}. Choose one with "
-                f":{fitting[0][:60]} after the file's name, or take all with :{ALL_LAYERS}"
-            )
-        if fitting and (others := sorted(set(names) - set(fitting))):
-            note(f"layers without {wanted.kind}s are left out: {listed(others)}")
-        names = fitting or names
+        names = _fitting_layers(layers, wanted, declared or {}, takes_all=chosen is not None)
     return collected((feature for name in names for feature in layers[name]()), wanted)
+
+
+def _fitting_layers(
+    layers: Layers, wanted: Wanted, declared: Mapping[str, str], *, takes_all: bool
+) -> list[str]:
+    def holding(kind: str, fits: Callable[[Feature], bool]) -> list[str]:
+        possible = (name for name in layers if declared.get(name, kind) == kind)
+        return [name for name in possible if any(map(fits, layers[name]()))]
+
+    if takes_all and wanted.marks:
+        return list(layers)
+    noun = wanted.kind.removesuffix("string") + "s"
+    fitting = holding(wanted.kind, lambda feature: wanted.takes(feature.kind))
+    if not fitting and wanted.kind == "linestring":
+        noun, fitting = "polygons", holding("polygon", lambda feature: feature.kind == "polygon")
+    if not fitting and wanted.marks and not holding("linestring", is_closed_line):
+        noun, fitting = "features", [name for name in layers if any(layers[name]())]
+    if len(fitting) > 1 and not takes_all:
+        raise InputError(
+            f"{len(fitting)} layers hold {noun}: {listed(fitting)}. Choose one with "
+            f":{fitting[0][:60]} after the file's name, or take all with :{ALL_LAYERS}"
+        )
+    if fitting and (others := sorted(set(layers) - set(fitting))):
+        advice = f"; :{ALL_LAYERS} after the file's name takes them too" if wanted.marks else ""
+        note(f"layers without {noun} are left out: {listed(others)}{advice}")
+    return fitting or list(layers)
 
 
 def _layer_called(chosen: str, names: Sequence[str]) -> str:

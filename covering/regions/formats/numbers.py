@@ -2,15 +2,18 @@
 
 import numbers
 import re
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
 from typing import Any, TypeVar
 
+import numpy as np
+
 from covering.algebra.polynomial import exact
 from covering.algebra.tokens import FULL_WIDTH
+from covering.arrays import Floats
 from covering.errors import InputError
 
 T = TypeVar("T")
@@ -71,6 +74,18 @@ def read_number(value: Any) -> Fraction:
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
         return _in_range(exact(value))
     raise InputError(f"{str(value)[:40]!r} is not a number")
+
+
+def plain_floats(cells: Sequence[str], *, commas: bool = False) -> Floats | None:
+    """Many numbers at once, or None unless all are plain. With `commas`, those mark decimals."""
+    text = "\n".join(cells)
+    if not re.fullmatch(rf"[-+0-9eE \n{',' if commas else '.'}]*", text):
+        return None
+    try:
+        values = np.array(list(map(float, text.replace(",", ".").split("\n"))))
+    except ValueError:
+        return None
+    return values if len(values) == len(cells) else None
 
 
 def items_in(text: str) -> list[str]:

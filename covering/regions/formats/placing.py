@@ -9,9 +9,10 @@ from covering.arrays import Floats
 from covering.errors import InputError
 from covering.regions.atlas import Atlas
 from covering.regions.formats.features import Degrees, Label, by_label
-from covering.regions.geography import require_degrees
+from covering.regions.geography import hull_of, require_degrees
 from covering.regions.notes import note
 from covering.regions.region import Region, may_be_degrees, points_of, stated_planar, unit_of
+from covering.regions.sets import PointSet
 from covering.regions.systems import (
     WGS84,
     CoordinateSystem,
@@ -26,6 +27,8 @@ _FAR_KM = 1000
 """On the ground a site this far away counts as far, however large the region is."""
 _REFUSED_KM = 200
 """Nearer sites may be meant: beside the equator or Greenwich, their mirror images lie close."""
+_LEAST_SIZE_KM = 20
+"""Points and lines on the ground count as this large, as they may have no size at all."""
 _PLAINLY_NEARER = 20
 """A misreading must bring the sites this many times nearer before it is suspected."""
 _SITES_SAMPLED = 200
@@ -52,6 +55,16 @@ def placed(points: Floats, labels: Sequence[Label], region: Region) -> Floats | 
     return None if not target.projection and np.array_equal(moved, points) else moved
 
 
+def system_for(sites: PointSet, region: Region) -> CoordinateSystem | None:
+    """The system that a region of sites is in. None stands for the region's own plane."""
+    vertices, system = (
+        (sites.in_degrees().border(360), WGS84)
+        if sites.projection
+        else (sites.vertices, sites.system)
+    )
+    return _Target(region).system_of(vertices, system.definition if system else None)
+
+
 class _Target:
     """A region, as a place to put sites."""
 
@@ -62,10 +75,13 @@ class _Target:
         if isinstance(self.projection, Atlas):  # Its plane does not show how far a site is.
             self.hull = self.projection.outline
             self.size = 2 * max(own.reach for own in self.projection.maps)
-        elif points.pieces and all(piece.rings for piece in points.pieces):
-            vertices = [point for piece in points.pieces for ring in piece.rings for point in ring]
-            self.hull = shapely.convex_hull(shapely.linestrings(np.array(vertices, dtype=float)))
+        elif region.dimension == 2 and not points.is_empty and all(p.rings for p in points.pieces):
+            self.hull = hull_of(points.vertices)
             self.size = 2 * shapely.minimum_bounding_radius(self.hull)
+        if self.projection and points.marks:
+            self.size = max(self.size, _LEAST_SIZE_KM)
+        elif not self.size:
+            self.hull = None
 
     def system_of(self, points: Floats, label: Label) -> CoordinateSystem | None:
         """The system that the sites are in. None stands for the region's own plane."""

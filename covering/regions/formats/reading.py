@@ -122,6 +122,10 @@ def json_data(text: str, wanted: Wanted) -> Any:
     return json_text.read_json(text)
 
 
+def is_gis_json(data: Any) -> bool:
+    return topojson.is_topojson(data) or esri.is_esri(data) or geojson.is_geojson(data)
+
+
 def from_json(data: Any, layer: str | None, wanted: Wanted) -> list[Feature] | None:
     """Read GeoJSON, TopoJSON or Esri's JSON."""
     if topojson.is_topojson(data):

@@ -11,26 +11,23 @@ import numpy as np
 
 from covering.algebra.formulas import names_in, read_condition
 from covering.errors import InputError
-from covering.regions.formats import json_text, reading, stored
-from covering.regions.formats.features import Feature, Wanted, Where
+from covering.regions.formats import arrays, json_text, reading, stored
+from covering.regions.formats.cloud import listed_weights
 from covering.regions.formats.gis import bbox, geojson
-from covering.regions.formats.polygons import set_within
+from covering.regions.formats.options import Options, read_geometry
 from covering.regions.formats.reading import File
 from covering.regions.formats.tables import records, rings
 from covering.regions.formats.tables import text as text_table
 from covering.regions.formats.toml import read_job
-from covering.regions.formats.where import picked, read_where, refuse_without_attributes, words_for
+from covering.regions.formats.where import read_where, refuse_without_attributes, words_for
 from covering.regions.named import NAMED_REGIONS
 from covering.regions.notes import note
-from covering.regions.outlines import MAX_VERTICES
 from covering.regions.sets import PointSet, combine
 from covering.regions.systems import WGS84, CoordinateSystem
 from covering.regions.typed import Typed
 
 _TWO_NUMBERS = re.compile(r"""\d[\s,;"°'NSEW]+[-+NSEW ]*\d""")
 _COMPARISON = re.compile("[<>=≤≥⩽⩾≦≧≠]")
-_MOST_VERTICES_TO_PICK_FROM = 10 * MAX_VERTICES
-"""With --where, the usual limit is for the picked features. This is a tenth of `MAX_ITEMS`."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +43,8 @@ class Source:
     """The pieces as they stand in the result file that was loaded, whose proof refers to them."""
     typed: Typed | None = None
     """The conditions as they were typed, if any were."""
+    has_strays: bool = False
+    """Whether its marks only stood beside its area in a file, and nobody asked for them."""
 
     @property
     def conditions(self) -> Typed:
@@ -63,30 +62,11 @@ def typed_together(word: str, sources: Sequence[Source]) -> Typed | None:
     return Typed.combined(word, [source.conditions for source in sources])
 
 
-@dataclass(frozen=True)
-class Options:
-    """How to read a description. `Region` says what each field means."""
-
-    variables: tuple[str, ...] | None = None
-    planar: bool | None = None
-    crs: CoordinateSystem | None = None
-    where: Where = field(default_factory=dict)
-
-    @property
-    def wanted(self) -> Wanted:
-        limit = _MOST_VERTICES_TO_PICK_FROM if self.where else MAX_VERTICES
-        return Wanted("polygon", limit, degrees=not self.planar, where=self.where)
-
-    def set_within(self, features: Sequence[Feature]) -> PointSet:
-        if self.where and features:
-            features = [features[k] for k in picked([f.record for f in features], self.where)]
-        return set_within(features, self.planar, self.crs)
-
-
 def read_all(descriptions: Sequence[Any], options: Options) -> Source:
     """The intersection of the descriptions."""
     # Two different sympy symbols of one name are refused, also in separate descriptions.
     names_in(*(given for given in descriptions if hasattr(given, "free_symbols")))
+    options = replace(options, has_several=len(descriptions) > 1)
     sources = [_read(description, options) for description in descriptions]
     if not sources:
         raise InputError("a region needs a name, a formula, an outline or a file")
@@ -94,45 +74,75 @@ def read_all(descriptions: Sequence[Any], options: Options) -> Source:
     settings = {key: value for source in sources for key, value in source.settings.items()}
     planar = any(s.planar for s in sources) if options.planar is None else options.planar
     name = " and ".join(source.name for source in sources)
-    return Source(points, name, settings, planar, typed=typed_together("and", sources))
+    typed, points = typed_together("and", sources), _weighed(points, options)
+    return Source(points, name, settings, planar, typed=typed, has_strays=have_strays(sources))
+
+
+def have_strays(sources: Sequence[Source]) -> bool:
+    return all(source.has_strays or not source.points.marks for source in sources)
+
+
+def _weighed(points: PointSet, options: Options) -> PointSet:
+    if options.weight is None:
+        return points
+    if not (points.marks and len(points.marks.points)):
+        raise InputError("--weight weighs points, but the region has none")
+    if not options.weight_column:
+        points = points.weighing(listed_weights(options.weight, len(points.marks.points)))
+    if points.weights is None:
+        raise InputError("a region that has been read has no columns: give --weight with its file")
+    if not points.weights.any():
+        raise InputError("the weights are all zero")
+    return points
 
 
 def _read(description: Any, options: Options) -> Source:
     if isinstance(description, Source):
         refuse_without_attributes(options.where, "a Region that has been read")
-        source = replace(description, points=_read_again(description.points, options))
+        points = options.chosen_in(description.points, has_strays=description.has_strays)
+        source = replace(description, points=_read_again(points, options))
     elif isinstance(description, str | os.PathLike):
         source = _from_string(description, options)
     elif hasattr(description, "__geo_interface__"):
-        source = Source(_from_object(description, options), "outline")
+        source = _unnamed(_from_object(description, options))
     elif records.is_data_frame(description):
-        features = records.read_frame(description, options.wanted)
-        source = Source(options.set_within(features), "outline")
-    elif _is_outline_data(description):
-        source = Source(_from_data(description, None, options), "outline")
+        source = _unnamed(options.set_within(records.read_long_frame(description, options.wanted)))
+    elif arrays.holds_marks(description):
+        source = _unnamed(options.set_within(arrays.read_objects(description, options.wanted)))
+    elif _is_outline_data(description) or (options.is_of_marks and arrays.is_table(description)):
+        source = _unnamed(_from_data(description, None, options))
     elif isinstance(description, list | tuple):
         source = read_all(description, options)
     else:
         source = _from_formula(description, options)
+    if not isinstance(description, Source) and options.wanted.marks and not source.typed:
+        source = replace(source, has_strays=bool(source.points.pieces) and options.weight is None)
     if (variables := options.variables) is None:
         return source
-    if source.points.has_outline and len(variables) == 2:
+    if source.points.has_coordinates and len(variables) == source.points.dimension:
         # The axes are renamed, so what was typed in the old names would now say something else.
         typed = source.typed if variables == source.points.variables else None
         return replace(source, points=replace(source.points, variables=variables), typed=typed)
     return replace(source, points=source.points.in_variables(variables))
 
 
+def _unnamed(points: PointSet) -> Source:
+    kinds = ["outline"] if points.pieces or not points.marks else []
+    if points.marks:
+        kinds += ["lines"] * bool(points.marks.lines) + ["points"] * bool(len(points.marks.points))
+    return Source(points, ", ".join(kinds))
+
+
 def _read_again(points: PointSet, options: Options) -> PointSet:
     """A set that was read before, as the options now ask for it."""
     if options.crs and points.system is None and len(points.variables) == 2:
         points = replace(points, system=options.crs)
-        if options.planar is None and points.outline is not None:
+        if options.planar is None and points.is_drawn:
             return points.on_ground()
     if options.planar and points.projection:
         is_projected = points.system and not points.system.is_geographic
         return points.in_plane(points.system if points.system and is_projected else WGS84)
-    is_convertible = options.planar is False and points.outline is not None
+    is_convertible = options.planar is False and points.is_drawn
     return points.on_ground() if is_convertible else points
 
 
@@ -160,16 +170,14 @@ def _from_string(given: Any, options: Options) -> Source:
     text = os.fspath(given).strip()
     if isinstance(given, str) and text.lower() in NAMED_REGIONS:
         formula = NAMED_REGIONS[text.lower()]
-        return _from_formula(formula, Options(crs=options.crs, where=options.where)).called(
-            text.lower()
-        )
+        return _from_formula(formula, replace(options, variables=None)).called(text.lower())
     file = File.named(given)
     is_file_name = re.fullmatch(r"[^<>=≤≥]*\w\.[A-Za-z]+", str(file.path).strip())
     is_markup = isinstance(given, str) and text.startswith(("{", "<"))
     if not isinstance(given, str) or os.path.exists(file.path) or (is_file_name and not is_markup):
         return _from_file(file, options)
     if outline := _from_marked_text(text, None, options):
-        return Source(outline, "outline")
+        return _unnamed(outline)
     if re.fullmatch(r"[\w/\\~-]{3,}", text):
         names = ", ".join(NAMED_REGIONS)
         raise InputError(f"{text[:60]} is not a file, a formula or one of the names {names}")
@@ -178,6 +186,8 @@ def _from_string(given: Any, options: Options) -> Source:
 
 def _from_formula(formula: Any, options: Options) -> Source:
     refuse_without_attributes(options.where, "a formula")
+    if options.geometry in ("points", "lines") and not options.has_several:
+        raise InputError(f"--geometry {options.geometry} is for coordinates, and not for a formula")
     variables = names_in(formula) if options.variables is None else options.variables
     condition = read_condition(formula, variables)
     if condition.is_strict:
@@ -211,7 +221,7 @@ def _from_file(file: File, options: Options) -> Source:
             except InputError:  # The comparison may stand in a cell.
                 if not text_table.is_table(content, options.wanted):
                     raise
-        return Source(options.set_within(text_table.read(content, options.wanted)), name)
+        return Source(options.set_within(text_table.read_long(content, options.wanted)), name)
 
 
 def _from_marked_text(text: str, layer: str | None, options: Options) -> PointSet | None:
@@ -225,7 +235,9 @@ def _from_marked_text(text: str, layer: str | None, options: Options) -> PointSe
 def _from_data(data: Any, layer: str | None, options: Options) -> PointSet:
     if stored.is_result(data):
         refuse_without_attributes(options.where, "a result")
-        return _read_again(stored.checked(data.get("region")).points, options)
+        return _read_again(options.chosen_in(stored.checked(data.get("region")).points), options)
+    if options.is_of_marks and not reading.is_gis_json(data) and arrays.is_table(data):
+        return options.set_within(arrays.read(data, options.wanted))
     if _is_vertices(data):
         return options.set_within(rings.bare_rings([data], None))
     features = reading.from_json(data, layer, options.wanted)
@@ -236,18 +248,22 @@ def _from_data(data: Any, layer: str | None, options: Options) -> PointSet:
 
 def _from_job(job: dict[str, Any], name: str, given: Options) -> Source:
     """What the caller gave overrides what the file says."""
-    keys = "planar", "variables", "crs", "where"
-    planar, variables, crs, where = (job.pop(key, None) for key in keys)
+    keys = "planar", "variables", "crs", "where", "geometry", "weight"
+    planar, variables, crs, where, geometry, weight = (job.pop(key, None) for key in keys)
     options = Options(
         given.variables or variable_names(variables or ()) or None,
         planar if given.planar is None else given.planar,
         given.crs or (CoordinateSystem.named(crs) if crs else None),
         given.where or read_where(where),
+        given.geometry or read_geometry(geometry),
+        weight if given.weight is None else given.weight,
+        given.prefers_area,
     )
     whole = _read(job.pop("region"), options)
-    points, typed = whole.points, whole.typed
+    points, typed = _weighed(whole.points, options), whole.typed
     if "without" in job:
-        hole = _read(job.pop("without"), replace(options, where={}))
+        holes = replace(options, where={}, geometry=None, weight=None, prefers_area=True)
+        hole = _read(job.pop("without"), holes)
         points = combine(points, "difference", hole.points)
         typed = typed_together("without", [whole, hole])
     name = job.pop("name", name)

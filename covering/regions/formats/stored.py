@@ -14,6 +14,7 @@ from covering.algebra.polynomial import Polynomial
 from covering.errors import InputError
 from covering.regions import outlines
 from covering.regions.atlas import MOST_MAPS, PLANE_LIMIT_KM, Atlas, Maps
+from covering.regions.formats.features import EMPTY
 from covering.regions.formats.gis import wkt
 from covering.regions.formats.numbers import read_number
 from covering.regions.geography import Projection
@@ -181,26 +182,31 @@ def _located(points: PointSet, data: Any) -> tuple[PointSet, bool]:
     system = CoordinateSystem.named(data["crs"]) if has_system else None
     if "projection" not in data:
         return replace(points, system=system), False
-    facts, mapped = data["projection"], points.outline
+    facts, marks = data["projection"], points.marks and replace(points.marks, weights=None)
+    if not points.is_drawn:
+        raise ValueError
+    mapped = points.outline if points.pieces else shapely.MultiPolygon()
     if facts.get("kind") == _ATLAS:
         atlas = _read_atlas(facts["maps"])
-        if mapped is None or not atlas.is_shown_by(mapped):
+        atlas = atlas.with_marks(marks) if marks else atlas
+        if not atlas.is_shown_by(mapped):
             raise ValueError
         return replace(points, projection=atlas, system=system or WGS84), False
-    projection = _read_map(facts)
-    if facts.get("kind", _MAP) != _MAP or mapped is None:
+    projection = replace(_read_map(facts), marks=marks)
+    if facts.get("kind", _MAP) != _MAP:
         raise ValueError
     if is_remapped := not projection.is_shown_by(mapped):
         if not projection.is_shown_by(mapped, but_for_slivers=True):
             raise ValueError
         note("the map in this result file lacks a thin part of its outline, and is drawn again")
-        points = PointSet.inside(projection.mapped_outline())
+        points = PointSet.inside(projection.mapped_outline(), marks=points.marks)
     return replace(points, projection=projection, system=system or WGS84), is_remapped
 
 
 def _read_map(facts: Any) -> Projection:
     east, north = map(float, facts["origin"])
-    parts = [outlines.polygon_of(part.coordinates) for part in wkt.read(facts["outline"])]
+    drawn = (part for part in wkt.read(facts["outline"]) if part.kind != EMPTY)
+    parts = [outlines.polygon_of(part.coordinates) for part in drawn]
     outline = shapely.MultiPolygon(parts)
     is_on_earth = (np.abs(shapely.get_coordinates(outline)) <= [540, 90]).all()
     if not (abs(east) <= 180 and abs(north) <= 90 and is_on_earth and outline.is_valid):
@@ -222,7 +228,7 @@ def _read_atlas(listed: Any) -> Atlas:
         frames.append((left, lower, right, upper))
     atlas = Atlas(tuple(maps), tuple(frames))
     # Gaps between maps are measured from border to border, so no outline may lie within another.
-    west, _, east, _ = atlas.outline.bounds
-    if not (atlas.outline.is_valid and west >= -180 and east <= 180):
+    longitudes = shapely.get_coordinates(atlas.outline)[:, 0]
+    if not (atlas.outline.is_valid and (np.abs(longitudes) <= 180).all()):
         raise ValueError
     return atlas

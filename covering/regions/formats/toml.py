@@ -9,7 +9,7 @@ from covering.regions.formats.reading import File
 from covering.regions.named import NAMED_REGIONS
 
 _KINDS: dict[str, Any] = {"name": str, "planar": bool, "variables": list, "crs": str}
-_FILES = ("region", "without", "keep", "start", "shape")
+_FILES = ("region", "without", "keep", "start", "shape", "sites")
 
 
 def read_job(text: str, folder: Path) -> dict[str, Any]:

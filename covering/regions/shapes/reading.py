@@ -12,7 +12,7 @@ from covering.errors import BEYOND_FLOATS, InputError
 from covering.regions.convex_parts import basic_pieces
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.piece import Piece, Point
-from covering.regions.region import Region, pieces_of
+from covering.regions.region import Region, area_of, pieces_of
 from covering.regions.shapes.centroid import NO_INSIDE, centroid
 from covering.regions.shapes.seams import overlapping, tidied
 from covering.regions.shapes.shape import Part, Shape
@@ -84,7 +84,7 @@ def _from_condition(formula: Any, names: list[str]) -> Shape:
 def _region_in(description: Any, variables: tuple[str, ...]) -> Region:
     """Variables are matched by name, or else in their order."""
     try:
-        region = Region(description, planar=True)
+        region = area_of(description, planar=True)
     except InputError as problem:
         raise InputError(f"the shape is wrong: {problem}") from None
     is_formula = not any(piece.rings for piece in pieces_of(region))

@@ -15,7 +15,7 @@ from covering.display import Block, Displayed
 from covering.errors import InputError, within_floats
 from covering.files import FilePath
 from covering.regions.numeric.extent import extent_of
-from covering.regions.region import Region, pieces_of
+from covering.regions.region import Region, area_of, pieces_of
 from covering.regions.shapes.reading import read_shape
 from covering.regions.shapes.shape import Shape
 from covering.solvers.sdp.program import SemidefiniteProgram
@@ -66,7 +66,7 @@ class CoveringModel(Displayed):
         if form not in get_args(Form):
             raise InputError(f"the form must be one of {', '.join(get_args(Form))}, not {form!r}")
         require_count(balls)
-        region = Region(region)
+        region = area_of(region)
         if not region.dimension:
             raise InputError("the region has no variables")
         pieces = pieces_of(region)

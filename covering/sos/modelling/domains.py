@@ -80,9 +80,9 @@ def _union(part: Any, reader: Reader) -> list[Domain]:
 
 def _as_region(given: Any, reader: Reader) -> Any:
     """Text, a name, a file or a `Region`."""
-    from covering.regions.region import Region
+    from covering.regions.region import Region, area_of
 
-    return given if isinstance(given, Region) else Region(given, variables=reader.variables)
+    return area_of(given, variables=None if isinstance(given, Region) else reader.variables)
 
 
 def _from_region(region: Any, reader: Reader) -> list[Domain]:

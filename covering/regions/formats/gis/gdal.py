@@ -76,10 +76,11 @@ def read_layer(
     if declared_kind(facts["geometry_type"]) == wanted.kind:
         wanted.require_few(facts["features"] // 2)  # Half of them may have no geometry.
     require_few_items(facts["features"], "features", MAX_FEATURES)
-    headings = tuple(facts["fields"]) if wanted.kind == "point" or wanted.where else ()
+    headings = tuple(facts["fields"]) if wanted.has_attributes else ()
     column = name_column(headings)
     needed = [h for i, h in enumerate(headings) if i == column or is_needed(h, wanted.radii)]
-    needed += [h for h in headings if is_asked(h, wanted.where) and h not in needed]
+    asked = {**wanted.where, wanted.weight or "": ()}
+    needed += [h for h in headings if is_asked(h, asked) and h not in needed]
     with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as doubts:
         facts, _, geometries, fields = pyogrio.raw.read(
             source,

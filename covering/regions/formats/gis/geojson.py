@@ -9,12 +9,14 @@ import shapely
 from covering.errors import InputError
 from covering.regions.formats.features import (
     EMPTY,
+    MAX_FEATURES,
     Degrees,
     Feature,
     Label,
     Record,
     Wanted,
     collected,
+    require_few_items,
 )
 from covering.regions.formats.sheet import Sheet
 from covering.regions.formats.tables.headings import name_in
@@ -36,7 +38,9 @@ def require_small(text: str, wanted: Wanted) -> None:
         return
     if wanted.kind == "point":
         wanted.require_few(text.count('"Point"') // 2)  # A property may repeat the type.
-    elif 'Point"' not in text and 'LineString"' not in text:
+    elif 'Point"' in text:
+        require_few_items(text.count('"Point"') // 2, "features", MAX_FEATURES)
+    elif 'LineString"' not in text:
         wanted.require_few(text.count("[") // 4)  # Rings and properties are lists too.
 
 
@@ -58,7 +62,7 @@ def read(data: Any, wanted: Wanted, label: Label = Degrees.BY_CONVENTION) -> lis
         if "crs" in item and (item["crs"] or wanted.kind == "point"):
             label = crs_name(item["crs"])
         if isinstance(properties := item.get("properties"), Mapping):
-            record = Record.of(properties) if properties and wanted.kind == "point" else record
+            record = Record.of(properties) if properties and wanted.has_attributes else record
             name = name_in(properties) or name
         if wanted.where:
             own = {"id": item["id"]} if "id" in item else {}
@@ -79,7 +83,11 @@ def read(data: Any, wanted: Wanted, label: Label = Degrees.BY_CONVENTION) -> lis
         for part in coordinates if kind.startswith("multi") and coordinates else [coordinates]:
             yield Feature(kind.removeprefix("multi") if part else EMPTY, part, label, name, record)
 
-    return collected(walk(data, label, "", Record(), 0), wanted)
+    features = collected(walk(data, label, "", Record(), 0), wanted)
+    is_bare = isinstance(data, Mapping) and "crs" in data and not data["crs"]
+    if is_bare and all(feature.kind == "point" for feature in features):  # As we export a plane.
+        return [f._replace(label=None) if f.label is label else f for f in features]
+    return features
 
 
 def read_object(subject: Any, wanted: Wanted) -> list[Feature]:

@@ -64,7 +64,7 @@ def layers(first: Document, wanted: Wanted, follow: Follow = lambda link, source
                 fields = _fields(element)
                 name = element.findtext("name", "").strip() or name_in(fields)
                 record = Record.of({"name": name} | fields if wanted.where else fields)
-                own = list(_unread_features(element, name, record))
+                own = _with_pin(list(_unread_features(element, name, record)))
                 own = own or [Feature(EMPTY, [], record=record)]
                 unread += [(folders, feature) for feature in own]
                 require_few_items(len(unread), "features", MAX_FEATURES)
@@ -101,6 +101,14 @@ def _unread_features(placemark: Element, name: str, record: Record) -> Iterator[
             pending += reversed(element)
 
 
+def _with_pin(parts: list[Feature]) -> list[Feature]:
+    """A viewer shows a polygon's name only at a point, so people add one to its placemark."""
+    kinds = [part.kind for part in parts]
+    if "polygon" not in kinds or kinds.count("point") != 1:
+        return parts
+    return [part._replace(is_pin=part.kind == "point") for part in parts]
+
+
 def _with_positions(feature: Feature, wanted: Wanted) -> Feature:
     if feature.kind in ("track", "model"):
         return feature
@@ -112,7 +120,7 @@ def _with_positions(feature: Feature, wanted: Wanted) -> Feature:
     line = [position for line in lines for position in line]
     if feature.kind == "linestring":
         return feature._replace(coordinates=np.array([position[:2] for position in line]))
-    if len(line) > 1 and wanted.kind == "point":
+    if len(line) > 1 and (wanted.kind == "point" or wanted.marks) and not feature.is_pin:
         raise InputError(f"the Point {feature.name[:40]!r} in the KML has several positions")
     return feature._replace(coordinates=line[0])
 

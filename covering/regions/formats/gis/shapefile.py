@@ -45,7 +45,7 @@ def read(parts: Mapping[str, bytes], wanted: Wanted) -> Iterator[Feature]:
     if rows and rows[0].label is None:
         if has_prj:  # GDAL passes over a system that it cannot read, such as one in WKT 2.
             rows = [row._replace(label=prj) for row in rows]
-        elif wanted.kind == "polygon":
+        elif wanted.kind != "point" or not wanted.has_names:
             note("the shapefile has no .prj file that names its coordinate system")
     return gdal.features_in(rows)
 

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from covering.errors import InputError
+from covering.regions.formats.cloud import Cloud
 from covering.regions.formats.features import Feature, Wanted, cell_text
 from covering.regions.formats.gis import geojson
-from covering.regions.formats.tables import rows
+from covering.regions.formats.tables import bulk, rows
 from covering.regions.formats.tables.headings import axes_in
+from covering.regions.formats.tables.points import Row
 
 _LIST_KEYS = ("centers", "centres", "points", "sites")
 
@@ -21,6 +23,22 @@ def is_data_frame(data: Any) -> bool:
 
 def read_frame(frame: Any, wanted: Wanted) -> list[Feature]:
     return _under(list(frame.columns), np.asarray(frame, dtype=object).tolist(), wanted)
+
+
+def read_long_frame(frame: Any, wanted: Wanted) -> list[Feature] | Cloud:
+    """As `read_frame`, but many points come as a cloud."""
+    if wanted.kind != "point" or not hasattr(frame, "__len__") or len(frame) < bulk.LONG:
+        return read_frame(frame, wanted)
+    wanted.require_few(len(frame))
+    header, data = list(frame.columns), np.asarray(frame, dtype=object)
+    if not (layout := bulk.Layout.of(_under(header, data[: rows.SAMPLE].tolist(), wanted))):
+        return read_frame(frame, wanted)
+
+    def block(first: int) -> list[Row]:
+        own = data[first : first + bulk.BLOCK].tolist()
+        return [(number, list(map(cell_text, row))) for number, row in enumerate(own, first + 1)]
+
+    return bulk.read(map(block, range(0, len(data), bulk.BLOCK)), layout, wanted, None)
 
 
 def read_points(data: Any, wanted: Wanted) -> list[Feature]:

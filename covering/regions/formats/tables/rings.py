@@ -1,8 +1,8 @@
-"""Split a table of vertices into rings."""
+"""Split a table of vertices into rings, or into lines."""
 
 import statistics
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from covering.errors import InputError
 from covering.regions.crowding import require_uncrowded
@@ -12,9 +12,10 @@ from covering.regions.formats.tables.headings import FIELD, RING, core, words_in
 from covering.regions.notes import note
 from covering.regions.outlines import nested, polygon_of
 from covering.regions.piece import Point
-from covering.regions.repair import require_outline
+from covering.regions.repair import POINTS_HINT, require_outline
 
 _LEAST_VERTICES = 3
+_LINE = ("line", "road", "route", "track", "segment", "street", "path")
 
 
 def outline_of(
@@ -39,9 +40,31 @@ def outline_of(
     if len(rings) == 1 and points[0] != points[-1] and len(own_names) > len(points) / 2:
         note(
             f"the {len(points):,} named sites are joined into a polygon, in the order of their "
-            "rows, and the region is its inside"
+            "rows, and the region is its inside: --geometry points takes the sites alone"
         )
     return features
+
+
+def lines_of(
+    points: Sequence[Point], others: Sequence[tuple[str, list[str]]], label: Label
+) -> list[Feature]:
+    """A line ends where a column that names it changes."""
+    keys = []
+    for heading, cells in others:
+        if any(word in FIELD + RING + _LINE for word in words_in(heading)):
+            filled = list(accumulate(cells, _or_above))
+            runs = [len(list(run)) for _, run in groupby(filled)]
+            if len(runs) > 1 and statistics.median_high(runs) > 1:
+                note(f"the column {heading[:40]!r} is read as the names of separate lines")
+                keys.append(filled)
+    parts = groupby(range(len(points)), key=lambda row: [cells[row] for cells in keys])
+    lines = ([points[row] for row in part] for _, part in parts)
+    return [Feature("linestring", line, label, is_whole=True) for line in lines]
+
+
+def _or_above(above: str, cell: str) -> str:
+    """People write a name only in its first row."""
+    return cell or above
 
 
 def bare_rings(rings: Sequence[Sequence[Point]], label: Label) -> list[Feature]:
@@ -51,7 +74,7 @@ def bare_rings(rings: Sequence[Sequence[Point]], label: Label) -> list[Feature]:
         if len(set(polygon.exterior.coords)) < _LEAST_VERTICES:
             raise InputError(
                 "this is a list of points, not an outline: "
-                f"each ring needs at least {_LEAST_VERTICES} different [x, y] vertices"
+                f"each ring needs at least {_LEAST_VERTICES} different [x, y] vertices{POINTS_HINT}"
             )
         require_outline(polygon)
     require_uncrowded(filled)

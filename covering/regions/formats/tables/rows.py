@@ -9,6 +9,7 @@ from itertools import groupby
 from covering.budget import heed_budget
 from covering.errors import InputError
 from covering.regions.formats.features import (
+    EMPTY,
     Degrees,
     Feature,
     Label,
@@ -22,6 +23,7 @@ from covering.regions.formats.lengths import is_unit
 from covering.regions.formats.numbers import is_number
 from covering.regions.formats.tables import headings, rings
 from covering.regions.formats.tables.angles import is_angle, is_marked_angle, split_pair
+from covering.regions.formats.tables.dimension import header_above, with_dimension
 from covering.regions.formats.tables.headings import Axes, axes_in
 from covering.regions.formats.tables.points import Row, cell_in, place_of, read_points
 from covering.regions.formats.where import attribute_called, folded
@@ -58,6 +60,9 @@ def holds_data(rows: list[Row], wanted: Wanted) -> bool:
 
 def from_rows(rows: list[Row], wanted: Wanted, separator: str | None = None) -> list[Feature]:
     """Rows that may start with titles and a header. `separator` split them, if they were text."""
+    if wanted.any_dimension and not _geometry_columns(sample := rows[:SAMPLE]):
+        header = named_header(sample, wanted)[0] or header_above(sample)
+        wanted = with_dimension(header, sample, wanted)
     header, header_number = named_header(rows[:SAMPLE], wanted)
     rows = [row for row in rows if not is_remark(row[1]) and row[1] != header]
     if axes := axes_in(header, wanted):
@@ -97,10 +102,12 @@ def under_header(
     """Rows of data alone."""
     if not rows:
         return []
+    if wanted.any_dimension and not _geometry_columns(rows[:SAMPLE]):
+        wanted = with_dimension(header, rows[:SAMPLE], wanted)
     axes = axes_in(header, wanted)
     if (column := _geometry_column(header, rows[:SAMPLE], axes, wanted, separator)) is not None:
         return collected(_from_geometries(header, rows, column, separator), wanted)
-    if wanted.where:
+    if wanted.where and wanted.kind != "point":
         return _outlines_to_pick_from(header, rows, wanted, separator)
     records = _records(header, rows, separator)
     if axes is None:
@@ -113,11 +120,13 @@ def under_header(
     labels = _labels(header, rows, Degrees.STATED if in_degrees else None)
     names = _names(header, rows, axes.columns)
     if wanted.kind == "point":
-        return list(map(Feature, ["point"] * len(points), points, labels, names, records))
+        return list(map(Feature, ["row"] * len(points), points, labels, names, records))
     if len(set(labels)) > 1:
         raise InputError("the vertices of an outline must all be in one coordinate system")
     others = (i for i in range(max(len(header), len(rows[0][1]))) if i not in axes.columns)
     columns = [(cell_in(header, i), _column(rows, i)) for i in others]
+    if wanted.kind == "linestring":
+        return rings.lines_of(points, columns, labels[0])
     return rings.outline_of(points, columns, names, labels[0])
 
 
@@ -346,7 +355,8 @@ def _geometry_column(
 
     def holds_wanted(column: int) -> bool:
         own = [row for row in rows if wkt.is_meant_as_geometry(cell_in(row[1], column))]
-        return any(f.kind == wanted.kind for f in _from_geometries([], own, column, separator))
+        kinds = {feature.kind for feature in _from_geometries([], own, column, separator)}
+        return wanted.kind in kinds or (wanted.marks and bool(kinds - {"point", EMPTY}))
 
     def is_full(column: int) -> bool:
         """A name may look like a geometry, but not a different one in every row."""
