@@ -9,10 +9,8 @@ import pytest
 import shapely
 
 from covering import InputError, Region
-from covering.problem import CoveringProblem
 from covering.regions.atlas import Atlas
 from covering.regions.region import marks_of, points_of, projection_of, region_data, stored_region
-from covering.regions.shapes.reading import read_shape
 from covering.tasks.ground import on_ground_if_asked
 from covering.tasks.mapping import on_own_maps
 from covering.tasks.settings import read_problem
@@ -77,7 +75,9 @@ def test_points_on_one_map(places):
 def test_the_margin_holds_the_true_line(line):
     region = reopened(on_ground(shapely.LineString(line)))
     maps, marks, true = projection_of(region), marks_of(region), along(line)
-    gaps = shapely.distance(shapely.MultiLineString(list(marks.lines)), shapely.points(maps.to_km(true)))
+    gaps = shapely.distance(
+        shapely.MultiLineString(list(marks.lines)), shapely.points(maps.to_km(true))
+    )
     assert gaps.max() <= marks.margin <= 1.1e-5 * maps.reach
     moved = maps.to_degrees(maps.nearest_place(along(marks.lines[0], 2)[:40] + marks.margin))
     assert all(map(maps.has_place, [*moved, *true[:5]]))
@@ -101,7 +101,10 @@ def test_a_line_is_straight_in_its_own_system():
 
 
 def test_a_stored_margin_must_pay_for_the_ground():
-    for geometry, margin in ((shapely.LineString(LINES["a parallel"]), "1/1000"), (shapely.Point(1, 2), "0")):
+    for geometry, margin in (
+        (shapely.LineString(LINES["a parallel"]), "1/1000"),
+        (shapely.Point(1, 2), "0"),
+    ):
         data = region_data(on_ground(geometry))
         with pytest.raises(InputError, match="map does not match"):
             stored_region(data | {"marks": data["marks"] | {"margin": margin}})
@@ -129,7 +132,10 @@ def test_a_stored_mark_must_lie_in_a_frame():
         stored_region(data | {"marks": data["marks"] | {"points": points}})
 
 
-@pytest.mark.parametrize(("settings", "maps"), [({"radius": 10}, 4), ({"radius": 1200}, 3), ({"balls": 3}, 3), ({"balls": 5}, 4)])
+@pytest.mark.parametrize(
+    ("settings", "maps"),
+    [({"radius": 10}, 4), ({"radius": 1200}, 3), ({"balls": 3}, 3), ({"balls": 5}, 4)],
+)
 def test_points_that_a_circle_may_join_share_a_map(settings, maps):
     region = Region(CITIES, planar=False, weight=[1, 2, 3, 4, 5])
     laid = on_own_maps(read_problem(region, settings), ())[0].region

@@ -81,12 +81,12 @@ def test_rows_as_points(description):
 
 
 @pytest.mark.parametrize("dimension", [1, 2, 3, 4, 12])
-@pytest.mark.filterwarnings("ignore:each row is read")
 def test_any_dimension(dimension, tmp_path):
     rows = np.random.default_rng(dimension).normal(size=(5, dimension))
     np.savetxt(tmp_path / "rows.txt", rows)
     for description in (rows, tmp_path / "rows.txt"):
-        region = Region(description, geometry="points")
+        with warnings.catch_warnings(action="ignore"):
+            region = Region(description, geometry="points")
         assert (region.dimension, points(region)) == (dimension, rows.tolist())
         assert points(stored_region(json.loads(json.dumps(region_data(region))))) == rows.tolist()
 
@@ -104,7 +104,7 @@ def test_any_dimension(dimension, tmp_path):
         ("1 5 6\n2 7 8\n3 9 1", {}, [[5, 6], [7, 8], [9, 1]], "columns 2, 3"),
         ("km\n1.5\n4", {}, [[1.5], [4]], "columns km"),
         ("x,y,k\n1,2,a\n3,4,b\n5,6,", {"where": "k=b"}, [[3, 4]], None),
-        ('wkt,k\nPOINT (1 2),5\nPOINT (3 4),6', {}, [[1, 2], [3, 4]], None),
+        ("wkt,k\nPOINT (1 2),5\nPOINT (3 4),6", {}, [[1, 2], [3, 4]], None),
     ],
 )
 def test_the_columns_of_a_table(text, options, expected, said, tmp_path):
@@ -256,7 +256,9 @@ def test_lines_within_and_without():
 
 
 def test_variables_are_matched_by_name():
-    mixed = Region([(1, 2)], geometry="points") | Region([(3, 4)], geometry="points", variables="y x")
+    mixed = Region([(1, 2)], geometry="points") | Region(
+        [(3, 4)], geometry="points", variables="y x"
+    )
     assert points(mixed) == [[1, 2], [4, 3]]
     with pytest.raises(InputError, match="cannot be used in x, y, z"):
         mixed | "ball"

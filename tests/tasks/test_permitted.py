@@ -64,7 +64,12 @@ def test_the_longest_list_can_be_stored():
 
 def test_regions_in_a_plane(tmp_path):
     (tmp_path / "land.toml").write_text('region = "0,0,4,4"\nwithout = "1,1,2,2"')
-    for source in (tmp_path / "land.toml", SQUARE - "1,1,2,2", shapely.box(0, 0, 3, 5), [0, 0, 3, 5]):
+    for source in (
+        tmp_path / "land.toml",
+        SQUARE - "1,1,2,2",
+        shapely.box(0, 0, 3, 5),
+        [0, 0, 3, 5],
+    ):
         sites = permitted_of(source, SQUARE)
         assert sites.listed is None and sites.places.outline.area == 15
     (piece,) = permitted_of("y >= 0", SQUARE).places.pieces
@@ -133,7 +138,9 @@ def test_a_region_of_sites_on_an_atlas():
     assert problem.sites.listed is None
     problem = on_own_maps(problem, ())[0]
     atlas, inner = projection_of(problem.region), problem.sites.inner.outline
-    assert shapely.distance(inner, shapely.points(atlas.marks.points)) == pytest.approx(110.57, abs=0.01)
+    assert shapely.distance(inner, shapely.points(atlas.marks.points)) == pytest.approx(
+        110.57, abs=0.01
+    )
     assert (atlas.to_degrees(shapely.get_coordinates(inner))[:, 1] > 1).all()
 
 
