@@ -5,7 +5,14 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from covering.cli import output
-from covering.cli.arguments import add_coordinates, add_crs, add_json, add_where, region_options
+from covering.cli.arguments import (
+    add_coordinates,
+    add_crs,
+    add_json,
+    add_weight,
+    add_where,
+    region_options,
+)
 from covering.errors import InputError
 
 
@@ -27,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_coordinates(parser)
     add_crs(parser)
     add_where(parser)
+    add_weight(parser)
     add_json(parser)
 
 
@@ -53,8 +61,9 @@ def _subject(arguments: Namespace) -> Any:
     first, *others = arguments.files
     if arguments.where and (others or holds_result(first)):
         raise InputError("--where picks the features of one region's file, and not of results")
-    if arguments.geometry and (others or holds_result(first)):
-        raise InputError("--geometry is for one region's file, and not for results")
+    for option in ("geometry", "weight"):
+        if vars(arguments)[option] and (others or holds_result(first)):
+            raise InputError(f"--{option} is for one region's file, and not for results")
     if others:
         return list(map(_result_in, arguments.files))
     if holds_result(first):

@@ -99,7 +99,8 @@ class Scene:
             stamps = stamps_of(shape, claim.copies)
         if result.witness:
             point = np.array([result.witness], dtype=float)
-            marks[Mark.WITNESS] = bare.projection.to_km(point) if bare.projection else point
+            mark = Mark.UNREACHED if claim.problem.sites else Mark.WITNESS
+            marks[mark] = bare.projection.to_km(point) if bare.projection else point
         return replace(
             scene,
             centers=centers,

@@ -47,6 +47,7 @@ class Mark(Enum):
     WORST = "farthest of all"
     BOUND = "point of the lower bound"
     WITNESS = "not covered"
+    UNREACHED = "reached by no site"
 
 
 _FORMS = {
@@ -56,6 +57,7 @@ _FORMS = {
     Mark.WORST: ("D", 0.85),
     Mark.BOUND: ("^", 1.0),
     Mark.WITNESS: ("X", 2.0),
+    Mark.UNREACHED: ("X", 2.0),
 }
 """The marker, and its size beside that of a centre."""
 
@@ -113,7 +115,8 @@ class Look:
         color = {Mark.CENTER: palette.copies[0], Mark.KEPT: palette.outline}.get(
             mark, palette.marks
         )
-        is_hollow, has_halo = mark is Mark.FARTHEST, mark in (Mark.CENTER, Mark.KEPT, Mark.WITNESS)
+        is_hollow, refutes = mark is Mark.FARTHEST, mark in (Mark.WITNESS, Mark.UNREACHED)
+        has_halo = refutes or mark in (Mark.CENTER, Mark.KEPT)
         return {
             "label": mark.value,
             "linestyle": "",
@@ -122,7 +125,7 @@ class Look:
             "markeredgewidth": size / 8,
             "markerfacecolor": "white" if is_hollow else color,
             "markeredgecolor": "white" if has_halo and size > _MARKER / 2 else color,
-            "zorder": 6 if mark is Mark.WITNESS else 5,
+            "zorder": 6 if refutes else 5,
         }
 
     def markers(
