@@ -18,8 +18,15 @@ from covering.arrays import Bools, Floats, Ints
 from covering.errors import InputError
 from covering.regions.globe import follow
 from covering.regions.ground import Ground, in_degrees
-from covering.regions.mapped_marks import POINT_MARGIN_KM, MarkFinder, has_enough_margin, mapped
+from covering.regions.mapped_marks import (
+    ROUNDING_DEGREES,
+    MarkFinder,
+    has_enough_margin,
+    lies_on,
+    mapped,
+)
 from covering.regions.marks import Marks, split_like
+from covering.regions.middle import hull_of, middle_of, outermost
 from covering.regions.outlines import Geometry, polygons_in, ring_arrays
 from covering.regions.systems import PLANAR_HINT, earth, not_degrees, proj
 
@@ -38,10 +45,6 @@ _FINEST_TOLERANCE_KM = 1e-6
 _LEAST_CURVATURE_RADIUS_KM = 6356.752
 _REACH_ERROR = 1.01
 """A map's reach is measured only at points of the border that are a degree apart."""
-_ROUNDING_DEGREES = 1e-9
-"""A place is rounded to ten decimals, and so may lie just beside an edge."""
-_MANY_PLACES = 10_000
-"""Among more, the map's middle is sought from the outermost alone."""
 
 
 @dataclass(frozen=True)
@@ -72,9 +75,9 @@ class Projection:
         guess = np.angle(spokes.mean()), np.arctan2(np.sin(latitude).mean(), abs(spokes.mean()))
         projection = Projection((math.degrees(guess[0]), math.degrees(guess[1])), outline)
         if ground.marks:
-            border = _outermost(border, projection.origin)
+            border = outermost(border, projection.origin)
         for _ in range(2):
-            east, north = projection.to_degrees(_middle(projection.to_km(border)))[0]
+            east, north = projection.to_degrees(middle_of(projection.to_km(border)))[0]
             projection = Projection((round(float(east), 4), round(float(north), 4)), outline)
         if ground.marks and projection._reach_of(border) <= MAX_REACH_KM:
             projection = projection.showing(ground)
@@ -318,19 +321,9 @@ class Projection:
         if not_degrees(place).any():
             return False
         turns = shapely.points(place + [[0, 0], [360, 0], [-360, 0]])
-        if shapely.dwithin(self.outline, turns, _ROUNDING_DEGREES).any():
+        if shapely.dwithin(self.outline, turns, ROUNDING_DEGREES).any():
             return True
-        if self.marks is None:
-            return False
-        km = self.to_km(place)
-        if (np.linalg.norm(self.marks.vertices - km, axis=1) <= POINT_MARGIN_KM / 2).any():
-            return True
-        lines = in_degrees(Marks(km[:0], self.marks.lines), self.to_degrees)
-        edges = lines.segments - np.round((lines.segments[:, :1] - place) / 360) * [360, 0]
-        # Near a pole, a degree of longitude is short.
-        scale = [np.cos(np.radians(place[0, 1])), 1]
-        near = shapely.linestrings((edges - place) * scale)
-        return bool(shapely.dwithin(near, shapely.Point(0, 0), _ROUNDING_DEGREES).any())
+        return bool(self.marks and lies_on(self.marks, place, self.to_km, self.to_degrees))
 
     @cached_property
     def _finder(self) -> MarkFinder:
@@ -364,31 +357,6 @@ def _lie_deep_in(area: Geometry, lines: np.ndarray, clearance: float) -> Bools:
     border = area.boundary
     shapely.prepare([area, border])
     return shapely.covers(area, lines) & ~shapely.dwithin(border, lines, clearance)
-
-
-def hull_of(points: Floats) -> Geometry:
-    """Of one point or more."""
-    return shapely.convex_hull(shapely.linestrings(np.vstack([points, points[:1]])))
-
-
-def _middle(points: Floats) -> Floats:
-    """Of the smallest circle around two or more, as one row."""
-    circle = shapely.minimum_bounding_circle(shapely.linestrings(points))
-    return points[:1] if circle.is_empty else shapely.get_coordinates(circle.centroid)
-
-
-def _outermost(degrees: Floats, middle: tuple[float, float]) -> Floats:
-    """Two or more places, among them the farthest from any point near the middle."""
-    if len(degrees) > _MANY_PLACES:
-        # A stereographic map is quick, and shows a circle on the globe as a circle.
-        (east, north), tilt = np.radians(degrees - [middle[0], 0]).T, math.radians(middle[1])
-        ahead, up = np.cos(north) * np.cos(east), np.sin(north)
-        plane = [np.cos(north) * np.sin(east), math.cos(tilt) * up - math.sin(tilt) * ahead]
-        depths = np.maximum(1 + math.sin(tilt) * up + math.cos(tilt) * ahead, 1e-9)
-        points = np.column_stack(plane) / depths[:, None]
-        corners = shapely.get_coordinates(hull_of(points))
-        degrees = degrees[np.isin(points @ [1, 1j], corners @ [1, 1j])]
-    return np.vstack([degrees, degrees[:1]])
 
 
 def _columns(points: Floats) -> Any:

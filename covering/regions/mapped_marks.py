@@ -16,6 +16,8 @@ from covering.regions.marks import Marks
 
 POINT_MARGIN_KM = 1e-7
 """It pays for nine decimals of a kilometre and ten of a degree, for a place and for a centre."""
+ROUNDING_DEGREES = 1e-9
+"""A place is rounded to ten decimals, and so may lie just beside an edge."""
 _BEND_PAID, _BEND_NEEDED = 1.25, 1.1
 """Factors of the bend that is measured at three points of each edge. A file gets the first. The
 second covers the rest of the edge, and leaves room for another machine's rounding."""
@@ -43,6 +45,17 @@ def _bend(marks: Marks, to_km: Conversion, to_degrees: Conversion) -> float:
     if (np.abs(ends - starts)[off_the_poles] > 2 * LONGEST_STEP).any():
         return np.inf
     return float(strays(starts, ends, to_km).max())
+
+
+def lies_on(marks: Marks, place: Floats, to_km: Conversion, to_degrees: Conversion) -> bool:
+    """Whether a place, as one row of degrees, is a true point or on a true line."""
+    if (np.linalg.norm(marks.vertices - to_km(place), axis=1) <= POINT_MARGIN_KM / 2).any():
+        return True
+    edges = in_degrees(Marks(place[:0], marks.lines), to_degrees).segments - place
+    edges -= np.round(edges[:, :1] / 360) * [360, 0]
+    edges *= [np.cos(np.radians(place[0, 1])), 1]  # Near a pole, a degree of longitude is short.
+    middle = shapely.Point(0, 0)
+    return bool(shapely.dwithin(shapely.linestrings(edges), middle, ROUNDING_DEGREES).any())
 
 
 class MarkFinder:

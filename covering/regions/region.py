@@ -12,6 +12,7 @@ from covering.algebra.typesetting.latex import Parts
 from covering.display import Block, Displayed, Line, Phrase, Picture, Table, shortened
 from covering.errors import InputError
 from covering.regions.atlas import Maps
+from covering.regions.combining import Operation, combine
 from covering.regions.formats import stored
 from covering.regions.formats.options import Options, read_geometry
 from covering.regions.formats.sources import (
@@ -25,7 +26,7 @@ from covering.regions.formats.where import read_where
 from covering.regions.marks import Marks, counted
 from covering.regions.named import checked_conditions, honest_name
 from covering.regions.piece import Piece
-from covering.regions.sets import Operation, PointSet, combine
+from covering.regions.sets import PointSet
 from covering.regions.systems import CoordinateSystem
 
 MOST_VERTICES_DRAWN = 50_000

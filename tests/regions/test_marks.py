@@ -181,6 +181,9 @@ def test_other_questions_take_the_area_of_a_file():
 def test_weights(tmp_path):
     table = written(tmp_path, "x;y;Pop\n1;2;0\n3;4;2,5")
     assert marks_of(Region(table, weight="pop")).weights.tolist() == [0, 2.5]
+    for text in ('x,y,w\n1.5,2,"1,500"\n3,4,2.5', "x;y;w\n1,5;2;1.500\n3;4;2,5"):
+        thousands = Region(written(tmp_path, text, "thousands.csv"), weight="w")
+        assert marks_of(thousands).weights.tolist() == [1500, 2.5]
     job = written(tmp_path, 'region = "table.csv"\ngeometry = "points"\nweight = "Pop"', "job.toml")
     assert marks_of(Region(job)).weights.tolist() == [0, 2.5]
     pair = {"type": "MultiPoint", "coordinates": [[1, 2], [3, 4]]}
@@ -197,7 +200,7 @@ def test_weights(tmp_path):
         ("x,y,w\n1,2,3\n3,4,-1", {"weight": "w"}, "line 3, column 'w': a weight cannot be neg"),
         ("x,y,w\n1,2,\n3,4,1", {"weight": "w"}, "line 2, column 'w': it is blank"),
         ("x,y,w\n1,2,inf", {"weight": "w"}, "line 2, column 'w': 'inf' is not a number"),
-        ('x,y,w\n1.5,2,"1,500"', {"weight": "w"}, "decimals or thousands"),
+        ('x,y,w\n1,2,"1,500"', {"weight": "w"}, "decimals or thousands"),
         ("x,y,w\n1,2,0", {"weight": "w"}, "all zero"),
         ("x,y,w\n1,2,0", {"weight": "pop"}, "no attribute 'pop'"),
         ([(1, 2), (3, 4)], {"weight": [1]}, "number of weights is 1"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -15,7 +16,7 @@ from covering.budget import heed_budget
 from covering.errors import InputError
 from covering.regions.formats.attributes import headings_of, require_plain_decimal
 from covering.regions.formats.features import Feature, Label, Record, Wanted, cell_text
-from covering.regions.formats.numbers import plain_floats, read_number
+from covering.regions.formats.numbers import decimal_mark, plain_floats, read_number
 from covering.regions.formats.where import attribute_called
 from covering.regions.marks import LARGEST, LEAST
 
@@ -104,6 +105,7 @@ def weight_heading(column: str, headings: list[str]) -> str:
 
 def read_weights(cells: Sequence[str], heading: str, record: Callable[[int], Record]) -> Floats:
     """`record` gives the row of a cell, by its index."""
+    cells = _without_thousands(cells, record(0))
     weights = plain_floats(cells)
     if weights is not None and ((weights >= 0) & (weights <= LARGEST)).all():
         return weights
@@ -115,6 +117,18 @@ def read_weights(cells: Sequence[str], heading: str, record: Callable[[int], Rec
         except InputError as problem:
             raise InputError(f"{record(index).place}, column {heading[:40]!r}: {problem}") from None
     return weights
+
+
+def _without_thousands(cells: Sequence[str], first: Record) -> Sequence[str]:
+    """Beside coordinates with one decimal mark, the other one in 1,500 marks thousands."""
+    others = (value for value in first.values if isinstance(value, str) and value != cells[0])
+    if len(marks := set(filter(None, map(decimal_mark, others)))) != 1:
+        return cells
+    mark = "." if marks == {","} else ","
+    grouped = re.compile(rf"[1-9]\d{{0,2}}([{mark}]\d{{3}})+([^{mark}\d]\d+)?")
+    if all(grouped.fullmatch(cell) for cell in cells if mark in cell):
+        return [cell.replace(mark, "") for cell in cells]
+    return cells
 
 
 def listed_weights(given: Any, count: int) -> Floats:

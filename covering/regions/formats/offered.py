@@ -21,6 +21,7 @@ from covering.regions.formats.features import POINTS, Degrees, Feature, Wanted, 
 from covering.regions.formats.gis import bbox, geojson
 from covering.regions.formats.placing import placed, system_for
 from covering.regions.formats.tables import records, text
+from covering.regions.formats.tables.long_text import read_long
 from covering.regions.ground import Ground
 from covering.regions.marks import Marks
 from covering.regions.permitted import MAX_SITES, Permitted
@@ -115,7 +116,7 @@ def _from_text(content: str, region: Region, wanted: Wanted, file: reading.File)
     is_formula = re.search("[<>=≤≥⩽⩾≦≧]", bare) and not text.is_table(content, wanted)
     if is_formula or (region.dimension == 2 and bbox.from_text(bare)):
         return None
-    return text.read_long(content, wanted)
+    return read_long(content, wanted)
 
 
 def _from_data(data: Any, region: Region, wanted: Wanted, layer: str | None) -> Found:

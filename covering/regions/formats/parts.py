@@ -132,7 +132,7 @@ def _lines(features: Sequence[Feature], wanted: Wanted) -> list[Line]:
             rows = rows if feature.is_whole else [row[:dimension] for row in rows]
         except (TypeError, KeyError, IndexError):
             raise InputError("a line is a list of [x, y]") from None
-        if len(rows) < 2:
+        if len(rows) < (2 if feature.is_whole else 1):
             raise InputError(f"line {number} has fewer than two vertices")
         is_free = feature.is_whole and wanted.any_dimension
         vertices = coordinates(rows, None if is_free else dimension, _vertex_of(number))
@@ -145,6 +145,6 @@ def _vertex_of(number: int) -> Any:
 
 
 def _without_repeats(vertices: Floats) -> Floats:
-    """A line without length keeps two."""
+    """A line without length has two, as has a track that was recorded at one place."""
     moves = (vertices[1:] != vertices[:-1]).any(axis=1)
-    return vertices[np.append(True, moves)] if moves.any() else vertices[:2]
+    return vertices[np.append(True, moves)] if moves.any() else vertices[[0, 0]]

@@ -9,7 +9,8 @@ from covering.arrays import Floats
 from covering.errors import InputError
 from covering.regions.atlas import Atlas
 from covering.regions.formats.features import Degrees, Label, by_label
-from covering.regions.geography import hull_of, require_degrees
+from covering.regions.geography import require_degrees
+from covering.regions.middle import hull_of
 from covering.regions.notes import note
 from covering.regions.region import Region, may_be_degrees, points_of, stated_planar, unit_of
 from covering.regions.sets import PointSet

@@ -11,6 +11,7 @@ import numpy as np
 
 from covering.algebra.formulas import names_in, read_condition
 from covering.errors import InputError
+from covering.regions.combining import combine
 from covering.regions.formats import arrays, json_text, reading, stored
 from covering.regions.formats.cloud import listed_weights
 from covering.regions.formats.gis import bbox, geojson
@@ -18,11 +19,12 @@ from covering.regions.formats.options import Options, read_geometry
 from covering.regions.formats.reading import File
 from covering.regions.formats.tables import records, rings
 from covering.regions.formats.tables import text as text_table
+from covering.regions.formats.tables.long_text import read_long
 from covering.regions.formats.toml import read_job
 from covering.regions.formats.where import read_where, refuse_without_attributes, words_for
 from covering.regions.named import NAMED_REGIONS
 from covering.regions.notes import note
-from covering.regions.sets import PointSet, combine
+from covering.regions.sets import PointSet
 from covering.regions.systems import WGS84, CoordinateSystem
 from covering.regions.typed import Typed
 
@@ -221,7 +223,7 @@ def _from_file(file: File, options: Options) -> Source:
             except InputError:  # The comparison may stand in a cell.
                 if not text_table.is_table(content, options.wanted):
                     raise
-        return Source(options.set_within(text_table.read_long(content, options.wanted)), name)
+        return Source(options.set_within(read_long(content, options.wanted)), name)
 
 
 def _from_marked_text(text: str, layer: str | None, options: Options) -> PointSet | None:

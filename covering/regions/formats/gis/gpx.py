@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from covering.regions.formats import xml_text
-from covering.regions.formats.features import Feature, Record
+from covering.regions.formats.features import EMPTY, Feature, Record
 from covering.regions.formats.numbers import read_number
 from covering.regions.piece import Point
 from covering.regions.systems import WGS84
@@ -23,7 +23,7 @@ def read(text: str) -> Iterator[Feature]:
             yield Feature("point", _position(element), WGS84.definition, name, Record.of(fields))
         elif element.tag in _VERTEX_TAGS:
             line = list(map(_position, element.findall(_VERTEX_TAGS[element.tag])))
-            yield Feature("linestring", line, WGS84.definition)
+            yield Feature("linestring" if line else EMPTY, line, WGS84.definition)
 
 
 def _position(element: Element) -> Point:

@@ -34,8 +34,8 @@ class Layout:
     header: list[str]
     width: int
     axes: Axes
-    has_commas: bool
-    """Whether they mark the decimals."""
+    decimal_mark: str
+    """That of the coordinates, if they have one."""
     label: Label
     system_column: int | None
     name_column: int | None
@@ -62,7 +62,7 @@ class Layout:
             header,
             len(columns),
             Axes(chosen, degrees=is_stated),
-            any(decimal_mark(cell) == "," for k in chosen for cell in columns[k]),
+            max(decimal_mark(cell) for k in chosen for cell in columns[k]),
             label,
             None if is_stated else headings.system_column(header),
             columns.index(names) if names in columns else None,
@@ -104,7 +104,7 @@ def read(
     wanted.require_few_points(int(kept.sum()))
     columns = {k: list(compress(own, kept)) for k, own in columns.items()}
     numbers = np.concatenate([block.numbers for block in found])[kept]
-    marked = ("0,5",) if layout.has_commas else ()  # It stands for the row's other numbers.
+    marked = (f"0{layout.decimal_mark}5",)  # It stands for the row's other numbers.
 
     def record(index: int) -> Record:
         return Record((), marked, place_of(numbers[index], separator))
@@ -124,7 +124,7 @@ def _points(rows: list[Row], layout: Layout, separator: str | None) -> Floats:
     is_even = set(map(len, cells)) == {layout.width}
     if is_even and not _SUMMARY.search("\n".join([own[0] for own in cells])):
         texts = [own[k] for k in layout.axes.columns for own in cells]
-        if (values := plain_floats(texts, commas=layout.has_commas)) is not None:
+        if (values := plain_floats(texts, commas=layout.decimal_mark == ",")) is not None:
             return values.reshape(-1, len(rows)).T
     rows = [(number, [cell.strip() for cell in own]) for number, own in rows]
     return np.array(read_points(layout.header, rows, layout.axes, separator)[0], dtype=float)

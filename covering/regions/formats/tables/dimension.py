@@ -16,7 +16,7 @@ from covering.regions.sets import axes_of
 
 def with_dimension(header: list[str], sample: list[Row], wanted: Wanted) -> Wanted:
     """With `variables` that find the coordinates: by the header, or else all the numbers but the
-    weights, the attributes that pick rows, and a count of the rows."""
+    weights, the attributes that pick rows, ids, and a count of the rows."""
     if not wanted.any_dimension:
         return wanted
     taken = set(map(folded, [*wanted.where, *filter(None, [wanted.weight])]))
@@ -52,7 +52,8 @@ def _of_numbers(header: list[str], free: list[str], sample: list[Row]) -> tuple[
     patterns = Counter(tuple(i for i, c in enumerate(row) if is_number(c)) for row in rows[::-1])
     numeric = next((pattern for pattern, _ in patterns.most_common() if pattern), ())
     columns = [i for i in numeric if cell_in(free, i) or not cell_in(header, i)]
-    if columns[1:] and _is_id(cell_in(header, columns[0]), rows, columns):
+    columns = [i for i in columns if headings.name_column((cell_in(header, i),)) is None] or columns
+    if len(columns) > 2 and _counts_rows(rows, columns):
         columns = columns[1:]
     names = tuple(cell_in(header, i) for i in columns)
     cores = list(map(headings.core, header))
@@ -65,10 +66,8 @@ def _of_numbers(header: list[str], free: list[str], sample: list[Row]) -> tuple[
     return axes_of(len(columns))
 
 
-def _is_id(heading: str, rows: list[list[str]], columns: list[int]) -> bool:
-    """Without a heading that says so, it must count the rows, and leave two coordinates."""
-    if heading and headings.name_column((heading,)) is not None:
-        return True
+def _counts_rows(rows: list[list[str]], columns: list[int]) -> bool:
+    """Whether the first column does."""
     cells = [cell_in(row, columns[0]) for row in rows if is_number(cell_in(row, columns[-1]))]
     counts = any(cells == [str(start + k) for k in range(len(cells))] for start in (0, 1))
-    return counts and len(columns) > 2 and len(cells) > 2
+    return counts and len(cells) > 2

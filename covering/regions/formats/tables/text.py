@@ -5,19 +5,18 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain, islice, pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import shapely
 
 from covering.budget import collector_paused
 from covering.errors import InputError
-from covering.regions.formats.cloud import Cloud
 from covering.regions.formats.features import Feature, Wanted, require_few_items
 from covering.regions.formats.gis import wkt
 from covering.regions.formats.numbers import is_number
 from covering.regions.formats.sheet import Sheet
-from covering.regions.formats.tables import bulk, fixed_width, headings, rows
+from covering.regions.formats.tables import fixed_width, headings, rows
 from covering.regions.formats.tables.angles import is_marked_angle, split_pair
 from covering.regions.formats.tables.points import Row, cell_in
 from covering.regions.notes import note
@@ -30,12 +29,7 @@ _COLUMNS_SAMPLED = 200
 _CHARACTERS_SAMPLED = 10**6
 _NO_CELLS = re.compile(r'[ \t\xa0,;|"]*|"?sep=."?[,;\s]*|\(\d+ rows?\)')
 """A blank row, Excel's hint at the separator, or the count that ends the output of psql."""
-_END_COMMENT = re.compile(r"(?<=\d)\s{1,99}#\s")
-_NOT_PLAIN = re.compile(r"""\n[ \t\xa0,;|"]*+[\n#%/(\[']""")
-"""The start of a line that is blank, or may be a comment or in brackets."""
-_FILLED_LINE = re.compile(r"\n[ \t]*+(?=[-+\w])()")
-_LONGEST_CELL = 1000
-"""Lines, in a long table."""
+END_COMMENT = re.compile(r"(?<=\d)\s{1,99}#\s")
 _SRID_CELL = re.compile(r"(?i)(SRID=-?\d+)\0")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*+)[)\]],?")
 
@@ -54,98 +48,37 @@ class _Merit(NamedTuple):
 
 @collector_paused()
 def read(text: str, wanted: Wanted) -> list[Feature]:
-    lines = _lines(text)
-    with _long_cells(len(text)):
-        separator = max(_SEPARATORS, key=lambda s: _merit(lines, s, wanted))
-        table = rows.gathered(_rows(lines, separator, wanted), wanted)
-    _note_joined_rows(table, lines, separator, wanted)
-    table = _without_comments(table, lines, wanted)
+    lines = lines_of(text)
+    with long_cells(len(text)):
+        separator = separator_of(lines, wanted)
+        table = rows.gathered(rows_in(lines, separator, wanted), wanted)
+    note_joined_rows(table, lines, separator, wanted)
+    table = without_comments(table, lines, wanted)
     if separator == " ":
         table = fixed_width.cut(table, lines, wanted) or _with_whole_angles(table, lines)
     return rows.from_rows(table, wanted, separator)
 
 
-@collector_paused()
-def read_long(text: str, wanted: Wanted) -> list[Feature] | Cloud:
-    """As `read`, but many points come as a cloud."""
-    if wanted.kind != "point" or text.count("\n") < bulk.LONG:
-        return read(text, wanted)
-    if '"' not in text and len(_FILLED_LINE.findall(text)) > wanted.limit + rows.SAMPLE:
-        wanted.require_few(wanted.limit + 1)
-    lines = _lines(text)
-    with _long_cells(len(text)):
-        separator = max(_SEPARATORS, key=lambda s: _merit(lines, s, wanted))
-        sample = read("\n".join(lines[: _block_end(lines, 0, 2 * rows.SAMPLE)]), wanted)
-        if layout := bulk.Layout.of(sample):
-            first = int(sample[0].record.place.removeprefix("line ")) - 1
-            blocks = _blocks(lines, first, separator, layout.header, wanted)
-            head = next(blocks)
-            if [f.record.values for f in sample] == [_stripped(c) for _, c in head[: len(sample)]]:
-                return bulk.read(chain([head], blocks), layout, wanted, separator)
-    return read(text, wanted)
-
-
-def _stripped(cells: list[str]) -> list[str]:
-    return [cell.strip().strip("'") for cell in cells]
-
-
-def _block_end(lines: Sequence[str], start: int, size: int) -> int:
-    """Past a quoted cell that runs over several lines, unless the quote is a stray one."""
-    end = min(start + size, len(lines))
-    quotes = "".join(lines[start:end]).count('"')
-    for later in range(end, min(end + _LONGEST_CELL, len(lines)) + 1):
-        if quotes % 2 == 0:
-            return later
-        quotes += "".join(lines[later : later + 1]).count('"')
-    return end
-
-
-def _blocks(
-    lines: Sequence[str], start: int, separator: str, header: list[str], wanted: Wanted
-) -> Iterator[list[Row]]:
-    while start < len(lines):
-        end = _block_end(lines, start, bulk.BLOCK)
-        own = lines[start:end]
-        if (table := _plain_rows(own, separator)) is not None and header not in table:
-            yield list(enumerate(table, start + 1))
-        else:
-            found = [(start + number, cells) for number, cells in _rows(own, separator, wanted)]
-            _note_joined_rows(found, lines[:end], separator, wanted)
-            found = _without_comments(found, lines, wanted)
-            yield [row for row in found if not rows.is_remark(row[1]) and row[1] != header]
-        start = end
-
-
-def _plain_rows(lines: Sequence[str], separator: str) -> list[list[str]] | None:
-    """One for each line, or None if any is blank, may be a comment, or is not strictly CSV."""
-    text = "\n".join(lines)
-    if _NOT_PLAIN.search(f"\n{text}\n") or ("#" in text and _END_COMMENT.search(text)):
-        return None
-    if separator == " ":
-        return None if '"' in text else [line.split() for line in lines]
-    try:
-        table = list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
-    except csv.Error:
-        return None
-    return table if len(table) == len(lines) else None
+def separator_of(lines: Sequence[str], wanted: Wanted) -> str:
+    return max(_SEPARATORS, key=lambda separator: _merit(lines, separator, wanted))
 
 
 def is_table(text: str, wanted: Wanted) -> bool:
     """Whether the text is plainly a table. Split at spaces, a formula has rows of numbers too."""
-    lines = _lines(text)
-    with _long_cells(len(text)):
+    lines = lines_of(text)
+    with long_cells(len(text)):
         merits = {separator: _merit(lines, separator, wanted) for separator in _SEPARATORS}
     return any(m.header_fit or (s != " " and any(m.common_kinds)) for s, m in merits.items())
 
 
-def _lines(text: str) -> list[str]:
+def lines_of(text: str) -> list[str]:
     require_few_items(text.count("\n"), "lines", _MOST_LINES)
     lines = text.split("\n")
     require_few_items(max(map(len, lines)), "characters in a line")
     return lines
 
 
-def _rows(lines: Sequence[str], separator: str, wanted: Wanted) -> Iterator[Row]:
+def rows_in(lines: Sequence[str], separator: str, wanted: Wanted) -> Iterator[Row]:
     """A quoted cell may run over any number of lines, if it then closes as CSV demands."""
     start, unquoted_until = 0, 0
     while start < len(lines):
@@ -172,7 +105,7 @@ def _strict_row(lines: Sequence[str], start: int, separator: str) -> tuple[list[
         return None, reader.line_num
 
 
-def _note_joined_rows(
+def note_joined_rows(
     table: list[Row], lines: Sequence[str], separator: str, wanted: Wanted
 ) -> None:
     """Two ditto marks are valid CSV too: they quote all that lies between them."""
@@ -187,7 +120,7 @@ def _note_joined_rows(
 
 
 def _cells(line: str, separator: str, wanted: Wanted) -> list[str]:
-    comment = "#" in line and _END_COMMENT.search(line)
+    comment = "#" in line and END_COMMENT.search(line)
     if comment and line.count('"', 0, comment.start()) % 2 == 0:
         cells = _split(line[: comment.start()], separator)
         if is_number(cells[-1]) and rows.is_data(cells, wanted):  # Or it is as in "Mast 1 # 2".
@@ -214,7 +147,7 @@ def _is_comment(line: str) -> bool:
     return bool(rows.COMMENT.match(line.lstrip(" ")))
 
 
-def _without_comments(table: list[Row], lines: Sequence[str], wanted: Wanted) -> list[Row]:
+def without_comments(table: list[Row], lines: Sequence[str], wanted: Wanted) -> list[Row]:
     """Comments that are only words stay for now, as one of them may be the header."""
     comments = {
         number: cells
@@ -244,7 +177,7 @@ def _with_whole_angles(table: list[Row], lines: Sequence[str]) -> list[Row]:
 
 def _merit(lines: Sequence[str], separator: str, wanted: Wanted) -> _Merit:
     sample, size = [], 0
-    for number, cells in islice(_rows(lines, separator, wanted), rows.SAMPLE):
+    for number, cells in islice(rows_in(lines, separator, wanted), rows.SAMPLE):
         sample.append((number, cells[:_COLUMNS_SAMPLED]))
         size += sum(map(len, cells)) + len(cells)
         if size > _CHARACTERS_SAMPLED:
@@ -275,7 +208,7 @@ def _merit(lines: Sequence[str], separator: str, wanted: Wanted) -> _Merit:
 
 
 @contextmanager
-def _long_cells(length: int) -> Iterator[None]:
+def long_cells(length: int) -> Iterator[None]:
     """An outline in one cell is longer than the csv module allows by default."""
     usual = csv.field_size_limit(max(length, csv.field_size_limit()))
     try:
