@@ -55,7 +55,7 @@ class BoundSearch:
             k for k in kinds if k.accepts(question.problem) and not is_packed(question.problem)
         ]
         with clock:
-            kinds += _packings_for(question.stated)
+            kinds = _packings_for(question.stated) + kinds
         self._kinds = [kind(question, balls, self.drafts) for kind in kinds]
 
     def _at_work(self, effort: BoundEffort) -> list[Kind]:

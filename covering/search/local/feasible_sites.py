@@ -38,10 +38,20 @@ CORNER_COSINE = 0.9
 """Where a line turns more sharply, a centre that slides along it stops."""
 
 
-@lru_cache(maxsize=4)
 def feasible_sites(sites: Permitted, frame: Frame) -> FeasibleSet:
-    """In the unit coordinates of the region to cover."""
-    area, marks = feasible_area(sites.inner.pieces, frame), sites.inner.marks
+    """For a search, in the unit coordinates of the region to cover."""
+    return _feasible(sites, False, frame)
+
+
+def all_sites(sites: Permitted, frame: Frame) -> FeasibleSet:
+    """For a lower bound: with the margin that a search keeps clear of on a map."""
+    return _feasible(sites, sites.places is not sites.inner, frame)
+
+
+@lru_cache(maxsize=4)
+def _feasible(sites: Permitted, has_margin: bool, frame: Frame) -> FeasibleSet:
+    places = sites.places if has_margin else sites.inner
+    area, marks = feasible_area(places.pieces, frame), places.marks
     if marks:
         return FeasibleMarks(marks, frame, area)
     if area is None:
@@ -51,7 +61,7 @@ def feasible_sites(sites: Permitted, frame: Frame) -> FeasibleSet:
 
 def feasible_area(pieces: tuple[Piece, ...], frame: Frame) -> FeasibleArea | None:
     """None if no point of it is found."""
-    found = [(piece, own) for piece in pieces if (own := _useful_extent(piece, frame))]
+    found = [(piece, part) for piece in pieces if (part := _useful_extent(piece, frame))]
     if not found:
         return None
     parts = []
@@ -133,7 +143,8 @@ class FeasibleMarks(FeasibleSet):
 
     def limits(self, centers: Floats, kept: int, reach: float) -> Rows:
         n, parts = self.dimension, self.nearest(centers)[1]
-        walls, holders = [np.empty((0, n + 1))], [np.empty(0, np.int64)]
+        walls: list[Floats] = [np.empty((0, n + 1))]
+        holders = [np.empty(0, np.int64)]
         for index in kept + np.flatnonzero(parts[kept:] >= 0):
             walls.append(self._walls(centers[index], parts[index]))
             holders.append(np.full(len(walls[-1]), index))
@@ -142,8 +153,11 @@ class FeasibleMarks(FeasibleSet):
             return own
         other = self._area.limits(centers, kept, reach)
         counts = parts[other.owners[:, 0]] < 0
-        pairs = (own.values, other.values), (own.slopes, other.slopes), (own.owners, other.owners)
-        return Rows(*(np.concatenate([first, second[counts]]) for first, second in pairs))
+        return Rows(
+            np.append(own.values, other.values[counts]),
+            np.vstack([own.slopes, other.slopes[counts]]),
+            np.vstack([own.owners, other.owners[counts]]),
+        )
 
     def _walls(self, center: Floats, segment: int) -> Floats:
         """Those that keep a centre on its segment's line, and from passing a corner or an end."""

@@ -40,9 +40,8 @@ class MarksJob:
             unit = unit_centers(demand.frame, centers)
             return np.vstack([demand.kept, unit[standing.query(unit)[0] > SAME_CENTER]])
 
-        problem = MarksProblem.of(
-            demand, stated.sites and feasible_sites(stated.sites, demand.frame)
-        )
+        feasible = feasible_sites(stated.sites, demand.frame) if stated.sites else None
+        problem = MarksProblem.of(demand, feasible)
         start, extra = None if effort.start is None else with_kept(effort.start), None
         neighbours = [with_kept(neighbour.centers) for neighbour in effort.neighbours]
         if effort.extra_points is not None and len(effort.extra_points) and demand.extent:

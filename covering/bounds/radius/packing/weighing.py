@@ -1,0 +1,148 @@
+"""Weights on points, such that no ball holds its share of them.
+
+They solve the dual of a set cover in fractions. A point becomes a row when the fractions cover it
+too little, and a centre becomes a column when its ball is heavy.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from covering.arrays import Bools, Floats
+from covering.bounds.radius.kind import Draft
+from covering.bounds.radius.packing.heavy import fullest_disks, heavy_balls, reaches
+from covering.bounds.radius.packing.places import Places
+from covering.budget import Budget
+from covering.regions.numeric.sampling import spread
+from covering.search.sites.relaxation import Relaxation
+from covering.search.sites.table import Table
+
+FIRST_ROWS_PER_BALL, LEAST_NEW_ROWS, ROW_GROWTH = 5, 20, 0.3
+MOST_IDLE = 4
+"""A row is dropped after so many rounds without weight, and so is a column without a share."""
+STEPS = 400
+"""Of the relaxation in a round, at most."""
+UNCOVERED = 0.995
+"""A point becomes a row if the fractions cover it less than this."""
+WEIGHT_UNITS = 10**6
+"""The weight of the heaviest ball, once weights are whole numbers."""
+ARC_WORK, PAIR_WORK, BOX_WORK, ROUND_WORK = 50, 40, 100, 2_000_000
+"""In the relaxation's measure, entries read: for an arc, a point and a centre that reaches it, a
+unit of the checker's work on boxes, and the rest of a round."""
+MOST_PAIRS = 30_000_000
+"""Rows times the square of the rows in a ball. Beyond this a table takes too much memory."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    draft: Draft | None = None
+    is_hopeless: bool = False
+    """Whether fractions of so many balls cover all the pool. More rounds cannot help then."""
+    value: float = 0.0
+    """About how many balls the weights call for."""
+
+
+class Weighing:
+    """It keeps its rows and columns from one radius to the next."""
+
+    def __init__(self, places: Places, free: int, remote: Floats, budget: Budget) -> None:
+        self._places, self.work = places, 0
+        first = places.pool[spread(places.pool, FIRST_ROWS_PER_BALL * free + LEAST_NEW_ROWS)]
+        self._rows = places.settled(np.unique(np.vstack([first, remote]), axis=0), budget)
+        self._weights, self._idle = np.zeros(len(self._rows)), np.zeros(len(self._rows), np.int64)
+        self._columns, self._column_idle = self._rows[:0], np.empty(0, np.int64)
+
+    def attempt(
+        self, free: int, radius: float, slack: float, rounds: int, budget: Budget
+    ) -> Attempt:
+        """Seek weights for so many balls, which hold for a radius that is larger by `slack`."""
+        wider, value = radius * (1 + slack), 0.0
+        for _ in range(rounds):
+            if budget.spent:
+                break
+            self.work += ROUND_WORK
+            chosen = np.flatnonzero(self._places.room(self._rows) > wider)
+            rows = self._rows[chosen]
+            centers, table = self._table(rows, wider, budget)
+            if len(rows) and not table.has_empty_row:
+                relaxation = Relaxation(table, weights=self._weights[chosen])
+                is_refuted = relaxation.refutes(free, STEPS, budget)
+                self.work += relaxation.work
+                weights, shares, value = relaxation.weights, relaxation.shares, relaxation.lower
+            else:  # No site reaches a row, or there is none.
+                weights, shares = 1.0 * (np.diff(table.matrix.indptr) == 0), np.zeros(len(centers))
+                is_refuted = len(rows) > 0
+            self._weights[chosen] = weights
+            self._keep_columns(centers[shares > 0])
+            if is_refuted:
+                whole = np.floor(weights * WEIGHT_UNITS).astype(np.int64)
+                points, whole = rows[whole > 0], whole[whole > 0]
+                sites = self._places.sites
+                verdict = heavy_balls(points, whole, free, (radius, wider), sites, budget)
+                self.work += BOX_WORK * verdict.work
+                if not len(verdict.heavy):
+                    draft = self._places.draft(points, whole, free, radius)
+                    return Attempt(
+                        draft if verdict.is_complete else None, not verdict.is_complete, value
+                    )
+                self._keep_columns(verdict.heavy, ageing=0)
+            elif not self._add_rows(centers[shares > 0], shares[shares > 0], wider, budget):
+                return Attempt(is_hopeless=True, value=value)
+        return Attempt(value=value)
+
+    def _table(self, rows: Floats, radius: float, budget: Budget) -> tuple[Floats, Table]:
+        """The centres that are worth a column, and which rows they reach."""
+        sites, is_plane = self._places.sites, rows.shape[1] == 2
+        if not len(rows):
+            return rows, Table(np.zeros((0, 0), bool))
+        centers, arcs = fullest_disks(rows, radius) if is_plane else (rows, 0)
+        if sites is not None:
+            centers = sites.nearest(np.vstack([centers, rows]))[0]
+        if sites is not None or not is_plane:
+            centers = np.vstack([self._columns, centers])
+        table = Table(reaches(rows, centers, radius * (1 + 1e-12)))
+        self.work += ARC_WORK * arcs + PAIR_WORK * table.matrix.nnz
+        if sites is None and is_plane:
+            return centers, table
+        needed = table.needed_columns(budget)
+        return centers[needed], table.part(columns=needed)
+
+    def _keep_columns(self, centers: Floats, ageing: int = 1) -> None:
+        columns = np.vstack([centers, self._columns])
+        idle = np.append(np.zeros(len(centers), np.int64), self._column_idle + ageing)
+        firsts = np.unique(columns, axis=0, return_index=True)[1]
+        firsts = firsts[idle[firsts] <= 3 * MOST_IDLE]
+        self._columns, self._column_idle = columns[firsts], idle[firsts]
+
+    def _add_rows(self, centers: Floats, shares: Floats, radius: float, budget: Budget) -> bool:
+        """The points that these fractions of balls cover least. Returns whether there were any."""
+        pool = self._places.pool
+        pool = pool[self._places.room(pool) > radius]
+        covered = np.zeros(len(pool))
+        if len(centers) and len(pool):
+            table = reaches(pool, centers, radius * (1 + 1e-12))
+            self.work += PAIR_WORK * table.nnz
+            covered = table @ shares
+        order = np.argsort(covered, kind="stable")[: np.count_nonzero(covered < UNCOVERED)]
+        missed = pool[order[~_are_among(pool[order], self._rows)]]
+        count = LEAST_NEW_ROWS + math.ceil(ROW_GROWTH * np.count_nonzero(self._weights))
+        new = self._places.settled(missed[spread(missed, count)], budget)
+        new = new[~_are_among(new, self._rows)]
+        self._idle = np.where(self._weights > 0, 0, self._idle + 1)
+        staying = self._idle <= MOST_IDLE
+        if len(new):
+            self._rows = np.vstack([self._rows[staying], new])
+            self._weights = np.append(self._weights[staying], np.zeros(len(new)))
+            self._idle = np.append(self._idle[staying], np.zeros(len(new), np.int64))
+        return len(new) > 0
+
+    def is_too_large(self, free: int) -> bool:
+        return len(self._rows) ** 3 > MOST_PAIRS * free**2
+
+
+def _are_among(points: Floats, others: Floats) -> Bools:
+    return KDTree(others).query(points, distance_upper_bound=1e-9)[0] < math.inf
