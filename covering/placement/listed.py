@@ -1,12 +1,17 @@
 """Place balls at listed sites."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from covering.algebra.polynomial import exact
 from covering.arrays import Floats, Ints
+from covering.budget import clock
 from covering.effort import Effort
+from covering.errors import InputError
 from covering.kernels.jit import one_blas_thread
 from covering.placement.outcome import Placement
 from covering.problem import CoveringProblem
@@ -22,6 +27,11 @@ POLISHING_SHARE, POLISHING_STEP = 0.05, 0.02
 """Of the usual work, and of the radius or the count, for a search that only polishes its start."""
 SHRINKING_SHARE = 0.3
 """Of the work for the fewest balls, so much more goes into making those smaller."""
+MANY, CLOSE_SPACING = 2_000, 0.05
+"""Of sites and of points, and as a share of the radius: beyond these, free centres lose little by
+moving to the nearest sites."""
+FREE_SHARE = 0.3
+"""Of a time limit, for placing those."""
 
 
 def place(problem: CoveringProblem, effort: Effort) -> Placement:
@@ -83,12 +93,34 @@ class _Placing:
                 descent.adopt(sites)
         if effort.starts == 0:
             descent.run(self._share, POLISHING_STEP)
+        elif (centers := self._placed_freely(descent.best.radius)) is not None:
+            descent.adopt(self._sites_at(centers))
+            descent.run(self._share, 2 * POLISHING_STEP)
         else:
             descent.run(self._share)
         self._is_complete = descent.is_settled or not self._budget.spent
         if effort.is_timed:
             descent.run_to_the_end()
         return descent
+
+    def _placed_freely(self, radius: float) -> Floats | None:
+        """Among many sites that stand close together, centres placed anywhere are a good start."""
+        siting, demand, budget = self._siting, self._siting.demand, self._budget
+        is_small = len(siting.sites) < MANY or (demand.is_finite and len(demand.points) < MANY)
+        if is_small or budget.spent or not siting.spacing < CLOSE_SPACING * radius < math.inf:
+            return None
+        with clock:
+            from covering.placement import geometric
+
+        problem = replace(self._problem, sites=None)
+        if problem.radius is not None:
+            problem = replace(problem, radius=problem.radius * exact(1 - siting.spacing / radius))
+        seconds = None if budget.seconds is None else FREE_SHARE * budget.remaining
+        effort = Effort(budget.child(seconds), starts=1, seed=self._effort.seed)
+        effort.budget.progress = None
+        with suppress(InputError):  # It has lower limits on the number of balls.
+            return geometric.place(problem, effort).centers
+        return None
 
     def _shrunk(self, fewest: Fewest, count: int) -> Choice:
         descent = LeastRadius(self._siting, self._effort.seed, self._budget, self._improved, count)

@@ -73,14 +73,19 @@ class Attempts:
         self.add_rows(self.random.permutation(siting.sample)[:FIRST_ROWS])
 
     def add_rows(self, points: Floats) -> None:
+        """Those that are not rows yet."""
+        points = points[KDTree(self.rows).query(points)[0] > 0]
         self.rows = np.vstack([self.rows, points])
         self.floor = float(self.siting.from_any(points).max(initial=self.floor))
+
+    def rows_beyond_kept(self, radius: float) -> Floats:
+        return self.rows[self.siting.from_kept(self.rows) > radius]
 
     def attempt(self, count: int, radius: float, start: Ints, patience: Patience) -> Verdict:
         """Look for at most `count` sites, going on from any number of them."""
         siting, tie, limit = self.siting, self.siting.tie(radius), self.work + patience.work
         reach, chosen, columns = radius + tie / 2, start, None
-        rows = self.rows[siting.from_kept(self.rows) > reach]
+        rows = self.rows_beyond_kept(reach)
         weights = np.ones(len(rows), int)
         while self.floor <= reach:
             if self.work >= limit or self.budget.spent:

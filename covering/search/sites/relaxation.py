@@ -35,11 +35,14 @@ class Relaxation:
         self._matrix, self._iterate = table.matrix.astype(float), self.weights.copy()
         self._steps, self._balance = float(FIRST_STEPS), 1.0
 
-    def refutes(self, count: int, steps: int, budget: Budget) -> bool:
-        """Whether the weights exceed `count`. It works until that is clear, or for `steps`."""
-        goal = count * (1 + CLEAR)
-        while self.lower <= goal < self.upper * (1 - CLEAR) and steps > 0 and not budget.spent:
-            steps -= self.improve()
+    def refutes(self, count: int, most: int, budget: Budget, least: int = 0) -> bool:
+        """Whether the weights exceed `count`, after at most about `most` steps. Once it is clear
+        that they never will, it makes no more than `least`."""
+        goal, steps = count * (1 + CLEAR), 0
+        while self.lower <= goal and steps < most and not budget.spent:
+            if steps >= least and self.upper <= goal * (1 + CLEAR):
+                break
+            steps += self.improve()
         return self.lower > goal
 
     def improve(self) -> int:

@@ -54,14 +54,23 @@ class Siting:
         """The least radius that can cover each point."""
         return np.minimum(self.from_kept(points), self.tree.query(points)[0])
 
+    @property
+    def spacing(self) -> float:
+        """The usual distance from a site to the next."""
+        some = self.sites[:: 1 + len(self.sites) // SAMPLE]
+        return float(np.median(self.tree.query(some, [2])[0]))
+
     def centers(self, chosen: Ints) -> Floats:
         return np.vstack([self.demand.kept, self.sites[chosen]])
 
     @cached_property
     def sample(self) -> Floats:
-        """Points from all over the demand."""
+        return self.sample_of(SAMPLE)
+
+    def sample_of(self, count: int) -> Floats:
+        """Points from all over the demand: about `count` of its lines, and as many of its area."""
         leaders = self.demand.points if self._bunches is None else self._bunches[0][:, 0]
-        return replace(self.demand, points=leaders).sample(SAMPLE)
+        return replace(self.demand, points=leaders).sample(count)
 
     def farthest(self, chosen: Ints, budget: Budget) -> Farthest:
         """Its radius is the true one. Of many points, most of the nearer ones are left out."""
