@@ -56,6 +56,11 @@ class CoveringProblem:
         return [name for name in names if getattr(self, name) != getattr(plain, name)]
 
     @property
+    def is_partial(self) -> bool:
+        """Whether it has a budget or a share, and so need not cover all of the region."""
+        return self.radius is not None and (self.balls is not None or self.share is not None)
+
+    @property
     def has_marks(self) -> bool:
         return marks_of(self.region) is not None
 

@@ -4,6 +4,7 @@ import os
 import sys
 import tempfile
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 MOST_CENTERS_SHOWN = 30
 MOST_UNSAVED_CENTERS_SHOWN = 200
 """A few screens. A longer list would push the answer out of the terminal's memory."""
+NO_ANSWER = (Status.UNDECIDED, Status.REFUTED, Status.INFEASIBLE)
 
 
 def add_shared_arguments(parser: ArgumentParser) -> None:
@@ -69,17 +71,23 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--circles", action="store_true", help="with the centres, save their circles or shapes"
     )
+    parser.add_argument(
+        "--gaps", action="store_true", help="with the centres, save what is left uncovered"
+    )
     parser.add_argument("--plot", metavar="FILE", help="draw the result to .png, .svg or .pdf")
     add_json(parser)
 
 
-def region_of(arguments: Namespace) -> "Region":
+def region_of(
+    arguments: Namespace, files_of: Callable[[str], list[str]] = lambda name: [name]
+) -> "Region":
     """The region, once it is sure that everything asked for can be written afterwards.
 
     The sites decide with it whether the work is on the ground, so they are read into `arguments`.
-    So are the time that this took and the time that is left.
+    So are the time that this took and the time that is left. `files_of` gives the files that one
+    `-o` stands for.
     """
-    from covering.regions.formats.export import require_circles, require_format
+    from covering.regions.formats.export import require_circles, require_format, require_gaps
     from covering.regions.formats.reading import File
     from covering.regions.region import settings_of
     from covering.tasks.ground import on_ground_if_asked
@@ -106,12 +114,14 @@ def region_of(arguments: Namespace) -> "Region":
     # The start is left out, so that a run may continue in place.
     names = arguments.region, *given["centers"], *given["keep"], arguments.shape, sites_file
     inputs = [os.path.realpath(File.named(name).path) for name in names if name]
-    for path in arguments.output:
+    for path in chain(*map(files_of, arguments.output)):
         require_format(path, region)
         if os.path.realpath(path) in inputs and not holds_result(path):
             raise InputError(f"{path} is an input: choose another name for the result")
     if arguments.circles:
         require_circles(arguments.output, region)
+    if arguments.gaps:
+        require_gaps(arguments.output, region)
     if arguments.plot is not None:
         from covering.plotting.plot import require_drawable
 
@@ -132,7 +142,7 @@ def finish(result: "Result", arguments: Namespace) -> int:
         finally:
             if failures and not is_saved:
                 rescue(result, "the result is")
-    code = int(result.radius is None or result.status in (Status.UNDECIDED, Status.REFUTED))
+    code = int(result.radius is None or result.status in NO_ANSWER)
     return draw_and_end(result, arguments, failures, code)
 
 
@@ -159,7 +169,8 @@ def save_all(result: "Result", paths: list[str], arguments: Namespace) -> list[s
     causes = []
     for path in paths:
         try:
-            result.save(path, circles=arguments.circles and is_export(path))
+            layers = {"circles": arguments.circles, "gaps": arguments.gaps}
+            result.save(path, **(layers if is_export(path) else {}))
         except InputError as problem:
             causes.append(str(problem))
     return causes

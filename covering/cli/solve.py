@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import suppress
+from functools import partial
 
 from covering.cli import output, results, sweeping
 from covering.errors import InputError
@@ -19,10 +20,17 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the number of balls, kept ones included; or several, as 1..12 or 4,8,12",
     )
     add(
+        "--add",
+        type=partial(_count_or_counts, least=0),
+        metavar="N",
+        help="in place of -m: the number of centres beyond the kept ones; or several",
+    )
+    add(
         "--radius",
         metavar="R",
-        help="in place of -m: the fewest balls of this radius, such as 0.3 or 2km",
+        help="the fewest balls of this radius, such as 0.3 or 2km; with -m, as much as they cover",
     )
+    add("--share", metavar="S", help="with --radius: cover only this much, as 0.95 or 95%%")
     add("--method", choices=method_names(), help="default: auto")
     add("--certificate", choices=("putinar", "stengle"), help="for spg and newton")
     add("--sos-degree", type=int, metavar="2d", help="the even degree of the balls' multipliers")
@@ -45,18 +53,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     results.add_shared_arguments(parser)
 
 
-def _count_or_counts(text: str) -> int | list[int]:
+def _count_or_counts(text: str, least: int = 1) -> int | list[int]:
     with suppress(ValueError):
         return int(text)
     try:
-        return read_counts(text)
+        return read_counts(text, least)
     except InputError as problem:
         raise ArgumentTypeError(str(problem)) from None
 
 
 def run(arguments: Namespace) -> int:
-    if isinstance(arguments.balls, list):
-        return sweeping.run(arguments, arguments.balls)
+    if isinstance(arguments.balls, list) or isinstance(arguments.add, list):
+        return sweeping.run(arguments)
     region = results.region_of(arguments)
 
     from covering.tasks.cover import SETTINGS, solve

@@ -13,6 +13,7 @@ import numpy as np
 import shapely
 
 from covering.arrays import Floats
+from covering.budget import clock
 from covering.proof.document import Claim, root_rounded_up, rounded_down, rounded_up
 from covering.regions.circles import uncovered_area
 from covering.regions.numeric.footprints import footprints
@@ -25,6 +26,8 @@ from covering.sos.program import Iteration, Solution
 from covering.status import Status
 
 if TYPE_CHECKING:
+    from covering.search.partial.measure.content import Content, Gaps
+    from covering.search.partial.measure.kind import Balls
     from covering.sos.ball_model.covering_model import CoveringModel
     from covering.sos.ball_model.solved import Solved
 
@@ -77,6 +80,12 @@ class Outcome:
     """The part of `seconds` that each stage took: reading, search, proof and bound."""
     names: tuple[str, ...] = ()
     """Of the centres that were given, if they had any: the kept ones, or all those checked."""
+    ids: tuple[str, ...] = ()
+    """One for each centre: its name, the name or the number of its site, or such as "new 1"."""
+    upper_share: float | None = None
+    """With a budget: no centres cover more, in floating point. None if nothing is known."""
+    unproved_lower_balls: int | None = None
+    """With a share: no fewer balls cover it, in floating point."""
 
     @property
     def region(self) -> Region:
@@ -120,6 +129,7 @@ class Outcome:
         if bound := self.claim.count_bound():
             return max(bound.balls + 1, self.kept)
         is_asked = self.proved and self.claim.problem.radius is not None
+        is_asked = is_asked and not self.claim.problem.is_partial
         return self.kept if is_asked and self.kept == len(self.claim.centers) else None
 
     @property
@@ -172,6 +182,65 @@ class Outcome:
         if not (self.witness and self.radius) or (area := points_of(self.region).outline) is None:
             return None
         return gaps_in(area, self).area / area.area
+
+    @cached_property
+    def served(self) -> dict[str, Floats]:
+        """For each ball, the "area", "length", "points" and "weight" in it that no nearer one has.
+
+        In floating point, and on the ground in km² and km. Other shapes have none.
+        """
+        balls = _balls_of(self)
+        return content_of(self).served(balls) if balls else {}
+
+    @property
+    def covered_shares(self) -> dict[str, float]:
+        """Of each kind of thing in the region, in floating point."""
+        if self.proved:
+            return dict.fromkeys(content_of(self).totals, 1.0)
+        return content_of(self).shares(self.served) if self.served else {}
+
+    @property
+    def covered_share(self) -> float | None:
+        """The mean of `covered_shares`. Only `proved` tells that all is covered."""
+        if self.proved:
+            return 1.0
+        if not self.claim.problem.has_marks and self.uncovered_share is not None:
+            return 1 - self.uncovered_share
+        shares = self.covered_shares
+        return sum(shares.values()) / len(shares) if shares else None
+
+
+def content_of(outcome: Outcome) -> Content:
+    with clock:  # Most results are never measured.
+        from covering.search.partial.measure.content import Content
+
+    return Content.of(outcome.region)
+
+
+def _balls_of(outcome: Outcome) -> Balls | None:
+    from covering.search.partial.measure.kind import Balls
+
+    claim = outcome.claim
+    if claim.radius_squared is None or not claim.problem.shape.is_ball:
+        return None
+    squares = claim.problem.squared_radii(claim.radius_squared, len(claim.centers))
+    return Balls(floats_of(claim.centers), np.sqrt(np.array(squares, dtype=float)))
+
+
+def gaps_of(outcome: Outcome) -> Gaps:
+    """The area, the stretches of line and the points that no copy covers, in the region's plane."""
+    from covering.search.partial.measure.kind import Balls
+
+    content = content_of(outcome)
+    if outcome.proved:
+        return content.gaps(None)
+    if balls := _balls_of(outcome):
+        return content.gaps(balls)
+    whole = content.gaps(Balls(np.empty((0, content.dimension)), np.empty(0)))
+    if outcome.radius is None:
+        return whole
+    gaps = content.gaps(None)  # Beside other shapes, only the area is measured.
+    return gaps._replace(area=whole.area and gaps_in(whole.area, outcome))
 
 
 def gaps_in(area: Geometry, outcome: Outcome) -> Geometry:

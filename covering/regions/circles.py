@@ -10,7 +10,7 @@ from covering.errors import InputError
 from covering.regions.atlas import Maps
 from covering.regions.geography import MAP_RIM_KM
 from covering.regions.globe import image_in_degrees
-from covering.regions.outlines import Geometry
+from covering.regions.outlines import Geometry, polygons_in, ring_arrays
 from covering.regions.systems import earth
 
 SIDES = 64
@@ -18,6 +18,8 @@ SLACK = 1e-3
 """The share of the radius by which an exported polygon clears its circle, before conversions."""
 _MAX_RADIUS_KM = 9_900
 """A larger circle can hold both poles, and is then not the inside of its ring."""
+_GEODESIC_DEGREES = 0.02
+"""An edge that is straight in degrees, and no longer, is within 10 cm of a geodesic."""
 _GAP_VERTICES = 500_000
 """Shared among the circles when gaps are measured, to keep that to a second or two."""
 
@@ -51,18 +53,23 @@ def uncovered_area(
     area: Geometry, centers: Floats, radii: Floats, projection: Maps | None
 ) -> Geometry:
     """The part of an area that no circle covers. On a map the circles are those on the ground."""
-    sides = int(np.clip(_GAP_VERTICES // len(centers), 16, 1024))
-    angle = 2 * math.pi / sides
     is_near = shapely.dwithin(area.envelope, shapely.points(centers), 2 * radii)
-    centers, radii = centers[is_near], radii[is_near]
-    # With these corners the polygon has the circle's area.
+    return area - shapely.union_all(circle_polygons(centers[is_near], radii[is_near], projection))
+
+
+def circle_polygons(
+    centers: Floats, radii: Floats, projection: Maps | None, sides: int | None = None
+) -> np.ndarray:
+    """Each has the area of its circle. On a map they are the circles on the ground."""
+    sides = sides or int(np.clip(_GAP_VERTICES // max(len(centers), 1), 16, 1024))
+    angle = 2 * math.pi / sides
     offsets = _regular_polygons(radii * math.sqrt(angle / math.sin(angle)), sides)
     rings = centers[:, None] + offsets
     for own, on_it in projection.by_map(centers) if projection and len(centers) else ():
         if own.from_origin(rings[on_it].reshape(-1, 2)).max() < MAP_RIM_KM:
             degrees = _reached(own.to_degrees(centers[on_it]), 1000 * offsets[on_it])
             rings[on_it] = own.to_km(degrees.reshape(-1, 2)).reshape(degrees.shape)
-    return area - shapely.union_all(shapely.make_valid(shapely.polygons(rings)))
+    return shapely.make_valid(shapely.polygons(rings))
 
 
 def _around(radii: Floats) -> Floats:
@@ -82,3 +89,13 @@ def _reached(degrees: Floats, offsets: Floats) -> Floats:
     starts = degrees.T[:, :, None]
     east, north, _ = earth().fwd(*np.array(np.broadcast_arrays(*starts, azimuths, lengths)))
     return np.stack([east, north], axis=-1)
+
+
+def square_kilometres(degrees: Geometry) -> float:
+    """The area on the ground within edges that are straight in degrees."""
+    total = 0.0
+    for polygon in polygons_in(degrees):
+        rings = ring_arrays(polygon.segmentize(_GEODESIC_DEGREES))
+        shell, *holes = (abs(earth().polygon_area_perimeter(*ring.T)[0]) for ring in rings)
+        total += (shell - sum(holes)) / 1e6
+    return total

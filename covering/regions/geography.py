@@ -179,7 +179,7 @@ class Projection:
         away = self.from_origin(km)
         least = (away - reach).clip(0)
         if (near := (least < enough) & (away <= MAX_REACH_KM)).any():
-            on_map = shapely.distance(self._followed_closely, shapely.points(km[near]))
+            on_map = shapely.distance(self.followed_closely, shapely.points(km[near]))
             if self.marks:  # The distance to an empty outline is NaN.
                 on_map = np.fmin(on_map, self._finder.distances(km[near]))
             stretch = 1 + _distortion(np.maximum(away[near], reach))
@@ -195,7 +195,7 @@ class Projection:
     @cached_property
     def box(self) -> Floats:
         """The lower and the upper corner, in one row, of a box around the region on the map."""
-        corners = np.reshape(self._followed_closely.bounds, (2, 2))
+        corners = np.reshape(self.followed_closely.bounds, (2, 2))
         every = np.vstack([corners, self.marks.vertices]) if self.marks else corners
         bounds = np.concatenate([np.nanmin(every, axis=0), np.nanmax(every, axis=0)])
         return bounds + self.margin * np.array([-2, -2, 2, 2])
@@ -211,15 +211,16 @@ class Projection:
         """Whether boxes of the map, given by their corners, lie in the outline itself."""
         error = self._tolerance / 4
         return shapely.covers(
-            self._followed_closely, shapely.box(*(lower - error).T, *(upper + error).T)
+            self.followed_closely, shapely.box(*(lower - error).T, *(upper + error).T)
         )
 
     def holds_polygon(self, corners: Floats) -> bool:
         grown = shapely.Polygon(corners).buffer(self._tolerance / 4, join_style="mitre")
-        return bool(shapely.covers(self._followed_closely, grown))
+        return bool(shapely.covers(self.followed_closely, grown))
 
     @cached_property
-    def _followed_closely(self) -> Geometry:
+    def followed_closely(self) -> Geometry:
+        """The outline on the map, without a margin."""
         outline = shapely.union_all(self._followed(self._tolerance / 5)[0])
         shapely.prepare(outline)
         return outline
@@ -252,7 +253,7 @@ class Projection:
 
     def inner_outline(self) -> Geometry:
         """A polygon on the map that lies strictly within the outline."""
-        inner = shapely.buffer(self._followed_closely, -self._tolerance, join_style="mitre")
+        inner = shapely.buffer(self.followed_closely, -self._tolerance, join_style="mitre")
         decimals = math.ceil(-math.log10(self._tolerance / 2))
         snapped = shapely.set_precision(inner, 10.0**-decimals)
         return shapely.transform(snapped, lambda points: points.round(decimals))

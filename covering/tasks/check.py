@@ -20,7 +20,7 @@ from covering.tasks.mapping import on_own_maps
 from covering.tasks.reading import read_within, time_left
 from covering.tasks.result import Result, result_of
 from covering.tasks.settings import coverable, read_problem
-from covering.tasks.sites import centers_of, names_of, read_site_files
+from covering.tasks.sites import centers_of, read_site_files
 
 
 @within_floats()
@@ -69,7 +69,7 @@ def check(
         outcome, _ = attempt_proof(claim, workers, budget)
     with suppress(KeyboardInterrupt):
         note_plane_error(outcome.claim)
-    return result_of(outcome, "check", stopwatch, names_of(sites))
+    return result_of(outcome, "check", stopwatch, sites)
 
 
 def _claim(problem: CoveringProblem, sites: list[Sites], angles: Any) -> Claim:

@@ -14,7 +14,7 @@ MOST_COUNTS = 1000
 _ITEM = re.compile(r"\s*([0-9]{1,9})\s*(?:\.\.\s*([0-9]{1,9})\s*)?")
 
 
-def read_counts(counts: Any) -> list[int]:
+def read_counts(counts: Any, least: int = 1) -> list[int]:
     """Rising and without repeats, from numbers or from text such as "1..4, 8, 12"."""
     if isinstance(counts, str):
         counts = _counts_in(counts)
@@ -26,8 +26,8 @@ def read_counts(counts: Any) -> list[int]:
     if not listed:
         raise InputError("a sweep needs at least one count")
     for count in listed:
-        if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 1:
-            raise InputError(f"each count must be a whole number, at least 1, not {count!r}")
+        if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < least:
+            raise InputError(f"each count must be a whole number, at least {least}, not {count!r}")
     return sorted(set(map(int, listed)))
 
 

@@ -5,9 +5,9 @@ import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from covering.budget import Budget, Progress, Stopwatch
+from covering.budget import Budget, Progress, Stopwatch, clock
 from covering.effort import Effort
 from covering.errors import InputError, within_floats
 from covering.files import FilePath
@@ -16,6 +16,7 @@ from covering.placement.methods import SEARCH, Method, chosen_method
 from covering.placement.outcome import Outcome
 from covering.placement.run import CoverRun
 from covering.problem import CoveringProblem
+from covering.regions.formats.centers import Sites
 from covering.regions.formats.export import require_format
 from covering.regions.notes import note
 from covering.regions.numeric.extent import extent_of
@@ -26,7 +27,7 @@ from covering.tasks.copies import without_unit_sizes
 from covering.tasks.ground import on_ground_if_asked
 from covering.tasks.mapping import with_own_maps
 from covering.tasks.reading import read_within, time_left
-from covering.tasks.result import Result, result_of
+from covering.tasks.result import Result, result_of, write
 from covering.tasks.settings import (
     Settings,
     coverable,
@@ -35,7 +36,10 @@ from covering.tasks.settings import (
     read_problem,
     with_defaults_from_file,
 )
-from covering.tasks.sites import names_of, read_permitted, read_site_files
+from covering.tasks.sites import read_permitted, read_site_files
+
+if TYPE_CHECKING:
+    from covering.placement.partial import PartialRun
 
 
 def cover(
@@ -43,6 +47,8 @@ def cover(
     balls: int | None = None,
     *,
     radius: Any = None,
+    share: Any = None,
+    add: int | None = None,
     method: str | None = None,
     certificate: Any = None,
     sos_degree: int | None = None,
@@ -71,10 +77,14 @@ def cover(
 ) -> Result:
     """Cover `region` with `balls` equal balls of least radius, or the fewest balls of `radius`.
 
+    With both, cover as much as can be: see `covered_share` of the result.
+
     A setting left at None comes from the region's TOML file, or else has its default.
 
     region, planar, where, geometry, weight: whatever `Region` takes.
     radius: a number, or text with a unit such as "500m", which asks for the ground.
+    share: with a radius, the fewest balls that cover this much, as 0.95 or "95%".
+    add: in place of `balls`, the number of centres beyond the kept ones.
     method: "auto" (the default), "search", "newton" or "spg".
     certificate: "putinar" (the default) or "stengle", for newton and spg.
     sos_degree: the even degree 2d of the balls' multipliers; by default it is raised as needed.
@@ -124,8 +134,7 @@ class Task:
     problem: CoveringProblem
     effort: Effort
     method: Method
-    names: tuple[str, ...]
-    """Of the kept centres."""
+    kept: list[Sites]
 
 
 @within_floats()
@@ -141,21 +150,30 @@ def solve(
     task = read_task(region, given, region_options, stopwatch, progress)
 
     def result(outcome: Outcome) -> Result:
-        return result_of(outcome, task.method.name, stopwatch, task.names)
+        return result_of(outcome, task.method.name, stopwatch, task.kept)
 
     def save(outcome: Outcome) -> None:
         if running_copy is not None:
-            try_to_save(result(outcome), running_copy)
+            try_to_save(result(outcome), running_copy, is_brief=True)
 
     if running_copy is not None:
         require_format(running_copy, task.problem.region)
     with stopwatch.stage("reading"):
         problem, effort = with_own_maps(task.problem, task.effort)
     with effort.workers:
-        outcome = CoverRun(problem, effort, task.method, stopwatch, save).finish()
+        outcome = (partial_run() if problem.is_partial else CoverRun)(
+            problem, effort, task.method, stopwatch, save
+        ).finish()
     with suppress(KeyboardInterrupt):
         note_plane_error(outcome.claim)
     return result(outcome)
+
+
+def partial_run() -> "type[PartialRun]":
+    with clock:  # Other runs need not wait for its search to load.
+        from covering.placement.partial import PartialRun
+
+    return PartialRun
 
 
 def read_task(
@@ -184,7 +202,7 @@ def read_task(
         method = chosen_method(settings["method"], problem, effort)
         if needs_newton and method is SEARCH and settings["method"] != SEARCH.name:
             method = _method_for_unbounded(problem, effort)
-    return Task(problem, effort, method, names_of(keep))
+    return Task(problem, effort, method, keep)
 
 
 def _locate(region: Region) -> None:
@@ -212,8 +230,8 @@ def _method_for_unbounded(problem: CoveringProblem, effort: Effort) -> Method:
     return method
 
 
-def try_to_save(result: Result, path: FilePath) -> None:
+def try_to_save(result: Result, path: FilePath, *, is_brief: bool = False) -> None:
     try:
-        result.save(path)
+        write(result, path, is_brief=is_brief)
     except InputError as failure:  # To raise it would lose the answer too.
         warnings.warn(f"{failure}; the result is not saved there", stacklevel=1)

@@ -8,6 +8,7 @@ from covering.arrays import Floats
 from covering.placement.outcome import Outcome
 from covering.proof.document import DIGITS, root_rounded_up
 from covering.tasks.naming import is_on_map, measure, placed, shown_unit, size_text, sized
+from covering.tasks.shares import IN_FLOATS, share_phrase
 
 
 def headline(result: Outcome, digits: int = DIGITS) -> str:
@@ -23,6 +24,8 @@ def headline(result: Outcome, digits: int = DIGITS) -> str:
         things += sized(
             problem.shape, _free_squares(result), unit_text(result), _safe_digits(result, digits)
         )
+    if problem.is_partial and not result.proved:
+        return f"{things}, covering {share_phrase(result)}, {IN_FLOATS}"
     return f"{things}, {verdict_of(result)}"
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from covering.algebra.polynomial import exact
 from covering.errors import InputError
 from covering.files import FilePath, read_bytes
 from covering.proof import checker
@@ -19,17 +20,22 @@ from covering.regions.formats.numbers import is_number, read_number
 from covering.sos.program import Iteration
 from covering.status import Status
 from covering.tasks.ground import takes_typed_unit
+from covering.tasks.ids import ids_of
+from covering.tasks.printing import SHARE_CLAIM
 from covering.tasks.result import Result
 from covering.tasks.verify import read_document
 
 _FORMATS = (checker.FIRST.name, checker.THIRD.name)
+_CLAIMS = ("covering", SHARE_CLAIM)
+_SAME_SHARE = 1e-9
+"""Another machine may round a share otherwise, by less than this."""
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
 
 
 def load(path: FilePath) -> Result:
     """The result in a file. Raises InvalidProof if the file is damaged or its proof fails."""
     document = read_document(path)
-    if document.get("format") not in _FORMATS or document.get("claim") != "covering":
+    if document.get("format") not in _FORMATS or document.get("claim") not in _CLAIMS:
         raise InputError(f"{path} does not hold a covering in the format {' or '.join(_FORMATS)}")
     try:
         result = _with_verdict(_claim(document), document)
@@ -39,7 +45,7 @@ def load(path: FilePath) -> Result:
         raise checker.InvalidProof(
             f"the file is malformed ({type(problem).__name__}: {problem})"
         ) from None
-    return _with_remarks(result, document)
+    return _with_share(_with_remarks(result, document), document)
 
 
 def holds_result(path: FilePath) -> bool:
@@ -120,6 +126,7 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
         "unproved_radius": _size,
         "kept": kept_count,
         "names": lambda names: clean_names(_of_type(list, names)[:count]),
+        "ids": lambda ids: clean_names(_of_type(list, ids)[:count]),
         "typed_unit": unit,
         "sos_degree": int,
         "infeasibility": _figure,
@@ -140,8 +147,32 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
     problem = replace(claim.problem, keep=claim.centers[:kept], angles=claim.turns[:kept])
     problem = replace(problem, unit=remarks.pop("typed_unit", None))
     if document.get("lower_balls") == kept == count and claim.radius is not None:
-        problem = replace(problem, radius=Fraction(claim.radius))  # It asked for the fewest balls.
-    return replace(result, claim=replace(claim, problem=problem), **remarks)
+        # It asked for the fewest balls.
+        problem = replace(problem, balls=None, radius=Fraction(claim.radius))
+    claim, ids = replace(claim, problem=problem), remarks.pop("ids", ())
+    if len(set(ids) - {""}) != count:
+        ids = ids_of(claim, remarks.get("names", ()), result.method == "check")
+    return replace(result, claim=claim, ids=ids, **remarks)
+
+
+def _with_share(result: Result, document: dict[str, Any]) -> Result:
+    """The question of a budget or a share. What is covered is measured anew, and the bounds on it
+    are left out, as nothing in the file bears them out."""
+    claim, share = result.claim, document.get("share")
+    if document["claim"] != SHARE_CLAIM and "upper_share" not in document:
+        return result
+    is_share = share is None or (type(share) is float and 0 < share <= 1)
+    if not (is_share and claim.radius and claim.problem.shape.is_ball):
+        raise checker.InvalidProof("the file's share, or the radius of its balls, is damaged")
+    problem = replace(claim.problem, radius=exact(claim.radius))
+    if share is not None:
+        problem = replace(problem, balls=None, share=exact(share))
+    result = replace(result, claim=replace(claim, problem=problem))
+    is_short = share is not None and (result.covered_share or 0) < share - _SAME_SHARE
+    if is_short and result.status not in (Status.INFEASIBLE, Status.UNDECIDED):
+        message = "the centres cover less than the share that was asked for"
+        return replace(result, status=Status.UNDECIDED, message=message)
+    return result
 
 
 def _of_type(kind: type, value: Any) -> Any:

@@ -33,7 +33,10 @@ from covering.tasks.naming import (
     sites_text,
     size_text,
 )
+from covering.tasks.shares import share_fields, share_rows
 
+SHARE_CLAIM = "share"
+"""In place of "covering", in the file of a result that is not meant to cover all."""
 SMALLEST_SHARE = 1e-5
 """Circles are measured as polygons, which tells no smaller share of an area apart from none."""
 
@@ -55,12 +58,14 @@ def fields_of(result: Outcome) -> dict[str, Any]:
         fields["exact_witness"] = list(map(str, result.exact_witness or ()))
     if result.uncovered_share is not None:
         fields["uncovered_share"] = result.uncovered_share
+    fields |= share_fields(result)
     if result.region.distortion is not None:
         fields |= {"unit": "km", "distortion": result.region.distortion}
     elif system := system_of(result.region):
         fields |= {"unit": system.unit, "crs": system.definition}
     if result.names:
         fields["names"] = list(result.names)
+    fields["ids"] = list(result.ids)
     if result.kept:
         fields |= {"kept": result.kept, "new": len(result.centers) - result.kept}
     if result.infeasibility is not None:
@@ -84,6 +89,8 @@ def remarks_of(result: Outcome) -> dict[str, Any]:
         remarks["penalties_and_multipliers"] = figures
     if unit := result.claim.problem.unit:
         remarks["typed_unit"] = unit
+    if result.claim.problem.is_partial and not result.proved:
+        remarks["claim"] = SHARE_CLAIM
     return remarks | {"history": history}
 
 
@@ -107,10 +114,10 @@ def rows_of(result: Outcome, most_centers: int) -> list[tuple[str, str]]:
         rows.append(("kept and new", kept_and_new(result)))
     if sites := result.claim.problem.sites:
         rows.append(("sites", sites_text(sites)))
-    rows += [*_bound_rows(result), *_size_rows(result)]
+    rows += [*share_rows(result), *_bound_rows(result), *_size_rows(result)]
     if result.exact_witness:
         rows.append(("uncovered point", f"({', '.join(map(_exact_text, result.exact_witness))})"))
-    if result.uncovered_share is not None:
+    if not result.claim.problem.has_marks and result.uncovered_share is not None:
         rows.append(("uncovered area", share_text(result.uncovered_share)))
     if region.distortion is not None:
         rows.append(("map distortion", f"at most {region.distortion:.3%}, on the safe side"))
@@ -142,7 +149,7 @@ def _size_rows(result: Outcome) -> list[tuple[str, str]]:
         return []
     scale = shown_scale(result)
     square /= scale**2
-    if problem.is_of_equal_balls:
+    if problem.is_of_equal_balls and not problem.is_partial:
         rows.append(("radius squared", f"{rounded_up(square):.12g}{unit and f'{unit}^2'}"))
     # The radii of a check are stored as shares of the largest, which the headline has.
     has_own_radii = is_check and problem.radius is not None and max(problem.sizes, default=0) == 1
@@ -167,9 +174,11 @@ def _center_rows(result: Outcome, most: int) -> list[tuple[str, str]]:
         columns.append((heading, radii))
     if result.angles is not None:
         columns.append(("angle", result.angles))
+    is_listed = problem.sites is not None and problem.sites.listed is not None
+    labels = result.ids if is_listed else result.names
     rows = [("centres", ", ".join(heading for heading, _ in columns))]
     for number, values in enumerate(zip(*(column[:most].tolist() for _, column in columns))):
-        cells = [*map(repr, values), *filter(None, result.names[number : number + 1])]
+        cells = [*map(repr, values), *filter(None, labels[number : number + 1])]
         rows.append(("kept" if number < result.kept else "", ", ".join(cells)))
     if (hidden := len(result.centers) - most) > 0:
         rows.append(("", f"and {hidden} more"))
@@ -251,7 +260,7 @@ def bound_value(result: Outcome, radius: Fraction, digits: int) -> str:
 
 
 def _conditions(bound: LowerBound) -> str:
-    at_sites = " from these sites" if getattr(bound, "uses_sites", False) else ""
+    at_sites = " from these sites" if bound.uses_sites else ""
     return at_sites + (f" with the {bound.kept} kept" if bound.kept else "")
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING
 
@@ -14,23 +14,17 @@ from covering.errors import InputError
 from covering.files import FilePath, write_atomically
 from covering.placement.outcome import Outcome
 from covering.proof import checker
-from covering.regions.circles import ground_circles, plane_circles
 from covering.regions.formats import export
-from covering.regions.formats.sheet import Sheet
-from covering.regions.numeric.footprints import polygons_around
-from covering.regions.numeric.stamps import stamps_of
-from covering.regions.outlines import Geometry
+from covering.regions.formats.centers import Sites
 from covering.regions.region import (
     Region,
     is_quick_to_draw,
-    projection_of,
-    system_of,
     typeset_region,
-    unit_of,
 )
-from covering.regions.systems import WGS84
+from covering.tasks.exporting import sheet_of
+from covering.tasks.ids import ids_of, names_and_ids
 from covering.tasks.naming import has_r
-from covering.tasks.printing import axes_of, gap_text, headline, kept_and_new, remarks_of, rows_of
+from covering.tasks.printing import gap_text, headline, kept_and_new, remarks_of, rows_of
 
 if TYPE_CHECKING:
     from covering.proof.leaves import Leaves
@@ -48,16 +42,11 @@ WHOLE_NAME_BELOW = 200
 class Result(Outcome, Displayed):
     """Centres and a radius, in the region's own units: degrees and kilometres for a map."""
 
-    def save(self, path: FilePath, *, circles: bool = False) -> None:
+    def save(self, path: FilePath, *, circles: bool = False, gaps: bool = False) -> None:
         """Write the result with its proof; or, if the name ends in .csv, .geojson, .kml, .kmz,
-        .gpkg, .shp or .zip, its centres. `circles` adds polygons that contain the copies."""
-        export.require_format(path, self.region)
-        if circles:
-            export.require_circles([path], self.region)
-        if export.is_export(path):
-            export.write(path, _sheet_of(self, circles))
-        else:
-            write_atomically(path, self.claim.text(remarks_of(self)))
+        .gpkg, .shp or .zip, its centres. `circles` adds polygons that contain the copies,
+        and `gaps` what they leave uncovered."""
+        write(self, path, circles=circles, gaps=gaps)
 
     def leaves(self) -> Leaves:
         """The leaves of the proof, each with its identity as sympy expressions."""
@@ -99,38 +88,31 @@ def _rows_shown(result: Result) -> Iterator[Row]:
     yield from (row for row in rows_of(result, CENTERS_IN_NOTEBOOK) if row[0] not in shown)
 
 
-def _sheet_of(result: Result, with_circles: bool) -> Sheet:
-    """On a map, the centres are in degrees and the radius is in kilometres."""
-    region = result.region
-    on_ground = projection_of(region) is not None
-    return Sheet(
-        result.centers,
-        axes=axes_of(region),
-        system=WGS84 if on_ground else system_of(region),
-        radii=result.radii,
-        radius_heading="radius_km" if on_ground else "radius",
-        kept=result.kept,
-        proved=result.proved,
-        names=result.names,
-        unit=None if on_ground else unit_of(region),
-        circles=_polygons_around(result) if with_circles else None,
-        angles=result.angles,
-    )
-
-
-def _polygons_around(result: Result) -> list[Geometry] | None:
-    shape, radii = result.claim.problem.shape, result.radii
-    if radii is None or not radii.all():
-        return None
-    if not shape.is_ball:
-        return polygons_around(stamps_of(shape, result.claim.copies))
-    circles = ground_circles if projection_of(result.region) else plane_circles
-    return circles(result.centers, radii)
+def write(
+    result: Result,
+    path: FilePath,
+    *,
+    circles: bool = False,
+    gaps: bool = False,
+    is_brief: bool = False,
+) -> None:
+    """`Result.save`. A brief export, as of a search that goes on, has no costly columns."""
+    export.require_format(path, result.region)
+    if circles:
+        export.require_circles([path], result.region)
+    if gaps:
+        export.require_gaps([path], result.region)
+    if export.is_export(path):
+        export.write(path, sheet_of(result, circles=circles, gaps=gaps, is_brief=is_brief))
+    else:
+        write_atomically(path, result.claim.text(remarks_of(result)))
 
 
 def result_of(
-    outcome: Outcome, method: str, stopwatch: Stopwatch, names: tuple[str, ...]
+    outcome: Outcome, method: str, stopwatch: Stopwatch, given: Sequence[Sites]
 ) -> Result:
+    """`given` are the centres that were kept or checked."""
     result = Result(**{field.name: getattr(outcome, field.name) for field in fields(outcome)})
-    times = dict(stopwatch.seconds)
-    return replace(result, method=method, seconds=sum(times.values()), times=times, names=names)
+    times, (names, ids) = dict(stopwatch.seconds), names_and_ids(given)
+    result = replace(result, names=names, ids=ids_of(outcome.claim, ids, method == "check"))
+    return replace(result, method=method, seconds=sum(times.values()), times=times)

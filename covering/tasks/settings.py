@@ -3,6 +3,7 @@
 import difflib
 import numbers
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -40,8 +41,10 @@ def with_defaults_from_file(given: Settings, region: Region) -> dict[str, Any]:
         raise InputError(f"there is no setting {name!r}: try {', '.join(guesses)}")
     if "scheduler" in stated:  # A scheduler can run code here, so no file may choose one.
         raise InputError("a file cannot name a scheduler: give it with --scheduler")
-    if any(given[name] is not None for name in ("balls", "radius", "sizes")):
-        stated |= {"balls": None, "radius": None}
+    if any(given[name] is not None for name in ("balls", "add", "sizes")):
+        stated |= dict.fromkeys(("balls", "add", "radius", "share"))
+    elif given["radius"] is not None or given["share"] is not None:
+        stated |= dict.fromkeys(("balls", "add"))
     return {name: stated.get(name) if value is None else value for name, value in given.items()}
 
 
@@ -51,20 +54,47 @@ def read_problem(region: Region, settings: Settings) -> CoveringProblem:
     turn = _switch(settings, "turn", default=False) and can_turn(shape)
     if settings.get("radii") is None:
         note_unequal_radii(keep, "add --radii radius")
+    centers, sites = centers_of(keep, region), permitted_of(settings.get("sites"), region)
+    centers_inside = _switch(settings, "centers_inside", default=False)
+    if centers_inside and sites:
+        raise InputError("--sites says where the centres stand, and so takes no --centers-inside")
+    if centers_inside and marks_of(region):
+        sites, centers_inside = permitted_of(region, region), False
     return CoveringProblem(
         region,
         shape=shape,
-        balls=_whole(settings, "balls", least=1),
+        balls=_read_count(settings, len(centers)),
         radius=None if radius is None else read_radius(radius, region),
-        keep=centers_of(keep, region),
-        centers_inside=_switch(settings, "centers_inside", default=False),
+        keep=centers,
+        centers_inside=centers_inside,
         turn=turn,
         angles=turns_of(keep, shape, turn=turn),
         radii=fixed_radii(keep, region),
         sizes=read_sizes(settings.get("sizes")),
-        sites=permitted_of(settings.get("sites"), region),
+        sites=sites,
+        share=_read_share(settings),
         unit=typed_unit(radius, keep, region),
     )
+
+
+def _read_count(settings: Settings, kept: int) -> int | None:
+    balls, add = _whole(settings, "balls", least=1), _whole(settings, "add", least=int(not kept))
+    if add is not None and balls is not None:
+        raise InputError("give the number of all balls (-m) or of the new ones (--add), not both")
+    return balls if add is None else kept + add
+
+
+def _read_share(settings: Settings) -> Fraction | None:
+    """None for all of the region."""
+    if (share := settings.get("share")) is None:
+        return None
+    if not 0 < (value := _fraction(share, "share")) <= 1:
+        raise InputError(f"the share must be above 0 and at most 1, as 0.95 or 95%, not {share}")
+    if settings.get("radius") is None:
+        raise InputError("--share needs the radius of the balls: add --radius")
+    if settings.get("balls") is not None or settings.get("add") is not None:
+        raise InputError("--share finds the number of balls, and so takes no -m or --add")
+    return value if value < 1 else None
 
 
 def read_effort(problem: CoveringProblem, settings: Settings, progress: Progress | None) -> Effort:
@@ -97,11 +127,12 @@ def read_effort(problem: CoveringProblem, settings: Settings, progress: Progress
 def number_of_balls(problem: CoveringProblem, effort: Effort) -> int | None:
     """The one that was given, or else that of the sizes or the start; None for the fewest."""
     if problem.radius is not None:
-        if problem.balls is not None:
-            raise InputError("give the number of balls (-m) or a radius (--radius), not both")
         if problem.sizes:
             raise InputError("--sizes fixes the number of copies, and so takes no --radius")
-        return None
+        if problem.is_partial and not problem.shape.is_ball:
+            raise InputError("a budget or a share is for balls, and so takes no --shape")
+        if problem.balls is None:
+            return None
     balls, kept = problem.balls, len(problem.keep)
     if problem.sizes:
         balls = _number_with_sizes(problem)
@@ -149,14 +180,19 @@ def _switch(settings: Settings, name: str, default: bool) -> bool:
 def _read_gap(gap: Any) -> float | None:
     if gap is None:
         return None
-    is_percent = isinstance(gap, str) and gap.strip().endswith("%")
-    try:
-        value = read_number(gap.strip()[:-1].strip()) / 100 if is_percent else read_number(gap)
-    except InputError as problem:
-        raise InputError(f"the gap is wrong: {problem}") from None
+    value = _fraction(gap, "gap")
     if not 0 <= value < 1:
         raise InputError(f"the gap must be at least 0 and below 1, such as 0.01 or 1%, not {gap}")
     return float(value)
+
+
+def _fraction(value: Any, name: str) -> Fraction:
+    """From a number or a percentage."""
+    is_percent = isinstance(value, str) and value.strip().endswith("%")
+    try:
+        return read_number(value.strip()[:-1].strip()) / 100 if is_percent else read_number(value)
+    except InputError as problem:
+        raise InputError(f"the {name} is wrong: {problem}") from None
 
 
 def coverable(description: Any, **reading: Any) -> Region:

@@ -7,7 +7,7 @@ from os import PathLike
 from typing import Any
 
 from covering.errors import InputError
-from covering.regions.formats.centers import MAX_BALLS, Sites, clean_names, read_centers, read_sites
+from covering.regions.formats.centers import MAX_BALLS, Sites, read_centers, read_sites
 from covering.regions.formats.lengths import is_length, read_positive_length
 from covering.regions.formats.numbers import items_in, read_list
 from covering.regions.formats.offered import Offered, read_offered
@@ -65,8 +65,3 @@ def permitted_of(source: Any, region: Region) -> Permitted | None:
 def read_permitted(source: Any, region: Region) -> list[Offered]:
     """One for `permitted_of`, or none. Like centres, they may put the region on the ground."""
     return [] if source is None else [read_offered(source, region)]
-
-
-def names_of(files: Sequence[Sites]) -> tuple[str, ...]:
-    """One for each centre, or none at all."""
-    return clean_names(name for own in files for name in own.names or [""] * len(own.points))

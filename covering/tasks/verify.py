@@ -12,7 +12,12 @@ from covering.proof import checker
 @collector_paused()
 def verify(path: FilePath) -> str:
     """The statement that the file proves, in words. Raises InvalidProof if it proves none."""
-    return checker.check(read_document(path))
+    document = read_document(path)
+    if document.get("claim") == "share":
+        raise checker.InvalidProof(
+            "the file holds no proof: its balls cover only a share, measured in floating point"
+        )
+    return checker.check(document)
 
 
 def read_document(path: FilePath) -> dict[str, Any]:

@@ -152,7 +152,7 @@ def test_ctrl_c_returns_the_best_so_far_which_is_saved_on_the_way(presses, tmp_p
         ("disk", {"balls": 0}, "at least 1"),
         ("disk", {"balls": 2.5}, "whole number"),
         ("disk", {"balls": 10**9}, "limit"),
-        ("disk", {"balls": 3, "radius": 1}, "not both"),
+        ("disk", {"balls": 3, "add": 1}, "not both"),
         ("disk", {"radius": -1}, "positive"),
         ("disk", {"radius": 1e-9}, "limit"),
         ("disk", {"balls": 3, "sos_degree": 3}, "even"),

@@ -31,7 +31,7 @@ def headings_of(records: Sequence[Record]) -> list[str]:
 def is_needed(heading: str, radii: str | None) -> bool:
     """Whether the column may be read here. Some formats are quicker to read without the others."""
     is_radius = radii is not None and _without_unit(heading) == _without_unit(_split(radii)[0])
-    return is_radius or _is_unit_column(heading) or _is_angle(heading)
+    return is_radius or heading == "id" or _is_unit_column(heading) or _is_angle(heading)
 
 
 def is_ours(records: Sequence[Record]) -> bool:

@@ -9,7 +9,7 @@ from covering.regions.formats.gis import gdal, geojson, geopackage, kml, shapefi
 from covering.regions.formats.gis.archive import zipped
 from covering.regions.formats.sheet import Sheet
 from covering.regions.formats.tables import text
-from covering.regions.region import Region, system_of
+from covering.regions.region import Region, points_of, system_of
 
 _WRITERS: dict[str, Callable[[Sheet], str | bytes]] = {
     ".csv": text.as_csv,
@@ -61,16 +61,36 @@ def require_circles(paths: Sequence[FilePath], region: Region) -> None:
         raise InputError(f"circles are saved to a file whose name ends in {', '.join(FORMATS)}")
 
 
+def require_gaps(paths: Sequence[FilePath], region: Region) -> None:
+    """Refuse to export gaps that have no geometry, or that no file could hold."""
+    if region.dimension != 2 and (region.dimension != 3 or points_of(region).pieces):
+        raise InputError("gaps can be exported in two dimensions, and of points and lines in three")
+    if not any(map(is_export, paths)):
+        raise InputError(f"gaps are saved to a file whose name ends in {', '.join(FORMATS)}")
+
+
 def write(path: FilePath, sheet: Sheet) -> None:
+    """A table or a shapefile holds one layer, so its gaps go to files beside it."""
     suffix, target = _suffix(path), Path(path).expanduser()
     if suffix in _WRITERS:
         write_atomically(path, _WRITERS[suffix](sheet))
+        if suffix == ".csv" and sheet.gaps:
+            write_atomically(target.with_stem(f"{target.stem}-gaps"), text.gaps_as_csv(sheet))
         return
-    parts = shapefile.as_parts(sheet)
+    # The circles, if there are any, stand in place of the centres.
+    layers = {"": sheet.layers()[sheet.circles is not None]}
+    layers |= {f"-{layer.title}": layer for layer in sheet.gaps}
+    files = {ending: shapefile.as_parts(sheet, layer) for ending, layer in layers.items()}
     if suffix == ".zip":
         stem = target.stem.removesuffix(".shp")
-        write_atomically(path, zipped({stem + part: data for part, data in parts.items()}))
+        members = {stem + end + part: data for end in files for part, data in files[end].items()}
+        write_atomically(path, zipped(members))
         return
+    for ending, parts in files.items():
+        _write_shapefile(target.with_stem(target.stem + ending), parts)
+
+
+def _write_shapefile(target: Path, parts: dict[str, bytes]) -> None:
     beside = {part: target.with_suffix(part) for part in (*shapefile.SUFFIXES, *shapefile.INDEXES)}
     beside[".shp"] = target
     for part in parts:

@@ -115,6 +115,11 @@ class Wanted:
         """Whether any are needed."""
         return bool((self.kind == "point" and self.has_names) or self.where or self.weight)
 
+    @property
+    def leaves_gaps_out(self) -> bool:
+        """The uncovered points of an export are no centres and no sites."""
+        return self.kind == "point" and self.has_names
+
     def takes(self, kind: str) -> bool:
         return kind == self.kind or (kind == "row" and self.kind == "point")
 
@@ -132,6 +137,7 @@ class Wanted:
             raise InputError(f"{fault}: simplify it")
 
 
+_GAP_LAYERS = ("gap_areas", "gap_lines", "gap_points")
 Layers = Mapping[str, Callable[[], Iterable[Feature]]]
 """A function that reads each layer, by the layer's name."""
 
@@ -146,12 +152,18 @@ def collected(features: Iterable[Feature], wanted: Wanted) -> list[Feature]:
     found, vertices = [], 0
     for feature in features:
         heed_budget()
+        if wanted.leaves_gaps_out and _is_gap(feature.record):
+            continue
         found.append(feature)
         if wanted.takes(feature.kind):
             vertices += _vertices_of(feature)
             wanted.require_few(vertices)
         require_few_items(len(found), "features", MAX_FEATURES)
     return found
+
+
+def _is_gap(record: Record) -> bool:
+    return record.headings[:1] == ("gap",) and record.cell("gap") in ("area", "line", "point")
 
 
 def _vertices_of(feature: Feature) -> int:
@@ -189,6 +201,8 @@ def from_layers(
 
     `declared` has the one kind of feature in a layer, where the file says. It spares reading.
     """
+    if wanted.leaves_gaps_out and chosen in (None, ALL_LAYERS):
+        layers = {name: read for name, read in layers.items() if not name.endswith(_GAP_LAYERS)}
     names = list(layers)
     if chosen is not None and chosen != ALL_LAYERS:
         names = [_layer_called(chosen, names)]

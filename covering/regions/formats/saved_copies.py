@@ -29,12 +29,13 @@ class SavedCopies:
     unit: str | None
     has_shape: bool
     """Whether they are not balls."""
+    ids: tuple[str, ...] = ()
 
     @staticmethod
     def of_result(result: Any, region: PointSet) -> SavedCopies:
         claim, problem = result.claim, result.claim.problem
         facts = claim.radius_squared, problem.radii, problem.sizes, claim.turns
-        return SavedCopies(*facts, _unit_of(region), has_shape=not problem.shape.is_ball)
+        return SavedCopies(*facts, _unit_of(region), not problem.shape.is_ball, result.ids)
 
     @staticmethod
     def of_file(data: Mapping[str, Any], region: PointSet, count: int) -> SavedCopies:
@@ -51,16 +52,20 @@ class SavedCopies:
         except InputError:  # The centres are of use without it.
             square = None
         has_shape = data.get("shape") is not None
-        return SavedCopies(square, radii, sizes, turns, _unit_of(region), has_shape)
+        ids = data["ids"] if isinstance(data.get("ids"), list) else []
+        return SavedCopies(
+            square, radii, sizes, turns, _unit_of(region), has_shape, tuple(map(str, ids))
+        )
 
     def records(self, count: int) -> tuple[Record, ...]:
-        """With the columns of an export that tell the radius."""
+        """With the columns of an export that tell the radius and the id."""
         radius = _root(self.radius_squared) if self.radius_squared else None
         scaled = [radius and size * radius for size in self.sizes]
         radii = [*self.radii, *(scaled or [radius] * (count - len(self.radii)))]
+        ids = self.ids if len(self.ids) == count else [""] * count
         return tuple(
-            Record(("radius", "unit", "proved"), (own, self.unit), f"centre {number}")
-            for number, own in enumerate(radii, 1)
+            Record(("radius", "unit", "id", "proved"), (own, self.unit, id_), f"centre {number}")
+            for number, (own, id_) in enumerate(zip(radii, ids), 1)
         )
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import shapely
 
@@ -12,6 +12,23 @@ from covering.arrays import Floats
 from covering.regions.globe import converted
 from covering.regions.outlines import Geometry, polygons_in
 from covering.regions.systems import WGS84, CoordinateSystem
+
+
+class Layer(NamedTuple):
+    title: str
+    kind: str
+    """Of all its geometries: "point", "line" or "area"."""
+    geometries: list[Geometry]
+    columns: dict[str, list[Any]]
+
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row)) for row in zip(*self.columns.values())]
+
+    def in_degrees(self, system: CoordinateSystem) -> Layer:
+        if self.kind == "area":
+            return self._replace(geometries=[_in_degrees(own, system) for own in self.geometries])
+        moved = shapely.transform(self.geometries, lambda points: system.convert(points, WGS84))
+        return self._replace(geometries=list(moved))
 
 
 @dataclass(frozen=True)
@@ -31,9 +48,20 @@ class Sheet:
     circles: list[Geometry] | None = None
     """Or the copies of another shape."""
     angles: Floats | None = None
+    ids: Sequence[str] = ()
+    served: Mapping[str, list[Any]] = field(default_factory=dict)
+    """What each centre serves, by the headings."""
+    gaps: tuple[Layer, ...] = ()
 
     def columns(self) -> dict[str, list[Any]]:
         """The facts about each centre."""
+        return self.first_columns() | self.last_columns()
+
+    def last_columns(self) -> dict[str, list[Any]]:
+        """They follow all others, which programs may know by their places."""
+        return ({"id": list(self.ids)} if self.ids else {}) | dict(self.served)
+
+    def first_columns(self) -> dict[str, list[Any]]:
         count = len(self.centers)
         columns: dict[str, list[Any]] = {
             self.radius_heading: [None] * count if self.radii is None else self.radii.tolist(),
@@ -47,21 +75,21 @@ class Sheet:
             columns["name"] = [*self.names, *[""] * (count - len(self.names))]
         return columns
 
-    def records(self) -> list[dict[str, Any]]:
+    def layers(self) -> list[Layer]:
         columns = self.columns()
-        return [dict(zip(columns, row)) for row in zip(*columns.values())]
-
-    def layers(self) -> dict[str, list[Geometry]]:
-        circles = {} if self.circles is None else {"circles": self.circles}
-        return {"centres": list(shapely.points(self.centers))} | circles
+        centers = Layer("centres", "point", list(shapely.points(self.centers)), columns)
+        circles = [] if self.circles is None else [Layer("circles", "area", self.circles, columns)]
+        return [centers, *circles, *self.gaps]
 
     def in_degrees(self) -> Sheet:
         system = self.system or WGS84
         if system == WGS84:
             return self
-        circles = self.circles and [
-            shapely.MultiPolygon(converted(list(polygons_in(circle)), system, WGS84))
-            for circle in self.circles
-        ]
+        circles = self.circles and [_in_degrees(circle, system) for circle in self.circles]
         centers = system.convert(self.centers, WGS84)
-        return replace(self, centers=centers, system=WGS84, circles=circles)
+        gaps = tuple(layer.in_degrees(system) if layer.geometries else layer for layer in self.gaps)
+        return replace(self, centers=centers, system=WGS84, circles=circles, gaps=gaps)
+
+
+def _in_degrees(area: Geometry, system: CoordinateSystem) -> Geometry:
+    return shapely.MultiPolygon(converted(list(polygons_in(area)), system, WGS84))

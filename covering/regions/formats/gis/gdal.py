@@ -30,11 +30,14 @@ from covering.regions.formats.features import (
     require_few_items,
 )
 from covering.regions.formats.gis.wkt import from_wkb
-from covering.regions.formats.sheet import Sheet
+from covering.regions.formats.sheet import Layer, Sheet
 from covering.regions.formats.tables.headings import name_column
 from covering.regions.formats.where import is_asked
 from covering.regions.notes import note
-from covering.regions.outlines import Geometry
+
+_TYPES = {"point": "Point", "line": "LineString", "area": "MultiPolygon"}
+_TEXTS = ("unit", "name", "id", "gap")
+"""The columns of an export that are no numbers. An empty layer would not show it."""
 
 
 class Row(NamedTuple):
@@ -115,25 +118,23 @@ def declared_kind(geometry_type: str | None) -> str | None:
 
 
 def write_layer(
-    pyogrio: ModuleType, path: Path, driver: str, sheet: Sheet, title: str, **options: Any
+    pyogrio: ModuleType, path: Path, driver: str, sheet: Sheet, layer: Layer, **options: Any
 ) -> None:
-    geometries: list[Geometry] = sheet.layers()[title]
-    is_points = title == "centres"
-    point_type = "Point Z" if geometries[0].has_z else "Point"
+    geometry_type = _TYPES[layer.kind] + (" Z" if sheet.centers.shape[1] == 3 else "")
     columns = {
-        key: np.array(values, dtype=object if isinstance(values[0], str) else type(values[0]))
-        for key, values in sheet.columns().items()
-        if values[0] is not None
+        key: np.array(values, dtype=object if key in _TEXTS else None)
+        for key, values in layer.columns.items()
+        if None not in values[:1]
     }
     pyogrio.raw.write(
         str(path),
-        shapely.to_wkb(geometries),
+        shapely.to_wkb(np.array(layer.geometries, dtype=object)),
         list(columns.values()),
         list(columns),
-        layer=title,
+        layer=layer.title,
         driver=driver,
-        geometry_type=point_type if is_points else "MultiPolygon",
-        promote_to_multi=not is_points,
+        geometry_type=geometry_type,
+        promote_to_multi=layer.kind == "area",
         crs=sheet.system and sheet.system.definition,
         **options,
     )

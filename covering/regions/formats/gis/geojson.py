@@ -118,10 +118,14 @@ def as_text(sheet: Sheet) -> str:
     """In longitude and latitude, as RFC 7946 demands, or else marked as having no system."""
     sheet = sheet.in_degrees() if sheet.system else sheet
     geometries = [{"type": "Point", "coordinates": point} for point in sheet.centers.tolist()]
-    geometries += map(shapely.geometry.mapping, shapely.orient_polygons(sheet.circles or []))
+    centers, *others = sheet.layers()
+    records = centers.records()
+    for layer in others:
+        geometries += map(shapely.geometry.mapping, shapely.orient_polygons(layer.geometries))
+        records += layer.records()
     features = (
         json.dumps({"type": "Feature", "geometry": geometry, "properties": properties})
-        for geometry, properties in zip(geometries, sheet.records() * 2)
+        for geometry, properties in zip(geometries, records)
     )
     crs = "" if sheet.system else '"crs": null, '
     return f'{{"type": "FeatureCollection", {crs}"features": [\n' + ",\n".join(features) + "\n]}\n"

@@ -88,8 +88,8 @@ def _require_self_contained(path: Path) -> None:
 
 def as_bytes(sheet: Sheet) -> bytes:
     with gdal.workroom(WHAT, {}) as (pyogrio, folder):
-        for title in sheet.layers():
+        for layer in sheet.layers():
             # Older programs warn of the newest version, and nothing here needs it.
             options = {"dataset_options": {"VERSION": "1.2"}}
-            gdal.write_layer(pyogrio, folder / "data.gpkg", "GPKG", sheet, title, **options)
+            gdal.write_layer(pyogrio, folder / "data.gpkg", "GPKG", sheet, layer, **options)
         return (folder / "data.gpkg").read_bytes()

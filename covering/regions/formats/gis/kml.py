@@ -39,6 +39,7 @@ _KINDS = ("point", "linestring", "polygon", "track", "model")
 _NAMESPACE = "http://www.opengis.net/kml/2.2"
 _CIRCLE_COLORS = {"LineStyle": "ffae6f2f", "PolyStyle": "33ae6f2f"}
 """Alpha, blue, green and red. Without a style, viewers fill polygons with solid white."""
+_GAP_COLORS = {"IconStyle": "ff2827d6", "LineStyle": "ff2827d6", "PolyStyle": "662827d6"}
 
 
 class Document(NamedTuple):
@@ -142,17 +143,20 @@ def as_text(sheet: Sheet) -> str:
     sheet = sheet.in_degrees()
     root = Element("kml", xmlns=_NAMESPACE)
     document = SubElement(root, "Document")
-    style = SubElement(document, "Style", id="circle")
-    for part, color in _CIRCLE_COLORS.items():
-        _add(SubElement(style, part), "color", color)
-    for title, geometries in sheet.layers().items():
+    for name, colors in (
+        {"circle": _CIRCLE_COLORS} | ({"gap": _GAP_COLORS} if sheet.gaps else {})
+    ).items():
+        style = SubElement(document, "Style", id=name)
+        for part, color in colors.items():
+            _add(SubElement(style, part), "color", color)
+    for layer in sheet.layers():
         folder = SubElement(document, "Folder")
-        _add(folder, "name", title)
-        for number, (geometry, record) in enumerate(zip(geometries, sheet.records()), 1):
+        _add(folder, "name", layer.title)
+        for number, (geometry, record) in enumerate(zip(layer.geometries, layer.records()), 1):
             placemark = SubElement(folder, "Placemark")
             _add(placemark, "name", record.pop("name", "") or str(number))
-            if title == "circles":
-                _add(placemark, "styleUrl", "#circle")
+            if layer.title != "centres":
+                _add(placemark, "styleUrl", "#circle" if layer.title == "circles" else "#gap")
             data = SubElement(placemark, "ExtendedData")
             for key, value in record.items():
                 _add(SubElement(data, "Data", name=key), "value", "" if value is None else value)
@@ -170,8 +174,8 @@ def _add_geometry(parent: Element, geometry: Geometry) -> None:
         points = shapely.get_coordinates(line).tolist()
         _add(parent, "coordinates", " ".join(f"{x!r},{y!r}" for x, y in points))
 
-    if geometry.geom_type == "Point":
-        add_coordinates(SubElement(parent, "Point"), geometry)
+    if geometry.geom_type in ("Point", "LineString"):
+        add_coordinates(SubElement(parent, geometry.geom_type), geometry)
     polygons = list(polygons_in(shapely.orient_polygons(geometry)))
     parent = SubElement(parent, "MultiGeometry") if len(polygons) > 1 else parent
     for polygon in polygons:

@@ -12,7 +12,7 @@ from covering.errors import InputError
 from covering.files import as_text
 from covering.regions.formats.features import Feature, Wanted
 from covering.regions.formats.gis import gdal
-from covering.regions.formats.sheet import Sheet
+from covering.regions.formats.sheet import Layer, Sheet
 from covering.regions.notes import note
 from covering.regions.systems import CoordinateSystem, proj
 
@@ -83,12 +83,10 @@ def _rows(pyogrio: ModuleType, path: str, wanted: Wanted) -> list[gdal.Row]:
         return [r._replace(name=r.name.encode("latin-1").decode(errors="ignore")) for r in rows]
 
 
-def as_parts(sheet: Sheet) -> dict[str, bytes]:
-    """A shapefile holds one kind of geometry: the circles if there are any, else the centres."""
+def as_parts(sheet: Sheet, layer: Layer) -> dict[str, bytes]:
     with gdal.workroom(WHAT, {}) as (pyogrio, folder):
-        title = list(sheet.layers())[-1]
         path = folder / "data.shp"
-        gdal.write_layer(pyogrio, path, "ESRI Shapefile", sheet, title, encoding="UTF-8")
+        gdal.write_layer(pyogrio, path, "ESRI Shapefile", sheet, layer, encoding="UTF-8")
         if sheet.system:
             _settle_prj(pyogrio, path, sheet.system, sheet.centers)
         return {part.suffix: part.read_bytes() for part in folder.iterdir()}

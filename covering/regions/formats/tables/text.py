@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from itertools import islice, pairwise
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 
 from covering.budget import collector_paused
@@ -218,19 +219,33 @@ def long_cells(length: int) -> Iterator[None]:
 
 
 def as_csv(sheet: Sheet) -> str:
-    columns = sheet.columns()
+    columns = sheet.first_columns()
     if sheet.system and sheet.unit:
         columns["crs"] = [sheet.system.definition] * len(sheet.centers)
     if sheet.circles is not None:
         columns["WKT"] = shapely.to_wkt(sheet.circles, rounding_precision=-1).tolist()
-    if "name" in columns:
-        columns["name"] = list(map(_as_text, columns["name"]))
+    columns |= sheet.last_columns()
+    for heading in columns.keys() & {"name", "id"}:
+        columns[heading] = list(map(_as_text, columns[heading]))
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([*map(_as_text, sheet.axes), *columns])
     writer.writerows(
         [*center, *row] for center, *row in zip(sheet.centers.tolist(), *columns.values())
     )
+    return text.getvalue()
+
+
+def gaps_as_csv(sheet: Sheet) -> str:
+    """One table for all kinds of gap."""
+    headings = dict.fromkeys(heading for layer in sheet.gaps for heading in layer.columns)
+    system = {"crs": sheet.system.definition} if sheet.system and sheet.unit else {}
+    text = io.StringIO()
+    writer = csv.DictWriter(text, [*headings, *system, "WKT"], lineterminator="\n")
+    writer.writeheader()
+    for layer in sheet.gaps:
+        shapes = shapely.to_wkt(np.array(layer.geometries, dtype=object), rounding_precision=-1)
+        writer.writerows(row | system | {"WKT": wkt} for row, wkt in zip(layer.records(), shapes))
     return text.getvalue()
 
 
