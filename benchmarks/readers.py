@@ -24,6 +24,7 @@ import shapely
 
 import covering
 from covering.regions.formats.centers import read_sites
+from covering.regions.marks import MAX_POINTS
 
 MOST_BYTES = 4 * 10**9
 MOST_SECONDS = 120
@@ -129,9 +130,16 @@ OUTLINES: dict[str, Callable[[], str | bytes]] = {
     "nested rings": lambda: targets(LIMIT // 10),
     "spaces": lambda: filled("[", " ", "]"),
 }
+POINTS: dict[str, Callable[[], str | bytes]] = {
+    "points, csv": lambda: lines("{},{}", MAX_POINTS),
+    "points, csv in degrees": lambda: "name,lon,lat\n" + lines('"a",{},{}', MAX_POINTS),
+    "points, geojson": lambda: f'{{"features": [{lines(POINT, MAX_POINTS, ",")}]}}',
+    "points, too many": lambda: lines("{},{}", MAX_POINTS + 1000),
+}
+"""As a region."""
 
 
-def measure(path: str, is_outline: bool) -> None:
+def measure(path: str, name: str) -> None:
     resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
     resource.setrlimit(resource.RLIMIT_CPU, (MOST_SECONDS, MOST_SECONDS))
     warnings.simplefilter("ignore")
@@ -140,7 +148,8 @@ def measure(path: str, is_outline: bool) -> None:
     signal.signal(signal.SIGALRM, lambda *_: heard.append(time.process_time()))
     signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
     try:
-        covering.Region(path) if is_outline else read_sites(path, disk)
+        geometry = "points" if name in POINTS else None
+        read_sites(path, disk) if name in SITES else covering.Region(path, geometry=geometry)
         outcome = "read"
     except covering.InputError as problem:
         outcome = str(problem).removeprefix(path).strip(": ")[:70]
@@ -154,15 +163,15 @@ def measure(path: str, is_outline: bool) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("cases", nargs="*", default=[*SITES, *OUTLINES])
+    parser.add_argument("cases", nargs="*", default=[*SITES, *OUTLINES, *POINTS])
     parser.add_argument("--measure", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.measure:
-        measure(arguments.measure, arguments.cases[0] in OUTLINES)
+        measure(arguments.measure, arguments.cases[0])
         return
     print(f"{'':24}    MB seconds deaf    GB")
     for name in arguments.cases:
-        content = (SITES | OUTLINES)[name]()
+        content = (SITES | OUTLINES | POINTS)[name]()
         with tempfile.NamedTemporaryFile() as file:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()

@@ -10,7 +10,7 @@ import shapely
 
 from covering.arrays import Floats, Ints
 from covering.regions.globe import Conversion, strays
-from covering.regions.marks import Marks, as_geometries, lines_in, split_like
+from covering.regions.marks import Marks, along_edges, as_geometries, lines_in, split_like
 from covering.regions.notes import note
 from covering.regions.outlines import Geometry
 from covering.regions.systems import WGS84, CoordinateSystem, between_poles
@@ -40,7 +40,7 @@ class Ground:
     def border(self, step: float) -> Floats:
         """Its points, and places along all of its edges that are at most `step` degrees apart."""
         edges = [self.outline, *(as_geometries(self.marks.lines) if self.marks else ())]
-        along = shapely.get_coordinates(shapely.segmentize(edges, step))
+        along = along_edges(edges, step)[0]
         return np.vstack([along, self.marks.points]) if self.marks else along
 
 

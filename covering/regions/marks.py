@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import shapely
 
 from covering.algebra.polynomial import exact
-from covering.arrays import Floats
+from covering.arrays import Floats, Ints
 from covering.errors import InputError
 from covering.regions.piece import Point
 
@@ -138,6 +139,25 @@ def as_geometries(lines: Sequence[Floats]) -> np.ndarray:
         return np.empty(0, dtype=object)
     owners = np.repeat(np.arange(len(lines)), list(map(len, lines)))
     return shapely.linestrings(np.vstack(lines), indices=owners)
+
+
+def along_edges(geometries: Any, step: float) -> tuple[Floats, Ints]:
+    """Places at most `step` apart on shapely's lines and borders, and the index of each one's."""
+    finer = np.array(geometries, dtype=object)
+    has_length = shapely.length(finer) > 0
+    finer[has_length] = shapely.segmentize(finer[has_length], step)
+    return shapely.get_coordinates(finer, return_index=True)
+
+
+def with_lengths(marks: Marks) -> Marks:
+    """A line that has no length becomes a point, which weighs nothing."""
+    are_still = [bool((line == line[0]).all()) for line in marks.lines]
+    if not any(are_still):
+        return marks
+    places = [line[:1] for line in compress(marks.lines, are_still)]
+    lines = tuple(line for line, is_still in zip(marks.lines, are_still) if not is_still)
+    weights = None if marks.weights is None else np.append(marks.weights, np.zeros(len(places)))
+    return Marks(np.vstack([marks.points, *places]), lines, weights)
 
 
 def lines_in(geometry: Any) -> list[Floats]:

@@ -10,7 +10,7 @@ import shapely
 
 from covering.arrays import Floats, Ints
 from covering.regions.ground import Ground
-from covering.regions.marks import Marks, as_geometries
+from covering.regions.marks import Marks, along_edges, as_geometries
 from covering.regions.outlines import polygons_in
 
 _EQUATOR_KM, _SQUARED_ECCENTRICITY = 6378.137, 0.00669437999014
@@ -47,9 +47,7 @@ def territories(ground: Ground, gap: float) -> list[Ground]:
     drawn = np.concatenate([polygons, as_geometries(marks.lines)])
     if len(drawn) + len(marks.points) == 1:
         return [ground]
-    degrees, part = shapely.get_coordinates(
-        shapely.segmentize(drawn, _BORDER_STEP), return_index=True
-    )
+    degrees, part = along_edges(drawn, _BORDER_STEP)
     lone = in_space(marks.points)
     if np.linalg.norm(np.ptp(np.vstack([in_space(degrees), lone]), axis=0)) < link:
         return [ground]

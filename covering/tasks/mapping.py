@@ -16,7 +16,7 @@ from covering.regions.atlas import FAR_KM, Atlas, Maps, carried, maps_for
 from covering.regions.formats.centers import exact_points
 from covering.regions.geography import LONGEST_KM, Projection
 from covering.regions.ground import Ground
-from covering.regions.marks import as_geometries
+from covering.regions.marks import along_edges, as_geometries
 from covering.regions.permitted import Permitted
 from covering.regions.piece import Point
 from covering.regions.region import on_maps, projection_of
@@ -171,7 +171,7 @@ def _samples(part: Projection) -> tuple[Floats, float]:
     step = max(right - left, upper - lower) / _CELLS_A_SIDE
     grid = np.mgrid[left:right:step, lower:upper:step].reshape(2, -1).T
     edges = [area, *as_geometries(marks.lines if marks else ())]
-    found = [shapely.get_coordinates(shapely.segmentize(edges, step))]
+    found = [along_edges(edges, step)[0]]
     found += [grid[shapely.contains_xy(area, *grid.T)], *([marks.points] if marks else [])]
     every = np.vstack(found)
     one_a_cell = np.unique(np.floor(every / step) @ [1, 1j], return_index=True)[1]

@@ -84,6 +84,16 @@ def test_the_margin_holds_the_true_line(line):
     assert not maps.has_place(true[0] + 1e-6 * np.array([50, 1]))
 
 
+def test_a_line_without_length_is_a_point(tmp_path):
+    parts = '<trkseg/><trkseg><trkpt lat="50" lon="7"/></trkseg>'
+    (tmp_path / "walk.gpx").write_text(f"<gpx><trk>{parts}</trk></gpx>")
+    with pytest.warns(match="a feature without geometry"):
+        ground = projection_of(Region(tmp_path / "walk.gpx")).ground
+    assert (ground.marks.points.tolist(), ground.marks.lines) == ([[7, 50]], ())
+    short = on_ground(shapely.LineString([(7, 50), (7 + 1e-13, 50)]), shapely.Point(90, 0))
+    assert projection_of(reopened(short)).has_place(np.array([7, 50]))
+
+
 def test_a_line_goes_the_short_way():
     with pytest.warns(match="crossing the 180th"):
         region = on_ground(shapely.LineString([(179, 0), (-179, 0)]))

@@ -11,6 +11,7 @@ import shapely
 
 import covering
 from covering import InputError, Region
+from covering.cli.main import main
 from covering.regions.formats import stored
 from covering.regions.region import area_of, marks_of, points_of, region_data, stored_region
 
@@ -209,6 +210,8 @@ def test_weights(tmp_path):
         (BOX, {"weight": "w"}, "the region has none"),
         ([(1, 2), (3, np.nan)], {"geometry": "points"}, "row 2: coordinates must be finite"),
         ([(1, 2), (3, 4, 5)], {"geometry": "points"}, "row 2: it has 3 coordinates"),
+        ([1, (3, 4)], {"geometry": "points"}, "row 2"),
+        ({"type": "MultiLineString", "coordinates": [1]}, {}, "a line is a list"),
         ([], {"geometry": "points"}, "no points"),
         (np.zeros((2, 13)), {"geometry": "points"}, "at most 12 dimensions"),
         (np.zeros((1_000_001, 1)), {"geometry": "points"}, "limit of 1,000,000"),
@@ -300,3 +303,11 @@ def test_damaged_marks(damage):
     data = region_data(Region("POINT (1 2)"))
     with pytest.raises(InputError, match="damaged"):
         stored.checked(data | {"marks": data["marks"] | damage})
+
+
+def test_the_commands_take_a_geometry_and_a_weight(tmp_path, capsys):
+    table = str(written(tmp_path, "x,y,pop\n0,0,1\n6,0,2\n6,8,3"))
+    centers = str(written(tmp_path, "x,y\n0,0\n6,0\n6,8", "centers.csv"))
+    for flags, radius in ((["--weight", "pop"], 0), (["--geometry", "lines"], 4), ([], 5)):
+        assert main(["check", table, "--centers", centers, "--jobs", "1", "--json", *flags]) == 0
+        assert json.loads(capsys.readouterr().out)["radius"] == pytest.approx(radius, abs=1e-6)

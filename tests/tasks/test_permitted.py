@@ -105,6 +105,7 @@ def test_a_region_on_the_ground_lies_between_its_two_polygons(name):
         assert not shapely.intersects_xy(sites.inner.outline, border).any()
 
 
+@pytest.mark.filterwarnings("ignore:the sites name no coordinate system")
 def test_a_region_in_a_projected_plane():
     town = Region(INPUTS / "town_32632.geojson", planar=True)
     area = permitted_of(INPUTS / "town_32632.geojson", town).places.outline

@@ -59,6 +59,6 @@ def read(data: Any, wanted: Wanted) -> list[Feature] | Cloud:
         raise InputError("there are no points")
     dimension = None if wanted.any_dimension else len(wanted.variables)
     if not isinstance(data[0], _LISTS):
-        data = [data] if len(data) == dimension != 1 else np.reshape(data, (-1, 1))
+        data = [data] if len(data) == dimension != 1 else [[value] for value in data]
     points = coordinates(data, dimension, lambda index: f"row {index + 1}")
     return Cloud(points, [None] * len(points))

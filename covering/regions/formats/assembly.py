@@ -13,7 +13,7 @@ from covering.regions.formats.parts import Parts
 from covering.regions.geography import require_degrees
 from covering.regions.globe import as_meant, converted, in_one_range
 from covering.regions.ground import converted_marks, marks_as_meant
-from covering.regions.marks import Marks, joined
+from covering.regions.marks import Marks, joined, with_lengths
 from covering.regions.outlines import Geometry, merged, polygon_of, require_few_vertices
 from covering.regions.repair import repaired
 from covering.regions.sets import PointSet, axes_of
@@ -60,6 +60,7 @@ def set_of(
     found = joined([converted_marks(own, systems[label], target) for label, own in marks.items()])
     if found and parts.cloud:
         found = replace(found, points=found.points[order], weights=parts.cloud.weights)
+    found = found and with_lengths(found)
     if found and polygons and not keeps_all:
         found = clipping.beyond(found, outline)
     if is_planar:
@@ -73,7 +74,7 @@ def _in_space(parts: Parts, *, is_on_earth: bool) -> PointSet:
     cloud, lines = parts.cloud, tuple(line.vertices for line in parts.lines)
     points = cloud.points if cloud else np.empty((0, parts.dimension))
     marks = Marks(points, lines, cloud.weights if cloud else None)
-    return PointSet(axes_of(parts.dimension), (), marks=marks)
+    return PointSet(axes_of(parts.dimension), (), marks=with_lengths(marks))
 
 
 def _marks_by_label(parts: Parts) -> tuple[dict[Label, Marks], np.ndarray]:

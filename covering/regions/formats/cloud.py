@@ -133,7 +133,8 @@ def _without_thousands(cells: Sequence[str], first: Record) -> Sequence[str]:
 
 def listed_weights(given: Any, count: int) -> Floats:
     """From one number for each point."""
-    if not hasattr(given, "__len__") or isinstance(given, dict | set | bytes):
+    is_list = hasattr(given, "__len__") and getattr(given, "ndim", 1) > 0
+    if not is_list or isinstance(given, dict | set | bytes):
         raise InputError("weight is the name of a column, or one number for each point")
     if len(given) != count:
         raise InputError(f"the number of weights is {len(given):,}, but that of points {count:,}")

@@ -1,7 +1,7 @@
 """What every reader gives: features, in layers."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, Literal, NamedTuple
@@ -177,7 +177,8 @@ def _vertices_of(feature: Feature) -> int:
 
 def is_closed_line(feature: Feature) -> bool:
     line = feature.coordinates
-    return feature.kind == "linestring" and len(line) > 3 and np.array_equal(line[0], line[-1])
+    is_line = feature.kind == "linestring" and isinstance(line, Sized)
+    return is_line and len(line) > 3 and np.array_equal(line[0], line[-1])
 
 
 def features_of(geometry: Geometry, label: Label, name: str = "") -> Iterator[Feature]:
