@@ -21,7 +21,7 @@ _CONVERSION_TOLERANCE = 1e-7
 """How far a converted line may stray, relative to the size of all the lines."""
 _FINEST_TOLERANCE_METRES = 1e-4
 _MOST_HALVINGS = 30
-_AT_A_POLE = 90 - 1e-9
+AT_A_POLE = 90 - 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +110,7 @@ def unwound(lines: Sequence[Floats]) -> tuple[Floats, ...]:
     """Lines with short edges, whose longitudes may jump by a turn, and mean nothing at a pole."""
 
     def mended(line: Floats) -> Floats:
-        at_pole = np.abs(line[:, 1]) > _AT_A_POLE
+        at_pole = np.abs(line[:, 1]) > AT_A_POLE
         if at_pole.any() and not at_pole.all():  # It comes and leaves along a meridian.
             line, at_pole = line.repeat(1 + at_pole, axis=0), at_pole.repeat(1 + at_pole)
             others = np.flatnonzero(~at_pole)
@@ -124,7 +124,7 @@ def unwound(lines: Sequence[Floats]) -> tuple[Floats, ...]:
     vertices, lasts = np.vstack(lines), np.cumsum(list(map(len, lines))) - 1
     jumps = np.abs(np.diff(vertices[:, 0], append=0)) > 180
     jumps[lasts] = False
-    odd = np.flatnonzero(jumps | (np.abs(vertices[:, 1]) > _AT_A_POLE))
+    odd = np.flatnonzero(jumps | (np.abs(vertices[:, 1]) > AT_A_POLE))
     chosen = set(np.searchsorted(lasts, odd).tolist())
     return tuple(mended(line) if k in chosen else line for k, line in enumerate(lines))
 

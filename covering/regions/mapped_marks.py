@@ -11,7 +11,7 @@ import shapely
 
 from covering.arrays import Floats
 from covering.regions.globe import Conversion, strays
-from covering.regions.ground import LONGEST_STEP, followed, in_degrees
+from covering.regions.ground import AT_A_POLE, LONGEST_STEP, followed, in_degrees
 from covering.regions.marks import Marks
 
 POINT_MARGIN_KM = 1e-7
@@ -28,6 +28,9 @@ def mapped(degrees: Marks, to_km: Conversion, to_degrees: Conversion, tolerance:
     lines = followed(degrees.lines, to_km, tolerance / _BEND_PAID, longest=LONGEST_STEP)
     points = to_km(degrees.points)
     margin = POINT_MARGIN_KM + _BEND_PAID * _bend(Marks(points[:0], lines), to_km, to_degrees)
+    if any((np.abs(line[:, 1]) > AT_A_POLE).any() for line in degrees.lines):
+        # The last edge of a spiral into a pole is read back as a meridian, so its bend is missed.
+        margin = max(margin, POINT_MARGIN_KM + tolerance)
     return Marks(points, lines, margin=float(np.ceil(margin * 1e9) / 1e9) if lines else margin)
 
 
@@ -89,7 +92,7 @@ class MarkFinder:
         ends, shares = self.nearest_on_lines(km)
         edges = to_degrees(ends.reshape(-1, 2)).reshape(-1, 2, 2)
         for end in (0, 1):
-            at_pole = np.abs(edges[:, end, 1]) > 90 - 1e-9
+            at_pole = np.abs(edges[:, end, 1]) > AT_A_POLE
             edges[at_pole, end, 0] = edges[at_pole, 1 - end, 0]
         edges[:, 1, 0] -= 360 * np.round((edges[:, 1, 0] - edges[:, 0, 0]) / 360)
         return _along(edges, shares)
