@@ -38,8 +38,6 @@ _ROUNDING_KM = 1e-7
 _CLEARLY_APART = 1 + 1e-6
 """Far more than the error of floats in a distance on the ground."""
 _ROOT_SCALE = 10**30
-_MOST_STRETCH = math.pi / 2
-"""No map lengthens a distance by more."""
 _CIRCLE_POINTS = 1000
 """Their chords are within 5e-6 of the circle."""
 
@@ -179,9 +177,7 @@ def _within_frames(radius: Fraction, sites: Permitted, atlas: Atlas) -> Fraction
         wanted = np.full(len(listed), _CLEARLY_APART * min(float(radius), PLANE_LIMIT_KM))
         room = atlas.radii_apart(listed, wanted).min()
         return radius if room == wanted[0] else min(radius, Fraction(room / _CLEARLY_APART))
-    boxes = np.array([own.box for own in atlas.maps])
-    room = ((np.array(atlas.frames) - boxes) * [-1, -1, 1, 1]).min()
-    return min(radius, Fraction(max(room, 0) / _MOST_STRETCH))
+    return min(radius, Fraction(atlas.radius_framed))
 
 
 def _joining_no_maps(

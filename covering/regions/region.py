@@ -27,6 +27,7 @@ from covering.regions.marks import Marks, counted
 from covering.regions.named import checked_conditions, honest_name
 from covering.regions.piece import Piece
 from covering.regions.sets import PointSet
+from covering.regions.spelling import SPELLED, spelled_out
 from covering.regions.systems import CoordinateSystem
 
 MOST_VERTICES_DRAWN = 50_000
@@ -188,15 +189,22 @@ def pieces_of(region: Region) -> tuple[Piece, ...]:
 
 
 def area_of(description: Any, **reading: Any) -> Region:
-    """For the questions that take no points or lines. Of a file with these and an area, the area.
+    """For the questions that take only pieces. Of a file with an area and marks, the area.
 
     `reading` may have `variables`, `planar`, `crs`, `where` and `geometry`, as `Region` takes them.
     """
     options = replace(_options(**reading), prefers_area=True)
     part = description._source if isinstance(description, Region) else description
-    region = Region(read_all([part], options))
-    pieces_of(region)
-    return region
+    return in_pieces(Region(read_all([part], options)), "only a covering takes more")
+
+
+def in_pieces(region: Region, reason: str) -> Region:
+    """With its marks spelled out as formulas. The refusal of too many ends in the reason."""
+    if not marks_of(region):
+        return region
+    if (points := spelled_out(points_of(region))) is None:
+        raise InputError(f"{region.name[:60]} may have {SPELLED}: {reason}")
+    return Region(replace(region._source, points=points, typed=None, stored_pieces=None))
 
 
 def _options(

@@ -14,7 +14,13 @@ from covering.proof.document import Claim
 from covering.regions.formats.centers import Sites
 from covering.regions.notes import note
 from covering.regions.region import Region, settings_of
-from covering.tasks.copies import read_turns, sized_for_check, turns_of, without_unit_sizes
+from covering.tasks.copies import (
+    for_formulas_if_needed,
+    read_turns,
+    sized_for_check,
+    turns_of,
+    without_unit_sizes,
+)
 from covering.tasks.ground import on_ground_if_asked, typed_unit
 from covering.tasks.mapping import on_own_maps
 from covering.tasks.reading import read_within, time_left
@@ -82,6 +88,8 @@ def _claim(problem: CoveringProblem, sites: list[Sites], angles: Any) -> Claim:
         if angles is not None:
             note("the angles are not used without --turn and a shape that can turn")
     problem = replace(problem, angles=turns[: len(problem.keep)])
+    if not problem.shape.is_ball:
+        problem = for_formulas_if_needed(problem)
     problem, centers = on_own_maps(problem, centers)
     square = None if problem.radius is None else problem.radius**2
     return Claim(problem, centers, square, turns=turns)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from covering.errors import InputError
+from covering.errors import InputError, flag
 from covering.problem import CoveringProblem
 from covering.regions.formats import attributes
 from covering.regions.formats.centers import MAX_BALLS, Sites
@@ -13,7 +13,7 @@ from covering.regions.formats.lengths import Length
 from covering.regions.formats.numbers import read_list, read_number
 from covering.regions.notes import note
 from covering.regions.piece import Point
-from covering.regions.region import Region, projection_of
+from covering.regions.region import Region, in_pieces, projection_of
 from covering.regions.shapes.reading import read_shape
 from covering.regions.shapes.shape import Shape
 from covering.regions.shapes.turn import Turn
@@ -117,3 +117,14 @@ def _of_radii(problem: CoveringProblem, radii: tuple[Fraction, ...]) -> Covering
     """The largest is the radius to prove, so that an estimate tells how far all must grow."""
     largest = max(radii)
     return replace(problem, radius=largest, sizes=tuple(radius / largest for radius in radii))
+
+
+def for_formulas_if_needed(
+    problem: CoveringProblem, method: object = None, model_options: Sequence[str] = ()
+) -> CoveringProblem:
+    """Other shapes, sizes and the sum-of-squares methods know no marks, but take a few as pieces."""
+    needs = [flag(name) for name in problem.options if name in ("shape", "sizes")]
+    needs += [*map(flag, model_options), *[f"--method {method}"] * (method in ("newton", "spg"))]
+    if not needs:
+        return problem
+    return replace(problem, region=in_pieces(problem.region, f"{needs[0]} takes no more"))

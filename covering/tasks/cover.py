@@ -23,7 +23,7 @@ from covering.regions.numeric.extent import extent_of
 from covering.regions.numeric.stamps import is_unbounded
 from covering.regions.region import Region, points_of
 from covering.regions.shapes.shape import Copy, Shape
-from covering.tasks.copies import without_unit_sizes
+from covering.tasks.copies import for_formulas_if_needed, without_unit_sizes
 from covering.tasks.ground import on_ground_if_asked
 from covering.tasks.mapping import with_own_maps
 from covering.tasks.reading import read_within, time_left
@@ -199,6 +199,7 @@ def read_task(
         settings["time_limit"] = time_left(reading) or settings["time_limit"]
         effort = read_effort(problem, settings, progress)
         problem = without_unit_sizes(replace(problem, balls=number_of_balls(problem, effort)))
+        problem = for_formulas_if_needed(problem, settings["method"], effort.options)
         method = chosen_method(settings["method"], problem, effort)
         if needs_newton and method is SEARCH and settings["method"] != SEARCH.name:
             method = _method_for_unbounded(problem, effort)
