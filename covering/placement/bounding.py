@@ -24,12 +24,13 @@ from covering.effort import Effort
 from covering.errors import InputError, flag
 from covering.placement.outcome import Outcome
 from covering.placement.proving import attempt_proof
+from covering.placement.rounding import is_no_radius
 from covering.placement.stretching import Stretching
 from covering.problem import CoveringProblem
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
 from covering.proof.lower_bound import distortion_at
-from covering.regions.region import points_of, projection_of
+from covering.regions.region import marks_of, points_of, projection_of
 from covering.regions.shapes.ellipsoid import Ellipsoid
 from covering.search.radius.demand import Demand
 from covering.status import Status
@@ -174,6 +175,13 @@ class _Bounding:
             float(self.target or 0) * self._stretch + _margins(problem)
         )
 
+    @property
+    def _is_of_no_radius(self) -> bool:
+        marks, found = marks_of(self.best.region), self.best.unproved_radius
+        if marks and found is not None and is_no_radius(found, marks):
+            return True
+        return self._in_units(self.best.radius or 0) < NO_RADIUS
+
     def _in_units(self, radius: float) -> float:
         """The radius of the balls that hold copies of this radius, in unit coordinates."""
         return (self._copies.ball_radius(radius) if self._copies else radius) / self._scale
@@ -226,7 +234,7 @@ class _Bounding:
         notes, status = [self.best.message, *self._notes.values()], self.best.status
         if claim.gap is None and stop:
             notes.append(f"no lower bound because of {_CAUSES[stop]}")
-        elif claim.gap is None and self._in_units(claim.radius or 0) < NO_RADIUS:
+        elif claim.gap is None and self._is_of_no_radius:
             notes.append("the balls can stand on all the points that were found")
         elif claim.gap is None and self.is_loose:
             notes.append(f"no lower bound because of {_LOOSE}")

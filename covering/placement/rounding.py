@@ -67,7 +67,7 @@ def _exact_centers(
     if problem.sites:
         return _onto_marks(centers, problem.sites.places.marks)
     marks, radius = marks_of(problem.region), math.sqrt(radius_squared or 0)
-    if marks and radius <= marks.margin + NO_RADIUS * np.abs(marks.vertices).max():
+    if marks and is_no_radius(radius, marks):
         return _onto_marks(centers, marks)
     if problem.centers_inside:  # Rounding could move them out.
         projection = projection_of(problem.region)
@@ -80,6 +80,11 @@ def _exact_centers(
         return exact_points([[round(x, places) for x in center] for center in centers.tolist()])
     below = 10**places
     return tuple(tuple(Fraction(k, below) for k in row) for row in scaled.astype(int).tolist())
+
+
+def is_no_radius(radius: float, marks: Marks) -> bool:
+    """Whether only rounding and a map's margin keep it from 0."""
+    return bool(radius <= 2 * marks.margin + NO_RADIUS * np.abs(marks.vertices).max())
 
 
 def _onto_marks(centers: Floats, marks: Marks | None) -> tuple[Point, ...]:

@@ -122,7 +122,7 @@ def _of_radii(problem: CoveringProblem, radii: tuple[Fraction, ...]) -> Covering
 def for_formulas_if_needed(
     problem: CoveringProblem, method: object = None, model_options: Sequence[str] = ()
 ) -> CoveringProblem:
-    """Other shapes, sizes and the sum-of-squares methods know no marks, but take a few as pieces."""
+    """Other shapes, sizes and the sum-of-squares methods take a few marks, as pieces."""
     needs = [flag(name) for name in problem.options if name in ("shape", "sizes")]
     needs += [*map(flag, model_options), *[f"--method {method}"] * (method in ("newton", "spg"))]
     if not needs:

@@ -143,7 +143,8 @@ def _with_remarks(result: Result, document: dict[str, Any]) -> Result:
             warnings.warn(f"the file's {key} is damaged, and is left out", stacklevel=3)
     # A lower bound that holds centres fixed would be false if they were shown as free.
     kept = max([remarks.pop("kept", 0), *(bound.kept for bound in claim.bounds)])
-    kept = len(claim.problem.radii) or kept
+    if claim.problem.radii or claim.problem.sites:  # The claim itself then says which are kept.
+        kept = len(claim.problem.keep)
     problem = replace(claim.problem, keep=claim.centers[:kept], angles=claim.turns[:kept])
     problem = replace(problem, unit=remarks.pop("typed_unit", None))
     if document.get("lower_balls") == kept == count and claim.radius is not None:

@@ -9,7 +9,7 @@ import shapely
 from covering.errors import InputError
 from covering.regions.formats.assembly import set_of
 from covering.regions.formats.cloud import Cloud
-from covering.regions.formats.features import Feature, Wanted, Where
+from covering.regions.formats.features import Feature, Wanted, Where, is_closed_line
 from covering.regions.formats.parts import Parts, parts_of
 from covering.regions.formats.where import picked
 from covering.regions.marks import MAX_POINTS, Marks, counted, lines_in
@@ -34,7 +34,7 @@ class Options:
     geometry: str | None = None
     weight: Any = None
     prefers_area: bool = False
-    """Whether the question takes no points or lines, so that those beside an area are left out."""
+    """Whether points and lines beside an area are left out, as they are but for a covering."""
     has_several: bool = False
     """Whether there are several descriptions, of which some may be formulas."""
 
@@ -69,7 +69,8 @@ class Options:
             return set_of(Parts(cloud=found), self.planar, self.crs)
         if self.where and found:
             found = [found[k] for k in picked([f.record for f in found], self.where)]
-        parts = parts_of(found, self.wanted)
+        has_area = any(f.kind == "polygon" or is_closed_line(f) for f in found)
+        parts = parts_of(found, (self if has_area else replace(self, prefers_area=False)).wanted)
         return set_of(parts, self.planar, self.crs, keeps_all=self.weight is not None)
 
     def chosen_in(self, points: PointSet, *, has_strays: bool = False) -> PointSet:
