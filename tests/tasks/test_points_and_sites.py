@@ -102,7 +102,7 @@ def test_a_lake_is_covered_with_no_centre_in_it(land, tmp_path):
     assert shapely.contains_xy(shapely.union_all(town) - shapely.union_all(lake), *result.centers.T)
     # The best place is in the lake, so the bound must know of the sites to pass that covering.
     assert result.lower_radius > covering.cover(TOWN, 1, **QUICK).radius
-    assert "among the sites" in covering.explain(reopened(result, tmp_path)).text.replace("\n", " ")
+    assert "among the sites" in " ".join(str(covering.explain(reopened(result, tmp_path))).split())
 
 
 def test_the_middle_of_a_lake_is_out_of_reach(land, tmp_path):
