@@ -35,6 +35,8 @@ NEAR = 0.15
 MARGIN = 0.03
 _LEAST_WIDTH = 1e-12
 """Of the coordinates of points. Floats could not tell the sides of a smaller frame apart."""
+_LEAST_AROUND_A_PLACE = 1.0
+"""In kilometres. The least circle that covers one place is narrower than a millimetre."""
 
 Box = tuple[Floats, Floats]
 """Lower and upper corners."""
@@ -141,6 +143,8 @@ class Scene:
     def _width(self) -> float:
         """Of the region. A point takes that of its balls."""
         of_balls = 0.0 if self.radii is None else 2 * self.radii.max()
+        if self.projection:
+            of_balls = max(of_balls, _LEAST_AROUND_A_PLACE)
         width = float(np.ptp(self.box, axis=0).max() or of_balls or 1.0)
         return max(width, _LEAST_WIDTH * float(np.abs(self.box).max())) if self.places else width
 
