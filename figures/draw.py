@@ -21,7 +21,8 @@ from matplotlib.figure import Figure
 import covering
 
 HERE = Path(__file__).parent
-TABLE = HERE.parent / "models" / "table1.py"
+MODELS = HERE.parent / "models"
+TABLE = MODELS / "table1.py"
 OPTIMUM = 0.75
 TORUS = "(x^2 + y^2 + z^2 + 0.84)^2 <= 4(x^2 + y^2)"
 
@@ -42,6 +43,16 @@ def draw_coverings(folder: Path) -> None:
     torus = covering.cover(TORUS, 6)
     plot(torus, folder / "torus_6.png", title="")
     plot(torus, folder / "torus_6_cells.png", kind="cells", title="")
+
+
+def draw_masts(path: Path) -> None:
+    """The fewest masts for the island's villages and its road, and the best three."""
+    villages = covering.Region(MODELS / "villages.csv", geometry="points", weight="population")
+    region, sites = villages | MODELS / "road.geojson", MODELS / "mast_sites.csv"
+    figure = Figure((7, 4.4), layout="constrained")
+    for axes, balls in zip(figure.subplots(1, 2), (None, 3)):
+        covering.plot(covering.cover(region, balls, radius="25km", sites=sites), ax=axes)
+    figure.savefig(path, dpi=200)
 
 
 def histories(full: bool, rows: Path) -> dict[int, np.ndarray]:
@@ -77,6 +88,7 @@ def main() -> None:
     parser.add_argument("--rows", type=Path, default=TABLE.with_name("table1-rows"))
     arguments = parser.parse_args()
     draw_coverings(HERE)
+    draw_masts(HERE / "island_masts.png")
     runs = histories(arguments.full, arguments.rows)
     draw_iterations(runs, arguments.full, HERE / "radius_per_iteration.png")
 

@@ -8,7 +8,17 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from covering.plotting import graticule, guest, history, lettering, page, panel, radii, titles
+from covering.plotting import (
+    graticule,
+    guest,
+    history,
+    lettering,
+    page,
+    panel,
+    radii,
+    shares,
+    titles,
+)
 from covering.plotting.colors import Palette
 from covering.plotting.room import claim_margins
 from covering.plotting.scene import Scene
@@ -51,6 +61,12 @@ class Composer:
         (axes,) = self._axes([None], "a picture")
         look = self._look(axes)
         self._label([axes], titles.heading(results), radii.draw(axes, results, look), look)
+        return self._finish([axes], radii.ASPECT)
+
+    def shares(self, results: Sequence[Result]) -> Figure:
+        (axes,) = self._axes([None], "a picture")
+        look = self._look(axes)
+        self._label([axes], titles.heading(results), shares.draw(axes, results, look), look)
         return self._finish([axes], radii.ASPECT)
 
     def panel(self, results: Sequence[Result], kind: str) -> Figure:

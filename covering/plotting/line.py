@@ -1,6 +1,7 @@
 """Pictures in one dimension: the region on a line, and the intervals that cover it above."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -43,6 +44,9 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     if scene.pieces:
         region = _intervals(scene.pieces, _points_of(extent_of(scene.pieces, 1)))
         _draw_intervals(axes, region, 0.0, palette.outline, 2.4 * look.weight)
+        # The point that refutes a check of intervals alone shows its gap well enough.
+        if scene.gaps and (scene.places or Mark.WITNESS not in scene.marks):
+            keys += _gaps(axes, region, np.vstack(_copies(scene)), look)
     if scene.places and scene.pieces:
         keys.append(Line2D([], [], color=palette.outline, lw=2.4, label="interval"))
     if scene.places:
@@ -76,6 +80,17 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
             raised, room = [0.0] * len(points), look.spacing(points, across)
         axes.plot(points[:, 0], raised, **look.marker(mark, room))
     return [*map(look.key, scene.marks), *keys]
+
+
+def _gaps(axes: Any, region: Floats, copies: Floats, look: Look) -> Iterator[Artist]:
+    """Draws the parts of the region's intervals that lie between those of the copies."""
+    starts, ends = copies[np.argsort(copies[:, 0])].T
+    between = np.column_stack([[-np.inf, *np.maximum.accumulate(ends)], [*starts, np.inf]])
+    parts = np.vstack([between.clip(start, end) for start, end in region])
+    if len(gaps := parts[parts[:, 0] < parts[:, 1]]):
+        color = look.palette.marks
+        axes.hlines(np.zeros(len(gaps)), *gaps.T, color=color, linewidth=3.6 * look.weight)
+        yield Line2D([], [], color=color, linewidth=3.6, label="uncovered")
 
 
 def _on_the_axis(places: Places, across: float) -> Places:

@@ -19,7 +19,7 @@ from covering.plotting import dots, graticule, scatter, ticks
 from covering.plotting.colors import paler, told_apart
 from covering.plotting.places import Sites
 from covering.plotting.scene import Box, Scene, widened, within
-from covering.plotting.style import FEW, Look, is_postscript
+from covering.plotting.style import FEW, Look, Mark, is_postscript
 from covering.regions.atlas import Atlas
 from covering.regions.numeric.footprints import footprints
 from covering.regions.numeric.tracing import GRID, Tracing, trace, trace_piece
@@ -30,6 +30,8 @@ _ROOM_FOR_A_NUMBER = 3
 """Between centres, in sizes of the type."""
 _NARROWEST = 0.25
 """Of the longer side of a picture."""
+_OVER_A_DOT = 1.3
+"""The triangles of a lower bound are so much larger if they stand on dots."""
 _BALL_TINT, _SHAPE_TINT = 0.1, 0.2
 
 
@@ -55,13 +57,15 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     if scene.pieces:
         _region(axes, tracing, look)
     if scene.places:
-        keys += [dots.area_key(look)] if scene.pieces else []
+        keys += [] if tracing.areas.is_empty else [dots.area_key(look)]
         keys += scatter.draw_places(axes, scene.places, across, look)
     if scene.sites:
         keys += scatter.draw_sites(axes, scene.sites.within((lower, upper)), across, look)
         keys += _area_of_sites(axes, scene.sites, (lower, upper), look)
     if scene.gaps and not tracing.areas.is_empty:
-        keys.append(_gaps(axes, scene.gaps(tracing.areas), tracing.areas, look))
+        gaps = scene.gaps(tracing.areas)
+        if not (scene.places and gaps.is_empty):  # Only points or lines may be uncovered.
+            keys.append(_gaps(axes, gaps, tracing.areas, look))
     if scene.has_copies:
         _copies(axes, scene, look, width)
     if scene.cells:
@@ -71,6 +75,8 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
             _numbers(axes, scene.centers, look)
     keys += _lower_bound(axes, scene, look, width)
     for mark, marker in look.markers(scene.marks, across, spacing).items():
+        if scene.places and mark is Mark.BOUND:
+            marker["markersize"] *= _OVER_A_DOT
         axes.plot(*scene.marks[mark].T, **marker)
     return [*map(look.key, scene.marks), *keys]
 

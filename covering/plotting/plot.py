@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from covering.errors import InputError, within_floats
 from covering.files import FilePath, require_writable, write_atomically
-from covering.plotting import page, radii, titles
+from covering.plotting import page, radii, shares, titles
 from covering.plotting.colors import read_colors
 from covering.plotting.compose import Composer
 from covering.plotting.panel import MOST_PICTURES
@@ -43,7 +43,8 @@ def plot(
     kind: "covering" for the copies over the region, "cells" for each centre's cell and the farthest
         points, "bound" for the net, points or boxes that prove the lower bound, "history" for the
         squared radius and the infeasibility at each iteration, or "radii" for the radius and its
-        lower bound against the count. For a list, the first three give a panel.
+        lower bound against the count, or for budgets the covered share. For a list, the first
+        three give a panel.
     title: in place of the usual one; "" for none.
     ax: matplotlib axes to draw on; a pair for a history, and one for each result of a panel.
     size: a width such as "8cm", or with a height "8x6cm" or a pair. Bare numbers are inches.
@@ -92,6 +93,9 @@ def _composed(subject: Any, kind: str, composer: Composer) -> Figure:
         require_drawable(region := Region(subject), None)
         return composer.scene(Scene.of_region(region), titles.name_of(region))
     results = results or [subject]
+    if kind == "radii" and any(result.claim.problem.is_partial for result in results):
+        shares.require_comparable(results)
+        return composer.shares(results)
     if kind == "radii":
         radii.require_comparable(results)
         return composer.radii(results)

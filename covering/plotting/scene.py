@@ -11,13 +11,14 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.errors import InputError
-from covering.placement.outcome import gaps_in
+from covering.placement.outcome import gaps_in, gaps_of
 from covering.plotting.evidence import farthest_points, strings_of
 from covering.plotting.places import Places, Sites
 from covering.plotting.style import Mark
 from covering.proof.checker import kind_of_bound
 from covering.proof.lower_bound import NET_FORMS, places_of
 from covering.regions.atlas import Maps
+from covering.regions.marks import Marks
 from covering.regions.numeric.frame import floats_of
 from covering.regions.numeric.stamps import Stamp, stamps_of
 from covering.regions.outlines import Geometry
@@ -103,6 +104,9 @@ class Scene:
             point = np.array([result.witness], dtype=float)
             mark = Mark.UNREACHED if claim.problem.sites else Mark.WITNESS
             marks[mark] = bare.projection.to_km(point) if bare.projection else point
+        has_gaps = result.witness or (claim.problem.is_partial and not result.proved)
+        if has_gaps and not cells:
+            scene = _with_gaps(scene, result)
         return replace(
             scene,
             centers=centers,
@@ -111,7 +115,6 @@ class Scene:
             noun=copies_noun(claim.problem),
             cells=cells,
             marks={mark: points for mark, points in (scene.marks | marks).items() if len(points)},
-            gaps=partial(gaps_in, outcome=result) if result.witness and not cells else None,
         )
 
     @property
@@ -206,6 +209,18 @@ def _with_sites(scene: Scene, permitted: Permitted | None, centers: Floats) -> S
     if places and listed is not None and np.array_equal(listed, places.points):
         return replace(scene, places=replace(places, are_sites=True))
     return replace(scene, sites=Sites.of(permitted, centers))
+
+
+def _with_gaps(scene: Scene, result: Result) -> Scene:
+    places, has_curves = scene.places, any(piece.equalities for piece in scene.pieces)
+    if not places and has_curves and scene.dimension == 2 and result.claim.problem.is_partial:
+        places = Places.of(Marks(np.empty((0, 2))))
+    if places:
+        gaps = gaps_of(result)
+        places = replace(places, missed_segments=gaps.segments)
+        if gaps.is_missed is not None and len(places.points):
+            places = replace(places, is_missed=gaps.is_missed)
+    return replace(scene, places=places, gaps=partial(gaps_in, outcome=result))
 
 
 def _with_bound(scene: Scene, result: Result) -> Scene:

@@ -7,6 +7,7 @@ from covering.tasks.headline import headline, radius_text, verdict_of
 from covering.tasks.naming import counted, is_on_map, placed
 from covering.tasks.printing import bound_line, bound_value
 from covering.tasks.result import Result
+from covering.tasks.shares import IN_FLOATS, percent
 
 _LONGEST_NAME = 60
 _DIGITS, _PANEL_DIGITS = 7, 5
@@ -37,8 +38,12 @@ def short_title(result: Result, kind: str, hidden: int) -> str:
         lines.append("no covering found")
     elif len(result.claim.problem.radii) < len(result.claim.centers):
         lines.append(radius_text(result, _PANEL_DIGITS))
-    if result.radius is not None and not result.proved:
+    if result.claim.problem.is_partial and not result.proved:
+        lines.append(f"{percent(result.covered_share or 0, digits=3)}, {IN_FLOATS}")
+    elif result.radius is not None and not result.proved:
         lines.append(verdict_of(result))
+    elif kind == "bound" and result.gap == 0:
+        lines.append("the least")
     elif kind == "bound":
         bound = result.claim.lower_bound()
         lines.append(

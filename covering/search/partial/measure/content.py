@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import shapely
 
-from covering.arrays import Floats
+from covering.arrays import Bools, Floats
 from covering.regions.marks import Marks
 from covering.regions.numeric.extent import extent_of
 from covering.regions.numeric.tracing import trace
@@ -38,6 +38,8 @@ class Gaps(NamedTuple):
     segments: Floats
     points: Floats
     weights: Floats | None
+    is_missed: Bools | None = None
+    """For each of the region's points, whether it is among `points`, if any may be."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +123,7 @@ class Content:
         if balls and points:
             is_left = points.owners(balls) < 0
             weights = points.weights[is_left] if points.name == "weight" else None
-            gaps = gaps._replace(points=points.points[is_left], weights=weights)
+            gaps = gaps._replace(points=points.points[is_left], weights=weights, is_missed=is_left)
         return gaps
 
 
