@@ -20,6 +20,7 @@ import covering
 
 MODELS = Path(__file__).parents[1] / "models"
 ISLAND, TOWERS = MODELS / "island.kml", MODELS / "towers.csv"
+SITES = MODELS / "mast_sites.csv"
 TORUS = "(x^2 + y^2 + z^2 + 0.84)^2 <= 4(x^2 + y^2)"
 SIZES = {"8cm": "8cm", "default": None}
 SHEET_COLUMNS, SHEET_ROWS, SHEET_CELL = 3, 2, 660
@@ -37,6 +38,16 @@ def grid(*counts: int) -> np.ndarray:
 def grid_in_ball() -> np.ndarray:
     points = 2.1 * grid(18, 18, 18) - 1.05
     return points[np.argsort(np.linalg.norm(points, axis=1))[:3000]].round(6)
+
+
+def villages_and_road() -> covering.Region:
+    villages = covering.Region(MODELS / "villages.csv", geometry="points", weight="population")
+    return villages | MODELS / "road.geojson"
+
+
+def cloud(count: int, dimension: int) -> covering.Region:
+    points = np.random.default_rng(0).normal(size=(count, dimension)).round(4)
+    return covering.Region(points, geometry="points")
 
 
 RESULTS: dict[str, Callable[[], covering.Result]] = {
@@ -67,6 +78,13 @@ RESULTS: dict[str, Callable[[], covering.Result]] = {
     "torus-6": lambda: cover(TORUS, 6, proof=False),
     "sphere-12": lambda: cover("x^2 + y^2 + z^2 = 1", 12, proof=False),
     "curve-5": lambda: cover("x^2 + y^2 = 1 and z = x^2 - y^2", 5, proof=False),
+    "masts": lambda: cover(villages_and_road(), radius="25km", sites=SITES),
+    "masts-short": lambda: cover(villages_and_road(), radius="12km", sites=SITES),
+    "masts-on-land": lambda: cover(villages_and_road(), 5, sites=ISLAND),
+    "masts-budget": lambda: cover(villages_and_road() | ISLAND, 3, radius="25km", sites=SITES),
+    "cloud-line": lambda: cover(cloud(30, 1), 3, radius=0.3),
+    "cloud-plane": lambda: cover(cloud(100_000, 2), 3, radius=1),
+    "cloud-space": lambda: cover(cloud(200, 3), 3, radius=1.5),
     **{f"disk-{m}": partial(cover, "disk", m, proof=m != 6) for m in range(1, 10)},
     **{f"island-{m}": partial(cover, ISLAND, m, time_limit=2) for m in range(3, 7)},
 }
@@ -82,8 +100,8 @@ PICTURES = {
     "region": "line-3 heart-3 map-3 cube-3 torus-6 curve-5",
     "covering": " ".join(name for name in RESULTS if not name.startswith(("disk", "isl", "newt"))),
     "cells": "line-3 line-3000 heart-3 heart-3000 map-kept map-3000 ball-3 ball-3000 cube-14 "
-    "cube-3000 torus-6 curve-5",
-    "bound": "line-3 heart-3 heart-3000 square-net square-boxes map-kept ball-3 cube-14",
+    "cube-3000 torus-6 curve-5 masts cloud-plane cloud-space",
+    "bound": "line-3 heart-3 heart-3000 square-net square-boxes map-kept ball-3 cube-14 masts",
     "history": "newton-3 newtons",
     "panel": "disks islands lines hearts solids",
     "panel-cells": "disks",

@@ -90,7 +90,9 @@ def keys_of(places: Places, is_rimmed: bool, look: Look) -> Iterator[Artist]:
     noun = "point and site" if places.are_sites else "point"
     if not places.is_missed.all():
         label = noun if places.weights is None else f"{noun}, by weight"
-        yield Line2D([], [], **dict(dot(False), label=label))
+        key = Line2D([], [], **dot(False))
+        key.set_label(label)
+        yield key
     if len(places.segments):
         yield Line2D([], [], color=palette.outline, linewidth=LINE * weight, label="line")
     if places.is_missed.any():

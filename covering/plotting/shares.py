@@ -35,7 +35,8 @@ def draw(axes: Any, results: Sequence[Result], look: Look) -> list[Artist]:
     spacing = 3 * look.inner_width / len({len(result.claim.centers) for result in results})
     radii = sorted({result.claim.problem.radius or 0 for result in results})
     dot, line = look.marker(Mark.CENTER, spacing), {"linewidth": 0.8 * look.weight}
-    bound = look.marker(Mark.BOUND, spacing) | {"marker": "v", "zorder": 4}
+    bound = look.marker(Mark.BOUND, spacing)
+    bound.update(marker="v", zorder=4)
     bound.update(label="at most", markersize=1.5 * bound["markersize"], markerfacecolor="white")
     keys: list[Artist] = []
     for radius, color in zip(radii, cycle(palette.copies)):
