@@ -32,8 +32,9 @@ def _packings_for(problem: CoveringProblem) -> list[type[Kind]]:
 
         return [BySites]
     from covering.bounds.radius.packing.kind import ByPacking
+    from covering.bounds.radius.trees_on_marks import ByTreesOnMarks
 
-    return [ByPacking]
+    return [ByPacking, ByTreesOnMarks] if problem.has_marks else [ByPacking]
 
 
 def kinds_for(problem: CoveringProblem) -> list[type[Kind]]:

@@ -44,9 +44,12 @@ class Tree:
             groups.append((cases, np.column_stack([cases[0], self.members[cases][:, :count]])))
         return groups
 
-    def radius(self, question: Question) -> float:
-        """The radius that the tree refutes, which may be above the one that it was made for."""
-        least = question.distances_to_kept(self.points).min() ** 2
+    def radius(self, room: float) -> float:
+        """The radius that the tree refutes, which may be above the one that it was made for.
+
+        Its points are `room` from the kept centres, or more.
+        """
+        least = room**2
         for _, nodes in self.refusals():
             points = self.points[nodes]
             least = min(least, _variances(points, _best_weights(points)).min(initial=np.inf))
@@ -66,8 +69,18 @@ def write_tree(
     cells, merged = np.unique(snapped.cells, axis=0, return_inverse=True)
     names = merged.ravel()[places.ravel()]
     room = question.distances_to_kept(cells * grid.step).min() - FLOAT_ERROR
-    least = min(room, 2 * radius) / grid.step
-    enough = (radius * (1 - LOSS * gap) / grid.step) ** 2
+    rows, reach = tree_on_grid(tree, cells, names, room / grid.step, radius / grid.step, gap)
+    return grid.bound(balls, len(question.kept), reach - 1, points=cells.tolist(), tree=rows)
+
+
+def tree_on_grid(
+    tree: Tree, cells: Ints, names: Ints, room: float, radius: float, gap: float
+) -> tuple[list[Any], int]:
+    """The nodes as the checker reads them, and a reach that they refute, in units of the grid.
+
+    `names` has the cell of each node.
+    """
+    least, enough = min(room, 2 * radius), (radius * (1 - LOSS * gap)) ** 2
     entries = np.full(tree.children.shape, None, object)
     for cases, nodes in tree.refusals():
         whole = cells[names[nodes]]
@@ -80,8 +93,7 @@ def write_tree(
         entries[cases] = np.fromiter(rows, object, len(rows))
     counts = (tree.children != NO_CASE).sum(axis=1).tolist()
     rows = [[name, *row[:k]] for name, row, k in zip(names.tolist(), entries.tolist(), counts)]
-    reach = int(least * (1 - 1e-12)) - 1
-    return grid.bound(balls, len(question.kept), reach - 1, points=cells.tolist(), tree=rows)
+    return rows, int(least * (1 - 1e-12)) - 1
 
 
 def _on_a_grid(points: Floats, question: Question, step: float, radius: float) -> Snapped:

@@ -17,8 +17,7 @@ from covering.kernels.bounds import branching
 from covering.kernels.bounds.branching import Nodes
 from covering.kernels.bounds.choice import Boundary, Strategy, new_branch, new_voronoi
 from covering.parallel import Workers
-from covering.regions.numeric.extent import Extent
-from covering.search.radius.covering_radius import covering_radius
+from covering.search.radius.demand import Demand
 
 SLICE_NODES = 12_000
 """About half a second, between which the time limit and Ctrl-C are seen."""
@@ -26,6 +25,8 @@ SHARED_FROM_NODES = 20_000
 """A smaller search would end before the workers have loaded."""
 SURVIVOR_NODES = 150
 """Measuring the covering radius of a surviving branch takes about as long as this many nodes."""
+SURVIVOR_NODES_ON_MARKS, MARKS_PER_NODE = 20, 200
+"""The same without an area, and one more for so many marks."""
 MOST_ADDED_POINTS = 3000
 """Of those that a surviving branch was seen to miss. Off the plane they are the only new ones."""
 
@@ -119,10 +120,10 @@ class _Task:
 
 
 class TreeSearch:
-    """Without an `extent`, it takes no points but those of the setup."""
+    """Without a `demand`, it takes no points but those of the setup."""
 
-    def __init__(self, setup: Setup, extent: Extent | None) -> None:
-        self.setup, self.extent, self.count = setup, extent, 0
+    def __init__(self, setup: Setup, demand: Demand | None) -> None:
+        self.setup, self.demand, self.count = setup, demand, 0
         self.work = 0
         """The nodes made, and their worth in other work."""
         self.root: int | None = None
@@ -204,10 +205,11 @@ class TreeSearch:
             return part.ending != branching.TOO_DEEP
         setup = self.setup
         centers = np.vstack([setup.kept, part.centers])
-        if not len(centers) or self.extent is None:
+        if not len(centers) or self.demand is None:
             return False
-        farthest = covering_radius(self.extent, centers)
-        self.work += SURVIVOR_NODES
+        farthest = self.demand.farthest(centers)
+        self.work += SURVIVOR_NODES if self.demand.extent else SURVIVOR_NODES_ON_MARKS
+        self.work += (len(self.demand.points) + len(self.demand.segments)) // MARKS_PER_NODE
         missed = farthest.points[farthest.distances > setup.radius * (1 + 1e-12)]
         if not len(missed):
             self.covering = centers

@@ -1,8 +1,11 @@
 """Trees at ever smaller gaps, each as much harder than the last as the effort allows."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +17,7 @@ from covering.bounds.radius.tree_proof import Tree, write_tree
 from covering.bounds.radius.tree_search import Setup, TreeSearch
 from covering.kernels.bounds.branching import PENDING
 from covering.kernels.bounds.choice import Boundary, Strategy
+from covering.search.radius.demand import Demand
 from covering.search.radius.plane import Plane
 
 NODES_PER_BALL, MOST_QUICK_NODES = 600, 7000
@@ -49,18 +53,21 @@ class TreeAttempt:
 
 class ByTrees(Kind):
     def goes_first(self, balls: int) -> bool:
-        return balls - len(self.question.kept) <= FEW_BALLS
+        return balls - len(self.question.problem.keep) <= FEW_BALLS
 
     def raise_radius(self, balls: int, ceiling: float, effort: BoundEffort) -> Floats | None:
-        free = balls - len(self.question.kept)
+        free = balls - len(self.question.problem.keep)
         most = QUICK_TREE_BALLS if self.drafts and not effort.is_thorough else TREE_BALLS
         if free > most or not self.may_gain(balls, ceiling, effort):
             return None
-        trees = Trees(self.question, ceiling, effort)
+        trees = self._trees(ceiling, effort)
         return trees.narrow(balls, ceiling, nodes_allowed(free, effort), self.drafts)
 
     def raise_count(self, balls: int, radius: float, effort: BoundEffort) -> Floats | None:
-        return Trees(self.question, radius, effort).count_up(balls, self.drafts)
+        return self._trees(radius, effort).count_up(balls, self.drafts)
+
+    def _trees(self, radius: float, effort: BoundEffort) -> Trees:
+        return Trees(self.question, radius, effort)
 
 
 def nodes_allowed(free: int, effort: BoundEffort) -> float:
@@ -88,7 +95,7 @@ class Trees:
         points = spaced_points(
             self.question.extent, self.radius / count, finer, most, self.effort.budget
         )
-        return points, self.question.distances_to_kept(points)
+        return points, self._room(points)
 
     @cached_property
     def _boundary(self) -> Boundary:
@@ -99,32 +106,47 @@ class Trees:
         nothing = np.empty((0, 0))
         return Boundary(extent.locator.table, nothing, nothing.astype(np.int64), nothing, nothing)
 
+    @property
+    def _demand(self) -> Demand:
+        return Demand.within(self.question.extent)
+
+    def _room(self, points: Floats) -> Floats:
+        return self.question.distances_to_kept(points)
+
+    def _standing(self, radius: float) -> tuple[Floats, Floats]:
+        """The kept centres, and those of them that reach the region."""
+        kept = self.question.kept
+        return kept, kept[self.question.kept_from_region <= radius]
+
+    def _write(self, tree: Tree, balls: int, radius: float, gap: float) -> dict[str, Any] | None:
+        return write_tree(tree, self.question, balls, radius, gap)
+
     def attempt(
         self, balls: int, radius: float, gap: float, most: float, strategy: Strategy | None = None
     ) -> TreeAttempt:
         """Search at most `most` nodes for a tree. `gap` says how many digits its points need."""
         question, (points, room) = self.question, self._candidates
-        free = balls - len(question.kept)
+        free = balls - len(question.problem.keep)
         largest = MOST_CASES // max(free, 8)
         strategy = strategy or self.strategy
-        near = question.kept[question.kept_from_region <= radius]  # The others reach nothing.
+        kept, near = self._standing(radius)
         setup = Setup(points[room > radius], self._boundary, near, free, radius, strategy)
-        search = TreeSearch(setup, question.extent if self.adds_points else None)
+        search = TreeSearch(setup, self._demand if self.adds_points else None)
         workers, budget = self.effort.workers, self.effort.budget
         for _ in search.run(min(most, SEARCHED_PER_KEPT * largest), workers, budget):
             budget.report("lower bound", balls=balls, trying_gap=gap, nodes=search.work)
         if search.root is None:
             if search.covering is None:
                 return TreeAttempt(search.work)
-            covering = np.vstack([question.kept, search.covering[len(near) :]])
+            covering = np.vstack([kept, search.covering[len(near) :]])
             return TreeAttempt(search.work, covering=covering)
         tree = Tree.of(search.nodes, search.root)
         # About points that differ by rounding alone a ball has no centre, and its case is skipped.
         if len(tree.points) > largest or (tree.children == PENDING).any():
             return TreeAttempt(search.work)
-        reached = min(tree.radius(question), 1.5 * radius)
+        reached = min(tree.radius(self._room(tree.points).min()), 1.5 * radius)
         left = max(1 - reached / radius * (1 - gap), 0.0) if gap else 0.0
-        write = partial(write_tree, tree, question, balls, reached, left)
+        write = partial(self._write, tree, balls, reached, left)
         return TreeAttempt(search.work, Draft("tree", balls, reached, write), len(tree.points))
 
     def other_strategy(self) -> Strategy:
@@ -145,7 +167,7 @@ class Trees:
         while nodes > 0 and not self.effort.budget.spent:
             most = min(nodes, patience * (2000 + 6 * GROWTH * size))
             attempt = self.attempt(balls, ceiling * (1 - gap), gap, most)
-            nodes -= attempt.searched + balls - len(self.question.kept)
+            nodes -= attempt.searched + balls - len(self.question.problem.keep)
             if attempt.covering is not None:
                 return attempt.covering
             if attempt.draft is None:
@@ -177,7 +199,7 @@ class Trees:
 
     def count_up(self, balls: int, drafts: Drafts) -> Floats | None:
         """Add drafts for ever more balls, short of `balls`. Returns centres if fewer cover."""
-        kept = len(self.question.kept)
+        kept = len(self.question.problem.keep)
         nodes = nodes_allowed(balls - kept, self.effort)
         most = TREE_BALLS if self.effort.is_thorough else QUICK_TREE_BALLS
         # A count well below the covering's takes few nodes, so only the last ones cost anything.

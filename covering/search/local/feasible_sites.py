@@ -32,6 +32,8 @@ WINDOWS = 4, 32, 1024, 2**20
 USEFUL_BEYOND = 2.1
 """A site that is this much farther from the region's middle than another is of no use."""
 SAMPLES = 2000
+NEAR, APPROACHES = 1e-5, 20
+"""From farther than this, a curve is approached again from half way, at most so often."""
 STRETCHES, STRETCHES_TRIED = 20_000, 12
 """Lines are cut into about so many stretches, and a nearest point is sought on the nearest few."""
 CORNER_COSINE = 0.9
@@ -74,7 +76,26 @@ def feasible_area(pieces: tuple[Piece, ...], frame: Frame) -> FeasibleArea | Non
     sample = Sample(*map(np.concatenate, zip(*parts)))
     farthest = float(max(map(abs, frame.origin)) / frame.scale) + np.abs(sample.points).max()
     # Far from the origin, the way back from unit coordinates rounds by more than MARGIN.
-    return FeasibleArea(locator, sample, margin=max(MARGIN, 20 * np.finfo(float).eps * farthest))
+    return SiteArea(locator, sample, margin=max(MARGIN, 20 * np.finfo(float).eps * farthest))
+
+
+class SiteArea(FeasibleArea):
+    """Centres may be drawn far from it, where a pull onto a curve misses the nearest point."""
+
+    def nearest(self, centers: Floats) -> tuple[Floats, Ints]:
+        best, pieces = super().nearest(centers)
+        gaps = np.linalg.norm(best - centers, axis=1)
+        moving = np.flatnonzero((gaps > NEAR) & (np.array(self._locator.degrees)[pieces] > 0))
+        for _ in range(APPROACHES):
+            if not len(moving):
+                break
+            own = pieces[moving]
+            trials = self._locator.pull_in((best[moving] + centers[moving]) / 2, own)
+            shorter = np.linalg.norm(trials - centers[moving], axis=1)
+            wins = (shorter < gaps[moving] * (1 - 1e-9)) & self._locator.in_outline(trials, own)
+            moving = moving[wins]
+            best[moving], gaps[moving] = trials[wins], shorter[wins]
+        return best, pieces
 
 
 def _useful_extent(piece: Piece, frame: Frame) -> Extent | None:

@@ -7,27 +7,31 @@ import numpy as np
 
 from covering.arrays import Floats
 from covering.bounds.radius.kind import BoundEffort, Draft, Drafts, Kind
+from covering.bounds.radius.packing.heavy import heavy_balls
 from covering.bounds.radius.packing.places import Places
 from covering.bounds.radius.packing.plain import largest_packing, widest_packings
 from covering.bounds.radius.packing.weighing import Weighing
 from covering.bounds.radius.question import Question
 from covering.budget import Budget
+from covering.search.job import FARTHEST_CENTER
+from covering.search.sites.relaxation import CLEAR
 
 WORK_PER_BALL, LEAST_WORK, MOST_WORK = 30_000_000, 300_000_000, 2_500_000_000
 """The default effort, in the measure of `Weighing`. The most takes about ten seconds."""
 MOST_WEIGHED_BALLS = {1: 3000, 2: 3000, 3: 300, 4: 30}
 """By dimension. Beyond, the checker could not search all places for a heavy ball."""
-FIRST_SHARE = 0.8
-"""Of the covering's radius, the first to be tried. Weights refute it for nearly any set."""
-FIRST_ROUNDS, MOST_ROUNDS = 4, 256
+BOLD_STEP = 0.6
+"""Until a radius has been given up, the next one closes this share of the gap."""
 SLACK_SHARE, LEAST_SLACK, MOST_SLACK = 0.02, 1e-7, 2e-3
 """Weights hold for a radius that is larger by this share of the gap, which spares the checker."""
-COUNT_SLACK = 1e-5
-RESOLUTION = 0.1
+COUNT_SLACK = 2e-6
+"""The same for a given radius, and for each ball."""
+RESOLUTION, THOROUGH_RESOLUTION = 0.05, 0.01
 """Radii are not told apart if they differ by less than this share of the gap."""
-OFF_THE_SITES = 1 - 1e-7
-"""A ball that barely misses the sites takes the checker many boxes."""
+SHORTFALLS, MOST_WORK_FOR_ONE = 10.0 ** -np.arange(2, 8), 100_000
+"""A ball about one point misses the sites by ever less, while that takes the checker few boxes."""
 REMOTE_ROWS = 10
+_ONE = np.ones(1, np.int64)
 
 
 class ByPacking(Kind):
@@ -50,9 +54,11 @@ class ByPacking(Kind):
         free, budget = balls - self._kept, effort.budget
         if not self._is_new(balls, True, effort):
             return
-        if not any(draft.form == "packing" for draft in self.drafts.for_balls(balls)):
-            self.drafts += self._by_one_point(free, budget)
-            self.drafts += widest_packings(self._places, free, ceiling, budget) if free else []
+        if not free:
+            self.drafts += self._by_the_kept(budget)
+        elif not any(draft.form == "packing" for draft in self.drafts.for_balls(balls)):
+            self.drafts += self._by_the_sites(free, budget)
+            self.drafts += widest_packings(self._places, free, ceiling, budget)
         if self._can_weigh(free) and self.may_gain(balls, ceiling, effort):
             self._narrow(balls, ceiling, effort)
 
@@ -60,7 +66,7 @@ class ByPacking(Kind):
         free, budget = balls - 1 - self._kept, effort.budget
         if free < 0 or not self._is_new(balls, False, effort):
             return
-        self.drafts += self._by_one_point(0, budget)
+        self.drafts += self._by_the_kept(budget)
         if draft := largest_packing(self._places, radius, free, budget):
             self.drafts.append(draft)
         if self._can_weigh(free) and self.drafts.most_balls(balls, radius) < balls - 1:
@@ -83,16 +89,30 @@ class ByPacking(Kind):
     def _can_weigh(self, free: int) -> bool:
         return 0 < free <= MOST_WEIGHED_BALLS.get(self.question.region.dimension, 0)
 
-    def _by_one_point(self, free: int, budget: Budget) -> list[Draft]:
-        """One that neither the kept centres nor the sites reach."""
-        places = self._places if free else Places(self.question, 0)
-        if not (places.sites if free else len(places.demand.kept)):
-            return []
-        points = places.settled(self._remote if free else places.most_remote(budget)[:10], budget)
-        gaps = places.remoteness(points) * (OFF_THE_SITES if free else 1)
+    def _by_the_kept(self, budget: Budget) -> list[Draft]:
+        """With no free ball, one point that the kept ones miss is enough."""
+        places = Places(self.question, 0)
+        points = places.most_remote(budget) if len(places.demand.kept) else places.pool
+        points = places.settled(points[:REMOTE_ROWS], budget)
+        gaps = places.room(points).clip(max=FARTHEST_CENTER)
         if gaps.max(initial=0) <= 2 * places.loss:
             return []
-        return [places.draft(points[[gaps.argmax()]], np.ones(1, np.int64), free, gaps.max())]
+        return [places.draft(points[[gaps.argmax()]], _ONE, 0, gaps.max())]
+
+    def _by_the_sites(self, free: int, budget: Budget) -> list[Draft]:
+        """One point that neither the kept centres nor the sites reach."""
+        places, found = self._places, []
+        points = places.settled(self._remote, budget)
+        gaps = places.remoteness(points)
+        for shortfall in SHORTFALLS if gaps.max(initial=0) > 2 * places.loss else ():
+            point, radius = points[[gaps.argmax()]], gaps.max() * (1 - shortfall)
+            radii = radius, radius * (1 + shortfall / 2)
+            verdict = heavy_balls(point, _ONE, free, radii, places.sites, budget)
+            if verdict.is_complete and not len(verdict.heavy):
+                found.append(places.draft(point, _ONE, free, radius))
+            if verdict.work > MOST_WORK_FOR_ONE:
+                break
+        return found
 
     def _weighing_for(self, free: int, effort: BoundEffort) -> tuple[Weighing, float]:
         """With the work at which it is to stop."""
@@ -102,46 +122,36 @@ class ByPacking(Kind):
         return self._weighing, math.inf if effort.is_thorough else self._weighing.work + work
 
     def _narrow(self, balls: int, ceiling: float, effort: BoundEffort) -> None:
-        """Bisect. Then, with more patience, go on to the radii that were only given up."""
-        free, budget = balls - self._kept, effort.budget
-        weighing, limit = self._weighing_for(free, effort)
-        hopeless = high = ceiling
-        goal, rounds = ceiling * (1 - effort.goal), FIRST_ROUNDS
+        """Bisect. A radius that is refuted costs little, so no attempt gets all the work."""
+        weighing, limit = self._weighing_for(balls - self._kept, effort)
+        resolution = THOROUGH_RESOLUTION if effort.is_thorough else RESOLUTION
+        high, goal = ceiling, ceiling * (1 - effort.goal) + self._places.loss
         while weighing.work < limit and self.may_gain(balls, ceiling, effort):
             low = self.drafts.largest_radius(balls)
-            if high - low < RESOLUTION * (ceiling - low):
-                if high == hopeless or rounds >= MOST_ROUNDS or weighing.is_too_large(free):
-                    return
-                high, rounds = hopeless, 2 * rounds
-            radius = (low + high) / 2
-            if high == ceiling:
-                radius = min(max(ceiling - (ceiling - low) / 3, low), goal + self._places.loss)
-                radius = min(radius, FIRST_SHARE * ceiling) if low < 0.7 * ceiling else radius
+            if high - low < resolution * (ceiling - low):
+                return
+            radius = min(low + (high - low) * (BOLD_STEP if high == ceiling else 0.5), goal)
             gap = 1 - radius / ceiling
-            budget.report("lower bound", balls=balls, trying_gap=gap)
+            effort.budget.report("lower bound", balls=balls, trying_gap=gap)
             slack = float(np.clip(SLACK_SHARE * gap, LEAST_SLACK, MOST_SLACK))
-            attempt = weighing.attempt(free, radius, slack, rounds, budget)
-            if attempt.draft and attempt.draft.radius > low:
-                self.drafts.append(attempt.draft)
+            allowed = (weighing.work + limit) / 2
+            draft = weighing.attempt(balls - self._kept, radius, slack, allowed, effort).draft
+            if draft and draft.radius > low:
+                self.drafts.append(draft)
             else:
                 high = radius
-                hopeless = radius if attempt.is_hopeless or attempt.draft else hopeless
 
     def _count_up(self, balls: int, radius: float, effort: BoundEffort) -> None:
-        """Aim at the most balls that may be too few, and take what the weights reach meanwhile."""
-        most, budget = balls - 1 - self._kept, effort.budget
-        weighing, limit = self._weighing_for(most, effort)
+        """Aim at one ball fewer than cover, and then at as many as the weights call for."""
+        free = balls - 1 - self._kept
+        weighing, limit = self._weighing_for(free, effort)
         wanted = radius * (1 + 1e-12) + self._places.loss
-        for _ in range(MOST_ROUNDS):
-            refuted = self.drafts.most_balls(balls, radius) - self._kept
-            if refuted >= most or weighing.work >= limit or budget.spent:
+        while free > max(self.drafts.most_balls(balls, radius) - self._kept, 0):
+            effort.budget.report("lower bound", balls=free + self._kept)
+            allowed = (weighing.work + limit) / 2
+            slack = COUNT_SLACK * free
+            draft, value = weighing.attempt(free, wanted, min(slack, MOST_SLACK), allowed, effort)
+            if draft:
+                self.drafts.append(draft)
                 return
-            attempt = weighing.attempt(most, wanted, COUNT_SLACK, FIRST_ROUNDS, budget)
-            is_last = attempt.is_hopeless or weighing.is_too_large(most)
-            reached = min(math.ceil(attempt.value * (1 - 1e-3)) - 1, most - 1)
-            if attempt.draft is None and reached > max(refuted, 0):
-                attempt = weighing.attempt(reached, wanted, COUNT_SLACK, 2 * FIRST_ROUNDS, budget)
-            if attempt.draft:
-                self.drafts.append(attempt.draft)
-            if is_last:
-                return
+            free = min(math.floor(value * (1 - 2 * CLEAR)), free - 1 - free // 200)

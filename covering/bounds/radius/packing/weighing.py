@@ -7,25 +7,27 @@ too little, and a centre becomes a column when its ball is heavy.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from covering.arrays import Bools, Floats
-from covering.bounds.radius.kind import Draft
+from covering.bounds.radius.kind import BoundEffort, Draft
 from covering.bounds.radius.packing.heavy import fullest_disks, heavy_balls, reaches
 from covering.bounds.radius.packing.places import Places
 from covering.budget import Budget
 from covering.regions.numeric.sampling import spread
-from covering.search.sites.relaxation import Relaxation
+from covering.search.sites.relaxation import CLEAR, Relaxation
 from covering.search.sites.table import Table
 
 FIRST_ROWS_PER_BALL, LEAST_NEW_ROWS, ROW_GROWTH = 5, 20, 0.3
 MOST_IDLE = 4
 """A row is dropped after so many rounds without weight, and so is a column without a share."""
-STEPS = 400
-"""Of the relaxation in a round, at most."""
+PATIENCE, THOROUGH_PATIENCE, HOPE = 3, 8, 3
+"""A radius is given up if so many times the gain of so many rounds would not refute it."""
+STEPS, MOST_ROUNDS = 130, 200
+"""The steps of the relaxation in a round are at most so many times the patience."""
 UNCOVERED = 0.995
 """A point becomes a row if the fractions cover it less than this."""
 WEIGHT_UNITS = 10**6
@@ -37,12 +39,9 @@ MOST_PAIRS = 30_000_000
 """Rows times the square of the rows in a ball. Beyond this a table takes too much memory."""
 
 
-@dataclass(frozen=True)
-class Attempt:
-    draft: Draft | None = None
-    is_hopeless: bool = False
-    """Whether fractions of so many balls cover all the pool. More rounds cannot help then."""
-    value: float = 0.0
+class Attempt(NamedTuple):
+    draft: Draft | None
+    value: float
     """About how many balls the weights call for."""
 
 
@@ -57,42 +56,55 @@ class Weighing:
         self._columns, self._column_idle = self._rows[:0], np.empty(0, np.int64)
 
     def attempt(
-        self, free: int, radius: float, slack: float, rounds: int, budget: Budget
+        self, free: int, radius: float, slack: float, limit: float, effort: BoundEffort
     ) -> Attempt:
-        """Seek weights for so many balls, which hold for a radius that is larger by `slack`."""
-        wider, value = radius * (1 + slack), 0.0
-        for _ in range(rounds):
-            if budget.spent:
+        """Seek weights for so many balls, which hold for a radius that is larger by `slack`.
+
+        It gives up when its work reaches `limit`, or more rows gain too little.
+        """
+        wider, budget, values = radius * (1 + slack), effort.budget, [0.0]
+        patience = THOROUGH_PATIENCE if effort.is_thorough else PATIENCE
+        for _ in range(MOST_ROUNDS):
+            if budget.spent or len(self._rows) ** 3 > MOST_PAIRS * free**2:
                 break
-            self.work += ROUND_WORK
-            chosen = np.flatnonzero(self._places.room(self._rows) > wider)
-            rows = self._rows[chosen]
-            centers, table = self._table(rows, wider, budget)
-            if len(rows) and not table.has_empty_row:
-                relaxation = Relaxation(table, weights=self._weights[chosen])
-                is_refuted = relaxation.refutes(free, STEPS, budget)
-                self.work += relaxation.work
-                weights, shares, value = relaxation.weights, relaxation.shares, relaxation.lower
-            else:  # No site reaches a row, or there is none.
-                weights, shares = 1.0 * (np.diff(table.matrix.indptr) == 0), np.zeros(len(centers))
-                is_refuted = len(rows) > 0
-            self._weights[chosen] = weights
-            self._keep_columns(centers[shares > 0])
-            if is_refuted:
+            rows, weights, centers, shares = self._relaxed(free, wider, patience * STEPS, budget)
+            if weights.sum() > free * (1 + CLEAR):
                 whole = np.floor(weights * WEIGHT_UNITS).astype(np.int64)
-                points, whole = rows[whole > 0], whole[whole > 0]
-                sites = self._places.sites
+                points, whole, sites = rows[whole > 0], whole[whole > 0], self._places.sites
                 verdict = heavy_balls(points, whole, free, (radius, wider), sites, budget)
                 self.work += BOX_WORK * verdict.work
                 if not len(verdict.heavy):
                     draft = self._places.draft(points, whole, free, radius)
-                    return Attempt(
-                        draft if verdict.is_complete else None, not verdict.is_complete, value
-                    )
+                    return Attempt(draft if verdict.is_complete else None, values[-1])
                 self._keep_columns(verdict.heavy, ageing=0)
-            elif not self._add_rows(centers[shares > 0], shares[shares > 0], wider, budget):
-                return Attempt(is_hopeless=True, value=value)
-        return Attempt(value=value)
+            else:
+                values.append(max(values[-1], weights.sum()))
+                gain = values[-1] - values[max(len(values) - 1 - patience, 0)]
+                is_stalled = values[-1] + HOPE * gain < free
+                if is_stalled or not self._add_rows(centers, shares, wider, budget):
+                    break
+            if self.work >= limit:
+                break
+        return Attempt(None, values[-1])
+
+    def _relaxed(
+        self, free: int, radius: float, steps: int, budget: Budget
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """The rows beyond the kept balls with their weights, and the centres that have a share."""
+        chosen = np.flatnonzero(self._places.room(self._rows) > radius)
+        rows = self._rows[chosen]
+        centers, table = self._table(rows, radius, budget)
+        if len(rows) and not table.has_empty_row:
+            relaxation = Relaxation(table, weights=self._weights[chosen])
+            relaxation.refutes(free, steps, budget)
+            weights, shares = relaxation.weights, relaxation.shares
+            self._weights[chosen], self.work = weights, self.work + relaxation.work
+        else:  # A row that no site reaches is enough by itself.
+            weights = (free + 1.0) * (np.diff(table.matrix.indptr) == 0)
+            shares = np.zeros(len(centers))
+        self.work += ROUND_WORK
+        self._keep_columns(centers[shares > 0])
+        return rows, weights, centers[shares > 0], shares[shares > 0]
 
     def _table(self, rows: Floats, radius: float, budget: Budget) -> tuple[Floats, Table]:
         """The centres that are worth a column, and which rows they reach."""
@@ -139,9 +151,6 @@ class Weighing:
             self._weights = np.append(self._weights[staying], np.zeros(len(new)))
             self._idle = np.append(self._idle[staying], np.zeros(len(new), np.int64))
         return len(new) > 0
-
-    def is_too_large(self, free: int) -> bool:
-        return len(self._rows) ** 3 > MOST_PAIRS * free**2
 
 
 def _are_among(points: Floats, others: Floats) -> Bools:
