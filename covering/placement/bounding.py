@@ -10,28 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from covering.algebra.affine import AffineMap
 from covering.arrays import Floats
 from covering.bounds.radius.body import Unmeasured
-from covering.bounds.radius.copies import Copies, as_balls
-from covering.bounds.radius.grid import without_inexact_pieces
+from covering.bounds.radius.copies import as_balls
 from covering.bounds.radius.kind import QUICK_GAP, BoundEffort, Draft
 from covering.bounds.radius.last_resort import PlacedTrees
-from covering.bounds.radius.question import Question
 from covering.bounds.radius.search import BoundSearch, is_packed, kinds_for, refused_options
 from covering.budget import Budget, Stopwatch
 from covering.effort import Effort
-from covering.errors import InputError, flag
+from covering.errors import flag
+from covering.placement.bound_question import question_for
 from covering.placement.outcome import Outcome
 from covering.placement.proving import attempt_proof
 from covering.placement.rounding import is_no_radius
-from covering.placement.stretching import Stretching
-from covering.problem import CoveringProblem
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
-from covering.proof.lower_bound import distortion_at
-from covering.regions.region import marks_of, points_of, projection_of
-from covering.regions.shapes.ellipsoid import Ellipsoid
+from covering.regions.region import marks_of, projection_of
 from covering.search.radius.demand import Demand
 from covering.status import Status
 
@@ -52,9 +46,6 @@ TIME_SHARE = 0.4
 writing and the checking, a run then keeps within twice the limit."""
 LEAST_SECONDS, SECONDS_PER_BALL = 1.0, 0.005
 """But a first bound needs some time, and on a curve or a sliver that grows with the balls."""
-_ROUNDING_KM = 1e-6
-_WIDEST = 1.2
-"""No map widens a fixed radius by more."""
 _WITHOUT_A_PART = (
     "the lower bound does without a part of the region that is too thin for it, "
     "or is there only because a strict inequality was closed"
@@ -99,23 +90,6 @@ def with_bounds(
     return bounding.finish(effort.gap, stop, BoundEffort(budget.child(seconds), effort.workers))
 
 
-def _ball_problem(problem: CoveringProblem, copies: Copies | None) -> CoveringProblem:
-    """In the coordinates of the bound."""
-    if copies is None or copies.axes is None:
-        return as_balls(problem)
-    origin = (Fraction(0),) * problem.region.dimension
-    ellipsoid = Ellipsoid(origin, AffineMap(origin, copies.axes))
-    return as_balls(Stretching(problem, ellipsoid, copies.body.growth).problem)
-
-
-def _margins(problem: CoveringProblem) -> float:
-    """What a bound on the ground loses to the margins of marks and sites, with room to spare."""
-    sets = points_of(problem.region), problem.sites and problem.sites.places
-    if projection_of(problem.region) is None or not (problem.has_marks or problem.sites):
-        return 0.0
-    return sum(own.marks.margin for own in sets if own and own.marks) * 1.1 + _ROUNDING_KM
-
-
 def _tightened(claim: Claim, draft: Draft, data: dict[str, Any]) -> Claim | None:
     """With the bound at the covering's own radius, unless floats took two distances for one."""
     if not draft.is_tight or projection_of(claim.problem.region):
@@ -140,40 +114,17 @@ class _Bounding:
         self._notes: dict[str, str] = {}
         self._offered: set[int] = set()
         """The numbers of balls for which a covering by fewer has been offered."""
-        self._stretch = 1.0
-        if projection := projection_of(problem.region):
-            # No bound has more than three times the radius: see `Trees.attempt` and `write_tree`.
-            radius = 3 * max(best.claim.radius or 0, float(self.target or 0))
-            radius *= float(max(problem.sizes, default=1))
-            radius = max(radius, _WIDEST * float(max(problem.radii, default=0)))
-            try:
-                self._stretch += projection.distortion_near(problem.kept_centers, radius)
-            except InputError:  # A kept centre is off the map. A bound without any holds too.
-                problem = replace(problem, keep=())
-                self._stretch += projection.distortion
-            if problem.sites:
-                largest = max(best.claim.radius or 0, float(self.target or 0)) * self._stretch
-                self._stretch = max(
-                    self._stretch, 1 + distortion_at(problem.sites, projection, largest)
-                )
         with stopwatch.stage("bound"):
-            if is_packed(problem):
-                copies, question = None, Question(problem, stretch=self._stretch)
-                self._demand = Demand.of(problem)
-            else:
-                copies = Copies.of(best.claim, self._stretch, budget)
-                question = Question(
-                    _ball_problem(problem, copies), copies=copies, stretch=self._stretch
-                )
-                question = without_inexact_pieces(question, budget)
-                self._demand = Demand.within(question.extent)
-        self._copies = copies
-        self.is_loose = bool(copies and copies.is_loose)
+            question = question_for(best.claim, budget)
+        self._stretch, self._copies = question.stretch, question.copies
+        self._is_packed = is_packed(problem)
+        self._demand = Demand.of(problem) if self._is_packed else Demand.within(question.extent)
+        self.is_loose = bool(self._copies and self._copies.is_loose)
         self._search = BoundSearch(question, len(best.claim.centers))
         self._scale = float(self._demand.frame.scale)
-        self._unit_target = self._in_units(
-            float(self.target or 0) * self._stretch + _margins(problem)
-        )
+        # A packing on a map must refute a little more, as it loses the margins.
+        lost = question.margins if problem.has_marks or problem.sites else 0.0
+        self._unit_target = self._in_units(float(self.target or 0) * self._stretch + lost)
 
     @property
     def _is_of_no_radius(self) -> bool:
@@ -215,9 +166,7 @@ class _Bounding:
                 continue
             ceiling = min(ceiling, self._in_units(size))
             is_the_same = math.isclose(size, before.claim.radius or 0, rel_tol=QUICK_GAP)
-            if not (
-                is_the_same or self._search.question.left_out or is_packed(before.claim.problem)
-            ):
+            if not (is_the_same or self._search.question.left_out or self._is_packed):
                 self._notes["better"] = f"centres placed freely cover at about {size:.6g}"
 
     def finish(self, gap: float | None, stop: Status | None, effort: BoundEffort) -> Outcome:
@@ -284,7 +233,7 @@ class _Bounding:
         balls, question = len(claim.centers), self._search.question
         bounded, reached = self._with_one(claim, self._search.drafts.for_balls(balls))
         is_whole = reached > MOST_OF_A_DRAFT * self._search.drafts.largest_radius(balls)
-        if is_whole or is_packed(claim.problem):
+        if is_whole or self._is_packed:
             return bounded
         drafts = PlacedTrees(question, effort).widest(balls).for_balls(balls)
         other, farther = self._with_one(claim, drafts)
@@ -302,7 +251,7 @@ class _Bounding:
             refuted >= hoped
             or balls == len(question.problem.keep)
             or self.is_loose
-            or is_packed(claim.problem)
+            or self._is_packed
         ):
             return bounded
         placed = PlacedTrees(question, effort, self._unit_target).fewer(balls)

@@ -15,15 +15,16 @@ from covering.proof import checker
 from covering.proof.lower_bound import pieces_as_typed
 from covering.regions.numeric.extent import Extent, extent_of
 from covering.regions.numeric.reach import distances_to
-from covering.regions.region import Region, pieces_of, points_of, projection_of
+from covering.regions.region import Region, pieces_of, projection_of
 from covering.search.radius.demand import Demand
 
 FIXED_CLEARANCE = 0.01
 """The share of a bound's radius by which its points keep clear of a copy with a fixed radius."""
 _BEYOND_FIXED = 1 + Fraction(1, 10**5)
 """More than `Demand` leaves of an outline within a fixed circle."""
-_MARGINS, _LEAST_KM = 2, 1e-6
-"""A bound on the ground loses less than so many margins, each with this much for rounding."""
+_MARGINS = 3
+"""A point of a map moves by less on its way onto the true outline, even at a corner."""
+_ROUNDING_KM = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +61,17 @@ class Question:
     @cached_property
     def widening(self) -> Fraction:
         """Of the fixed radii, so that their circles on a map hold those on the ground."""
-        if not (self.stated.radii and (projection := projection_of(self.region))):
+        if not (self.stated.radii and self.margins):
             return Fraction(1)
-        sets = points_of(self.region), self.stated.sites and self.stated.sites.places
-        margins = [projection.margin, *(own.marks.margin for own in sets if own and own.marks)]
-        return exact(
-            self.stretch + _MARGINS * (sum(margins) + _LEAST_KM) / float(min(self.stated.radii))
-        )
+        return exact(self.stretch + _MARGINS * self.margins / float(min(self.stated.radii)))
+
+    @cached_property
+    def margins(self) -> float:
+        """On a map, the most that a bound loses to those of the region and the sites, in km."""
+        if (projection := projection_of(self.region)) is None:
+            return 0.0
+        sites = self.stated.sites and self.stated.sites.places.marks
+        return projection.margin + (sites.margin if sites else 0.0) + _ROUNDING_KM
 
     @cached_property
     def demand(self) -> Demand:
@@ -77,7 +82,7 @@ class Question:
         whole = Demand.of(self.stated)
         if not self.stated.radii or (whole.is_finite and not whole.margin):
             return whole
-        factor, margin = self.widening * _BEYOND_FIXED, exact(whole.margin) * whole.frame.scale
+        factor, margin = self.widening * _BEYOND_FIXED, exact(_MARGINS * self.margins)
         radii = tuple(factor * radius + margin for radius in self.stated.radii)
         return Demand.of(replace(self.stated, radii=radii))
 
