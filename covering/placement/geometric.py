@@ -14,12 +14,14 @@ from covering.placement.outcome import Placement
 from covering.placement.stretching import Stretching
 from covering.problem import CoveringProblem
 from covering.regions.formats.centers import MAX_BALLS
-from covering.regions.region import marks_of
+from covering.regions.region import without_marks
 from covering.search.grid.many import ManyCircles
 from covering.search.job import Job, SearchOutcome
+from covering.search.local.feasible_sites import distances_to_sites
 from covering.search.multistart.fewest import fewest_balls
 from covering.search.multistart.generations import Generations
 from covering.search.multistart.global_search import GlobalSearch
+from covering.search.radius.demand import Demand
 from covering.status import Status
 
 MAX_BALLS_BY_DIMENSION = {1: 10_000, 2: MAX_BALLS}
@@ -33,6 +35,12 @@ MANY_CIRCLES = 500
 """A given number above this is placed from a grid: starts from scratch do worse there."""
 NEIGHBOUR_TRIES = 2
 """Chance decides where a neighbour gains or loses a ball, so it is adopted this often."""
+AT_THE_SITES = 1e-8
+"""In unit coordinates. A point that is nearer to the sites counts as one of them."""
+HEXAGON = 1.5 * math.sqrt(3)
+"""The area that a circle of radius 1 serves in a grid."""
+GRID_SHARE = 0.3
+"""Of a time limit, for a grid that is only a start."""
 
 
 def place(problem: CoveringProblem, effort: Effort) -> Placement:
@@ -43,8 +51,10 @@ def place(problem: CoveringProblem, effort: Effort) -> Placement:
     if effort.starts == 0:
         effort = replace(effort, budget=effort.budget.child())
     with one_blas_thread():
-        if marks_of(problem.region):
-            return _place_for_marks(problem, effort)
+        if problem.has_marks:
+            return _place_by_swaps(problem, effort)
+        if problem.sites and problem.shape.is_ball and not problem.sizes:
+            return _place_among_sites(problem, effort)
         if problem.is_of_equal_balls:
             return _place_balls(problem, effort)
         if stretching := Stretching.of(problem):
@@ -65,14 +75,43 @@ def _place_balls(problem: CoveringProblem, effort: Effort) -> Placement:
     return _placement(outcome, effort, *job.restored(outcome.layout))
 
 
-def _place_for_marks(problem: CoveringProblem, effort: Effort) -> Placement:
+def _place_among_sites(problem: CoveringProblem, effort: Effort) -> Placement:
+    """Descents alone do if the sites hold the region. Otherwise centres must jump between parts."""
+    demand = Demand.of(problem)
+    if problem.radii or distances_to_sites(problem, demand.sample(1000)).max() > AT_THE_SITES:
+        return _place_by_swaps(problem, effort)
+    found = _place_balls(problem, effort)
+    new = demand.frame.to_unit(found.centers[len(problem.keep) :])
+    if distances_to_sites(problem, new).max(initial=0) <= AT_THE_SITES:
+        return found
+    return _place_by_swaps(problem, replace(effort, start=found.centers))  # A grid met a small gap.
+
+
+def _with_grid_start(problem: CoveringProblem, effort: Effort) -> Effort:
+    """Many circles on an area start from those that cover it alone, and stand anywhere."""
+    demand = Demand.of(problem)
+    if effort.start is not None or problem.radii or demand.dimension != 2 or not demand.extent:
+        return effort
+    sides = (demand.extent.upper - demand.extent.lower) * float(demand.extent.frame.scale)
+    if (problem.balls or sides.prod() / (HEXAGON * float(problem.radius or 0) ** 2)) <= FEW_CIRCLES:
+        return effort
+    seconds = effort.budget.seconds and GRID_SHARE * effort.budget.seconds
+    brief = Effort(effort.budget.child(seconds), effort.workers, starts=2, seed=effort.seed)
+    area = replace(problem, region=without_marks(problem.region), sites=None)
+    return replace(effort, start=_place_balls(area, brief).centers)
+
+
+def _place_by_swaps(problem: CoveringProblem, effort: Effort) -> Placement:
     with clock:  # A search on a plain area need not wait for this.
         from covering.search.marks.fewest import fewest_for_marks
         from covering.search.marks.global_search import MarksSearch
         from covering.search.marks.job import MarksJob
 
-    counts, fixed = _counts(problem, effort, MAX_BALLS, "for points and lines"), len(problem.radii)
-    job = MarksJob.of(problem, effort)
+    counts, fixed = (
+        _counts(problem, effort, MAX_BALLS, "for points, lines or sites"),
+        len(problem.radii),
+    )
+    job = MarksJob.of(problem, _with_grid_start(problem, effort))
     counts = range(counts.start - fixed, counts.stop - fixed)
     if job.demand.is_empty:
         outcome = SearchOutcome(job.idle_layout(counts.start if problem.balls else 0), True)
@@ -109,7 +148,8 @@ def _place_ellipsoids(stretching: Stretching, effort: Effort) -> Placement:
         extra_points=missed,
         on_improvement=on_improvement,
     )
-    balls = _place_balls(stretching.problem, stretched)
+    place_balls = _place_among_sites if stretching.problem.sites else _place_balls
+    balls = place_balls(stretching.problem, stretched)
     centers, radius = restored(balls.centers, math.sqrt(balls.radius_squared or 0))
     return replace(balls, centers=centers, radius_squared=radius**2)
 

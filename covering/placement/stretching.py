@@ -13,6 +13,7 @@ from covering.algebra.polynomial import exact
 from covering.arrays import Floats
 from covering.problem import CoveringProblem
 from covering.regions.formats.sources import Source
+from covering.regions.permitted import Permitted
 from covering.regions.piece import Piece, Point
 from covering.regions.region import Region, pieces_of
 from covering.regions.sets import PointSet
@@ -37,13 +38,16 @@ class Stretching:
         # A middle beside the centre moves with the radius, so it cannot be kept in place.
         if any(shape.ellipsoid.middle) and (problem.keep or problem.centers_inside):
             return None
+        if problem.sites and (any(shape.ellipsoid.middle) or problem.sites.inner.marks):
+            return None
         return Stretching(problem, shape.ellipsoid, shape.growth)
 
     @cached_property
     def problem(self) -> CoveringProblem:
         stated, radius = self.stated, self.stated.radius
-        points = PointSet(
-            stated.region.variables, tuple(map(self._piece, pieces_of(stated.region)))
+        points = self._set(pieces_of(stated.region))
+        sites = stated.sites and Permitted(
+            self._set(stated.sites.places.pieces), self._set(stated.sites.inner.pieces)
         )
         if radius is not None and self.growth != 1:
             radius = exact(self.ball_radius(float(radius)))
@@ -53,6 +57,7 @@ class Stretching:
             shape=Shape.ball(stated.region.dimension),
             radius=radius,
             keep=tuple(map(self.exact_point, stated.keep)),
+            sites=sites,
         )
 
     def ball_radius(self, radius: float) -> float:
@@ -73,6 +78,9 @@ class Stretching:
     def shape_centers(self, ball_centers: Floats, ball_radius: float) -> Floats:
         middle = np.array(self.ellipsoid.middle, dtype=float)
         return ball_centers @ self.ellipsoid.axes.matrix.T - ball_radius * middle
+
+    def _set(self, pieces: tuple[Piece, ...]) -> PointSet:
+        return PointSet(self.stated.region.variables, tuple(map(self._piece, pieces)))
 
     def _piece(self, piece: Piece) -> Piece:
         rings = tuple(tuple(map(self.exact_point, ring)) for ring in piece.rings)

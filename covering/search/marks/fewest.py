@@ -18,15 +18,15 @@ from covering.search.local.descent import NOTHING, Layout
 from covering.search.marks.global_search import MarksSearch
 from covering.search.marks.job import MarksJob
 from covering.search.marks.problem import BAND, MarksProblem
-from covering.search.marks.starts import first_layout, is_dense
+from covering.search.marks.starts import first_layout, is_dense, work_for
 from covering.search.marks.swapping import Swapping
 from covering.search.multistart import patterns
 from covering.search.multistart.fewest import TIE, fewest_balls
 
 FEW_BALLS = 100
 """Up to so many, each smaller number gets a search for its least radius."""
-STEPS_PER_BALL, LEAST_STEPS, MOST_STEPS = 3000, 10_000, 600_000
-"""The swaps that are spent on doing with fewer balls."""
+SHEDDING_STARTS = 3
+"""Doing with fewer balls gets the work of so many starts."""
 SAMPLES_PER_RADIUS, MOST_SAMPLES = 50, 1_000_000
 """Along the lines, for the first covering."""
 AREA_SAMPLES_PER_BALL, MOST_AREA_SAMPLES = 60, 2**17
@@ -143,15 +143,15 @@ def _shed(
 ) -> Layout:
     """Take balls away while swaps close the holes: many at a time, as long as that is easy."""
     balls, kept, effort = len(best.centers), len(problem.kept), job.effort
-    steps = float(np.clip(STEPS_PER_BALL * balls, LEAST_STEPS, MOST_STEPS)) * effort.start_share
-    work = math.inf if effort.is_timed and balls > 2 * FEW_BALLS else steps
+    usual = SHEDDING_STARTS * work_for(problem, balls) * effort.start_share
+    work = math.inf if effort.is_timed and balls > 2 * FEW_BALLS else usual
     points = problem.beyond(best.centers, BAND * best.radius).points
     swapping = Swapping(problem, points, work, random, job.budget)
     slack, taken = 0.0 if job.demand.is_finite else SLACK, 1 + balls // 50
     while len(best.centers) > max(least, kept + 1) and not swapping.is_over:
         balls = max(len(best.centers) - taken, least, kept + 1)
         fewer = patterns.resized(best.centers, balls, kept, problem.rough, random)
-        found = swapping.reach(fewer, radius, steps / 10 if taken > 1 else steps, slack)
+        found = swapping.reach(fewer, radius, usual / 10 if taken > 1 else usual, slack)
         if found.radius <= radius:
             job.on_improvement(best := found)
         else:

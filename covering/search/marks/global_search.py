@@ -59,7 +59,10 @@ class MarksSearch(Generations):
 
     @property
     def _descents(self) -> int:
-        return int(np.clip(200 // self.balls, 1, 6)) if is_dense(self.problem, self.balls) else 1
+        """Swaps do the most for sparse points. A descent among sites is slow."""
+        if not is_dense(self.problem, self.balls):
+            return 1
+        return int(np.clip(200 // self.balls, 1, 6 if self.problem.feasible is None else 2))
 
     def adopt(self, centers: Floats) -> None:
         problem, budget = self.problem, self.job.budget

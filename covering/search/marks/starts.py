@@ -19,10 +19,12 @@ FIRST_GAINS = 0.03, 0.01, 0.003
 """The share of the radius that a start first tries to save is one of these."""
 LEAST_GAIN, LEAST_GAIN_ON_LINES = 1e-8, 1e-3
 """Lines and areas have no last point to add, and their last digits come from polishing."""
-STEPS_PER_BALL, LEAST_STEPS, MOST_STEPS = 600, 2000, 100_000
-"""The swaps of one start."""
+WORK_PER_BALL, LEAST_WORK, MOST_WORK = 8000, 40_000, 6_000_000
+"""For the swaps of one start, in the measure of `Swapping`."""
+MANY_POINTS, WORK_POWER = 50_000, 0.6
+"""Beyond so many points, the work grows with this power of their number."""
 PATIENCE = 1 / 8
-"""The share of those steps after which a gain is given up for a smaller one."""
+"""The share of that work after which a gain is given up for a smaller one."""
 DENSE = 60
 """With more points than this for each ball, they are much like an area, and lattices pay."""
 WORTH_POLISHING = 1.03
@@ -66,19 +68,24 @@ def first_layout(problem: MarksProblem, balls: int, is_first: bool, random: Gene
     return patterns.reaching_outliers(centers, len(kept), points)
 
 
+def work_for(problem: MarksProblem, balls: int) -> float:
+    growth = max(len(problem.vertices.points) / MANY_POINTS, 1) ** WORK_POWER
+    return float(growth * np.clip(WORK_PER_BALL * balls, LEAST_WORK, MOST_WORK))
+
+
 def swapped(problem: MarksProblem, layout: Layout, random: Generator, budget: Budget) -> Layout:
     """The best layout that swaps reach from this one."""
-    steps = np.clip(STEPS_PER_BALL * len(layout.centers), LEAST_STEPS, MOST_STEPS)
+    work = work_for(problem, len(layout.centers))
     points = problem.beyond(layout.centers, BAND * layout.radius).points
     if not len(points) or layout.radius < NOTHING:
         return layout
-    swapping = Swapping(problem, points, steps, random, budget)
+    swapping = Swapping(problem, points, work, random, budget)
     is_finite = problem.demand.is_finite
     least = LEAST_GAIN if is_finite else LEAST_GAIN_ON_LINES
     centers, gain = layout.centers, random.choice(FIRST_GAINS)
     while not swapping.is_over and layout.radius > NOTHING:
         slack = 0.0 if is_finite else gain / 2
-        found = swapping.reach(centers, layout.radius * (1 - gain + slack), PATIENCE * steps, slack)
+        found = swapping.reach(centers, layout.radius * (1 - gain + slack), PATIENCE * work, slack)
         centers = found.centers
         if found.radius < layout.radius:
             layout = found

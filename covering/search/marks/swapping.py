@@ -10,17 +10,17 @@ from scipy.spatial import KDTree
 
 from covering.arrays import Bools, Floats, Ints
 from covering.budget import Budget
-from covering.kernels.marks.state import MISSED, STEP, Ground, State, new_state
+from covering.kernels.marks.state import MISSED, NEAR, STEP, Ground, State, new_state
 from covering.kernels.marks.swapping import cover_in_order, enter_all, swap
 from covering.search.local.descent import Layout
 from covering.search.local.feasible_set import FeasibleSet
 from covering.search.marks.oracle import nearest_of
 from covering.search.marks.problem import MarksProblem
 
-STEPS_PER_CALL, POINTS_PER_CALL = 1000, 20_000
-"""Between two looks at the budget."""
-ROUND_STEPS, POINTS_PER_STEP = 40, 300
-"""A round takes as long as so many steps, and one more for so many points that it measures."""
+WORK_PER_CALL, POINTS_PER_CALL = 10_000, 20_000
+"""Between two looks at the budget. A unit of work takes about a microsecond."""
+ROUND_WORK, OTHER_ROUND_WORK = 300, 1000
+"""Of measuring a layout: for a list of points, and what lines, an area or sites each add."""
 MASK_CELLS, MASK_REACH = 256, 1.25
 """The grid that tells the permitted places of the plane, and its half-width."""
 LEAST_SITES = 3000
@@ -30,7 +30,7 @@ LEAST_SITES = 3000
 class Swapping:
     """It keeps the points that have mattered so far, and how hard each has been to cover.
 
-    Its work is counted in steps, and `work` is what is left of it.
+    `work` is what it may still spend.
     """
 
     def __init__(
@@ -52,15 +52,15 @@ class Swapping:
         order = np.argsort(points[:, self._axes[0]], kind="stable")
         self.points, self._weights = points[order], weights[order]
 
-    def reach(self, centers: Floats, radius: float, steps: float, slack: float = 0.0) -> Layout:
+    def reach(self, centers: Floats, radius: float, work: float, slack: float = 0.0) -> Layout:
         """The first layout that covers within `radius`, or else the last, with an infinite radius.
 
-        It gives up after so many steps. Those aim at a radius that is less by the share `slack`.
+        It gives up after so much work. The swaps aim at a radius that is less by the share `slack`.
         """
-        problem, end, aim = self._problem, self.work - steps, radius * (1 - slack)
+        problem, end, aim = self._problem, self.work - work, radius * (1 - slack)
         while self.work > end and not self.is_over:
-            centers, is_covered = self._swapped(centers, aim, self.work - max(end, 0))
-            self.work -= ROUND_STEPS + len(problem.vertices.points) / POINTS_PER_STEP
+            centers, is_covered = self._swapped(centers, aim, max(end, 0))
+            self.work -= self._round_work(len(centers))
             if not is_covered:
                 break
             centers = problem.permitted(centers)
@@ -83,12 +83,22 @@ class Swapping:
             given = cover_in_order(state, ground, first, last, given)
         return np.vstack([kept, self._restored(state.centers[:given])])
 
-    def _swapped(self, centers: Floats, radius: float, steps: float) -> tuple[Floats, bool]:
+    def _round_work(self, balls: int) -> float:
+        problem, demand = self._problem, self._problem.demand
+        others = len(demand.segments) > 0, demand.extent is not None, problem.feasible is not None
+        coordinates = problem.vertices.points.size / 50 + self.points.size / 8
+        return ROUND_WORK + OTHER_ROUND_WORK * sum(others) + coordinates + 10 * balls
+
+    def _swapped(self, centers: Floats, radius: float, end: float) -> tuple[Floats, bool]:
+        """Until the points are covered, or only the work `end` is left."""
         (state, chosen), ground = self._state(centers, radius), self._ground_for(centers, radius)
-        tally, can_move = state.tally, len(state.centers) > 0
-        while can_move and tally[MISSED] and tally[STEP] < steps and not self._budget.spent:
-            swap(state, ground, int(min(STEPS_PER_CALL, steps - tally[STEP] + 1)))
-        self.work -= int(tally[STEP])
+        tally, steps = state.tally, 10
+        while len(state.centers) and tally[MISSED] and self.work > end and not self._budget.spent:
+            before = tally[STEP]
+            swap(state, ground, steps)
+            each = _step_work(state, ground)
+            self.work -= each * (tally[STEP] - before)
+            steps = 1 + int(min(max(self.work - end, 0), WORK_PER_CALL) / each)
         self._weights[chosen] = state.weights
         return np.vstack([self._problem.kept, self._restored(state.centers)]), not tally[MISSED]
 
@@ -126,6 +136,14 @@ class Swapping:
 
     def _restored(self, turned: Floats) -> Floats:
         return turned[:, np.argsort(self._axes)]
+
+
+def _step_work(state: State, ground: Ground) -> float:
+    """By the last step, which read a strip of the points and weighed the near ones."""
+    n, width = state.points.shape[1], state.points[-1, 0] - state.points[0, 0]
+    strip = state.points.size * 4 * state.radius / max(width, 4 * state.radius)
+    weighings = (1 if n == 2 else 1 + n / 3) + (2 if len(ground.sites) else 0)
+    return float(3 + strip / 400 + weighings * state.tally[NEAR] / 15)
 
 
 def _axes_by_width(points: Floats) -> Ints:
