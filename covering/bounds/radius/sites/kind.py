@@ -15,6 +15,8 @@ USUAL_WORK = 3e8
 """Of one tree by default, which is about a second."""
 MORE_WORK = 5
 """While a gap is not reached, each round allows so many times the work."""
+WIDE_GAP = 0.02
+"""Among a few thousand points, a tree gets that much at once if the gap is still wider."""
 HALVINGS, FIRST_DROP = 9, 0.02
 """Of the radii that weights alone are tried for, and how far below the covering the first lies."""
 HALVING_SHARE = 15
@@ -42,7 +44,7 @@ class BySites(Kind):
         refuting, free = self._refuting, balls - self._kept
         refuting.begin(effort.budget)
         work = USUAL_WORK * max(effort.share, 0.1)
-        refuting.by_one_point(free)
+        refuting.by_one_point(free, ceiling)
         while (goal := self._goal(free, ceiling, effort)) is not None:
             verdict = refuting.by_tree(free, goal, work)
             if verdict is Verdict.OPEN:
@@ -100,12 +102,15 @@ class BySites(Kind):
             if not effort.budget.spent:
                 self._weighed.add(balls)
         low = self.drafts.largest_radius(balls)
+        is_worth_more = refuting.is_small and self.question.demand.is_finite
         for share in (1 / 3, 2 / 3):
             radius = low + share * (high - low)
+            is_wide = self.drafts.largest_radius(balls) < (1 - WIDE_GAP) * ceiling
+            own = MORE_WORK * work if is_wide and is_worth_more else work
             if not self.drafts.largest_radius(balls) < radius < high:
                 continue
             effort.budget.report("lower bound", balls=balls, trying_gap=1 - radius / ceiling)
-            if refuting.by_tree(free, radius, work) is not Verdict.REFUTED:
+            if refuting.by_tree(free, radius, own) is not Verdict.REFUTED:
                 break
 
     def _halve(

@@ -36,7 +36,8 @@ class Refuting:
         self.siting = Siting(demand, sites.listed)
         self._attempts = Attempts(self.siting, 0, Budget(), self._offer)
         count = len(demand.points)
-        if count <= ALL_ROWS and count * len(self.siting.sites) <= ALL_ROWS_PAIRS:
+        self.is_small = count <= ALL_ROWS and count * len(self.siting.sites) <= ALL_ROWS_PAIRS
+        if self.is_small:
             self._attempts.add_rows(demand.points)
         self._weighing = Weighing(self._attempts, balls)
         self._writer = Writer(question, self.siting)
@@ -61,20 +62,20 @@ class Refuting:
         if choice.radius < self.best(len(choice.sites)).radius:
             self._choices[len(choice.sites)] = choice
 
-    def by_one_point(self, free: int) -> None:
+    def by_one_point(self, free: int, hoped: float) -> None:
         """The one that is farthest from the kept centres and, if any is free, from all sites."""
         if not free:
             self._attempts.add_rows(self.siting.farthest(NO_SITES, self._budget).points[:1])
         rows = self._attempts.rows
         distances = self.siting.from_any(rows) if free else self.siting.from_kept(rows)
-        if 0 < (radius := float(distances.max())) < math.inf:
+        if (radius := min(float(distances.max()), hoped)) > 0:
             self._add_leaf(Weighted(rows[[distances.argmax()]], np.ones(1)), free, radius)
 
     def by_weights(self, free: int, radius: float, work: float) -> float:
         """The weight that was found, of which no site reaches more than 1 at the radius."""
         weighted = self._weighing.weigh(free, radius, WEIGHING_SHARE * work, self._budget)
         if self._attempts.floor > radius:
-            self.by_one_point(free)
+            self.by_one_point(free, radius)
             return math.inf
         if len(weighted.points):  # Even too little weight holds for some smaller radius.
             self._add_leaf(weighted, free, radius)
@@ -93,7 +94,7 @@ class Refuting:
         for _ in range(TREES):
             verdict = attempts.attempt(free, radius, start, Patience(SWAPS, work))
             if verdict is Verdict.REFUTED:
-                self.by_one_point(free)
+                self.by_one_point(free, radius)
             if verdict is not Verdict.OPEN or self._budget.spent:
                 return verdict
             if (branching := self._branched(free, radius, work)) is None:

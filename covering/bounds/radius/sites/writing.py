@@ -1,6 +1,5 @@
 """Drafts of packings, for a radius at which floats and the checker agree on what a site reaches."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -76,7 +75,7 @@ class Writer:
     def _widest(self, points: Floats, weights: Ints, free: int, limit: float) -> float:
         """The least distance, up to the limit, within which `free` sites may reach all weight."""
         if not free:
-            return self._clear(points, math.inf)
+            return self._clear(points, limit)
         pairs = self._pairs(points, limit)
         order = np.lexsort((pairs["v"], pairs["j"]))
         sites, loads = pairs["j"][order], np.cumsum(weights[pairs["i"][order]])
