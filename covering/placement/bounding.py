@@ -166,7 +166,8 @@ class _Bounding:
                 continue
             ceiling = min(ceiling, self._in_units(size))
             is_the_same = math.isclose(size, before.claim.radius or 0, rel_tol=QUICK_GAP)
-            if not (is_the_same or self._search.question.left_out or self._is_packed):
+            is_free = not (self._is_packed or before.claim.problem.sites)
+            if is_free and not (is_the_same or self._search.question.left_out):
                 self._notes["better"] = f"centres placed freely cover at about {size:.6g}"
 
     def finish(self, gap: float | None, stop: Status | None, effort: BoundEffort) -> Outcome:

@@ -59,8 +59,8 @@ class MarksSearch(Generations):
 
     @property
     def _descents(self) -> int:
-        """Swaps do the most for sparse points. A descent among sites is slow."""
-        if not is_dense(self.problem, self.balls):
+        """Swaps do the most for sparse points in few dimensions. A descent among sites is slow."""
+        if not is_dense(self.problem, self.balls) and self.job.demand.dimension <= 3:
             return 1
         return int(np.clip(200 // self.balls, 1, 6 if self.problem.feasible is None else 2))
 

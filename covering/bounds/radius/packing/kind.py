@@ -13,7 +13,6 @@ from covering.bounds.radius.packing.plain import largest_packing, widest_packing
 from covering.bounds.radius.packing.weighing import Weighing
 from covering.bounds.radius.question import Question
 from covering.budget import Budget
-from covering.search.job import FARTHEST_CENTER
 from covering.search.sites.relaxation import CLEAR
 
 WORK_PER_BALL, LEAST_WORK, MOST_WORK = 30_000_000, 300_000_000, 2_500_000_000
@@ -55,7 +54,7 @@ class ByPacking(Kind):
         if not self._is_new(balls, True, effort):
             return
         if not free:
-            self.drafts += self._by_the_kept(budget)
+            self.drafts += self._by_the_kept(ceiling, budget)
         elif not any(draft.form == "packing" for draft in self.drafts.for_balls(balls)):
             self.drafts += self._by_the_sites(free, budget)
             self.drafts += widest_packings(self._places, free, ceiling, budget)
@@ -66,7 +65,7 @@ class ByPacking(Kind):
         free, budget = balls - 1 - self._kept, effort.budget
         if free < 0 or not self._is_new(balls, False, effort):
             return
-        self.drafts += self._by_the_kept(budget)
+        self.drafts += self._by_the_kept(1.01 * radius + 2 * self._places.loss, budget)
         if draft := largest_packing(self._places, radius, free, budget):
             self.drafts.append(draft)
         if self._can_weigh(free) and self.drafts.most_balls(balls, radius) < balls - 1:
@@ -89,12 +88,12 @@ class ByPacking(Kind):
     def _can_weigh(self, free: int) -> bool:
         return 0 < free <= MOST_WEIGHED_BALLS.get(self.question.region.dimension, 0)
 
-    def _by_the_kept(self, budget: Budget) -> list[Draft]:
-        """With no free ball, one point that the kept ones miss is enough."""
+    def _by_the_kept(self, most: float, budget: Budget) -> list[Draft]:
+        """With no free ball, a point that the kept ones miss refutes any radius up to `most`."""
         places = Places(self.question, 0)
         points = places.most_remote(budget) if len(places.demand.kept) else places.pool
         points = places.settled(points[:REMOTE_ROWS], budget)
-        gaps = places.room(points).clip(max=FARTHEST_CENTER)
+        gaps = places.room(points).clip(max=most)
         if gaps.max(initial=0) <= 2 * places.loss:
             return []
         return [places.draft(points[[gaps.argmax()]], _ONE, 0, gaps.max())]
