@@ -89,7 +89,9 @@ def _area_of_sites(axes: Any, sites: Sites, view: Box, look: Look) -> Iterator[A
         trace_piece(piece, np.array(view)) if piece.signs else geometry_of(piece.rings)
         for piece in sites.pieces
     ]
-    path, color = _path(shapely.union_all(traced)), dots.site_color(look.palette)
+    if not (area := shapely.union_all(traced)).intersects(shapely.box(*view[0], *view[1])):
+        return
+    path, color = _path(area), dots.site_color(look.palette)
     hatched: dict[str, Any] = {"fill": False, "edgecolor": paler(color, 0.6), "hatch": 3 * "\\"}
     axes.add_artist(PathPatch(path, linewidth=0, zorder=1.3, **hatched))
     edge: dict[str, Any] = {"edgecolor": color, "linewidth": 0.7 * look.weight, "linestyle": "--"}
@@ -152,7 +154,7 @@ class _Tint(Artist):
 
 
 def _walls(axes: Any, scene: Scene, tracing: Tracing, **options: Any) -> None:
-    lower, upper = widened(scene.view, _NARROWEST) if scene.places else scene.box
+    lower, upper = axes.viewLim.get_points() if scene.places else scene.box
     frame = shapely.box(*lower, *upper)
     sites = shapely.multipoints(scene.centers)
     walls = shapely.voronoi_polygons(sites, extend_to=frame, only_edges=True)
