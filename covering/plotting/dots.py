@@ -62,7 +62,7 @@ def site_color(palette: Palette) -> str:
 
 def small_color(palette: Palette) -> str:
     """Of dots that have no rim."""
-    return paler(palette.outline, 0.4)
+    return paler(palette.outline, 0.48)
 
 
 def marker(diameter: float, is_rimmed: bool, is_missed: bool, look: Look) -> dict[str, Any]:

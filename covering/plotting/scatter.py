@@ -17,7 +17,7 @@ _MOST_STROKES = 20_000
 _OF_POINTS, _OF_MISSED, _OF_SITES = (0.45, 0.8), (0.7, 1.0), (0.35, 0.6)
 """The opacities in a crowd: of one, and of the densest place."""
 _FADING = 0.12
-"""They fall as this power of the number of points, so that circles show on a million."""
+"""Under circles they fall as this power of the number of points, so that the circles show."""
 _STANDS_OUT = 2.5
 """In a crowd, a point whose dot is so many times as wide as the smallest is drawn on its own."""
 _MOST_STANDING_OUT = 500
@@ -71,7 +71,7 @@ def _dots(axes: Any, points: Floats, diameters: Floats, is_missed: Bools, look: 
 def _crowds(axes: Any, places: Places, diameter: float, look: Look) -> None:
     kinds = [
         (~places.is_missed, look.palette.outline, _faded(_OF_POINTS, len(places.points))),
-        (places.is_missed, look.palette.marks, _faded(_OF_MISSED, len(places.points))),
+        (places.is_missed, look.palette.marks, _OF_MISSED),
     ]
     for own, color, opacities in kinds:
         weights = None if places.weights is None else places.weights[own]
