@@ -53,7 +53,7 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
         keys.append(Line2D([], [], **ghost))
     if scene.places and scene.pieces:
         keys.append(dots.area_key(look, "solid"))
-    keys += _keys_of_places(scene.places, scene.sites and scene.sites.within(box), look)
+    keys += _keys_of_places(scene.places, scene.sites and scene.sites.within(box), across, look)
     if scene.gaps and scene.pieces:
         color = paler(look.palette.marks, UNCOVERED_PALENESS)
         keys.append(Patch(facecolor=color, linewidth=0, label="uncovered"))
@@ -65,9 +65,12 @@ def draw(axes: Any, scene: Scene, view: Box, look: Look) -> list[Artist]:
     return keys
 
 
-def _keys_of_places(places: Places | None, sites: Sites | None, look: Look) -> Iterator[Artist]:
+def _keys_of_places(
+    places: Places | None, sites: Sites | None, across: float, look: Look
+) -> Iterator[Artist]:
     if places:
-        yield from dots.keys_of(places, len(places.points) <= dots.MOST_DOTS, look)
+        largest = dots.diameters_of(places, across, look).max(initial=0)
+        yield from dots.keys_of(places, largest >= dots.LEAST_RIMMED, look)
     if sites:
         yield from dots.site_keys(sites, ".", look)
     if sites and sites.pieces:
