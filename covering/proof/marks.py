@@ -55,7 +55,7 @@ class MarksProver:
     def least_square(self) -> Fraction:
         """A squared radius that covers the marks. For equal balls in a plane it is the least."""
         if not self._claim.problem.is_of_equal_balls:
-            return _rounded_up(self._needed_by_unequal() * (1 + _MARGIN)) ** 2
+            return self._tightened(_rounded_up(self._needed_by_unequal() * (1 + _MARGIN)) ** 2)
         stops, zeros = self._equal_stops, [Fraction(0)] * len(self._centers)
         square = max(excess for _, excess in self._exactly(stops, zeros, stops.excesses.max()))
         if not self._marks.margin:
@@ -154,6 +154,18 @@ class MarksProver:
             path = paths.setdefault(segment, [firsts[segment]])
             path += [str(share), int(stops.owners[ends + crossing])]
         return stops.owners[:count].tolist() + [paths.get(k, own) for k, own in enumerate(firsts)]
+
+    def _tightened(self, square: Fraction) -> Fraction:
+        """The squared radius at which the point that decides is just held, if that covers all."""
+        problem, points = self._claim.problem, self._marks.points
+        stops = self._stops_at(self._inner_squares(square))
+        is_scaled = stops.owners[: len(points)] >= len(problem.radii)
+        if self._marks.margin or not is_scaled.any():
+            return square
+        k = int(np.where(is_scaled, stops.excesses[: len(points)], -np.inf).argmax())
+        factor = problem.squared_radii(Fraction(1), len(self._centers))[stops.owners[k]]
+        tight = self._square_to(tuple(map(exact, points[k])), stops.owners[k]) / factor
+        return tight if isinstance(self.at_radius(tight), list) else square
 
     def _needed_by_unequal(self) -> float:
         """By bisection, on ever fewer points: one that is covered stays so."""

@@ -235,3 +235,11 @@ def test_mutated_digits_prove_nothing_false(text):
         accepted += 1
         assert is_true(document)
     assert 5 < accepted < 55
+
+
+def test_fixed_radii_leave_the_optimum_exact():
+    """The fixed ball holds the first two points, and (9, 3) is the better site for the others."""
+    points, sites = [(0, 0), (3, 4), (8, 0), (9, 5)], [(9, 3), (8, 1)]
+    options = {"keep": [(0, 0)], "radii": [5], "sites": sites, "gap": 0, "jobs": 1}
+    result = covering.cover(points, 2, geometry="points", **options)
+    assert (result.exact[1], result.gap) == (10, 0)
