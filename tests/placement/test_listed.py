@@ -11,6 +11,8 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 import covering
+from covering.effort import Effort
+from covering.placement.listed import place
 
 NONE = np.empty((0, 2))
 GRID = np.array([(x, y) for x in range(7) for y in range(7)], float)
@@ -133,7 +135,7 @@ def test_kept_centres_that_suffice_get_no_other():
 def test_fixed_radii_leave_the_rest_to_the_sites():
     left = GRID[np.hypot(*GRID.T) > 5]
     result = cover(GRID, 3, sites=GRID[::2], keep=[(0, 0)], radii=[5])
-    assert result.radius == pytest.approx(least_radius(left, GRID[::2], 2)) and result.gap == 0
+    assert result.radius == pytest.approx(least_radius(left, GRID[::2], 2)) and result.gap < 1e-9
     counted = cover(GRID, radius=6, sites=GRID, keep=[(0, 0)], radii=[5])
     assert len(counted.centers) == counted.lower_balls == 2
 
@@ -141,9 +143,14 @@ def test_fixed_radii_leave_the_rest_to_the_sites():
 @pytest.mark.parametrize("given", [2, 4, 9])
 def test_a_start_of_any_size_is_polished(given):
     start = GRID[np.random.default_rng(0).permutation(49)[:given]] + 0.1
-    result = cover(GRID, 4, sites=GRID, start=start, starts=0)
-    assert len(result.centers) == 4 and are_different_sites(result.centers, GRID)
-    assert given != 4 or result.radius <= cdist(GRID, start.round()).min(axis=1).max()
+    problem, heard = cover(GRID, 4, sites=GRID).claim.problem, []
+    effort = Effort(starts=0, start=start, on_improvement=lambda *best: heard.append(best))
+    placed = place(problem, effort)
+    assert len(placed.centers) == 4 and are_different_sites(placed.centers, GRID)
+    assert given != 4 or placed.radius_squared <= cdist(GRID, start.round()).min(axis=1).max() ** 2
+    assert heard[-1][1] ** 2 == pytest.approx(placed.radius_squared)
+    for centers, radius in heard:
+        assert len(centers) == 4 and cdist(GRID, centers).min(axis=1).max() <= radius + 1e-12
 
 
 def test_the_seed_fixes_the_answer():

@@ -33,9 +33,10 @@ NEAR_SITES = 12
 FIRST_PATIENCE = 5
 """So much is tried before a table is reduced."""
 RELAXATION_STEPS = 3_000
-WORK_PER_ROUND, WORK_PER_ENTRY, WORK_PER_POINT, WORK_PER_CURVE = 500_000, 30, 200, 10_000_000
-"""What else a round costs, in the kernels' measure: for itself, for making and reducing the table,
-for each point that is measured, and for finding the farthest points of a formula."""
+WORK_PER_ROUND, WORK_PER_ENTRY, WORK_PER_REDUCED_ENTRY = 500_000, 8, 60
+"""What else a round costs, in the kernels' measure: for itself, and to make and reduce a table."""
+WORK_PER_POINT, WORK_PER_CURVE = 200, 10_000_000
+"""To measure a choice at one point, and to find the farthest points of a formula."""
 
 
 class Verdict(Enum):
@@ -137,7 +138,7 @@ class Attempts:
         swapping = Swapping(table, self.random, start, weights)
         found = swapping.cover(count, min(FIRST_PATIENCE, patience.swaps) * entries, budget)
         weights[:] = swapping.weights
-        self.work += swapping.work + WORK_PER_ROUND + WORK_PER_ENTRY * entries / 5
+        self.work += swapping.work + WORK_PER_ROUND + WORK_PER_ENTRY * entries
         if found is not None or budget.spent:
             return Answer(found)
         core, rows, columns = table.reduced(budget, swapping.chosen)
@@ -148,7 +149,7 @@ class Attempts:
             count, min(patience.swaps * core.matrix.nnz, limit - self.work), budget
         )
         weights[rows] = swapping.weights
-        self.work += swapping.work + WORK_PER_ENTRY * entries
+        self.work += swapping.work + WORK_PER_REDUCED_ENTRY * entries
         answer = Answer(found)
         if found is None and core.matrix.nnz <= patience.exact_entries:
             answer = self._settled(core, count, patience.nodes)

@@ -8,7 +8,7 @@ from covering.bounds.radius.anchors import anchored
 from covering.bounds.radius.kind import Drafts
 from covering.bounds.radius.question import Question
 from covering.bounds.radius.sites.branching import Branching
-from covering.bounds.radius.sites.weighing import MOST_PAIRS, Weighing, Weighted
+from covering.bounds.radius.sites.weighing import Weighing, Weighted, most_pairs
 from covering.bounds.radius.sites.writing import Writer
 from covering.budget import Budget
 from covering.search.sites.attempts import Attempts, Patience, Verdict
@@ -110,7 +110,7 @@ class Refuting:
         """None if the table is too large for the checker, or has no rows."""
         siting, budget = self.siting, self._budget
         rows = self._attempts.rows_beyond_kept(radius)
-        if not len(rows) or pairs_within(rows, siting.tree, radius) > MOST_PAIRS:
+        if not len(rows) or pairs_within(rows, siting.tree, radius) > most_pairs(budget):
             return None
         needed = Table(reach_matrix(rows, siting.tree, radius)).reduced(budget).rows
         anchors, _ = anchored(self._question, rows[needed], budget)

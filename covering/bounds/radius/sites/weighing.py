@@ -13,8 +13,8 @@ from covering.search.sites.reach import pairs_within, reach_matrix, thinned
 from covering.search.sites.relaxation import Relaxation
 from covering.search.sites.table import Table
 
-MOST_PAIRS = 2_500_000
-"""Of a point and a site that reaches it. The checker takes some seconds to find so many."""
+LEAST_PAIRS, MOST_PAIRS, PAIRS_PER_SECOND = 300_000, 2_000_000, 150_000
+"""Of a point and a site that reaches it, in a proof. The checker finds so many in a second."""
 ROUNDS = 12
 LEAST_STEPS, MOST_STEPS = 300, 2_500
 """Of the relaxation in each round."""
@@ -26,8 +26,13 @@ ROW_SPACING = 0.2
 STAYING_SHARE = 0.7
 """If there is no room for all rows, the heaviest get this share of it."""
 CANDIDATES_PER_BALL, MOST_CANDIDATES = 200, 60_000
-WORK_PER_ENTRY = 60
+WORK_PER_ENTRY = 120
 """For making and reducing a table, in the kernels' measure."""
+
+
+def most_pairs(budget: Budget) -> float:
+    """So that the check takes no longer than the time limit."""
+    return float(np.clip(PAIRS_PER_SECOND * (budget.seconds or np.inf), LEAST_PAIRS, MOST_PAIRS))
 
 
 class Weighted(NamedTuple):
@@ -49,7 +54,7 @@ class Weighing:
         best = Weighted(attempts.rows[:0], np.zeros(0))
         for _ in range(ROUNDS):
             self._weights = np.pad(self._weights, (0, len(attempts.rows) - len(self._weights)))
-            rows = self._chosen_rows(radius)
+            rows = self._chosen_rows(radius, most_pairs(budget))
             if not len(rows) or attempts.floor > radius:
                 break
             whole = Table(reach_matrix(attempts.rows[rows], self._siting.tree, radius))
@@ -70,14 +75,14 @@ class Weighing:
                 break
         return best
 
-    def _chosen_rows(self, radius: float) -> Ints:
+    def _chosen_rows(self, radius: float, most: float) -> Ints:
         """All beyond the kept balls, or else the heaviest and an even spread of the newest."""
         points = self._attempts.rows
         rows = np.flatnonzero(self._siting.from_kept(points) > radius)
         pairs = pairs_within(points[rows], self._siting.tree, radius)
-        if pairs <= MOST_PAIRS:
+        if pairs <= most:
             return rows
-        room = int(len(rows) * MOST_PAIRS / pairs)
+        room = int(len(rows) * most / pairs)
         heaviest = rows[
             np.argsort(-self._weights[rows], kind="stable")[: int(STAYING_SHARE * room)]
         ]
@@ -95,7 +100,7 @@ class Weighing:
         points = self._candidates[self._siting.from_kept(self._candidates) > radius]
         is_counted = shares > LEAST_SHARE
         matrix = reach_matrix(points, KDTree(self._siting.sites[columns[is_counted]]), radius)
-        self._attempts.work += WORK_PER_ENTRY * matrix.nnz
+        self._attempts.work += WORK_PER_ENTRY * matrix.nnz / 4
         covers = matrix @ shares[is_counted]
         short = np.argsort(covers, kind="stable")[: np.count_nonzero(covers < SHORT_COVER)]
         points = points[short][KDTree(self._attempts.rows).query(points[short])[0] > 0]

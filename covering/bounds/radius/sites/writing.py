@@ -18,7 +18,7 @@ from covering.search.sites.siting import Siting
 
 WHOLE_UNIT = 10**6
 """The greatest weight of a single leaf."""
-WIDEST = 1.1
+WIDEST = 1.04
 """Weights are tried for a radius of up to this multiple of the one that they were made for."""
 
 
@@ -77,11 +77,18 @@ class Writer:
         if not free:
             return self._clear(points, limit)
         pairs = self._pairs(points, limit)
-        order = np.lexsort((pairs["v"], pairs["j"]))
-        sites, loads = pairs["j"][order], np.cumsum(weights[pairs["i"][order]])
-        loads -= np.append(0, loads)[np.searchsorted(sites, sites)]
-        heavy = pairs["v"][order][loads >= -(-int(weights.sum()) // free)]
-        return float(heavy.min(initial=self._clear(points, limit)))
+        sites, distances, added = pairs["j"], pairs["v"], weights[pairs["i"]]
+        loads, widest = np.zeros(self._siting.tree.n), self._clear(points, limit)
+        while len(distances):  # Each round settles half of the pairs that are left.
+            middle = np.partition(distances, len(distances) // 2)[len(distances) // 2]
+            is_within = distances <= middle
+            tried = loads + np.bincount(sites[is_within], added[is_within], len(loads))
+            if int(tried.max()) * free >= weights.sum():
+                widest, is_left = min(widest, float(middle)), distances < middle
+            else:
+                loads, is_left = tried, ~is_within
+            sites, distances, added = sites[is_left], distances[is_left], added[is_left]
+        return widest
 
     def _bound(
         self, anchors: Anchors, balls: int, widest: float, nodes: list[Node]
