@@ -162,12 +162,13 @@ def _with_share(result: Result, document: dict[str, Any]) -> Result:
     claim, share = result.claim, document.get("share")
     if document["claim"] != SHARE_CLAIM and "upper_share" not in document:
         return result
-    is_share = share is None or (type(share) is float and 0 < share <= 1)
+    share = read_number(str(share)) if is_number(str(share)) else share
+    is_share = share is None or (isinstance(share, Fraction) and 0 < share <= 1)
     if not (is_share and claim.radius and claim.problem.shape.is_ball):
         raise checker.InvalidProof("the file's share, or the radius of its balls, is damaged")
     problem = replace(claim.problem, radius=exact(claim.radius))
     if share is not None:
-        problem = replace(problem, balls=None, share=exact(share))
+        problem = replace(problem, balls=None, share=share)
     result = replace(result, claim=replace(claim, problem=problem))
     is_short = share is not None and (result.covered_share or 0) < share - _SAME_SHARE
     if is_short and result.status not in (Status.INFEASIBLE, Status.UNDECIDED):

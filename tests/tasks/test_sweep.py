@@ -129,7 +129,7 @@ def test_counts_are_read_in_rising_order():
         (range(1, 10**12), {}, "at most 1,000"),
         ("1..999999999", {}, "at most 1,000"),
         ([1, 10**7], {}, "more than the limit"),
-        ([1, 2], {"radius": 1}, "--radius fixes"),
+        ([1, 2], {"radius": 0.5, "share": 0.9}, "--share fixes"),
         ([1, 2], {"sizes": [1, 2]}, "--sizes fixes"),
         ([1, 3], {"keep": [(0, 0), (1, 0)]}, "2 that are kept"),
         ([1, 2], {"time_limt": 2}, "try time_limit"),

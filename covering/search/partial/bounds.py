@@ -1,5 +1,8 @@
 """How much so many sites of a table can cover at most, by Lagrange's relaxation and by HiGHS."""
 
+from __future__ import annotations
+
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +21,10 @@ _PATIENCE = 12
 _MOMENTUM = 0.6
 _TIME_SHARE = 0.9
 """Of the time that is left, so that HiGHS hands in its best before it is stopped."""
+_OPTIONS: dict[str, float] = {"mip_pscost_minreliable": 0}
+"""Without strong branching, which takes most of the time in the first nodes."""
+_INFEASIBLE = 2
+"""As `milp` numbers its outcomes."""
 
 
 class Prices(NamedTuple):
@@ -28,6 +35,13 @@ class Prices(NamedTuple):
 
     excess: float
     loads: Floats
+    shares: Floats
+    """Of each cell's weight, its price."""
+
+    @staticmethod
+    def of(table: Table, shares: Floats) -> Prices:
+        weights = table.weights
+        return Prices(float(weights @ (1 - shares)), table.by_site @ (weights * shares), shares)
 
     @property
     def ceilings(self) -> Floats:
@@ -44,9 +58,9 @@ def prices_for(table: Table, count: int, known: float, enough: float, budget: Bu
     """By subgradient steps towards a `known` value, until the ceiling is below `enough`."""
     weights = table.weights
     shares, direction = np.full(len(weights), 1.0), np.zeros(len(weights))
-    best, least, pace, idle = Prices(0.0, table.by_site @ weights), np.inf, 1.0, 0
+    best, least, pace, idle = Prices.of(table, shares), np.inf, 1.0, 0
     for _ in range(np.clip(_WORK // (table.by_site.nnz + 1), _FEWEST_STEPS, _MOST_STEPS)):
-        prices = Prices(float(weights @ (1 - shares)), table.by_site @ (weights * shares))
+        prices = Prices.of(table, shares)
         top = np.argpartition(prices.loads, -count)[-count:]
         ceiling = prices.excess + prices.loads[top].sum()
         if ceiling < least:
@@ -67,27 +81,35 @@ class Solved(NamedTuple):
     ceiling: float = np.inf
 
 
-def by_highs(table: Table, count: int, nodes: int | None, gap: float, budget: Budget) -> Solved:
-    """Maximise Σ wᵢ yᵢ with yᵢ ≤ Σ xⱼ over the sites j that reach cell i, and Σ xⱼ ≤ count."""
+def by_highs(
+    table: Table, count: int, needed: float, nodes: int | None, gap: float, budget: Budget
+) -> Solved:
+    """Maximise Σ wᵢ yᵢ with yᵢ ≤ Σ xⱼ over the sites j that reach cell i, and Σ xⱼ ≤ count.
+
+    Values below `needed` are of no interest, and the ceiling is never below it.
+    """
     with clock:
         from scipy.optimize import milp
 
     cells, sites, unit = len(table.weights), table.sites, float(table.weights.mean())
     is_site = np.arange(sites + cells) < sites
     reached = sparse.hstack([table.by_cell, -sparse.eye_array(cells)])
+    options = _OPTIONS | {"mip_rel_gap": gap, "objective_bound": -needed / unit}
+    options |= {} if nodes is None else {"node_limit": nodes}
 
     def solve(budget: Budget) -> Solved:
-        options = {"time_limit": _TIME_SHARE * budget.remaining, "mip_rel_gap": gap}
-        solved = milp(
-            np.append(np.zeros(sites), -table.weights / unit),
-            integrality=is_site,
-            bounds=(0, 1),
-            constraints=[(reached, 0, np.inf), (is_site.astype(float), 0, count)],
-            options=options | ({} if nodes is None else {"node_limit": nodes}),
-        )
+        with warnings.catch_warnings(action="ignore"):  # Of options that scipy only passes on.
+            solved = milp(
+                np.append(np.zeros(sites), -table.weights / unit),
+                integrality=is_site,
+                bounds=(0, 1),
+                constraints=[(reached, 0, np.inf), (is_site.astype(float), 0, count)],
+                options=options | {"time_limit": _TIME_SHARE * budget.remaining},
+            )
         if solved.x is None:
-            return Solved()
-        return Solved(np.flatnonzero(solved.x[:sites] > 0.5), -solved.mip_dual_bound * unit)
+            return Solved(None, needed if solved.status == _INFEASIBLE else np.inf)
+        chosen = np.flatnonzero(solved.x[:sites] > 0.5)
+        return Solved(chosen, max(-solved.mip_dual_bound * unit, needed))
 
     if budget.spent:
         return Solved()

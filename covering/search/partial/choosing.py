@@ -1,5 +1,8 @@
 """The best sites of a menu: greedily, by swaps and kicks, and by HiGHS."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from covering.arrays import Floats, Ints
@@ -12,9 +15,11 @@ CLOSED = 1e-9
 """A ceiling within this of a share is taken to meet it."""
 _KICK_WORK, _KICK_WORK_A_SITE = 20_000_000, 400_000
 """Entries read. The first takes about a third of a second."""
-_MOST_CELLS, _MOST_ENTRIES = 3000, 100_000
-"""Of a table for HiGHS, whose first node then takes a few seconds at most."""
-_NODE_WORK, _FEWEST_NODES = 5_000_000, 20
+_QUICK_ENTRIES, _MOST_ENTRIES = 3000, 30_000
+"""Of a table for HiGHS, whose first node then takes less than the kicks, or some seconds."""
+_ENTRIES_A_CELL = 20
+"""A cell is a row, and costs HiGHS at least as much as so many entries."""
+_NODE_WORK = 2_000_000
 """HiGHS gets this work in nodes times entries."""
 _MOST_OVERLAPS = 20_000_000
 """Of two sites in a cell, counted to find the sites that others make useless."""
@@ -23,14 +28,23 @@ _MOST_OVERLAPS = 20_000_000
 class Chooser:
     """It remembers its ceilings from one count to the next."""
 
-    def __init__(self, menu: Menu, is_fine: bool, is_bounded: bool, gap: float | None) -> None:
+    def __init__(
+        self,
+        menu: Menu,
+        is_fine: bool,
+        is_bounded: bool,
+        gap: float | None,
+        true_prices: Callable[[Floats], Prices] | None = None,
+    ) -> None:
         """`is_fine`: the generous table is all but the true one. `is_bounded`: its ceilings hold
-        for every place where a centre may stand."""
+        for every place where a centre may stand. `true_prices` carries the shares of a merged
+        table over to the cells and sites that it was made from."""
+        self._true_prices = true_prices
         self.sites, self._gap = menu.sites, gap
         self._table = menu.generous if is_fine else menu.table
         self._generous = menu.generous if is_bounded else self._table
         self._is_fine, self._is_bounded = is_fine, is_bounded
-        self._ceilings = Prices(0.0, self._generous.by_site @ self._generous.weights).ceilings
+        self._ceilings = Prices.of(self._generous, np.ones(len(self._generous.weights))).ceilings
         self._ceilings = np.minimum(self._ceilings, self._generous.weights.sum())
         self._grain = _grain_of(menu.weights)
 
@@ -69,17 +83,16 @@ class Chooser:
         prices = None
         if (self._is_fine or self._is_bounded) and is_open():
             prices = self._relax(choice, count, goal, budget)
-        is_small = False
         if prices and self._is_fine and is_open():
-            is_small = self._branch(choice, count, prices, work, budget, may_cut=False)
-        limit = choice.work + work * (_KICK_WORK + _KICK_WORK_A_SITE * count)
+            self._branch(choice, count, prices, goal, work, budget, is_quick=True)
         if is_open():
+            limit = choice.work + work * (_KICK_WORK + _KICK_WORK_A_SITE * count)
             enough = min(self.ceiling(count) - CLOSED, np.inf if goal is None else goal)
             while choice.work < limit and choice.value < enough and not budget.spent:
                 choice.kick(self.sites, random, budget)
             choice.settle(budget)
-        if prices and self._is_fine and not is_small and is_open():
-            self._branch(choice, count, prices, work, budget, may_cut=True)
+        if prices and self._is_fine and is_open():
+            self._branch(choice, count, prices, goal, work, budget, is_quick=False)
         return self.sites[sorted(choice.sites)]
 
     def _settled(self, sites: list[int], count: int, budget: Budget) -> Choice:
@@ -94,34 +107,48 @@ class Chooser:
         enough = max(known + max(self._grain * (1 - 1e-5), CLOSED), goal or 0)
         prices = prices_for(self._generous, count, known, enough, budget)
         self._ceilings = np.minimum(self._ceilings, prices.ceilings)
+        if self._true_prices and not budget.spent:
+            shares = prices_for(
+                self._table, count, choice.value, choice.value + CLOSED, budget
+            ).shares
+            # The last ceiling stands for any greater number of sites too.
+            true = self._true_prices(shares).ceilings[: len(self._ceilings) - 1]
+            self._ceilings[:-1] = np.minimum(self._ceilings[:-1], true)
         return prices
 
     def _branch(
-        self, choice: Choice, count: int, prices: Prices, work: float, budget: Budget, may_cut: bool
-    ) -> bool:
+        self,
+        choice: Choice,
+        count: int,
+        prices: Prices,
+        goal: float | None,
+        work: float,
+        budget: Budget,
+        is_quick: bool,
+    ) -> None:
         """HiGHS on the sites that could be in a better choice, or on the likeliest of them.
 
-        Tells whether it was asked.
+        If it is to be quick, only where those are few.
         """
+        needed = max(choice.value + self._grain / 2, (goal or 0) - CLOSED)
         ceilings = prices.ceilings_with(count)
-        order = np.argsort(-ceilings, kind="stable")
-        taken = int((ceilings > choice.value + max(self._grain * (1 - 1e-5), 0)).sum())
+        order, taken = np.argsort(-ceilings, kind="stable"), int((ceilings > needed).sum())
+        most = _QUICK_ENTRIES if is_quick else _MOST_ENTRIES * max(work, 1)
         while True:
             sites = np.union1d(order[:taken], choice.sites).astype(int)
             sites = sites[_needed(self._table.of_sites(sites))]
             core = self._table.of_sites(sites)
-            is_small = len(core.weights) <= _MOST_CELLS and core.by_site.nnz <= _MOST_ENTRIES
-            if is_small or self._gap is not None:
+            size = max(core.by_site.nnz, _ENTRIES_A_CELL * len(core.weights))
+            if size <= most or (self._gap is not None and not is_quick):
                 break
-            if not may_cut or (taken := taken * 2 // 3) < count:
-                return False
-        nodes = max(int(work * _NODE_WORK / core.by_site.nnz), _FEWEST_NODES)
-        solved = by_highs(core, count, nodes if self._gap is None else None, self._gap or 0, budget)
+            if is_quick or (taken := taken * 4 // 5) < count:
+                return
+        nodes = None if self._gap is not None else math.ceil(work * _NODE_WORK / core.by_site.nnz)
+        solved = by_highs(core, count, needed, nodes, self._gap or 0, budget)
         if solved.sites is not None and core.value(solved.sites) > choice.value:
             choice.become(sites[solved.sites].tolist())
         ceiling = max(solved.ceiling, choice.value, ceilings[order[taken:]].max(initial=0))
         self._ceilings[: count + 1] = np.minimum(self._ceilings[: count + 1], ceiling)
-        return True
 
 
 def _needed(table: Table) -> Ints:

@@ -1,5 +1,6 @@
 """Move centres a little, so that they cover more."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -14,6 +15,7 @@ from covering.search.partial.choice import LEAST_GAIN
 from covering.search.partial.measure.kind import Cells
 from covering.search.partial.measure.space import Space
 from covering.search.partial.standing import Standing
+from covering.search.partial.table import means_of, squares_of
 from covering.solvers.smooth.spg import callable_runner, minimize_spg
 
 Slopes = Callable[[Floats], tuple[float, Floats]]
@@ -23,7 +25,9 @@ _TRIED = 96
 """Places for one centre at a time."""
 _FARTHEST_MOVE, _FINEST_MOVE = 0.6, 0.003
 """In radii."""
-_MOST_ROUNDS = 8
+_MOST_ROUNDS, _CELLS_FOR_ALL_ROUNDS = 8, 250_000
+_MOST_UNMERGED, _BLURRED_SPACING = 30_000, 1 / 8
+"""More cells are merged before they are blurred, in squares of so many radii."""
 _MOST_DISTANCES = 1_000_000
 """For one move. A shorter move has fewer cells that it could gain or lose."""
 
@@ -49,7 +53,7 @@ class Improver:
         counts = np.zeros(len(places), np.int32)
         for place in self.space.places(centers):
             counts[self.tree.query_ball_point(place, reach)] += 1
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(math.ceil(_MOST_ROUNDS * min(_CELLS_FOR_ALL_ROUNDS / len(places), 1))):
             gained = 0.0
             for index, center in enumerate(centers):
                 if budget.spent:
@@ -90,9 +94,18 @@ class Improver:
         counts[near[cdist(tried[[best]], self.tree.data[near])[0] <= reach]] += 1
         return best, float(values[best] - values[0])
 
+    @cached_property
+    def _coarse(self) -> tuple[Floats, Floats]:
+        """The cells' points and weights, merged where they lie much closer than any blur."""
+        points, weights, _ = self.cells
+        if len(points) <= _MOST_UNMERGED:
+            return points, weights
+        groups = squares_of(points, _BLURRED_SPACING * self.radius)
+        return means_of(points, weights, groups), np.bincount(groups, weights).astype(float)
+
     def blurred(self, blur: float) -> Slopes:
         """A cell counts more and more as it comes from `blur` outside a ball to as far inside."""
-        points, weights = self.cells.points, self.cells.weights
+        points, weights = self._coarse
 
         def slopes(centers: Floats) -> tuple[float, Floats]:
             away, owners = KDTree(centers).query(points, distance_upper_bound=self.radius + blur)

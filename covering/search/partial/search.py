@@ -43,7 +43,7 @@ class PartialSearch:
         self._effort, self._on_layout = effort, on_layout
         self._random = np.random.default_rng(effort.seed)
         self.setting = Setting(problem, effort.gap, self._random)
-        self._starts = USUAL_STARTS if effort.starts is None else effort.starts
+        self._usual_work = self._work = (effort.starts or USUAL_STARTS) / USUAL_STARTS
 
     @cached_property
     def start(self) -> Floats | None:
@@ -52,10 +52,12 @@ class PartialSearch:
 
     def most(self, count: int, start: Floats | None, budget: Budget) -> Layout:
         _require_few(count)
+        self._work = self._usual_work
         return self._attempt(count, start, None, budget, self._on_layout)
 
     def more_until_time(self, best: Layout, budget: Budget) -> Layout:
         while self._effort.is_timed and not (budget.spent or self._is_best(best)):
+            self._work *= 2
             best = max(
                 best, self._attempt(len(best.centers), best.centers, None, budget), key=_share
             )
@@ -78,6 +80,7 @@ class PartialSearch:
         while self._effort.is_timed and best.share >= goal:
             if budget.spent or self._is_fewest(best, goal):
                 break
+            self._work *= 2
             best = self._fewer(best, goal, budget)
         return best
 
@@ -126,7 +129,7 @@ class PartialSearch:
         on_layout: Callable[[Layout], None] = lambda layout: None,
     ) -> Layout:
         """With a goal, it ends as soon as that is met or cannot be."""
-        setting, work = self.setting, self._starts / USUAL_STARTS
+        setting, work = self.setting, self._work
         chosen = setting.chosen(count, start, goal, work, budget)
         firsts = [chosen] if start is None else [start, chosen]
         layouts = [self._measured(setting.resized(own, count)) for own in firsts]
@@ -138,7 +141,7 @@ class PartialSearch:
 
         if setting.is_fine or not count:
             return best
-        for number in range(len(layouts) + setting.restarts(count, self._starts)):
+        for number in range(len(layouts) + setting.restarts(round(work * USUAL_STARTS))):
             if not is_open():
                 break
             own = layouts[number].centers if number < len(layouts) else None

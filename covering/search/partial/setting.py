@@ -3,7 +3,7 @@
 import math
 import sys
 from bisect import bisect_left
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -14,9 +14,11 @@ from covering.errors import InputError
 from covering.problem import CoveringProblem
 from covering.search.marks.oracle import enclosing
 from covering.search.partial import candidates
+from covering.search.partial.bounds import Prices
 from covering.search.partial.choice import Choice
 from covering.search.partial.choosing import Chooser
 from covering.search.partial.improving import Improver
+from covering.search.partial.loads import loads_within
 from covering.search.partial.measure.area import Area
 from covering.search.partial.measure.content import Content, whole_if_near
 from covering.search.partial.measure.kind import Balls, Cells
@@ -103,7 +105,16 @@ class Setting:
             self.is_bounded = False
         is_fine &= not menu.is_merged
         self.is_fine = is_fine and self.is_bounded
-        return Chooser(menu, is_fine, self.is_bounded, self._gap)
+        is_sharpened = self.is_bounded and menu.is_merged and self._content.dimension == 2
+        prices = partial(self._true_prices, menu, cells) if is_sharpened else None
+        return Chooser(menu, is_fine, self.is_bounded, self._gap, prices)
+
+    def _true_prices(self, menu: Menu, cells: Cells, shares: Floats) -> Prices:
+        assert self._standing.listed is not None
+        shares = np.append(shares, 1.0)[menu.table.merged_into[menu.merged_into]]
+        reach = self._space.on_map(self._radius + float(cells.slack.max()))
+        loads = loads_within(cells.points, cells.weights * shares, self._standing.listed, reach)
+        return Prices(float(cells.weights @ (1 - shares)), loads, shares)
 
     def _menu(self, cells: Cells, sites: Floats | None) -> Menu:
         if sites is not None:
@@ -182,7 +193,7 @@ class Setting:
         places = places[is_unused] if is_unused.any() else places
         return self._standing.nearest(places[np.arange(count) % len(places)])
 
-    def restarts(self, count: int, starts: int) -> int:
+    def restarts(self, starts: int) -> int:
         if self._standing.listed is not None:
             return 0
         share = min(_CELLS_FOR_ALL_STARTS / max(len(self._cells.points), 1), 1)

@@ -27,13 +27,17 @@ class Table:
 
     by_site: csr_array
     weights: Floats
+    merged_into: Ints
+    """For each cell that it was made from, its own cell, or -1."""
 
     @staticmethod
     def merged(by_site: csr_array, weights: Floats) -> Table:
         codes = np.random.default_rng(0).integers(1, 2**62, by_site.shape[0])
         sums = by_site.T.astype(np.int64) @ codes  # They wrap round, as a hash should.
         sums, firsts, groups = np.unique(sums, return_index=True, return_inverse=True)
-        return Table(by_site[:, firsts[sums != 0]], np.bincount(groups, weights)[sums != 0])
+        is_kept, totals = sums != 0, np.bincount(groups, weights).astype(float)
+        numbers = np.where(is_kept, np.cumsum(is_kept) - 1, -1)
+        return Table(by_site[:, firsts[is_kept]], totals[is_kept], numbers[groups])
 
     @cached_property
     def by_cell(self) -> csr_array:
@@ -62,7 +66,8 @@ class Menu:
     weights: Floats
     slack: Floats
     """That of each cell, and the farthest that a site is from the one that stands for it."""
-    is_merged: bool
+    merged_into: Ints | None
+    """For each cell that it was made from, its own cell. None if nothing is merged."""
 
     @staticmethod
     def of(
@@ -76,19 +81,25 @@ class Menu:
         places, site_places = space.places(cells.points), space.places(sites)
         reach, dimension = float(space.reach(radius)), cells.points.shape[1]
         finest = _FINEST * min(radius, float(np.ptp(places, axis=0).max()) or radius)
+        groups: Ints | None
         while True:
             if spacing:
-                middles, weights, slack = _merged_cells(places, cells, spacing)
+                groups = squares_of(places, spacing)
+                middles, weights, slack = _merged_cells(places, cells, groups)
                 chosen, moved = _merged_sites(site_places, spacing)
             else:
-                middles, weights, slack = places, cells.weights, cells.slack
+                groups, middles, weights, slack = None, places, cells.weights, cells.slack
                 chosen, moved = np.arange(len(sites)), 0.0
             slack, tree = slack + moved, KDTree(site_places[chosen])
             # The table with the slack is the larger one.
             excess = pairs_within(middles, tree, reach + slack.max()) / most_entries
             if excess <= 1:
-                return Menu(space, radius, sites[chosen], middles, weights, slack, spacing > 0)
+                return Menu(space, radius, sites[chosen], middles, weights, slack, groups)
             spacing = max(spacing * np.clip(excess ** (0.5 / dimension), 1.2, 4), finest)
+
+    @property
+    def is_merged(self) -> bool:
+        return self.merged_into is not None
 
     @cached_property
     def table(self) -> Table:
@@ -119,8 +130,7 @@ def means_of(points: Floats, weights: Floats, groups: Ints) -> Floats:
     return points[0] + sums / np.bincount(groups, weights)[:, None]
 
 
-def _merged_cells(places: Floats, cells: Cells, spacing: float) -> tuple[Floats, Floats, Floats]:
-    groups = squares_of(places, spacing)
+def _merged_cells(places: Floats, cells: Cells, groups: Ints) -> tuple[Floats, Floats, Floats]:
     middles = means_of(places, cells.weights, groups)
     slack = np.zeros(len(middles))
     np.maximum.at(slack, groups, cells.slack + np.linalg.norm(places - middles[groups], axis=1))

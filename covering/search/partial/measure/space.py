@@ -46,6 +46,11 @@ class Space:
         """No place that is covered is farther from the centre's."""
         return self.chords(radii, _MOST_CURVATURE_KM) + self.rounding(radii)
 
+    def on_map(self, radius: float) -> float:
+        """No point of the region that is covered is farther from the centre in the plane."""
+        stretch = max(own.distortion_beyond(radius) for own in self.maps.maps) if self.maps else 0
+        return (1 + stretch) * (radius + float(self.rounding(radius)))
+
     def are_within(self, places: Floats, centers: Floats, radii: Floats) -> Bools:
         """Row by row. Where a chord leaves it open, the geodesic decides."""
         chords = np.linalg.norm(places - centers, axis=1)
