@@ -68,7 +68,8 @@ def with_bounds(
     if not best.claim.radius:
         return best
     limit = effort.budget.seconds
-    least = LEAST_SECONDS + SECONDS_PER_BALL * len(best.claim.centers)
+    is_listed = problem.sites is not None and problem.sites.listed is not None
+    least = LEAST_SECONDS + (0 if is_listed else SECONDS_PER_BALL * len(best.claim.centers))
     seconds = None if limit is None else max(TIME_SHARE * limit, least)
     share = 1.0 if effort.starts is None else min(effort.starts / USUAL_STARTS, 1.0)
     budget = budget.child(seconds)
@@ -80,7 +81,7 @@ def with_bounds(
         status = stop if stop == Status.INTERRUPTED else best.status
         return replace(best, status=status, message=f"{best.message}; no lower bound{why}")
     bounding.narrow(BoundEffort(budget, effort.workers, share), adopt)
-    if effort.is_timed and not budget.spent:
+    if effort.is_timed and not (budget.spent or effort.budget.is_interrupted):
         bounding.narrow(BoundEffort(budget, effort.workers, is_spare_time=True), adopt)
     if effort.gap is not None and not (bounding.is_loose or effort.budget.is_interrupted):
         budget = budget.child(effort.budget.remaining)

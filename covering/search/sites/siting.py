@@ -68,9 +68,13 @@ class Siting:
         return self.sample_of(SAMPLE)
 
     def sample_of(self, count: int) -> Floats:
-        """Points from all over the demand: about `count` of its lines, and as many of its area."""
-        leaders = self.demand.points if self._bunches is None else self._bunches[0][:, 0]
-        return replace(self.demand, points=leaders).sample(count)
+        """Points from all over the demand: about `count` of its lines, and as many of its area.
+        Of many points it has as many too, or else one of each bunch."""
+        points = self.demand.points
+        if self._bunches is not None:
+            stride = min(math.ceil(len(points) / count), BUNCH)
+            points = self._bunches[0][:, ::stride].reshape(-1, self.demand.dimension)
+        return replace(self.demand, points=points).sample(count)
 
     def farthest(self, chosen: Ints, budget: Budget) -> Farthest:
         """Its radius is the true one. Of many points, most of the nearer ones are left out."""

@@ -16,11 +16,16 @@ USUAL_WORK = 3e8
 MORE_WORK = 5
 """While a gap is not reached, each round allows so many times the work."""
 WIDE_GAP = 0.02
-"""Among a few thousand points, a tree gets that much at once if the gap is still wider."""
+"""If weights leave more, a tree gets that much at once among few points, and among many none."""
+FEW_MORE = 4
+"""So many trees, each for one ball more, are tried by default."""
 HALVINGS, FIRST_DROP = 9, 0.02
 """Of the radii that weights alone are tried for, and how far below the covering the first lies."""
+LATE_HALVINGS, LATE_CAUTION = 3, 0.7
+"""After the time is up so many are tried, each at this share of the radius that is expected,
+unless the bound has reached half the covering's."""
 HALVING_SHARE = 15
-"""They end after this multiple of the work of a tree."""
+"""The halvings end after this multiple of the work of a tree."""
 FINE_ENOUGH = 0.08
 """The halving ends when it can gain no more than this share of the gap."""
 
@@ -45,13 +50,17 @@ class BySites(Kind):
         refuting.begin(effort.budget)
         work = USUAL_WORK * max(effort.share, 0.1)
         refuting.by_one_point(free, ceiling)
+        if not refuting.is_small or effort.budget.spent:  # Then a tree may never get anywhere.
+            self._halve(balls, ceiling, ceiling, work, effort)
+            if self._is_wide(balls, ceiling) and not _is_asked_for(effort):
+                return None
         while (goal := self._goal(free, ceiling, effort)) is not None:
             verdict = refuting.by_tree(free, goal, work)
             if verdict is Verdict.OPEN:
                 self._approach(balls, goal, ceiling, work, effort)
             if self._is_better(best := refuting.best(free), ceiling):
                 return refuting.siting.centers(refuting.siting.padded(best.sites, free))
-            if verdict is Verdict.OPEN and self._has_to_stop(effort):
+            if verdict is Verdict.OPEN and (refuting.is_at_its_limit or not _is_asked_for(effort)):
                 break
             if verdict is Verdict.REFUTED and self._goal(free, ceiling, effort) == goal:
                 break
@@ -67,20 +76,18 @@ class BySites(Kind):
         reach = radius + 3 * refuting.siting.tie(radius)
         if self.drafts.most_balls(balls, radius) < 0:
             refuting.by_weights_on_count(balls - self._kept - 1, reach, work)
-        while not effort.budget.spent:
-            count = max(self.drafts.most_balls(balls, radius) + 1, self._kept)
-            if count >= balls:
-                break
-            verdict = refuting.by_tree(count - self._kept, reach, work)
-            if verdict is Verdict.COVERED:
-                return refuting.siting.centers(refuting.best(count - self._kept).sites)
-            if verdict is Verdict.OPEN:
-                # A gap is about the radius, so it gets the time.
-                if refuting.is_at_its_limit or not effort.is_spare_time:
-                    break
+        first = max(self.drafts.most_balls(balls, radius) + 1, self._kept)
+        if not refuting.is_small and balls - first > FEW_MORE:
+            return None
+        for count in range(first, balls if effort.is_spare_time else min(balls, first + FEW_MORE)):
+            free = count - self._kept
+            # A gap is about the radius, so only a plain time limit buys more work here.
+            while (verdict := refuting.by_tree(free, reach, work)) is Verdict.OPEN:
+                if refuting.is_at_its_limit or effort.budget.spent or not effort.is_spare_time:
+                    return None
                 work *= MORE_WORK
-            elif self.drafts.most_balls(balls, radius) < count:
-                break
+            if verdict is Verdict.COVERED:
+                return refuting.siting.centers(refuting.best(free).sites)
         return None
 
     def _goal(self, free: int, ceiling: float, effort: BoundEffort) -> float | None:
@@ -97,16 +104,12 @@ class BySites(Kind):
     ) -> None:
         """The goal has failed. Try smaller radii: with weights alone, and then with one tree."""
         refuting, free = self._refuting, balls - self._kept
-        if balls not in self._weighed:
-            self._halve(balls, high, ceiling, work, effort)
-            if not effort.budget.spent:
-                self._weighed.add(balls)
+        self._halve(balls, high, ceiling, work, effort)
         low = self.drafts.largest_radius(balls)
         is_worth_more = refuting.is_small and self.question.demand.is_finite
         for share in (1 / 3, 2 / 3):
             radius = low + share * (high - low)
-            is_wide = self.drafts.largest_radius(balls) < (1 - WIDE_GAP) * ceiling
-            own = MORE_WORK * work if is_wide and is_worth_more else work
+            own = MORE_WORK * work if is_worth_more and self._is_wide(balls, ceiling) else work
             if not self.drafts.largest_radius(balls) < radius < high:
                 continue
             effort.budget.report("lower bound", balls=balls, trying_gap=1 - radius / ceiling)
@@ -116,24 +119,31 @@ class BySites(Kind):
     def _halve(
         self, balls: int, high: float, ceiling: float, work: float, effort: BoundEffort
     ) -> None:
+        """Look for the largest radius that weights alone refute."""
+        if balls in self._weighed:
+            return
         refuting, free = self._refuting, balls - self._kept
-        radius, limit = high * (1 - FIRST_DROP), refuting.work + HALVING_SHARE * work
-        for _ in range(HALVINGS):
+        drop = FIRST_DROP if refuting.is_small else 4 * FIRST_DROP
+        radius, limit = high * (1 - drop), refuting.work + HALVING_SHARE * work
+        for halvings in range(HALVINGS):
             low = self.drafts.largest_radius(balls)
-            if high - low <= FINE_ENOUGH * (ceiling - low) or effort.budget.spent:
+            if high - low <= FINE_ENOUGH * (ceiling - low) or refuting.work > limit:
+                break
+            if effort.budget.spent and (halvings >= LATE_HALVINGS or low > ceiling / 2):
                 return
             radius = max(radius, (low + high) / 2)
             effort.budget.report("lower bound", balls=balls, trying_gap=1 - radius / ceiling)
             if (weight := refuting.by_weights(free, radius, work)) <= free:
                 # In the plane, the weight is about inverse to the squared radius.
-                high, radius = radius, radius * (1 - FIRST_DROP / 4) * math.sqrt(weight / free)
+                high, radius = radius, radius * (1 - drop / 4) * math.sqrt(weight / free)
+                if effort.budget.spent:
+                    radius *= LATE_CAUTION
             else:
                 radius = 0.0
-            if refuting.work > limit:
-                return
+        self._weighed.add(balls)
 
-    def _has_to_stop(self, effort: BoundEffort) -> bool:
-        return self._refuting.is_at_its_limit or not (effort.is_thorough or effort.is_spare_time)
+    def _is_wide(self, balls: int, ceiling: float) -> bool:
+        return self.drafts.largest_radius(balls) < (1 - WIDE_GAP) * ceiling
 
     def _is_better(self, choice: Choice, ceiling: float) -> bool:
         """The covering's own radius is a little less than the ceiling, unless it is of points."""
@@ -146,3 +156,8 @@ class BySites(Kind):
         is_met = drafts and drafts[0].radius >= ceiling - 3 * self._refuting.siting.tie(ceiling)
         if is_met and self.question.demand.is_finite:
             self.drafts[self.drafts.index(drafts[0])] = replace(drafts[0], is_tight=True)
+
+
+def _is_asked_for(effort: BoundEffort) -> bool:
+    """Whether a gap or a time limit asks for more than the usual work."""
+    return effort.is_thorough or effort.is_spare_time

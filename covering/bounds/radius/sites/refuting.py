@@ -16,8 +16,8 @@ from covering.search.sites.reach import pairs_within, reach_matrix
 from covering.search.sites.siting import NO_SITES, Choice, Siting
 from covering.search.sites.table import Table
 
-ALL_ROWS, ALL_ROWS_PAIRS = 3_000, 10_000_000
-"""With no more points, and no more pairs of one and a site, all points are rows at once."""
+FEW = 3_000
+"""Of points and of sites. Then all points are rows at once, and trees are worth a try."""
 SWAPS = 200
 """The patience of the search for a covering, which adds the rows that a tree needs."""
 TREES = 20
@@ -35,9 +35,9 @@ class Refuting:
         self._question, self._drafts = question, drafts
         self.siting = Siting(demand, sites.listed)
         self._attempts = Attempts(self.siting, 0, Budget(), self._offer)
-        count = len(demand.points)
-        self.is_small = count <= ALL_ROWS and count * len(self.siting.sites) <= ALL_ROWS_PAIRS
-        if self.is_small:
+        points, count = len(demand.points), len(self.siting.sites)
+        self.is_small = max(points, count) <= FEW
+        if points <= FEW and points * count <= FEW**2:
             self._attempts.add_rows(demand.points)
         self._weighing = Weighing(self._attempts, balls)
         self._writer = Writer(question, self.siting)

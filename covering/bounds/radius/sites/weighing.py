@@ -21,6 +21,8 @@ LEAST_STEPS, MOST_STEPS = 300, 2_500
 SHORT_COVER, LEAST_SHARE = 0.97, 0.01
 """A point that the shares cover less than the first becomes a row. Shares below the second are not
 counted in that."""
+FIRST_ROWS_PER_BALL = 4
+"""Fewer rows are first joined by points from all over the demand."""
 ROW_SPACING = 0.2
 """Of the rows that one round adds, as a share of the radius."""
 STAYING_SHARE = 0.7
@@ -52,6 +54,10 @@ class Weighing:
         """As heavy as can be found, or just heavier than `count`."""
         attempts, limit = self._attempts, self._attempts.work + work
         best = Weighted(attempts.rows[:0], np.zeros(0))
+        if len(attempts.rows) < FIRST_ROWS_PER_BALL * count:
+            attempts.add_rows(
+                self._candidates[thinned(self._candidates, radius / 2, attempts.random)]
+            )
         for _ in range(ROUNDS):
             self._weights = np.pad(self._weights, (0, len(attempts.rows) - len(self._weights)))
             rows = self._chosen_rows(radius, most_pairs(budget))
@@ -62,6 +68,7 @@ class Weighing:
             rows = rows[needed]
             relaxation = Relaxation(table, weights=self._weights[rows])
             steps = int(np.clip(work / 4 / table.matrix.nnz, LEAST_STEPS, MOST_STEPS))
+            relaxation.improve()  # Even if the time is up, since any weights give some bound.
             is_enough = relaxation.refutes(count, steps, budget, LEAST_STEPS)
             attempts.work += relaxation.work + WORK_PER_ENTRY * whole.matrix.nnz
             self._weights[:], self._weights[rows] = 0, relaxation.weights
