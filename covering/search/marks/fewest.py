@@ -17,7 +17,7 @@ from covering.search.job import SearchOutcome
 from covering.search.local.descent import NOTHING, Layout
 from covering.search.marks.global_search import MarksSearch
 from covering.search.marks.job import MarksJob
-from covering.search.marks.problem import BAND, MarksProblem
+from covering.search.marks.problem import MarksProblem
 from covering.search.marks.starts import first_layout, is_dense, work_for
 from covering.search.marks.swapping import Swapping
 from covering.search.multistart import patterns
@@ -145,8 +145,7 @@ def _shed(
     balls, kept, effort = len(best.centers), len(problem.kept), job.effort
     usual = SHEDDING_STARTS * work_for(problem, balls) * effort.start_share
     work = math.inf if effort.is_timed and balls > 2 * FEW_BALLS else usual
-    points = problem.beyond(best.centers, BAND * best.radius).points
-    swapping = Swapping(problem, points, work, random, job.budget)
+    swapping = Swapping.near(best, problem, work, random, job.budget)
     slack, taken = 0.0 if job.demand.is_finite else SLACK, 1 + balls // 50
     while len(best.centers) > max(least, kept + 1) and not swapping.is_over:
         balls = max(len(best.centers) - taken, least, kept + 1)

@@ -10,7 +10,8 @@ from numpy.random import Generator
 from covering.arrays import Floats
 from covering.budget import Budget
 from covering.search.local.descent import NOTHING, Layout
-from covering.search.marks.problem import BAND, MarksProblem
+from covering.search.marks.oracle import nearest_of
+from covering.search.marks.problem import MarksProblem
 from covering.search.marks.swapping import Swapping
 from covering.search.multistart import patterns
 from covering.search.multistart.hopping import SOFTNESS_EXPONENTS, Start, hop
@@ -27,6 +28,9 @@ PATIENCE = 1 / 8
 """The share of that work after which a gain is given up for a smaller one."""
 DENSE = 60
 """With more points than this for each ball, they are much like an area, and lattices pay."""
+GREEDY_BALLS, GREEDY_TRIES = 40, 12
+"""From so many balls on, a start also tries so many radii for a greedy covering. Swaps would take
+too long to share the balls out between dense and sparse parts."""
 WORTH_POLISHING = 1.03
 """A layout is polished if its radius is within this factor of the best."""
 
@@ -36,12 +40,15 @@ def run_start(
 ) -> Layout:
     random = np.random.default_rng(start.seed)
     best = start.parent or Layout(problem.kept, math.inf)
+    if start.parent is None and start.balls >= GREEDY_BALLS:
+        best = greedy_layout(problem, start.balls, random, budget)
     for count in range(start.descents):
-        if start.parent is None and count <= start.descents // 2:
-            centers = first_layout(problem, start.balls, count == 0, random)
+        softness = 10 ** random.uniform(*SOFTNESS_EXPONENTS)
+        if start.parent is not None or count > start.descents // 2:
+            layout = problem.descend(hop(problem, best, random), softness, budget)
         else:
-            centers = hop(problem, best, random)
-        layout = problem.descend(centers, 10 ** random.uniform(*SOFTNESS_EXPONENTS), budget)
+            centers = first_layout(problem, start.balls, count == 0, random)
+            layout = problem.descend(centers, softness, budget)
         if layout.radius < WORTH_POLISHING * best.radius:
             layout = problem.polish(layout, 1e-4, budget, 8, best.radius)
         best = min(best, layout, key=lambda one: one.radius)
@@ -68,6 +75,24 @@ def first_layout(problem: MarksProblem, balls: int, is_first: bool, random: Gene
     return patterns.reaching_outliers(centers, len(kept), points)
 
 
+def greedy_layout(problem: MarksProblem, balls: int, random: Generator, budget: Budget) -> Layout:
+    """By bisection on the radius at which so many balls cover the rough points."""
+    points, kept = problem.rough, problem.kept
+    swapping, best = Swapping(problem, points, 0, random, budget), points[:1]
+    low, high, radius = 0.0, math.inf, random.uniform(0.5, 1) * balls ** (-1 / points.shape[1])
+    for _ in range(GREEDY_TRIES):
+        centers = swapping.completed(kept, radius, balls)
+        if len(centers) and nearest_of(points, centers)[0].max() <= radius:
+            best, high = centers[len(kept) :], radius
+        else:
+            low = radius
+        radius = min((low + high) / 2, 2 * radius)
+        if budget.spent:
+            break
+    centers = patterns.resized(np.vstack([kept, best]), balls, len(kept), points, random)
+    return problem.tightened(problem.permitted(centers), 3)
+
+
 def work_for(problem: MarksProblem, balls: int) -> float:
     growth = max(len(problem.vertices.points) / MANY_POINTS, 1) ** WORK_POWER
     return float(growth * np.clip(WORK_PER_BALL * balls, LEAST_WORK, MOST_WORK))
@@ -76,10 +101,7 @@ def work_for(problem: MarksProblem, balls: int) -> float:
 def swapped(problem: MarksProblem, layout: Layout, random: Generator, budget: Budget) -> Layout:
     """The best layout that swaps reach from this one."""
     work = work_for(problem, len(layout.centers))
-    points = problem.beyond(layout.centers, BAND * layout.radius).points
-    if not len(points) or layout.radius < NOTHING:
-        return layout
-    swapping = Swapping(problem, points, work, random, budget)
+    swapping = Swapping.near(layout, problem, work, random, budget)
     is_finite = problem.demand.is_finite
     least = LEAST_GAIN if is_finite else LEAST_GAIN_ON_LINES
     centers, gain = layout.centers, random.choice(FIRST_GAINS)

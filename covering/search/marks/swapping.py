@@ -15,12 +15,14 @@ from covering.kernels.marks.swapping import cover_in_order, enter_all, swap
 from covering.search.local.descent import Layout
 from covering.search.local.feasible_set import FeasibleSet
 from covering.search.marks.oracle import nearest_of
-from covering.search.marks.problem import MarksProblem
+from covering.search.marks.problem import BAND, MarksProblem
 
 WORK_PER_CALL, POINTS_PER_CALL = 10_000, 20_000
 """Between two looks at the budget. A unit of work takes about a microsecond."""
 ROUND_WORK, OTHER_ROUND_WORK = 300, 1000
 """Of measuring a layout: for a list of points, and what lines, an area or sites each add."""
+SPARSE = 15
+"""With no more points than this for each ball, nearly all of them will matter."""
 MASK_CELLS, MASK_REACH = 256, 1.25
 """The grid that tells the permitted places of the plane, and its half-width."""
 LEAST_SITES = 3000
@@ -42,6 +44,16 @@ class Swapping:
         self._ground: Ground | None = None
         self.add(points)
 
+    @staticmethod
+    def near(
+        layout: Layout, problem: MarksProblem, work: float, random: Generator, budget: Budget
+    ) -> Swapping:
+        """On the points that matter to layouts like this one."""
+        points = problem.vertices.points
+        if not problem.demand.is_finite or len(points) > SPARSE * len(layout.centers):
+            points = problem.beyond(layout.centers, BAND * layout.radius).points
+        return Swapping(problem, points, work, random, budget)
+
     @property
     def is_over(self) -> bool:
         return self.work <= 0 or bool(self._budget.spent)
@@ -57,7 +69,7 @@ class Swapping:
 
         It gives up after so much work. The swaps aim at a radius that is less by the share `slack`.
         """
-        problem, end, aim = self._problem, self.work - work, radius * (1 - slack)
+        problem, end, aim = self._problem, self.work - work, _clear_of(radius * (1 - slack))
         while self.work > end and not self.is_over:
             centers, is_covered = self._swapped(centers, aim, max(end, 0))
             self.work -= self._round_work(len(centers))
@@ -65,7 +77,7 @@ class Swapping:
                 break
             centers = problem.permitted(centers)
             centers = problem.centered(centers, self.points, *nearest_of(self.points, centers))
-            missed = problem.beyond(centers, aim * (1 + 1e-12))
+            missed = problem.beyond(centers, radius * (1 - slack))
             if missed.radius <= radius:
                 return problem.measure(centers)
             self.add(missed.points)
@@ -75,7 +87,7 @@ class Swapping:
         """With more centres, up to `most`, for the points that these miss."""
         kept, given = self._problem.kept, len(centers) - len(self._problem.kept)
         room = np.full((min(most - len(centers), len(self.points)), centers.shape[1]), np.inf)
-        state, _ = self._state(np.vstack([centers, room]), radius)
+        state, _ = self._state(np.vstack([centers, room]), _clear_of(radius))
         state.free_at[:given] = np.iinfo(np.int64).max
         ground = self._ground_for(centers, radius)
         for first in range(0, len(state.points), POINTS_PER_CALL):
@@ -136,6 +148,11 @@ class Swapping:
 
     def _restored(self, turned: Floats) -> Floats:
         return turned[:, np.argsort(self._axes)]
+
+
+def _clear_of(radius: float) -> float:
+    """The kernels count a point that is a rounding error beyond a ball."""
+    return max(radius * (1 - 1e-12) - 1e-14, radius / 2)
 
 
 def _step_work(state: State, ground: Ground) -> float:

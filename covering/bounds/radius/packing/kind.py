@@ -19,12 +19,14 @@ WORK_PER_BALL, LEAST_WORK, MOST_WORK = 30_000_000, 300_000_000, 2_500_000_000
 """The default effort, in the measure of `Weighing`. The most takes about ten seconds."""
 MOST_WEIGHED_BALLS = {1: 3000, 2: 3000, 3: 300, 4: 30}
 """By dimension. Beyond, the checker could not search all places for a heavy ball."""
-BOLD_STEP = 0.6
+STEP_IN_PLANE, STEP_IN_SPACE = 0.6, 0.35
 """Until a radius has been given up, the next one closes this share of the gap."""
 SLACK_SHARE, LEAST_SLACK, MOST_SLACK = 0.02, 1e-7, 2e-3
 """Weights hold for a radius that is larger by this share of the gap, which spares the checker."""
+SLACK_IN_SPACE = 12
+"""So many times more where heavy balls are found one by one, so that fewer are needed."""
 COUNT_SLACK = 2e-6
-"""The same for a given radius, and for each ball."""
+"""The slack for a given radius, for each ball."""
 RESOLUTION, THOROUGH_RESOLUTION = 0.05, 0.01
 """Radii are not told apart if they differ by less than this share of the gap."""
 SHORTFALLS, MOST_WORK_FOR_ONE = 10.0 ** -np.arange(2, 8), 100_000
@@ -124,15 +126,18 @@ class ByPacking(Kind):
         """Bisect. A radius that is refuted costs little, so no attempt gets all the work."""
         weighing, limit = self._weighing_for(balls - self._kept, effort)
         resolution = THOROUGH_RESOLUTION if effort.is_thorough else RESOLUTION
+        is_space = self.question.region.dimension > 2
+        step = STEP_IN_SPACE if is_space else STEP_IN_PLANE
         high, goal = ceiling, ceiling * (1 - effort.goal) + self._places.loss
         while weighing.work < limit and self.may_gain(balls, ceiling, effort):
             low = self.drafts.largest_radius(balls)
             if high - low < resolution * (ceiling - low):
                 return
-            radius = min(low + (high - low) * (BOLD_STEP if high == ceiling else 0.5), goal)
+            radius = min(low + (high - low) * (step if high == ceiling else 0.5), goal)
             gap = 1 - radius / ceiling
             effort.budget.report("lower bound", balls=balls, trying_gap=gap)
             slack = float(np.clip(SLACK_SHARE * gap, LEAST_SLACK, MOST_SLACK))
+            slack *= SLACK_IN_SPACE if is_space else 1
             allowed = (weighing.work + limit) / 2
             draft = weighing.attempt(balls - self._kept, radius, slack, allowed, effort).draft
             if draft and draft.radius > low:
@@ -141,16 +146,22 @@ class ByPacking(Kind):
                 high = radius
 
     def _count_up(self, balls: int, radius: float, effort: BoundEffort) -> None:
-        """Aim at one ball fewer than cover, and then at as many as the weights call for."""
-        free = balls - 1 - self._kept
-        weighing, limit = self._weighing_for(free, effort)
-        wanted = radius * (1 + 1e-12) + self._places.loss
-        while free > max(self.drafts.most_balls(balls, radius) - self._kept, 0):
+        """Aim at one ball fewer than cover, then at what the weights call for, and then bisect."""
+        high = balls - self._kept
+        weighing, limit = self._weighing_for(high - 1, effort)
+        wanted, free = radius * (1 + 1e-12) + self._places.loss, high - 1
+        slack = min(COUNT_SLACK * free, MOST_SLACK)
+        while not effort.budget.spent:
             effort.budget.report("lower bound", balls=free + self._kept)
             allowed = (weighing.work + limit) / 2
-            slack = COUNT_SLACK * free
-            draft, value = weighing.attempt(free, wanted, min(slack, MOST_SLACK), allowed, effort)
+            draft, value = weighing.attempt(free, wanted, slack, allowed, effort)
             if draft:
                 self.drafts.append(draft)
+            else:
+                high = free
+            low = max(self.drafts.most_balls(balls, radius) - self._kept, 0)
+            if high - low <= 1 or (draft and weighing.work >= limit):
                 return
-            free = min(math.floor(value * (1 - 2 * CLEAR)), free - 1 - free // 200)
+            free = (low + high) // 2
+            if not draft and (value > free or (weighing.work >= limit and value > low + 1)):
+                free = min(math.floor(value * (1 - 2 * CLEAR)), high - 1)

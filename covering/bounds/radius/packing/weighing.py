@@ -28,6 +28,8 @@ PATIENCE, THOROUGH_PATIENCE, HOPE = 3, 8, 3
 """A radius is given up if so many times the gain of so many rounds would not refute it."""
 STEPS, MOST_ROUNDS = 130, 200
 """The steps of the relaxation in a round are at most so many times the patience."""
+COLUMN_TRIALS = 4
+"""Off the plane, so many places near each column are tried in each round."""
 UNCOVERED = 0.995
 """A point becomes a row if the fractions cover it less than this."""
 WEIGHT_UNITS = 10**6
@@ -49,7 +51,7 @@ class Weighing:
     """It keeps its rows and columns from one radius to the next."""
 
     def __init__(self, places: Places, free: int, remote: Floats, budget: Budget) -> None:
-        self._places, self.work = places, 0
+        self._places, self.work, self._random = places, 0, np.random.default_rng(0)
         first = places.pool[spread(places.pool, FIRST_ROWS_PER_BALL * free + LEAST_NEW_ROWS)]
         self._rows = places.settled(np.unique(np.vstack([first, remote]), axis=0), budget)
         self._weights, self._idle = np.zeros(len(self._rows)), np.zeros(len(self._rows), np.int64)
@@ -111,7 +113,9 @@ class Weighing:
         sites, is_plane = self._places.sites, rows.shape[1] == 2
         if not len(rows):
             return rows, Table(np.zeros((0, 0), bool))
-        centers, arcs = fullest_disks(rows, radius) if is_plane else (rows, 0)
+        centers, arcs = (
+            fullest_disks(rows, radius) if is_plane else (self._scattered(rows, radius), 0)
+        )
         if sites is not None:
             centers = sites.nearest(np.vstack([centers, rows]))[0]
         if sites is not None or not is_plane:
@@ -122,6 +126,12 @@ class Weighing:
             return centers, table
         needed = table.needed_columns(budget)
         return centers[needed], table.part(columns=needed)
+
+    def _scattered(self, rows: Floats, radius: float) -> Floats:
+        """The rows, and places about them and about the columns so far."""
+        about = np.vstack([rows, *[self._columns] * COLUMN_TRIALS])
+        steps = radius * self._random.uniform(0, 0.25, (len(about), 1))
+        return np.vstack([rows, about + steps * self._random.normal(size=about.shape)])
 
     def _keep_columns(self, centers: Floats, ageing: int = 1) -> None:
         columns = np.vstack([centers, self._columns])
