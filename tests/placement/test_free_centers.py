@@ -118,10 +118,10 @@ def test_kept_centers_and_fixed_radii():
 
 def test_no_starts_only_polish():
     """The start splits the row badly, but each ball is the least about its part."""
-    row = Region(np.array([[0.0, 0], [4, 0], [5, 0], [6, 0]]), geometry="points", planar=True)
+    row = Region(np.array([[0.0, 0], [3.5, 0], [5, 0], [6, 0]]), geometry="points", planar=True)
     problem, start = CoveringProblem(row, Shape.ball(2), 2), np.array([[2.1, 0], [6.1, 0]])
-    assert place(problem, Effort(start=start, starts=0)).radius_squared == pytest.approx(4)
-    assert place(problem, Effort(start=start)).radius_squared == pytest.approx(1)
+    assert place(problem, Effort(start=start, starts=0)).radius_squared == pytest.approx(1.75**2)
+    assert place(problem, Effort(start=start)).radius_squared == pytest.approx(1.25**2)
 
 
 def test_the_seed_fixes_the_answer():

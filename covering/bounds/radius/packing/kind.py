@@ -19,7 +19,7 @@ WORK_PER_BALL, LEAST_WORK, MOST_WORK = 30_000_000, 300_000_000, 2_500_000_000
 """The default effort, in the measure of `Weighing`. The most takes about ten seconds."""
 MOST_WEIGHED_BALLS = {1: 3000, 2: 3000, 3: 300, 4: 30}
 """By dimension. Beyond, the checker could not search all places for a heavy ball."""
-STEP_IN_PLANE, STEP_IN_SPACE = 0.6, 0.35
+BOLD_STEP = 0.6
 """Until a radius has been given up, the next one closes this share of the gap."""
 SLACK_SHARE, LEAST_SLACK, MOST_SLACK = 0.02, 1e-7, 2e-3
 """Weights hold for a radius that is larger by this share of the gap, which spares the checker."""
@@ -127,13 +127,12 @@ class ByPacking(Kind):
         weighing, limit = self._weighing_for(balls - self._kept, effort)
         resolution = THOROUGH_RESOLUTION if effort.is_thorough else RESOLUTION
         is_space = self.question.region.dimension > 2
-        step = STEP_IN_SPACE if is_space else STEP_IN_PLANE
         high, goal = ceiling, ceiling * (1 - effort.goal) + self._places.loss
         while weighing.work < limit and self.may_gain(balls, ceiling, effort):
             low = self.drafts.largest_radius(balls)
             if high - low < resolution * (ceiling - low):
                 return
-            radius = min(low + (high - low) * (step if high == ceiling else 0.5), goal)
+            radius = min(low + (high - low) * (BOLD_STEP if high == ceiling else 0.5), goal)
             gap = 1 - radius / ceiling
             effort.budget.report("lower bound", balls=balls, trying_gap=gap)
             slack = float(np.clip(SLACK_SHARE * gap, LEAST_SLACK, MOST_SLACK))
