@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -16,14 +16,13 @@ from covering.search.partial.measure.kind import Cells
 from covering.search.partial.measure.space import Space
 from covering.search.partial.standing import Standing
 from covering.search.partial.table import means_of, squares_of
-from covering.solvers.smooth.spg import callable_runner, minimize_spg
 
 Slopes = Callable[[Floats], tuple[float, Floats]]
 """From centres to the share that they cover, and its gradient."""
 
 _TRIED = 96
 """Places for one centre at a time."""
-_FARTHEST_MOVE, _FINEST_MOVE = 0.6, 0.003
+_FARTHEST_MOVE, _FINEST_MOVE, _LEAST_STEP = 0.6, 0.003, 1e-6
 """In radii."""
 _MOST_ROUNDS, _CELLS_FOR_ALL_ROUNDS = 8, 250_000
 _MOST_UNMERGED, _BLURRED_SPACING = 30_000, 1 / 8
@@ -121,24 +120,26 @@ class Improver:
     def climbed(
         self, centers: Floats, slopes: Slopes, first_step: float, steps: int, budget: Budget
     ) -> Floats:
-        """By spectral projected gradients, in units of the first step."""
+        """By projected gradients with Barzilai and Borwein's steps.
 
-        def moved(steps: Floats) -> Floats:
-            return centers + first_step * steps.reshape(centers.shape)
-
-        @lru_cache(maxsize=1)
-        def at(steps: bytes) -> tuple[float, Floats]:
-            return slopes(moved(np.frombuffer(steps)))
-
-        origin = np.zeros(centers.size)
-        if (
-            budget.spent
-            or not (scale := np.abs(at(origin.tobytes())[1]).max()) > LEAST_GAIN / self.radius
-        ):
+        The places where centres may stand need not be convex, so there is no search along a line:
+        each trial is projected, and `steps` counts them all.
+        """
+        if budget.spent or not steps:
             return centers
-        run = callable_runner(
-            lambda x: -at(x.tobytes())[0] / (scale * first_step),
-            lambda x: -at(x.tobytes())[1].ravel() / scale,
-            lambda x: (self.standing.nearest(moved(x)) - centers).ravel() / first_step,
-        )
-        return self.standing.nearest(moved(minimize_spg(run, origin, 1e-4, steps, budget, 3).x))
+        (share, gradient), length = slopes(centers), first_step
+        for _ in range(steps):
+            steepest = np.abs(gradient).max()
+            if budget.spent or length < _LEAST_STEP * self.radius or steepest * length < LEAST_GAIN:
+                break
+            trial = self.standing.nearest(centers + length / steepest * gradient)
+            trial_share, trial_gradient = slopes(trial)
+            if trial_share <= share:
+                length /= 4
+                continue
+            move = trial - centers
+            bend = float((move * (gradient - trial_gradient)).sum())
+            pace = np.square(move).sum() / bend if bend > 0 else 4 * length / steepest
+            centers, share, gradient = trial, trial_share, trial_gradient
+            length = min(pace * np.abs(gradient).max(), _FARTHEST_MOVE * self.radius)
+        return centers

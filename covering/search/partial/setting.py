@@ -35,7 +35,7 @@ _ROUGH_ENTRIES = 1_500_000
 _FINE_ENTRIES, _MOST_DETAIL = 4_000_000, 40
 _ROUGH_WORK = 0.25
 """Of the usual work on a table, since its best sites are then only a start."""
-_BLURS, _BLURRED_STEPS = (0.3, 0.1), 25
+_BLURS, _BLURRED_STEPS = (0.3, 0.1), 30
 """In radii, one after the other, and the steps with each."""
 _POLISHING_STEP, _POLISHING_WORK, _MOST_POLISHING_STEPS = 0.01, 1500, 60
 """The first step in radii, and steps times balls."""
