@@ -10,7 +10,6 @@ from scipy.spatial import KDTree
 
 from covering.arrays import Floats
 from covering.budget import Budget
-from covering.errors import InputError
 from covering.problem import CoveringProblem
 from covering.search.marks.oracle import enclosing
 from covering.search.partial import candidates
@@ -56,8 +55,6 @@ class Setting:
         self._radius, self._space = float(problem.radius), self._content.space
         radii = np.array(problem.radii or [problem.radius] * len(problem.keep), dtype=float)
         self._kept, self._gap, self._random = Balls(problem.kept_centers, radii), gap, random
-        if not self._content.totals:
-            raise InputError("all the weights are 0, so there is no share to cover")
         self.nowhere = np.empty((0, problem.region.dimension))
         self.has_kept = bool(problem.keep)
         self.kept_share = self.share(self.nowhere)

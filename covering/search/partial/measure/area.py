@@ -108,7 +108,7 @@ class Area(Kind):
         return Cells(points, np.bincount(owners, areas, len(faces)).astype(float), slack)
 
     def most_in_ball(self, radius: float) -> float:
-        return min(math.pi * radius**2, self.total)
+        return min(math.pi * float(self.space.chords(radius)) ** 2, self.total)
 
     def _shrinkage(self, points: Floats) -> Floats:
         """An area on the ground, for a unit of it on the map."""
