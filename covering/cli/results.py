@@ -87,7 +87,12 @@ def region_of(
     So are the time that this took and the time that is left. `files_of` gives the files that one
     `-o` stands for.
     """
-    from covering.regions.formats.export import require_circles, require_format, require_gaps
+    from covering.regions.formats.export import (
+        gap_files,
+        require_circles,
+        require_format,
+        require_gaps,
+    )
     from covering.regions.formats.reading import File
     from covering.regions.region import settings_of
     from covering.tasks.ground import on_ground_if_asked
@@ -116,8 +121,9 @@ def region_of(
     inputs = [os.path.realpath(File.named(name).path) for name in names if name]
     for path in chain(*map(files_of, arguments.output)):
         require_format(path, region)
-        if os.path.realpath(path) in inputs and not holds_result(path):
-            raise InputError(f"{path} is an input: choose another name for the result")
+        for file in [path, *(gap_files(path) if arguments.gaps else ())]:
+            if os.path.realpath(file) in inputs and not holds_result(file):
+                raise InputError(f"{file} is an input: choose another name for the result")
     if arguments.circles:
         require_circles(arguments.output, region)
     if arguments.gaps:

@@ -167,6 +167,12 @@ def test_a_refuted_check_saves_its_gaps_and_a_proved_one_has_none(tmp_path):
     assert len(json.loads(out.read_text())["features"]) == 1
 
 
+def test_gaps_overwrite_no_input(tmp_path):
+    (earlier := tmp_path / "plan-gaps.csv").write_text(text := "x,y\n0,0\n9,9\n")
+    words = f"solve {earlier} --geometry points -m 1 --radius 1 --gaps -o {tmp_path / 'plan.csv'}"
+    assert main(words.split()) == 2 and earlier.read_text() == text
+
+
 def test_gaps_need_a_file_and_a_geometry(tmp_path):
     with pytest.raises(InputError, match="gaps are saved to"):
         check("square", [(0, 0)], 1).save(tmp_path / "result.json", gaps=True)

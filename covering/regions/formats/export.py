@@ -5,6 +5,7 @@ from pathlib import Path
 
 from covering.errors import InputError
 from covering.files import FilePath, require_writable, write_atomically
+from covering.regions.formats.features import GAP_LAYERS
 from covering.regions.formats.gis import gdal, geojson, geopackage, kml, shapefile
 from covering.regions.formats.gis.archive import zipped
 from covering.regions.formats.sheet import Sheet
@@ -69,13 +70,19 @@ def require_gaps(paths: Sequence[FilePath], region: Region) -> None:
         raise InputError(f"gaps are saved to a file whose name ends in {', '.join(FORMATS)}")
 
 
+def gap_files(path: FilePath) -> list[Path]:
+    """Those that may be written beside this one."""
+    endings = {".csv": ["gaps"], ".shp": GAP_LAYERS}.get(_suffix(path), ())
+    return [Path(path).with_stem(f"{Path(path).stem}-{ending}") for ending in endings]
+
+
 def write(path: FilePath, sheet: Sheet) -> None:
     """A table or a shapefile holds one layer, so its gaps go to files beside it."""
     suffix, target = _suffix(path), Path(path).expanduser()
     if suffix in _WRITERS:
         write_atomically(path, _WRITERS[suffix](sheet))
         if suffix == ".csv" and sheet.gaps:
-            write_atomically(target.with_stem(f"{target.stem}-gaps"), text.gaps_as_csv(sheet))
+            write_atomically(gap_files(target)[0], text.gaps_as_csv(sheet))
         return
     # The circles, if there are any, stand in place of the centres.
     layers = {"": sheet.layers()[sheet.circles is not None]}

@@ -137,7 +137,7 @@ class Wanted:
             raise InputError(f"{fault}: simplify it")
 
 
-_GAP_LAYERS = ("gap_areas", "gap_lines", "gap_points")
+GAP_LAYERS = ("gap_areas", "gap_lines", "gap_points")
 Layers = Mapping[str, Callable[[], Iterable[Feature]]]
 """A function that reads each layer, by the layer's name."""
 
@@ -203,7 +203,7 @@ def from_layers(
     `declared` has the one kind of feature in a layer, where the file says. It spares reading.
     """
     if wanted.leaves_gaps_out and chosen in (None, ALL_LAYERS):
-        layers = {name: read for name, read in layers.items() if not name.endswith(_GAP_LAYERS)}
+        layers = {name: read for name, read in layers.items() if not name.endswith(GAP_LAYERS)}
     names = list(layers)
     if chosen is not None and chosen != ALL_LAYERS:
         names = [_layer_called(chosen, names)]

@@ -73,6 +73,8 @@ class PartialSearch:
         best = self._enough(goal, budget)
         if best.share >= goal:
             best = self._fewer(best, goal, budget)
+        if budget.spent and len(best.centers):
+            return best
         count = len(best.centers) or int(not setting.has_kept)
         return max(self._attempt(count, best.centers, None, budget), best, key=_share)
 
