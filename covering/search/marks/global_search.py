@@ -46,7 +46,7 @@ class MarksSearch(Generations):
             self._enter(problem.measure(problem.permitted(centers)))
             self._is_optimal = True
         elif self.balls == 1 and problem.feasible is None and demand.extent is None:
-            self._enter(problem.tightened(points[:1], 1))
+            self._enter(problem.tightened(points[:1], 1, self.job.budget))
             self._is_optimal = True
 
     @property
@@ -71,7 +71,7 @@ class MarksSearch(Generations):
         fitted = patterns.resized(
             centers, self.balls, len(problem.kept), problem.rough, self._random
         )
-        layout = problem.tightened(problem.permitted(fitted), 3)
+        layout = problem.tightened(problem.permitted(fitted), 3, budget)
         self._enter(problem.polish(layout, 1e-7, budget, 4))
         if len(centers) != self.balls:
             self._enter(problem.polish(problem.descend(fitted, 0.01, budget), 1e-7, budget, 4))
@@ -113,7 +113,7 @@ class MarksSearch(Generations):
             return self.best
         steps = int(np.clip(10_000 // self.balls, 3, 100))
         layout = problem.polish(self.best, 1e-10, budget, steps)
-        self._offer(problem.tightened(layout.centers, 1 if budget.spent else LAST_ROUNDS))
+        self._offer(problem.tightened(layout.centers, LAST_ROUNDS, budget))
         if not (problem.is_exact or budget.spent):
             centers = self.best.centers
             oracle = problem.oracle(centers, budget)

@@ -28,6 +28,8 @@ from covering.search.radius.witnesses import Oracle, Witnesses
 
 ROUGH_PER_BALL, LEAST_ROUGH, MOST_ROUGH = 40, 1500, 200_000
 """The evenly spread points on which a descent begins."""
+SPARSE = 15
+"""With no more points than this for each ball, nearly all of them matter."""
 SOFTNESSES = 0.3, 0.1, 0.03, 0.01
 """Of the last stages of a descent. Before each, the farthest of all the points are added."""
 BAND = 0.8
@@ -65,7 +67,8 @@ class MarksProblem:
         if demand.extent is not None and self.plane is None:
             sample = demand.extent.sample(sample_size(balls, demand.dimension, budget)).points
             problem = self.with_points(demand.extent.frame.transfer(sample, demand.frame))
-        count = int(np.clip(ROUGH_PER_BALL * balls, LEAST_ROUGH, MOST_ROUGH))
+        most = max(MOST_ROUGH, SPARSE * balls if demand.is_finite else 0)
+        count = int(np.clip(ROUGH_PER_BALL * balls, LEAST_ROUGH, most))
         # Samples are kept by their count, so a few counts serve all numbers of balls.
         points = (
             self.vertices.points if demand.is_finite else demand.sample(2 ** count.bit_length())
@@ -119,7 +122,7 @@ class MarksProblem:
         points, kept = self.rough, len(self.kept)
         layout = Layout(centers, float(np.median(nearest_of(points, centers)[0])) * 1.5)
         if layout.radius < NOTHING or kept == len(centers):
-            return self.tightened(self.permitted(centers), 3)
+            return self.tightened(self.permitted(centers), 3, budget)
         first = SOFTNESSES[0] + 3 * softness * len(points) / len(centers)
         is_whole = self.demand.is_finite and len(points) == len(self.vertices.points)
         for count, stage in enumerate((first, math.sqrt(first * SOFTNESSES[0]), *SOFTNESSES)):
@@ -130,14 +133,14 @@ class MarksProblem:
             layout = relax(oracle, layout, kept, self.feasible, stage, 1e-4, budget)
             if budget.spent or layout.radius < NOTHING:
                 break
-        return self.tightened(self.permitted(layout.centers), 3)
+        return self.tightened(self.permitted(layout.centers), 3, budget)
 
-    def tightened(self, centers: Floats, rounds: int) -> Layout:
+    def tightened(self, centers: Floats, rounds: int, budget: Budget) -> Layout:
         """Each ball is made the least about its points, at most so often. No radius grows."""
         for _ in range(rounds if self.plane is None else 0):
             moved = self.centered(centers, *self.vertices.cells(centers))
             centers, is_settled = moved, np.abs(moved - centers).max() < NOTHING
-            if is_settled:
+            if is_settled or budget.spent:
                 break
         return self.measure(centers)
 

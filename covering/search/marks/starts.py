@@ -31,6 +31,8 @@ DENSE = 60
 GREEDY_BALLS, GREEDY_TRIES = 40, 12
 """From so many balls on, a start also tries so many radii for a greedy covering. Swaps would take
 too long to share the balls out between dense and sparse parts."""
+MOST_SPARSE, MOST_DENSE = 300, 5000
+"""With more balls than these, a descent takes long, and ends above a greedy covering."""
 WORTH_POLISHING = 1.03
 """A layout is polished if its radius is within this factor of the best."""
 
@@ -42,7 +44,10 @@ def run_start(
     best = start.parent or Layout(problem.kept, math.inf)
     if start.parent is None and start.balls >= GREEDY_BALLS:
         best = greedy_layout(problem, start.balls, random, budget)
-    for count in range(start.descents):
+    is_left_to_swaps = start.balls > (MOST_DENSE if is_dense(problem, start.balls) else MOST_SPARSE)
+    for count in range(0 if is_left_to_swaps else start.descents):
+        if best.radius < math.inf and (budget.spent or budget.elapsed > pause):
+            return best
         softness = 10 ** random.uniform(*SOFTNESS_EXPONENTS)
         if start.parent is not None or count > start.descents // 2:
             layout = problem.descend(hop(problem, best, random), softness, budget)
@@ -52,11 +57,12 @@ def run_start(
         if layout.radius < WORTH_POLISHING * best.radius:
             layout = problem.polish(layout, 1e-4, budget, 8, best.radius)
         best = min(best, layout, key=lambda one: one.radius)
-        if budget.spent or budget.elapsed > pause or best.radius < NOTHING:
-            return best
+    if budget.spent or budget.elapsed > pause or best.radius < NOTHING:
+        return best
     lower = swapped(problem, best, random, budget)
     if lower.radius < WORTH_POLISHING * start.best:
-        lower = problem.polish(problem.tightened(lower.centers, 3), 1e-7, budget, 20, start.best)
+        lower = problem.tightened(lower.centers, 3, budget)
+        lower = problem.polish(lower, 1e-7, budget, 20, start.best)
     return min(best, lower, key=lambda one: one.radius)
 
 
@@ -87,10 +93,10 @@ def greedy_layout(problem: MarksProblem, balls: int, random: Generator, budget: 
         else:
             low = radius
         radius = min((low + high) / 2, 2 * radius)
-        if budget.spent:
+        if budget.spent and high < math.inf:
             break
     centers = patterns.resized(np.vstack([kept, best]), balls, len(kept), points, random)
-    return problem.tightened(problem.permitted(centers), 3)
+    return problem.tightened(problem.permitted(centers), 3, budget)
 
 
 def work_for(problem: MarksProblem, balls: int) -> float:

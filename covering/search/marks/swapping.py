@@ -15,14 +15,12 @@ from covering.kernels.marks.swapping import cover_in_order, enter_all, swap
 from covering.search.local.descent import Layout
 from covering.search.local.feasible_set import FeasibleSet
 from covering.search.marks.oracle import nearest_of
-from covering.search.marks.problem import BAND, MarksProblem
+from covering.search.marks.problem import BAND, SPARSE, MarksProblem
 
 WORK_PER_CALL, POINTS_PER_CALL = 10_000, 20_000
 """Between two looks at the budget. A unit of work takes about a microsecond."""
 ROUND_WORK, OTHER_ROUND_WORK = 300, 1000
 """Of measuring a layout: for a list of points, and what lines, an area or sites each add."""
-SPARSE = 15
-"""With no more points than this for each ball, nearly all of them will matter."""
 MASK_CELLS, MASK_REACH = 256, 1.25
 """The grid that tells the permitted places of the plane, and its half-width."""
 LEAST_SITES = 3000

@@ -55,8 +55,8 @@ def fullest_disks(points: Floats, radius: float) -> tuple[Floats, int]:
     np.add.at(loose_ends, cells, keys[circles[arcs]] - keys[crossing[following[arcs]]])
     middles = (angles[arcs] + angles[following[arcs]]) / 2 + np.pi * is_last[arcs]
     rims = points[circles[arcs]] + radius * np.column_stack([np.cos(middles), np.sin(middles)])
-    centers = np.column_stack([np.bincount(cells, axis) for axis in rims.T])
-    centers = centers / np.bincount(cells)[:, None]
+    sums = np.column_stack([np.bincount(cells, axis) for axis in rims.T])
+    centers = sums / np.bincount(cells)[:, None]
     return np.vstack([centers[loose_ends == 0], np.delete(points, own, axis=0)]), len(order)
 
 

@@ -12,7 +12,8 @@ from covering.budget import Budget
 
 APART = 1 + 1e-9
 """The checker tells at once that no ball holds two points, if they are clearly too far apart."""
-BISECTIONS, MOST_HALVINGS = 10, 50
+MOST_BISECTIONS, MOST_HALVINGS, MOST_TAKEN = 10, 30, 100_000
+"""Once a sweep has succeeded, the further ones take about so many points in all."""
 MOST_TRAVERSED = 2e8
 """Coordinates that a traversal from the farthest point to the next may read."""
 
@@ -37,7 +38,8 @@ class Sweep:
 
     def apart(self, radius: float, most: int) -> Floats:
         """At most so many that are beyond the kept balls, and of which no ball holds two."""
-        is_free, chosen = bytearray((self._room > radius).tobytes()), []
+        is_free = bytearray((self._room > radius).tobytes())
+        chosen: list[int] = []
         flags, index = np.frombuffer(is_free, bool), is_free.find(1)
         while index >= 0 and len(chosen) < most:
             chosen.append(index)
@@ -61,6 +63,8 @@ def draft_of(places: Places, points: Floats, free: int, budget: Budget) -> Draft
 def widest_packings(places: Places, free: int, ceiling: float, budget: Budget) -> list[Draft]:
     """For so many free balls, by a traversal and by sweeps."""
     pool, found = places.pool, []
+    if len(pool) <= free:
+        return []
     room = places.room(pool)
     if free * pool.size <= MOST_TRAVERSED:
         found.append(pool[traversal(pool, room, free + 1)])
@@ -72,7 +76,7 @@ def widest_packings(places: Places, free: int, ceiling: float, budget: Budget) -
         else:
             high = radius
         bisections += low > 0
-        if bisections == BISECTIONS or (budget.spent and found):
+        if bisections > min(MOST_BISECTIONS, MOST_TAKEN / free) or (budget.spent and found):
             break
     return [draft for points in found if (draft := draft_of(places, points, free, budget))]
 

@@ -22,6 +22,8 @@ from covering.search.sites.relaxation import CLEAR, Relaxation
 from covering.search.sites.table import Table
 
 FIRST_ROWS_PER_BALL, LEAST_NEW_ROWS, ROW_GROWTH = 5, 20, 0.3
+LINE_ROWS_PER_BALL, MOST_LINE_ROWS = 80, 2500
+"""Round a loop only close rows beat a plain packing, and adding a few at a time shows no gain."""
 MOST_IDLE = 4
 """A row is dropped after so many rounds without weight, and so is a column without a share."""
 PATIENCE, THOROUGH_PATIENCE, HOPE = 3, 8, 3
@@ -52,7 +54,10 @@ class Weighing:
 
     def __init__(self, places: Places, free: int, remote: Floats, budget: Budget) -> None:
         self._places, self.work, self._random = places, 0, np.random.default_rng(0)
-        first = places.pool[spread(places.pool, FIRST_ROWS_PER_BALL * free + LEAST_NEW_ROWS)]
+        count = FIRST_ROWS_PER_BALL * free + LEAST_NEW_ROWS
+        if len(places.demand.segments) and places.demand.extent is None:
+            count = max(count, min(LINE_ROWS_PER_BALL * free, MOST_LINE_ROWS))
+        first = places.pool[spread(places.pool, count)]
         self._rows = places.settled(np.unique(np.vstack([first, remote]), axis=0), budget)
         self._weights, self._idle = np.zeros(len(self._rows)), np.zeros(len(self._rows), np.int64)
         self._columns, self._column_idle = self._rows[:0], np.empty(0, np.int64)
