@@ -12,6 +12,7 @@ from covering.arrays import Bools, Floats, Ints
 from covering.budget import Budget
 from covering.kernels.marks.state import MISSED, NEAR, STEP, Ground, State, new_state
 from covering.kernels.marks.swapping import cover_in_order, enter_all, swap
+from covering.regions.numeric.sampling import spread
 from covering.search.local.descent import Layout
 from covering.search.local.feasible_set import FeasibleSet
 from covering.search.marks.oracle import nearest_of
@@ -23,8 +24,8 @@ ROUND_WORK, OTHER_ROUND_WORK = 300, 1000
 """Of measuring a layout: for a list of points, and what lines, an area or sites each add."""
 MASK_CELLS, MASK_REACH = 256, 1.25
 """The grid that tells the permitted places of the plane, and its half-width."""
-LEAST_SITES = 3000
-"""So many places of a region of sites are listed at least."""
+LEAST_SITES, MOST_SITES = 3000, 50_000
+"""So many places of a region of sites are listed, beside those nearest to as many points."""
 
 
 class Swapping:
@@ -128,8 +129,9 @@ class Swapping:
         feasible, points, random = self._problem.feasible, self.points, self._random
         if feasible is None:
             return Ground(self._turned(points[:0]), np.zeros((0, 0), bool), np.zeros(3))
-        if self._ground is None or 2 * len(points) > len(self._ground.sites):
-            about = random.choice(points, max(LEAST_SITES, 3 * len(points)))
+        count = int(np.clip(3 * len(points), LEAST_SITES, MOST_SITES))
+        if self._ground is None or count > 1.5 * len(self._ground.sites):
+            about, points = random.choice(points, count), points[spread(points, count)]
             about += radius * random.uniform(-1, 1, about.shape)
             sites = self._turned(feasible.nearest(np.vstack([centers, points, about]))[0])
             mask = _mask(feasible) if feasible.dimension == 2 else np.zeros((0, 0), bool)

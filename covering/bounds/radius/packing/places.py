@@ -21,6 +21,8 @@ SAMPLES_PER_BALL, LEAST_SAMPLES, MOST_SAMPLES = 60, 4000, 2**16
 """Of the lines, and as many of the area."""
 ANCHORING = 1e-10
 """In unit coordinates: what a bound loses when its points are put on the checker's grid."""
+BATCH = 50_000
+"""The nearest sites are sought for so many points at a time, which bounds the memory."""
 REMOTE_POINTS, REMOTE_ROUNDS = 300, 6
 """The point that is farthest from the sites is sought from so many, so often."""
 
@@ -52,7 +54,10 @@ class Places:
         """How far each is from all centres, kept or new."""
         if not self._free:
             return self.room(points)
-        nearest = points if self.sites is None else self.sites.nearest(points)[0]
+        if self.sites is None:
+            return np.zeros(len(points))
+        batches = np.array_split(points, 1 + len(points) // BATCH)
+        nearest = np.vstack([self.sites.nearest(batch)[0] for batch in batches])
         return np.minimum(self.room(points), np.linalg.norm(nearest - points, axis=1))
 
     def most_remote(self, budget: Budget) -> Floats:
@@ -60,10 +65,12 @@ class Places:
         points, centers = self.demand.sample(LEAST_SAMPLES), self.demand.kept
         for _ in range(REMOTE_ROUNDS):
             points = points[np.argsort(-self.remoteness(points), kind="stable")]
+            if self.demand.is_finite or budget.spent:
+                return points[:REMOTE_POINTS]
             if self._free and self.sites is not None:
                 leading = np.vstack([points[:REMOTE_POINTS], points[spread(points, REMOTE_POINTS)]])
                 centers = np.vstack([centers, self.sites.nearest(leading)[0]])
-            if self.demand.is_finite or not len(centers) or budget.spent:
+            if not len(centers):
                 break
             centers = np.unique(centers.round(13), axis=0)
             farthest = self.demand.farthest(centers, None, budget).points

@@ -72,7 +72,7 @@ class Weighing:
         wider, budget, values = radius * (1 + slack), effort.budget, [0.0]
         patience = THOROUGH_PATIENCE if effort.is_thorough else PATIENCE
         for _ in range(MOST_ROUNDS):
-            if budget.spent or len(self._rows) ** 3 > MOST_PAIRS * free**2:
+            if budget.spent:
                 break
             rows, weights, centers, shares = self._relaxed(free, wider, patience * STEPS, budget)
             if weights.sum() > free * (1 + CLEAR):
@@ -88,7 +88,8 @@ class Weighing:
                 values.append(max(values[-1], weights.sum()))
                 gain = values[-1] - values[max(len(values) - 1 - patience, 0)]
                 is_stalled = values[-1] + HOPE * gain < free
-                if is_stalled or not self._add_rows(centers, shares, wider, budget):
+                is_full = len(self._rows) ** 3 > MOST_PAIRS * free**2
+                if is_stalled or not (is_full or self._add_rows(centers, shares, wider, budget)):
                     break
             if self.work >= limit:
                 break
@@ -102,7 +103,10 @@ class Weighing:
         rows = self._rows[chosen]
         centers, table = self._table(rows, radius, budget)
         if len(rows) and not table.has_empty_row:
-            relaxation = Relaxation(table, weights=self._weights[chosen])
+            start = self._weights[chosen]
+            if not start.any():  # Even weights are nearly right along a line.
+                start += table.width / table.matrix.nnz
+            relaxation = Relaxation(table, weights=start)
             relaxation.refutes(free, steps, budget)
             weights, shares = relaxation.weights, relaxation.shares
             self._weights[chosen], self.work = weights, self.work + relaxation.work
