@@ -26,6 +26,8 @@ FIRST_ROWS = 300
 """So many points are rows from the start. Adding them later would cost more than they do."""
 NEW_ROWS_PER_CENTER, NEW_ROW_SPACING = 8, 0.25
 """Of the points that a choice misses, at most so many become rows, this share of a radius apart."""
+ALL_POINTS_SHARE = 0.15
+"""If this share of the points are sure to be rows, most others would follow, in many rounds."""
 USUAL_ENTRIES, LEAST_PER_ROW = 1_000_000, 40
 """A table with more entries, and more in a row, gets only some of the sites as columns."""
 NEAR_SITES = 12
@@ -70,7 +72,7 @@ class Attempts:
         self.rows: Floats = np.empty((0, siting.demand.dimension))
         self.floor = 0.0
         """Some row has no site and no kept centre nearer than this."""
-        self.work = 0.0
+        self.work, self._has_all_points = 0.0, False
         self.add_rows(self.random.permutation(siting.sample)[:FIRST_ROWS])
 
     def add_rows(self, points: Floats) -> None:
@@ -86,6 +88,7 @@ class Attempts:
         """Look for at most `count` sites, going on from any number of them."""
         siting, tie, limit = self.siting, self.siting.tie(radius), self.work + patience.work
         reach, chosen, columns = radius + tie / 2, start, None
+        self._add_all_if_cheap(count, reach)
         rows = self.rows_beyond_kept(reach)
         weights = np.ones(len(rows), int)
         while self.floor <= reach:
@@ -113,6 +116,15 @@ class Attempts:
             if table.has_empty_row or table.matrix.nnz > 3 * _most_entries(rows):
                 columns = None
         return Verdict.REFUTED
+
+    def _add_all_if_cheap(self, count: int, radius: float) -> None:
+        points = self.siting.demand.points
+        expected = max(len(self.rows), NEW_ROWS_PER_CENTER * count)
+        if self._has_all_points or expected < ALL_POINTS_SHARE * len(points):
+            return
+        if pairs_within(points, self.siting.tree, radius) <= _most_entries(points):
+            self.add_rows(points)
+            self._has_all_points = True
 
     def _columns(self, rows: Floats, radius: float, start: Ints) -> Ints:
         """All sites if the table stays small. Otherwise enough to reach every row."""
@@ -145,9 +157,9 @@ class Attempts:
         swapping = Swapping(
             core, self.random, np.searchsorted(columns, swapping.chosen), weights[rows]
         )
-        found = swapping.cover(
-            count, min(patience.swaps * core.matrix.nnz, limit - self.work), budget
-        )
+        # Each swap also looks at all chosen columns, which counts if there are thousands.
+        work = patience.swaps * (core.matrix.nnz + count**2 / 10)
+        found = swapping.cover(count, min(work, limit - self.work), budget)
         weights[rows] = swapping.weights
         self.work += swapping.work + WORK_PER_REDUCED_ENTRY * entries
         answer = Answer(found)

@@ -1,5 +1,7 @@
 """Look for a given number of columns that cover all rows, by swapping one at a time."""
 
+import math
+
 import numpy as np
 
 from covering.arrays import Ints
@@ -47,7 +49,7 @@ class Swapping:
             return None if self.table.height else _NO_COLUMNS
         limit = self.work + work
         while True:
-            self._swap(_NO_COLUMNS, count, int(min(limit - self.work, WORK_PER_CALL)))
+            self._swap(_NO_COLUMNS, count, math.ceil(min(limit - self.work, WORK_PER_CALL)))
             if not len(self.open_rows):
                 return self.chosen
             if self.work >= limit or budget.spent:

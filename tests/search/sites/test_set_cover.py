@@ -59,6 +59,11 @@ def test_swaps_find_a_least_cover_from_any_start():
             assert len(found) == count and matrix[:, found].any(axis=1).all()
 
 
+def test_swaps_end_after_any_amount_of_work():
+    swapping = Swapping(Table(np.eye(3)), np.random.default_rng(0))
+    assert all(swapping.cover(2, work, Budget()) is None for work in (-1, 0, 0.5, 100.5))
+
+
 def test_highs_and_branching_decide_as_brute_force_does():
     for matrix in random_matrices():
         table, count = Table(matrix), fewest(matrix)
