@@ -55,7 +55,7 @@ class MarksSearch(Generations):
 
     @property
     def _usual_starts(self) -> int:
-        return int(np.clip(800 // self.balls, 2, min(12, 4 + self.balls)))
+        return int(np.clip(800 // self.balls, 1, min(12, 4 + self.balls)))
 
     @property
     def _descents(self) -> int:

@@ -50,7 +50,7 @@ class Sweep:
 
 def draft_of(places: Places, points: Floats, free: int, budget: Budget) -> Draft | None:
     """From one point more than there are free balls."""
-    points = places.settled(points, budget)
+    points = places.settled(points, budget.child())  # There is to be some bound, even if late.
     if len(points) <= free:
         return None
     gap = KDTree(points).query(points, [2])[0].min()

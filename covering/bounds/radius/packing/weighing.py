@@ -39,6 +39,8 @@ WEIGHT_UNITS = 10**6
 ARC_WORK, PAIR_WORK, BOX_WORK, ROUND_WORK = 50, 40, 100, 2_000_000
 """In the relaxation's measure, entries read: for an arc, a point and a centre that reaches it, a
 unit of the checker's work on boxes, and the rest of a round."""
+USUAL_ROWS, USUAL_ROWS_PER_BALL = 3500, 10
+"""By default there are no more rows than either, so that the checker takes only seconds."""
 MOST_PAIRS = 30_000_000
 """Rows times the square of the rows in a ball. Beyond this a table takes too much memory."""
 
@@ -71,6 +73,9 @@ class Weighing:
         """
         wider, budget, values = radius * (1 + slack), effort.budget, [0.0]
         patience = THOROUGH_PATIENCE if effort.is_thorough else PATIENCE
+        most_rows = (MOST_PAIRS * free**2) ** (1 / 3)
+        if not effort.is_thorough:
+            most_rows = min(most_rows, max(USUAL_ROWS, USUAL_ROWS_PER_BALL * free))
         for _ in range(MOST_ROUNDS):
             if budget.spent:
                 break
@@ -88,8 +93,7 @@ class Weighing:
                 values.append(max(values[-1], weights.sum()))
                 gain = values[-1] - values[max(len(values) - 1 - patience, 0)]
                 is_stalled = values[-1] + HOPE * gain < free
-                is_full = len(self._rows) ** 3 > MOST_PAIRS * free**2
-                if is_stalled or not (is_full or self._add_rows(centers, shares, wider, budget)):
+                if is_stalled or not self._add_rows(centers, shares, wider, most_rows, budget):
                     break
             if self.work >= limit:
                 break
@@ -149,8 +153,15 @@ class Weighing:
         firsts = firsts[idle[firsts] <= 3 * MOST_IDLE]
         self._columns, self._column_idle = columns[firsts], idle[firsts]
 
-    def _add_rows(self, centers: Floats, shares: Floats, radius: float, budget: Budget) -> bool:
-        """The points that these fractions of balls cover least. Returns whether there were any."""
+    def _add_rows(
+        self, centers: Floats, shares: Floats, radius: float, most: float, budget: Budget
+    ) -> bool:
+        """The points that these fractions of balls cover least, up to `most` rows in all.
+
+        Returns whether there were any.
+        """
+        if (room := int(most) - len(self._rows)) < LEAST_NEW_ROWS:
+            return False
         pool = self._places.pool
         pool = pool[self._places.room(pool) > radius]
         covered = np.zeros(len(pool))
@@ -161,7 +172,7 @@ class Weighing:
         order = np.argsort(covered, kind="stable")[: np.count_nonzero(covered < UNCOVERED)]
         missed = pool[order[~_are_among(pool[order], self._rows)]]
         count = LEAST_NEW_ROWS + math.ceil(ROW_GROWTH * np.count_nonzero(self._weights))
-        new = self._places.settled(missed[spread(missed, count)], budget)
+        new = self._places.settled(missed[spread(missed, min(count, room))], budget)
         new = new[~_are_among(new, self._rows)]
         self._idle = np.where(self._weights > 0, 0, self._idle + 1)
         staying = self._idle <= MOST_IDLE
