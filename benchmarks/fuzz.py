@@ -52,7 +52,7 @@ WORDS = [
     ["reciprocal", "root", "abs", "min", "max"],
 ]
 CHECKED = """format claim region centers radius_squared shape turns sizes radii inequalities
-definitions proof lower_bounds""".split()  # noqa: SIM905
+definitions sites proof lower_bounds""".split()  # noqa: SIM905
 SDPA = b'"a comment\n2 = m\n2\n{2, -1}\n1 4\n0 1 1 2 -1\n1 1 1 1 1\n2 1 2 2 1\n1 2 1 1 1.5\n'
 
 

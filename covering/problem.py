@@ -65,6 +65,10 @@ class CoveringProblem:
         return marks_of(self.region) is not None
 
     @property
+    def has_listed_sites(self) -> bool:
+        return self.sites is not None and self.sites.listed is not None
+
+    @property
     def is_of_equal_balls(self) -> bool:
         return self.shape.is_ball and not (self.radii or self.sizes)
 

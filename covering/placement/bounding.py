@@ -68,8 +68,9 @@ def with_bounds(
     if not best.claim.radius:
         return best
     limit = effort.budget.seconds
-    is_listed = problem.sites is not None and problem.sites.listed is not None
-    least = LEAST_SECONDS + (0 if is_listed else SECONDS_PER_BALL * len(best.claim.centers))
+    least = LEAST_SECONDS + (
+        0 if problem.has_listed_sites else SECONDS_PER_BALL * len(best.claim.centers)
+    )
     seconds = None if limit is None else max(TIME_SHARE * limit, least)
     share = 1.0 if effort.starts is None else min(effort.starts / USUAL_STARTS, 1.0)
     budget = budget.child(seconds)
@@ -245,16 +246,11 @@ class _Bounding:
 
     def _with_count_bound(self, claim: Claim, target: Fraction, effort: BoundEffort) -> Claim:
         balls, question = len(claim.centers), self._search.question
-        drafts = self._search.drafts
+        drafts, kept = self._search.drafts, len(question.problem.keep)
         bounded, _ = self._with_one(claim, drafts.for_fewer(balls, self._unit_target), target)
         refuted = _refuted_count(bounded)
-        hoped = max(drafts.most_balls(balls, self._unit_target), len(question.problem.keep))
-        if (
-            refuted >= hoped
-            or balls == len(question.problem.keep)
-            or self.is_loose
-            or self._is_packed
-        ):
+        hoped = max(drafts.most_balls(balls, self._unit_target), kept)
+        if refuted >= hoped or balls == kept or self.is_loose or self._is_packed:
             return bounded
         placed = PlacedTrees(question, effort, self._unit_target).fewer(balls)
         other, _ = self._with_one(claim, placed.for_fewer(balls, self._unit_target), target)

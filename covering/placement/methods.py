@@ -67,7 +67,7 @@ def method_names() -> list[str]:
 
 def _for_the_sets(name: object, problem: CoveringProblem, effort: Effort) -> list[Method]:
     """Those that take the problem's region and sites. Raises InputError if the named is not one."""
-    is_list = problem.sites is not None and problem.sites.listed is not None
+    is_list = problem.has_listed_sites
     if not (is_list or problem.has_marks):
         if name == SITES.name:
             raise InputError(f"--method {name} needs a list of --sites")

@@ -10,6 +10,7 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.placement.outcome import Outcome
+from covering.placement.rounding import is_no_radius
 from covering.proof.document import (
     DIGITS,
     SHARP_GAP,
@@ -19,7 +20,7 @@ from covering.proof.document import (
 )
 from covering.proof.lower_bound import LowerBound
 from covering.regions.atlas import Atlas
-from covering.regions.region import Region, projection_of, system_of
+from covering.regions.region import Region, marks_of, projection_of, system_of
 from covering.regions.shapes.shape import Shape
 from covering.tasks.headline import headline, shown_radii, shown_scale, unit_text
 from covering.tasks.naming import (
@@ -155,12 +156,15 @@ def _size_rows(result: Outcome) -> list[tuple[str, str]]:
     has_own_radii = is_check and problem.radius is not None and max(problem.sizes, default=0) == 1
     if problem.sizes and not has_own_radii:
         rows.append(("for the factor 1", size_text(shape, [square], unit)))
-    if (reached := result.unproved_radius) is not None and (result.proved or result.witness):
+    reached, marks = result.unproved_radius, marks_of(result.region)
+    if marks and reached is not None and is_no_radius(reached, marks):
+        return rows
+    if reached is not None and (result.proved or result.witness):
         reached /= scale
         size = estimate_text(shape, reached, unit)
         if has_own_radii and square:
             size = f"they just cover at {reached / math.sqrt(square):.10g} times their size"
-        rows.append(("estimate" if is_check else "before the proof", size))
+        rows.append(("estimate" if is_check or result.witness else "before the proof", size))
     return rows
 
 

@@ -175,8 +175,9 @@ def test_other_questions_take_the_area_of_a_file():
             assert points_of(area_of(source)).pieces
     with pytest.warns(match="left out: a Point"):
         assert covering.distance(stray, (9, 4)).lower == pytest.approx(5)
+    assert covering.distance(Region(BOX) | "POINT (9 9)", (9, 8)).lower == pytest.approx(1)
     with pytest.raises(InputError, match="only a covering takes"):
-        covering.distance(Region(BOX) | "POINT (9 9)", (9, 4))
+        covering.distance(Region(np.arange(600).reshape(-1, 2), geometry="points"), (9, 4))
 
 
 def test_weights(tmp_path):

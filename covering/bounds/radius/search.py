@@ -20,14 +20,14 @@ KINDS_FOR_COPIES: list[type[Kind]] = [ByVolumeOfCopies, ByWeights, ByPlacedTrees
 
 def is_packed(problem: CoveringProblem) -> bool:
     """Whether only a packing bounds it. The other kinds know neither marks nor listed sites."""
-    return problem.has_marks or (problem.sites is not None and problem.sites.listed is not None)
+    return problem.has_marks or problem.has_listed_sites
 
 
 def _packings_for(problem: CoveringProblem) -> list[type[Kind]]:
     """Their solvers are slow to load."""
     if not (problem.has_marks or problem.sites) or problem.sizes or not problem.shape.is_ball:
         return []
-    if problem.sites and problem.sites.listed is not None:
+    if problem.has_listed_sites:
         from covering.bounds.radius.sites.kind import BySites
 
         return [BySites]
