@@ -10,6 +10,8 @@ from covering.regions.outlines import Geometry
 
 _MANY_PLACES = 10_000
 """Among more, the map's middle is sought from the outermost alone."""
+_MANY_CORNERS, _ROUGHLY = 2000, 1e-6
+"""The circle takes the square of a hull's corners, so more are thinned to this share of it."""
 
 
 def hull_of(points: Floats) -> Geometry:
@@ -19,7 +21,10 @@ def hull_of(points: Floats) -> Geometry:
 
 def middle_of(points: Floats) -> Floats:
     """Of the smallest circle around two or more, as one row."""
-    circle = shapely.minimum_bounding_circle(shapely.linestrings(points))
+    drawn = shapely.linestrings(points)
+    if shapely.get_num_coordinates(hull := hull_of(points)) > _MANY_CORNERS:
+        drawn = shapely.simplify(hull, _ROUGHLY * np.ptp(points, axis=0).max())
+    circle = shapely.minimum_bounding_circle(drawn)
     return points[:1] if circle.is_empty else shapely.get_coordinates(circle.centroid)
 
 
