@@ -5,7 +5,8 @@
 A claim is false only if some point satisfies a set of constraints: those of a piece of the region,
 and "outside every copy" or "the inequality fails". A tree splits space into cases, and each leaf
 shows that its case has no such point. Every constraint is derived here, from the claim and the
-path; the tree only names them. A covering may also hold lower bounds on its radius.
+path; the tree only names them. Listed points and segments need no tree: each names its balls.
+A covering may also claim that its centres stand at sites, and hold lower bounds on its radius.
 
     1. Formats and limits           5. The rules of a tree
     2. Counting work                6. Claims

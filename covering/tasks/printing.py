@@ -178,8 +178,7 @@ def _center_rows(result: Outcome, most: int) -> list[tuple[str, str]]:
         columns.append((heading, radii))
     if result.angles is not None:
         columns.append(("angle", result.angles))
-    is_listed = problem.sites is not None and problem.sites.listed is not None
-    labels = result.ids if is_listed else result.names
+    labels = result.ids if problem.has_listed_sites else result.names
     rows = [("centres", ", ".join(heading for heading, _ in columns))]
     for number, values in enumerate(zip(*(column[:most].tolist() for _, column in columns))):
         cells = [*map(repr, values), *filter(None, labels[number : number + 1])]
