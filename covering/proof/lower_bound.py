@@ -166,8 +166,11 @@ def _on_the_ground(
 
 def distortion_at(sites: Permitted, projection: Maps, radius: float) -> float:
     """Free centres could move to within the outline's reach, but those at sites cannot."""
+    at_vertices = projection.distortion_near(sites.places.vertices, radius)
     if sites.listed is not None:
-        return projection.distortion_near(sites.listed, radius)
+        return at_vertices
+    if any(piece.signs or not piece.rings for piece in sites.places.pieces):
+        raise InvalidProof("the sites of a lower bound are a formula, which has no place on a map")
     return max(own.distortion_beyond(radius) for own in projection.maps)
 
 

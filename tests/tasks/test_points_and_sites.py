@@ -243,3 +243,30 @@ def test_fixed_radii_leave_the_optimum_exact():
     options = {"keep": [(0, 0)], "radii": [5], "sites": sites, "gap": 0, "jobs": 1}
     result = covering.cover(points, 2, geometry="points", **options)
     assert (result.exact[1], result.gap) == (10, 0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_far_groups_of_points_against_all_choices_of_sites(seed):
+    """The groups get a map each, unless a site between them can serve two."""
+    choice = np.random.default_rng(seed)
+    middles = choice.uniform(-1, 1, (3, 1, 2)) * choice.choice([6, 25]) + [20, 10]
+    points = (middles + choice.uniform(-1, 1, (3, 3, 2))).reshape(-1, 2).round(5)
+    sites = (middles + choice.uniform(-4, 4, (3, 2, 2))).reshape(-1, 2).round(5)
+    balls = 2 + seed % 3
+    result = covering.cover(points, balls, geometry="points", planar=False, sites=sites, jobs=1)
+    distances = kilometres(points, sites)
+    choices = itertools.combinations(range(len(sites)), balls)
+    least = min(distances[:, chosen].min(axis=1).max() for chosen in choices)
+    assert covers(result, shapely.multipoints(points))
+    assert 0.9 * least < result.lower_radius <= least <= result.radius < 1.05 * least
+
+
+def test_a_site_beyond_the_edge_of_the_map_is_refused(tmp_path):
+    """Once round the Earth it is a better site, which the bound in the plane does not see."""
+    options = {"geometry": "points", "planar": False, "sites": [(0.1, 0)], "jobs": 1}
+    document = json.loads(covering.cover([(0, 0)], 1, **options).claim.text({}))
+    marks = document["sites"]["marks"]
+    marks["points"].append([round(40_075 / Fraction(marks["unit"])), 0])
+    (tmp_path / "forged.json").write_text(json.dumps(document))
+    with pytest.raises(InputError, match="beyond the edge"):
+        covering.load(tmp_path / "forged.json")

@@ -219,10 +219,12 @@ def _fitting_layers(
         possible = (name for name in layers if declared.get(name, kind) == kind)
         return [name for name in possible if any(map(fits, layers[name]()))]
 
-    if takes_all and wanted.marks:
-        return list(layers)
     noun = wanted.kind.removesuffix("string") + "s"
     fitting = holding(wanted.kind, lambda feature: wanted.takes(feature.kind))
+    # Where several layers hold polygons, ALL_LAYERS stands for those, and for no others.
+    takes_marks = wanted.marks and (wanted.kind != "polygon" or len(fitting) < 2)
+    if takes_all and takes_marks:
+        return list(layers)
     if not fitting and wanted.kind == "linestring":
         noun, fitting = "polygons", holding("polygon", lambda feature: feature.kind == "polygon")
     if not fitting and wanted.marks and not holding("linestring", is_closed_line):
@@ -233,7 +235,7 @@ def _fitting_layers(
             f":{fitting[0][:60]} after the file's name, or take all with :{ALL_LAYERS}"
         )
     if fitting and (others := sorted(set(layers) - set(fitting))):
-        advice = f"; :{ALL_LAYERS} after the file's name takes them too" if wanted.marks else ""
+        advice = f"; :{ALL_LAYERS} after the file's name takes them too" if takes_marks else ""
         note(f"layers without {noun} are left out: {listed(others)}{advice}")
     return fitting or list(layers)
 
