@@ -99,8 +99,8 @@ class MarksProver:
     def _stops(self, points: Floats, segments: Floats, radii: Floats) -> _Stops:
         """If any ball holds a point, so does the one of least squared distance less squared
         radius. That is the nearest, once the smaller balls are lifted into one more dimension."""
-        centers = self._centers
-        lifted = np.column_stack([centers, np.sqrt(radii.max() ** 2 - radii**2)])
+        centers, squares = self._centers, np.square(radii)
+        lifted = np.column_stack([centers, np.sqrt(squares.max() - squares)])
         met = crossings(_in_floor(segments), lifted)
         ends = segments.reshape(-1, centers.shape[1])
         places = np.vstack([points, ends, along(segments[met.segments], met.shares)])

@@ -270,3 +270,13 @@ def test_a_site_beyond_the_edge_of_the_map_is_refused(tmp_path):
     (tmp_path / "forged.json").write_text(json.dumps(document))
     with pytest.raises(InputError, match="beyond the edge"):
         covering.load(tmp_path / "forged.json")
+
+
+def test_the_least_radius_of_unequal_balls_on_points():
+    choice = np.random.default_rng(0)
+    for _ in range(60):
+        points, centers, sizes = choice.random((9, 2)), choice.random((3, 2)), 1 + choice.random(3)
+        result = covering.check(points, centers, sizes=sizes.tolist(), geometry="points", jobs=1)
+        needed = (np.linalg.norm(points[:, None] - centers, axis=2) / sizes).min(axis=1).max()
+        assert result.proved
+        assert result.radius == pytest.approx(needed, rel=2e-9)
