@@ -39,8 +39,10 @@ def legend(axes):
     return [text.get_text() for text in axes.get_legend().get_texts()]
 
 
-def colors_at(axes, places):
-    """The name of the strongest channel at each place, or "none" where all are about equal."""
+def colors_at(axes, places, around=0):
+    """The name of the strongest channel at each place, or "none" where all are about equal.
+
+    Between scattered points a pixel may be empty, so `around` takes the mean of its neighbours."""
     file = io.BytesIO()
     axes.figure.savefig(file, format="png", dpi=axes.figure.dpi)
     image = np.array(Image.open(file))[::-1, :, :3].astype(int)
@@ -49,7 +51,9 @@ def colors_at(axes, places):
         places = np.column_stack(proj3d.proj_transform(*places.T, axes.get_proj())[:2])
     columns, rows = axes.transData.transform(places).astype(int).T
     names = ("red", "green", "blue")
-    return [names[own.argmax()] if np.ptp(own) > 30 else "none" for own in image[rows, columns]]
+    steps = np.mgrid[-around : around + 1, -around : around + 1].reshape(2, -1, 1)
+    means = image[rows + steps[0], columns + steps[1]].mean(axis=0)
+    return [names[own.argmax()] if np.ptp(own) > 30 else "none" for own in means]
 
 
 def test_the_area_of_a_dot_is_as_its_weight():
@@ -147,9 +151,9 @@ def test_a_crowd_is_an_image_that_follows_the_frame(tmp_path):
     rows = rows[(rows[:, 0] < 0.5) | (rows[:, 1] < 0.5)]
     result = covering.check(points(rows), [(0, 0)], 0.6, jobs=1)
     axes, places = drawn(result, colors=PURE), [(0.3, 0.2), (0.2, 0.8), (0.8, 0.8)]
-    assert colors_at(axes, places) == ["green", "red", "none"]
+    assert colors_at(axes, places, 3) == ["green", "red", "none"]
     axes.set(xlim=(1, 0.1), ylim=(0.1, 0.9))
-    assert colors_at(axes, places) == ["green", "red", "none"]
+    assert colors_at(axes, places, 3) == ["green", "red", "none"]
     for name in ("a.svg", "a.pdf"):
         covering.plot(result, tmp_path / name)
         assert (tmp_path / name).stat().st_size < 500_000

@@ -272,6 +272,7 @@ def test_a_site_beyond_the_edge_of_the_map_is_refused(tmp_path):
         covering.load(tmp_path / "forged.json")
 
 
+@pytest.mark.filterwarnings("ignore:the sites lie")
 def test_the_least_radius_of_unequal_balls_on_points():
     choice = np.random.default_rng(0)
     for _ in range(60):
