@@ -22,10 +22,10 @@ from covering.errors import flag
 from covering.placement.bound_question import question_for
 from covering.placement.outcome import Outcome
 from covering.placement.proving import attempt_proof
-from covering.placement.rounding import is_no_radius
+from covering.placement.rounding import stands_on_all
 from covering.proof.checker import InvalidProof
 from covering.proof.document import Claim
-from covering.regions.region import marks_of, projection_of
+from covering.regions.region import projection_of
 from covering.search.radius.demand import Demand
 from covering.status import Status
 
@@ -130,10 +130,7 @@ class _Bounding:
 
     @property
     def _is_of_no_radius(self) -> bool:
-        marks, found = marks_of(self.best.region), self.best.unproved_radius
-        if marks and found is not None and is_no_radius(found, marks):
-            return True
-        return self._in_units(self.best.radius or 0) < NO_RADIUS
+        return stands_on_all(self.best) or self._in_units(self.best.radius or 0) < NO_RADIUS
 
     def _in_units(self, radius: float) -> float:
         """The radius of the balls that hold copies of this radius, in unit coordinates."""

@@ -1,6 +1,5 @@
 """A run of `cover` for a budget or a share. Only a covering of the whole region is proved."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
@@ -13,7 +12,7 @@ from covering.placement.methods import Method
 from covering.placement.outcome import Outcome, Placement
 from covering.placement.proving import attempt_proof
 from covering.placement.rounding import unproved_outcome
-from covering.placement.run import SAVE_SECONDS, SAVE_SHARE
+from covering.placement.run import Saving
 from covering.problem import CoveringProblem
 from covering.search.partial.choosing import CLOSED
 from covering.search.partial.measure.content import SAME_SHARE
@@ -40,9 +39,8 @@ class PartialRun:
         save: Callable[[Outcome], None],
     ) -> None:
         self._problem, self._effort, self._method = problem, effort, method
-        self.stopwatch, self._save = stopwatch, save
+        self.stopwatch, self._saving = stopwatch, Saving(save)
         self._best: Layout | None = None
-        self._save_at = time.perf_counter() + SAVE_SECONDS
         with stopwatch.stage("search"):
             self._search = PartialSearch(problem, effort, self._improved)
 
@@ -147,12 +145,10 @@ class PartialRun:
         return replace(found, message=f"{found.message}; not proved: {checked.message}")
 
     def _improved(self, layout: Layout) -> None:
-        self._best, began = layout, time.perf_counter()
-        if began >= self._save_at:
+        self._best = layout
+        if self._saving.is_due:
             message = "the best centres of a search that had not ended"
-            self._save(self._outcome(layout, Status.UNDECIDED, message))
-            pause = max(SAVE_SECONDS, (time.perf_counter() - began) / SAVE_SHARE)
-            self._save_at = time.perf_counter() + pause
+            self._saving.save(self._outcome(layout, Status.UNDECIDED, message))
 
 
 def _status(stopped: Status | None, budget: Budget) -> Status:

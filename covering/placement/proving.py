@@ -12,7 +12,7 @@ from covering.budget import Budget, collector_paused
 from covering.parallel import Workers
 from covering.placement.attempts import has_least_radius, of_pieces, prove_covering
 from covering.placement.outcome import Outcome, meets_radius
-from covering.placement.rounding import is_no_radius
+from covering.placement.rounding import stands_on_all
 from covering.placement.witness import typed_witness
 from covering.problem import CoveringProblem
 from covering.proof.checker import InvalidProof
@@ -55,7 +55,7 @@ _CLEARLY_MORE = 1e-4
 def with_proof(found: Outcome, workers: Workers, budget: Budget) -> tuple[Outcome, Floats]:
     """`found` with the least radius that is proved, and the points that its method missed."""
     claim, asked = replace(found.claim, radius_squared=None), found.claim.problem.radius
-    if asked is not None and _stand_on_all(found):  # A radius of 0 would be of no use to anyone.
+    if asked is not None and stands_on_all(found):  # A radius of 0 would be of no use to anyone.
         found = replace(found, claim=replace(claim, radius_squared=asked**2))
         checked, missed = attempt_proof(found.claim, workers, budget)
     else:
@@ -76,14 +76,6 @@ def with_proof(found: Outcome, workers: Workers, budget: Budget) -> tuple[Outcom
         claim = replace(claim, radius_squared=exact(radius) ** 2)
     message += f"; not proved: {checked.message}"
     return replace(found, claim=claim, status=checked.status, message=message), missed
-
-
-def _stand_on_all(found: Outcome) -> bool:
-    """Whether each of the region's points has a centre of its own."""
-    marks = marks_of(found.region)
-    return bool(
-        marks and found.unproved_radius is not None and is_no_radius(found.unproved_radius, marks)
-    )
 
 
 def _at_least_radius(claim: Claim, workers: Workers, budget: Budget) -> tuple[Outcome, Floats]:

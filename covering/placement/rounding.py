@@ -67,7 +67,7 @@ def _exact_centers(
     if problem.sites:
         return _onto_marks(centers, problem.sites.places.marks)
     marks, radius = marks_of(problem.region), math.sqrt(radius_squared or 0)
-    if marks and is_no_radius(radius, marks):
+    if marks and _is_no_radius(radius, marks):
         return _onto_marks(centers, marks)
     if problem.centers_inside:  # Rounding could move them out.
         projection = projection_of(problem.region)
@@ -82,7 +82,13 @@ def _exact_centers(
     return tuple(tuple(Fraction(k, below) for k in row) for row in scaled.astype(int).tolist())
 
 
-def is_no_radius(radius: float, marks: Marks) -> bool:
+def stands_on_all(outcome: Outcome) -> bool:
+    """Whether each of the region's points has a centre of its own."""
+    marks, radius = marks_of(outcome.region), outcome.unproved_radius
+    return marks is not None and radius is not None and _is_no_radius(radius, marks)
+
+
+def _is_no_radius(radius: float, marks: Marks) -> bool:
     """Whether only rounding and a map's margin keep it from 0."""
     return bool(radius <= 2 * marks.margin + NO_RADIUS * np.abs(marks.vertices).max())
 

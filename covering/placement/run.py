@@ -33,6 +33,23 @@ SETTLED_GAP = 1e-6
 """No search goes on for less."""
 
 
+class Saving:
+    """Saves the best outcome now and then, and less often if that takes long."""
+
+    def __init__(self, save: Callable[[Outcome], None]) -> None:
+        self._save, self._due_at = save, time.perf_counter() + SAVE_SECONDS
+
+    @property
+    def is_due(self) -> bool:
+        return time.perf_counter() >= self._due_at
+
+    def save(self, outcome: Outcome) -> None:
+        began = time.perf_counter()
+        self._save(outcome)
+        ended = time.perf_counter()
+        self._due_at = ended + max(SAVE_SECONDS, (ended - began) / SAVE_SHARE)
+
+
 class CoverRun:
     """`save` is called now and then with the best outcome so far."""
 
@@ -45,7 +62,7 @@ class CoverRun:
         save: Callable[[Outcome], None],
     ) -> None:
         self._problem, self._effort, self._method = problem, effort, method
-        self._stopwatch, self._save = stopwatch, save
+        self._stopwatch, self._saving = stopwatch, Saving(save)
         seconds = effort.budget.seconds
         if seconds is not None and effort.gap is not None:
             seconds *= SEARCH_SHARE
@@ -53,7 +70,6 @@ class CoverRun:
         self._searching = replace(effort, budget=budget, on_improvement=self._improved)
         self._best: Outcome | None = None
         self._saved: Outcome | None = None
-        self._save_at = time.perf_counter() + SAVE_SECONDS
 
     def finish(self) -> Outcome:
         try:
@@ -222,8 +238,6 @@ class CoverRun:
         self._effort.budget.report(stage, **figures)
 
     def _save_if_due(self) -> None:
-        began = time.perf_counter()
-        if began >= self._save_at and self._best and self._best is not self._saved:
-            self._save(self._best)
-            pause = max(SAVE_SECONDS, (time.perf_counter() - began) / SAVE_SHARE)
-            self._saved, self._save_at = self._best, time.perf_counter() + pause
+        if self._saving.is_due and self._best and self._best is not self._saved:
+            self._saving.save(self._best)
+            self._saved = self._best

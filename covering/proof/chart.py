@@ -36,6 +36,11 @@ def power_of_ten_below(size: float) -> Fraction:
     return Fraction(10) ** math.floor(math.log10(size))
 
 
+def up_to_ten_digits(radius: float) -> Fraction:
+    step = power_of_ten_below(radius) / 10**9
+    return math.ceil(Fraction(radius) / step) * step
+
+
 def rounded(value: Fraction, step: Fraction) -> Fraction:
     return round(value / step) * step
 

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from covering.algebra.polynomial import exact
 from covering.arrays import Floats, Ints
-from covering.proof.chart import power_of_ten_below
+from covering.proof.chart import up_to_ten_digits
 from covering.proof.document import Claim
 from covering.proof.on_marks import on_marks
 from covering.regions.marks import Marks, exact_along
@@ -196,11 +196,7 @@ def _in_floor(points: Floats) -> Floats:
 
 
 def _rounded_up(radius: float) -> Fraction:
-    """To ten digits."""
-    if not radius:
-        return Fraction(0)
-    step = power_of_ten_below(radius) / 10**9
-    return math.ceil(Fraction(radius) / step) * step
+    return up_to_ten_digits(radius) if radius else Fraction(0)
 
 
 def site_entries(claim: Claim) -> list[int | None]:

@@ -68,10 +68,7 @@ def _is_on(marks: Marks | None, point: Point) -> bool:
     """Floats keep the order of numbers, so its float lies in the box of any mark that has it."""
     if marks is None:
         return False
-    ends, place = (
-        np.vstack([np.stack([marks.points] * 2, axis=1), marks.segments]),
-        floats_of([point]),
-    )
+    ends, place = marks.ends, floats_of([point])
     near = ends[((ends.min(axis=1) <= place) & (place <= ends.max(axis=1))).all(axis=1)]
     for segment in near:
         first, last = ([exact(x) for x in end] for end in segment)

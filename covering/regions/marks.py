@@ -53,6 +53,11 @@ class Marks:
         firsts = np.delete(np.arange(len(along)), lasts)
         return np.stack([along[firsts], along[firsts + 1]], axis=1)
 
+    @property
+    def ends(self) -> Floats:
+        """Both ends of each mark. A point is a segment of no length."""
+        return np.vstack([np.stack([self.points] * 2, axis=1), self.segments])
+
     @cached_property
     def vertices(self) -> Floats:
         """The points, and then those of the lines."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from covering.algebra.polynomial import exact
 from covering.placement.outcome import Outcome
-from covering.placement.rounding import is_no_radius
+from covering.placement.rounding import stands_on_all
 from covering.proof.document import (
     DIGITS,
     SHARP_GAP,
@@ -20,7 +20,7 @@ from covering.proof.document import (
 )
 from covering.proof.lower_bound import LowerBound
 from covering.regions.atlas import Atlas
-from covering.regions.region import Region, marks_of, projection_of, system_of
+from covering.regions.region import Region, projection_of, system_of
 from covering.regions.shapes.shape import Shape
 from covering.tasks.headline import headline, shown_radii, shown_scale, unit_text
 from covering.tasks.naming import (
@@ -156,9 +156,7 @@ def _size_rows(result: Outcome) -> list[tuple[str, str]]:
     has_own_radii = is_check and problem.radius is not None and max(problem.sizes, default=0) == 1
     if problem.sizes and not has_own_radii:
         rows.append(("for the factor 1", size_text(shape, [square], unit)))
-    reached, marks = result.unproved_radius, marks_of(result.region)
-    if marks and reached is not None and is_no_radius(reached, marks):
-        return rows
+    reached = None if stands_on_all(result) else result.unproved_radius
     if reached is not None and (result.proved or result.witness):
         reached /= scale
         size = estimate_text(shape, reached, unit)

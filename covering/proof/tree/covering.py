@@ -12,7 +12,7 @@ from covering.budget import Budget, heed_budget
 from covering.kernels.jit import one_blas_thread
 from covering.parallel import Workers
 from covering.proof.cell import Node
-from covering.proof.chart import power_of_ten_below
+from covering.proof.chart import up_to_ten_digits
 from covering.proof.document import Claim
 from covering.proof.finding import Finding
 from covering.proof.tree.ellipsoids import Ellipsoids, have_walls
@@ -127,8 +127,7 @@ class Prover:
         radius, negligible = math.sqrt(estimate) * (1 + margin), negligible_radius(self.claim)
         if radius < negligible:
             radius += margin * negligible / _NEGLIGIBLE
-        step = power_of_ten_below(radius) / 10**9
-        return (math.ceil(Fraction(radius) / step) * step) ** 2
+        return up_to_ten_digits(radius) ** 2
 
     def _trees(self, radius_squared: Fraction) -> Finding:
         foundations, frame = self.foundations, self.extent.frame

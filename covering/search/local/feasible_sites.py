@@ -134,8 +134,7 @@ class FeasibleMarks(FeasibleSet):
 
     def __init__(self, marks: Marks, frame: Frame, area: FeasibleArea | None) -> None:
         self.dimension, self._area = len(frame.origin), area
-        points = np.stack([marks.points] * 2, axis=1)  # Each is a segment of no length.
-        self._segments = segments = frame.to_unit(np.vstack([points, marks.segments]))
+        self._segments = segments = frame.to_unit(marks.ends)
         steps = segments[:, 1] - segments[:, 0]
         self._lengths = lengths = np.linalg.norm(steps, axis=1)
         self._directions = steps / (lengths[:, None] + 1e-300)
